@@ -1,0 +1,40 @@
+package io.shrinker.api;
+
+/**
+ * One shrinker's holdings in one group. To keep an object: {@link #tryCharge}, store it, then
+ * {@link #markNonEmpty}. To let it go: remove it, then {@link #uncharge}.
+ *
+ * <p>Once the group is removed, every call lands in the nearest live ancestor. Once the
+ * registration is closed, {@code tryCharge} returns false and the rest do nothing. A negative size
+ * throws {@link IllegalArgumentException}. Thread-safe. Not for users to implement: it may gain
+ * methods.
+ */
+public interface Account {
+  /**
+   * Charges bytes if every max above this account, and the root's budget, can be kept, reclaiming
+   * first where needed. That may call your own {@code scan}, so hold no lock. Inside a callback it
+   * does not reclaim.
+   *
+   * @return false if no room could be made; nothing is then charged
+   */
+  boolean tryCharge(long bytes);
+
+  /**
+   * Charges bytes that exist already. Never fails and never reclaims on this thread; background
+   * reclaim works off any excess.
+   */
+  void charge(long bytes);
+
+  /**
+   * Gives bytes back. Calls no user code, so it is safe under the holder's lock.
+   *
+   * @throws IllegalArgumentException if that is more than the account holds; nothing changes
+   */
+  void uncharge(long bytes);
+
+  /**
+   * Tells reclaim to visit this pair. Call it after the object is visible to {@link
+   * Shrinker#count}, at least whenever the count may have been 0. Calls no user code.
+   */
+  void markNonEmpty();
+}

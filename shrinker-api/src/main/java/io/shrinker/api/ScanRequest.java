@@ -1,0 +1,63 @@
+package io.shrinker.api;
+
+import java.util.Objects;
+
+/** One batch of work for {@link Shrinker#scan}. Immutable. */
+public final class ScanRequest {
+  private final Group group;
+  private final int maxObjects;
+  private final long bytesWanted;
+  private final boolean urgent;
+
+  private ScanRequest(Group group, int maxObjects, long bytesWanted, boolean urgent) {
+    this.group = group;
+    this.maxObjects = maxObjects;
+    this.bytesWanted = bytesWanted;
+    this.urgent = urgent;
+  }
+
+  /**
+   * Returns a request, as reclaim or a shrinker's unit test makes one.
+   *
+   * @throws IllegalArgumentException if {@code maxObjects} or {@code bytesWanted} is below 1
+   */
+  public static ScanRequest of(Group group, int maxObjects, long bytesWanted, boolean urgent) {
+    Objects.requireNonNull(group, "group");
+    if (maxObjects < 1) {
+      throw new IllegalArgumentException("maxObjects must be at least 1, but is " + maxObjects);
+    }
+    if (bytesWanted < 1) {
+      throw new IllegalArgumentException("bytesWanted must be at least 1, but is " + bytesWanted);
+    }
+    return new ScanRequest(group, maxObjects, bytesWanted, urgent);
+  }
+
+  /** Returns the group whose objects to examine, leaving out its children. */
+  public Group group() {
+    return group;
+  }
+
+  /** Returns the most objects to examine; at least 1. */
+  public int maxObjects() {
+    return maxObjects;
+  }
+
+  /** Returns the bytes after which the scan may stop early; {@code Long.MAX_VALUE} in a drop. */
+  public long bytesWanted() {
+    return bytesWanted;
+  }
+
+  /**
+   * Returns whether to ignore recency and free whatever is not in use. Drops, emergencies and the
+   * last try before a refusal are urgent.
+   */
+  public boolean urgent() {
+    return urgent;
+  }
+
+  @Override
+  public String toString() {
+    return "ScanRequest[group=%s, maxObjects=%s, bytesWanted=%s, urgent=%s]"
+        .formatted(group.path(), maxObjects, bytesWanted, urgent);
+  }
+}

@@ -1,0 +1,69 @@
+package io.shrinker.api;
+
+import org.jspecify.annotations.Nullable;
+
+/** What one {@link Shrinker#scan} did. Immutable. */
+public final class ScanResult {
+  private static final ScanResult STOP = new ScanResult(0, 0, true);
+
+  private final int examined;
+  private final int freed;
+  private final boolean stop;
+
+  private ScanResult(int examined, int freed, boolean stop) {
+    this.examined = examined;
+    this.freed = freed;
+    this.stop = stop;
+  }
+
+  /**
+   * Reports the objects looked at, and how many of them were freed. Examining none ends the visit.
+   *
+   * @throws IllegalArgumentException unless {@code 0 <= freed <= examined}
+   */
+  public static ScanResult of(int examined, int freed) {
+    if (freed < 0 || freed > examined) {
+      throw new IllegalArgumentException(
+          "need 0 <= freed <= examined, but examined is " + examined + " and freed is " + freed);
+    }
+    return new ScanResult(examined, freed, false);
+  }
+
+  /** Says "not now". The work is owed, and later visits ask for it on top of their own. */
+  public static ScanResult stop() {
+    return STOP;
+  }
+
+  /** Returns the number of objects looked at. */
+  public int examined() {
+    return examined;
+  }
+
+  /** Returns the number of objects freed. */
+  public int freed() {
+    return freed;
+  }
+
+  /** Returns whether this is {@link #stop()}. */
+  public boolean isStop() {
+    return stop;
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof ScanResult that
+        && examined == that.examined
+        && freed == that.freed
+        && stop == that.stop;
+  }
+
+  @Override
+  public int hashCode() {
+    return stop ? -1 : 31 * examined + freed;
+  }
+
+  @Override
+  public String toString() {
+    return stop ? "ScanResult[stop]" : "ScanResult[examined=" + examined + ", freed=" + freed + "]";
+  }
+}

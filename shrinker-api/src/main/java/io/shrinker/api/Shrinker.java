@@ -1,0 +1,34 @@
+package io.shrinker.api;
+
+/**
+ * The callbacks through which reclaim takes memory back from a holder.
+ *
+ * <p>They run on any thread, including one that is inside {@link Account#tryCharge}, and under no
+ * lock of the manager's. Calls about different groups may run at the same time. A callback may
+ * charge, uncharge and close its registration; nothing that it calls starts another reclaim. One
+ * that throws, gives an impossible answer or outlasts the manager's deadline is logged, counted and
+ * passed over.
+ */
+public interface Shrinker {
+  /**
+   * Returns how many objects this shrinker holds in that very group, leaving out its children.
+   *
+   * <p>Zero means empty: reclaim does not ask again until {@link Account#markNonEmpty}. So either
+   * count the objects that are in use too, or mark the account when one is released. This is called
+   * often; answer from a counter.
+   */
+  long count(Group group);
+
+  /**
+   * Examines up to {@link ScanRequest#maxObjects} objects, least valuable first, frees those that
+   * can go, and uncharges them before it returns.
+   */
+  ScanResult scan(ScanRequest request);
+
+  /**
+   * Forgets a removed group in which this shrinker has an account. Reclaim has normally scanned the
+   * group urgently by now. The charge for what survives has moved to the group's parent, so {@link
+   * #count} and {@link #scan} must find the survivors there. Children are removed before parents.
+   */
+  default void groupRemoved(Group group) {}
+}

@@ -1,0 +1,6 @@
+/** What a library needs to become reclaimable. */
+module io.shrinker.api {
+  requires transitive org.jspecify;
+
+  exports io.shrinker.api;
+}
