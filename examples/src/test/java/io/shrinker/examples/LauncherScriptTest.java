@@ -43,10 +43,10 @@ class LauncherScriptTest {
 
     bin = Files.createDirectories(folder.resolve("bin"));
     for (String tool :
-        "bash sh cat dirname find flock mkdir mktemp mv readlink rm sed tar touch".split(" ", -1)) {
+        "bash cat dirname find flock mkdir mktemp mv readlink rm sed tar touch".split(" ", -1)) {
       for (String place : System.getenv("PATH").split(File.pathSeparator, -1)) {
         if (Files.isExecutable(Path.of(place, tool))) {
-          Files.createSymbolicLink(bin.resolve(tool), Path.of(place, tool).toAbsolutePath());
+          program(bin.resolve(tool), "exec '" + Path.of(place, tool) + "' \"$@\"");
           break;
         }
       }
