@@ -1,0 +1,321 @@
+package io.shrinker.lru;
+
+import static com.google.common.base.Preconditions.checkArgument;
+import static java.util.Objects.requireNonNull;
+
+import io.shrinker.api.Account;
+import io.shrinker.api.Group;
+import io.shrinker.api.ShrinkerOptions;
+import io.shrinker.api.ShrinkerRegistry;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes your own objects reclaimable: one shrinker, and a list in order of age for each group that
+ * holds something. An item is charged to its group for as long as it is listed.
+ *
+ * <p>Reclaim shows items to a {@link Walker}, oldest first, and hands those that it removes to a
+ * disposer. <b>Each add ends in exactly one way</b>: a {@link #remove} that returns true, or one
+ * call of the disposer. So whoever removes an item owns it.
+ *
+ * <p>The walker and the disposer run under no lock, on any thread, and may call back in. An
+ * exception from either is logged and counted in {@link #failures}.
+ *
+ * <p>When a group is removed, the items that an urgent walk leaves move with their charge to the
+ * old end of the nearest live ancestor's list. Later adds to the group land in that ancestor too.
+ *
+ * <p>Thread-safe. Adding, removing and touching take constant time, under one lock for each group.
+ *
+ * @param <T> the type of the items
+ */
+public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
+  private final ListShrinker shrinker;
+  private final Walker<? super T> walker;
+  private final Consumer<? super T> disposer;
+
+  private GroupLru(ListShrinker shrinker, Walker<? super T> walker, Consumer<? super T> disposer) {
+    this.shrinker = shrinker;
+    this.walker = walker;
+    this.disposer = disposer;
+  }
+
+  /**
+   * Registers a shrinker with default options, and returns its lists.
+   *
+   * @param name what stats and logs call the shrinker
+   * @param walker decides about each item that reclaim examines
+   * @param disposer releases each item that a walk or {@link #close} removes
+   */
+  public static <T extends Node> GroupLru<T> create(
+      ShrinkerRegistry registry,
+      String name,
+      Walker<? super T> walker,
+      Consumer<? super T> disposer) {
+    return create(registry, name, ShrinkerOptions.defaults(), walker, disposer);
+  }
+
+  /** Registers a shrinker with the given options, and returns its lists. */
+  public static <T extends Node> GroupLru<T> create(
+      ShrinkerRegistry registry,
+      String name,
+      ShrinkerOptions options,
+      Walker<? super T> walker,
+      Consumer<? super T> disposer) {
+    requireNonNull(walker, "walker");
+    requireNonNull(disposer, "disposer");
+    return new GroupLru<>(new ListShrinker(registry, name, options), walker, disposer);
+  }
+
+  /**
+   * Returns lists for another kind of item that share this one's shrinker and accounts. Reclaim
+   * examines siblings in proportion to their lengths. Closing one closes all.
+   */
+  public <U extends Node> GroupLru<U> sibling(
+      Walker<? super U> walker, Consumer<? super U> disposer) {
+    return new GroupLru<>(
+        shrinker, requireNonNull(walker, "walker"), requireNonNull(disposer, "disposer"));
+  }
+
+  /**
+   * Lists an item as the group's youngest if its bytes fit the limits, reclaiming first where
+   * needed. That may run the walker and the disposer on this thread, so hold no lock that they
+   * take.
+   *
+   * @return false if no room could be made, the item is already listed, or this is closed; nothing
+   *     is then charged, and the disposer is not called
+   * @throws IllegalArgumentException if bytes is negative, or the group is another manager's
+   */
+  public boolean tryAdd(Group group, T item, long bytes) {
+    Account account = accountFor(group, bytes);
+    return !item.isListed() && account.tryCharge(bytes) && link(group, item, account, bytes);
+  }
+
+  /**
+   * Lists an item as the group's youngest whatever the limits, for memory that is taken already.
+   * Runs no callback; background reclaim works off any excess.
+   *
+   * @return false if the item is already listed, or this is closed; nothing is then charged
+   * @throws IllegalArgumentException if bytes is negative, or the group is another manager's
+   */
+  public boolean add(Group group, T item, long bytes) {
+    Account account = accountFor(group, bytes);
+    if (item.isListed()) {
+      return false;
+    }
+    account.charge(bytes);
+    return link(group, item, account, bytes);
+  }
+
+  /**
+   * Takes an item off its list and uncharges it, without disposing of it. It may be added again.
+   *
+   * @return false if it was not listed here, as when reclaim took it first
+   */
+  public boolean remove(T item) {
+    Node node = item;
+    for (AgeList list = node.list; list != null && list.owner == this; list = node.list) {
+      Account account;
+      long bytes;
+      synchronized (list.shelf) {
+        if (node.list != list) {
+          continue;
+        }
+        account = requireNonNull(node.account);
+        bytes = node.bytes;
+        shrinker.unlink(list, node);
+      }
+      account.uncharge(bytes);
+      return true;
+    }
+    return false;
+  }
+
+  /**
+   * Makes an item the youngest of its list. This takes the group's lock; on a hot path, set a flag
+   * in the item instead and have the walker answer {@link Verdict#ROTATE}.
+   *
+   * @return false if it is not listed here
+   */
+  public boolean touch(T item) {
+    Node node = item;
+    for (AgeList list = node.list; list != null && list.owner == this; list = node.list) {
+      synchronized (list.shelf) {
+        if (node.list == list) {
+          list.rotate(node);
+          return true;
+        }
+      }
+    }
+    return false;
+  }
+
+  /** Returns the number of items listed in that very group, leaving out children and siblings. */
+  public long size(Group group) {
+    Shelf shelf = shrinker.find(requireNonNull(group, "group"));
+    if (shelf == null) {
+      return 0;
+    }
+    synchronized (shelf) {
+      AgeList list = shelf.find(this);
+      return list == null ? 0 : list.size();
+    }
+  }
+
+  /**
+   * Walks a group's list now, with a walker of your choice, which is told that it is not urgent.
+   * What that walker throws ends the walk and reaches the caller.
+   *
+   * <p>If {@code maxItems} covers the list, the walk sees each item once, oldest first. A shorter
+   * walk resumes after the items that earlier walks skipped. Walks that overlap, reclaim's among
+   * them, divide the items between them.
+   *
+   * @return the number of items removed and disposed of
+   * @throws IllegalArgumentException if {@code maxItems} is negative
+   */
+  public long walk(Group group, long maxItems, Walker<? super T> walker) {
+    checkArgument(maxItems >= 0, "maxItems must not be negative, but is %s", maxItems);
+    requireNonNull(walker, "walker");
+    Shelf shelf = shrinker.find(requireNonNull(group, "group"));
+    if (shelf == null) {
+      return 0;
+    }
+    ListWalk walk = new ListWalk(shrinker, shelf, this, maxItems);
+    for (Node node = walk.next(); node != null; node = walk.next()) {
+      walk.apply(requireNonNull(walker.examine(cast(node), false), "the walker's verdict"));
+    }
+    return walk.freed();
+  }
+
+  /** Returns how often a walker or disposer of this or a sibling has failed. */
+  public long failures() {
+    return shrinker.failures();
+  }
+
+  /**
+   * Unregisters the shrinker, releases its charges, and disposes of every item that is still listed
+   * here or in a sibling, without asking the walker. Closing again does nothing.
+   */
+  @Override
+  public void close() {
+    shrinker.close();
+  }
+
+  /** Asks the walker about an item. One that it fails on is skipped, so that the rest can go. */
+  Verdict examine(Node node, boolean urgent, Group group) {
+    try {
+      return requireNonNull(walker.examine(cast(node), urgent), "the walker's verdict");
+    } catch (Exception e) {
+      shrinker.report("walker", group, e);
+      return Verdict.SKIP;
+    }
+  }
+
+  void dispose(Node node, Group group) {
+    try {
+      disposer.accept(cast(node));
+    } catch (Exception e) {
+      shrinker.report("disposer", group, e);
+    }
+  }
+
+  private Account accountFor(Group group, long bytes) {
+    checkArgument(bytes >= 0, "bytes must not be negative, but is %s", bytes);
+    return shrinker.account(requireNonNull(group, "group"));
+  }
+
+  private boolean link(Group group, Node node, Account account, long bytes) {
+    boolean linked = false;
+    try {
+      linked = shrinker.link(this, group, node, account, bytes);
+      return linked;
+    } finally {
+      if (!linked) {
+        account.uncharge(bytes);
+      }
+    }
+  }
+
+  @SuppressWarnings("unchecked") // Only add and tryAdd put a node on this owner's lists.
+  private T cast(Node node) {
+    return (T) node;
+  }
+
+  /**
+   * What an item extends. It carries the links, so listing an item needs no look-up and no wrapper.
+   * An item is on at most one list at a time.
+   */
+  public abstract static class Node {
+    private static final VarHandle LIST;
+
+    static {
+      try {
+        LIST = MethodHandles.lookup().findVarHandle(Node.class, "list", AgeList.class);
+      } catch (ReflectiveOperationException e) {
+        throw new LinkageError("GroupLru.Node.list", e);
+      }
+    }
+
+    // Changes only under the lock of the shelf that it names, before or after. That lock guards
+    // the other fields.
+    volatile @Nullable AgeList list;
+
+    @Nullable Node older;
+    @Nullable Node younger;
+
+    // The account that was charged. After a group's removal it may be another than the shelf's.
+    @Nullable Account account;
+    long bytes;
+
+    // Counts adds, so that a verdict about an earlier stay on a list is not applied to this one.
+    int stay;
+
+    /** Makes an item that is on no list. */
+    protected Node() {}
+
+    /** Returns whether this item is on a list. Reclaim may change that at any moment. */
+    public final boolean isListed() {
+      return list != null;
+    }
+
+    /** Settles a race between adds, which may hold different locks. Pairs with release. */
+    final boolean claimFor(AgeList target) {
+      return LIST.compareAndSet(this, (AgeList) null, target);
+    }
+
+    /** Lets go of the node, after the last write to its other fields. Pairs with claimFor. */
+    final void release() {
+      account = null;
+      LIST.setRelease(this, (AgeList) null);
+    }
+  }
+
+  /**
+   * Decides what becomes of an item. It runs under no lock, so another thread may be examining or
+   * removing the same item; a verdict about an item that was removed meanwhile is ignored.
+   *
+   * @param <T> the type of the items
+   */
+  @FunctionalInterface
+  public interface Walker<T> {
+    /**
+     * Examines one item.
+     *
+     * @param urgent whether to ignore recency and remove whatever is not in use
+     */
+    Verdict examine(T item, boolean urgent);
+  }
+
+  /** A {@link Walker}'s answer. */
+  public enum Verdict {
+    /** Take the item off the list, dispose of it and uncharge it. */
+    REMOVE,
+    /** Make the item the youngest: it was used lately. */
+    ROTATE,
+    /** Leave the item in place: it is in use. Walks return to it once they have seen the rest. */
+    SKIP,
+    /** Leave the item in place and end the walk. The next walk begins with it. */
+    STOP
+  }
+}

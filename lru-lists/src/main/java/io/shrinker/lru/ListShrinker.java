@@ -1,0 +1,213 @@
+package io.shrinker.lru;
+
+import io.shrinker.api.Account;
+import io.shrinker.api.Group;
+import io.shrinker.api.Registration;
+import io.shrinker.api.ScanRequest;
+import io.shrinker.api.ScanResult;
+import io.shrinker.api.Shrinker;
+import io.shrinker.api.ShrinkerOptions;
+import io.shrinker.api.ShrinkerRegistry;
+import io.shrinker.lru.GroupLru.Node;
+import io.shrinker.lru.GroupLru.Verdict;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLongFieldUpdater;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The shrinker behind a {@link GroupLru} and its siblings.
+ *
+ * <p>Invariants, at rest:
+ *
+ * <ul>
+ *   <li>The table holds exactly the shelves that have items, and all are of live groups.
+ *   <li>Each listed node's bytes are charged once, through the account that the node names.
+ * </ul>
+ *
+ * <p>Whoever puts items on a shelf first publishes it, and then reads "removed" and "closed" under
+ * its lock. Removal and closing set their flag first, and then look for shelves. So either the
+ * adder sees the flag, or its items are found.
+ *
+ * <p>Lock order: a group's shelf, an ancestor's shelf, the table. No user code runs under any.
+ */
+final class ListShrinker implements Shrinker {
+  private static final Logger LOG = LoggerFactory.getLogger(GroupLru.class);
+  private static final AtomicLongFieldUpdater<ListShrinker> FAILURES =
+      AtomicLongFieldUpdater.newUpdater(ListShrinker.class, "failures");
+
+  private final ShelfTable shelves = new ShelfTable();
+  private final Registration registration;
+  private volatile long failures;
+
+  ListShrinker(ShrinkerRegistry registry, String name, ShrinkerOptions options) {
+    // No callback can come before this returns: there is no account yet.
+    this.registration = registry.register(name, this, options);
+  }
+
+  @Override
+  public long count(Group group) {
+    Shelf shelf = shelves.find(group);
+    return shelf == null ? 0 : shelf.size();
+  }
+
+  @Override
+  public ScanResult scan(ScanRequest request) {
+    Shelf shelf = shelves.find(request.group());
+    if (shelf == null) {
+      return ScanResult.of(0, 0);
+    }
+    ListWalk walk = new ListWalk(this, shelf, null, request.maxObjects());
+    while (walk.bytesFreed() < request.bytesWanted()) {
+      Node node = walk.next();
+      if (node == null) {
+        break;
+      }
+      walk.apply(walk.owner().examine(node, request.urgent(), shelf.group));
+    }
+    return walk.stopped() && walk.examined() == 0
+        ? ScanResult.stop()
+        : ScanResult.of((int) walk.examined(), (int) walk.freed());
+  }
+
+  @Override
+  public void groupRemoved(Group group) {
+    Shelf orphans = shelves.find(group);
+    if (orphans == null) {
+      return;
+    }
+    Shelf heir;
+    synchronized (orphans) {
+      if (orphans.size() == 0) {
+        return; // Retired, or just made by an adder, who will see the removal and retire it.
+      }
+      heir = bequeath(orphans);
+      retireIfEmpty(orphans);
+    }
+    heir.account.markNonEmpty();
+  }
+
+  Account account(Group group) {
+    Shelf shelf = shelves.find(group);
+    return shelf == null ? registration.account(group) : shelf.account;
+  }
+
+  @Nullable Shelf find(Group group) {
+    return shelves.find(group);
+  }
+
+  /** Lists a charged node in the group or its nearest live ancestor; false if listed or closed. */
+  boolean link(GroupLru<?> owner, Group group, Node node, Account account, long bytes) {
+    while (true) {
+      Shelf shelf = nearestLiveShelf(group);
+      synchronized (shelf) {
+        try {
+          if (!isOpen(shelf)) {
+            continue;
+          }
+          AgeList list = shelf.findOrCreate(owner);
+          if (registration.isClosed() || !node.claimFor(list)) {
+            return false;
+          }
+          node.account = account;
+          node.bytes = bytes;
+          node.stay++;
+          list.append(node);
+          shelf.grow(1);
+        } finally {
+          retireIfEmpty(shelf);
+        }
+      }
+      // Not only for the first item: its adder may be yet to mark, when this one's caller drops.
+      shelf.account.markNonEmpty();
+      return true;
+    }
+  }
+
+  /** Takes a node off its list. The caller holds the shelf's lock, and uncharges afterwards. */
+  void unlink(AgeList list, Node node) {
+    list.unlink(node);
+    node.release();
+    list.shelf.shrink(1);
+    retireIfEmpty(list.shelf);
+  }
+
+  /** Counts a callback's failure, and logs the 1st, 2nd, 4th and so on. */
+  void report(String callback, Group group, Exception failure) {
+    long count = FAILURES.incrementAndGet(this);
+    if (Long.bitCount(count) == 1) {
+      LOG.warn(
+          "The {} of shrinker {} failed on an item in {} (failure {})",
+          callback,
+          registration.id(),
+          group.path(),
+          count,
+          failure);
+    }
+  }
+
+  long failures() {
+    return failures;
+  }
+
+  void close() {
+    registration.close();
+    // A removal that is under way may move items to a shelf that one snapshot lacks.
+    for (List<Shelf> left = shelves.snapshot(); !left.isEmpty(); left = shelves.snapshot()) {
+      for (Shelf shelf : left) {
+        ListWalk walk = new ListWalk(this, shelf, null, Long.MAX_VALUE);
+        while (walk.next() != null) {
+          walk.apply(Verdict.REMOVE);
+        }
+        synchronized (shelf) {
+          retireIfEmpty(shelf);
+        }
+      }
+    }
+  }
+
+  /** Moves a removed group's items, under its lock, and returns the shelf that took them. */
+  @SuppressWarnings("ReferenceEquality") // Groups are compared by identity.
+  private Shelf bequeath(Shelf orphans) {
+    Group parent = orphans.group.parent().orElseThrow();
+    while (true) {
+      Shelf heir = nearestLiveShelf(parent);
+      synchronized (heir) {
+        try {
+          if (isOpen(heir)) {
+            // Only a live parent is known to hold the charge by now. Past a removed one it may be
+            // on its way still, so the items keep their old account, which follows it.
+            orphans.moveTo(heir, heir.group == parent ? heir.account : null);
+            return heir;
+          }
+        } finally {
+          retireIfEmpty(heir);
+        }
+      }
+    }
+  }
+
+  /**
+   * Finds or publishes a shelf, which the caller must check with {@link #isOpen} under its lock.
+   */
+  private Shelf nearestLiveShelf(Group group) {
+    Group live = group;
+    while (live.isRemoved()) {
+      live = live.parent().orElseThrow();
+    }
+    Shelf shelf = shelves.find(live);
+    return shelf != null ? shelf : shelves.addIfAbsent(new Shelf(live, registration.account(live)));
+  }
+
+  private static boolean isOpen(Shelf shelf) {
+    return !shelf.retired && !shelf.group.isRemoved();
+  }
+
+  private void retireIfEmpty(Shelf shelf) {
+    if (shelf.size() == 0 && !shelf.retired) {
+      shelf.retired = true;
+      shelves.remove(shelf);
+    }
+  }
+}

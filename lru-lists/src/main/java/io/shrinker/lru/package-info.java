@@ -1,0 +1,14 @@
+/**
+ * Things that hold objects, charge them to groups, and give them up when reclaim asks.
+ *
+ * <p>{@link io.shrinker.lru.GroupLru} is the building block for code that manages its own objects:
+ * one shrinker, and a list in order of age for each group that holds something.
+ *
+ * <p>Each structure is built on a {@link io.shrinker.api.ShrinkerRegistry} and knows nothing else
+ * of the manager. None owns a thread, and none runs user code under a lock that another tenant
+ * needs.
+ */
+@NullMarked
+package io.shrinker.lru;
+
+import org.jspecify.annotations.NullMarked;
