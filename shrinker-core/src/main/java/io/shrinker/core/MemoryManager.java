@@ -1,0 +1,184 @@
+package io.shrinker.core;
+
+import io.shrinker.api.Group;
+import io.shrinker.api.GroupListener;
+import io.shrinker.api.Registration;
+import io.shrinker.api.Shrinker;
+import io.shrinker.api.ShrinkerOptions;
+import io.shrinker.api.ShrinkerRegistry;
+import io.shrinker.api.ShrinkerStats;
+import io.shrinker.core.account.Members;
+import io.shrinker.core.callback.Callers;
+import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.reclaim.Reclaimer;
+import io.shrinker.core.schedule.Ticker;
+import io.shrinker.core.schedule.Upkeep;
+import io.shrinker.core.schedule.WorkerPool;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One memory budget for all the caches of a JVM: a tree of groups, the shrinkers that hold memory
+ * in them, and the reclaim that takes it back.
+ *
+ * <p>Most applications make one, and close it when they stop. Its threads are daemons. Thread-safe.
+ */
+public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
+  /** Often enough for upkeep and for noticing a hang, and too seldom to cost anything. */
+  private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
+
+  private static final long SHORTEST_TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
+
+  private final long deadlineNanos;
+  private final List<WorkerPool> pools = new ArrayList<>();
+  private final Reclaimer reclaimer;
+  private final GroupTree tree;
+  private final Upkeep upkeep;
+  private final Members members;
+  private final Ticker ticker;
+
+  private MemoryManager(Builder settings) {
+    deadlineNanos = settings.callbackDeadline.toNanos();
+    Callers callers = new Callers(deadlineNanos);
+    // Reclaim has a pool to itself, so that it never queues behind holders' tasks.
+    Executor reclaiming = executor(settings, "reclaim", 1);
+    Executor working =
+        executor(settings, "worker", Math.max(2, Runtime.getRuntime().availableProcessors()));
+    reclaimer = new Reclaimer(callers, reclaiming);
+    tree = new GroupTree(reclaimer);
+    upkeep = new Upkeep(settings.clock, working);
+    members = new Members(tree, callers, settings.clock, working, upkeep);
+
+    List<Runnable> steps = new ArrayList<>(List.of(callers::tick, reclaimer::tick, upkeep::tick));
+    pools.forEach(pool -> steps.add(pool::tick));
+    long period = Math.max(SHORTEST_TICK_NANOS, Math.min(TICK_NANOS, deadlineNanos / 4));
+    ticker = new Ticker("timer", period, steps);
+    ticker.start();
+  }
+
+  private Executor executor(Builder settings, String role, int threads) {
+    if (settings.executor != null) {
+      return settings.executor;
+    }
+    WorkerPool pool = new WorkerPool(role, threads);
+    pools.add(pool);
+    return pool;
+  }
+
+  /** Returns a manager with the default settings. */
+  public static MemoryManager create() {
+    return builder().build();
+  }
+
+  /** Returns a builder with the default settings. */
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  @Override
+  public Group root() {
+    return tree.root();
+  }
+
+  @Override
+  public Registration register(String name, Shrinker shrinker, ShrinkerOptions options) {
+    return members.register(name, shrinker, options);
+  }
+
+  @Override
+  public void addGroupListener(GroupListener listener) {
+    tree.listeners().add(Objects.requireNonNull(listener, "listener"));
+  }
+
+  @Override
+  public void removeGroupListener(GroupListener listener) {
+    tree.listeners().remove(listener);
+  }
+
+  /** Returns a snapshot of each registered shrinker's counters, ordered by ID. */
+  public List<ShrinkerStats> shrinkerStats() {
+    return members.stats();
+  }
+
+  /**
+   * Runs the upkeep that is due, and the background reclaim that is pending, on this thread. The
+   * manager does both by itself; this lets a test go on without sleeping.
+   */
+  public void maintain() {
+    upkeep.runDue();
+    reclaimer.runPending();
+  }
+
+  /**
+   * Closes every registration, forgets the listeners and ends the threads. A task that is still
+   * running after the callback deadline is interrupted. Closing again does nothing.
+   */
+  @Override
+  public void close() {
+    ticker.close(deadlineNanos);
+    members.close();
+    tree.listeners().clear();
+    pools.forEach(pool -> pool.close(deadlineNanos));
+  }
+
+  /** The settings of a manager. Not thread-safe. */
+  public static final class Builder {
+    private static final Duration LONGEST_DEADLINE = Duration.ofDays(1);
+
+    boolean watchHeap = true;
+    private LongSupplier clock = System::nanoTime;
+    private @Nullable Executor executor;
+    private Duration callbackDeadline = Duration.ofSeconds(1);
+
+    private Builder() {}
+
+    /** Sets whether the state of the heap moves the root's budget. On by default. */
+    public Builder watchHeap(boolean watchHeap) {
+      this.watchHeap = watchHeap;
+      return this;
+    }
+
+    /** Sets the nanosecond clock for upkeep and holders; {@link System#nanoTime} by default. */
+    public Builder clock(LongSupplier clock) {
+      this.clock = Objects.requireNonNull(clock, "clock");
+      return this;
+    }
+
+    /**
+     * Sets the executor for background reclaim, upkeep and holders' tasks. It must not run a task
+     * on the thread that submits it, which may hold a holder's lock. The manager does not shut it
+     * down. By default the manager starts threads on demand, and adds more while tasks block.
+     */
+    public Builder executor(Executor executor) {
+      this.executor = Objects.requireNonNull(executor, "executor");
+      return this;
+    }
+
+    /**
+     * Sets how long a callback may run, in real time, before its shrinker is reported and passed
+     * over; 1 second by default.
+     *
+     * @throws IllegalArgumentException unless it is from 1 millisecond to 1 day
+     */
+    public Builder callbackDeadline(Duration deadline) {
+      if (deadline.compareTo(Duration.ofMillis(1)) < 0
+          || deadline.compareTo(LONGEST_DEADLINE) > 0) {
+        throw new IllegalArgumentException(
+            "callbackDeadline must be from 1 ms to 1 day, but is " + deadline);
+      }
+      this.callbackDeadline = deadline;
+      return this;
+    }
+
+    /** Makes the manager and starts its timer. */
+    public MemoryManager build() {
+      return new MemoryManager(this);
+    }
+  }
+}

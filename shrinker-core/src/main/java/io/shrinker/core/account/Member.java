@@ -1,0 +1,244 @@
+package io.shrinker.core.account;
+
+import com.google.common.math.LongMath;
+import io.shrinker.api.Account;
+import io.shrinker.api.Group;
+import io.shrinker.api.Registration;
+import io.shrinker.api.ShrinkerOptions;
+import io.shrinker.api.ShrinkerStats;
+import io.shrinker.core.callback.Callee;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.Kind;
+import io.shrinker.core.report.Names;
+import io.shrinker.core.schedule.Upkeep;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A registered shrinker and its accounts.
+ *
+ * <p>Its lock guards the list of pairs and the upkeep tasks, and comes before a group's. Its ID is
+ * given back only after its last pair has left its group, so the next owner starts clean.
+ */
+public final class Member implements Registration {
+  private final Members members;
+  private final int id;
+  private final Callee callee;
+  private final ShrinkerOptions options;
+  private final Kind kind;
+
+  /** The calls about pairs that are gone. Its monitor is the lock, which users cannot reach. */
+  private final Tally past = new Tally();
+
+  private @Nullable Pair first;
+  private @Nullable List<Upkeep.Task> tasks;
+
+  Member(Members members, int id, Callee callee, ShrinkerOptions options) {
+    this.members = members;
+    this.id = id;
+    this.callee = callee;
+    this.options = options;
+    this.kind = options.offHeap() ? Kind.OFF_HEAP : Kind.HEAP;
+  }
+
+  @Override
+  public int id() {
+    return id;
+  }
+
+  @Override
+  public Account account(Group group) {
+    return pairIn(members.tree.own(group));
+  }
+
+  /** Finds or makes the pair in that group or, if it has dissolved, in the nearest ancestor. */
+  Pair pairIn(GroupNode group) {
+    Pair known = find(group);
+    return known != null ? known : create(group);
+  }
+
+  private @Nullable Pair find(GroupNode group) {
+    return group.holdings().get(id) instanceof Pair pair && pair.member() == this ? pair : null;
+  }
+
+  private Pair create(GroupNode group) {
+    synchronized (past) {
+      Pair pair = find(group);
+      if (pair != null) {
+        return pair;
+      }
+      pair = new Pair(this, group);
+      if (isClosed()) {
+        pair.close();
+      } else if (group.addHolding(id, pair)) {
+        pair.next = first;
+        if (first != null) {
+          first.previous = pair;
+        }
+        first = pair;
+      } else {
+        return create(Objects.requireNonNull(group.above()));
+      }
+      return pair;
+    }
+  }
+
+  /** Takes a sealed pair out of its group and of the list. */
+  void forget(Pair pair) {
+    synchronized (past) {
+      if (pair.previous != null) {
+        pair.previous.next = pair.next;
+      } else if (pair.equals(first)) {
+        first = pair.next;
+      } else {
+        return;
+      }
+      if (pair.next != null) {
+        pair.next.previous = pair.previous;
+      }
+      pair.previous = null;
+      pair.next = null;
+      past.add(pair.turn());
+      pair.group().holdings().remove(id, pair);
+    }
+  }
+
+  @Override
+  public LongSupplier clock() {
+    return members.clock;
+  }
+
+  @Override
+  public Executor executor() {
+    return members.executor;
+  }
+
+  @Override
+  public void every(Duration period, Runnable upkeep) {
+    Objects.requireNonNull(upkeep, "upkeep");
+    if (period.isNegative() || period.isZero()) {
+      throw new IllegalArgumentException("period must be positive, but is " + period);
+    }
+    Upkeep.Task task =
+        members.upkeep.every(TimeUnit.NANOSECONDS.convert(period), () -> runUpkeep(upkeep));
+    synchronized (past) {
+      if (!isClosed()) {
+        tasks = Objects.requireNonNullElseGet(tasks, ArrayList::new);
+        tasks.add(task);
+        return;
+      }
+    }
+    task.cancel();
+  }
+
+  private void runUpkeep(Runnable upkeep) {
+    try {
+      if (!isClosed()) {
+        upkeep.run();
+      }
+    } catch (Throwable failure) {
+      callee.report(() -> "threw from its upkeep", failure);
+    }
+  }
+
+  @Override
+  public boolean inEmergency() {
+    return members.tree.budgets().inEmergency();
+  }
+
+  @Override
+  public boolean isClosed() {
+    return callee.isClosed();
+  }
+
+  @Override
+  public void close() {
+    boolean mine = callee.close();
+    members.callers.awaitExits(callee);
+    if (!mine) {
+      return;
+    }
+    synchronized (past) {
+      if (tasks != null) {
+        tasks.forEach(Upkeep.Task::cancel);
+        tasks = null;
+      }
+    }
+    for (Pair pair = firstPair(); pair != null; pair = firstPair()) {
+      pair.close();
+    }
+    members.release(this);
+  }
+
+  private @Nullable Pair firstPair() {
+    synchronized (past) {
+      return first;
+    }
+  }
+
+  ShrinkerStats stats() {
+    Tally calls = new Tally();
+    long bytes = 0;
+    long debt = 0;
+    synchronized (past) {
+      calls.add(past);
+      for (Pair pair = first; pair != null; pair = pair.next) {
+        calls.add(pair.turn());
+        bytes = LongMath.saturatedAdd(bytes, pair.bytes());
+        debt = LongMath.saturatedAdd(debt, pair.turn().debt);
+      }
+    }
+    return new Snapshot(
+        id,
+        callee.name(),
+        options,
+        bytes,
+        calls.countCalls,
+        calls.scanCalls,
+        calls.objectsFreed,
+        calls.nanos,
+        callee.failures(),
+        debt,
+        callee.isStuck());
+  }
+
+  /** Returns the shrinker, under guard. */
+  public Callee callee() {
+    return callee;
+  }
+
+  /** Returns the options given at registration. */
+  public ShrinkerOptions options() {
+    return options;
+  }
+
+  /** Returns the kind of bytes that it charges. */
+  public Kind kind() {
+    return kind;
+  }
+
+  @Override
+  public String toString() {
+    return "Registration[" + id + ": " + Names.escape(callee.name()) + "]";
+  }
+
+  private record Snapshot(
+      int id,
+      String name,
+      ShrinkerOptions options,
+      long bytes,
+      long countCalls,
+      long scanCalls,
+      long objectsFreed,
+      long callbackNanos,
+      long failures,
+      long debt,
+      boolean isStuck)
+      implements ShrinkerStats {}
+}

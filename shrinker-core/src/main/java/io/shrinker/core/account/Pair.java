@@ -1,0 +1,190 @@
+package io.shrinker.core.account;
+
+import com.google.common.math.LongMath;
+import io.shrinker.api.Account;
+import io.shrinker.core.group.ByteCount;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.group.Holding;
+import io.shrinker.core.group.Kind;
+import io.shrinker.core.report.Names;
+import java.lang.invoke.VarHandle;
+import java.math.BigInteger;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One shrinker's account in one group.
+ *
+ * <p>Bytes enter the ledgers before this balance, and leave them after it. The balance is sealed
+ * once, when the group is removed or the shrinker closed; its bytes then move to an heir, or are
+ * released. The sealer holds this pair's lock until they have, so whoever meets the seal and takes
+ * the lock finds them there. A pair's lock comes before its heir's.
+ */
+public final class Pair implements Account, Holding {
+  private static final BigInteger LARGEST_STEP = BigInteger.valueOf(Long.MAX_VALUE);
+
+  private final Member member;
+  private final GroupNode group;
+  private final ByteCount balance = new ByteCount();
+
+  /** Its monitor is the pair's lock, which users cannot reach. */
+  private final Turn turn = new Turn();
+
+  private @Nullable Pair heir;
+
+  // The member's list of its pairs, under the member's lock.
+  @Nullable Pair previous;
+  @Nullable Pair next;
+
+  Pair(Member member, GroupNode group) {
+    this.member = member;
+    this.group = group;
+  }
+
+  @Override
+  public boolean tryCharge(long bytes) {
+    group.checkSize(bytes);
+    Pair pair = live();
+    if (pair == null || bytes == 0) {
+      return pair != null;
+    }
+    GroupTree tree = group.tree();
+    Kind kind = member.kind();
+    boolean charged =
+        (tree.budgets().hasRoom(kind, bytes) && pair.group.ledger().tryCharge(kind, bytes) == null)
+            || tree.enforcer().admit(pair.group, kind, bytes);
+    return charged && pair.deposit(bytes);
+  }
+
+  @Override
+  public void charge(long bytes) {
+    group.checkSize(bytes);
+    Pair pair = live();
+    if (pair != null && bytes > 0) {
+      pair.group.ledger().charge(member.kind(), bytes);
+      GroupTree tree = group.tree();
+      if (pair.deposit(bytes) && !tree.budgets().hasRoom(member.kind(), 0)) {
+        tree.enforcer().enforceLater(tree.root());
+      }
+    }
+  }
+
+  @Override
+  public void uncharge(long bytes) {
+    group.checkSize(bytes);
+    for (Pair pair = this; pair != null; pair = pair.heir()) {
+      if (pair.balance.subtract(bytes) != ByteCount.REFUSED) {
+        pair.group.ledger().uncharge(member.kind(), bytes);
+        if (pair.turn.isMine()) {
+          pair.turn.released = LongMath.saturatedAdd(pair.turn.released, bytes);
+        }
+        return;
+      }
+      if (!pair.balance.isSealed() && !member.isClosed()) {
+        throw new IllegalArgumentException(
+            "cannot uncharge %s bytes: shrinker %s has only %s charged in group %s"
+                .formatted(bytes, Names.escape(holder()), pair.bytes(), pair.group.path()));
+      }
+    }
+  }
+
+  @Override
+  public void markNonEmpty() {
+    // Orders the holder's store before the test of the mark; see SparseBitmap.clearIfEmpty.
+    VarHandle.fullFence();
+    Pair pair = live();
+    if (pair != null) {
+      pair.group.mark(member.id());
+    }
+  }
+
+  /** Returns the pair in which calls on this one land; null if the shrinker is closed. */
+  private @Nullable Pair live() {
+    Pair pair = member.isClosed() ? null : this;
+    while (pair != null && pair.balance.isSealed()) {
+      pair = pair.heir();
+    }
+    return pair;
+  }
+
+  private @Nullable Pair heir() {
+    synchronized (turn) {
+      return heir;
+    }
+  }
+
+  /** Takes in bytes that the ledgers hold already; if the shrinker is closed, releases them. */
+  private boolean deposit(long bytes) {
+    if (balance.add(bytes) != ByteCount.REFUSED) {
+      return true;
+    }
+    Pair successor = heir();
+    if (successor != null) {
+      return successor.deposit(bytes);
+    }
+    group.ledger().uncharge(member.kind(), bytes);
+    return false;
+  }
+
+  /** Moves the balance, and every later call, to the shrinker's account in the parent group. */
+  public void bequeath(GroupNode parent) {
+    Pair successor = member.pairIn(parent);
+    synchronized (turn) {
+      if (!balance.isSealed()) {
+        heir = successor;
+        inSteps(balance.seal(), successor::deposit);
+      }
+    }
+    member.forget(this);
+  }
+
+  /** Releases the balance for good. */
+  void close() {
+    synchronized (turn) {
+      inSteps(balance.seal(), bytes -> group.ledger().uncharge(member.kind(), bytes));
+    }
+    member.forget(this);
+  }
+
+  private static void inSteps(BigInteger total, LongConsumer step) {
+    for (BigInteger left = total; left.signum() > 0; left = left.subtract(LARGEST_STEP)) {
+      step.accept(left.min(LARGEST_STEP).longValue());
+    }
+  }
+
+  /** Returns whether the group has been dissolved or the shrinker closed. */
+  public boolean isRetired() {
+    return balance.isSealed();
+  }
+
+  /** Returns the shrinker's registration. */
+  public Member member() {
+    return member;
+  }
+
+  /** Returns the group. */
+  public GroupNode group() {
+    return group;
+  }
+
+  /** Returns the right to visit this pair. */
+  public Turn turn() {
+    return turn;
+  }
+
+  @Override
+  public String holder() {
+    return member.callee().name();
+  }
+
+  @Override
+  public long bytes() {
+    return balance.get();
+  }
+
+  @Override
+  public String toString() {
+    return "Account[%s in %s: %s bytes]".formatted(Names.escape(holder()), group.path(), bytes());
+  }
+}

@@ -1,0 +1,103 @@
+package io.shrinker.core.account;
+
+import io.shrinker.core.schedule.Waiting;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The right to visit one pair, and what a visit hands on to the next. One thread has it at a time;
+ * taking and releasing it orders the plain fields.
+ */
+public final class Turn extends Tally {
+  /** A pair that keeps failing is still tried on one gentle visit in 2^this. */
+  private static final int LONGEST_BACKOFF_SHIFT = 6;
+
+  private static final VarHandle VISITOR;
+
+  static {
+    try {
+      VISITOR = MethodHandles.lookup().findVarHandle(Turn.class, "visitor", Thread.class);
+    } catch (ReflectiveOperationException e) {
+      throw new ExceptionInInitializerError(e);
+    }
+  }
+
+  /** Objects that the pair is due to have examined, with the fraction carried over. */
+  public double credit;
+
+  /** Objects whose examination the shrinker put off. */
+  public long debt;
+
+  /** Objects examined since the last one was freed. */
+  public long examinedInVain;
+
+  /** The bytes that the visitor has uncharged, until it resets this. */
+  public long released;
+
+  /** The number of visits, which may wrap. */
+  public int visits;
+
+  private volatile @Nullable Thread visitor;
+
+  /** The longest that anyone has waited for the present visitor, in milliseconds. */
+  private volatile int waitedMillis;
+
+  private byte setbacks;
+  private byte visitsToSkip;
+
+  /** Takes the turn, waiting that long unless another thread has already waited so in vain. */
+  public boolean take(long patienceMillis) {
+    if (tryTake()) {
+      return true;
+    }
+    if (waitedMillis < patienceMillis && Waiting.until(this::tryTake, patienceMillis * 1_000_000)) {
+      return true;
+    }
+    waitedMillis = (int) Math.min(Integer.MAX_VALUE, Math.max(waitedMillis, patienceMillis));
+    return false;
+  }
+
+  private boolean tryTake() {
+    if (visitor != null || !VISITOR.compareAndSet(this, (Thread) null, Thread.currentThread())) {
+      return false;
+    }
+    if (waitedMillis != 0) {
+      waitedMillis = 0;
+    }
+    return true;
+  }
+
+  /** Ends the visit. */
+  public void release() {
+    VISITOR.setRelease(this, (Thread) null);
+  }
+
+  /** Returns whether this thread has the turn. */
+  public boolean isMine() {
+    return Thread.currentThread().equals(visitor);
+  }
+
+  /** Doubles the number of gentle visits that pass the pair by. */
+  public void backOff() {
+    visitsToSkip = (byte) (1 << setbacks);
+    setbacks = (byte) Math.min(LONGEST_BACKOFF_SHIFT, setbacks + 1);
+    examinedInVain = 0;
+  }
+
+  /** Ends the back-off. */
+  public void recover() {
+    setbacks = 0;
+    visitsToSkip = 0;
+    examinedInVain = 0;
+  }
+
+  /** Returns whether this gentle visit is one to skip, and counts it. */
+  public boolean skipsVisit() {
+    if (visitsToSkip == 0) {
+      return false;
+    }
+    visitsToSkip--;
+    return true;
+  }
+}

@@ -1,0 +1,89 @@
+package io.shrinker.core.group;
+
+import io.shrinker.core.bitmap.SparseBitmap;
+import java.util.Arrays;
+import java.util.concurrent.ThreadLocalRandom;
+
+/**
+ * A place in a walk over a subtree, in which each group's own holdings come before its children. It
+ * holds slot numbers alone, so it keeps no removed group alive. Used by one thread at a time.
+ */
+public final class Cursor {
+  /** As a holding's slot: the walk is past this group's holdings. */
+  public static final int PAST_HOLDINGS = Integer.MAX_VALUE;
+
+  /** For each level below the top, the next holding and the present child. */
+  private int[] slots = new int[4];
+
+  /** The levels in use; deeper ones are at their start. */
+  private int levels;
+
+  private int skipped;
+  private int skippedLastLap;
+
+  Cursor() {}
+
+  /** Starts at a random child, so that short-lived cursors do not all press on the first ones. */
+  static Cursor somewhereIn(GroupNode top) {
+    Cursor cursor = new Cursor();
+    GroupNode group = top;
+    for (int level = 0; group != null; level++) {
+      SparseBitmap<GroupNode> children = group.childSlots();
+      int slot = children.nextMarked(ThreadLocalRandom.current().nextInt(children.end() + 1));
+      if (slot < 0) {
+        break;
+      }
+      cursor.moveToChild(level, slot);
+      group = children.get(slot);
+    }
+    return cursor;
+  }
+
+  /** Returns the first holding at that level that this lap has not finished with. */
+  public int holding(int level) {
+    return level < levels ? slots[2 * level] : 0;
+  }
+
+  /** Returns the first child at that level that this lap has not finished with. */
+  public int child(int level) {
+    return level < levels ? slots[2 * level + 1] : 0;
+  }
+
+  /** Moves to a holding of the group at that level. */
+  public void moveToHolding(int level, int slot) {
+    move(level, slot, 0);
+  }
+
+  /** Moves to a child of the group at that level, keeping the place within it if it is the same. */
+  public void moveToChild(int level, int slot) {
+    if (holding(level) != PAST_HOLDINGS || child(level) != slot) {
+      move(level, PAST_HOLDINGS, slot);
+    }
+  }
+
+  /** Notes a step that could yield nothing. */
+  public void skip() {
+    skipped++;
+  }
+
+  /** Returns the steps of the last lap that could yield nothing. */
+  public int skippedLastLap() {
+    return skippedLastLap;
+  }
+
+  /** Begins a new lap. */
+  public void rewind() {
+    levels = 0;
+    skippedLastLap = skipped;
+    skipped = 0;
+  }
+
+  private void move(int level, int holding, int child) {
+    if (2 * level >= slots.length) {
+      slots = Arrays.copyOf(slots, 4 * level);
+    }
+    slots[2 * level] = holding;
+    slots[2 * level + 1] = child;
+    levels = level + 1;
+  }
+}

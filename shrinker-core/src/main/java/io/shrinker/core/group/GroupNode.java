@@ -1,0 +1,400 @@
+package io.shrinker.core.group;
+
+import com.google.common.collect.ImmutableList;
+import io.shrinker.api.Group;
+import io.shrinker.api.GroupListener;
+import io.shrinker.api.GroupStats;
+import io.shrinker.api.Limits;
+import io.shrinker.api.Reservation;
+import io.shrinker.core.bitmap.SparseBitmap;
+import io.shrinker.core.report.Names;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A group: its place in the tree, its limits, and its two bitmaps.
+ *
+ * <p>A marked holding implies a mark for this group among its siblings, and so on up to the root.
+ * The lock guards changes of stage, limits, children and holdings. A parent's is taken before a
+ * child's, and neither is held over user code or reclaim. It is the holdings bitmap's monitor,
+ * which users cannot reach.
+ */
+public final class GroupNode implements Group {
+  /** Far more than a tree of tenants needs, and little enough for a recursive walk. */
+  private static final int MAX_DEPTH = 256;
+
+  private static final SparseBitmap<GroupNode> NO_CHILDREN = new SparseBitmap<>();
+
+  private enum Stage {
+    LIVE,
+    /** Takes no children or limits, but still takes the holdings of its dissolving children. */
+    REMOVED,
+    /** Takes no holdings either. */
+    DISSOLVING,
+    GONE
+  }
+
+  private final GroupTree tree;
+  private final @Nullable GroupNode parent;
+  private final String name;
+  private final SparseBitmap<GroupNode> siblings;
+  private final int slot;
+  private final SparseBitmap<Holding> holdings = new SparseBitmap<>();
+  private final Ledger ledger;
+  private volatile Stage stage = Stage.LIVE;
+  private volatile Limits limits = Limits.none();
+  private volatile Limits childDefaults = Limits.none();
+  private boolean hasOwnLimits;
+  private volatile @Nullable Children children;
+  private volatile long @Nullable [] events;
+  private volatile @Nullable ReclaimState reclaimState;
+
+  GroupNode(
+      GroupTree tree,
+      @Nullable GroupNode parent,
+      String name,
+      SparseBitmap<GroupNode> siblings,
+      int slot) {
+    this.tree = tree;
+    this.parent = parent;
+    this.name = name;
+    this.siblings = siblings;
+    this.slot = slot;
+    this.ledger = new Ledger(this, parent == null ? null : parent.ledger);
+  }
+
+  @Override
+  public String name() {
+    return name;
+  }
+
+  @Override
+  public Optional<Group> parent() {
+    return Optional.ofNullable(parent);
+  }
+
+  @Override
+  public boolean isRemoved() {
+    return stage != Stage.LIVE;
+  }
+
+  @Override
+  public String path() {
+    if (parent == null) {
+      return "/";
+    }
+    return (parent.parent == null ? "" : parent.path()) + "/" + Names.escape(name);
+  }
+
+  @Override
+  public Group child(String childName) {
+    GroupNode child = find(childName);
+    if (child != null) {
+      return child;
+    }
+    if (childName.isEmpty()) {
+      throw new IllegalArgumentException("a child of " + path() + " needs a name, but it is empty");
+    }
+    if (depth() >= MAX_DEPTH) {
+      throw new IllegalStateException(
+          "the tree's depth is limited to " + MAX_DEPTH + " levels, which " + path() + " reaches");
+    }
+    synchronized (holdings) {
+      checkLive();
+      child = find(childName);
+      if (child != null) {
+        return child;
+      }
+      Children all = Objects.requireNonNullElseGet(children, Children::new);
+      children = all;
+      child = all.add(this, childName);
+    }
+    tree.announce(child, GroupListener::groupCreated);
+    return child;
+  }
+
+  @Override
+  public Optional<Group> findChild(String childName) {
+    return Optional.ofNullable(find(childName));
+  }
+
+  private @Nullable GroupNode find(String childName) {
+    Objects.requireNonNull(childName, "name");
+    Children all = children;
+    GroupNode child = all == null ? null : all.find(childName);
+    return child == null || child.isRemoved() ? null : child;
+  }
+
+  @Override
+  public List<Group> children() {
+    return childSlots().values().stream()
+        .filter(child -> !child.isRemoved())
+        .sorted(Comparator.comparing(Group::name))
+        .collect(ImmutableList.<Group>toImmutableList());
+  }
+
+  @Override
+  public Limits limits() {
+    return limits;
+  }
+
+  @Override
+  public void setLimits(Limits next) {
+    Objects.requireNonNull(next, "limits");
+    synchronized (holdings) {
+      checkLive();
+      hasOwnLimits = true;
+      limits = next;
+      ledger.setLimits(next);
+    }
+    tree.enforcer().enforceNow(this);
+  }
+
+  @Override
+  public Limits childDefaults() {
+    return childDefaults;
+  }
+
+  @Override
+  public void setChildDefaults(Limits defaults) {
+    Objects.requireNonNull(defaults, "limits");
+    synchronized (holdings) {
+      checkLive();
+      childDefaults = defaults;
+    }
+    List<GroupNode> present = childSlots().values();
+    present.forEach(GroupNode::followDefaults);
+    present.forEach(tree.enforcer()::enforceNow);
+  }
+
+  void followDefaults() {
+    synchronized (holdings) {
+      if (parent != null && !hasOwnLimits && !isRemoved()) {
+        limits = parent.childDefaults;
+        ledger.setLimits(limits);
+      }
+    }
+  }
+
+  @Override
+  public long usage() {
+    return isRemoved() ? 0 : ledger.get();
+  }
+
+  @Override
+  public GroupStats stats() {
+    return GroupSnapshot.of(this);
+  }
+
+  @Override
+  public long reclaim(long bytes) {
+    return tree.enforcer().reclaim(this, checkSize(bytes));
+  }
+
+  @Override
+  public long dropCaches() {
+    return tree.enforcer().drop(this);
+  }
+
+  @Override
+  public Reservation reserve(long bytes) {
+    checkLive();
+    return tree.enforcer().reserve(this, checkSize(bytes));
+  }
+
+  @Override
+  public void remove() {
+    if (parent == null) {
+      throw new IllegalStateException("the root group cannot be removed");
+    }
+    if (markRemoved()) {
+      synchronized (parent.holdings) {
+        Children all = parent.children;
+        if (all != null) {
+          all.releaseName(this);
+        }
+      }
+      tree.enforcer().dissolve(this);
+    }
+  }
+
+  private boolean markRemoved() {
+    boolean wasLive;
+    synchronized (holdings) {
+      wasLive = stage == Stage.LIVE;
+      if (wasLive) {
+        stage = Stage.REMOVED;
+        ledger.setLimits(Limits.none());
+      }
+    }
+    childSlots().values().forEach(GroupNode::markRemoved);
+    return wasLive;
+  }
+
+  /** Closes a removed group to new holdings; true for the one thread that is to dissolve it. */
+  public boolean beginDissolving() {
+    synchronized (holdings) {
+      if (stage != Stage.REMOVED) {
+        return false;
+      }
+      stage = Stage.DISSOLVING;
+      return true;
+    }
+  }
+
+  /** Takes a dissolved group out of the tree, and tells the listeners. */
+  public void finishDissolving() {
+    GroupNode above = Objects.requireNonNull(parent);
+    synchronized (above.holdings) {
+      if (Objects.requireNonNull(above.children).releaseSlot(this)) {
+        above.children = null;
+      }
+    }
+    tree.announce(this, GroupListener::groupRemoved);
+    stage = Stage.GONE;
+  }
+
+  /** Returns whether {@link #finishDissolving} is over. */
+  public boolean isGone() {
+    return stage == Stage.GONE;
+  }
+
+  /** Adds a holding under its shrinker's ID, unless the group is dissolving or gone. */
+  public boolean addHolding(int id, Holding holding) {
+    synchronized (holdings) {
+      boolean open = stage == Stage.LIVE || stage == Stage.REMOVED;
+      if (open) {
+        holdings.put(id, holding);
+      }
+      return open;
+    }
+  }
+
+  /** Marks a holding and the way down to it. The caller has fenced, as the bitmap requires. */
+  public void mark(int id) {
+    holdings.mark(id);
+    // No stopping at a mark that is set: whoever set it may not have reached the top yet.
+    for (GroupNode group = this; group != null; group = group.parent) {
+      group.siblings.mark(group.slot);
+    }
+  }
+
+  /** Returns false if nothing in the subtree is marked. */
+  public boolean isMarked() {
+    return siblings.isMarked(slot);
+  }
+
+  /** Takes this group's mark away if nothing in it is marked. */
+  public void settle() {
+    if (hasNoMarks()) {
+      siblings.clearIfEmpty(slot, GroupNode::hasNoMarks);
+    }
+  }
+
+  /** Returns the child in a marked slot; if there is none, clears the mark. */
+  public static @Nullable GroupNode markedIn(SparseBitmap<GroupNode> slots, int childSlot) {
+    GroupNode child = slots.get(childSlot);
+    if (child == null) {
+      slots.clearIfEmpty(childSlot, GroupNode::hasNoMarks);
+    }
+    return child;
+  }
+
+  private boolean hasNoMarks() {
+    return holdings.nextMarked(0) < 0 && childSlots().nextMarked(0) < 0;
+  }
+
+  /** Adds to a counter of this group alone, and returns its new value. */
+  public long count(Event event, long amount) {
+    long[] counts = events;
+    if (counts == null) {
+      synchronized (holdings) {
+        counts = Objects.requireNonNullElseGet(events, Events::create);
+        events = counts;
+      }
+    }
+    return Events.add(counts, event, amount);
+  }
+
+  /** Adds to a counter of this group and of each ancestor, and returns this group's new value. */
+  public long countUpwards(Event event, long amount) {
+    for (GroupNode group = parent; group != null; group = group.parent) {
+      group.count(event, amount);
+    }
+    return count(event, amount);
+  }
+
+  long counted(Event event) {
+    long[] counts = events;
+    return counts == null ? 0 : Events.get(counts, event);
+  }
+
+  /** Returns what reclaim remembers about this group, making it on first use. */
+  public ReclaimState reclaimState() {
+    ReclaimState state = reclaimState;
+    if (state == null) {
+      synchronized (holdings) {
+        state = Objects.requireNonNullElseGet(reclaimState, ReclaimState::new);
+        reclaimState = state;
+      }
+    }
+    return state;
+  }
+
+  /** Returns the tree. */
+  public GroupTree tree() {
+    return tree;
+  }
+
+  /** Returns the parent; null for the root. */
+  public @Nullable GroupNode above() {
+    return parent;
+  }
+
+  /** Returns the subtree's usage and the limits on it. */
+  public Ledger ledger() {
+    return ledger;
+  }
+
+  /** Returns the accounts in this group, by shrinker ID. */
+  public SparseBitmap<Holding> holdings() {
+    return holdings;
+  }
+
+  /** Returns the children, those still being emptied included. */
+  public SparseBitmap<GroupNode> childSlots() {
+    Children all = children;
+    return all == null ? NO_CHILDREN : all.bySlot;
+  }
+
+  int slot() {
+    return slot;
+  }
+
+  private int depth() {
+    return parent == null ? 0 : parent.depth() + 1;
+  }
+
+  private void checkLive() {
+    if (isRemoved()) {
+      throw new IllegalStateException("group " + path() + " has been removed");
+    }
+  }
+
+  /** Returns the size, or refuses a negative one. */
+  public long checkSize(long bytes) {
+    if (bytes < 0) {
+      throw new IllegalArgumentException(
+          "bytes must not be negative, but is " + bytes + " for group " + path());
+    }
+    return bytes;
+  }
+
+  @Override
+  public String toString() {
+    return path();
+  }
+}

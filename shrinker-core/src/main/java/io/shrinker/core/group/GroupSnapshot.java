@@ -1,0 +1,60 @@
+package io.shrinker.core.group;
+
+import com.google.common.collect.ImmutableMap;
+import com.google.common.math.LongMath;
+import io.shrinker.api.GroupStats;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** A group's counters, read one after another. */
+record GroupSnapshot(
+    long usage,
+    long peak,
+    long reserved,
+    long offHeap,
+    Map<String, Long> bytesByShrinker,
+    long objectsScanned,
+    long objectsFreed,
+    long bytesFreed,
+    long reclaimNanos,
+    long groupsVisited,
+    long lowEvents,
+    long highEvents,
+    long maxEvents,
+    long refusals)
+    implements GroupStats {
+
+  static GroupSnapshot of(GroupNode group) {
+    Ledger ledger = group.ledger();
+    long usage = group.usage();
+    return new GroupSnapshot(
+        usage,
+        Math.max(usage, ledger.peak()),
+        Math.min(usage, ledger.reserved()),
+        Math.min(usage, ledger.offHeap()),
+        bytesByShrinker(group),
+        group.counted(Event.OBJECTS_SCANNED),
+        group.counted(Event.OBJECTS_FREED),
+        group.counted(Event.BYTES_FREED),
+        group.counted(Event.RECLAIM_NANOS),
+        group.counted(Event.GROUPS_VISITED),
+        group.counted(Event.LOW),
+        group.counted(Event.HIGH),
+        group.counted(Event.MAX),
+        group.counted(Event.REFUSAL));
+  }
+
+  private static ImmutableMap<String, Long> bytesByShrinker(GroupNode group) {
+    Map<String, Long> byName = new TreeMap<>();
+    for (Holding holding : group.holdings().values()) {
+      long bytes = holding.bytes();
+      if (bytes > 0) {
+        byName.merge(holding.holder(), bytes, LongMath::saturatedAdd);
+      }
+    }
+    return ImmutableMap.<String, Long>builder()
+        .orderEntriesByValue((a, b) -> Long.compare(b, a))
+        .putAll(byName)
+        .buildOrThrow();
+  }
+}

@@ -1,0 +1,68 @@
+package io.shrinker.core.group;
+
+import io.shrinker.api.Group;
+import io.shrinker.api.GroupListener;
+import io.shrinker.core.bitmap.SparseBitmap;
+import io.shrinker.core.report.Warnings;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.BiConsumer;
+
+/** What all the groups of one manager share. Thread-safe. */
+public final class GroupTree {
+  private final Enforcer enforcer;
+  private final GroupNode root;
+  private final Budgets budgets;
+  private final List<GroupListener> listeners = new CopyOnWriteArrayList<>();
+  private final Warnings warnings = new Warnings(GroupTree.class);
+
+  /** Makes a tree of one group. */
+  public GroupTree(Enforcer enforcer) {
+    this.enforcer = enforcer;
+    // The root has a mark like any other group, so one read shows that the whole tree is empty.
+    SparseBitmap<GroupNode> top = new SparseBitmap<>();
+    this.root = new GroupNode(this, null, "", top, 0);
+    top.put(0, root);
+    this.budgets = new Budgets(root.ledger());
+  }
+
+  /** Returns the root. */
+  public GroupNode root() {
+    return root;
+  }
+
+  /** Returns the root's budgets. */
+  public Budgets budgets() {
+    return budgets;
+  }
+
+  /** Returns the reclaim that serves this tree. */
+  public Enforcer enforcer() {
+    return enforcer;
+  }
+
+  /** Returns a user's group as a node of this tree, or refuses it. */
+  public GroupNode own(Group group) {
+    if (group instanceof GroupNode node && node.tree() == this) {
+      return node;
+    }
+    throw new IllegalArgumentException(
+        "group " + Objects.requireNonNull(group, "group").path() + " belongs to another manager");
+  }
+
+  /** Returns the listeners, to add to or remove from. */
+  public List<GroupListener> listeners() {
+    return listeners;
+  }
+
+  void announce(GroupNode group, BiConsumer<GroupListener, Group> news) {
+    for (GroupListener listener : listeners) {
+      try {
+        news.accept(listener, group);
+      } catch (Throwable failure) {
+        warnings.warn(() -> "A group listener failed on " + group.path(), failure);
+      }
+    }
+  }
+}

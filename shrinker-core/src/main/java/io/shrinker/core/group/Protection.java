@@ -1,0 +1,96 @@
+package io.shrinker.core.group;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How much of a group's usage its min and its low cover, and the sums of the same over its
+ * children. The sums are kept up to date by charges, so that reclaim never adds up siblings.
+ *
+ * <p>They are exact at rest. A group at or above its settings costs a charge a few reads.
+ */
+public final class Protection {
+  private final Cover min;
+  private final Cover low;
+
+  Protection(GroupNode group, @Nullable Protection parent) {
+    this.min = new Cover(group, parent == null ? null : parent.min);
+    this.low = new Cover(group, parent == null ? null : parent.low);
+  }
+
+  /** Returns the figures for min. */
+  public Cover min() {
+    return min;
+  }
+
+  /** Returns the figures for low. */
+  public Cover low() {
+    return low;
+  }
+
+  void set(long minBytes, long lowBytes) {
+    min.setting = minBytes;
+    low.setting = lowBytes;
+    refresh();
+  }
+
+  void refresh() {
+    min.refresh();
+    low.refresh();
+  }
+
+  /** The figures for one of the two protections. */
+  public static final class Cover {
+    private final GroupNode group;
+    private final @Nullable Cover parent;
+    private final ByteCount ofChildren = new ByteCount();
+    private volatile long setting;
+
+    /** What the parent's sum holds for this group. Written under the monitor. */
+    private volatile long covered;
+
+    private Cover(GroupNode group, @Nullable Cover parent) {
+      this.group = group;
+      this.parent = parent;
+    }
+
+    /** Returns the group's own setting. */
+    public long setting() {
+      return setting;
+    }
+
+    /** Returns the usage up to the setting or, with no setting, up to the children's sum. */
+    public long covered() {
+      return covered;
+    }
+
+    /** Returns the sum of {@link #covered} over the children. */
+    public long ofChildren() {
+      return ofChildren.get();
+    }
+
+    private long due() {
+      long own = setting;
+      long cap = own > 0 ? own : ofChildren.get();
+      return cap == 0 ? 0 : Math.min(group.usage(), cap);
+    }
+
+    private void refresh() {
+      if (parent == null) {
+        return; // Nothing presses on the root from above.
+      }
+      // Looks again after each write: a racing thread may have compared with the old figure.
+      while (covered != due()) {
+        synchronized (this) {
+          long next = due();
+          if (next > covered) {
+            parent.ofChildren.add(next - covered);
+          } else {
+            parent.ofChildren.subtract(covered - next);
+          }
+          covered = next;
+        }
+        parent.refresh();
+      }
+    }
+  }
+}

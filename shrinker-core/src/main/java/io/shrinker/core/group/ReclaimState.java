@@ -1,0 +1,57 @@
+package io.shrinker.core.group;
+
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+
+/** What reclaim remembers about a group that it has been aimed at. Thread-safe. */
+public final class ReclaimState {
+  /** Threads that sweep one group at once each need a cursor; more than this are not kept. */
+  private static final int CURSORS_KEPT = 8;
+
+  private final AtomicReferenceArray<Cursor> idle = new AtomicReferenceArray<>(CURSORS_KEPT);
+  private final AtomicBoolean queued = new AtomicBoolean();
+  private volatile long impatientUntil = System.nanoTime();
+
+  ReclaimState() {
+    idle.set(0, new Cursor());
+  }
+
+  /** Borrows a cursor; a lone thread always gets the same one. */
+  public Cursor takeCursor(GroupNode group) {
+    for (int i = 0; i < CURSORS_KEPT; i++) {
+      Cursor cursor = idle.get(i);
+      if (cursor != null && idle.compareAndSet(i, cursor, null)) {
+        return cursor;
+      }
+    }
+    return Cursor.somewhereIn(group);
+  }
+
+  /** Gives a cursor back. */
+  public void returnCursor(Cursor cursor) {
+    int i = 0;
+    while (i < CURSORS_KEPT && (idle.get(i) != null || !idle.compareAndSet(i, null, cursor))) {
+      i++;
+    }
+  }
+
+  /** Returns true to the one thread that is to queue the group for background reclaim. */
+  public boolean markQueued() {
+    return !queued.get() && queued.compareAndSet(false, true);
+  }
+
+  /** Lets the group be queued again. */
+  public void clearQueued() {
+    queued.set(false);
+  }
+
+  /** Returns the time before which chargers do not wait for charges in flight. */
+  public long impatientUntil() {
+    return impatientUntil;
+  }
+
+  /** Sets {@link #impatientUntil}. */
+  public void setImpatientUntil(long nanoTime) {
+    impatientUntil = nanoTime;
+  }
+}

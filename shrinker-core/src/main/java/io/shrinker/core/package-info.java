@@ -1,0 +1,13 @@
+/**
+ * The engine. {@link io.shrinker.core.MemoryManager} owns a tree of groups, registers shrinkers,
+ * and takes memory back from them when a limit demands it.
+ *
+ * <p>Data flows one way. A holder charges an <em>account</em>, which adds up the <em>group</em>
+ * tree. A limit asks <em>reclaim</em> for bytes. Reclaim follows the <em>bitmaps</em> to the pairs
+ * of shrinker and group that hold something, and makes the <em>callbacks</em>. The holder frees and
+ * uncharges. The sub-packages bear those names, and none is exported.
+ */
+@NullMarked
+package io.shrinker.core;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,51 @@
+package io.shrinker.core.reclaim;
+
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.Kind;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a sweep is asked for.
+ *
+ * @param top the subtree to take from
+ * @param kind the one kind of shrinker to take from, or null for both
+ * @param bytes the sweep ends when it has freed this much
+ * @param level or when the usage is down to this, whoever freed it; negative for no such level
+ * @param slack bytes worth freeing in all while they come cheaply, so the next charges find room
+ */
+record Demand(GroupNode top, @Nullable Kind kind, long bytes, long level, long slack) {
+  /** Slack is a limit shifted by this: a full group stays over 99% full. */
+  private static final int SLACK_SHIFT = 8;
+
+  /** Asks for that many bytes. */
+  static Demand of(GroupNode top, long bytes) {
+    return new Demand(top, null, bytes, -1, 0);
+  }
+
+  /** Asks for what the usage is above a level now. */
+  static Demand downTo(GroupNode top, @Nullable Kind kind, long level) {
+    return new Demand(top, kind, usage(top, kind) - level, level, 0);
+  }
+
+  /** Adds slack, for a limit that charges will keep meeting. */
+  Demand withSlack() {
+    return new Demand(top, kind, bytes, level, level >> SLACK_SHIFT);
+  }
+
+  /** Returns the bytes still needed once that many have been freed; 0 or less if none. */
+  long unmet(long freed) {
+    long left = bytes - freed;
+    return left <= 0 || level < 0 ? left : Math.min(left, usage() - level);
+  }
+
+  long usage() {
+    return usage(top, kind);
+  }
+
+  private static long usage(GroupNode top, @Nullable Kind kind) {
+    if (kind == null) {
+      return top.usage();
+    }
+    return kind == Kind.OFF_HEAP ? top.ledger().offHeap() : top.ledger().onHeap();
+  }
+}

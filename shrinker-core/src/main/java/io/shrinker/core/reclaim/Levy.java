@@ -1,0 +1,188 @@
+package io.shrinker.core.reclaim;
+
+import io.shrinker.core.account.Pair;
+import io.shrinker.core.account.Turn;
+import io.shrinker.core.group.Event;
+
+/**
+ * Decides how much one pair gives in a sweep, and collects it in batches.
+ *
+ * <p>Each lap gives a pair credit for its count, times the rate, times its exposure, times 2 /
+ * seeks. Objects examined pay the credit off, whether or not they are freed. A fraction is carried
+ * to the next lap, so a small list gives its share and no more.
+ */
+final class Levy {
+  /**
+   * How long to wait for another thread's visit. Passing a busy pair by at once would shift its
+   * share onto the others.
+   */
+  private static final long PATIENCE_MILLIS = 100;
+
+  /** Slack is gathered only until this many objects are examined, which bounds a put's delay. */
+  private static final int SLACK_OBJECTS = 32;
+
+  /** A pair is backed off once each object has been examined this often with nothing freed. */
+  private static final int ROTATIONS_IN_VAIN = 4;
+
+  enum Result {
+    /** More effort would get nothing from the pair either. */
+    NOTHING,
+    /** The pair has had its turn in this lap. */
+    FINISHED,
+    /** The sweep has enough, and the pair has credit left for the next one. */
+    UNFINISHED
+  }
+
+  private final Demand demand;
+  private final Pass pass;
+  private double rate;
+  private double extraPerByte;
+  private boolean urgent;
+  private boolean honourLow;
+  private boolean slackForgone;
+
+  Levy(Demand demand, Pass pass) {
+    this.demand = demand;
+    this.pass = pass;
+  }
+
+  /**
+   * Sets the terms of a lap.
+   *
+   * @param extraPerByte the least objects to examine for each exposed byte, so that a lap past many
+   *     protected groups yields enough to pay for its steps
+   */
+  void beginLap(double rate, double extraPerByte, boolean urgent, boolean honourLow) {
+    this.rate = rate;
+    this.extraPerByte = extraPerByte;
+    this.urgent = urgent;
+    this.honourLow = honourLow;
+  }
+
+  /** Returns whether the sweep can stop. */
+  boolean hasEnough() {
+    return demand.unmet(pass.bytesFreed) <= 0 && slackLeft() <= 0;
+  }
+
+  private long slackLeft() {
+    boolean cheap = !slackForgone && !urgent && honourLow && pass.examined < SLACK_OBJECTS;
+    return cheap ? demand.slack() - pass.bytesFreed : 0;
+  }
+
+  Result raise(Pair pair, Shield shield) {
+    if (demand.kind() != null && demand.kind() != pair.member().kind()) {
+      return Result.NOTHING;
+    }
+    try (Visit visit = Visit.begin(pass, pair, PATIENCE_MILLIS)) {
+      if (visit == null) {
+        return Result.NOTHING;
+      }
+      if (pass.bytesFreed == 0 && demand.unmet(0) <= 0) {
+        slackForgone = true; // The visit that this one waited for made the room.
+        return Result.UNFINISHED;
+      }
+      if (!urgent && pair.turn().skipsVisit()) {
+        return Result.NOTHING;
+      }
+      long count = visit.count();
+      if (count == 0) {
+        visit.settle();
+      }
+      // Objects that were never charged would free no bytes.
+      return count <= 0 || pair.bytes() == 0 ? Result.NOTHING : collect(visit, pair, shield, count);
+    }
+  }
+
+  private Result collect(Visit visit, Pair pair, Shield shield, long count) {
+    Turn turn = pair.turn();
+    double objectBytes = (double) pair.bytes() / count;
+    if (shield.excess() <= 0 || shield.firmExcess() < objectBytes) {
+      return Result.NOTHING;
+    }
+    grant(pair, shield, count);
+    long bytesBefore = pass.bytesFreed;
+    Visit.Outcome outcome = Visit.Outcome.MORE;
+    while (outcome == Visit.Outcome.MORE && turn.credit >= 1 && visit.freed() < count) {
+      long examinedBefore = visit.examined();
+      outcome = scanBatch(visit, pair, shield, objectBytes);
+      turn.credit -= (double) (visit.examined() - examinedBefore);
+      if (hasEnough()) {
+        break;
+      }
+    }
+    if (!honourLow && pass.bytesFreed > bytesBefore && shield.isUnderLow()) {
+      pair.group().countUpwards(Event.LOW, 1);
+    }
+    return conclude(visit, turn, count, outcome);
+  }
+
+  private void grant(Pair pair, Shield shield, long count) {
+    Turn turn = pair.turn();
+    if (urgent && rate == 1) {
+      turn.credit = 2.0 * count;
+      turn.debt = 0;
+    } else if (turn.credit < 1) {
+      int seeks = pair.member().options().seeks();
+      double due = Math.max(count * rate, Math.min((double) count, pair.bytes() * extraPerByte));
+      double work = shield.exposure() * (seeks == 0 ? Math.max(due, count / 2.0) : due * 2 / seeks);
+      long repaid =
+          Math.min(turn.debt, Math.max(pair.member().options().batch(), (long) (turn.debt * rate)));
+      turn.debt -= repaid;
+      turn.credit += work + repaid;
+    }
+    turn.credit = Math.min(turn.credit, 2.0 * count);
+  }
+
+  /** Asks for no more objects than the credit, the demand and the protections call for. */
+  private Visit.Outcome scanBatch(Visit visit, Pair pair, Shield shield, double objectBytes) {
+    long unmet = demand.unmet(pass.bytesFreed);
+    long slack = slackLeft();
+    long excess = shield.excess();
+    double useful =
+        Math.max(
+            Math.ceil(unmet / objectBytes),
+            Math.min((double) (SLACK_OBJECTS - pass.examined), slack / objectBytes));
+    double allowed = Math.min(Math.ceil(excess / objectBytes), shield.firmExcess() / objectBytes);
+    if (allowed < 1) {
+      return Visit.Outcome.DONE;
+    }
+    if (useful < 1) {
+      slackForgone = true; // What is left of the slack is less than an object.
+      return Visit.Outcome.MORE;
+    }
+    // After a long run that freed nothing, single objects would only multiply the calls.
+    useful = Math.max(useful, Math.floor(pair.turn().examinedInVain / (double) SLACK_OBJECTS));
+    double objects =
+        Math.min(Math.min(useful, allowed), Math.min(pair.turn().credit, batchOf(pair)));
+    long bytes = Math.max(1, Math.min(excess, Math.max(unmet, slack)));
+    return visit.scan((int) objects, bytes, urgent);
+  }
+
+  private static int batchOf(Pair pair) {
+    return pair.member().options().batch();
+  }
+
+  private Result conclude(Visit visit, Turn turn, long count, Visit.Outcome outcome) {
+    boolean drained = visit.freed() >= count;
+    if (outcome == Visit.Outcome.DEFERRED) {
+      turn.debt = (long) Math.min(turn.debt + turn.credit, 2.0 * count);
+    }
+    if (outcome != Visit.Outcome.MORE || drained) {
+      turn.credit %= 1;
+    } else {
+      // A lap at a raised rate must not leave this one pair to pay for the demands to come.
+      turn.credit = Math.min(turn.credit, Math.max(1, count * Sweep.STEADY_RATE));
+    }
+    if (drained) {
+      visit.settle();
+    }
+    boolean idle = outcome == Visit.Outcome.DONE && visit.examined() == 0;
+    if (idle || turn.examinedInVain / ROTATIONS_IN_VAIN > count) {
+      turn.backOff();
+    }
+    if (idle || outcome == Visit.Outcome.FAILED) {
+      return Result.NOTHING;
+    }
+    return turn.credit >= 1 ? Result.UNFINISHED : Result.FINISHED;
+  }
+}

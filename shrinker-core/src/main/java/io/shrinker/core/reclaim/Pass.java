@@ -1,0 +1,51 @@
+package io.shrinker.core.reclaim;
+
+import io.shrinker.core.callback.Caller;
+import io.shrinker.core.callback.Callers;
+import io.shrinker.core.group.Event;
+import io.shrinker.core.group.GroupNode;
+
+/**
+ * One thread's reclaim of one subtree, and its running totals. A walk books to each group what was
+ * done while it was inside it; closing the pass books the totals to the top and its ancestors.
+ */
+final class Pass implements AutoCloseable {
+  final Caller caller;
+  final long deadlineNanos;
+  long examined;
+  long objectsFreed;
+  long bytesFreed;
+  long groupsVisited;
+  private final GroupNode top;
+  private final long startNanos = System.nanoTime();
+
+  Pass(Callers callers, GroupNode top) {
+    this.top = top;
+    this.deadlineNanos = callers.deadlineNanos();
+    this.caller = callers.open();
+  }
+
+  /** Books to a group below the top what has been done since the totals stood at those figures. */
+  void book(GroupNode group, long examinedBefore, long objectsBefore, long bytesBefore) {
+    count(group, Event.OBJECTS_SCANNED, examined - examinedBefore);
+    count(group, Event.OBJECTS_FREED, objectsFreed - objectsBefore);
+    count(group, Event.BYTES_FREED, bytesFreed - bytesBefore);
+  }
+
+  private static void count(GroupNode group, Event event, long amount) {
+    if (amount > 0) {
+      group.count(event, amount);
+    }
+  }
+
+  @Override
+  public void close() {
+    caller.close();
+    long nanos = System.nanoTime() - startNanos;
+    for (GroupNode group = top; group != null; group = group.above()) {
+      book(group, 0, 0, 0);
+      count(group, Event.GROUPS_VISITED, groupsVisited);
+      count(group, Event.RECLAIM_NANOS, nanos);
+    }
+  }
+}

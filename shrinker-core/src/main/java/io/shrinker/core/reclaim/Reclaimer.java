@@ -1,0 +1,149 @@
+package io.shrinker.core.reclaim;
+
+import io.shrinker.api.Limits;
+import io.shrinker.api.MemoryLimitException;
+import io.shrinker.api.Reservation;
+import io.shrinker.core.callback.Callers;
+import io.shrinker.core.group.Budgets;
+import io.shrinker.core.group.Enforcer;
+import io.shrinker.core.group.Event;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.Kind;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** The way into reclaim. A thread that is inside a callback never gets past it. Thread-safe. */
+public final class Reclaimer implements Enforcer {
+  private final Callers callers;
+  private final Refusals refusals = new Refusals();
+  private final Enforcement enforcement;
+  private final Background background;
+  private final Removal removal;
+
+  /** Makes a reclaimer whose background work runs on that executor. */
+  public Reclaimer(Callers callers, Executor executor) {
+    this.callers = callers;
+    this.enforcement = new Enforcement(callers, refusals);
+    this.background = new Background(executor, callers.deadlineNanos(), enforcement);
+    this.removal = new Removal(callers, executor);
+  }
+
+  @Override
+  public boolean admit(GroupNode group, Kind kind, long bytes) {
+    if (couldFitBudget(group, kind, bytes)) {
+      GroupNode full = Admission.charge(callers, group, kind, bytes);
+      if (full != null) {
+        refusals.refuse(group, () -> Refusals.noRoom(group, bytes, full));
+        return false;
+      }
+      if (keepBudgetOrUndo(group, kind, bytes)) {
+        return true;
+      }
+    }
+    // Not logged: the source that set the budget says once why it is so low.
+    group.countUpwards(Event.REFUSAL, 1);
+    return false;
+  }
+
+  /** Returns false if emptying every cache would still leave no room in the budget. */
+  private static boolean couldFitBudget(GroupNode group, Kind kind, long bytes) {
+    long budget = group.tree().budgets().of(kind);
+    if (bytes <= budget) {
+      return true;
+    }
+    for (GroupNode level = group; level.above() != null; level = level.above()) {
+      if (bytes <= level.limits().min()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private boolean keepBudgetOrUndo(GroupNode group, Kind kind, long bytes) {
+    boolean kept = false;
+    try {
+      kept =
+          keepBudget(group, kind) || Shield.between(group.tree().root(), group).firmExcess() <= 0;
+      return kept;
+    } finally {
+      if (!kept) {
+        group.ledger().uncharge(kind, bytes);
+      }
+    }
+  }
+
+  private boolean keepBudget(GroupNode group, Kind kind) {
+    Budgets budgets = group.tree().budgets();
+    return budgets.of(kind) == Limits.UNLIMITED
+        || budgets.hasRoom(kind, 0)
+        || (!callers.isBusy() && enforcement.enforceBudget(group.tree().root(), kind));
+  }
+
+  @Override
+  public Reservation reserve(GroupNode group, long bytes) {
+    GroupNode full = bytes == 0 ? null : Admission.charge(callers, group, Kind.RESERVED, bytes);
+    if (full != null) {
+      String reason = Refusals.noRoom(group, bytes, full);
+      refusals.refuse(group, () -> reason);
+      throw new MemoryLimitException(reason);
+    }
+    AtomicBoolean open = new AtomicBoolean(true);
+    Reservation reservation =
+        () -> {
+          if (open.getAndSet(false)) {
+            group.ledger().uncharge(Kind.RESERVED, bytes);
+          }
+        };
+    try {
+      if (!keepBudget(group, Kind.HEAP)) {
+        background.add(group.tree().root());
+      }
+    } catch (RuntimeException | Error failure) {
+      reservation.close();
+      throw failure;
+    }
+    return reservation;
+  }
+
+  @Override
+  public void enforceLater(GroupNode group) {
+    background.add(group);
+  }
+
+  @Override
+  public void enforceNow(GroupNode group) {
+    if (enforcement.isOver(group)
+        && (callers.isBusy() || !enforcement.enforce(group) || enforcement.isOver(group))) {
+      background.add(group);
+    }
+  }
+
+  @Override
+  public long reclaim(GroupNode group, long bytes) {
+    return callers.refuseReentry("reclaim") ? 0 : Sweep.run(callers, Demand.of(group, bytes));
+  }
+
+  @Override
+  public long drop(GroupNode group) {
+    return callers.refuseReentry("dropCaches") || group.isRemoved() ? 0 : Drop.run(callers, group);
+  }
+
+  @Override
+  public void dissolve(GroupNode group) {
+    removal.run(group);
+  }
+
+  /** Hands pending work to the executor. For the timer alone. */
+  public void tick() {
+    background.tick();
+    removal.tick();
+  }
+
+  /** Does the pending background work on this thread. */
+  public void runPending() {
+    if (!callers.refuseReentry("maintain")) {
+      removal.runPending();
+      background.runPending();
+    }
+  }
+}

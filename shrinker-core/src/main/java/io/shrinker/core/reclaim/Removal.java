@@ -1,0 +1,149 @@
+package io.shrinker.core.reclaim;
+
+import io.shrinker.api.Shrinker;
+import io.shrinker.core.account.Member;
+import io.shrinker.core.account.Pair;
+import io.shrinker.core.callback.Callee;
+import io.shrinker.core.callback.Caller;
+import io.shrinker.core.callback.Callers;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.Holding;
+import io.shrinker.core.schedule.Waiting;
+import java.util.ArrayDeque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Empties a removed subtree and dissolves it, children first.
+ *
+ * <p>For each pair the charge moves to the parent, then the shrinker is told and moves its objects,
+ * then the parent's mark is set. A shrinker that is stuck is told later, in the same order.
+ */
+final class Removal {
+  private final Callers callers;
+  private final Executor executor;
+
+  /** What stuck shrinkers have yet to be told. Guarded by this. */
+  private final Map<Member, Backlog> untold = new HashMap<>();
+
+  Removal(Callers callers, Executor executor) {
+    this.callers = callers;
+    this.executor = executor;
+  }
+
+  void run(GroupNode top) {
+    boolean nested = callers.isBusy();
+    if (!nested) {
+      Drop.run(callers, top);
+    }
+    // A thread in a callback waits for nobody: they may be waiting for it.
+    dissolve(top, nested ? 0 : callers.deadlineNanos());
+  }
+
+  private void dissolve(GroupNode group, long patienceNanos) {
+    for (GroupNode child : group.childSlots().values()) {
+      dissolve(child, patienceNanos);
+    }
+    if (!group.beginDissolving()) {
+      Waiting.until(group::isGone, patienceNanos);
+      return;
+    }
+    for (Holding holding : group.holdings().values()) {
+      retire((Pair) holding, patienceNanos);
+    }
+    group.finishDissolving();
+  }
+
+  private void retire(Pair pair, long patienceNanos) {
+    // With the turn in hand, no count or scan of this group runs beside or after groupRemoved.
+    boolean hasTurn =
+        !pair.member().callee().isStuck()
+            && pair.turn().take(TimeUnit.NANOSECONDS.toMillis(patienceNanos));
+    try {
+      pair.bequeath(Objects.requireNonNull(pair.group().above()));
+    } finally {
+      if (hasTurn) {
+        pair.turn().release();
+      }
+    }
+    if (!putOff(pair, !hasTurn && patienceNanos > 0)) {
+      tell(pair);
+    }
+  }
+
+  private void tell(Pair pair) {
+    Callee callee = pair.member().callee();
+    try (Caller caller = callers.open()) {
+      Shrinker shrinker = caller.enter(callee);
+      if (shrinker == null) {
+        return;
+      }
+      try {
+        shrinker.groupRemoved(pair.group());
+      } catch (Throwable failure) {
+        callee.report(() -> "threw from groupRemoved for " + pair.group().path(), failure);
+      } finally {
+        caller.leave();
+      }
+    }
+    pair.markNonEmpty();
+  }
+
+  private synchronized boolean putOff(Pair pair, boolean unresponsive) {
+    Member member = pair.member();
+    if (!unresponsive && !member.callee().isStuck() && !untold.containsKey(member)) {
+      return false;
+    }
+    untold.computeIfAbsent(member, any -> new Backlog()).pairs.add(pair);
+    return true;
+  }
+
+  /** Has the executor tell the shrinkers that have recovered. */
+  void tick() {
+    recovered().forEach(member -> executor.execute(() -> catchUp(member)));
+  }
+
+  /** Tells the shrinkers that have recovered, on this thread. */
+  void runPending() {
+    recovered().forEach(this::catchUp);
+  }
+
+  private synchronized List<Member> recovered() {
+    if (untold.isEmpty()) {
+      return List.of();
+    }
+    untold.keySet().removeIf(Member::isClosed);
+    return untold.keySet().stream().filter(member -> !member.callee().isStuck()).toList();
+  }
+
+  private void catchUp(Member member) {
+    for (Pair pair = nextUntold(member); pair != null; pair = nextUntold(member)) {
+      tell(pair);
+    }
+  }
+
+  /** Hands a shrinker's backlog to one thread, a pair at a time. */
+  private synchronized @Nullable Pair nextUntold(Member member) {
+    Backlog backlog = untold.get(member);
+    if (backlog == null
+        || (backlog.teller != null && !backlog.teller.equals(Thread.currentThread()))) {
+      return null;
+    }
+    backlog.teller = Thread.currentThread();
+    if (backlog.pairs.isEmpty()) {
+      untold.remove(member);
+    }
+    return backlog.pairs.poll();
+  }
+
+  private static final class Backlog {
+    final Queue<Pair> pairs = new ArrayDeque<>();
+    @Nullable Thread teller;
+  }
+}

@@ -1,0 +1,9 @@
+/** The engine: groups, accounting, bitmaps, reclaim and pressure sources. */
+module io.shrinker.core {
+  requires transitive io.shrinker.api;
+  requires com.google.common;
+  requires org.slf4j;
+  requires roaringbitmap;
+
+  exports io.shrinker.core;
+}
