@@ -1,0 +1,43 @@
+package io.shrinker.examples.samples;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shrinker.api.Group;
+import io.shrinker.core.MemoryManager;
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class SamplesTest {
+  @Test
+  void theQuickStartPrintsWhatItsCommentsSay() {
+    ByteArrayOutputStream printed = new ByteArrayOutputStream();
+    PrintStream original = System.out;
+    System.setOut(new PrintStream(printed, true, UTF_8));
+    try {
+      QuickStart.main(new String[0]);
+    } finally {
+      System.setOut(original);
+    }
+    List<String> lines = printed.toString(UTF_8).lines().toList();
+    assertThat(lines).hasSize(2).startsWith("quiet holds " + (2 << 20));
+    assertThat(Long.parseLong(lines.get(1).replace("busy holds ", "")))
+        .isBetween(5L << 20, 6L << 20);
+  }
+
+  @Test
+  void aQueryRunsOnlyWithinItsTenantsDefaultMax() {
+    try (MemoryManager memory = MemoryManager.builder().watchHeap(false).build()) {
+      Group acme = Tenants.setUp(memory).child("acme");
+      List<Long> usageSeen = new ArrayList<>();
+      Runnable query = () -> usageSeen.add(acme.usage());
+      assertThat(Tenants.runWithin(acme, 64L << 20, query)).isTrue();
+      assertThat(Tenants.runWithin(acme, (64L << 20) + 1, query)).isFalse();
+      assertThat(usageSeen).containsExactly(64L << 20);
+      assertThat(acme.usage()).isZero();
+    }
+  }
+}
