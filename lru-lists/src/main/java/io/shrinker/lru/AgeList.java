@@ -115,7 +115,8 @@ final class AgeList {
         lastDue = node;
       }
       firstDue = node;
-      if (account != null) {
+      // A charge that came from a group further down may still be on its way up.
+      if (account != null && orphans.shelf.account.equals(node.account)) {
         node.account = account;
       }
       node.list = this;
