@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.shrinker.examples.cli.Formats;
 import io.shrinker.examples.cli.Terminal;
+import io.shrinker.examples.dropcaches.DropCachesCommand;
+import io.shrinker.examples.dropcaches.ScaleCommand;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -41,7 +43,7 @@ import picocli.CommandLine.Spec;
       "'shrinker COMMAND --help' lists a command's options.",
       "Exit status: 0 on success, 2 for bad input, 1 for any other failure."
     },
-    subcommands = {})
+    subcommands = {DropCachesCommand.class, ScaleCommand.class})
 public final class ShrinkerCommand implements Runnable {
   @SuppressWarnings("NullAway.Init") // picocli injects it
   @Spec
