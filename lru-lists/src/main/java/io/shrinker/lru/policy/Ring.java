@@ -1,0 +1,46 @@
+package io.shrinker.lru.policy;
+
+import static java.util.Objects.requireNonNull;
+
+import org.jspecify.annotations.Nullable;
+
+/** A first-in, first-out queue kept as a circular list and known by its newest entry alone. */
+final class Ring {
+  private Ring() {}
+
+  /** Links {@code entry} behind {@code newest}, and returns it as the ring's new handle. */
+  static Ranked append(@Nullable Ranked newest, Ranked entry) {
+    if (newest == null) {
+      entry.next = entry;
+    } else {
+      entry.next = newest.next;
+      newest.next = entry;
+    }
+    return entry;
+  }
+
+  static Ranked oldest(Ranked newest) {
+    return requireNonNull(newest.next);
+  }
+
+  /** Unlinks the oldest entry, and returns the ring's handle: null if it is now empty. */
+  static @Nullable Ranked dropOldest(Ranked newest) {
+    Ranked oldest = oldest(newest);
+    newest.next = oldest.next;
+    oldest.next = null;
+    return oldest == newest ? null : newest;
+  }
+
+  /** Unlinks every removed entry, and returns the ring's handle. */
+  static @Nullable Ranked purge(@Nullable Ranked newest) {
+    Ranked kept = null;
+    while (newest != null) {
+      Ranked entry = oldest(newest);
+      newest = dropOldest(newest);
+      if (entry.place != Ranked.DETACHED) {
+        kept = append(kept, entry);
+      }
+    }
+    return kept;
+  }
+}
