@@ -1,0 +1,108 @@
+package io.shrinker.lru.weight;
+
+import java.nio.Buffer;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.DoubleBuffer;
+import java.nio.LongBuffer;
+import java.nio.ShortBuffer;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.LinkedList;
+import java.util.Map;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.SortedSet;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.LinkedBlockingDeque;
+import java.util.concurrent.LinkedBlockingQueue;
+
+/** The tables, nodes and storage inside the JDK's containers, worked out from their sizes. */
+final class Containers {
+  private static final long HASH_NODE = Layout.object(3, 4);
+
+  /** A node of a linked hash map or of a tree: five references and a hash or a colour. */
+  private static final long ORDERED_NODE = Layout.object(5, 4);
+
+  private static final long LIST_NODE = Layout.object(3, 0);
+  private static final int SMALLEST_HASH_TABLE = 16;
+  private static final Class<?> COPIES = Collections.nCopies(2, "").getClass();
+
+  private Containers() {}
+
+  /** The bytes between a map and its keys and values. */
+  static long structureOf(Map<?, ?> map, int size) {
+    if (size == 0) {
+      return 0;
+    } else if (map instanceof SortedMap) {
+      return size * ORDERED_NODE;
+    } else if (map instanceof EnumMap) {
+      return Layout.references(size);
+    } else if (map instanceof IdentityHashMap) {
+      return Layout.references(2 * hashSlots(size));
+    } else if (isCompact(map)) {
+      return size == 1 ? 0 : Layout.references(4L * size);
+    }
+    return hashed(size, map instanceof LinkedHashMap);
+  }
+
+  /** The bytes between a collection and its elements. */
+  static long structureOf(Collection<?> collection, int size) {
+    if (size == 0 || collection instanceof EnumSet || collection.getClass() == COPIES) {
+      return 0;
+    } else if (isCompact(collection)) {
+      return size <= 2 ? 0 : Layout.references(collection instanceof Set ? 2L * size : size);
+    } else if (collection instanceof Set) {
+      long backingMap = Shapes.shallowSize(HashMap.class);
+      return backingMap
+          + (collection instanceof SortedSet
+              ? size * ORDERED_NODE
+              : hashed(size, collection instanceof LinkedHashSet));
+    } else if (collection instanceof LinkedList
+        || collection instanceof ConcurrentLinkedQueue
+        || collection instanceof ConcurrentLinkedDeque
+        || collection instanceof LinkedBlockingQueue
+        || collection instanceof LinkedBlockingDeque) {
+      return size * LIST_NODE;
+    }
+    // An array that grows by half is between full and two thirds full, and starts at ten slots.
+    return Layout.references(size < 10 ? (size + 10) / 2 : size + size / 5L);
+  }
+
+  /** The storage of a buffer that shows no array: a direct or a read-only one. */
+  static long storageOf(Buffer buffer) {
+    int width = 4;
+    if (buffer instanceof ByteBuffer) {
+      width = 1;
+    } else if (buffer instanceof CharBuffer || buffer instanceof ShortBuffer) {
+      width = 2;
+    } else if (buffer instanceof LongBuffer || buffer instanceof DoubleBuffer) {
+      width = 8;
+    }
+    return Layout.array(buffer.capacity(), width);
+  }
+
+  /** Whether it came from {@code List.of}, {@code Collections.singleton} or their like. */
+  private static boolean isCompact(Object container) {
+    String name = container.getClass().getName();
+    return name.startsWith("java.util.ImmutableCollections$")
+        || name.startsWith("java.util.Collections$Singleton");
+  }
+
+  private static long hashed(int size, boolean linked) {
+    return Layout.references(hashSlots(size)) + size * (linked ? ORDERED_NODE : HASH_NODE);
+  }
+
+  /** The power of two that keeps a table at most three quarters full. */
+  private static long hashSlots(int size) {
+    long needed = (4L * size + 2) / 3;
+    return Math.max(SMALLEST_HASH_TABLE, Long.highestOneBit(needed - 1) << 1);
+  }
+}

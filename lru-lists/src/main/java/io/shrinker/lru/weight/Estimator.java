@@ -1,0 +1,34 @@
+package io.shrinker.lru.weight;
+
+import org.jspecify.annotations.Nullable;
+
+/** Estimates the heap that an object keeps alive. Thread-safe. */
+public final class Estimator {
+  private Estimator() {}
+
+  /**
+   * Returns the bytes of {@code root} and what it reaches, leaving out what the whole JVM shares:
+   * enums, classes, class loaders, modules and threads. Small graphs are walked whole and large
+   * ones sampled. Strings, boxes and primitive arrays are measured without allocating.
+   *
+   * <p>This may call methods of collections and records whose fields are closed to reflection, so
+   * hold no lock. What they throw is ignored.
+   */
+  public static long sizeOf(@Nullable Object root) {
+    if (root == null) {
+      return 0;
+    }
+    long bytes = Leaves.sizeOf(root);
+    return bytes == Leaves.NOT_A_LEAF ? new Survey().measure(root) : bytes;
+  }
+
+  /** Returns the bytes of one instance of {@code type}; of an empty one, for an array type. */
+  public static long shallowSizeOf(Class<?> type) {
+    return Shapes.shallowSize(type);
+  }
+
+  /** Returns the width of a reference: 4 if compressed, or else 8. */
+  public static int referenceBytes() {
+    return Layout.REFERENCE;
+  }
+}
