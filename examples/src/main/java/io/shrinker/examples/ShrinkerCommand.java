@@ -3,6 +3,7 @@ package io.shrinker.examples;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.shrinker.examples.cli.Formats;
+import io.shrinker.examples.cli.IntConverter;
 import io.shrinker.examples.cli.Terminal;
 import io.shrinker.examples.dropcaches.DropCachesCommand;
 import io.shrinker.examples.dropcaches.ScaleCommand;
@@ -71,6 +72,8 @@ public final class ShrinkerCommand implements Runnable {
     }
     line.setOut(out)
         .setErr(err)
+        .registerConverter(int.class, new IntConverter())
+        .registerConverter(Integer.class, new IntConverter())
         .setExpandAtFiles(false)
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setParameterExceptionHandler((e, unused) -> ErrorLine.badInput(err, e))

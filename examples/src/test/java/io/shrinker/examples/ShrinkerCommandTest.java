@@ -50,6 +50,13 @@ class ShrinkerCommandTest {
   }
 
   @Test
+  void aNumberOutOfRangeIsToldFromANonNumber() {
+    assertOneLine(CommandRun.of("drop-caches", "--groups=4k"), 2, "'4k' is not a whole number");
+    assertOneLine(CommandRun.of("drop-caches", "--mounts=99999999999"), 2, "is too large");
+    assertOneLine(CommandRun.of("scale", "--groups=1,-99999999999"), 2, "is too small");
+  }
+
+  @Test
   void anArgumentThatStartsWithAnAtSignIsNotReadAsAFile(@TempDir Path folder) throws IOException {
     Path file = Files.writeString(folder.resolve("args"), "--version");
     assertOneLine(CommandRun.of("@" + file), 2, "Unknown command '@");
