@@ -117,6 +117,9 @@ public final class Pair implements Account, Holding {
   /** Takes in bytes that the ledgers hold already; if the shrinker is closed, releases them. */
   private boolean deposit(long bytes) {
     if (balance.add(bytes) != ByteCount.REFUSED) {
+      if (turn.isMine()) {
+        turn.released = LongMath.saturatedSubtract(turn.released, bytes);
+      }
       return true;
     }
     Pair successor = heir();

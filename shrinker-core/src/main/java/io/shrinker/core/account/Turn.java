@@ -32,7 +32,7 @@ public final class Turn extends Tally {
   /** Objects examined since the last one was freed. */
   public long examinedInVain;
 
-  /** The bytes that the visitor has uncharged, until it resets this. */
+  /** The bytes that the visitor has uncharged, less those that it charged, until it resets this. */
   public long released;
 
   /** The number of visits, which may wrap. */
@@ -82,7 +82,6 @@ public final class Turn extends Tally {
   public void backOff() {
     visitsToSkip = (byte) (1 << setbacks);
     setbacks = (byte) Math.min(LONGEST_BACKOFF_SHIFT, setbacks + 1);
-    examinedInVain = 0;
   }
 
   /** Ends the back-off. */

@@ -64,9 +64,8 @@ public final class Callers {
 
   /** Waits, up to the deadline, for threads to leave a shrinker that has been closed. */
   public void awaitExits(Callee callee) {
-    if (!active.isEmpty()
-        && !isBusy()
-        && !Waiting.until(() -> !isEntered(callee) || callee.isStuck(), deadlineNanos)) {
+    // No shortcut through active.isEmpty(): the map's size can read 0 while it holds a thread.
+    if (!isBusy() && !Waiting.until(() -> !isEntered(callee) || callee.isStuck(), deadlineNanos)) {
       callee.report(() -> "was closed while a callback hung", null);
     }
   }

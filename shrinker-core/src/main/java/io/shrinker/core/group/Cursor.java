@@ -21,6 +21,9 @@ public final class Cursor {
   private int skipped;
   private int skippedLastLap;
 
+  /** 0 until the lap has a rate. */
+  private double rate;
+
   Cursor() {}
 
   /** Starts at a random child, so that short-lived cursors do not all press on the first ones. */
@@ -71,8 +74,17 @@ public final class Cursor {
     return skippedLastLap;
   }
 
+  /** Returns this lap's rate, which is the first that was proposed for it. */
+  public double rate(double proposed) {
+    if (rate == 0) {
+      rate = proposed;
+    }
+    return rate;
+  }
+
   /** Begins a new lap. */
   public void rewind() {
+    rate = 0;
     levels = 0;
     skippedLastLap = skipped;
     skipped = 0;

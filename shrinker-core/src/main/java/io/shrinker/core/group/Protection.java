@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 public final class Protection {
   private final Cover min;
   private final Cover low;
+  private final ByteCount stakes = new ByteCount();
 
   Protection(GroupNode group, @Nullable Protection parent) {
     this.min = new Cover(group, parent == null ? null : parent.min);
@@ -25,6 +26,11 @@ public final class Protection {
   /** Returns the figures for low. */
   public Cover low() {
     return low;
+  }
+
+  /** Returns the bytes above the protection that running scans are about to free. */
+  public ByteCount stakes() {
+    return stakes;
   }
 
   void set(long minBytes, long lowBytes) {
@@ -66,6 +72,27 @@ public final class Protection {
     /** Returns the sum of {@link #covered} over the children. */
     public long ofChildren() {
       return ofChildren.get();
+    }
+
+    /**
+     * Returns the usage up to which the group is protected, given what it and its siblings have to
+     * share. That may be more than it holds.
+     */
+    public long entitlement(long shared) {
+      long own = setting;
+      long wanted = own > 0 ? own : Long.MAX_VALUE;
+      if (shared == Long.MAX_VALUE || parent == null) {
+        return wanted;
+      }
+      long mine;
+      long claimed;
+      synchronized (this) { // So that the sum holds this very figure.
+        mine = covered;
+        claimed = Math.max(mine, parent.ofChildren.get());
+      }
+      return claimed <= shared
+          ? Math.min(wanted, shared - (claimed - mine))
+          : Math.min(mine, (long) Math.ceil((double) mine / claimed * shared));
     }
 
     private long due() {

@@ -24,6 +24,9 @@ final class Admission {
   /** Longer than a runnable thread goes without a core. Claims lapse after it too. */
   private static final long PATIENCE_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
 
+  /** A wait also lasts this many pauses: a collection uses up the time, yet lets nobody finish. */
+  private static final int FEWEST_PAUSES = 64;
+
   /** After a wait in vain the group is taken to be truly full, and refuses at once for so long. */
   private static final long IMPATIENCE_NANOS = TimeUnit.SECONDS.toNanos(5);
 
@@ -38,6 +41,7 @@ final class Admission {
   private long startNanos;
   private long progressNanos;
   private int pauses;
+  private int pausesAtProgress;
 
   private Admission(Callers callers, GroupNode group, Kind kind, long bytes) {
     this.callers = callers;
@@ -84,6 +88,7 @@ final class Admission {
       boolean behindClaim = ceiling < full.ledger().max();
       if (round == 1 || progress || behindClaim) {
         progressNanos = now;
+        pausesAtProgress = pauses;
       }
       if (now - startNanos > LONGEST_EFFORT_NANOS
           || !(progress || behindClaim || mayWait(full, now))) {
@@ -159,7 +164,7 @@ final class Admission {
     if (!full.ledger().isChargedByOthers() || now - state.impatientUntil() < 0) {
       return false;
     }
-    if (now - progressNanos < PATIENCE_NANOS) {
+    if (now - progressNanos < PATIENCE_NANOS || pauses - pausesAtProgress < FEWEST_PAUSES) {
       return true;
     }
     state.setImpatientUntil(now + IMPATIENCE_NANOS);

@@ -17,9 +17,9 @@ record Demand(GroupNode top, @Nullable Kind kind, long bytes, long level, long s
   /** Slack is a limit shifted by this: a full group stays over 99% full. */
   private static final int SLACK_SHIFT = 8;
 
-  /** Asks for that many bytes. */
+  /** Asks for that many bytes, but no more than there are, or busy writers could prolong it. */
   static Demand of(GroupNode top, long bytes) {
-    return new Demand(top, null, bytes, -1, 0);
+    return new Demand(top, null, Math.min(bytes, top.usage()), -1, 0);
   }
 
   /** Asks for what the usage is above a level now. */

@@ -1,5 +1,6 @@
 package io.shrinker.core.reclaim;
 
+import com.google.common.math.LongMath;
 import io.shrinker.core.account.Pair;
 import io.shrinker.core.account.Turn;
 import io.shrinker.core.group.Event;
@@ -142,7 +143,8 @@ final class Levy {
         Math.max(
             Math.ceil(unmet / objectBytes),
             Math.min((double) (SLACK_OBJECTS - pass.examined), slack / objectBytes));
-    double allowed = Math.min(Math.ceil(excess / objectBytes), shield.firmExcess() / objectBytes);
+    long unstaked = shield.unstakedExcess();
+    double allowed = Math.min(Math.ceil(excess / objectBytes), unstaked / objectBytes);
     if (allowed < 1) {
       return Visit.Outcome.DONE;
     }
@@ -152,10 +154,17 @@ final class Levy {
     }
     // After a long run that freed nothing, single objects would only multiply the calls.
     useful = Math.max(useful, Math.floor(pair.turn().examinedInVain / (double) SLACK_OBJECTS));
-    double objects =
-        Math.min(Math.min(useful, allowed), Math.min(pair.turn().credit, batchOf(pair)));
+    int objects =
+        (int) Math.min(Math.min(useful, allowed), Math.min(pair.turn().credit, batchOf(pair)));
     long bytes = Math.max(1, Math.min(excess, Math.max(unmet, slack)));
-    return visit.scan((int) objects, bytes, urgent);
+    long stake = Math.min(unstaked, (long) Math.ceil(objects * objectBytes));
+    shield.stake(stake);
+    try {
+      // If another scan staked the same bytes meanwhile, the next batch is sized afresh.
+      return shield.unstakedExcess() < 0 ? Visit.Outcome.MORE : visit.scan(objects, bytes, urgent);
+    } finally {
+      shield.withdraw(stake);
+    }
   }
 
   private static int batchOf(Pair pair) {
@@ -177,7 +186,10 @@ final class Levy {
       visit.settle();
     }
     boolean idle = outcome == Visit.Outcome.DONE && visit.examined() == 0;
-    if (idle || turn.examinedInVain / ROTATIONS_IN_VAIN > count) {
+    long rotations = LongMath.saturatedMultiply(count, ROTATIONS_IN_VAIN);
+    if (idle || turn.examinedInVain > rotations) {
+      // The tally stays at its bound, so that each further visit in vain backs off again.
+      turn.examinedInVain = Math.min(turn.examinedInVain, rotations);
       turn.backOff();
     }
     if (idle || outcome == Visit.Outcome.FAILED) {

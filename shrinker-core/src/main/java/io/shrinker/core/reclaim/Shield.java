@@ -1,28 +1,39 @@
 package io.shrinker.core.reclaim;
 
+import com.google.common.math.LongMath;
+import io.shrinker.core.group.ByteCount;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.Protection;
 import io.shrinker.core.group.Protection.Cover;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The effective protection of the groups on the way from the top of a walk down to one group. It
  * belongs to the walk, so walks with different tops cannot disturb each other.
  *
- * <p>A child of the top keeps all that its setting covers. Deeper, siblings that together claim
- * more than their parent has share it in proportion. Min and low are worked out apart.
+ * <p>A child of the top has its setting. Deeper, siblings that together claim more than their
+ * parent has share it in proportion. Min and low are worked out apart.
+ *
+ * <p>A shield is a snapshot, while usage moves. So it records what a group may grow to and still be
+ * protected, not what the group held when the walk came by.
  */
 final class Shield {
   /** For the top, whose own protection does not count and caps no child's. */
-  static final Shield TOP = new Shield(null, null, Long.MAX_VALUE, Long.MAX_VALUE, 0, 1);
+  static final Shield TOP = new Shield(null, null, Long.MAX_VALUE, Long.MAX_VALUE, 0, 0, 1);
 
   /** For a group with no protection on the way to it. */
-  private static final Shield NONE = new Shield(null, null, 0, 0, 0, 1);
+  private static final Shield NONE = new Shield(null, null, 0, 0, 0, 0, 1);
 
   private final @Nullable Shield above;
   private final @Nullable GroupNode group;
+
+  // What the group's children have to share.
   private final long min;
   private final long low;
+
+  /** The usage at which pressure on the group stops. */
+  private final long kept;
 
   /** The protection that is a setting in full, not a share: no object may straddle it. */
   private final long firm;
@@ -34,12 +45,14 @@ final class Shield {
       @Nullable GroupNode group,
       long min,
       long low,
+      long kept,
       long firm,
       double exposure) {
     this.above = above;
     this.group = group;
     this.min = min;
     this.low = low;
+    this.kept = kept;
     this.firm = firm;
     this.exposure = exposure;
   }
@@ -47,46 +60,42 @@ final class Shield {
   /** Returns the shield of a group in a walk from that ancestor, by min alone. */
   static Shield between(GroupNode top, GroupNode group) {
     GroupNode parent = group.above();
-    return group.equals(top) || parent == null
-        ? TOP
-        : between(top, parent).below(parent, group, false);
+    return group.equals(top) || parent == null ? TOP : between(top, parent).below(group, false);
   }
 
   /** Returns the shield of a child of this shield's group. */
-  Shield below(GroupNode parent, GroupNode child, boolean honourLow) {
+  Shield below(GroupNode child, boolean honourLow) {
     Protection own = child.ledger().protection();
-    Protection shared = parent.ledger().protection();
-    if (own == null || shared == null) {
-      return group == null ? NONE : new Shield(this, child, 0, 0, 0, exposure);
+    if (own == null) {
+      return group == null ? NONE : new Shield(this, child, 0, 0, 0, 0, exposure);
     }
-    long childMin = effective(own.min(), shared.min(), min);
-    long childLow = honourLow ? effective(own.low(), shared.low(), low) : 0;
+    long childMin = own.min().entitlement(min);
+    long childLow = honourLow ? own.low().entitlement(low) : 0;
+    long childKept = Math.max(keptPart(own.min(), childMin), keptPart(own.low(), childLow));
     long childFirm = Math.max(firmPart(own.min(), childMin), firmPart(own.low(), childLow));
-    long kept = Math.max(childMin, childLow);
     // The pressure that the group admits is spread over what its children leave unprotected.
     long usage = child.usage();
     long keptBelow =
         Math.max(
             Math.min(own.min().ofChildren(), childMin), Math.min(own.low().ofChildren(), childLow));
     double admitted;
-    if (kept == 0) {
-      admitted = usage == 0 && own.min().setting() > 0 ? 0 : 1;
+    if (childKept == 0) {
+      admitted = 1;
+    } else if (usage <= childKept) {
+      admitted = 0;
     } else {
-      admitted = usage <= kept ? 0 : (double) (usage - kept) / (usage - keptBelow);
+      admitted = (double) (usage - childKept) / (usage - Math.min(keptBelow, childKept));
     }
-    return new Shield(this, child, childMin, childLow, childFirm, exposure * admitted);
+    return new Shield(this, child, childMin, childLow, childKept, childFirm, exposure * admitted);
   }
 
-  private static long effective(Cover own, Cover shared, long ofParent) {
-    long covered = own.covered();
-    long claimed = shared.ofChildren();
-    return claimed <= ofParent
-        ? Math.min(covered, ofParent)
-        : Math.min(covered, (long) Math.ceil((double) covered / claimed * ofParent));
+  /** A group with no setting only passes protection on: its own holdings get none. */
+  private static long keptPart(Cover cover, long entitlement) {
+    return cover.setting() > 0 ? entitlement : Math.min(entitlement, cover.covered());
   }
 
-  private static long firmPart(Cover cover, long effective) {
-    return cover.setting() > 0 && effective >= cover.covered() ? effective : 0;
+  private static long firmPart(Cover cover, long entitlement) {
+    return cover.setting() > 0 && entitlement >= cover.covered() ? entitlement : 0;
   }
 
   /** Returns the fraction of the group's own holdings that is open to pressure. */
@@ -107,12 +116,50 @@ final class Shield {
   private long leastAbove(boolean firmOnly) {
     long least = Long.MAX_VALUE;
     for (Shield at = this; at != null && at.group != null; at = at.above) {
-      long kept = firmOnly ? at.firm : Math.max(at.min, at.low);
-      if (kept > 0) {
-        least = Math.min(least, at.group.usage() - kept);
+      long floor = firmOnly ? at.firm : at.kept;
+      if (floor > 0) {
+        least = Math.min(least, at.group.usage() - floor);
       }
     }
     return least;
+  }
+
+  /** Returns the {@link #firmExcess} that no running scan is about to free. */
+  long unstakedExcess() {
+    long least = Long.MAX_VALUE;
+    for (Shield at = this; at != null && at.group != null; at = at.above) {
+      if (at.firm > 0) {
+        // Stakes first: one that is withdrawn by now has its uncharge in the usage.
+        long staked = stakes(at.group).get();
+        least = Math.min(least, LongMath.saturatedSubtract(at.group.usage() - at.firm, staked));
+      }
+    }
+    return least;
+  }
+
+  /**
+   * Announces that a scan is about to free that much, so that scans of other pairs under the same
+   * protection do not count on it too. Look at {@link #unstakedExcess} again afterwards.
+   */
+  void stake(long bytes) {
+    for (Shield at = this; at != null && at.group != null; at = at.above) {
+      if (at.firm > 0) {
+        stakes(at.group).add(bytes);
+      }
+    }
+  }
+
+  /** Undoes {@link #stake}. */
+  void withdraw(long bytes) {
+    for (Shield at = this; at != null && at.group != null; at = at.above) {
+      if (at.firm > 0) {
+        stakes(at.group).subtract(bytes);
+      }
+    }
+  }
+
+  private static ByteCount stakes(GroupNode group) {
+    return Objects.requireNonNull(group.ledger().protection()).stakes();
   }
 
   /** Returns whether a group on the way is now under its low. */

@@ -15,6 +15,9 @@ import io.shrinker.core.group.ReclaimState;
  * <em>rate</em>. A sweep stops the moment that it has enough, and the next one goes on from there,
  * so the cost of a lap is spread over all the charges that it makes room for.
  *
+ * <p>A large demand works up to its rate, doubling it each lap, so that the pairs just ahead of the
+ * cursor do not bear it alone, and objects that are cheap to rebuild go first.
+ *
  * <p>A lap that frees nothing doubles the rate. When the full rate frees nothing, the sweep moves
  * to its next stage: from gentle to urgent, and then from honouring low to honouring min alone.
  */
@@ -82,6 +85,7 @@ final class Sweep {
   /** Returns whether the demand has been met. */
   private boolean runStage(boolean urgent) {
     double effort = 1;
+    double highest = STEADY_RATE;
     int fullLapsLeft = urgent ? 1 : FULL_GENTLE_LAPS;
     // The first lap starts wherever the cursor stood, so it proves nothing if it frees nothing.
     for (boolean whole = false; ; whole = true) {
@@ -90,7 +94,8 @@ final class Sweep {
       if (exposed <= 0) {
         break;
       }
-      double rate = Math.min(1, effort * rate(exposed, kept > 0));
+      double rate = Math.min(1, effort * rate(exposed, highest));
+      highest = Math.min(2 * highest, kept > 0 ? HIGHEST_PROTECTED_RATE : 1);
       levy.beginLap(rate, (double) cursor.skippedLastLap() / exposed, urgent, honourLow);
       long before = pass.bytesFreed;
       hopeful = false;
@@ -118,11 +123,14 @@ final class Sweep {
     return Math.max(protection.min().ofChildren(), honourLow ? protection.low().ofChildren() : 0);
   }
 
-  private double rate(long exposed, boolean protectedBytes) {
+  /** Returns the lap's steady rate or, up to a bound, the rate that would meet the demand. */
+  private double rate(long exposed, double highest) {
     double needed = (double) demand.unmet(pass.bytesFreed) / exposed;
-    double wanted = Math.max(needed, (double) demand.slack() / exposed);
-    double steady = Math.min(STEADY_RATE, Math.max(LOWEST_RATE, DEMANDS_PER_LAP * wanted));
-    return Math.max(steady, protectedBytes ? Math.min(needed, HIGHEST_PROTECTED_RATE) : needed);
+    double wanted = (double) Math.max(demand.bytes(), demand.slack()) / exposed;
+    // One rate for the whole lap, whichever sweeps share it, or a pair's place would set its share.
+    double steady =
+        cursor.rate(Math.min(STEADY_RATE, Math.max(LOWEST_RATE, DEMANDS_PER_LAP * wanted)));
+    return Math.max(steady, Math.min(needed, highest));
   }
 
   /** Goes on from the cursor to the end of a group; returns true if it stopped with enough. */
@@ -148,7 +156,7 @@ final class Sweep {
         slot = children.nextMarked(slot + 1)) {
       cursor.moveToChild(level, slot);
       GroupNode child = GroupNode.markedIn(children, slot);
-      if (child != null && enter(child, shield.below(group, child, honourLow), level + 1)) {
+      if (child != null && enter(child, shield.below(child, honourLow), level + 1)) {
         return true;
       }
     }

@@ -139,7 +139,7 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
       pass.caller.leave();
     }
     // The balance catches what other threads uncharged for it; the sum is blind to racing charges.
-    long bytes = Math.max(turn.released, before - pair.bytes());
+    long bytes = Math.max(0, Math.max(turn.released, before - pair.bytes()));
     pass.bytesFreed = LongMath.saturatedAdd(pass.bytesFreed, bytes);
     if (result == null || result.examined() > maxObjects) {
       turn.scanned(0);
@@ -187,7 +187,10 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
       boolean tooLong =
           scansWithoutBytes >= MOST_SCANS_IN_VAIN
               || System.nanoTime() - vainSince > pass.deadlineNanos;
-      return tooLong ? Outcome.DONE : Outcome.MORE;
+      if (tooLong) {
+        fail("counted " + lastCount + " objects, but freed none of " + examined, null);
+      }
+      return tooLong ? Outcome.FAILED : Outcome.MORE;
     }
     long claimed = freed - freedAtCheck;
     long before = lastCount;
