@@ -1,6 +1,9 @@
 /**
  * Things that hold objects, charge them to groups, and give them up when reclaim asks.
  *
+ * <p>{@link io.shrinker.lru.ShrinkableCache} is the cache that most users want: a {@link
+ * io.shrinker.lru.CacheView} for each group, and no size of its own.
+ *
  * <p>{@link io.shrinker.lru.GroupLru} is the building block for code that manages its own objects:
  * one shrinker, and a list in order of age for each group that holds something.
  *

@@ -1,0 +1,31 @@
+package io.shrinker.lru;
+
+import com.google.common.math.LongMath;
+import io.shrinker.api.Registration;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.ToLongBiFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What all the tenants of one cache share.
+ *
+ * @param listenerFailures counted over all tenants, to limit the log
+ */
+record CacheContext<K, V>(
+    Registration registration,
+    ToLongBiFunction<? super K, ? super V> weigher,
+    long entryOverhead,
+    @Nullable Expiry expiry,
+    @Nullable RemovalListener<? super K, ? super V> listener,
+    AtomicLong listenerFailures,
+    boolean recordStats) {
+
+  /** Returns the bytes to charge for an entry. Runs the user's weigher. */
+  long weigh(K key, V value) {
+    long weight = weigher.applyAsLong(key, value);
+    if (weight < 0) {
+      throw new IllegalArgumentException("a weight must not be negative, but is " + weight);
+    }
+    return LongMath.saturatedAdd(weight, entryOverhead);
+  }
+}

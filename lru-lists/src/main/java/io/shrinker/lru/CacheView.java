@@ -1,0 +1,91 @@
+package io.shrinker.lru;
+
+import io.shrinker.api.Group;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ConcurrentMap;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One group's part of a {@link ShrinkableCache}, with a key space of its own.
+ *
+ * <p>Null keys and values throw {@link NullPointerException}. Once the group is removed or the
+ * cache closed, the view misses and refuses puts. Thread-safe; reads take no lock. Not for users to
+ * implement: it may gain methods.
+ */
+public interface CacheView<K, V> {
+  /** Returns the group that this view's entries are charged to. */
+  Group group();
+
+  /** Returns the key's value, or null if there is none. Does not wait for a load. */
+  @Nullable V getIfPresent(K key);
+
+  /**
+   * Returns the key's value, loading it on a miss.
+   *
+   * <p>The loader runs on this thread under no lock, and may use the cache. Other callers of the
+   * same key wait, and share its value or its exception. The value is returned even if it cannot be
+   * cached, and is not cached if the key was put or invalidated in the meantime.
+   *
+   * @return null only if the loader returned null, which is not cached
+   * @throws IllegalStateException if the load would wait for itself
+   */
+  @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader);
+
+  /**
+   * Like {@link #get}, for a loader that returns a future; the two forms share their loads. The
+   * loader is called on this thread, and what it throws fails the result. Cancelling the result
+   * affects neither the load nor other callers.
+   */
+  CompletableFuture<@Nullable V> getAsync(
+      K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader);
+
+  /**
+   * Stores a value, evicting other entries where a limit demands it.
+   *
+   * @return false if no room could be made, in which case the key has no value any more
+   * @throws IllegalArgumentException if the weigher returns a negative weight; nothing changes
+   */
+  boolean put(K key, V value);
+
+  /** Keeps the key's present value in use until the result is closed; null if there is none. */
+  @Nullable Pin<V> pin(K key);
+
+  /** Removes the key's value, and keeps a load of it that is under way from being cached. */
+  void invalidate(K key);
+
+  /** Invalidates every key of this group. */
+  void invalidateAll();
+
+  /** Returns the number of entries. */
+  long size();
+
+  /** Returns the bytes charged for the entries, and for removed values that are still pinned. */
+  long bytes();
+
+  /** Returns a snapshot of this group's counters. */
+  CacheStats stats();
+
+  /**
+   * Returns this view as a map. A write that is refused acts as if the entry had been evicted at
+   * once. {@code computeIfAbsent} loads as {@link #get} does; the functions of {@code compute} and
+   * {@code merge} run under no lock, and again if another thread changed the key. Iteration is
+   * weakly consistent, and does not count as use.
+   */
+  ConcurrentMap<K, V> asMap();
+
+  /**
+   * A value that is in use. Until every pin on it is closed, it stays charged, is not evicted, and
+   * is not given to the removal listener, even if its key is replaced, invalidated or expired.
+   * Thread-safe. Not for users to implement: it may gain methods.
+   */
+  interface Pin<V> extends AutoCloseable {
+    /** Returns the value that was pinned. */
+    V value();
+
+    /** Lets the value go. Closing again does nothing. */
+    @Override
+    void close();
+  }
+}

@@ -1,0 +1,266 @@
+package io.shrinker.lru;
+
+import com.google.common.collect.AbstractIterator;
+import com.google.common.collect.Iterators;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.ArrayDeque;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A hash table of entries for any number of lock-free readers and one writer at a time. It grows
+ * and shrinks with its contents, and never copies an entry.
+ *
+ * <p>The high bits of the hash choose the bucket, and each chain is sorted by hash. So doubling
+ * cuts each chain in two, and halving joins neighbours. Links are joined before the new array is
+ * published and cut after it, so a reader can lose its way only if the array has changed; one that
+ * misses checks for that. A removed entry keeps its link for readers that stand on it.
+ *
+ * <p>Keys that would make a chain long go to a {@link ConcurrentHashMap}, whose trees keep
+ * comparable keys with one hash code from turning quadratic.
+ */
+final class EntryTable<K, V> implements Iterable<Entry<K, V>> {
+  /** Random hashes make a chain this long less than once in 10^15 buckets. */
+  private static final int LONGEST_CHAIN = 16;
+
+  private static final int FEWEST_BUCKETS = 2;
+  private static final int MOST_BUCKETS = 1 << 30;
+  private static final VarHandle BUCKET = MethodHandles.arrayElementVarHandle(Entry[].class);
+
+  private volatile @Nullable Entry<K, V>[] buckets = newBuckets(FEWEST_BUCKETS);
+  private volatile @Nullable ConcurrentHashMap<Object, Entry<K, V>> overflow;
+  private int chained;
+  private int mostOverflowed;
+
+  /** Returns the key's entry, which may have just left. Takes no lock. */
+  @Nullable Entry<K, V> find(Object key, int hash) {
+    while (true) {
+      @Nullable Entry<K, V>[] array = buckets;
+      for (Entry<K, V> entry = head(array, index(array, hash));
+          entry != null;
+          entry = entry.chain) {
+        if (entry.hash == hash) {
+          K candidate = entry.key;
+          if (candidate == key || (candidate != null && key.equals(candidate))) {
+            return entry;
+          }
+        } else if (isAfter(entry.hash, hash)) {
+          break;
+        }
+      }
+      if (array == buckets) {
+        ConcurrentHashMap<Object, Entry<K, V>> others = overflow;
+        return others == null ? null : others.get(key);
+      }
+    }
+  }
+
+  /** Makes room for one more entry, so that {@link #add} keeps the chains short. */
+  void growIfFull() {
+    @Nullable Entry<K, V>[] array = buckets;
+    if (chained >= array.length - array.length / 4 && array.length < MOST_BUCKETS) {
+      grow(array);
+    }
+  }
+
+  /** Adds an entry whose key is absent. */
+  void add(Entry<K, V> entry) {
+    @Nullable Entry<K, V>[] array = buckets;
+    int index = index(array, entry.hash);
+    Entry<K, V> first = head(array, index);
+    Entry<K, V> before = null;
+    int length = 0;
+    for (Entry<K, V> other = first; other != null; other = other.chain) {
+      if (++length == LONGEST_CHAIN) {
+        addToOverflow(entry);
+        return;
+      }
+      if (isAfter(entry.hash, other.hash)) {
+        before = other;
+      }
+    }
+    entry.setChain(before == null ? first : before.chain);
+    link(array, index, before, entry);
+    chained++;
+  }
+
+  /** Removes an entry that is in the table and still has its key. */
+  void remove(Entry<K, V> entry) {
+    if (entry.is(Entry.OVERFLOWED)) {
+      removeFromOverflow(entry);
+      return;
+    }
+    @Nullable Entry<K, V>[] array = buckets;
+    int index = index(array, entry.hash);
+    Entry<K, V> before = null;
+    for (Entry<K, V> other = head(array, index); other != entry; other = before.chain) {
+      before = Objects.requireNonNull(other);
+    }
+    link(array, index, before, entry.chain);
+    chained--;
+  }
+
+  /** Gives back most of an array that is nearly empty. */
+  void shrinkIfSparse() {
+    @Nullable Entry<K, V>[] array = buckets;
+    if (chained <= array.length / 8 && array.length > FEWEST_BUCKETS) {
+      shrink(array, Math.max(FEWEST_BUCKETS, 4 * Integer.highestOneBit(chained)));
+    }
+  }
+
+  /** Forgets every entry at once. */
+  void clear() {
+    buckets = newBuckets(FEWEST_BUCKETS);
+    overflow = null;
+    chained = 0;
+    mostOverflowed = 0;
+  }
+
+  /** Returns the number of entries. The caller holds the writers' lock. */
+  int size() {
+    ConcurrentHashMap<Object, Entry<K, V>> others = overflow;
+    return chained + (others == null ? 0 : others.size());
+  }
+
+  private void grow(@Nullable Entry<K, V>[] old) {
+    @Nullable Entry<K, V>[] array = newBuckets(2 * old.length);
+    for (Entry<K, V> first : old) {
+      for (Entry<K, V> entry = first; entry != null; entry = entry.chain) {
+        int index = index(array, entry.hash);
+        if (array[index] == null) {
+          array[index] = entry;
+        }
+      }
+    }
+    buckets = array;
+    for (int index = 0; index < array.length; index += 2) {
+      Entry<K, V> last = array[index];
+      Entry<K, V> upper = array[index + 1];
+      if (last != null && upper != null) {
+        while (last.chain != upper) {
+          last = Objects.requireNonNull(last.chain);
+        }
+        last.setChain(null);
+      }
+    }
+  }
+
+  private void shrink(@Nullable Entry<K, V>[] old, int length) {
+    @Nullable Entry<K, V>[] array = newBuckets(length);
+    Entry<K, V> last = null;
+    for (Entry<K, V> first : old) {
+      if (first != null) {
+        int index = index(array, first.hash);
+        if (last == null || array[index] == null) {
+          array[index] = first;
+        } else {
+          last.setChain(first);
+        }
+        for (Entry<K, V> entry = first; entry != null; entry = entry.chain) {
+          last = entry;
+        }
+      }
+    }
+    buckets = array;
+  }
+
+  private void addToOverflow(Entry<K, V> entry) {
+    ConcurrentHashMap<Object, Entry<K, V>> others =
+        Objects.requireNonNullElseGet(overflow, ConcurrentHashMap::new);
+    overflow = others;
+    entry.set(Entry.OVERFLOWED, true);
+    others.put(Objects.requireNonNull(entry.key), entry);
+    mostOverflowed = Math.max(mostOverflowed, others.size());
+  }
+
+  private void removeFromOverflow(Entry<K, V> entry) {
+    ConcurrentHashMap<Object, Entry<K, V>> others = Objects.requireNonNull(overflow);
+    if (!others.remove(Objects.requireNonNull(entry.key), entry)) {
+      others.values().remove(entry); // The key has been changed since it was put.
+    }
+    if (others.size() <= mostOverflowed / 8) {
+      overflow = others.isEmpty() ? null : new ConcurrentHashMap<>(others);
+      mostOverflowed = others.size();
+    }
+  }
+
+  /**
+   * Returns each entry that is in the table throughout, once, and perhaps some that come or go.
+   * Takes no lock.
+   */
+  @Override
+  public Iterator<Entry<K, V>> iterator() {
+    ConcurrentHashMap<Object, Entry<K, V>> others = overflow;
+    return Iterators.concat(
+        new InHashOrder(),
+        others == null ? Collections.emptyIterator() : others.values().iterator());
+  }
+
+  private static int index(@Nullable Entry<?, ?>[] array, int hash) {
+    return (int) ((Integer.toUnsignedLong(hash) * array.length) >>> Integer.SIZE);
+  }
+
+  private static boolean isAfter(int hash, int other) {
+    return Integer.compareUnsigned(hash, other) > 0;
+  }
+
+  @SuppressWarnings("unchecked") // The array holds nothing else.
+  private @Nullable Entry<K, V> head(@Nullable Entry<K, V>[] array, int index) {
+    return (Entry<K, V>) BUCKET.getVolatile(array, index); // Pairs with the store in link.
+  }
+
+  private void link(
+      @Nullable Entry<K, V>[] array,
+      int index,
+      @Nullable Entry<K, V> before,
+      @Nullable Entry<K, V> entry) {
+    if (before == null) {
+      BUCKET.setRelease(array, index, entry);
+    } else {
+      before.setChain(entry);
+    }
+  }
+
+  @SuppressWarnings("unchecked") // The array never leaves this class.
+  private static <K, V> @Nullable Entry<K, V>[] newBuckets(int length) {
+    return (Entry<K, V>[]) new Entry<?, ?>[length];
+  }
+
+  /** Keeps its place as a hash, which means the same in an array of any length. */
+  private final class InHashOrder extends AbstractIterator<Entry<K, V>> {
+    private static final long HASHES = 1L << Integer.SIZE;
+
+    private final Queue<Entry<K, V>> batch = new ArrayDeque<>();
+    private long from;
+
+    @Override
+    protected @Nullable Entry<K, V> computeNext() {
+      while (batch.isEmpty() && from < HASHES) {
+        readBucket();
+      }
+      return batch.isEmpty() ? endOfData() : batch.remove();
+    }
+
+    private void readBucket() {
+      @Nullable Entry<K, V>[] array = buckets;
+      int index = index(array, (int) from);
+      long end = (index + 1) * (HASHES / array.length);
+      for (Entry<K, V> entry = head(array, index); entry != null; entry = entry.chain) {
+        long hash = Integer.toUnsignedLong(entry.hash);
+        if (hash >= from && hash < end) {
+          batch.add(entry);
+        }
+      }
+      if (array == buckets) {
+        from = end;
+      } else {
+        batch.clear();
+      }
+    }
+  }
+}

@@ -1,0 +1,108 @@
+package io.shrinker.lru;
+
+import java.util.ArrayList;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One tenant's entries in a binary heap, soonest first. Reads and overwrites extend an entry
+ * without moving it; it finds its true place when it reaches the top. While the heap has entries,
+ * an alarm is set for no later than its top. Guarded by the tenant's lock.
+ */
+final class ExpiryQueue<K, V> {
+  private final Expiry expiry;
+  private final Runnable onAlarm;
+  private final ArrayList<TimedEntry<K, V>> heap = new ArrayList<>(1);
+  private int largest;
+  private Expiry.@Nullable Alarm alarm;
+
+  /** Takes the task that is to drain {@link #firstExpired} and then call {@link #resetAlarm}. */
+  ExpiryQueue(Expiry expiry, Runnable onAlarm) {
+    this.expiry = expiry;
+    this.onAlarm = onAlarm;
+  }
+
+  void add(TimedEntry<K, V> entry) {
+    entry.queuedFor = entry.expires;
+    heap.add(entry);
+    largest = Math.max(largest, heap.size());
+    place(entry, heap.size() - 1);
+    if (alarm == null) {
+      resetAlarm();
+    }
+  }
+
+  void remove(TimedEntry<K, V> entry) {
+    TimedEntry<K, V> last = heap.remove(heap.size() - 1);
+    if (last != entry) {
+      place(last, entry.queueIndex);
+    }
+    if (heap.size() <= largest / 4) {
+      trim();
+    }
+  }
+
+  void clear() {
+    heap.clear();
+    trim();
+  }
+
+  private void trim() {
+    heap.trimToSize();
+    largest = heap.size();
+    if (heap.isEmpty()) {
+      resetAlarm();
+    }
+  }
+
+  /** Returns an entry whose time has run out, leaving it in the heap; null if there is none. */
+  @Nullable TimedEntry<K, V> firstExpired(long now) {
+    while (!heap.isEmpty() && heap.get(0).queuedFor <= now) {
+      TimedEntry<K, V> top = heap.get(0);
+      long expires = top.expires;
+      if (expires <= now) {
+        return top;
+      }
+      top.queuedFor = expires;
+      place(top, 0);
+    }
+    return null;
+  }
+
+  void resetAlarm() {
+    if (alarm != null) {
+      expiry.cancel(alarm);
+      alarm = null;
+    }
+    if (!heap.isEmpty()) {
+      alarm = expiry.setAlarm(heap.get(0).queuedFor, onAlarm);
+    }
+  }
+
+  /** Puts an entry into a vacant position, or above or below it as the order demands. */
+  private void place(TimedEntry<K, V> entry, int vacant) {
+    int at = vacant;
+    while (at > 0 && heap.get((at - 1) / 2).queuedFor > entry.queuedFor) {
+      at = pull((at - 1) / 2, at);
+    }
+    while (at < heap.size() / 2) {
+      int child = 2 * at + 1;
+      if (child + 1 < heap.size() && heap.get(child + 1).queuedFor < heap.get(child).queuedFor) {
+        child++;
+      }
+      if (heap.get(child).queuedFor >= entry.queuedFor) {
+        break;
+      }
+      at = pull(child, at);
+    }
+    heap.set(at, entry);
+    entry.queueIndex = at;
+  }
+
+  /** Moves an entry into the vacant position, and returns the one that it left. */
+  private int pull(int from, int vacant) {
+    TimedEntry<K, V> moved = heap.get(from);
+    heap.set(vacant, moved);
+    moved.queueIndex = vacant;
+    return from;
+  }
+}

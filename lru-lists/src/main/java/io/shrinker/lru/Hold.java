@@ -1,0 +1,22 @@
+package io.shrinker.lru;
+
+import org.jspecify.annotations.Nullable;
+
+/** All the pins on one value. Guarded by the tenant's lock. */
+final class Hold<K, V> {
+  final Entry<K, V> entry;
+  final K key;
+  final V value;
+  int pins;
+
+  /** Set once the value has left the cache; its charge and its notice then wait for the pins. */
+  @Nullable RemovalCause cause;
+
+  long weight;
+
+  Hold(Entry<K, V> entry, K key, V value) {
+    this.entry = entry;
+    this.key = key;
+    this.value = value;
+  }
+}

@@ -1,0 +1,91 @@
+package io.shrinker.lru;
+
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** One load of one key, and the threads that wait for it. Thread-safe. */
+final class Load<V> {
+  /** What each blocked thread waits for, in any cache: a cycle may run through several. */
+  private static final Map<Thread, Load<?>> AWAITED = new ConcurrentHashMap<>();
+
+  private final CompletableFuture<Outcome<V>> outcome = new CompletableFuture<>();
+
+  /** The thread that is inside the loader, if any. */
+  private volatile @Nullable Thread loader = Thread.currentThread();
+
+  /** Notes that the loader has returned, though its future may not have completed. */
+  void leaveLoader() {
+    loader = null;
+  }
+
+  void complete(@Nullable V value, @Nullable Throwable failure) {
+    loader = null;
+    outcome.complete(new Outcome<>(value, failure));
+  }
+
+  /** Returns a future of the caller's own. */
+  CompletableFuture<@Nullable V> toFuture() {
+    CompletableFuture<@Nullable V> future = new CompletableFuture<>();
+    CompletableFuture<?> unused = outcome.thenAccept(ended -> ended.complete(future));
+    return future;
+  }
+
+  /** Waits, whatever interrupts come, and returns the value or throws what the loader threw. */
+  @Nullable V await() {
+    if (!outcome.isDone()) {
+      Thread self = Thread.currentThread();
+      // Of the threads in a cycle, the last to announce itself sees all the others.
+      AWAITED.put(self, this);
+      try {
+        refuseCycle();
+        outcome.join();
+      } finally {
+        AWAITED.remove(self);
+      }
+    }
+    return outcome.join().get();
+  }
+
+  /** Fails if this load is waiting, directly or through other threads, for the present thread. */
+  void refuseCycle() {
+    if (leadsTo(Thread.currentThread(), AWAITED.size())) {
+      throw new IllegalStateException("recursive load: the key's loader is waiting for this call");
+    }
+  }
+
+  private boolean leadsTo(Thread self, int stepsLeft) {
+    Thread thread = loader;
+    if (thread == null || thread.equals(self)) {
+      return thread != null;
+    }
+    Load<?> next = stepsLeft < 0 ? null : AWAITED.get(thread);
+    // The second look at the loader shows that the thread was not waiting for some later reason.
+    return next != null && next.leadsTo(self, stepsLeft - 1) && loader != null;
+  }
+
+  private record Outcome<V>(@Nullable V value, @Nullable Throwable failure) {
+    @Nullable V get() {
+      if (failure instanceof RuntimeException unchecked) {
+        throw unchecked;
+      }
+      if (failure instanceof Error error) {
+        throw error;
+      }
+      if (failure != null) {
+        throw new CompletionException(failure);
+      }
+      return value;
+    }
+
+    void complete(CompletableFuture<@Nullable V> future) {
+      if (failure == null) {
+        future.complete(value);
+      } else {
+        future.completeExceptionally(failure);
+      }
+    }
+  }
+}

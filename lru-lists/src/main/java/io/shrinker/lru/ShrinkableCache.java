@@ -1,0 +1,216 @@
+package io.shrinker.lru;
+
+import com.google.common.math.LongMath;
+import io.shrinker.api.Group;
+import io.shrinker.api.Registration;
+import io.shrinker.api.ShrinkerOptions;
+import io.shrinker.api.ShrinkerRegistry;
+import io.shrinker.lru.weight.Estimator;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.ToLongBiFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A cache with a separate key space and eviction order in each group. It has no size of its own:
+ * the groups' limits and the heap decide how much it holds.
+ *
+ * <pre>{@code
+ * ShrinkableCache<String, Page> pages =
+ *     ShrinkableCache.<String, Page>builder(manager, "pages").build();
+ * Page page = pages.in(manager.root().child("acme")).get(url, this::render);
+ * }</pre>
+ *
+ * <p>The manager holds a cache until it is closed. Thread-safe.
+ */
+public final class ShrinkableCache<K, V> implements AutoCloseable {
+  /** How long an expired entry, which no read returns, may stay charged in an idle group. */
+  private static final Duration EXPIRY_PERIOD = Duration.ofMillis(200);
+
+  private final String name;
+  private final Tenants<K, V> tenants = new Tenants<>();
+  private final CacheContext<K, V> context;
+
+  private ShrinkableCache(Builder<K, V> settings) {
+    this.name = settings.name;
+    Registration registration = settings.registry.register(name, tenants, settings.options);
+    Expiry expiry = null;
+    if (settings.expires()) {
+      expiry = new Expiry(registration.clock(), settings.afterWrite, settings.afterAccess);
+      registration.every(EXPIRY_PERIOD, expiry::runUpkeep);
+    }
+    this.context =
+        new CacheContext<>(
+            registration,
+            settings.weigher,
+            settings.overhead(),
+            expiry,
+            settings.listener,
+            new AtomicLong(),
+            settings.recordStats);
+  }
+
+  /**
+   * Returns a builder.
+   *
+   * @param name what stats and logs call the cache
+   */
+  public static <K, V> Builder<K, V> builder(ShrinkerRegistry registry, String name) {
+    return new Builder<>(registry, name);
+  }
+
+  /** Returns the name given to the builder. */
+  public String name() {
+    return name;
+  }
+
+  /**
+   * Returns a group's part of the cache. Cheap enough to call on every request.
+   *
+   * @throws IllegalArgumentException if the group belongs to another manager
+   */
+  public CacheView<K, V> in(Group group) {
+    TenantView<K, V> view = tenants.find(Objects.requireNonNull(group, "group"));
+    return view != null ? view : tenants.create(context, group);
+  }
+
+  /** Returns the number of entries in all groups. */
+  public long size() {
+    return tenants.all().stream().mapToLong(TenantView::size).sum();
+  }
+
+  /** Returns the counters of all groups together, removed ones included. */
+  public CacheStats stats() {
+    return tenants.stats();
+  }
+
+  /** Invalidates every key in every group. */
+  public void invalidateAll() {
+    tenants.all().forEach(TenantView::invalidateAll);
+  }
+
+  /** Removes every entry and leaves the manager. Closing again does nothing. */
+  @Override
+  public void close() {
+    context.registration().close();
+    tenants.all().forEach(view -> tenants.retire(view.group(), RemovalCause.CLOSED));
+  }
+
+  /** The settings of a cache. Not thread-safe. */
+  public static final class Builder<K, V> {
+    /** The eviction history's usual share of an entry. */
+    private static final int HISTORY_BYTES = 12;
+
+    private final ShrinkerRegistry registry;
+    private final String name;
+    private ShrinkerOptions options = ShrinkerOptions.defaults();
+    private ToLongBiFunction<? super K, ? super V> weigher =
+        (key, value) -> LongMath.saturatedAdd(Estimator.sizeOf(key), Estimator.sizeOf(value));
+    private long entryOverhead = -1;
+    private long afterWrite = Expiry.NEVER;
+    private long afterAccess = Expiry.NEVER;
+    private @Nullable RemovalListener<? super K, ? super V> listener;
+    private boolean recordStats;
+
+    private Builder(ShrinkerRegistry registry, String name) {
+      this.registry = Objects.requireNonNull(registry, "registry");
+      this.name = Objects.requireNonNull(name, "name");
+    }
+
+    /**
+     * Sets what gives the bytes that a key and its value hold. It runs once for each put, under no
+     * lock. By default their size is estimated.
+     */
+    public Builder<K, V> weigher(ToLongBiFunction<? super K, ? super V> weigher) {
+      this.weigher = Objects.requireNonNull(weigher, "weigher");
+      return this;
+    }
+
+    /**
+     * Sets the bytes charged for each entry on top of its weight. The default is what the cache
+     * itself spends on an entry.
+     *
+     * @throws IllegalArgumentException if negative
+     */
+    public Builder<K, V> entryOverhead(long bytes) {
+      if (bytes < 0) {
+        throw new IllegalArgumentException("entryOverhead must not be negative, but is " + bytes);
+      }
+      this.entryOverhead = bytes;
+      return this;
+    }
+
+    /**
+     * Has each entry expire that long after it was last put.
+     *
+     * @throws IllegalArgumentException unless positive
+     */
+    public Builder<K, V> expireAfterWrite(Duration duration) {
+      this.afterWrite = nanos("expireAfterWrite", duration);
+      return this;
+    }
+
+    /**
+     * Has each entry expire that long after it was last put or read.
+     *
+     * @throws IllegalArgumentException unless positive
+     */
+    public Builder<K, V> expireAfterAccess(Duration duration) {
+      this.afterAccess = nanos("expireAfterAccess", duration);
+      return this;
+    }
+
+    /**
+     * Sets what hears of each value that leaves. A group's puts are refused while 32,768 of its
+     * removals are waiting for the listener, or a sixteenth of the heap has been for 100 ms.
+     */
+    public Builder<K, V> removalListener(RemovalListener<? super K, ? super V> listener) {
+      this.listener = Objects.requireNonNull(listener, "listener");
+      return this;
+    }
+
+    /** Counts hits and misses, which makes each read write to a counter. */
+    public Builder<K, V> recordStats() {
+      this.recordStats = true;
+      return this;
+    }
+
+    /** Sets how reclaim treats the cache: how costly its values are, and where they lie. */
+    public Builder<K, V> options(ShrinkerOptions options) {
+      this.options = Objects.requireNonNull(options, "options");
+      return this;
+    }
+
+    /**
+     * Registers the cache.
+     *
+     * @throws IllegalArgumentException if the name is empty
+     * @throws IllegalStateException if the manager is closed
+     */
+    public ShrinkableCache<K, V> build() {
+      return new ShrinkableCache<>(this);
+    }
+
+    private boolean expires() {
+      return afterWrite != Expiry.NEVER || afterAccess != Expiry.NEVER;
+    }
+
+    private long overhead() {
+      if (entryOverhead >= 0) {
+        return entryOverhead;
+      }
+      // An entry has two slots of the table on average, and one of the expiry queue.
+      long entry = Estimator.shallowSizeOf(expires() ? TimedEntry.class : Entry.class);
+      return entry + (expires() ? 3L : 2L) * Estimator.referenceBytes() + HISTORY_BYTES;
+    }
+
+    private static long nanos(String setting, Duration duration) {
+      if (duration.isNegative() || duration.isZero()) {
+        throw new IllegalArgumentException(setting + " must be positive, but is " + duration);
+      }
+      return TimeUnit.NANOSECONDS.convert(duration);
+    }
+  }
+}

@@ -1,0 +1,315 @@
+package io.shrinker.lru;
+
+import com.google.common.util.concurrent.Uninterruptibles;
+import io.shrinker.api.Account;
+import io.shrinker.api.Group;
+import io.shrinker.api.ScanRequest;
+import io.shrinker.api.ScanResult;
+import io.shrinker.lru.CacheCounters.Counter;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Every change to one group's entries, under that group's lock.
+ *
+ * <p>Bytes are charged before the lock is taken, since charging may scan this very tenant. What a
+ * change frees is uncharged, and its listener started, after the lock is released. The only user
+ * code under the lock is the keys' {@code equals} and {@code hashCode}, and the clock; a scan waits
+ * for it only so long.
+ */
+final class Tenant<K, V> {
+  /** As the condition of a write or a removal: whatever the key has. */
+  static final Object ANYTHING = new Object();
+
+  private static final long SCAN_PATIENCE_MILLIS = 100;
+
+  /** Upkeep lets writers in after removing this many entries. */
+  private static final int EXPIRIES_PER_HOLD = 1024;
+
+  enum Outcome {
+    STORED,
+    REFUSED,
+    /** The condition did not hold, and nothing changed. */
+    SKIPPED
+  }
+
+  final Group group;
+  final CacheContext<K, V> context;
+  final Contents<K, V> contents;
+  private final Account account;
+  private final ReentrantLock lock = new ReentrantLock();
+
+  /** The loads whose values are still wanted. */
+  private @Nullable Map<Object, Load<V>> loads;
+
+  /** What count answers. Read without the lock; the bitmap's fences order the reads that matter. */
+  private int reclaimable;
+
+  Tenant(CacheContext<K, V> context, Group group) {
+    this.context = context;
+    this.group = group;
+    this.account = context.registration().account(group);
+    this.contents = new Contents<>(context, group, account, this::expire);
+  }
+
+  /**
+   * Stores a value if the condition holds.
+   *
+   * @param condition {@link #ANYTHING}, the very value that the key must have, null if it must have
+   *     none, or a {@link Load} that must still be wanted
+   */
+  Outcome write(K key, V value, @Nullable Object condition) {
+    int hash = Entry.spread(key.hashCode());
+    long weight = context.weigh(key, Objects.requireNonNull(value, "value"));
+    Entry<K, V> seen = contents.table.find(key, hash);
+    // Only the growth is charged, or replacing a large value would evict others for nothing.
+    long shortfall = seen == null ? weight : Math.max(0, weight - Weights.atMost(seen));
+    boolean backlogged = contents.notifier != null && contents.notifier.isBacklogged();
+    while (true) {
+      boolean paid = !backlogged && pay(shortfall, weight);
+      lock.lock();
+      try {
+        long charged = paid ? shortfall : 0;
+        contents.release(charged);
+        Entry<K, V> entry = contents.findFresh(key, hash);
+        if (!holds(condition, key, entry)) {
+          return Outcome.SKIPPED;
+        }
+        if (!paid || isRetired()) {
+          refuse(key, entry);
+          return Outcome.REFUSED;
+        }
+        shortfall = Math.max(0, weight - (entry == null ? 0 : contents.releasedBy(entry, value)));
+        if (shortfall <= charged) {
+          store(key, hash, value, weight, entry);
+          return Outcome.STORED;
+        }
+      } finally {
+        unlock();
+      }
+    }
+  }
+
+  private boolean pay(long shortfall, long weight) {
+    return shortfall == 0
+        || ((shortfall == weight || couldFit(weight)) && account.tryCharge(shortfall));
+  }
+
+  /** The account sees only the growth, so it cannot tell that the whole is too large. */
+  private boolean couldFit(long weight) {
+    for (Optional<Group> at = Optional.of(group); at.isPresent(); at = at.get().parent()) {
+      if (weight > at.get().limits().max()) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private boolean holds(@Nullable Object condition, Object key, @Nullable Entry<K, V> entry) {
+    if (condition == ANYTHING) {
+      return true;
+    }
+    if (condition instanceof Load<?>) {
+      return loads != null && loads.get(key) == condition;
+    }
+    return condition == (entry == null ? null : entry.value);
+  }
+
+  private void store(K key, int hash, V value, long weight, @Nullable Entry<K, V> entry) {
+    forgetLoad(key);
+    if (entry != null) {
+      contents.update(entry, value, weight);
+      return;
+    }
+    if (!context.registration().inEmergency()) {
+      contents.table.growIfFull();
+    }
+    contents.add(key, hash, value, weight);
+  }
+
+  private void refuse(K key, @Nullable Entry<K, V> entry) {
+    forgetLoad(key);
+    if (entry != null) {
+      contents.remove(entry, RemovalCause.REPLACED);
+    }
+    contents.counters.add(Counter.REFUSALS, 1);
+  }
+
+  /** Invalidates the key if the condition holds, and returns the value that it had. */
+  @Nullable V remove(Object key, Object condition) {
+    int hash = Entry.spread(key.hashCode());
+    lock.lock();
+    try {
+      Entry<K, V> entry = contents.findFresh(key, hash);
+      if (!holds(condition, key, entry)) {
+        return null;
+      }
+      forgetLoad(key);
+      if (entry == null) {
+        return null;
+      }
+      V value = entry.value;
+      contents.remove(entry, RemovalCause.EXPLICIT);
+      return value;
+    } finally {
+      unlock();
+    }
+  }
+
+  void removeAll(RemovalCause cause) {
+    change(
+        all -> {
+          loads = null;
+          all.removeAll(cause);
+        });
+  }
+
+  /** Returns the load to wait for: the new one only if the key has neither a value nor a load. */
+  Load<V> joinOrBegin(K key, Load<V> fresh) {
+    int hash = Entry.spread(key.hashCode());
+    lock.lock();
+    try {
+      Entry<K, V> entry = contents.findFresh(key, hash);
+      if (entry != null) {
+        Load<V> done = new Load<>();
+        done.complete(entry.value, null);
+        return done;
+      }
+      loads = Objects.requireNonNullElseGet(loads, () -> new HashMap<>(2));
+      return Objects.requireNonNullElse(loads.putIfAbsent(key, fresh), fresh);
+    } finally {
+      unlock();
+    }
+  }
+
+  /** Counts a load that has ended, and lets the key be loaded again. */
+  void endLoad(K key, Load<V> load, long nanos, boolean failed) {
+    lock.lock();
+    try {
+      contents.counters.add(Counter.LOADS, 1);
+      contents.counters.add(Counter.LOAD_FAILURES, failed ? 1 : 0);
+      contents.counters.add(Counter.LOAD_NANOS, nanos);
+      if (holds(load, key, null)) {
+        forgetLoad(key);
+      }
+    } finally {
+      unlock();
+    }
+  }
+
+  private void forgetLoad(Object key) {
+    if (loads != null && loads.remove(key) != null && loads.isEmpty()) {
+      loads = null;
+    }
+  }
+
+  long count() {
+    return reclaimable;
+  }
+
+  ScanResult scan(ScanRequest request) {
+    if (!lock.tryLock()
+        && !Uninterruptibles.tryLockUninterruptibly(
+            lock, SCAN_PATIENCE_MILLIS, TimeUnit.MILLISECONDS)) {
+      return ScanResult.stop();
+    }
+    try {
+      RemovalCause cause = group.isRemoved() ? RemovalCause.GROUP_REMOVED : RemovalCause.RECLAIMED;
+      long now = now();
+      int examined = 0;
+      int freed = 0;
+      while (examined < request.maxObjects()
+          && contents.released() < request.bytesWanted()
+          && contents.reclaimable() > 0) {
+        examined++;
+        if (contents.expireOne(now) || contents.evictOne(request.urgent(), cause)) {
+          freed++;
+        }
+      }
+      return ScanResult.of(examined, freed);
+    } finally {
+      unlock();
+    }
+  }
+
+  /** Removes the entries whose time has run out. */
+  void expire() {
+    ExpiryQueue<K, V> queue = contents.expiryQueue;
+    long now = now();
+    for (int left = 0; queue != null && left == 0; ) {
+      lock.lock();
+      try {
+        left = EXPIRIES_PER_HOLD;
+        while (left > 0 && contents.expireOne(now)) {
+          left--;
+        }
+        queue.resetAlarm();
+      } finally {
+        unlock();
+      }
+    }
+  }
+
+  private long now() {
+    Expiry expiry = context.expiry();
+    return expiry == null ? 0 : expiry.now();
+  }
+
+  /** Returns whether the group is removed or the cache closed. */
+  boolean isRetired() {
+    return group.isRemoved() || context.registration().isClosed();
+  }
+
+  /** Makes a change under the lock, away from the hot paths. */
+  void change(Consumer<Contents<K, V>> change) {
+    lock.lock();
+    try {
+      change.accept(contents);
+    } finally {
+      unlock();
+    }
+  }
+
+  /** Works something out under the lock, away from the hot paths. */
+  <T extends @Nullable Object> T locked(Supplier<T> work) {
+    lock.lock();
+    try {
+      return work.get();
+    } finally {
+      unlock();
+    }
+  }
+
+  /** Ends a change: tells reclaim, releases the lock, and then settles the books. */
+  private void unlock() {
+    long released = contents.takeReleased();
+    try {
+      int before = reclaimable;
+      int after = contents.reclaimable();
+      if (after != before) {
+        reclaimable = after;
+        if (before == 0) {
+          account.markNonEmpty();
+        }
+      }
+      if (released > 0 || after < before) {
+        contents.table.shrinkIfSparse();
+      }
+    } finally {
+      lock.unlock();
+      if (released > 0) {
+        account.uncharge(released);
+      }
+    }
+    if (contents.notifier != null) {
+      contents.notifier.flush();
+    }
+  }
+}

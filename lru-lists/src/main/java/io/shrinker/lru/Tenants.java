@@ -1,0 +1,108 @@
+package io.shrinker.lru;
+
+import io.shrinker.api.Group;
+import io.shrinker.api.ScanRequest;
+import io.shrinker.api.ScanResult;
+import io.shrinker.api.Shrinker;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A cache's views by group, and the shrinker that leads reclaim to them. Lookups take no lock; the
+ * monitor guards the table's changes and the counters of views that are gone, and is never held
+ * together with a tenant's lock.
+ */
+final class Tenants<K, V> implements Shrinker {
+  private final EntryTable<Group, TenantView<K, V>> views = new EntryTable<>();
+  private final CacheCounters departed = new CacheCounters();
+
+  @Nullable TenantView<K, V> find(Group group) {
+    Entry<Group, TenantView<K, V>> entry = views.find(group, hash(group));
+    return entry == null ? null : entry.value;
+  }
+
+  /** Makes a group's view. That of a removed group, or of a closed cache, is not kept. */
+  TenantView<K, V> create(CacheContext<K, V> context, Group group) {
+    // The view has its account first, so a removal that the check below misses calls groupRemoved.
+    TenantView<K, V> view = new TenantView<>(context, group);
+    synchronized (this) {
+      TenantView<K, V> present = find(group);
+      if (present != null) {
+        return present;
+      }
+      if (!view.tenant.isRetired()) {
+        views.growIfFull();
+        views.add(new Entry<>(hash(group), group, view));
+      }
+      return view;
+    }
+  }
+
+  /** Returns a snapshot of the views. */
+  synchronized List<TenantView<K, V>> all() {
+    List<TenantView<K, V>> all = new ArrayList<>(views.size());
+    for (Entry<Group, TenantView<K, V>> entry : views) {
+      if (entry.value != null) {
+        all.add(entry.value);
+      }
+    }
+    return all;
+  }
+
+  /** Empties a view that takes no more puts, and keeps only its counters. */
+  void retire(Group group, RemovalCause cause) {
+    TenantView<K, V> view;
+    synchronized (this) {
+      view = find(group); // Under the monitor, which waits out a racing create.
+    }
+    if (view == null) {
+      return;
+    }
+    view.tenant.removeAll(cause);
+    CacheCounters last = new CacheCounters();
+    view.addCountersTo(last);
+    synchronized (this) {
+      Entry<Group, TenantView<K, V>> entry = views.find(group, hash(group));
+      if (entry != null) {
+        departed.addAll(last);
+        views.remove(entry);
+        views.shrinkIfSparse();
+        entry.setValue(null);
+        entry.key = null;
+      }
+    }
+  }
+
+  CacheStats stats() {
+    CacheCounters sum = new CacheCounters();
+    List<TenantView<K, V>> present;
+    synchronized (this) {
+      sum.addAll(departed);
+      present = all();
+    }
+    present.forEach(view -> view.addCountersTo(sum));
+    return new CacheStats(sum);
+  }
+
+  @Override
+  public long count(Group group) {
+    TenantView<K, V> view = find(group);
+    return view == null ? 0 : view.tenant.count();
+  }
+
+  @Override
+  public ScanResult scan(ScanRequest request) {
+    TenantView<K, V> view = find(request.group());
+    return view == null ? ScanResult.of(0, 0) : view.tenant.scan(request);
+  }
+
+  @Override
+  public void groupRemoved(Group group) {
+    retire(group, RemovalCause.GROUP_REMOVED);
+  }
+
+  private static int hash(Group group) {
+    return Entry.spread(System.identityHashCode(group));
+  }
+}
