@@ -1,11 +1,14 @@
 package io.shrinker.lru.weight;
 
+import com.google.common.collect.ImmutableMap;
+import com.google.common.collect.ImmutableSet;
 import java.nio.Buffer;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.DoubleBuffer;
 import java.nio.LongBuffer;
 import java.nio.ShortBuffer;
+import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.EnumMap;
@@ -32,10 +35,20 @@ final class Containers {
   private static final long ORDERED_NODE = Layout.object(5, 4);
 
   private static final long LIST_NODE = Layout.object(3, 0);
-  private static final int SMALLEST_HASH_TABLE = 16;
+  private static final int SMALLEST_TABLE = 16;
   private static final Class<?> COPIES = Collections.nCopies(2, "").getClass();
 
   private Containers() {}
+
+  /**
+   * Whether this is a large container known to list its members twice. Read by its fields, each
+   * table would be sampled by itself, and the members counted twice.
+   */
+  static boolean keepsTwoTables(Object object) {
+    return object instanceof ImmutableMap<?, ?> map
+        ? map.size() > SMALLEST_TABLE
+        : object instanceof ImmutableSet<?> set && set.size() > SMALLEST_TABLE;
+  }
 
   /** The bytes between a map and its keys and values. */
   static long structureOf(Map<?, ?> map, int size) {
@@ -59,6 +72,8 @@ final class Containers {
       return 0;
     } else if (isCompact(collection)) {
       return size <= 2 ? 0 : Layout.references(collection instanceof Set ? 2L * size : size);
+    } else if (collection instanceof ImmutableSet) {
+      return Layout.references(size) + Layout.references(hashSlots(size));
     } else if (collection instanceof Set) {
       long backingMap = Shapes.shallowSize(HashMap.class);
       return backingMap
@@ -71,6 +86,8 @@ final class Containers {
         || collection instanceof LinkedBlockingQueue
         || collection instanceof LinkedBlockingDeque) {
       return size * LIST_NODE;
+    } else if (collection instanceof ArrayDeque && size <= SMALLEST_TABLE) {
+      return Layout.references(SMALLEST_TABLE + 1);
     }
     // An array that grows by half is between full and two thirds full, and starts at ten slots.
     return Layout.references(size < 10 ? (size + 10) / 2 : size + size / 5L);
@@ -103,6 +120,6 @@ final class Containers {
   /** The power of two that keeps a table at most three quarters full. */
   private static long hashSlots(int size) {
     long needed = (4L * size + 2) / 3;
-    return Math.max(SMALLEST_HASH_TABLE, Long.highestOneBit(needed - 1) << 1);
+    return Math.max(SMALLEST_TABLE, Long.highestOneBit(needed - 1) << 1);
   }
 }

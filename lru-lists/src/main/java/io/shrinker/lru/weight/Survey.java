@@ -172,10 +172,13 @@ final class Survey {
       return;
     }
     Class<?> type = find.object.getClass();
-    for (AccessibleObject reader : Shapes.readers(type)) {
-      reach(Shapes.read(reader, find.object), find, pick);
+    boolean twoTables = Containers.keepsTwoTables(find.object);
+    if (!twoTables) {
+      for (AccessibleObject reader : Shapes.readers(type)) {
+        reach(Shapes.read(reader, find.object), find, pick);
+      }
     }
-    if (Shapes.isClosed(type)) {
+    if (twoTables || Shapes.isClosed(type)) {
       try {
         openClosed(find, pick, quota);
       } catch (RuntimeException e) {
