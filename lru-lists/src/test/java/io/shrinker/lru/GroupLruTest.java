@@ -10,10 +10,14 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
+import io.shrinker.api.Registration;
 import io.shrinker.api.ShrinkerOptions;
+import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.GroupLru.Verdict;
 import java.lang.ref.WeakReference;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -300,6 +304,28 @@ class GroupLruTest {
   }
 
   @Test
+  void anAddLandsInTheParentWhenItsGroupGoesJustAfterItWasSeenAlive() {
+    Group child = tenant.child("child");
+    Registration real =
+        manager.register("unused", new ListShrinker(manager, "bare", ShrinkerOptions.defaults()));
+    // A new shelf asks for its account after the look at the group, and before it is published.
+    Registration removing =
+        proxy(
+            Registration.class,
+            (self, method, arguments) -> {
+              child.remove();
+              return method.invoke(real, arguments);
+            });
+    ShrinkerRegistry registry =
+        proxy(ShrinkerRegistry.class, (self, method, arguments) -> removing);
+    ListShrinker shrinker = new ListShrinker(registry, "racing", ShrinkerOptions.defaults());
+
+    assertThat(shrinker.link(lru, child, new Item(0), real.account(child), 0)).isTrue();
+    assertThat(shrinker.find(child)).isNull();
+    assertThat(shrinker.count(tenant)).isOne();
+  }
+
+  @Test
   void aSurvivorDoesNotKeepItsRemovedGroupAlive() {
     WeakReference<Group> gone = new WeakReference<>(tenant.child("gone"));
     fill(lru, gone.get(), 0, 1, SKIP);
@@ -334,6 +360,10 @@ class GroupLruTest {
     assertThat(lru.add(tenant, new Item(3), BYTES)).isFalse();
     assertThat(lru.tryAdd(tenant, new Item(3), BYTES)).isFalse();
     assertThat(lru.size(tenant)).isZero();
+  }
+
+  private static <T> T proxy(Class<T> type, InvocationHandler handler) {
+    return type.cast(Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] {type}, handler));
   }
 
   private GroupLru<Item> sibling() {
