@@ -45,7 +45,7 @@ final class Bounds {
     if (needed > heap) {
       throw new ParameterException(
           line,
-          "%s groups and %s mounts with %s files a pair need a heap of %s %s, but it is %s; ask for less, or raise -Xmx in JAVA_OPTS"
+          "%s groups and %s mounts (files a pair: %s) need a heap of %s %s, but it is %s; ask for less, or raise -Xmx in JAVA_OPTS"
               .formatted(
                   Formats.count(shape.allGroups()),
                   Formats.count(shape.allMounts()),

@@ -14,32 +14,41 @@ final class WarmUp {
   /** An empty drop is one short call, so it takes many to be compiled. */
   private static final int EMPTY_DROPS = 50;
 
+  /** A new host's first drop takes paths of its own, which the compiler must see too. */
+  private static final int CYCLES_A_HOST = 20;
+
   @Option(
       names = "--warmup",
       paramLabel = "N",
       description =
           "Untimed fills and drops on a small host first; 0 measures cold code (default: ${DEFAULT-VALUE}).")
-  private int cycles = 300;
+  private int cycles = 2000;
 
   int cycles() {
     return cycles;
   }
 
   void run(Progress progress) {
+    for (long done = 0; done < cycles; done += CYCLES_A_HOST) {
+      progress.show("Warming up", done, cycles);
+      runOnNewHost(Math.min(CYCLES_A_HOST, cycles - done));
+    }
+  }
+
+  private static void runOnNewHost(long cycles) {
     Progress hidden = Progress.on(new PrintWriter(Writer.nullWriter()));
     try (Host host = new Host(Shape.flat(GROUPS, 1), hidden)) {
       BareLoop bareLoop = new BareLoop(host.groups(), GROUPS);
       Group parent = host.groups()[0].parent().orElseThrow();
-      for (int cycle = 0; cycle < cycles; cycle++) {
-        progress.show("Warming up", cycle, cycles);
-        bareLoop.run(hidden);
-        host.fill(hidden);
-        host.dropByEveryPair(hidden, "");
+      for (long cycle = 0; cycle < cycles; cycle++) {
         host.fill(hidden);
         host.dropByBitmap();
         for (int i = 0; i < EMPTY_DROPS; i++) {
           parent.dropCaches();
         }
+        host.fill(hidden);
+        host.dropByEveryPair(hidden, "");
+        bareLoop.run(hidden);
       }
     }
   }
