@@ -14,6 +14,8 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The manager with its own threads and the real clock. */
 @Timeout(120)
@@ -92,10 +94,14 @@ class ManagerThreadsTest {
     }
   }
 
-  @Test
-  void anExecutorThatRejectsFailsNoCharge() {
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void anExecutorThatThrowsFailsNoCharge(boolean broken) {
     Executor rejecting =
         task -> {
+          if (broken) {
+            throw new NoClassDefFoundError("broken");
+          }
           throw new RejectedExecutionException("full");
         };
     try (MemoryManager manager = builder().executor(rejecting).build()) {

@@ -2,13 +2,16 @@ package io.shrinker.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shrinker.api.Account;
 import io.shrinker.api.Group;
 import io.shrinker.api.GroupListener;
+import io.shrinker.api.Registration;
 import io.shrinker.api.ScanResult;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -117,6 +120,33 @@ class RaceTest extends ManagerFixture {
           }
         });
     assertThat(parent.stats().refusals()).isZero();
+  }
+
+  @Test
+  void aChargeGetsInThoughAnotherThreadGrabsWhatEachScanFrees() {
+    Group parent = child(root, "parent", max(10_000));
+    Group elsewhere = root.child("elsewhere");
+    Holder cache = holder("cache");
+    Holder thief = holder("thief");
+    cache.fill(parent, 100, 100);
+    thief.force(elsewhere, 1, true);
+    // From inside a callback, the thief takes whatever room there is, and never reclaims or waits.
+    thief.onCount =
+        count -> {
+          boolean room = true;
+          while (room) {
+            room = cache.put(parent, 100);
+          }
+          return count;
+        };
+    cache.onScan =
+        request -> {
+          ScanResult result = cache.free(request);
+          Threads.join(Threads.start(elsewhere::dropCaches));
+          return result;
+        };
+    assertThat(cache.put(parent, 5_000)).isTrue();
+    assertThat(cache.scans.get()).isLessThan(100);
   }
 
   @Test
@@ -252,5 +282,34 @@ class RaceTest extends ManagerFixture {
       }
     }
     return group;
+  }
+
+  @Test
+  void noByteIsLostWhenAccountsAreUsedWhileTheirGroupsDissolve() {
+    Registration registration = holder("cache").registration;
+    AtomicReference<Group> leaf = new AtomicReference<>(root);
+    AtomicBoolean done = new AtomicBoolean();
+    Threads.race(
+        4,
+        thread -> {
+          if (thread == 0) {
+            try {
+              for (int i = 0; i < 20_000; i++) {
+                leaf.set(root.child("top").child("middle").child("leaf"));
+                registration.account(leaf.get()).markNonEmpty();
+                root.child("top").remove();
+              }
+            } finally {
+              done.set(true);
+            }
+          }
+          while (!done.get()) {
+            Account account = registration.account(leaf.get());
+            account.charge(3);
+            assertThat(account.tryCharge(4)).isTrue();
+            account.uncharge(7);
+          }
+        });
+    assertThat(root.usage()).isZero();
   }
 }

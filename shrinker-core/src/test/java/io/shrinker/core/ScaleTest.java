@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
+import io.shrinker.api.Limits;
 import io.shrinker.api.Registration;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
@@ -162,5 +163,20 @@ class ScaleTest extends ManagerFixture {
     root.child("g5").remove();
     assertThat(told).hasValue(1);
     assertThat(calls(mounts)).isEqualTo(calls(List.of(mounts.get(5)))).isLessThan(10);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"min", "low", "in use", "one object"})
+  void aPutCostsAConstantBeside4000TenantsThatGiveLittle(String reason) {
+    Group parent = child(root, "parent", max(4_000 * 100 + 2_000_000));
+    Holder cache = holder("cache");
+    for (int i = 0; i < 4_000; i++) {
+      Limits limits = reason.equals("min") ? min(100) : low(reason.equals("low") ? 100 : 0);
+      cache.force(child(parent, "t" + i, limits), 100, reason.equals("in use"));
+    }
+    int puts = 100_000;
+    cache.fill(parent.child("busy"), puts, 100);
+    assertThat(parent.stats().groupsVisited()).isLessThan(4L * puts);
+    assertThat(calls(List.of(cache))).isLessThan(6L * puts);
   }
 }

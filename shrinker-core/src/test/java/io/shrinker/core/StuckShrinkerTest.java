@@ -84,4 +84,27 @@ class StuckShrinkerTest extends ManagerFixture {
     recover();
     assertThat(told).containsExactly("/tenant/inner", "/tenant");
   }
+
+  @Test
+  void aHangInCountOrInGroupRemovedIsPassedByToo() {
+    Holder inCount = holder("in count");
+    Holder inRemoval = holder("in removal");
+    Group doomed = root.child("doomed");
+    inCount.fill(root, 1, 100);
+    inRemoval.fill(doomed, 1, 100);
+    inRemoval.fill(root, 1, 100);
+    inCount.onCount =
+        count -> {
+          Threads.await(resume);
+          return count;
+        };
+    inRemoval.onRemoved = group -> Threads.await(resume);
+    List<Future<?>> victims =
+        List.of(Threads.start(doomed::remove), Threads.start(root::dropCaches));
+    Threads.await("seen as stuck", () -> stats(inCount).isStuck() && stats(inRemoval).isStuck());
+    good.fill(root.child("doomed"), 10, 100);
+    assertThat(root.dropCaches()).isEqualTo(10);
+    resume.countDown();
+    victims.forEach(Threads::join);
+  }
 }

@@ -76,6 +76,8 @@ public final class Ledger extends ByteCount {
   }
 
   private @Nullable GroupNode climb(Kind kind, long bytes, boolean keepMax) {
+    // Fetched first, so that a full heap fails the charge before any level has it.
+    ByteCount part = kind == Kind.HEAP ? null : part(kind);
     boolean limited = max != Limits.UNLIMITED;
     if (limited) {
       noteCharger();
@@ -89,8 +91,8 @@ public final class Ledger extends ByteCount {
     if (full != null) {
       subtract(bytes);
     } else {
-      if (kind != Kind.HEAP) {
-        part(kind).add(bytes);
+      if (part != null) {
+        part.add(bytes);
       }
       raisePeak(usage);
       // Pairs with setLimits: this read sees a lower limit, or its setter sees this usage.
@@ -211,7 +213,13 @@ public final class Ledger extends ByteCount {
 
   private ByteCount part(Kind kind) {
     ByteCount part = kind == Kind.OFF_HEAP ? offHeap : reserved;
-    return part != null ? part : makePart(kind);
+    if (part != null) {
+      return part;
+    }
+    if (parent != null) {
+      parent.part(kind); // A level that has a part can count on those above it having theirs.
+    }
+    return makePart(kind);
   }
 
   private synchronized ByteCount makePart(Kind kind) {

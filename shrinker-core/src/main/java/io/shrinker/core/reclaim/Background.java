@@ -1,6 +1,7 @@
 package io.shrinker.core.reclaim;
 
 import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.ReclaimState;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
@@ -36,10 +37,22 @@ final class Background {
 
   /** Queues a group, unless it is queued. Reclaims nothing on this thread, and never throws. */
   void add(GroupNode group) {
-    if (group.reclaimState().markQueued()) {
+    ReclaimState marked = null;
+    try {
+      ReclaimState state = group.reclaimState();
+      if (!state.markQueued()) {
+        return;
+      }
+      marked = state;
       due.add(group);
-      start();
+    } catch (OutOfMemoryError full) {
+      // The caller is halfway through a charge. The next one queues the group instead.
+      if (marked != null) {
+        marked.clearQueued();
+      }
+      return;
     }
+    start();
   }
 
   /** Replaces a worker that is stuck or was never run, and retries the failed groups. */
@@ -72,7 +85,8 @@ final class Background {
     }
   }
 
-  private void retryFailed() {
+  /** Locked, so that {@link #runPending} cannot miss a group that the timer is moving. */
+  private synchronized void retryFailed() {
     for (GroupNode group = failed.poll(); group != null; group = failed.poll()) {
       due.add(group);
     }
@@ -82,13 +96,14 @@ final class Background {
     if (due.isEmpty() || worker.get() != null) {
       return;
     }
-    Worker fresh = new Worker();
-    if (worker.compareAndSet(null, fresh)) {
-      try {
+    Worker fresh = null;
+    try {
+      fresh = new Worker();
+      if (worker.compareAndSet(null, fresh)) {
         executor.execute(fresh);
-      } catch (RuntimeException | OutOfMemoryError refused) {
-        worker.compareAndSet(fresh, null); // The next tick tries again.
       }
+    } catch (Throwable refused) {
+      worker.compareAndSet(fresh, null); // The next tick tries again.
     }
   }
 

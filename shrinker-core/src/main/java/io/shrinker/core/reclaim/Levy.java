@@ -25,9 +25,14 @@ final class Levy {
   /** A pair is backed off once each object has been examined this often with nothing freed. */
   private static final int ROTATIONS_IN_VAIN = 4;
 
+  /** The most of a pair that one lap takes to pay for its steps; more would gut small lists. */
+  private static final double HIGHEST_EXTRA_RATE = 1.0 / 4;
+
   enum Result {
     /** More effort would get nothing from the pair either. */
     NOTHING,
+    /** The pair has lately freed nothing, but more effort might change that. */
+    BARREN,
     /** The pair has had its turn in this lap. */
     FINISHED,
     /** The sweep has enough, and the pair has credit left for the next one. */
@@ -114,7 +119,7 @@ final class Levy {
     if (!honourLow && pass.bytesFreed > bytesBefore && shield.isUnderLow()) {
       pair.group().countUpwards(Event.LOW, 1);
     }
-    return conclude(visit, turn, count, outcome);
+    return conclude(visit, pair, count, outcome);
   }
 
   private void grant(Pair pair, Shield shield, long count) {
@@ -124,7 +129,7 @@ final class Levy {
       turn.debt = 0;
     } else if (turn.credit < 1) {
       int seeks = pair.member().options().seeks();
-      double due = Math.max(count * rate, Math.min((double) count, pair.bytes() * extraPerByte));
+      double due = Math.max(count * rate, extra(pair, count));
       double work = shield.exposure() * (seeks == 0 ? Math.max(due, count / 2.0) : due * 2 / seeks);
       long repaid =
           Math.min(turn.debt, Math.max(pair.member().options().batch(), (long) (turn.debt * rate)));
@@ -132,6 +137,11 @@ final class Levy {
       turn.credit += work + repaid;
     }
     turn.credit = Math.min(turn.credit, 2.0 * count);
+  }
+
+  /** Returns the pair's part of the objects that pay for a lap's fruitless steps. */
+  private double extra(Pair pair, long count) {
+    return Math.min(count * HIGHEST_EXTRA_RATE, pair.bytes() * extraPerByte);
   }
 
   /** Asks for no more objects than the credit, the demand and the protections call for. */
@@ -171,7 +181,8 @@ final class Levy {
     return pair.member().options().batch();
   }
 
-  private Result conclude(Visit visit, Turn turn, long count, Visit.Outcome outcome) {
+  private Result conclude(Visit visit, Pair pair, long count, Visit.Outcome outcome) {
+    Turn turn = pair.turn();
     boolean drained = visit.freed() >= count;
     if (outcome == Visit.Outcome.DEFERRED) {
       turn.debt = (long) Math.min(turn.debt + turn.credit, 2.0 * count);
@@ -180,7 +191,8 @@ final class Levy {
       turn.credit %= 1;
     } else {
       // A lap at a raised rate must not leave this one pair to pay for the demands to come.
-      turn.credit = Math.min(turn.credit, Math.max(1, count * Sweep.STEADY_RATE));
+      double steady = Math.max(count * Sweep.STEADY_RATE, extra(pair, count));
+      turn.credit = Math.min(turn.credit, Math.max(1, steady));
     }
     if (drained) {
       visit.settle();
@@ -195,6 +207,9 @@ final class Levy {
     if (idle || outcome == Visit.Outcome.FAILED) {
       return Result.NOTHING;
     }
-    return turn.credit >= 1 ? Result.UNFINISHED : Result.FINISHED;
+    if (turn.credit >= 1) {
+      return Result.UNFINISHED;
+    }
+    return turn.examinedInVain >= count ? Result.BARREN : Result.FINISHED;
   }
 }

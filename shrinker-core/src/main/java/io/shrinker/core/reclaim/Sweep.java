@@ -141,11 +141,10 @@ final class Sweep {
       Pair pair = Visit.markedIn(group, id);
       Levy.Result result = pair == null ? Levy.Result.NOTHING : levy.raise(pair, shield);
       cursor.moveToHolding(level, result == Levy.Result.UNFINISHED ? id : id + 1);
-      if (result == Levy.Result.NOTHING) {
+      if (result == Levy.Result.NOTHING || result == Levy.Result.BARREN) {
         cursor.skip();
-      } else {
-        hopeful = true;
       }
+      hopeful |= result != Levy.Result.NOTHING;
       if (levy.hasEnough()) {
         return true;
       }

@@ -70,6 +70,20 @@ class MarkProtocolTest {
   }
 
   @Test
+  void aMarkAndAClearInOneWordDoNotUndoEachOther() {
+    Lincheck.runConcurrentTest(
+        INTERLEAVINGS,
+        () -> {
+          Scene scene = new Scene();
+          scene.objects.set(1);
+          scene.bitmap.put(SLOT + 1, scene.objects);
+          race(() -> scene.bitmap.mark(SLOT + 1), scene::reclaim);
+          scene.checkMarked(SLOT);
+          scene.checkMarked(SLOT + 1);
+        });
+  }
+
+  @Test
   void aSlotReusedDuringACheckKeepsItsNewMark() {
     Lincheck.runConcurrentTest(
         INTERLEAVINGS,
