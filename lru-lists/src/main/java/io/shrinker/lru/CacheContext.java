@@ -2,22 +2,17 @@ package io.shrinker.lru;
 
 import com.google.common.math.LongMath;
 import io.shrinker.api.Registration;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.ToLongBiFunction;
 import org.jspecify.annotations.Nullable;
 
-/**
- * What all the tenants of one cache share.
- *
- * @param listenerFailures counted over all tenants, to limit the log
- */
+/** What all the tenants of one cache share. */
 record CacheContext<K, V>(
     Registration registration,
     ToLongBiFunction<? super K, ? super V> weigher,
     long entryOverhead,
     @Nullable Expiry expiry,
     @Nullable RemovalListener<? super K, ? super V> listener,
-    AtomicLong listenerFailures,
+    Deliveries deliveries,
     boolean recordStats) {
 
   /** Returns the bytes to charge for an entry. Runs the user's weigher. */

@@ -69,9 +69,9 @@ public interface CacheView<K, V> {
 
   /**
    * Returns this view as a map. A write that is refused acts as if the entry had been evicted at
-   * once. {@code computeIfAbsent} loads as {@link #get} does; the functions of {@code compute} and
-   * {@code merge} run under no lock, and again if another thread changed the key. Iteration is
-   * weakly consistent, and does not count as use.
+   * once. {@code computeIfAbsent} loads as {@link #get} does, but returns a value that was put
+   * meanwhile; the functions of {@code compute} and {@code merge} run under no lock, and again if
+   * another thread changed the key. Iteration is weakly consistent, and does not count as use.
    */
   ConcurrentMap<K, V> asMap();
 

@@ -16,6 +16,9 @@ final class Load<V> {
   /** The thread that is inside the loader, if any. */
   private volatile @Nullable Thread loader = Thread.currentThread();
 
+  /** Whether the key was put or invalidated meanwhile. Published by {@link #complete}. */
+  boolean superseded;
+
   /** Notes that the loader has returned, though its future may not have completed. */
   void leaveLoader() {
     loader = null;

@@ -56,8 +56,14 @@ final class Notifier<K, V> implements Runnable {
   /** Makes sure that the queued removals are on their way. */
   void flush() {
     while (claim() && !submit()) {
-      deliverSome(); // The manager is closed, and each removal is still due once.
+      deliverSome(); // The cache is closed, and each removal is still due once.
     }
+  }
+
+  /** Tries again after the executor rejected this task. */
+  void resubmit() {
+    running.set(false);
+    flush();
   }
 
   /** Returns whether the tenant must add nothing more. Near that point, it gives way first. */
@@ -90,7 +96,7 @@ final class Notifier<K, V> implements Runnable {
       context.registration().executor().execute(this);
       return true;
     } catch (RuntimeException rejected) {
-      return false;
+      return context.deliveries().retryLater(this);
     } catch (Error failure) {
       running.set(false);
       throw failure;
@@ -116,7 +122,7 @@ final class Notifier<K, V> implements Runnable {
       listener.onRemoval(group, removal.key(), removal.value(), removal.cause());
     } catch (Throwable failure) {
       failures.incrementAndGet();
-      long total = context.listenerFailures().incrementAndGet();
+      long total = context.deliveries().failures.incrementAndGet();
       if (Long.bitCount(total) == 1) {
         LOG.warn(
             "The removal listener of {} threw in group {} ({} so far)",

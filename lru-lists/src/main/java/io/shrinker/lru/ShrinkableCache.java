@@ -9,7 +9,6 @@ import io.shrinker.lru.weight.Estimator;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.ToLongBiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -48,7 +47,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
             settings.overhead(),
             expiry,
             settings.listener,
-            new AtomicLong(),
+            new Deliveries(registration),
             settings.recordStats);
   }
 
@@ -83,7 +82,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
 
   /** Returns the counters of all groups together, removed ones included. */
   public CacheStats stats() {
-    return tenants.stats();
+    return tenants.stats(context.deliveries().failures.get());
   }
 
   /** Invalidates every key in every group. */
@@ -96,6 +95,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
   public void close() {
     context.registration().close();
     tenants.all().forEach(view -> tenants.retire(view.group(), RemovalCause.CLOSED));
+    context.deliveries().retry();
   }
 
   /** The settings of a cache. Not thread-safe. */

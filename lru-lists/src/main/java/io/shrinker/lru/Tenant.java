@@ -71,9 +71,11 @@ final class Tenant<K, V> {
     Entry<K, V> seen = contents.table.find(key, hash);
     // Only the growth is charged, or replacing a large value would evict others for nothing.
     long shortfall = seen == null ? weight : Math.max(0, weight - Weights.atMost(seen));
-    boolean backlogged = contents.notifier != null && contents.notifier.isBacklogged();
+    // A removed group's account forwards to its parent, where the charge would evict for nothing.
+    boolean barred =
+        group.isRemoved() || (contents.notifier != null && contents.notifier.isBacklogged());
     while (true) {
-      boolean paid = !backlogged && pay(shortfall, weight);
+      boolean paid = !barred && pay(shortfall, weight);
       lock.lock();
       try {
         long charged = paid ? shortfall : 0;

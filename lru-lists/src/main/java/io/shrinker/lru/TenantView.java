@@ -2,6 +2,7 @@ package io.shrinker.lru;
 
 import io.shrinker.api.Group;
 import io.shrinker.lru.CacheCounters.Counter;
+import io.shrinker.lru.weight.Shared;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -13,7 +14,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The lock-free reads of one group's entries, and the loads and pins that users build on them. */
-final class TenantView<K, V> implements CacheView<K, V> {
+final class TenantView<K, V> implements CacheView<K, V>, Shared {
   final Tenant<K, V> tenant;
   private final Contents<K, V> contents;
   private final EntryTable<K, V> table;
@@ -61,14 +62,28 @@ final class TenantView<K, V> implements CacheView<K, V> {
   public @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader) {
     Objects.requireNonNull(loader, "loader");
     V value = lookUp(key);
-    return value != null ? value : load(key, loader);
+    return value != null ? value : load(key, loader).await();
   }
 
-  private @Nullable V load(K key, Function<? super K, ? extends @Nullable V> loader) {
+  /** Like {@link #get}, but a map has one winner: a load that lost returns the value that won. */
+  @Nullable V computeIfAbsent(K key, Function<? super K, ? extends @Nullable V> loader) {
+    Objects.requireNonNull(loader, "loader");
+    V value = lookUp(key);
+    if (value != null) {
+      return value;
+    }
+    Load<V> load = load(key, loader);
+    V loaded = load.await();
+    V winner = load.superseded ? read(key, true) : null;
+    return winner != null ? winner : loaded;
+  }
+
+  /** Returns the key's load: another thread's, or one that this thread has run. */
+  private Load<V> load(K key, Function<? super K, ? extends @Nullable V> loader) {
     Load<V> mine = new Load<>();
     Load<V> load = tenant.joinOrBegin(key, mine);
     if (load != mine) {
-      return load.await();
+      return load;
     }
     long start = 0;
     V value;
@@ -80,7 +95,7 @@ final class TenantView<K, V> implements CacheView<K, V> {
       throw failure;
     }
     finish(key, load, start, value, null);
-    return load.await();
+    return load;
   }
 
   @Override
@@ -133,7 +148,7 @@ final class TenantView<K, V> implements CacheView<K, V> {
     try {
       nanos = now() - start;
       if (value != null) {
-        tenant.write(key, value, load);
+        load.superseded = tenant.write(key, value, load) == Tenant.Outcome.SKIPPED;
       }
     } catch (Throwable weigherFailure) {
       failure = Objects.requireNonNullElse(failure, weigherFailure);
@@ -193,6 +208,9 @@ final class TenantView<K, V> implements CacheView<K, V> {
   public CacheStats stats() {
     CacheCounters sum = new CacheCounters();
     addCountersTo(sum);
+    if (contents.notifier != null) {
+      sum.add(Counter.LISTENER_FAILURES, contents.notifier.failures());
+    }
     return new CacheStats(sum);
   }
 
@@ -201,9 +219,6 @@ final class TenantView<K, V> implements CacheView<K, V> {
     if (hits != null && misses != null) {
       sum.add(Counter.HITS, hits.sum());
       sum.add(Counter.MISSES, misses.sum());
-    }
-    if (contents.notifier != null) {
-      sum.add(Counter.LISTENER_FAILURES, contents.notifier.failures());
     }
   }
 

@@ -74,8 +74,10 @@ final class Tenants<K, V> implements Shrinker {
     }
   }
 
-  CacheStats stats() {
+  /** Listeners may fail after their view is gone, so the cache counts that itself. */
+  CacheStats stats(long listenerFailures) {
     CacheCounters sum = new CacheCounters();
+    sum.add(CacheCounters.Counter.LISTENER_FAILURES, listenerFailures);
     List<TenantView<K, V>> present;
     synchronized (this) {
       sum.addAll(departed);

@@ -15,6 +15,7 @@ import java.util.Spliterators;
 import java.util.concurrent.ConcurrentMap;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -103,7 +104,7 @@ final class ViewMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
 
   @Override
   public @Nullable V computeIfAbsent(K key, Function<? super K, ? extends @Nullable V> loader) {
-    return view.get(key, loader);
+    return view.computeIfAbsent(key, loader);
   }
 
   @Override
@@ -162,6 +163,12 @@ final class ViewMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
       }
 
       @Override
+      public boolean removeIf(Predicate<? super V> filter) {
+        Objects.requireNonNull(filter, "filter");
+        return entrySet().removeIf(entry -> filter.test(entry.getValue()));
+      }
+
+      @Override
       public Spliterator<V> spliterator() {
         return Spliterators.spliteratorUnknownSize(iterator(), TRAITS);
       }
@@ -189,6 +196,17 @@ final class ViewMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
         return candidate instanceof Map.Entry<?, ?> entry
             && entry.getKey() != null
             && ViewMap.this.remove(entry.getKey(), entry.getValue());
+      }
+
+      /** Spares a value that was put after the filter saw the one before. */
+      @Override
+      public boolean removeIf(Predicate<? super Map.Entry<K, V>> filter) {
+        Objects.requireNonNull(filter, "filter");
+        boolean changed = false;
+        for (Map.Entry<K, V> entry : this) {
+          changed |= filter.test(entry) && remove(entry);
+        }
+        return changed;
       }
     };
   }

@@ -1,5 +1,10 @@
 package io.shrinker.lru.weight;
 
+import io.shrinker.api.Account;
+import io.shrinker.api.Group;
+import io.shrinker.api.Registration;
+import io.shrinker.api.Shrinker;
+import io.shrinker.api.ShrinkerRegistry;
 import java.lang.reflect.Array;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -33,7 +38,13 @@ final class Leaves {
     Logger.class,
     Charset.class,
     Locale.class,
-    ZoneId.class
+    ZoneId.class,
+    Group.class,
+    ShrinkerRegistry.class,
+    Registration.class,
+    Account.class,
+    Shrinker.class,
+    Shared.class
   };
 
   private static final ClassValue<Boolean> SHARED =

@@ -16,6 +16,7 @@ import java.math.BigInteger;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.ByteBuffer;
+import java.nio.file.attribute.UserPrincipal;
 import java.time.Instant;
 import java.time.LocalDateTime;
 import java.util.AbstractList;
@@ -43,6 +44,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
+import jdk.net.UnixDomainPrincipal;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
@@ -253,8 +255,8 @@ class EstimatorTest {
 
   @Test
   void aRecordInAClosedModuleIsReadThroughItsAccessors() {
-    var user = (java.nio.file.attribute.UserPrincipal) "x".repeat(5_000)::toString;
-    var record = new jdk.net.UnixDomainPrincipal(user, () -> "group");
+    var user = (UserPrincipal) "x".repeat(5_000)::toString;
+    var record = new UnixDomainPrincipal(user, () -> "group");
     assertThat(Estimator.sizeOf(record)).isGreaterThan(5_000);
   }
 

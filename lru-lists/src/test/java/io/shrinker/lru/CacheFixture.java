@@ -1,0 +1,177 @@
+package io.shrinker.lru;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shrinker.api.Group;
+import io.shrinker.api.Limits;
+import io.shrinker.core.MemoryManager;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.function.IntConsumer;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Timeout;
+
+/** A manager with a hand-wound clock and two tenants. Checks the books after each test. */
+@Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+abstract class CacheFixture {
+  private static final long PATIENCE_SECONDS = 30;
+
+  /** Starts just short of the wrap-around, as System.nanoTime may. */
+  final AtomicLong clock = new AtomicLong(Long.MAX_VALUE - 1_000_000_000);
+
+  final MemoryManager manager = MemoryManager.builder().watchHeap(false).clock(clock::get).build();
+  final Group root = manager.root();
+  final Group acme = root.child("acme");
+  final Group bolt = root.child("bolt");
+  final Queue<Removed> removed = new ConcurrentLinkedQueue<>();
+  private final List<ShrinkableCache<?, ?>> caches = new ArrayList<>();
+
+  record Removed(Group group, Object key, Object value, RemovalCause cause) {}
+
+  /** A builder for caches in which a value is its own weight. */
+  ShrinkableCache.Builder<Object, Long> weighed() {
+    return ShrinkableCache.<Object, Long>builder(manager, "cache" + caches.size())
+        .weigher((key, value) -> value)
+        .entryOverhead(0);
+  }
+
+  /** As {@link #weighed}, with removals noted in {@link #removed}. */
+  ShrinkableCache.Builder<Object, Long> listened() {
+    return weighed()
+        .removalListener(
+            (group, key, value, cause) -> removed.add(new Removed(group, key, value, cause)));
+  }
+
+  <K, V> ShrinkableCache<K, V> build(ShrinkableCache.Builder<K, V> builder) {
+    ShrinkableCache<K, V> cache = builder.build();
+    caches.add(cache);
+    return cache;
+  }
+
+  static void max(Group group, long bytes) {
+    group.setLimits(Limits.none().withMax(bytes));
+  }
+
+  void advance(Duration time) {
+    clock.addAndGet(time.toNanos());
+  }
+
+  /** Runs upkeep until the condition holds: the manager's own threads may have taken the work. */
+  void eventually(BooleanSupplier condition) {
+    long start = System.nanoTime();
+    while (!condition.getAsBoolean()) {
+      assertThat(System.nanoTime() - start)
+          .as("nanoseconds waited for a condition")
+          .isLessThan(TimeUnit.SECONDS.toNanos(PATIENCE_SECONDS));
+      manager.maintain();
+      LockSupport.parkNanos(200_000);
+    }
+  }
+
+  void expectRemoved(Removed... expected) {
+    eventually(() -> removed.size() >= expected.length);
+    assertThat(removed).containsExactlyInAnyOrder(expected);
+  }
+
+  static <T> Future<T> start(Callable<T> work) {
+    FutureTask<T> task = new FutureTask<>(work);
+    Thread thread = new Thread(task);
+    thread.setDaemon(true);
+    thread.start();
+    return task;
+  }
+
+  /** Starts work and returns once its thread waits, or has ended. */
+  <T> Future<T> startAndBlock(Callable<T> work) {
+    FutureTask<T> task = new FutureTask<>(work);
+    Thread thread = new Thread(task);
+    thread.setDaemon(true);
+    thread.start();
+    eventually(
+        () ->
+            task.isDone()
+                || thread.getState() == Thread.State.WAITING
+                || thread.getState() == Thread.State.TIMED_WAITING);
+    return task;
+  }
+
+  static <T> T finish(Future<T> task) throws Exception {
+    return task.get(PATIENCE_SECONDS, TimeUnit.SECONDS);
+  }
+
+  static void await(CountDownLatch latch) {
+    try {
+      assertThat(latch.await(2 * PATIENCE_SECONDS, TimeUnit.SECONDS)).isTrue();
+    } catch (InterruptedException e) {
+      throw new AssertionError(e);
+    }
+  }
+
+  /** Runs the work on several threads at once, giving each its number. */
+  static void race(int threads, IntConsumer work) throws Exception {
+    CountDownLatch ready = new CountDownLatch(threads);
+    List<Future<?>> tasks = new ArrayList<>();
+    for (int i = 0; i < threads; i++) {
+      int number = i;
+      tasks.add(
+          start(
+              () -> {
+                ready.countDown();
+                await(ready);
+                work.accept(number);
+                return null;
+              }));
+    }
+    for (Future<?> task : tasks) {
+      task.get(3 * PATIENCE_SECONDS, TimeUnit.SECONDS);
+    }
+  }
+
+  @AfterEach
+  void theBooksBalanceAndReclaimReachesEverything() {
+    try {
+      eventually(() -> root.usage() == heldBeneath(root) || !settling());
+      checkUsage(root);
+      root.dropCaches();
+      for (ShrinkableCache<?, ?> cache : caches) {
+        assertThat(cache.size()).as("entries that a drop missed").isZero();
+      }
+      eventually(() -> root.usage() == 0 || !settling());
+      assertThat(root.usage()).as("bytes charged for nothing").isZero();
+      assertThat(manager.shrinkerStats()).allMatch(stats -> stats.failures() == 0);
+    } finally {
+      manager.close();
+    }
+  }
+
+  private long firstCheck;
+
+  /** Background work gets some seconds to end before the books are declared wrong. */
+  private boolean settling() {
+    if (firstCheck == 0) {
+      firstCheck = System.nanoTime();
+    }
+    return System.nanoTime() - firstCheck < TimeUnit.SECONDS.toNanos(10);
+  }
+
+  private void checkUsage(Group group) {
+    assertThat(group.usage()).as("usage of %s", group.path()).isEqualTo(heldBeneath(group));
+    group.children().forEach(this::checkUsage);
+  }
+
+  private long heldBeneath(Group group) {
+    return caches.stream().mapToLong(cache -> cache.in(group).bytes()).sum()
+        + group.children().stream().mapToLong(this::heldBeneath).sum();
+  }
+}
