@@ -1,0 +1,44 @@
+package io.shrinker.benchmarks;
+
+import io.shrinker.benchmarks.cache.CacheSuite;
+import io.shrinker.benchmarks.cache.Footprint;
+import io.shrinker.benchmarks.harness.Suite;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Runs one suite, or those that make up the default run. */
+public final class Bench {
+  private static final List<Listed> SUITES =
+      List.of(
+          new Listed("cache", true, "speed of the cache; takes names of rows", CacheSuite::run),
+          new Listed("footprint", true, "bytes for an entry and for a tenant", Footprint::run));
+
+  private Bench() {}
+
+  /** Takes {@code [--quick] [SUITE [ARGUMENT...]]}. */
+  public static void main(String[] args) throws Exception {
+    List<String> words = new ArrayList<>(List.of(args));
+    boolean quick = words.remove("--quick");
+    List<Listed> chosen =
+        SUITES.stream()
+            .filter(
+                suite -> words.isEmpty() ? suite.byDefault() : suite.name().equals(words.get(0)))
+            .toList();
+    if (chosen.isEmpty()) {
+      System.out.println("Usage: scripts/bench [--quick] [SUITE [ARGUMENT...]]");
+      System.out.println("With no suite, those marked * run.");
+      for (Listed suite : SUITES) {
+        System.out.printf(
+            "%s %-11s %s%n", suite.byDefault() ? "*" : " ", suite.name(), suite.job());
+      }
+      System.exit(words.contains("--help") ? 0 : 2);
+    }
+    System.out.printf(
+        "JDK %s, %d cores%n", Runtime.version(), Runtime.getRuntime().availableProcessors());
+    for (Listed suite : chosen) {
+      suite.suite().run(quick, words.isEmpty() ? words : words.subList(1, words.size()));
+    }
+  }
+
+  private record Listed(String name, boolean byDefault, String job, Suite suite) {}
+}
