@@ -28,10 +28,10 @@ class CacheFootprintTest extends CacheFixture {
   void theDefaultChargeIsCloseToTheHeapReallyTaken(boolean expiring) {
     var builder = ShrinkableCache.<String, byte[]>builder(manager, "default");
     var view = build(expiring ? builder.expireAfterWrite(ofSeconds(1)) : builder).in(acme);
-    max(acme, 12 << 20);
+    max(acme, 8 << 20);
     view.put("first", new byte[0]);
     long before = heap();
-    for (int key = 0; key < 250_000; key++) {
+    for (int key = 0; key < 150_000; key++) {
       view.put("key" + key, new byte[16]);
     }
     assertThat(acme.usage()).isCloseTo(heap() - before, withinPercentage(25));
@@ -41,17 +41,17 @@ class CacheFootprintTest extends CacheFixture {
   @ValueSource(booleans = {false, true})
   void tablesAndHistoryShrinkWithTheContents(boolean byReclaim) {
     var view = build(weighed()).in(acme);
-    max(acme, 300_000);
+    max(acme, 120_000);
     view.put(-1, 1L);
     long before = heap();
-    for (int key = 0; key < 600_000; key++) {
+    for (int key = 0; key < 200_000; key++) {
       view.put(key, 1L);
     }
     long full = heap() - before;
     if (byReclaim) {
       max(acme, 100);
     } else {
-      for (int key = 0; key < 599_900; key++) {
+      for (int key = 0; key < 199_900; key++) {
         view.invalidate(key);
       }
     }

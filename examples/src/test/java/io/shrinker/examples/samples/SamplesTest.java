@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.shrinker.api.Group;
 import io.shrinker.core.MemoryManager;
 import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.io.PrintStream;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,9 +24,22 @@ class SamplesTest {
       System.setOut(original);
     }
     List<String> lines = printed.toString(UTF_8).lines().toList();
-    assertThat(lines).hasSize(2).startsWith("quiet holds " + (2 << 20));
-    assertThat(Long.parseLong(lines.get(1).replace("busy holds ", "")))
-        .isBetween(5L << 20, 6L << 20);
+    assertThat(lines).hasSize(2).startsWith("true");
+    assertThat(Long.parseLong(lines.get(1))).isBetween(7L << 20, 8L << 20);
+  }
+
+  @Test
+  void aReportIsSentIfCachedAndThenReleased() throws IOException {
+    try (MemoryManager memory = MemoryManager.builder().watchHeap(false).build()) {
+      var reports = Reports.create(memory);
+      Group acme = memory.root().child("acme");
+      ByteArrayOutputStream out = new ByteArrayOutputStream();
+      assertThat(Reports.send(reports, acme, "sales", out)).isFalse();
+      reports.in(acme).put("sales", new byte[] {1, 2});
+      assertThat(Reports.send(reports, acme, "sales", out)).isTrue();
+      assertThat(out.toByteArray()).containsExactly(1, 2);
+      assertThat(acme.dropCaches()).isEqualTo(1);
+    }
   }
 
   @Test
