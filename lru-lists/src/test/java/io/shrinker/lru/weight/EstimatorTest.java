@@ -9,6 +9,7 @@ import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.ImmutableSet;
 import com.google.common.testing.GcFinalization;
 import com.sun.management.ThreadMXBean;
+import io.shrinker.api.Group;
 import java.lang.management.ManagementFactory;
 import java.lang.ref.WeakReference;
 import java.math.BigDecimal;
@@ -282,7 +283,7 @@ class EstimatorTest {
   /** Loads either the estimator or the value's class in a loader that is then dropped. */
   private WeakReference<ClassLoader> useOwnLoader(boolean forEstimator) throws Exception {
     URL[] path =
-        Stream.of(Estimator.class, ImmutableSet.class, Logger.class, Node.class)
+        Stream.of(Estimator.class, Group.class, ImmutableSet.class, Logger.class, Node.class)
             .map(type -> type.getProtectionDomain().getCodeSource().getLocation())
             .toArray(URL[]::new);
     try (URLClassLoader loader = new URLClassLoader(path, ClassLoader.getPlatformClassLoader())) {
