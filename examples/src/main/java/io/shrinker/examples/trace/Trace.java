@@ -1,0 +1,28 @@
+package io.shrinker.examples.trace;
+
+import java.io.IOException;
+
+/** A sequence of requests that can be read any number of times, in constant memory. */
+public interface Trace {
+  /** The size of each request in a trace that records none. */
+  long NO_SIZE = -1;
+
+  /** The tenant of each request in a trace that records none. */
+  String ONLY_TENANT = "default";
+
+  /** Takes requests in order. It may refuse one by throwing {@link TraceException}. */
+  @FunctionalInterface
+  interface Sink {
+    void request(String tenant, String key, long size);
+  }
+
+  /** Returns what to call the trace in output. */
+  String name();
+
+  /**
+   * Gives every request to the sink, and returns how the trace was understood.
+   *
+   * @throws TraceException if the trace is broken or ambiguous
+   */
+  Reading read(Sink sink) throws IOException;
+}
