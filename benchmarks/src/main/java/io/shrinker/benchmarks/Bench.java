@@ -3,6 +3,7 @@ package io.shrinker.benchmarks;
 import io.shrinker.benchmarks.cache.CacheSuite;
 import io.shrinker.benchmarks.cache.Footprint;
 import io.shrinker.benchmarks.harness.Suite;
+import io.shrinker.benchmarks.heap.HeapSuite;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -11,6 +12,7 @@ public final class Bench {
   private static final List<Listed> SUITES =
       List.of(
           new Listed("cache", true, "speed of the cache; takes names of rows", CacheSuite::run),
+          new Listed("heap", false, "survival under heap pressure; see --help", HeapSuite::run),
           new Listed("footprint", true, "bytes for an entry and for a tenant", Footprint::run));
 
   private Bench() {}

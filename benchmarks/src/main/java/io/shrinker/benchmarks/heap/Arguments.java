@@ -1,0 +1,53 @@
+package io.shrinker.benchmarks.heap;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
+/** Words of the form {@code name=value}, whose names are known beforehand. */
+final class Arguments {
+  private final Map<String, String> given = new HashMap<>();
+
+  Arguments(List<String> words, List<String> names) {
+    for (String word : words) {
+      String[] parts = word.split("=", 2);
+      if (parts.length < 2 || !names.contains(parts[0])) {
+        throw new IllegalArgumentException(
+            "'" + word + "' is not NAME=VALUE with a name from " + names);
+      }
+      given.put(parts[0], parts[1]);
+    }
+  }
+
+  boolean has(String name) {
+    return given.containsKey(name);
+  }
+
+  String text(String name, String otherwise) {
+    return given.getOrDefault(name, otherwise);
+  }
+
+  List<String> list(String name, String otherwise) {
+    return List.of(text(name, otherwise).split(",", -1));
+  }
+
+  /** Returns a list whose items must all be among the choices. */
+  List<String> among(String name, List<String> choices) {
+    List<String> chosen = list(name, String.join(",", choices));
+    if (!choices.containsAll(chosen)) {
+      throw new IllegalArgumentException(name + " takes " + choices + ", but is " + chosen);
+    }
+    return chosen;
+  }
+
+  /** Reads a size as the JVM's options do: 100, 4k, 512m, 4g. */
+  static long bytes(String size) {
+    if (!size.matches("[1-9][0-9]{0,11}|[1-9][0-9]{0,8}[kKmMgG]")) {
+      throw new IllegalArgumentException("'" + size + "' is not a size such as 100, 4k or 512m");
+    }
+    int last = size.length() - 1;
+    int unit = "kmg".indexOf(size.toLowerCase(Locale.ROOT).charAt(last)) + 1;
+    return Long.parseLong(unit == 0 ? size : size.substring(0, last)) << (10 * unit);
+  }
+}

@@ -1,0 +1,125 @@
+package io.shrinker.benchmarks.heap;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Runs one child at a time over every combination of its arguments, then prints the table. */
+public final class HeapSuite {
+  private static final String USAGE =
+      """
+      Usage: scripts/bench [--quick] heap [NAME=VALUE,VALUE...]...
+        scenarios   slow,fast,reserve,garbage,weigher,leak,idle
+        contenders  shrinker,caffeine-safe,caffeine-large,caffeine-soft (peers: slow and fast only)
+        collectors  G1,Parallel,Serial,Z,Shenandoah (G1 if quick)
+        jdks        JDK homes (this one)
+        heaps       512m
+        values      4k
+        runs        3 (1 if quick)
+        timeout     60, in seconds for each child
+      """;
+
+  private static final List<String> NAMES =
+      List.of(
+          "scenarios", "contenders", "collectors", "jdks", "heaps", "values", "runs", "timeout");
+  private static final List<String> COLLECTORS =
+      List.of("G1", "Parallel", "Serial", "Z", "Shenandoah");
+
+  private final List<Scenario> scenarios;
+  private final List<String> contenders;
+  private final List<Setting> settings = new ArrayList<>();
+  private final long timeoutSeconds;
+  private final Map<List<String>, Long> allocations = new HashMap<>();
+
+  private HeapSuite(boolean quick, Arguments arguments) throws IOException {
+    scenarios =
+        arguments.among("scenarios", Scenario.names()).stream().map(Scenario::named).toList();
+    contenders = arguments.among("contenders", Contender.NAMES);
+    timeoutSeconds = Long.parseLong(arguments.text("timeout", "60"));
+    List<String> collectors =
+        quick && !arguments.has("collectors")
+            ? List.of("G1")
+            : arguments.among("collectors", COLLECTORS);
+    List<String> heaps = arguments.list("heaps", "512m");
+    List<String> values = arguments.list("values", "4k");
+    heaps.forEach(Arguments::bytes);
+    values.forEach(Arguments::bytes);
+    int runs = Integer.parseInt(arguments.text("runs", quick ? "1" : "3"));
+    for (int run = 1; run <= runs; run++) {
+      for (String heap : heaps) {
+        for (String value : values) {
+          for (String home : arguments.list("jdks", System.getProperty("java.home"))) {
+            for (String collector : collectors) {
+              settings.add(new Setting(home, version(home), collector, heap, value, run));
+            }
+          }
+        }
+      }
+    }
+  }
+
+  /** Runs the suite; {@code --help} lists its arguments. */
+  public static void run(boolean quick, List<String> words)
+      throws IOException, InterruptedException {
+    if (words.contains("--help")) {
+      System.out.print(USAGE);
+      return;
+    }
+    HeapSuite suite;
+    try {
+      suite = new HeapSuite(quick, new Arguments(words, NAMES));
+    } catch (IllegalArgumentException bad) {
+      System.err.printf("%s%n%s", bad.getMessage(), USAGE);
+      System.exit(2);
+      return;
+    }
+    suite.runAll();
+  }
+
+  private void runAll() throws IOException, InterruptedException {
+    Scoreboard board = new Scoreboard();
+    for (Setting setting : settings) {
+      for (Scenario scenario : scenarios) {
+        for (String contender : contenders) {
+          if (scenario.isCompared() || contender.equals("shrinker")) {
+            Line result = play(setting, scenario, contender);
+            System.out.printf("%-7s %-14s %s  %s%n", scenario, contender, setting, result);
+            board.add(setting, scenario, contender, result);
+          }
+        }
+      }
+    }
+    board.print();
+  }
+
+  private Line play(Setting setting, Scenario scenario, String contender)
+      throws IOException, InterruptedException {
+    List<String> options =
+        new ArrayList<>(List.of("-Xmx" + setting.heap(), "-XX:+Use" + setting.collector() + "GC"));
+    List<String> words =
+        new ArrayList<>(
+            List.of("scenario=" + scenario, "contender=" + contender, "value=" + setting.value()));
+    if (scenario == Scenario.RESERVE) {
+      List<String> jvm = List.of(setting.home(), setting.collector(), setting.heap());
+      if (!allocations.containsKey(jvm)) {
+        long heap = Arguments.bytes(setting.heap());
+        allocations.put(jvm, Largest.lessMargin(setting.home(), options, heap));
+      }
+      words.add("size=" + allocations.get(jvm));
+    }
+    options.add("-XX:+ExitOnOutOfMemoryError");
+    return new Launch(setting.home(), options, timeoutSeconds).run(Child.class, words);
+  }
+
+  private static String version(String home) throws IOException {
+    Path release = Path.of(home, "release");
+    if (!Files.isRegularFile(release)) {
+      throw new IllegalArgumentException("'" + home + "' is not the home of a JDK");
+    }
+    return Files.readString(release).replaceFirst("(?s).*\\bJAVA_VERSION=\"(\\d+).*", "$1");
+  }
+}
