@@ -4,6 +4,7 @@ module io.shrinker.core {
   requires com.google.common;
   requires org.slf4j;
   requires roaringbitmap;
+  requires jdk.management;
 
   exports io.shrinker.core;
 }

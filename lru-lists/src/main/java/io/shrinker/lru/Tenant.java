@@ -224,6 +224,15 @@ final class Tenant<K, V> {
     }
     try {
       RemovalCause cause = group.isRemoved() ? RemovalCause.GROUP_REMOVED : RemovalCause.RECLAIMED;
+      if (request.urgent()
+          && context.registration().inEmergency()
+          && contents.canRemoveAllAtOnce()
+          && request.bytesWanted() >= contents.bytes()) {
+        // There is no time to unlink entries one by one. A result cannot tell of more than a batch.
+        int reported = Math.min(request.maxObjects(), contents.reclaimable());
+        contents.removeAll(cause);
+        return ScanResult.of(reported, reported);
+      }
       long now = now();
       int examined = 0;
       int freed = 0;

@@ -10,6 +10,7 @@ import io.shrinker.api.ShrinkerStats;
 import io.shrinker.core.account.Members;
 import io.shrinker.core.callback.Callers;
 import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.heap.HeapWatch;
 import io.shrinker.core.reclaim.Reclaimer;
 import io.shrinker.core.schedule.Ticker;
 import io.shrinker.core.schedule.Upkeep;
@@ -18,6 +19,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
@@ -41,6 +43,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
   private final GroupTree tree;
   private final Upkeep upkeep;
   private final Members members;
+  private final @Nullable HeapWatch heap;
   private final Ticker ticker;
 
   private MemoryManager(Builder settings) {
@@ -56,6 +59,14 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     members = new Members(tree, callers, settings.clock, working, upkeep);
 
     List<Runnable> steps = new ArrayList<>(List.of(callers::tick, reclaimer::tick, upkeep::tick));
+    heap =
+        settings.watchHeap
+            ? new HeapWatch(tree, reclaimer, settings.heapTarget, deadlineNanos)
+            : null;
+    if (heap != null) {
+      heap.start();
+      steps.add(heap::tick);
+    }
     pools.forEach(pool -> steps.add(pool::tick));
     long period = Math.max(SHORTEST_TICK_NANOS, Math.min(TICK_NANOS, deadlineNanos / 4));
     ticker = new Ticker("timer", period, steps);
@@ -106,6 +117,11 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     return members.stats();
   }
 
+  /** Returns a snapshot of what is known about the heap; empty if it is not watched. */
+  public Optional<HeapStats> heapStats() {
+    return Optional.ofNullable(heap).map(watch -> new HeapStats(watch.status(), watch.collector()));
+  }
+
   /**
    * Runs the upkeep that is due, and the background reclaim that is pending, on this thread. The
    * manager does both by itself; this lets a test go on without sleeping.
@@ -122,6 +138,9 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
   @Override
   public void close() {
     ticker.close(deadlineNanos);
+    if (heap != null) {
+      heap.close();
+    }
     members.close();
     tree.listeners().clear();
     pools.forEach(pool -> pool.close(deadlineNanos));
@@ -131,7 +150,8 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
   public static final class Builder {
     private static final Duration LONGEST_DEADLINE = Duration.ofDays(1);
 
-    boolean watchHeap = true;
+    private boolean watchHeap = true;
+    private double heapTarget = 0.75;
     private LongSupplier clock = System::nanoTime;
     private @Nullable Executor executor;
     private Duration callbackDeadline = Duration.ofSeconds(1);
@@ -141,6 +161,20 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     /** Sets whether the state of the heap moves the root's budget. On by default. */
     public Builder watchHeap(boolean watchHeap) {
       this.watchHeap = watchHeap;
+      return this;
+    }
+
+    /**
+     * Sets the share of the heap that the caches and the application's live data may fill together;
+     * 0.75 by default. The rest is room for the collector, and for spikes.
+     *
+     * @throws IllegalArgumentException unless it is from 0.1 to 0.9
+     */
+    public Builder heapTarget(double share) {
+      if (!(share >= 0.1 && share <= 0.9)) {
+        throw new IllegalArgumentException("heapTarget must be from 0.1 to 0.9, but is " + share);
+      }
+      this.heapTarget = share;
       return this;
     }
 

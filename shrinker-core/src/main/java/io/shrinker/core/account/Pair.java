@@ -75,7 +75,7 @@ public final class Pair implements Account, Holding {
     group.checkSize(bytes);
     for (Pair pair = this; pair != null; pair = pair.heir()) {
       if (pair.balance.subtract(bytes) != ByteCount.REFUSED) {
-        pair.group.ledger().uncharge(member.kind(), bytes);
+        pair.release(bytes);
         if (pair.turn.isMine()) {
           pair.turn.released = LongMath.saturatedAdd(pair.turn.released, bytes);
         }
@@ -97,6 +97,11 @@ public final class Pair implements Account, Holding {
     if (pair != null) {
       pair.group.mark(member.id());
     }
+  }
+
+  private void release(long bytes) {
+    group.ledger().uncharge(member.kind(), bytes);
+    group.tree().budgets().noteRelease(member.kind(), bytes);
   }
 
   /** Returns the pair in which calls on this one land; null if the shrinker is closed. */
@@ -145,7 +150,7 @@ public final class Pair implements Account, Holding {
   /** Releases the balance for good. */
   void close() {
     synchronized (turn) {
-      inSteps(balance.seal(), bytes -> group.ledger().uncharge(member.kind(), bytes));
+      inSteps(balance.seal(), this::release);
     }
     member.forget(this);
   }

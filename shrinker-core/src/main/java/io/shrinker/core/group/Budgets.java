@@ -1,16 +1,32 @@
 package io.shrinker.core.group;
 
 import io.shrinker.api.Limits;
+import java.lang.ref.Reference;
+import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The two budgets of the root, which pressure sources move. Unlike a max they are soft: racing
  * charges may pass one by their own size, and bytes under a min are let in regardless.
  */
 public final class Budgets {
+  /** The heap source. It runs no user code and reclaims nothing. */
+  public interface Watcher {
+    /** Looks at the heap, unless another thread is doing so. */
+    void poll();
+
+    /** Hears that a reservation has been made, or is being closed. */
+    void reserved(long bytes, boolean closing);
+  }
+
   private final Ledger root;
+  private final LongAdder heapReleased = new LongAdder();
   private volatile long heap = Limits.UNLIMITED;
   private volatile long offHeap = Limits.UNLIMITED;
+  private volatile long byHeap = Limits.UNLIMITED;
   private volatile boolean emergency;
+  private volatile @Nullable Watcher watcher;
+  private volatile @Nullable Reference<Object> tripwire;
 
   Budgets(Ledger root) {
     this.root = root;
@@ -18,10 +34,10 @@ public final class Budgets {
 
   /** Returns the budget that bytes of this kind count against. */
   public long of(Kind kind) {
-    return kind == Kind.OFF_HEAP ? offHeap : heap;
+    return kind == Kind.OFF_HEAP ? offHeap : Math.min(heap, byHeap);
   }
 
-  /** Moves the budget that bytes of this kind count against. Reclaims nothing. */
+  /** Moves what the sources other than the heap allow of this kind. Reclaims nothing. */
   public void set(Kind kind, long bytes) {
     if (kind == Kind.OFF_HEAP) {
       offHeap = bytes;
@@ -30,13 +46,25 @@ public final class Budgets {
     }
   }
 
+  /** Returns what the heap source allows. */
+  public long byHeap() {
+    return byHeap;
+  }
+
+  /** Moves what the heap source allows, and begins or ends an emergency. Reclaims nothing. */
+  public void setByHeap(long bytes, boolean inEmergency) {
+    emergency = inEmergency; // First, so that whoever reclaims for the new budget knows.
+    byHeap = bytes;
+  }
+
   /** Returns what counts against that budget now. */
   public long used(Kind kind) {
     return kind == Kind.OFF_HEAP ? root.offHeap() : root.onHeap();
   }
 
-  /** Returns whether that many more bytes fit. */
+  /** Returns whether that many more bytes fit, by a budget that knows of the last collection. */
   public boolean hasRoom(Kind kind, long bytes) {
+    noticeCollection();
     long budget = of(kind);
     return budget == Limits.UNLIMITED || used(kind) <= budget - bytes;
   }
@@ -46,8 +74,47 @@ public final class Budgets {
     return emergency;
   }
 
-  /** Begins or ends an emergency. */
-  public void setEmergency(boolean emergency) {
-    this.emergency = emergency;
+  /**
+   * Has the watcher look at the heap if there has been a collection since it last did. A running
+   * thread can do that long before a sleeping one gets a core.
+   */
+  public void noticeCollection() {
+    Reference<Object> wire = tripwire;
+    if (wire != null && wire.refersTo(null)) {
+      Watcher present = watcher;
+      if (present != null) {
+        present.poll();
+      }
+    }
+  }
+
+  /** Sets a reference that the next collection will clear. */
+  public void setTripwire(Reference<Object> tripwire) {
+    this.tripwire = tripwire;
+  }
+
+  /** Sets or removes the heap source. */
+  public void setWatcher(@Nullable Watcher watcher) {
+    this.watcher = watcher;
+  }
+
+  /** Tells the heap source that a reservation has been made, or is being closed. */
+  public void noteReservation(long bytes, boolean closing) {
+    Watcher present = watcher;
+    if (present != null) {
+      present.reserved(bytes, closing);
+    }
+  }
+
+  /** Notes that a holder has given bytes up, which are garbage from now on. */
+  public void noteRelease(Kind kind, long bytes) {
+    if (kind == Kind.HEAP && watcher != null) {
+      heapReleased.add(bytes);
+    }
+  }
+
+  /** Returns the heap bytes that holders have given up while it was watched; it may wrap. */
+  public long heapReleased() {
+    return heapReleased.sum();
   }
 }

@@ -38,6 +38,15 @@ record Demand(GroupNode top, @Nullable Kind kind, long bytes, long level, long s
     return left <= 0 || level < 0 ? left : Math.min(left, usage() - level);
   }
 
+  /** Returns whether this is for the heap, and the heap is about to run out. */
+  boolean isEmergency() {
+    if (kind != Kind.HEAP) {
+      return false;
+    }
+    top.tree().budgets().noticeCollection();
+    return top.tree().budgets().inEmergency();
+  }
+
   long usage() {
     return usage(top, kind);
   }

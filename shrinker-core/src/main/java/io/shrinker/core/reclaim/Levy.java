@@ -166,12 +166,16 @@ final class Levy {
     useful = Math.max(useful, Math.floor(pair.turn().examinedInVain / (double) SLACK_OBJECTS));
     int objects =
         (int) Math.min(Math.min(useful, allowed), Math.min(pair.turn().credit, batchOf(pair)));
-    long bytes = Math.max(1, Math.min(excess, Math.max(unmet, slack)));
+    // An emergency takes over the sweeps under way. It wants all, which a holder may free at once.
+    boolean emergency = demand.isEmergency() && (honourLow || unmet >= excess);
+    long bytes = Math.max(1, emergency ? excess : Math.min(excess, Math.max(unmet, slack)));
     long stake = Math.min(unstaked, (long) Math.ceil(objects * objectBytes));
     shield.stake(stake);
     try {
       // If another scan staked the same bytes meanwhile, the next batch is sized afresh.
-      return shield.unstakedExcess() < 0 ? Visit.Outcome.MORE : visit.scan(objects, bytes, urgent);
+      return shield.unstakedExcess() < 0
+          ? Visit.Outcome.MORE
+          : visit.scan(objects, bytes, urgent || emergency);
     } finally {
       shield.withdraw(stake);
     }

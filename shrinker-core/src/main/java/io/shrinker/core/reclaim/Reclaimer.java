@@ -39,6 +39,8 @@ public final class Reclaimer implements Enforcer {
       if (keepBudgetOrUndo(group, kind, bytes)) {
         return true;
       }
+    } else {
+      keepBudget(group, kind); // In a spike, every thread that is running must help.
     }
     // Not logged: the source that set the budget says once why it is so low.
     group.countUpwards(Event.REFUSAL, 1);
@@ -87,14 +89,17 @@ public final class Reclaimer implements Enforcer {
       refusals.refuse(group, () -> reason);
       throw new MemoryLimitException(reason);
     }
+    Budgets budgets = group.tree().budgets();
     AtomicBoolean open = new AtomicBoolean(true);
     Reservation reservation =
         () -> {
           if (open.getAndSet(false)) {
+            budgets.noteReservation(bytes, true);
             group.ledger().uncharge(Kind.RESERVED, bytes);
           }
         };
     try {
+      budgets.noteReservation(bytes, false);
       if (!keepBudget(group, Kind.HEAP)) {
         background.add(group.tree().root());
       }
@@ -131,6 +136,16 @@ public final class Reclaimer implements Enforcer {
   @Override
   public void dissolve(GroupNode group) {
     removal.run(group);
+  }
+
+  /** Brings the root under its heap budget on this thread, as far as that can be done. */
+  public void relieveHeap(GroupNode root) {
+    keepBudget(root, Kind.HEAP);
+  }
+
+  /** Has that share of the heap objects that nobody charges for examined, on this thread. */
+  public void pressUncharged(GroupNode root, double share) {
+    Cull.run(callers, root, share);
   }
 
   /** Hands pending work to the executor. For the timer alone. */

@@ -71,7 +71,7 @@ final class Sweep {
 
   private void runStages() {
     Protection protection = demand.top().ledger().protection();
-    boolean gentle = !demand.top().tree().budgets().inEmergency();
+    boolean gentle = !demand.isEmergency();
     honourLow = true;
     if ((gentle && runStage(false)) || runStage(true)) {
       return;
@@ -85,7 +85,7 @@ final class Sweep {
   /** Returns whether the demand has been met. */
   private boolean runStage(boolean urgent) {
     double effort = 1;
-    double highest = STEADY_RATE;
+    double highest = demand.isEmergency() ? 1 : STEADY_RATE;
     int fullLapsLeft = urgent ? 1 : FULL_GENTLE_LAPS;
     // The first lap starts wherever the cursor stood, so it proves nothing if it frees nothing.
     for (boolean whole = false; ; whole = true) {

@@ -1,0 +1,93 @@
+package io.shrinker.core.heap;
+
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.SoftReference;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+
+/**
+ * Softly reachable ballast. The JVM must clear it before it throws {@link OutOfMemoryError}, which
+ * both tells us that the heap is full and buys the moment that it takes to act.
+ *
+ * <p>It comes in cushions, so that filling it holds only a little strongly. Thread-safe.
+ */
+final class Airbag {
+  private static final int CUSHIONS = 16;
+
+  /** Small enough to be an ordinary object for every collector. */
+  private static final int CHUNK_BYTES = 16 << 10;
+
+  /** A share of the heap; but a small heap needs as many milliseconds as a large one. */
+  private static final double SHARE = 0.05;
+
+  private static final double SHARE_OF_SMALL_HEAP = 0.1;
+  private static final long SMALL_BYTES = 16 << 20;
+  private static final long MOST_BYTES = 512 << 20;
+
+  private final ReferenceQueue<Object> queue;
+  private final int chunksPerCushion;
+  private final AtomicReferenceArray<SoftReference<Object>> cushions =
+      new AtomicReferenceArray<>(CUSHIONS);
+
+  /** Makes an empty airbag, whose cushions go to that queue when they are cleared. */
+  Airbag(Shape shape, ReferenceQueue<Object> queue) {
+    double small = Math.min(SMALL_BYTES, shape.share(SHARE_OF_SMALL_HEAP));
+    double bytes = Math.min(MOST_BYTES, Math.max(shape.share(SHARE), small));
+    this.queue = queue;
+    this.chunksPerCushion = Math.max(1, (int) (bytes / CUSHIONS / CHUNK_BYTES));
+  }
+
+  long fullBytes() {
+    return CUSHIONS * cushionBytes();
+  }
+
+  long cushionBytes() {
+    return (long) chunksPerCushion * CHUNK_BYTES;
+  }
+
+  long bytes() {
+    long bytes = 0;
+    for (int i = 0; i < CUSHIONS; i++) {
+      bytes += cushions.get(i) == null ? 0 : cushionBytes();
+    }
+    return bytes;
+  }
+
+  /** Returns whether the JVM has cleared a cushion since the last call. Allocates nothing. */
+  boolean wasCleared() {
+    boolean cleared = false;
+    for (int i = 0; i < CUSHIONS; i++) {
+      SoftReference<Object> cushion = cushions.get(i);
+      // Unlike get, refersTo does not keep the cushion alive through a concurrent cycle.
+      cleared |=
+          cushion != null && cushion.refersTo(null) && cushions.compareAndSet(i, cushion, null);
+    }
+    return cleared;
+  }
+
+  /** Fills one cushion, and returns whether one was missing. */
+  boolean inflateOne() {
+    for (int i = 0; i < CUSHIONS; i++) {
+      if (cushions.get(i) == null) {
+        cushions.set(i, new SoftReference<>(new byte[chunksPerCushion][CHUNK_BYTES], queue));
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Marks the cushions as in use, so that the JVM does not clear them for their age. */
+  void touch() {
+    for (int i = 0; i < CUSHIONS; i++) {
+      SoftReference<Object> cushion = cushions.get(i);
+      if (cushion != null) {
+        Object unused = cushion.get();
+      }
+    }
+  }
+
+  void deflate() {
+    for (int i = 0; i < CUSHIONS; i++) {
+      cushions.set(i, null);
+    }
+  }
+}

@@ -1,0 +1,164 @@
+package io.shrinker.core.heap;
+
+import com.sun.management.GarbageCollectorMXBean;
+import com.sun.management.GcInfo;
+import java.lang.management.ManagementFactory;
+import java.lang.management.MemoryPoolMXBean;
+import java.lang.management.MemoryType;
+import java.lang.management.MemoryUsage;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import javax.management.ListenerNotFoundException;
+import javax.management.NotificationEmitter;
+import javax.management.NotificationListener;
+import org.jspecify.annotations.Nullable;
+
+/** This JVM's garbage collectors, and what each one's figures mean. Not thread-safe. */
+final class Collectors {
+  private static final Map<String, Scope> SCOPES =
+      Map.of(
+          "Copy", Scope.YOUNG,
+          "MarkSweepCompact", Scope.FULL,
+          "PS Scavenge", Scope.YOUNG,
+          "PS MarkSweep", Scope.FULL,
+          "G1 Young Generation", Scope.PARTIAL,
+          "G1 Old Generation", Scope.FULL,
+          "ZGC Cycles", Scope.CYCLE,
+          "ZGC Minor Cycles", Scope.YOUNG,
+          "ZGC Major Cycles", Scope.CYCLE,
+          "Shenandoah Cycles", Scope.CYCLE);
+
+  private static final List<String> FIXED_OLD_SPACES = List.of("Tenured Gen", "PS Old Gen");
+
+  private final List<Source> sources = new ArrayList<>();
+  private final List<String> heapPools = new ArrayList<>();
+  private final Shape shape;
+
+  Collectors() {
+    long capacity = Runtime.getRuntime().maxMemory();
+    long oldCapacity = capacity;
+    for (MemoryPoolMXBean pool : ManagementFactory.getMemoryPoolMXBeans()) {
+      if (pool.getType() == MemoryType.HEAP) {
+        heapPools.add(pool.getName());
+      }
+      if (FIXED_OLD_SPACES.contains(pool.getName()) && pool.getUsage().getMax() > 0) {
+        oldCapacity = Math.min(capacity, pool.getUsage().getMax());
+      }
+    }
+    for (var bean : ManagementFactory.getGarbageCollectorMXBeans()) {
+      // Pauses within a concurrent cycle report no sizes, or count the young garbage too.
+      if (bean instanceof GarbageCollectorMXBean detailed
+          && !bean.getName().endsWith(" Pauses")
+          && !bean.getName().equals("G1 Concurrent GC")) {
+        sources.add(new Source(detailed, scopeOf(bean.getName())));
+      }
+    }
+    shape =
+        new Shape(
+            capacity,
+            oldCapacity,
+            sources.stream().anyMatch(source -> source.bean.getName().endsWith(" Cycles")),
+            !sources.isEmpty()
+                && sources.stream().allMatch(source -> SCOPES.containsKey(source.bean.getName())));
+  }
+
+  private Scope scopeOf(String name) {
+    // In its generational mode Shenandoah has two pools, and reports young cycles with the rest.
+    boolean generational = name.equals("Shenandoah Cycles") && heapPools.size() > 1;
+    return generational ? Scope.PARTIAL : SCOPES.getOrDefault(name, Scope.PARTIAL);
+  }
+
+  Shape shape() {
+    return shape;
+  }
+
+  String names() {
+    return String.join(", ", sources.stream().map(source -> source.bean.getName()).toList());
+  }
+
+  /** Returns the heap in use at this moment. Allocates nothing. */
+  static long usedNow() {
+    Runtime runtime = Runtime.getRuntime();
+    return Math.max(0, runtime.totalMemory() - runtime.freeMemory());
+  }
+
+  /** Returns the earliest unreported of each collector's latest collections, if there is one. */
+  @Nullable Collection next() {
+    Source earliest = null;
+    Collection found = null;
+    for (int i = 0; i < sources.size(); i++) {
+      Source source = sources.get(i);
+      Collection latest = source.unreported();
+      if (latest != null && (found == null || latest.endMillis() < found.endMillis())) {
+        earliest = source;
+        found = latest;
+      }
+    }
+    if (earliest != null) {
+      earliest.pending = null;
+    }
+    return found;
+  }
+
+  /** Has the listener called after each collection, on a thread that the JVM shares. */
+  void subscribe(NotificationListener listener) {
+    for (Source source : sources) {
+      if (source.bean instanceof NotificationEmitter emitter) {
+        emitter.addNotificationListener(listener, null, null);
+      }
+    }
+  }
+
+  void unsubscribe(NotificationListener listener) {
+    for (Source source : sources) {
+      try {
+        if (source.bean instanceof NotificationEmitter emitter) {
+          emitter.removeNotificationListener(listener);
+        }
+      } catch (ListenerNotFoundException never) {
+        return; // It was subscribed to all of them or to none.
+      }
+    }
+  }
+
+  /** One collection, and the heap in use after it. */
+  record Collection(Scope scope, long used, long nanos, long endMillis) {}
+
+  private final class Source {
+    final GarbageCollectorMXBean bean;
+    final Scope scope;
+    long seen;
+    @Nullable Collection pending;
+
+    Source(GarbageCollectorMXBean bean, Scope scope) {
+      this.bean = bean;
+      this.scope = scope;
+      this.seen = bean.getCollectionCount();
+    }
+
+    @Nullable Collection unreported() {
+      long count = pending == null ? bean.getCollectionCount() : seen;
+      if (count != seen) {
+        seen = count;
+        GcInfo info = bean.getLastGcInfo();
+        long used = info == null ? 0 : heapIn(info.getMemoryUsageAfterGc());
+        if (info != null && used > 0) {
+          long nanos = TimeUnit.MILLISECONDS.toNanos(Math.max(0, info.getDuration()));
+          pending = new Collection(scope, used, nanos, info.getEndTime());
+        }
+      }
+      return pending;
+    }
+
+    private long heapIn(Map<String, MemoryUsage> pools) {
+      long used = 0;
+      for (String name : heapPools) {
+        MemoryUsage usage = pools.get(name);
+        used += usage == null ? 0 : usage.getUsed();
+      }
+      return used;
+    }
+  }
+}

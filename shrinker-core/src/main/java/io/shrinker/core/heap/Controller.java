@@ -1,0 +1,221 @@
+package io.shrinker.core.heap;
+
+/**
+ * Turns readings into a budget. It reads no clock and no heap, so the same readings always give the
+ * same budgets. Not thread-safe.
+ *
+ * <p>The budget is the target share of the heap, less what the application holds. Four things
+ * adjust that:
+ *
+ * <ul>
+ *   <li>A <em>surge</em> is expected to go on, so the latest rise is taken off once more.
+ *   <li>Suspicion alone never takes the caches below a quarter of the heap; only proof does.
+ *   <li>Nothing may ever show that the application has let go, so an old estimate is
+ *       <em>probed</em>: the budget creeps up until a collection settles the matter.
+ *   <li>Between two readings the caches may take only part of the room that the last one showed.
+ * </ul>
+ */
+final class Controller {
+  /** Heavy garbage looks like a spike for a moment, and must not cost a modest cache anything. */
+  private static final double KEPT_ON_SUSPICION = 0.25;
+
+  /** A rise of this share of the heap is a surge, and makes the estimate fresh. */
+  private static final double SURGE = 0.02;
+
+  private static final double SURGE_HALF_LIFE_NANOS = 250e6;
+
+  /** With a surge of this share, a full heap is an emergency even before there is proof. */
+  private static final double VIOLENT_SURGE = 0.08;
+
+  /** The share above which collectors thrash, and the least that it lies above the target. */
+  private static final double FULL = 0.88;
+
+  private static final double FULL_ABOVE_TARGET = 0.08;
+
+  /** An emergency lasts long enough for the sweeps that it starts. */
+  private static final long EMERGENCY_NANOS = 100_000_000;
+
+  private static final long PROBE_DELAY_NANOS = 2_000_000_000;
+
+  /** A probe may end in a full collection, so it waits this many times the length of the last. */
+  private static final int PROBE_DELAY_IN_PAUSES = 30;
+
+  private static final double PROBE_SHARE_PER_NANO = 0.1 / 1e9;
+
+  /** A fixed old space needs less slack than a whole heap: the young space is its headroom. */
+  private static final double OLD_SPACE_BONUS = 0.2;
+
+  private static final double FULLEST_OLD_SPACE = 0.97;
+
+  /** What the caches may keep in the young space when the application fills the old one. */
+  private static final double YOUNG_SPILL = 0.1;
+
+  /** A spill makes every collection a full one, which pays only while those are this short. */
+  private static final long CHEAP_PAUSE_NANOS = 250_000_000;
+
+  private static final double UNKNOWN_COLLECTOR_CAUTION = 0.8;
+
+  /** The application must fall this far below the target before it can fill the heap anew. */
+  private static final double RECOVERY = 0.1;
+
+  private final Shape shape;
+  private final double target;
+  private final long airbag;
+  private final Estimate estimate;
+  private final Drift drift;
+  private double ceiling;
+  private double surge;
+  private long surgeNanos;
+  private long freshNanos;
+  private long pauseNanos;
+  private long emergencyEnds;
+  private long emergencies;
+  private boolean exhausted;
+
+  /**
+   * Starts from the heap's state before anything is charged.
+   *
+   * @param airbag the bytes to leave for the airbag
+   */
+  Controller(Shape shape, double target, long airbag, long nanos, long used) {
+    this.shape = shape;
+    this.target = shape.known() ? target : target * UNKNOWN_COLLECTOR_CAUTION;
+    this.airbag = airbag;
+    this.estimate = new Estimate(shape, new Reading(nanos, Scope.YOUNG, used, 0, 0, 0, 0, 0));
+    this.drift = new Drift(shape, used);
+    this.surgeNanos = nanos;
+    this.freshNanos = nanos;
+    this.emergencyEnds = nanos;
+    this.ceiling = ceiling(used, 0);
+  }
+
+  /** Takes in a collection, and returns the share of the heap's holdings that is one too many. */
+  double observe(Reading now) {
+    drift.observe(now.used(), now.charged());
+    double suspectedBefore = estimate.suspected();
+    double provenBefore = estimate.proven();
+    boolean cleared = estimate.observe(now, drift.factor());
+    double rise = estimate.suspected() - suspectedBefore;
+    if (rise > shape.share(SURGE)) {
+      surge = Math.max(rise, surgeAt(now.nanos()));
+      surgeNanos = now.nanos();
+    }
+    if (cleared || rise > shape.share(SURGE)) {
+      freshNanos = now.nanos();
+    }
+    if (now.scope() == Scope.FULL) {
+      pauseNanos = now.pauseNanos();
+    }
+    ceiling = ceiling(now.used() - now.floating(), now.charged());
+    exhausted = estimate.proven() > shape.share(exhausted ? target - RECOVERY : target);
+
+    double held = estimate.proven() + real(now.charged());
+    boolean freshProof = estimate.proven() != provenBefore;
+    boolean whole = now.scope() == Scope.FULL || now.scope() == Scope.CYCLE;
+    boolean violent = rise > shape.share(VIOLENT_SURGE) && isLarge(now.charged());
+    if ((whole && isFull(held)) || (violent && isFull((double) now.used()))) {
+      beginEmergency(now.nanos());
+    }
+    return freshProof && held > 0 ? Math.max(0, held - room(0)) / held : 0;
+  }
+
+  /** Takes in the heap's use at any moment, garbage included. */
+  void glimpse(long used, long charged) {
+    estimate.capAt(Math.max(0, used - real(charged)));
+    ceiling = Math.max(ceiling, Math.min(ceiling(used, charged), shape.share(target) - used));
+    exhausted &= estimate.proven() > shape.share(target - RECOVERY);
+  }
+
+  /**
+   * Takes in that the JVM cleared the airbag. An explicit collection, or one moment's stall of a
+   * concurrent collector, clears it too; neither is worth the caches.
+   */
+  void airbagCleared(long nanos, long used, long charged) {
+    if (shape.concurrent()
+        ? isFull((double) used) && isLarge(charged)
+        : used > shape.share(target)) {
+      beginEmergency(nanos);
+    }
+  }
+
+  /** Takes in that a reservation has been closed, and so has probably become an allocation. */
+  void allocated(long nanos, long bytes, long used, long charged) {
+    estimate.add(bytes);
+    ceiling = Math.min(ceiling, ceiling(used, charged));
+    freshNanos = nanos;
+    glimpse(used, charged);
+  }
+
+  /** Returns the bytes that may be charged. */
+  long budget(long nanos) {
+    long delay = Math.max(PROBE_DELAY_NANOS, PROBE_DELAY_IN_PAUSES * pauseNanos);
+    double probe = shape.share(PROBE_SHARE_PER_NANO) * Math.max(0, nanos - freshNanos - delay);
+    double onSuspicion = room(estimate.suspected() + surgeAt(nanos) - probe);
+    double onProof = Math.min(shape.share(KEPT_ON_SUSPICION), room(estimate.proven() - probe));
+    return (long) (Math.max(0, Math.min(ceiling, Math.max(onSuspicion, onProof))) / drift.factor());
+  }
+
+  /** Returns what the caches may hold beside an application of that size. */
+  private double room(double application) {
+    double taken = Math.max(0, application);
+    double inHeap = shape.share(target) - airbag - taken;
+    if (!shape.hasFixedOldSpace()) {
+      return inHeap;
+    }
+    double oldShare = Math.min(FULLEST_OLD_SPACE, target + OLD_SPACE_BONUS);
+    double inOld = Math.min(inHeap, oldShare * shape.oldCapacity() - airbag - taken);
+    double spill = Math.min(shape.share(YOUNG_SPILL), inHeap + shape.share(YOUNG_SPILL) / 2);
+    return pauseNanos > CHEAP_PAUSE_NANOS ? inOld : Math.max(inOld, spill);
+  }
+
+  /** Returns how far the caches may grow before the next reading. */
+  private double ceiling(long used, long charged) {
+    double free = Math.max(0, shape.share(1) - used);
+    return real(charged) + Math.max(shape.share(target) - used, free / 3);
+  }
+
+  private double surgeAt(long nanos) {
+    return surge * Math.pow(0.5, (nanos - surgeNanos) / SURGE_HALF_LIFE_NANOS);
+  }
+
+  private boolean isFull(double bytes) {
+    return bytes + airbag > shape.share(Math.max(FULL, target + FULL_ABOVE_TARGET));
+  }
+
+  /** Returns whether the caches hold clearly more than suspicion leaves them. */
+  private boolean isLarge(long charged) {
+    return real(charged) > shape.share(KEPT_ON_SUSPICION + VIOLENT_SURGE);
+  }
+
+  private double real(long charged) {
+    return drift.factor() * charged;
+  }
+
+  private void beginEmergency(long nanos) {
+    emergencies += inEmergency(nanos) ? 0 : 1;
+    emergencyEnds = nanos + EMERGENCY_NANOS;
+    freshNanos = nanos;
+  }
+
+  /** Returns whether everything unprotected must go at once. */
+  boolean inEmergency(long nanos) {
+    return nanos - emergencyEnds < 0;
+  }
+
+  long emergencies() {
+    return emergencies;
+  }
+
+  /** Returns whether the application alone has been proven to hold more than the target. */
+  boolean isExhausted() {
+    return exhausted;
+  }
+
+  long applicationBytes() {
+    return (long) estimate.suspected();
+  }
+
+  double drift() {
+    return drift.factor();
+  }
+}

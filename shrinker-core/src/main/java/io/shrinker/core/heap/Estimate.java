@@ -1,0 +1,102 @@
+package io.shrinker.core.heap;
+
+/**
+ * How much of the heap the application itself holds, as two figures.
+ *
+ * <p>Most readings include garbage: what the caches evicted, and what the application dropped. The
+ * <em>suspected</em> figure rises with any growth that the caches do not explain. The
+ * <em>proven</em> figure counts only what a collection has shown to be live, or what has stayed
+ * through several. Neither exceeds what the heap holds beside the caches.
+ */
+final class Estimate {
+  /** The garbage that a heap may carry in the steady state. More is put down to the application. */
+  private static final double GARBAGE_ALLOWANCE = 0.12;
+
+  /** A fall of this share of the heap shows that old garbage has been collected. */
+  private static final double TELLING_FALL = 0.05;
+
+  /** Suspicion becomes proof when it has lasted this long, and this many partial collections. */
+  private static final long PROOF_NANOS = 500_000_000;
+
+  private static final int PROOF_READINGS = 3;
+
+  private final Shape shape;
+  private double suspected;
+  private double proven;
+  private Reading last;
+
+  // Since old garbage was last collected: the most charged, and the most held beside it.
+  private long mostCharged;
+  private double mostBeside;
+
+  // The least suspicion in the present run of partial collections.
+  private double leastSuspected = Double.MAX_VALUE;
+  private long runStart;
+  private int runReadings;
+
+  Estimate(Shape shape, Reading first) {
+    this.shape = shape;
+    this.last = first;
+    this.suspected = (double) first.used();
+    this.runStart = first.nanos();
+  }
+
+  double suspected() {
+    return suspected;
+  }
+
+  double proven() {
+    return proven;
+  }
+
+  /** Takes in a reading, and returns whether it shows old garbage to have been collected. */
+  boolean observe(Reading now, double drift) {
+    double beside = Math.max(0, now.used() - drift * now.charged());
+    double surelyBeside = Math.max(0, now.used() - now.floating() - drift * now.chargedBefore());
+    boolean whole = now.scope() == Scope.FULL || now.scope() == Scope.CYCLE;
+    boolean cleared = whole || beside < mostBeside - shape.share(TELLING_FALL);
+    mostCharged = cleared ? now.chargedBefore() : Math.max(mostCharged, now.chargedBefore());
+    mostBeside = cleared ? beside : Math.max(mostBeside, beside);
+
+    double unexplained =
+        (now.used() - last.used()) - drift * (now.everCharged() - last.everCharged());
+    double atLeast = now.used() - drift * mostCharged - shape.share(GARBAGE_ALLOWANCE);
+    suspected = Math.max(suspected + Math.max(0, unexplained), atLeast);
+    if (whole) {
+      proven = surelyBeside;
+      suspected = now.scope() == Scope.FULL ? proven : Math.max(suspected, proven);
+      startRun(now);
+    } else if (now.scope() == Scope.PARTIAL) {
+      extendRun(now, Math.min(suspected, surelyBeside));
+    }
+    capAt(beside);
+    last = now;
+    return cleared;
+  }
+
+  private void extendRun(Reading now, double suspicion) {
+    leastSuspected = Math.min(leastSuspected, suspicion);
+    if (++runReadings >= PROOF_READINGS && now.nanos() - runStart >= PROOF_NANOS) {
+      proven = leastSuspected;
+      startRun(now);
+    }
+  }
+
+  private void startRun(Reading now) {
+    leastSuspected = Double.MAX_VALUE;
+    runStart = now.nanos();
+    runReadings = 0;
+  }
+
+  /** Applies what the heap holds beside the caches at any moment, garbage included. */
+  void capAt(double beside) {
+    suspected = Math.min(suspected, beside);
+    proven = Math.min(proven, suspected);
+  }
+
+  /** Takes the application's word that it has allocated that much. */
+  void add(long bytes) {
+    suspected += (double) bytes;
+    proven += (double) bytes;
+  }
+}

@@ -1,0 +1,209 @@
+package io.shrinker.core.heap;
+
+import io.shrinker.core.group.Budgets;
+import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.group.Ledger;
+import io.shrinker.core.group.Protection;
+import io.shrinker.core.report.Warnings;
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.WeakReference;
+import java.util.concurrent.locks.ReentrantLock;
+
+/**
+ * Reads the heap, steps the controller, and sets the root's heap budget. It runs no user code and
+ * reclaims nothing, so any thread may call it at any time: whichever first notices a collection.
+ * The lock guards the controller and its inputs.
+ */
+final class Gauge implements Budgets.Watcher {
+  /** Smaller reservations are lost in the noise of the readings. */
+  private static final double NOTABLE_RESERVATION = 0.02;
+
+  /**
+   * A reservation of this share may be for one array. That needs its room in one piece, which the
+   * entries left by a partial eviction would break up, so it counts twice.
+   */
+  private static final double HUGE_RESERVATION = 0.25;
+
+  /** Less movement between two polls is taken for an idle heap. */
+  private static final long QUIET_BYTES = 1 << 20;
+
+  final Shape shape;
+  final Airbag airbag;
+  final Collectors collectors = new Collectors();
+  private final Ledger root;
+  private final Budgets budgets;
+  private final ReferenceQueue<Object> queue;
+  private final ReentrantLock lock = new ReentrantLock();
+  private final Warnings warnings = new Warnings(HeapWatch.class);
+  private final Controller controller;
+  private final Recent recent;
+  private long polledNanos = System.nanoTime();
+  private long polledUsed;
+  private long surelyUsed;
+  private double excessShare;
+  private volatile long activeNanos = polledNanos;
+  private volatile boolean closed;
+
+  /** Makes a gauge whose references go to that queue, so that a thread can wait for news. */
+  Gauge(GroupTree tree, double target, ReferenceQueue<Object> queue) {
+    this.shape = collectors.shape();
+    this.airbag = new Airbag(shape, queue);
+    this.root = tree.root().ledger();
+    this.budgets = tree.budgets();
+    this.queue = queue;
+    this.recent = new Recent(shape.concurrent());
+    this.controller =
+        new Controller(shape, target, airbag.fullBytes(), polledNanos, Collectors.usedNow());
+  }
+
+  @Override
+  public void poll() {
+    if (lock.tryLock()) {
+      try {
+        step();
+      } finally {
+        lock.unlock();
+      }
+    }
+  }
+
+  /** A failure to read the heap leaves the last budget standing, and must not fail a charge. */
+  private void step() {
+    try {
+      if (!closed) {
+        readAndPublish();
+      }
+    } catch (RuntimeException | InternalError failure) {
+      warnings.warn(() -> "Reading the heap failed, and will be tried again", failure);
+    }
+  }
+
+  private void readAndPublish() {
+    long now = System.nanoTime();
+    long charged = charged();
+    long used = Collectors.usedNow();
+    // First what needs no allocation, in case there is no memory for the rest.
+    if (airbag.wasCleared()) {
+      controller.airbagCleared(now, used, charged);
+      publish(now);
+    }
+    // A promoted reference is cleared only with the old space, so each poll sets a young one.
+    budgets.setTripwire(new WeakReference<>(new Object(), queue));
+    boolean idle = Math.abs(used - polledUsed) < QUIET_BYTES;
+    for (var done = collectors.next(); done != null; done = collectors.next()) {
+      Reading reading = read(done, now, charged);
+      excessShare = Math.max(excessShare, controller.observe(reading));
+      surelyUsed = reading.used() - reading.floating();
+      idle = false;
+    }
+    controller.glimpse(withoutAirbag(used), charged);
+    publish(now);
+    recent.sample(now, charged, idle);
+    surelyUsed = Math.min(surelyUsed, used);
+    polledNanos = now;
+    if (!idle) {
+      polledUsed = used;
+      activeNanos = now;
+    }
+  }
+
+  private Reading read(Collectors.Collection done, long now, long charged) {
+    // It ended at some time since the last poll.
+    long began = shape.concurrent() ? polledNanos - done.nanos() : polledNanos;
+    long used = withoutAirbag(done.used());
+    return new Reading(
+        now,
+        done.scope(),
+        used,
+        shape.concurrent() ? Math.min(used, recent.allocatedSince(began)) : 0,
+        done.nanos(),
+        charged,
+        Math.max(charged, recent.mostChargedSince(began)),
+        charged + budgets.heapReleased());
+  }
+
+  private void publish(long now) {
+    long budget = controller.budget(now);
+    long reserved = root.reserved();
+    if (reserved >= shape.share(HUGE_RESERVATION)) {
+      budget = Math.max(0, budget - reserved);
+    }
+    boolean emergency = controller.inEmergency(now);
+    budgets.setByHeap(emergency ? Math.min(budget, protectedBytes()) : budget, emergency);
+  }
+
+  private long protectedBytes() {
+    Protection protection = root.protection();
+    return protection == null
+        ? 0
+        : Math.max(protection.min().ofChildren(), protection.low().ofChildren());
+  }
+
+  @Override
+  public void reserved(long bytes, boolean closing) {
+    if (bytes < shape.share(NOTABLE_RESERVATION)) {
+      return;
+    }
+    lock.lock();
+    try {
+      if (closing) {
+        long used = withoutAirbag(Collectors.usedNow());
+        controller.allocated(System.nanoTime(), bytes, used, charged());
+        surelyUsed = Math.min(used, surelyUsed + Math.min(bytes, used));
+      } else if (bytes >= shape.share(HUGE_RESERVATION)) {
+        airbag.deflate();
+      }
+      step();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Returns the heap bytes charged, up to the most that the heap could hold. */
+  private long charged() {
+    return Math.min(shape.capacity(), Math.max(0, root.onHeap() - root.reserved()));
+  }
+
+  private long withoutAirbag(long used) {
+    return Math.max(0, used - airbag.bytes());
+  }
+
+  /** Returns when the heap was last seen to move. */
+  long activeNanos() {
+    return activeNanos;
+  }
+
+  /** Returns, once, the share of what the heap holds that fresh proof has shown to be too much. */
+  double takeExcessShare() {
+    lock.lock();
+    try {
+      double share = controller.inEmergency(System.nanoTime()) ? 1 : excessShare;
+      excessShare = 0;
+      return share;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  Status status() {
+    lock.lock();
+    try {
+      return new Status(
+          shape.capacity(),
+          budgets.byHeap(),
+          charged(),
+          controller.applicationBytes(),
+          controller.drift(),
+          controller.emergencies(),
+          controller.isExhausted(),
+          surelyUsed);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  void close() {
+    closed = true;
+    airbag.deflate();
+  }
+}

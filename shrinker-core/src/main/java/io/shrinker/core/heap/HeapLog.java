@@ -1,0 +1,45 @@
+package io.shrinker.core.heap;
+
+import java.util.Locale;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Says once what has changed about the heap. */
+final class HeapLog {
+  private static final Logger LOG = LoggerFactory.getLogger(HeapWatch.class);
+
+  /** Drift is reported from this factor, and again each time that it has doubled. */
+  private static final double NOTABLE_DRIFT = 2;
+
+  private boolean exhausted;
+  private double driftToReport = NOTABLE_DRIFT;
+  private long emergenciesToReport = 1;
+
+  synchronized void note(Status now) {
+    if (now.exhausted() != exhausted) {
+      exhausted = now.exhausted();
+      if (exhausted) {
+        LOG.warn(
+            "Data outside the caches holds about {} of the heap's {} bytes, so the caches give up"
+                + " all but their min. If this lasts, look for a leak or raise -Xmx",
+            now.applicationBytes(),
+            now.capacity());
+      } else {
+        LOG.info("The heap has room for the caches again");
+      }
+    }
+    if (now.drift() >= driftToReport) {
+      driftToReport = 2 * now.drift();
+      LOG.warn(
+          "Weights drift from the heap: each charged byte seems to take {} bytes, so limits hold"
+              + " more than they say. The heap budget allows for it; check the weighers",
+          String.format(Locale.ROOT, "%.1f", now.drift()));
+    }
+    if (now.emergencies() >= emergenciesToReport) {
+      emergenciesToReport = 2 * now.emergencies();
+      LOG.info(
+          "The heap was about to run out, and all that is unprotected was dropped ({} so far)",
+          now.emergencies());
+    }
+  }
+}

@@ -1,0 +1,22 @@
+package io.shrinker.core.heap;
+
+/**
+ * The heap and the books just after a collection.
+ *
+ * @param nanos when, from any origin
+ * @param used the heap in use, without the airbag
+ * @param floating a bound on what was allocated while the collection ran, which it could not judge
+ * @param pauseNanos how long a full collection stopped the application
+ * @param charged the heap bytes charged now
+ * @param chargedBefore the most that were charged since just before the collection began
+ * @param everCharged the heap bytes ever charged; it may wrap
+ */
+record Reading(
+    long nanos,
+    Scope scope,
+    long used,
+    long floating,
+    long pauseNanos,
+    long charged,
+    long chargedBefore,
+    long everCharged) {}
