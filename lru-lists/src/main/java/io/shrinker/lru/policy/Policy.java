@@ -5,76 +5,157 @@ import static java.util.Objects.requireNonNull;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One tenant's eviction order: a probation queue and a main queue. All methods but {@link #touch}
- * run under the tenant's lock.
+ * One tenant's eviction order.
+ *
+ * <p>New entries wait in a first-in, first-out <em>probation</em> queue. Those that are used there
+ * move on to the <em>main</em> queue, a clock whose hand takes one use from each entry that it
+ * passes and rests on the first that has none: the main queue's next victim. Evicted keys leave a
+ * ghost in the {@link History}. Three rules join these parts.
+ *
+ * <ol>
+ *   <li>A key that returns enters the main queue only if its previous use is later than the last
+ *       use of the entry that it would displace. In a loop that never holds, so the resident part
+ *       of the loop stays; after a change of working set it always does.
+ *   <li>A key that returns soon after its eviction shows that its queue was too short, and moves
+ *       probation's share. The policy thus ranges from nearly pure frequency to nearly pure
+ *       recency.
+ *   <li>An entry unused for very long gives way to any newcomer, so that loops too long for the
+ *       history still take over from a dead working set.
+ * </ol>
+ *
+ * <p>There is no capacity here. Every length is a fraction of what is held now, and time is counted
+ * in <em>epochs</em>, each a fixed fraction of a <em>turnover</em>: as many additions as there are
+ * entries.
+ *
+ * <p><b>Threads.</b> All methods but {@link #touch} run under the tenant's lock. {@code touch}
+ * reads {@code epoch} and writes {@link Ranked#mark} with no ordering, racing with the hand. A lost
+ * or stale write misjudges one entry's worth; links and counts never depend on a mark.
+ *
+ * <p><b>Invariants.</b> The rings link {@code size} live entries, {@code onProbation} of them in
+ * probation, and {@code dead} removed ones, at most a quarter as many. The oldest entry of each
+ * ring is live. An empty policy refers to nothing.
  *
  * @param <E> the cache's entry
  */
 public final class Policy<E extends Ranked> {
+  /** Fine enough to compare ages; coarse enough that hits on a hot entry seldom write. */
+  private static final int EPOCHS_PER_TURNOVER = 16;
+
+  /** Loops up to 16 times the size keep their resident part; longer ones have little to give. */
+  private static final int STALE_EPOCHS = 16 * EPOCHS_PER_TURNOVER;
+
+  /** Each queue keeps a foothold, so that its ghosts can show when it should grow again. */
+  private static final double MIN_SHARE = 0.01;
+
+  private static final double MAX_SHARE = 0.99;
+
+  /** A ghost is near if a quarter of the tenant's entries, added to its queue, had kept it. */
+  private static final int NEAR_TICKS = History.TICKS_PER_TURNOVER / 4;
+
+  /** What a far ghost is worth, in entries: little, but it reveals reuse beyond the near ones. */
+  private static final double FAR_STEP = 0.05;
+
+  /** What probation loses when a key returns too late to be worth a place in either queue. */
+  private static final double LATE_STEP = 0.1;
+
+  /**
+   * Probation overshoots by a batch of evictions, up to 1/256 of the entries. Twice that is room.
+   */
+  private static final int OVERSHOOT_DIVISOR = 128;
+
+  /** Removed entries stay linked until there is one for this many live ones. */
+  private static final int LIVE_PER_DEAD = 4;
+
   private @Nullable Ranked probation;
   private @Nullable Ranked main;
-  private int onProbation;
+  private @Nullable History history;
   private int size;
+  private int onProbation;
   private int dead;
+  private int epoch;
+  private int addedInEpoch;
+  private double probationShare = MIN_SHARE;
 
   /** Creates an empty policy. */
   public Policy() {}
 
-  /** Records a hit. Needs no lock. */
+  /** Records a hit. Needs no lock, and is harmless on an entry that has left. */
   public void touch(E entry) {
-    if (entry.uses == 0) {
-      entry.uses = 1;
+    short mark = entry.mark;
+    int now = epoch;
+    int uses = Mark.uses(mark);
+    // Hits come in bursts, so all those of one epoch count as one use.
+    if (uses == 0 || Mark.age(mark, now) != 0) {
+      entry.mark = Mark.of(now, Math.min(uses + 1, Mark.MAX_USES));
     }
   }
 
   /** Takes in a new entry. */
   public void add(E entry) {
-    entry.place = Ranked.PROBATION;
-    probation = Ring.append(probation, entry);
-    onProbation++;
-    size++;
+    // Until something has been evicted there is no competition for the main queue.
+    int queue = history == null ? Ranked.MAIN : Ranked.PROBATION;
+    int uses = 0;
+    if (history != null) {
+      int ghost = history.take(entry.hash);
+      if (ghost != Ghost.NONE) {
+        entry.setReturns(Math.min(Ghost.returns(ghost) + 1, Ghost.MAX_RETURNS));
+        boolean outranks = Ghost.age(ghost, epoch) < ageAtHand();
+        adapt(ghost, history.depth(ghost), outranks);
+        if (outranks || mainHasRoom()) {
+          queue = Ranked.MAIN;
+          uses = Ghost.returns(ghost);
+        }
+      }
+    }
+    if (++addedInEpoch >= size / EPOCHS_PER_TURNOVER) {
+      addedInEpoch = 0;
+      epoch++;
+    }
+    entry.mark = Mark.of(epoch, uses);
+    link(entry, queue);
   }
 
-  /** Forgets an entry that was invalidated or has expired. */
+  /** Forgets an entry that was invalidated or has expired, in amortised constant time. */
   public void remove(E entry) {
-    if (entry.place != Ranked.DETACHED) {
+    if (entry.queue() != Ranked.DETACHED) {
+      detach(entry);
       dead++;
-      detach(entry);
+      tidy();
     }
   }
 
-  /** Looks at one entry, and returns it, detached, if it is the victim. */
-  @SuppressWarnings("unchecked") // Only add and restore link entries, and both take an E.
+  /**
+   * Takes one step of reclaim.
+   *
+   * @param urgent whether to evict whatever is next, used or not; it allocates nothing
+   * @return the victim, detached; null if the entry examined stays or nothing is held
+   */
+  @SuppressWarnings("unchecked") // Only add and restore bring entries in, and both take an E.
   public @Nullable E examine(boolean urgent) {
-    while (size > 0) {
-      Ranked entry;
-      if (onProbation > size / 10) {
-        entry = Ring.oldest(requireNonNull(probation));
-        probation = Ring.dropOldest(probation);
-      } else {
-        entry = Ring.oldest(requireNonNull(main));
-        main = Ring.dropOldest(main);
-      }
-      if (entry.place == Ranked.DETACHED) {
-        dead--;
-        continue;
-      }
-      detach(entry);
-      if (urgent || entry.uses == 0) {
-        return (E) entry;
-      }
-      entry.uses = 0;
-      restore((E) entry);
-      break;
+    if (size == 0) {
+      return null;
     }
-    return null;
+    // Urgent steps empty probation first, or pinned entries in the main queue could hide it.
+    boolean fromProbation = onProbation > (urgent ? 0 : probationShare * size);
+    if (!urgent) {
+      // The hand moves even while probation supplies the victims: rule 1 needs it on a cold entry.
+      boolean moved = advanceHand();
+      if (fromProbation ? promote() : moved) {
+        return null;
+      }
+    }
+    return (E) evict(fromProbation ? Ranked.PROBATION : Ranked.MAIN, urgent);
   }
 
-  /** Takes back a victim that turned out to be in use. */
+  /** Takes back a victim that turned out to be pinned. It is spared for the next few rounds. */
   public void restore(E entry) {
-    entry.place = Ranked.MAIN;
-    main = Ring.append(main, entry);
-    size++;
+    if (history != null) {
+      history.take(entry.hash);
+    }
+    entry.mark = Mark.of(epoch, Mark.MAX_USES);
+    link(entry, Ranked.MAIN);
+    // Pinned entries need room in the main queue, or the hand would circle among them alone.
+    moveShare(-1);
   }
 
   /** Returns the number of entries held. */
@@ -82,16 +163,139 @@ public final class Policy<E extends Ranked> {
     return size;
   }
 
+  long historySlots() {
+    return history == null ? 0 : history.slots();
+  }
+
+  /** Passes the entry at the hand, if it has a use to pay with. */
+  private boolean advanceHand() {
+    if (main == null) {
+      return false;
+    }
+    Ranked entry = Ring.oldest(main);
+    short mark = entry.mark;
+    int uses = Mark.uses(mark);
+    if (uses == 0) {
+      return false;
+    }
+    entry.mark = Mark.withUses(mark, uses - 1);
+    main = entry;
+    dropDeadHeads();
+    return true;
+  }
+
+  /** Moves the oldest entry on probation to the main queue, if it has earned that. */
+  private boolean promote() {
+    Ranked entry = Ring.oldest(requireNonNull(probation));
+    short mark = entry.mark;
+    if (Mark.uses(mark) == 0 && (main == null || ageAtHand() <= STALE_EPOCHS)) {
+      return false;
+    }
+    probation = Ring.dropOldest(probation);
+    detach(entry);
+    entry.mark = Mark.withUses(mark, 0);
+    link(entry, Ranked.MAIN);
+    dropDeadHeads();
+    return true;
+  }
+
+  private Ranked evict(int queue, boolean urgent) {
+    Ranked victim;
+    if (queue == Ranked.PROBATION) {
+      victim = Ring.oldest(requireNonNull(probation));
+      probation = Ring.dropOldest(probation);
+    } else {
+      victim = Ring.oldest(requireNonNull(main));
+      main = Ring.dropOldest(main);
+    }
+    if (urgent) {
+      if (history != null && history.isTooLargeFor(size - 1)) {
+        history = null;
+      }
+    } else if (history == null) {
+      history = size > 1 ? new History(size) : null;
+    } else if (history.isTooSmallFor(size)) {
+      history.resize(size);
+    }
+    if (history != null) {
+      history.record(victim, epoch, size);
+    }
+    detach(victim);
+    tidy();
+    return victim;
+  }
+
+  /** Moves probation's share towards the queue that would have kept a returning key. */
+  private void adapt(int ghost, int depth, boolean outranks) {
+    boolean near = depth < NEAR_TICKS;
+    if (Ghost.leftMain(ghost)) {
+      // If it outranks the entry at the hand, the main queue was long enough and chose badly.
+      if (near && !outranks) {
+        moveShare(-1);
+      }
+    } else if (!outranks) {
+      moveShare(-LATE_STEP);
+    } else if (depth < History.TICKS_PER_TURNOVER) {
+      moveShare(near ? 1 : FAR_STEP);
+    }
+  }
+
+  private void moveShare(double entries) {
+    probationShare = Math.max(MIN_SHARE, Math.min(MAX_SHARE, probationShare + entries / size));
+  }
+
+  /** Returns whether the main queue is short of its share, as it is after the tenant has grown. */
+  private boolean mainHasRoom() {
+    return onProbation - size / OVERSHOOT_DIVISOR - 1 > probationShare * size;
+  }
+
+  private int ageAtHand() {
+    return main == null ? Integer.MAX_VALUE : Mark.age(Ring.oldest(main).mark, epoch);
+  }
+
+  private void link(Ranked entry, int queue) {
+    entry.setQueue(queue);
+    size++;
+    if (queue == Ranked.PROBATION) {
+      probation = Ring.append(probation, entry);
+      onProbation++;
+    } else {
+      main = Ring.append(main, entry);
+    }
+  }
+
   private void detach(Ranked entry) {
-    if (entry.place == Ranked.PROBATION) {
+    if (entry.queue() == Ranked.PROBATION) {
       onProbation--;
     }
-    entry.place = Ranked.DETACHED;
+    entry.setQueue(Ranked.DETACHED);
     size--;
-    if (dead > size / 4) {
+  }
+
+  /** Restores the invariants, and gives back memory, after an entry has left. */
+  private void tidy() {
+    dropDeadHeads();
+    if (dead > size / LIVE_PER_DEAD) {
       probation = Ring.purge(probation);
       main = Ring.purge(main);
       dead = 0;
+    }
+    if (size == 0) {
+      history = null;
+      probationShare = MIN_SHARE;
+    } else if (history != null && history.isTooLargeFor(size)) {
+      history.resize(size);
+    }
+  }
+
+  private void dropDeadHeads() {
+    while (dead > 0 && probation != null && Ring.oldest(probation).queue() == Ranked.DETACHED) {
+      probation = Ring.dropOldest(probation);
+      dead--;
+    }
+    while (dead > 0 && main != null && Ring.oldest(main).queue() == Ranked.DETACHED) {
+      main = Ring.dropOldest(main);
+      dead--;
     }
   }
 }

@@ -37,7 +37,7 @@ final class Ring {
     while (newest != null) {
       Ranked entry = oldest(newest);
       newest = dropOldest(newest);
-      if (entry.place != Ranked.DETACHED) {
+      if (entry.queue() != Ranked.DETACHED) {
         kept = append(kept, entry);
       }
     }

@@ -1,0 +1,168 @@
+package io.shrinker.lru.policy;
+
+/**
+ * The {@link Ghost}s of recently evicted entries. Guarded by the tenant's lock.
+ *
+ * <p>A hash picks one bucket, which holds its ghosts youngest first and forgets the oldest. So
+ * every operation reads 32 adjacent bytes, whatever the keys. About one lookup in a thousand finds
+ * another key's ghost, which costs at worst one undeserved place in the main queue.
+ */
+final class History {
+  /** Ticks that a queue's clock advances while it evicts as many entries as the tenant holds. */
+  static final int TICKS_PER_TURNOVER = 16;
+
+  private static final int BUCKET_SLOTS = 8;
+
+  /** Pages of 128 KiB: no collector needs a run of free regions for one. */
+  private static final int PAGE_BUCKETS = 4096;
+
+  /** Ten bytes for each entry held. Hit rates fall below two slots and barely rise above three. */
+  private static final double SLOTS_PER_ENTRY = 2.5;
+
+  /** The table is rebuilt when it is this many times too large or small: seldom, as that loses. */
+  private static final double MISFIT = 1.4;
+
+  private int[][] pages;
+  private int buckets;
+
+  // Each queue's evictions are counted in ticks, and in victims since the last tick.
+  private int mainTick;
+  private int mainVictims;
+  private int probationTick;
+  private int probationVictims;
+
+  History(int held) {
+    buckets = bucketsFor(held);
+    pages = new int[pagesFor(buckets)][];
+    for (int page = 0; page < pages.length; page++) {
+      pages[page] = newPage(page, buckets);
+    }
+  }
+
+  /** Remembers a victim, which must still know its queue. */
+  void record(Ranked victim, int epoch, int held) {
+    int tick = countVictim(victim.queue(), held);
+    long mixed = mix(victim.hash);
+    int bucket = bucketOf(mixed);
+    int[] page = pages[bucket / PAGE_BUCKETS];
+    int first = firstSlot(bucket);
+    for (int slot = first + BUCKET_SLOTS - 1; slot > first; slot--) {
+      page[slot] = page[slot - 1];
+    }
+    page[first] = Ghost.of(Ghost.fingerprint((int) mixed), victim, epoch, tick);
+  }
+
+  /** Forgets and returns the youngest ghost of this hash, or returns {@link Ghost#NONE}. */
+  int take(int hash) {
+    long mixed = mix(hash);
+    int fingerprint = Ghost.fingerprint((int) mixed);
+    int bucket = bucketOf(mixed);
+    int[] page = pages[bucket / PAGE_BUCKETS];
+    int first = firstSlot(bucket);
+    int last = first + BUCKET_SLOTS - 1;
+    for (int slot = first; slot <= last; slot++) {
+      int ghost = page[slot];
+      if (Ghost.matches(ghost, fingerprint)) {
+        System.arraycopy(page, slot + 1, page, slot, last - slot);
+        page[last] = Ghost.NONE;
+        return ghost;
+      }
+    }
+    return Ghost.NONE;
+  }
+
+  /** Returns how much longer, in ticks, the ghost's queue had to be to keep it until now. */
+  int depth(int ghost) {
+    return Ghost.depth(ghost, Ghost.leftMain(ghost) ? mainTick : probationTick);
+  }
+
+  boolean isTooLargeFor(int held) {
+    return buckets > bucketsFor(held) * MISFIT;
+  }
+
+  boolean isTooSmallFor(int held) {
+    return buckets * MISFIT < bucketsFor(held);
+  }
+
+  /**
+   * Rebuilds the table for this many entries. A ghost does not hold its whole hash, so each new
+   * bucket takes the youngest ghosts of all old buckets that overlap its range of hashes. A copy in
+   * the wrong bucket ages out like any other ghost.
+   */
+  void resize(int held) {
+    int count = bucketsFor(held);
+    int[][] rebuilt = new int[pagesFor(count)][];
+    for (int bucket = 0; bucket < count; bucket++) {
+      int page = bucket / PAGE_BUCKETS;
+      if (bucket % PAGE_BUCKETS == 0) {
+        rebuilt[page] = newPage(page, count);
+      }
+      int from = (int) ((long) bucket * buckets / count);
+      int to = (int) (((bucket + 1L) * buckets - 1) / count);
+      merge(from, to, rebuilt[page], firstSlot(bucket));
+    }
+    pages = rebuilt;
+    buckets = count;
+  }
+
+  long slots() {
+    return (long) buckets * BUCKET_SLOTS;
+  }
+
+  private void merge(int from, int to, int[] target, int first) {
+    int filled = 0;
+    for (int rank = 0; rank < BUCKET_SLOTS; rank++) {
+      for (int bucket = from; bucket <= to; bucket++) {
+        int ghost = pages[bucket / PAGE_BUCKETS][firstSlot(bucket) + rank];
+        if (ghost != Ghost.NONE) {
+          target[first + filled++] = ghost;
+          if (filled == BUCKET_SLOTS) {
+            return;
+          }
+        }
+      }
+    }
+  }
+
+  private int countVictim(int queue, int held) {
+    int perTick = held / TICKS_PER_TURNOVER;
+    if (queue == Ranked.MAIN) {
+      if (++mainVictims >= perTick) {
+        mainVictims = 0;
+        mainTick++;
+      }
+      return mainTick;
+    }
+    if (++probationVictims >= perTick) {
+      probationVictims = 0;
+      probationTick++;
+    }
+    return probationTick;
+  }
+
+  private int bucketOf(long mixed) {
+    return (int) (((mixed >>> Integer.SIZE) * buckets) >>> Integer.SIZE);
+  }
+
+  /** Spreads a hash over 64 bits: the high half picks the bucket, the low half the fingerprint. */
+  private static long mix(int hash) {
+    long mixed = hash * 0x9E3779B97F4A7C15L;
+    return (mixed ^ (mixed >>> Integer.SIZE)) * 0x9E3779B97F4A7C15L;
+  }
+
+  private static int firstSlot(int bucket) {
+    return bucket % PAGE_BUCKETS * BUCKET_SLOTS;
+  }
+
+  private static int bucketsFor(int held) {
+    return (int) (held * (SLOTS_PER_ENTRY / BUCKET_SLOTS)) + 1;
+  }
+
+  private static int pagesFor(int buckets) {
+    return (buckets - 1) / PAGE_BUCKETS + 1;
+  }
+
+  private static int[] newPage(int page, int buckets) {
+    return new int[Math.min(PAGE_BUCKETS, buckets - page * PAGE_BUCKETS) * BUCKET_SLOTS];
+  }
+}

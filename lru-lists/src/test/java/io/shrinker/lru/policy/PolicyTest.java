@@ -1,0 +1,179 @@
+package io.shrinker.lru.policy;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shrinker.lru.policy.ModelCache.Entry;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.junit.jupiter.api.Test;
+
+class PolicyTest {
+  private final Policy<Entry> policy = new Policy<>();
+
+  @Test
+  void anEmptyPolicyHasNoVictim() {
+    assertThat(policy.examine(false)).isNull();
+    assertThat(policy.examine(true)).isNull();
+  }
+
+  @Test
+  void aLoneEntryStaysWhileItIsUsedAndGoesOnceItIsNot() {
+    Entry entry = add(1).get(0);
+    for (int i = 0; i < 10; i++) {
+      policy.touch(entry);
+      assertThat(policy.examine(false)).isNull();
+    }
+    assertThat(policy.examine(false)).isSameAs(entry);
+    assertThat(entry.next).isNull();
+    assertThat(policy.historySlots()).isZero();
+  }
+
+  @Test
+  void urgentStepsEachGiveAVictimAndBuildNoHistory() {
+    add(100).forEach(policy::touch);
+    for (int i = 0; i < 100; i++) {
+      assertThat(policy.examine(true)).isNotNull();
+      assertThat(policy.historySlots()).isZero();
+    }
+    assertThat(policy.size()).isZero();
+  }
+
+  @Test
+  void aRestoredEntryOutlastsTheUnusedOnes() {
+    add(100);
+    Entry pinned = nextVictim();
+    policy.restore(pinned);
+    for (int i = 0; i < 99; i++) {
+      assertThat(nextVictim()).isNotSameAs(pinned);
+    }
+    assertThat(nextVictim()).isSameAs(pinned);
+  }
+
+  @Test
+  void pinnedEntriesDoNotHideTheOnlyFreeOneFromAnUrgentStep() {
+    add(1000);
+    policy.restore(nextVictim());
+    Entry free = new Entry(-1);
+    policy.add(free);
+    assertThat(policy.examine(true)).isSameAs(free);
+  }
+
+  @Test
+  void removedEntriesStayLinkedUpToAQuarterOfTheLiveOnes() {
+    List<Entry> entries = add(400);
+    for (int live = 399; live >= 0; live--) {
+      policy.remove(entries.get(live));
+      assertThat(entries.stream().filter(e -> e.next != null).count())
+          .isBetween((long) live, live + live / 4L);
+    }
+  }
+
+  @Test
+  void theHistoryComesWithTheFirstEvictionAndFollowsTheContents() {
+    List<Entry> entries = add(50_000);
+    assertThat(policy.historySlots()).isZero();
+    nextVictim();
+    assertThat(policy.historySlots()).isBetween(100_000L, 150_000L);
+    for (Entry entry : entries) {
+      policy.remove(entry);
+      assertThat(policy.historySlots()).isLessThanOrEqualTo(policy.size() * 7L / 2 + 12);
+    }
+    assertThat(policy.historySlots()).isZero();
+  }
+
+  @Test
+  void aResizedHistoryKeepsItsYoungestGhosts() {
+    for (int held : new int[] {20_000, 60_000}) {
+      History history = new History(30_000);
+      List<Entry> victims = new ArrayList<>();
+      for (int key = 0; key < 5000; key++) {
+        victims.add(new Entry(key));
+        history.record(victims.get(key), 0, 30_000);
+      }
+      history.resize(held);
+      assertThat(victims.stream().filter(e -> history.take(e.hash) != Ghost.NONE).count())
+          .isGreaterThan(4950);
+    }
+  }
+
+  @Test
+  void keysOfOneHashTakeBoundedStepsAndMemory() {
+    int steps = 0;
+    for (int key = 0; key < 100_000; key++) {
+      for (; policy.size() >= 1000; steps++) {
+        policy.examine(false);
+      }
+      policy.add(new Entry(key, 42));
+    }
+    assertThat(steps).isLessThan(100_000 * (Mark.MAX_USES + 2));
+    assertThat(policy.historySlots()).isLessThan(3000);
+  }
+
+  @Test
+  void randomOperationsLoseNoEntryWhileAnotherThreadTouches() throws InterruptedException {
+    Entry[] recent = new Entry[64];
+    AtomicBoolean done = new AtomicBoolean();
+    Thread reader =
+        new Thread(
+            () -> {
+              for (int i = 0; !done.get(); i = (i + 1) % recent.length) {
+                if (recent[i] != null) {
+                  policy.touch(recent[i]);
+                }
+              }
+            });
+    reader.start();
+    try {
+      churn(recent);
+    } finally {
+      done.set(true);
+      reader.join();
+    }
+  }
+
+  private void churn(Entry[] recent) {
+    Random random = new Random(3);
+    List<Entry> live = new ArrayList<>();
+    for (int i = 0; i < 200_000; i++) {
+      boolean growing = i / 2000 % 2 == 0;
+      if (random.nextInt(10) < (growing ? 6 : 2)) {
+        Entry entry = new Entry(random.nextInt(1000));
+        recent[i % recent.length] = entry;
+        live.add(entry);
+        policy.add(entry);
+      } else if (random.nextInt(3) == 0 && !live.isEmpty()) {
+        policy.remove(live.remove(random.nextInt(live.size())));
+      } else {
+        Entry victim = policy.examine(random.nextInt(8) == 0);
+        if (victim != null && random.nextInt(8) == 0) {
+          policy.restore(victim);
+        } else if (victim != null) {
+          assertThat(live.remove(victim)).isTrue();
+          assertThat(victim.next).isNull();
+        }
+      }
+      assertThat(policy.size()).isEqualTo(live.size());
+    }
+  }
+
+  private List<Entry> add(int count) {
+    List<Entry> entries = new ArrayList<>();
+    for (int key = 0; key < count; key++) {
+      entries.add(new Entry(key));
+      policy.add(entries.get(key));
+    }
+    return entries;
+  }
+
+  private Entry nextVictim() {
+    for (int step = 0; step <= policy.size() * (Mark.MAX_USES + 1); step++) {
+      Entry victim = policy.examine(false);
+      if (victim != null) {
+        return victim;
+      }
+    }
+    throw new AssertionError("no victim after every use was spent");
+  }
+}
