@@ -8,6 +8,8 @@ import io.shrinker.core.report.Warnings;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.locks.ReentrantLock;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Reads the heap, steps the controller, and sets the root's heap budget. It runs no user code and
@@ -26,6 +28,8 @@ final class Gauge implements Budgets.Watcher {
 
   /** Less movement between two polls is taken for an idle heap. */
   private static final long QUIET_BYTES = 1 << 20;
+
+  private static final Logger LOG = LoggerFactory.getLogger(HeapWatch.class);
 
   final Shape shape;
   final Airbag airbag;
@@ -95,6 +99,7 @@ final class Gauge implements Budgets.Watcher {
       excessShare = Math.max(excessShare, controller.observe(reading));
       surelyUsed = reading.used() - reading.floating();
       idle = false;
+      LOG.debug("{}", reading);
     }
     controller.glimpse(withoutAirbag(used), charged);
     publish(now);

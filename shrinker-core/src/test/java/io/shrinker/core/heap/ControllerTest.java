@@ -1,0 +1,257 @@
+package io.shrinker.core.heap;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+
+/**
+ * A heap of 1,000 units with an airbag of 50, so a quiet one gives the caches 700 less the rest.
+ */
+class ControllerTest {
+  private static final long MILLIS = 1_000_000;
+  private static final Shape REGIONS = new Shape(1000, 1000, false, true);
+  private static final Shape CONCURRENT = new Shape(1000, 1000, true, true);
+  private static final Shape GENERATIONS = new Shape(1000, 690, false, true);
+
+  private Controller controller;
+  private long now;
+  private long charged;
+  private long everCharged;
+
+  private void start(Shape shape) {
+    controller = new Controller(shape, 0.75, 50, now, 20);
+  }
+
+  private void charge(long total) {
+    everCharged += Math.max(0, total - charged);
+    charged = total;
+  }
+
+  private double collect(Scope scope, long used) {
+    return collect(scope, used, 0, 10 * MILLIS);
+  }
+
+  private double collect(Scope scope, long used, long floating, long pause) {
+    now += 100 * MILLIS;
+    return controller.observe(
+        new Reading(now, scope, used, floating, pause, charged, charged, everCharged));
+  }
+
+  private long budgetAfter(long millis) {
+    now += millis * MILLIS;
+    return controller.budget(now);
+  }
+
+  @Test
+  void aColdHeapGivesTheTargetLessTheAirbagAndWhatIsThere() {
+    start(REGIONS);
+    assertThat(budgetAfter(0)).isEqualTo(680);
+  }
+
+  @Test
+  void anUnknownCollectorGetsLess() {
+    start(new Shape(1000, 1000, false, false));
+    assertThat(budgetAfter(0)).isEqualTo(530);
+  }
+
+  @Test
+  void longLivedDataMustFitAFixedOldSpace() {
+    start(GENERATIONS);
+    assertThat(budgetAfter(0)).isEqualTo((long) (0.95 * 690) - 50 - 20);
+  }
+
+  @Test
+  void evictedEntriesThatAreStillCountedDoNotEmptyTheCache() {
+    start(REGIONS);
+    charge(680);
+    collect(Scope.PARTIAL, 700);
+    collect(Scope.PARTIAL, 800);
+    charge(budgetAfter(1500));
+    assertThat(charged).isBetween(570L, 580L);
+    for (int i = 0; i < 10; i++) {
+      collect(Scope.PARTIAL, 800);
+      assertThat(budgetAfter(0)).isGreaterThanOrEqualTo(charged);
+    }
+  }
+
+  @Test
+  void churnIsNotTakenForTheApplication() {
+    start(REGIONS);
+    charge(600);
+    collect(Scope.PARTIAL, 620);
+    for (int garbage = 20; garbage <= 120; garbage += 20) {
+      everCharged += 20;
+      collect(Scope.PARTIAL, 620 + garbage);
+    }
+    assertThat(controller.applicationBytes()).isEqualTo(20);
+  }
+
+  @Test
+  void aRiseThatChurnHidesIsCaughtWhenTheHeapIsNearlyFull() {
+    start(REGIONS);
+    charge(680);
+    collect(Scope.PARTIAL, 700);
+    everCharged += 500;
+    collect(Scope.PARTIAL, 870);
+    assertThat(controller.applicationBytes()).isEqualTo(870 - 680 - 120);
+  }
+
+  @Test
+  void aSurgeIsExpectedToGoOnAndThenForgotten() {
+    start(REGIONS);
+    charge(500);
+    collect(Scope.FULL, 520);
+    collect(Scope.FULL, 620);
+    assertThat(budgetAfter(0)).isEqualTo(700 - 120 - 100);
+    assertThat(budgetAfter(1900)).isBetween(579L, 580L);
+  }
+
+  @Test
+  void floatingGarbageNeverCostsAModestCacheAnything() {
+    start(CONCURRENT);
+    charge(200);
+    for (int i = 0; i < 50; i++) {
+      long floating = 100 + 7 * i;
+      collect(Scope.CYCLE, 500 + floating, floating, 0);
+      controller.airbagCleared(now, 990, charged);
+      assertThat(budgetAfter(0)).isGreaterThanOrEqualTo(200);
+    }
+    assertThat(controller.emergencies()).isZero();
+  }
+
+  @Test
+  void promotedGarbageNeverCostsAModestCacheAnything() {
+    start(GENERATIONS);
+    charge(200);
+    collect(Scope.FULL, 500);
+    for (int used = 500; used <= 700; used += 10) {
+      collect(Scope.YOUNG, used);
+      assertThat(budgetAfter(0)).isGreaterThanOrEqualTo(200);
+    }
+  }
+
+  @Test
+  void suspicionThatLastsBecomesProof() {
+    start(REGIONS);
+    charge(200);
+    collect(Scope.PARTIAL, 800);
+    assertThat(budgetAfter(0)).isEqualTo(250);
+    for (int i = 0; i < 5; i++) {
+      collect(Scope.PARTIAL, 800);
+    }
+    assertThat(budgetAfter(0)).isEqualTo(100);
+  }
+
+  @Test
+  void aHeapThatIsFullAfterAFullCollectionIsAnEmergencyThatEndsByItself() {
+    start(REGIONS);
+    charge(680);
+    collect(Scope.FULL, 900);
+    assertThat(controller.inEmergency(now)).isTrue();
+    assertThat(controller.inEmergency(now + 200 * MILLIS)).isFalse();
+    assertThat(controller.emergencies()).isEqualTo(1);
+  }
+
+  @Test
+  void aClearedAirbagIsAnEmergencyOnlyInAFullHeap() {
+    start(REGIONS);
+    controller.airbagCleared(now, 600, 580);
+    assertThat(controller.inEmergency(now)).isFalse();
+    controller.airbagCleared(now, 940, 580);
+    assertThat(controller.inEmergency(now)).isTrue();
+  }
+
+  @Test
+  void theCachesSpillIntoTheYoungSpaceOnlyWhileFullCollectionsAreCheap() {
+    start(GENERATIONS);
+    collect(Scope.FULL, 640);
+    assertThat(budgetAfter(1500)).isEqualTo(100);
+    collect(Scope.FULL, 640, 0, 900 * MILLIS);
+    assertThat(budgetAfter(1500)).isZero();
+  }
+
+  @Test
+  void anEstimateThatNothingConfirmsIsProbedWithinTheRoomLeft() {
+    start(REGIONS);
+    collect(Scope.FULL, 700);
+    assertThat(budgetAfter(1900)).isZero();
+    assertThat(budgetAfter(600)).isBetween(49L, 50L);
+    assertThat(budgetAfter(60_000)).isEqualTo(100);
+    charge(100);
+    collect(Scope.FULL, 800);
+    assertThat(budgetAfter(0)).isZero();
+  }
+
+  @Test
+  void costlyFullCollectionsAreProbedForSeldom() {
+    start(REGIONS);
+    collect(Scope.FULL, 700, 0, 1000 * MILLIS);
+    assertThat(budgetAfter(29_000)).isZero();
+    assertThat(budgetAfter(2000)).isPositive();
+  }
+
+  @Test
+  void aFallBetweenCollectionsGivesTheRoomBack() {
+    start(REGIONS);
+    collect(Scope.FULL, 800);
+    assertThat(controller.isExhausted()).isTrue();
+    controller.glimpse(100, 0);
+    assertThat(controller.isExhausted()).isFalse();
+    assertThat(budgetAfter(1900)).isBetween(595L, 600L);
+  }
+
+  @Test
+  void exhaustionDoesNotFlickerAtTheTarget() {
+    start(REGIONS);
+    collect(Scope.FULL, 740);
+    assertThat(controller.isExhausted()).isFalse();
+    collect(Scope.FULL, 760);
+    collect(Scope.FULL, 700);
+    assertThat(controller.isExhausted()).isTrue();
+    collect(Scope.FULL, 640);
+    assertThat(controller.isExhausted()).isFalse();
+  }
+
+  @Test
+  void aClosedReservationCountsAsFarAsTheHeapBearsItOut() {
+    start(REGIONS);
+    controller.allocated(now, 600, 620, 0);
+    assertThat(budgetAfter(0)).isEqualTo(700 - 600); // The first 20 are only suspected.
+    start(REGIONS);
+    controller.allocated(now, 600, 20, 0);
+    assertThat(budgetAfter(0)).isEqualTo(680);
+  }
+
+  @Test
+  void weightsThatAreTooLowAreLearnedFromARiseAndAFall() {
+    start(REGIONS);
+    charge(85);
+    collect(Scope.FULL, 870);
+    assertThat(controller.drift()).isEqualTo(1);
+    charge(10);
+    collect(Scope.FULL, 120);
+    assertThat(controller.drift()).isEqualTo(10);
+    assertThat(budgetAfter(1900)).isBetween(66L, 68L);
+  }
+
+  @Test
+  void aSpikeAndItsReleaseAreNotTakenForDrift() {
+    start(REGIONS);
+    long[][] chargedAndUsed = {
+      {300, 320}, {680, 700}, {300, 900}, {80, 700}, {80, 100}, {680, 700}
+    };
+    for (long[] point : chargedAndUsed) {
+      charge(point[0]);
+      collect(Scope.FULL, point[1]);
+      assertThat(controller.drift()).isEqualTo(1);
+    }
+  }
+
+  @Test
+  void holdersThatChargeNothingArePressedOnProofAlone() {
+    start(REGIONS);
+    assertThat(collect(Scope.FULL, 600)).isZero();
+    assertThat(collect(Scope.PARTIAL, 800)).isZero();
+    assertThat(collect(Scope.FULL, 800)).isEqualTo(100.0 / 800);
+  }
+}
