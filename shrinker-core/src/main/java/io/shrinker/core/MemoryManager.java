@@ -9,12 +9,17 @@ import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.api.ShrinkerStats;
 import io.shrinker.core.account.Members;
 import io.shrinker.core.callback.Callers;
+import io.shrinker.core.container.ContainerGauge;
 import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.group.Kind;
 import io.shrinker.core.heap.HeapWatch;
+import io.shrinker.core.pressure.Polling;
+import io.shrinker.core.pressure.Source;
 import io.shrinker.core.reclaim.Reclaimer;
 import io.shrinker.core.schedule.Ticker;
 import io.shrinker.core.schedule.Upkeep;
 import io.shrinker.core.schedule.WorkerPool;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -44,6 +49,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
   private final Upkeep upkeep;
   private final Members members;
   private final @Nullable HeapWatch heap;
+  private final Polling polling;
   private final Ticker ticker;
 
   private MemoryManager(Builder settings) {
@@ -57,6 +63,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     tree = new GroupTree(reclaimer);
     upkeep = new Upkeep(settings.clock, working);
     members = new Members(tree, callers, settings.clock, working, upkeep);
+    polling = new Polling(tree, settings.clock, working, settings.allSources());
 
     List<Runnable> steps = new ArrayList<>(List.of(callers::tick, reclaimer::tick, upkeep::tick));
     heap =
@@ -67,6 +74,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
       heap.start();
       steps.add(heap::tick);
     }
+    steps.add(polling::tick);
     pools.forEach(pool -> steps.add(pool::tick));
     long period = Math.max(SHORTEST_TICK_NANOS, Math.min(TICK_NANOS, deadlineNanos / 4));
     ticker = new Ticker("timer", period, steps);
@@ -122,11 +130,23 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     return Optional.ofNullable(heap).map(watch -> new HeapStats(watch.status(), watch.collector()));
   }
 
+  /** Returns the root's budget for bytes on the heap, or {@code Limits.UNLIMITED}. */
+  public long heapBudget() {
+    return tree.budgets().of(Kind.HEAP);
+  }
+
+  /** Returns the root's budget for off-heap shrinkers, or {@code Limits.UNLIMITED}. */
+  public long offHeapBudget() {
+    return tree.budgets().of(Kind.OFF_HEAP);
+  }
+
   /**
-   * Runs the upkeep that is due, and the background reclaim that is pending, on this thread. The
-   * manager does both by itself; this lets a test go on without sleeping.
+   * Asks the pressure sources, and runs the upkeep that is due and the background reclaim that is
+   * pending, on this thread. The manager does all that by itself; this lets a test go on without
+   * sleeping.
    */
   public void maintain() {
+    polling.pollNow();
     upkeep.runDue();
     reclaimer.runPending();
   }
@@ -141,6 +161,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     if (heap != null) {
       heap.close();
     }
+    polling.close();
     members.close();
     tree.listeners().clear();
     pools.forEach(pool -> pool.close(deadlineNanos));
@@ -155,6 +176,11 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     private LongSupplier clock = System::nanoTime;
     private @Nullable Executor executor;
     private Duration callbackDeadline = Duration.ofSeconds(1);
+    private final List<Source> sources = new ArrayList<>();
+    private @Nullable Boolean watchContainer;
+
+    /** Where /proc and the cgroups are looked for. Tests point it at a folder of their own. */
+    Path fileRoot = Path.of("/");
 
     private Builder() {}
 
@@ -176,6 +202,36 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
       }
       this.heapTarget = share;
       return this;
+    }
+
+    /**
+     * Sets whether the memory limits of the process's Linux cgroup move the off-heap budget. Unless
+     * set, it follows {@link #watchHeap}. No file is read while no off-heap bytes are charged.
+     */
+    public Builder watchContainer(boolean watchContainer) {
+      this.watchContainer = watchContainer;
+      return this;
+    }
+
+    /** Adds a source of the budget for bytes on the heap. The name, not empty, is for the log. */
+    public Builder heapSource(String name, PressureSource source) {
+      sources.add(new Source(name, Kind.HEAP, Objects.requireNonNull(source, "source")::budget));
+      return this;
+    }
+
+    /** Adds a source of the budget for off-heap shrinkers. The name, not empty, is for the log. */
+    public Builder offHeapSource(String name, PressureSource source) {
+      sources.add(
+          new Source(name, Kind.OFF_HEAP, Objects.requireNonNull(source, "source")::budget));
+      return this;
+    }
+
+    private List<Source> allSources() {
+      List<Source> all = new ArrayList<>(sources);
+      if (Objects.requireNonNullElse(watchContainer, watchHeap)) {
+        all.add(new Source("container", Kind.OFF_HEAP, new ContainerGauge(fileRoot)));
+      }
+      return all;
     }
 
     /** Sets the nanosecond clock for upkeep and holders; {@link System#nanoTime} by default. */

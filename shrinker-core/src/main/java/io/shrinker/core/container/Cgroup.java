@@ -1,0 +1,100 @@
+package io.shrinker.core.container;
+
+import io.shrinker.api.Limits;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the memory figures of a cgroup and of the ancestors whose limits bind it. */
+final class Cgroup {
+  private final boolean v1;
+
+  /** Innermost first, and never empty. */
+  private final List<Path> levels;
+
+  /** On a hybrid host, the process's v2 folder. */
+  private final @Nullable Path unified;
+
+  private Cgroup(boolean v1, List<Path> levels, @Nullable Path unified) {
+    this.v1 = v1;
+    this.levels = levels;
+    this.unified = unified;
+  }
+
+  /** Takes the folders innermost first. */
+  static Cgroup v1(List<Path> folders, @Nullable Path unified) throws IOException {
+    int binding = 1;
+    while (binding < folders.size() && countsItsChildren(folders.get(binding))) {
+      binding++;
+    }
+    return new Cgroup(true, folders.subList(0, binding), unified);
+  }
+
+  /** Takes the folders innermost first. */
+  static Cgroup v2(List<Path> folders) throws IOException {
+    // The host's root has no memory files, nor has a cgroup whose parent withholds the controller.
+    List<Path> levels =
+        folders.stream()
+            .filter(
+                folder ->
+                    Files.exists(folder.resolve("memory.max"))
+                        || Files.exists(folder.resolve("memory.current")))
+            .toList();
+    if (levels.isEmpty()) {
+      throw new OddFileException(folders.get(0), "has no memory.max, nor has any cgroup above it");
+    }
+    return new Cgroup(false, levels, null);
+  }
+
+  private static boolean countsItsChildren(Path folder) throws IOException {
+    Path flag = folder.resolve("memory.use_hierarchy");
+    return !Files.exists(flag) || KernelFile.read(flag).amount() != 0;
+  }
+
+  /** Returns a reading of each level that has a limit now. */
+  List<Reading> read() throws IOException {
+    List<Reading> readings = new ArrayList<>();
+    for (Path level : levels) {
+      long limit = v1 ? limitOfV1(level) : limitOfV2(level);
+      if (limit != Limits.UNLIMITED) {
+        long usage = file(level, v1 ? "memory.usage_in_bytes" : "memory.current").amount();
+        long cache = file(level, "memory.stat").field(v1 ? "total_inactive_file" : "inactive_file");
+        // The two files are not one snapshot, so the cache may be the larger.
+        readings.add(new Reading(limit, Math.max(0, usage - cache), stall(v1 ? unified : level)));
+      }
+    }
+    return readings;
+  }
+
+  private long limitOfV1(Path level) throws IOException {
+    long limit = file(level, "memory.limit_in_bytes").limit();
+    if (!level.equals(levels.get(0))) {
+      return limit;
+    }
+    // This covers the ancestors that the mount does not show.
+    return Math.min(limit, file(level, "memory.stat").field("hierarchical_memory_limit", limit));
+  }
+
+  private static long limitOfV2(Path level) throws IOException {
+    long max = file(level, "memory.max").limit();
+    Path high = level.resolve("memory.high"); // Sandboxes that imitate cgroups may leave it out.
+    return Files.exists(high) ? Math.min(max, KernelFile.read(high).limit()) : max;
+  }
+
+  private static double stall(@Nullable Path folder) throws OddFileException {
+    try {
+      return folder == null ? 0 : file(folder, "memory.pressure").stall();
+    } catch (OddFileException odd) {
+      throw odd;
+    } catch (IOException unsupported) {
+      return 0; // A kernel that keeps no stall figures lacks the file, or refuses the read.
+    }
+  }
+
+  private static KernelFile file(Path folder, String name) throws IOException {
+    return KernelFile.read(folder.resolve(name));
+  }
+}

@@ -1,0 +1,73 @@
+package io.shrinker.core.container;
+
+import io.shrinker.api.Limits;
+import io.shrinker.core.pressure.Gauge;
+import io.shrinker.core.report.Names;
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.InvalidPathException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Gives the off-heap budget that keeps the process under its cgroups' limits. Reads no file while
+ * nothing is charged. Polls never overlap; the timer reads only the volatile fields.
+ */
+public final class ContainerGauge implements Gauge {
+  /** About 5 seconds of polls: a passing lack of file descriptors must not end the watch. */
+  static final int MOST_FAILED_READS = 25;
+
+  private final Path fileRoot;
+  private volatile Allowance allowance = Allowance.UNBOUNDED;
+  private volatile boolean off;
+  private @Nullable Cgroup cgroup;
+  private int failedReads;
+
+  /** Takes that folder for "/". Reads nothing yet. */
+  public ContainerGauge(Path fileRoot) {
+    this.fileRoot = fileRoot;
+  }
+
+  @Override
+  public boolean isIdle(long charged) {
+    return off || (charged == 0 && allowance.budget() == Limits.UNLIMITED);
+  }
+
+  @Override
+  public long budget(long charged) {
+    if (!off) {
+      allowance = charged == 0 ? allowance.relaxed() : measure(charged);
+    }
+    return allowance.budget();
+  }
+
+  private Allowance measure(long charged) {
+    try {
+      if (cgroup == null) {
+        cgroup = Locator.find(fileRoot);
+      }
+      Allowance next = allowance.next(cgroup.read(), charged);
+      failedReads = 0;
+      return next;
+    } catch (NoSuchFileException missing) {
+      return turnOff(missing.getFile() + " is missing");
+    } catch (AccessDeniedException denied) {
+      return turnOff(denied.getFile() + " may not be read");
+    } catch (OddFileException | InvalidPathException odd) {
+      return turnOff(String.valueOf(odd.getMessage()));
+    } catch (IOException failure) {
+      return ++failedReads < MOST_FAILED_READS ? allowance : turnOff(failure.toString());
+    }
+  }
+
+  private Allowance turnOff(String reason) {
+    off = true;
+    // A cgroup's name may hold anything, but the slashes of a path should stay readable.
+    String printable = Names.escape(reason).replace("%2F", "/");
+    LoggerFactory.getLogger(ContainerGauge.class)
+        .warn("No container limit will bound the off-heap budget: {}", printable);
+    return Allowance.UNBOUNDED;
+  }
+}

@@ -1,0 +1,103 @@
+package io.shrinker.core.pressure;
+
+import io.shrinker.api.Limits;
+import io.shrinker.core.group.Budgets;
+import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.group.Kind;
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.function.LongSupplier;
+
+/**
+ * Polls a manager's sources, each in a task of its own, and keeps each budget at the lowest answer.
+ *
+ * <p>Whoever changes an answer publishes afterwards. Publishing reads the answers and sets the
+ * budget under this monitor, so the last to publish has seen them all. Lock order: this, then a
+ * {@link Poll}. Neither is held over user code.
+ */
+public final class Polling {
+  private final GroupTree tree;
+  private final Budgets budgets;
+  private final LongSupplier clock;
+  private final Executor executor;
+  private final List<Poll> polls;
+  private volatile boolean closed;
+
+  /** Asks no source yet. */
+  public Polling(GroupTree tree, LongSupplier clock, Executor executor, List<Source> sources) {
+    this.tree = tree;
+    this.budgets = tree.budgets();
+    this.clock = clock;
+    this.executor = executor;
+    this.polls = sources.stream().map(source -> new Poll(source, clock)).toList();
+  }
+
+  /** Hands the polls that are due to the executor. Calls no source. */
+  public void tick() {
+    for (Poll poll : polls) {
+      if (isIdle(poll)) {
+        continue;
+      }
+      long now = clock.getAsLong();
+      lapse(poll, now);
+      if (poll.isDue(now) && poll.queue(now)) {
+        try {
+          executor.execute(() -> run(poll));
+        } catch (Throwable refusal) {
+          poll.refused(refusal);
+        }
+      }
+    }
+  }
+
+  /** Asks each source on this thread, due or not, unless another thread is inside it. */
+  public void pollNow() {
+    for (Poll poll : polls) {
+      if (!isIdle(poll)) {
+        long now = clock.getAsLong();
+        lapse(poll, now);
+        poll.queue(now);
+        run(poll);
+      }
+    }
+  }
+
+  /** Drops the polls that have not started. */
+  public void close() {
+    closed = true;
+  }
+
+  private boolean isIdle(Poll poll) {
+    Source source = poll.source();
+    return !poll.isUnanswered() && source.gauge().isIdle(budgets.used(source.kind()));
+  }
+
+  private void lapse(Poll poll, long now) {
+    if (poll.lapse(now)) {
+      publish(poll.source().kind());
+    }
+  }
+
+  private void run(Poll poll) {
+    if (closed) {
+      return;
+    }
+    Kind kind = poll.source().kind();
+    poll.run(budgets.used(kind));
+    publish(kind);
+    // Also when the budget has not moved: what was in use at the last try may be free by now.
+    if (!closed && !budgets.hasRoom(kind, 0)) {
+      tree.enforcer().enforceLater(tree.root());
+    }
+  }
+
+  private synchronized void publish(Kind kind) {
+    long lowest = Limits.UNLIMITED;
+    for (Poll poll : polls) {
+      if (poll.source().kind() == kind) {
+        lowest = Math.min(lowest, poll.answer());
+      }
+    }
+    budgets.set(kind, lowest);
+  }
+}
