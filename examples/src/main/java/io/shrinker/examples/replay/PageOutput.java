@@ -26,9 +26,14 @@ final class PageOutput {
                     ? " The even split is Shrinker's cache with a fixed, equal share for each tenant."
                     : "")
                 + " Held is what the cache holds at the end, and refused counts inserts that did not fit.")
-        .table(results.totals().headings(), results.totals().rows())
-        .chart(curves(results, "Hit rate", Score::hitRate));
-    if (results.hasSizes()) {
+        .table(results.totals().headings(), results.totals().rows());
+    boolean curve = results.outcomes().size() > 1;
+    if (curve) {
+      page.chart(curves(results, "Hit rate", Score::hitRate));
+    } else {
+      page.paragraph("For a curve, give --" + results.unit().heading() + " several values.");
+    }
+    if (curve && results.hasSizes()) {
       page.chart(
           curves(results, "Byte hit rate", score -> Objects.requireNonNull(score.byteHitRate())));
     }
@@ -48,7 +53,7 @@ final class PageOutput {
   private static Chart curves(Results results, String title, ToDoubleFunction<Score> rate) {
     List<Outcome> outcomes = results.outcomes();
     double[] capacities = outcomes.stream().mapToDouble(one -> (double) one.capacity()).toArray();
-    Axis size = outcomes.size() > 1 ? results.unit().axis().logarithmic() : results.unit().axis();
+    Axis size = results.unit().axis().logarithmic();
     Chart chart =
         new Chart(title, size, Axis.percent("hits"), capacities)
             .line("Shrinker", rates(outcomes, Scores::shared, rate))

@@ -92,6 +92,11 @@ final class Columns {
         .count();
   }
 
+  /** Returns whether the key is a bare "id" among other columns, which may only number the rows. */
+  boolean keyIsDoubtful() {
+    return headings.size() > 1 && normal(headings.get(key)).equals("id");
+  }
+
   int count() {
     return headings.size();
   }

@@ -63,9 +63,14 @@ final class CsvReader implements FormatReader {
     if (filled == 0 || columns.isHeader(cells)) {
       return;
     }
-    if (cells.size() >= columns.count() && filled <= columns.count()) {
+    boolean whole = cells.size() >= columns.count() && filled <= columns.count();
+    if (Lines.isComment(cells.get(0))) {
+      if (whole && filled > 1) {
+        throw new TraceException("the row could be a comment or a request; remove it or its #");
+      }
+    } else if (whole) {
       columns.emit(cells, sink);
-    } else if (!Lines.isComment(cells.get(0))) {
+    } else {
       throw new TraceException(
           "expected %s cells, but the row has %s".formatted(columns.count(), cells.size()));
     }

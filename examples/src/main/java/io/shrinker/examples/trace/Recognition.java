@@ -125,10 +125,11 @@ final class Recognition {
           "the header is on line %s; the text above it is skipped".formatted(header.index() + 1));
     }
     lines.blame(header.index() + 1);
-    return new CsvReader(
-        header.delimiter(),
-        header.index() + 1,
-        new Columns(header.cells(), options, header.delimiter()));
+    Columns columns = new Columns(header.cells(), options, header.delimiter());
+    if (options.keyColumn == null && columns.keyIsDoubtful()) {
+      notes.add("the keys are taken from the column 'id'; if it numbers rows, give --key-column");
+    }
+    return new CsvReader(header.delimiter(), header.index() + 1, columns);
   }
 
   /** Numbers the columns of the first row, parted by the delimiter that gives the most. */

@@ -135,7 +135,8 @@ class ReplayCommandTest {
     String name = "<script>\u001b[2J";
     Path report = folder.resolve("report.html");
     String trace = trace(150, i -> (i < 31 ? name : "t" + i) + "," + i);
-    CommandRun run = replay(trace, "--entries=500", "--low=t99=1", "--report", report.toString());
+    CommandRun run =
+        replay(trace, "--entries=100,500", "--low=t99=1", "--report", report.toString());
     assertThat(run.out())
         .contains("<script>\\u001b[2J", "\nt99 ", "Not shown: 79 more")
         .doesNotContain("\u001b");

@@ -119,7 +119,7 @@ class TraceFileTest {
     assertThat(read("a\nid\n/key\n"))
         .containsExactly("default/a/-1", "default/id/-1", "default//key/-1");
     assertThat(read("/key\nb\n")).hasSize(2);
-    assertThat(read("Key\n5\n")).containsExactly("default/5/-1");
+    assertThat(read("Key\n# note\n5\n")).containsExactly("default/5/-1");
     assertThat(read("a, b\n", "--format", "keys")).containsExactly("default/a, b/-1");
   }
 
@@ -152,10 +152,17 @@ class TraceFileTest {
         .containsExactly("default/y/-1");
   }
 
+  @Test
+  void aKeyTakenFromABareIdIsNoted() throws IOException {
+    assertThat(read("id,path\n1,/a\n")).containsExactly("default/1/-1");
+    assertThat(notes).singleElement().asString().contains("'id'", "--key-column");
+  }
+
   static Stream<Arguments> faults() {
     return Stream.of(
         Arguments.of(CLEAN + "\nacme,b\n", "line 5: expected 3 cells, but the row has 2"),
         Arguments.of(CLEAN + "acme,b,1,500\n", "line 4: expected 3 cells, but the row has 4"),
+        Arguments.of(CLEAN + "# acme,b,1\n", "line 4: the row could be a comment or a request"),
         Arguments.of(CLEAN + "acme,b,-1\n", "line 4: bad size: '-1' is negative"),
         Arguments.of(CLEAN + "acme,b,big\n", "line 4: bad size: 'big'"),
         Arguments.of(CLEAN + "acme,b,1.5\n", "line 4: bad size: '1.5' is not a whole number"),
