@@ -4,6 +4,7 @@ import io.shrinker.benchmarks.cache.CacheSuite;
 import io.shrinker.benchmarks.cache.Footprint;
 import io.shrinker.benchmarks.harness.Suite;
 import io.shrinker.benchmarks.heap.HeapSuite;
+import io.shrinker.benchmarks.hitrate.HitRates;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -13,6 +14,11 @@ public final class Bench {
       List.of(
           new Listed("cache", true, "speed of the cache; takes names of rows", CacheSuite::run),
           new Listed("heap", false, "survival under heap pressure; see --help", HeapSuite::run),
+          new Listed(
+              "hitrate",
+              false,
+              "hit rates; takes the traces' folder",
+              (quick, words) -> HitRates.main(words.toArray(String[]::new))),
           new Listed("footprint", true, "bytes for an entry and for a tenant", Footprint::run));
 
   private Bench() {}
