@@ -3,11 +3,11 @@ package io.shrinker.benchmarks.heap;
 import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
 import io.shrinker.api.Reservation;
+import io.shrinker.core.HeapStats;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.CacheView;
 import io.shrinker.lru.ShrinkableCache;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.function.Function;
 
 /** A default manager and cache, with no size set anywhere. */
@@ -66,34 +66,23 @@ final class ShrinkerContender implements Contender {
 
   @Override
   public double drift() {
-    return stat("drift").map(Double.class::cast).orElse(1.0);
+    return heap().drift();
   }
 
   @Override
   public boolean isExhausted() {
-    return stat("isExhausted").map(Boolean.class::cast).orElse(false);
+    return heap().isExhausted();
   }
 
   @Override
   public void describe(Line line) {
-    stat("budget").ifPresent(bytes -> line.share("budget", ((Number) bytes).longValue()));
-    stat("applicationBytes")
-        .ifPresent(bytes -> line.share("application", ((Number) bytes).longValue()));
-    line.put("drift", drift()).put("exhausted", isExhausted());
-    stat("emergencies").ifPresent(count -> line.put("emergencies", count));
+    HeapStats heap = heap();
+    line.share("budget", heap.budget()).share("application", heap.applicationBytes());
+    line.put("drift", heap.drift()).put("exhausted", heap.isExhausted());
+    line.put("emergencies", heap.emergencies());
   }
 
-  /** Reads one of the manager's heap figures, if this build of it has them. */
-  private Optional<Object> stat(String name) {
-    try {
-      var source = MemoryManager.class.getMethod("heapStats");
-      Optional<?> stats = (Optional<?>) source.invoke(manager);
-      return stats.isEmpty()
-          ? Optional.empty()
-          : Optional.of(
-              Class.forName("io.shrinker.core.HeapStats").getMethod(name).invoke(stats.get()));
-    } catch (ReflectiveOperationException absent) {
-      return Optional.empty();
-    }
+  private HeapStats heap() {
+    return manager.heapStats().orElseThrow();
   }
 }
