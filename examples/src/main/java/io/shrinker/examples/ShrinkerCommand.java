@@ -8,6 +8,7 @@ import io.shrinker.examples.cli.Terminal;
 import io.shrinker.examples.dropcaches.DropCachesCommand;
 import io.shrinker.examples.dropcaches.ScaleCommand;
 import io.shrinker.examples.replay.ReplayCommand;
+import io.shrinker.examples.squeeze.SqueezeCommand;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -41,12 +42,18 @@ import picocli.CommandLine.Spec;
       "  shrinker drop-caches --containers 200 --groups 20 --mounts 20",
       "  shrinker drop-caches --groups 1000 --json",
       "  shrinker scale",
+      "  shrinker squeeze --report squeeze.html",
       "  shrinker replay --demo",
       "",
       "'shrinker COMMAND --help' lists a command's options.",
       "Exit status: 0 on success, 2 for bad input, 1 for any other failure."
     },
-    subcommands = {DropCachesCommand.class, ScaleCommand.class, ReplayCommand.class})
+    subcommands = {
+      DropCachesCommand.class,
+      ScaleCommand.class,
+      ReplayCommand.class,
+      SqueezeCommand.class
+    })
 public final class ShrinkerCommand implements Runnable {
   @SuppressWarnings("NullAway.Init") // picocli injects it
   @Spec

@@ -1,5 +1,6 @@
 package io.shrinker.examples.replay;
 
+import io.shrinker.examples.cli.OutputFile;
 import io.shrinker.examples.cli.Progress;
 import io.shrinker.examples.cli.Text;
 import io.shrinker.examples.trace.Trace;
@@ -156,16 +157,7 @@ public final class ReplayCommand implements Callable<Integer> {
 
   /** Finds out now what would otherwise fail, or do harm, after a long replay. */
   private void checkReport(Path file) throws IOException {
-    Path folder = file.toAbsolutePath().getParent();
-    if (folder == null || Files.isDirectory(file)) {
-      throw refusal("--report: " + file + " is a folder");
-    }
-    if (!Files.isDirectory(folder)) {
-      throw refusal("--report: there is no folder " + folder);
-    }
-    if (!Files.isWritable(Files.exists(file) ? file : folder)) {
-      throw refusal("--report: " + file + " cannot be written");
-    }
+    OutputFile.check(spec.commandLine(), "--report", file);
     Path source = STANDARD_INPUT.equals(path) ? Path.of("/dev/stdin") : path;
     if (source != null
         && Files.isRegularFile(source)
