@@ -1,13 +1,17 @@
 package io.shrinker.examples.replay;
 
+import com.google.common.base.CharMatcher;
 import io.shrinker.examples.cli.Formats;
 import io.shrinker.examples.trace.Reading;
 import io.shrinker.examples.trace.Trace;
 import io.shrinker.examples.trace.TraceException;
 import java.io.IOException;
+import java.text.Normalizer;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 
 /**
@@ -51,5 +55,20 @@ record Census(Reading reading, long requests, List<String> tenants) {
             .map(Map.Entry::getKey)
             .toList();
     return new Census(reading, requests[0], tenants);
+  }
+
+  /** Returns the reading's notes, and one on the first two names that may mean one tenant. */
+  List<String> notes() {
+    List<String> notes = new ArrayList<>(reading.notes());
+    Map<String, String> byLook = new HashMap<>();
+    for (String name : tenants) {
+      String folded = Normalizer.normalize(name, Normalizer.Form.NFKC).toLowerCase(Locale.ROOT);
+      String twin = byLook.putIfAbsent(CharMatcher.is('.').trimTrailingFrom(folded), name);
+      if (twin != null) {
+        notes.add("'%s' and '%s' look alike, but count as two tenants".formatted(twin, name));
+        break;
+      }
+    }
+    return notes;
   }
 }

@@ -18,7 +18,7 @@ final class PageOutput {
   static Page page(Results results) {
     Page page = new Page("Replay of " + results.trace());
     results.summary().forEach(page::paragraph);
-    results.census().reading().notes().forEach(note -> page.paragraph("Note: " + note));
+    results.census().notes().forEach(note -> page.paragraph("Note: " + note));
     page.heading("Hit rates")
         .paragraph(
             "Hits are Shrinker's. LRU is one exact least-recently-used list of the same size."

@@ -132,7 +132,7 @@ public final class ReplayCommand implements Callable<Integer> {
         Census.take(
             trace, sizing, () -> progress.show("Reading the trace", percentRead.getAsInt(), 100));
     progress.clear();
-    for (String note : census.reading().notes()) {
+    for (String note : census.notes()) {
       spec.commandLine().getErr().println(Text.escape("shrinker: note: " + note));
     }
     checkTenants(limits, census.tenants());

@@ -146,6 +146,14 @@ class ReplayCommandTest {
     assertThat(number(tenant(json(trace, "--entries=500"), name), "requests")).isEqualTo(31);
   }
 
+  @ParameterizedTest
+  @CsvSource({"ACME", "acme.", "ａｃｍｅ"})
+  void namesThatLookAlikeStayApartAndAreNoted(String name) throws IOException {
+    CommandRun run = replay(trace(3, i -> (i < 2 ? "acme" : name) + ",k"), "--entries=5");
+    assertThat(run.out()).contains("from 2 tenants");
+    assertThat(run.err()).contains("'acme' and '" + name + "' look alike");
+  }
+
   @Test
   void theDemoNeedsNoFile() {
     JsonObject json = json("--demo", "--memory=16MiB");
