@@ -1,0 +1,81 @@
+package io.shrinker.lru;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Runs {@link SqueezedProgram} in JVMs that the first OutOfMemoryError would end. */
+class HeapSurvivalTest {
+  private static final int OUT_OF_MEMORY = 3;
+
+  @TempDir Path folder;
+
+  /** The program ends only once the cache has held 45% of the heap before, and 40% after. */
+  @ParameterizedTest
+  @ValueSource(strings = {"G1", "Serial", "Parallel"})
+  void theCacheFillsTheHeapYieldsToASpikeAndGrowsBack(String collector) throws Exception {
+    assertSurvives(run("spike", collector, true));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"G1", "Serial"})
+  void aReservationMakesRoomForHalfTheHeapInOneArray(String collector) throws Exception {
+    assertSurvives(run("reserve", collector, true));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"G1", "Serial"})
+  void aWeigherThatIsTenTimesTooLowIsSurvived(String collector) throws Exception {
+    assertSurvives(run("weigher", collector, true));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"spike,G1", "reserve,Serial", "weigher,Serial"})
+  void eachScenarioKillsAJvmWhoseHeapIsNotWatched(String scenario, String collector)
+      throws Exception {
+    Ending ending = run(scenario, collector, false);
+
+    assertThat(ending.status()).as(ending.output()).isEqualTo(OUT_OF_MEMORY);
+  }
+
+  private static void assertSurvives(Ending ending) {
+    assertThat(ending.status()).as(ending.output()).isZero();
+    assertThat(ending.output().lines()).contains("guarded=500");
+  }
+
+  private Ending run(String scenario, String collector, boolean watchHeap)
+      throws IOException, InterruptedException {
+    Path log = folder.resolve("output");
+    Process child =
+        new ProcessBuilder(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-Xmx" + SqueezedProgram.HEAP,
+                "-XX:+Use" + collector + "GC",
+                "-XX:+ExitOnOutOfMemoryError",
+                "-XX:TieredStopAtLevel=1",
+                "-cp",
+                System.getProperty("java.class.path"),
+                SqueezedProgram.class.getName(),
+                scenario,
+                Boolean.toString(watchHeap))
+            .redirectErrorStream(true)
+            .redirectOutput(log.toFile())
+            .start();
+    try {
+      boolean ended = child.waitFor(2, TimeUnit.MINUTES);
+      assertThat(ended).as("ended in time, after printing: %s", Files.readString(log)).isTrue();
+      return new Ending(child.exitValue(), Files.readString(log));
+    } finally {
+      child.destroyForcibly();
+    }
+  }
+
+  private record Ending(int status, String output) {}
+}
