@@ -33,7 +33,7 @@ final class Collectors {
   private static final List<String> FIXED_OLD_SPACES = List.of("Tenured Gen", "PS Old Gen");
 
   private final List<Source> sources = new ArrayList<>();
-  private final List<String> heapPools = new ArrayList<>();
+  private final List<MemoryPoolMXBean> heapPools = new ArrayList<>();
   private final Shape shape;
 
   Collectors() {
@@ -41,7 +41,7 @@ final class Collectors {
     long oldCapacity = capacity;
     for (MemoryPoolMXBean pool : ManagementFactory.getMemoryPoolMXBeans()) {
       if (pool.getType() == MemoryType.HEAP) {
-        heapPools.add(pool.getName());
+        heapPools.add(pool);
       }
       if (FIXED_OLD_SPACES.contains(pool.getName()) && pool.getUsage().getMax() > 0) {
         oldCapacity = Math.min(capacity, pool.getUsage().getMax());
@@ -82,6 +82,25 @@ final class Collectors {
   static long usedNow() {
     Runtime runtime = Runtime.getRuntime();
     return Math.max(0, runtime.totalMemory() - runtime.freeMemory());
+  }
+
+  /** Returns the number of full collections so far. Allocates nothing, and is thread-safe. */
+  long fullCollections() {
+    long count = 0;
+    for (int i = 0; i < sources.size(); i++) {
+      count += sources.get(i).scope == Scope.FULL ? sources.get(i).bean.getCollectionCount() : 0;
+    }
+    return count;
+  }
+
+  /** Returns what the last full collection left, far sooner than {@link #next}. Thread-safe. */
+  long leftByFullCollection() {
+    long used = 0;
+    for (int i = 0; i < heapPools.size(); i++) {
+      MemoryUsage usage = heapPools.get(i).getCollectionUsage();
+      used += usage == null ? 0 : usage.getUsed();
+    }
+    return used;
   }
 
   /** Returns the earliest unreported of each collector's latest collections, if there is one. */
@@ -154,8 +173,8 @@ final class Collectors {
 
     private long heapIn(Map<String, MemoryUsage> pools) {
       long used = 0;
-      for (String name : heapPools) {
-        MemoryUsage usage = pools.get(name);
+      for (MemoryPoolMXBean pool : heapPools) {
+        MemoryUsage usage = pools.get(pool.getName());
         used += usage == null ? 0 : usage.getUsed();
       }
       return used;

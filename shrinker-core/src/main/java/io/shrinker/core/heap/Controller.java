@@ -32,9 +32,6 @@ final class Controller {
 
   private static final double FULL_ABOVE_TARGET = 0.08;
 
-  /** An emergency lasts long enough for the sweeps that it starts. */
-  private static final long EMERGENCY_NANOS = 100_000_000;
-
   private static final long PROBE_DELAY_NANOS = 2_000_000_000;
 
   /** A probe may end in a full collection, so it waits this many times the length of the last. */
@@ -68,8 +65,6 @@ final class Controller {
   private long surgeNanos;
   private long freshNanos;
   private long pauseNanos;
-  private long emergencyEnds;
-  private long emergencies;
   private boolean exhausted;
 
   /**
@@ -85,12 +80,11 @@ final class Controller {
     this.drift = new Drift(shape, used);
     this.surgeNanos = nanos;
     this.freshNanos = nanos;
-    this.emergencyEnds = nanos;
     this.ceiling = ceiling(used, 0);
   }
 
-  /** Takes in a collection, and returns the share of the heap's holdings that is one too many. */
-  double observe(Reading now) {
+  /** Takes in a collection. */
+  Verdict observe(Reading now) {
     drift.observe(now.used(), now.charged());
     double suspectedBefore = estimate.suspected();
     double provenBefore = estimate.proven();
@@ -113,10 +107,9 @@ final class Controller {
     boolean freshProof = estimate.proven() != provenBefore;
     boolean whole = now.scope() == Scope.FULL || now.scope() == Scope.CYCLE;
     boolean violent = rise > shape.share(VIOLENT_SURGE) && isLarge(now.charged());
-    if ((whole && isFull(held)) || (violent && isFull((double) now.used()))) {
-      beginEmergency(now.nanos());
-    }
-    return freshProof && held > 0 ? Math.max(0, held - room(0)) / held : 0;
+    return new Verdict(
+        (whole && isFull(held)) || (violent && isFull((double) now.used())),
+        freshProof && held > 0 ? Math.max(0, held - room(0)) / held : 0);
   }
 
   /** Takes in the heap's use at any moment, garbage included. */
@@ -127,15 +120,13 @@ final class Controller {
   }
 
   /**
-   * Takes in that the JVM cleared the airbag. An explicit collection, or one moment's stall of a
-   * concurrent collector, clears it too; neither is worth the caches.
+   * Returns whether the loss of the airbag is an emergency. An explicit collection, or one moment's
+   * stall of a concurrent collector, clears it too; neither is worth the caches. Thread-safe.
    */
-  void airbagCleared(long nanos, long used, long charged) {
-    if (shape.concurrent()
+  boolean isEmergencyWithoutAirbag(long used, long charged) {
+    return shape.concurrent()
         ? isFull((double) used) && isLarge(charged)
-        : used > shape.share(target)) {
-      beginEmergency(nanos);
-    }
+        : used > shape.share(target);
   }
 
   /** Takes in that a reservation has been closed, and so has probably become an allocation. */
@@ -178,7 +169,8 @@ final class Controller {
     return surge * Math.pow(0.5, (nanos - surgeNanos) / SURGE_HALF_LIFE_NANOS);
   }
 
-  private boolean isFull(double bytes) {
+  /** Returns whether that many live bytes, and the airbag, are an emergency. Thread-safe. */
+  boolean isFull(double bytes) {
     return bytes + airbag > shape.share(Math.max(FULL, target + FULL_ABOVE_TARGET));
   }
 
@@ -189,21 +181,6 @@ final class Controller {
 
   private double real(long charged) {
     return drift.factor() * charged;
-  }
-
-  private void beginEmergency(long nanos) {
-    emergencies += inEmergency(nanos) ? 0 : 1;
-    emergencyEnds = nanos + EMERGENCY_NANOS;
-    freshNanos = nanos;
-  }
-
-  /** Returns whether everything unprotected must go at once. */
-  boolean inEmergency(long nanos) {
-    return nanos - emergencyEnds < 0;
-  }
-
-  long emergencies() {
-    return emergencies;
   }
 
   /** Returns whether the application alone has been proven to hold more than the target. */
@@ -218,4 +195,12 @@ final class Controller {
   double drift() {
     return drift.factor();
   }
+
+  /**
+   * What a collection calls for, beyond a new budget.
+   *
+   * @param emergency whether all that is unprotected must go at once
+   * @param excessShare the share of what the heap holds that fresh proof shows to be too much
+   */
+  record Verdict(boolean emergency, double excessShare) {}
 }

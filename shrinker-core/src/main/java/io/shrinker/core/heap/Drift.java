@@ -17,7 +17,7 @@ final class Drift {
   private static final double LEAST = 1.5;
 
   private final double swing;
-  private double factor = 1;
+  private volatile double factor = 1;
   private boolean rising = true;
 
   // Where the present swing began, and the farthest that it has got.

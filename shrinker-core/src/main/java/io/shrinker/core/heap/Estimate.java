@@ -64,7 +64,7 @@ final class Estimate {
     suspected = Math.max(suspected + Math.max(0, unexplained), atLeast);
     if (whole) {
       proven = surelyBeside;
-      suspected = now.scope() == Scope.FULL ? proven : Math.max(suspected, proven);
+      suspected = now.scope() == Scope.FULL ? beside : Math.max(suspected, proven);
       startRun(now);
     } else if (now.scope() == Scope.PARTIAL) {
       extendRun(now, Math.min(suspected, surelyBeside));

@@ -33,6 +33,7 @@ final class Gauge implements Budgets.Watcher {
 
   final Shape shape;
   final Airbag airbag;
+  final Alarm alarm = new Alarm();
   final Collectors collectors = new Collectors();
   private final Ledger root;
   private final Budgets budgets;
@@ -46,6 +47,7 @@ final class Gauge implements Budgets.Watcher {
   private long surelyUsed;
   private double excessShare;
   private volatile long activeNanos = polledNanos;
+  private volatile long fullCollectionsSeen = collectors.fullCollections();
   private volatile boolean closed;
 
   /** Makes a gauge whose references go to that queue, so that a thread can wait for news. */
@@ -60,43 +62,54 @@ final class Gauge implements Budgets.Watcher {
         new Controller(shape, target, airbag.fullBytes(), polledNanos, Collectors.usedNow());
   }
 
+  /** A failure to read the heap leaves the last budget standing, and must not fail a charge. */
   @Override
   public void poll() {
-    if (lock.tryLock()) {
-      try {
-        step();
-      } finally {
-        lock.unlock();
-      }
-    }
-  }
-
-  /** A failure to read the heap leaves the last budget standing, and must not fail a charge. */
-  private void step() {
     try {
-      if (!closed) {
-        readAndPublish();
+      // A full reading takes time and memory, so in an emergency it waits until after the sweep.
+      if (!closed && !soundAlarm() && lock.tryLock()) {
+        try {
+          readAndPublish();
+        } finally {
+          lock.unlock();
+        }
       }
     } catch (RuntimeException | InternalError failure) {
       warnings.warn(() -> "Reading the heap failed, and will be tried again", failure);
     }
   }
 
+  /** Looks for the plain signs of an emergency, under no lock, and returns whether one is on. */
+  private boolean soundAlarm() {
+    boolean emergency =
+        airbag.wasCleared() && controller.isEmergencyWithoutAirbag(Collectors.usedNow(), charged());
+    long full = collectors.fullCollections();
+    if (!emergency && full != fullCollectionsSeen) {
+      emergency = controller.isFull((double) withoutAirbag(collectors.leftByFullCollection()));
+    }
+    if (emergency) {
+      alarm.raise();
+      budgets.setByHeap(Math.min(budgets.byHeap(), protectedBytes()), true);
+    }
+    fullCollectionsSeen = full;
+    return alarm.isOn();
+  }
+
   private void readAndPublish() {
     long now = System.nanoTime();
     long charged = charged();
     long used = Collectors.usedNow();
-    // First what needs no allocation, in case there is no memory for the rest.
-    if (airbag.wasCleared()) {
-      controller.airbagCleared(now, used, charged);
-      publish(now);
-    }
     // A promoted reference is cleared only with the old space, so each poll sets a young one.
     budgets.setTripwire(new WeakReference<>(new Object(), queue));
     boolean idle = Math.abs(used - polledUsed) < QUIET_BYTES;
     for (var done = collectors.next(); done != null; done = collectors.next()) {
       Reading reading = read(done, now, charged);
-      excessShare = Math.max(excessShare, controller.observe(reading));
+      Controller.Verdict verdict = controller.observe(reading);
+      excessShare = Math.max(excessShare, verdict.excessShare());
+      // The alarm has had its say about full collections, and the reading may predate its sweep.
+      if (verdict.emergency() && reading.scope() != Scope.FULL) {
+        alarm.raise();
+      }
       surelyUsed = reading.used() - reading.floating();
       idle = false;
       LOG.debug("{}", reading);
@@ -133,8 +146,13 @@ final class Gauge implements Budgets.Watcher {
     if (reserved >= shape.share(HUGE_RESERVATION)) {
       budget = Math.max(0, budget - reserved);
     }
-    boolean emergency = controller.inEmergency(now);
-    budgets.setByHeap(emergency ? Math.min(budget, protectedBytes()) : budget, emergency);
+    if (!alarm.isOn()) {
+      budgets.setByHeap(budget, false);
+    }
+    // Looks again, because soundAlarm holds no lock, and the line above may have undone its work.
+    if (alarm.isOn()) {
+      budgets.setByHeap(Math.min(budget, protectedBytes()), true);
+    }
   }
 
   private long protectedBytes() {
@@ -158,7 +176,7 @@ final class Gauge implements Budgets.Watcher {
       } else if (bytes >= shape.share(HUGE_RESERVATION)) {
         airbag.deflate();
       }
-      step();
+      publish(System.nanoTime());
     } finally {
       lock.unlock();
     }
@@ -182,7 +200,7 @@ final class Gauge implements Budgets.Watcher {
   double takeExcessShare() {
     lock.lock();
     try {
-      double share = controller.inEmergency(System.nanoTime()) ? 1 : excessShare;
+      double share = alarm.isOn() ? 1 : excessShare;
       excessShare = 0;
       return share;
     } finally {
@@ -199,7 +217,7 @@ final class Gauge implements Budgets.Watcher {
           charged(),
           controller.applicationBytes(),
           controller.drift(),
-          controller.emergencies(),
+          alarm.emergencies(),
           controller.isExhausted(),
           surelyUsed);
     } finally {

@@ -98,8 +98,15 @@ public final class HeapWatch {
   private void step() {
     stepNanos = System.nanoTime();
     gauge.poll();
+    long call = gauge.alarm.call();
+    boolean emergency = gauge.alarm.isOn();
     reclaimer.relieveHeap(root);
     reclaimer.pressUncharged(root, gauge.takeExcessShare());
+    if (emergency) {
+      gauge.alarm.answer(call);
+      wake(); // The next step takes the reading that the emergency put off.
+      return;
+    }
     Status status = gauge.status();
     tendAirbag(status);
     log.note(status);

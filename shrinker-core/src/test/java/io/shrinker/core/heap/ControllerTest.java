@@ -27,11 +27,11 @@ class ControllerTest {
     charged = total;
   }
 
-  private double collect(Scope scope, long used) {
+  private Controller.Verdict collect(Scope scope, long used) {
     return collect(scope, used, 0, 10 * MILLIS);
   }
 
-  private double collect(Scope scope, long used, long floating, long pause) {
+  private Controller.Verdict collect(Scope scope, long used, long floating, long pause) {
     now += 100 * MILLIS;
     return controller.observe(
         new Reading(now, scope, used, floating, pause, charged, charged, everCharged));
@@ -111,12 +111,11 @@ class ControllerTest {
     start(CONCURRENT);
     charge(200);
     for (int i = 0; i < 50; i++) {
-      long floating = 100 + 7 * i;
-      collect(Scope.CYCLE, 500 + floating, floating, 0);
-      controller.airbagCleared(now, 990, charged);
+      long floating = 100 + 7L * i;
+      assertThat(collect(Scope.CYCLE, 500 + floating, floating, 0).emergency()).isFalse();
+      assertThat(controller.isEmergencyWithoutAirbag(990, charged)).isFalse();
       assertThat(budgetAfter(0)).isGreaterThanOrEqualTo(200);
     }
-    assertThat(controller.emergencies()).isZero();
   }
 
   @Test
@@ -143,22 +142,26 @@ class ControllerTest {
   }
 
   @Test
-  void aHeapThatIsFullAfterAFullCollectionIsAnEmergencyThatEndsByItself() {
+  void aHeapThatIsFullAfterAWholeCollectionIsAnEmergency() {
     start(REGIONS);
     charge(680);
-    collect(Scope.FULL, 900);
-    assertThat(controller.inEmergency(now)).isTrue();
-    assertThat(controller.inEmergency(now + 200 * MILLIS)).isFalse();
-    assertThat(controller.emergencies()).isEqualTo(1);
+    assertThat(collect(Scope.FULL, 820).emergency()).isFalse();
+    assertThat(collect(Scope.FULL, 840).emergency()).isTrue();
+  }
+
+  @Test
+  void aViolentRiseIntoAFullHeapIsAnEmergencyWithoutProof() {
+    start(REGIONS);
+    charge(680);
+    collect(Scope.PARTIAL, 700);
+    assertThat(collect(Scope.PARTIAL, 860).emergency()).isTrue();
   }
 
   @Test
   void aClearedAirbagIsAnEmergencyOnlyInAFullHeap() {
     start(REGIONS);
-    controller.airbagCleared(now, 600, 580);
-    assertThat(controller.inEmergency(now)).isFalse();
-    controller.airbagCleared(now, 940, 580);
-    assertThat(controller.inEmergency(now)).isTrue();
+    assertThat(controller.isEmergencyWithoutAirbag(600, 580)).isFalse();
+    assertThat(controller.isEmergencyWithoutAirbag(940, 580)).isTrue();
   }
 
   @Test
@@ -250,8 +253,8 @@ class ControllerTest {
   @Test
   void holdersThatChargeNothingArePressedOnProofAlone() {
     start(REGIONS);
-    assertThat(collect(Scope.FULL, 600)).isZero();
-    assertThat(collect(Scope.PARTIAL, 800)).isZero();
-    assertThat(collect(Scope.FULL, 800)).isEqualTo(100.0 / 800);
+    assertThat(collect(Scope.FULL, 600).excessShare()).isZero();
+    assertThat(collect(Scope.PARTIAL, 800).excessShare()).isZero();
+    assertThat(collect(Scope.FULL, 800).excessShare()).isEqualTo(100.0 / 800);
   }
 }
