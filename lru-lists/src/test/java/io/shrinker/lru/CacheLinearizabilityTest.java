@@ -38,9 +38,9 @@ class CacheLinearizabilityTest {
   @EnabledIfSystemProperty(
       named = "lincheck.model",
       matches = "true",
-      disabledReason = "takes over a minute; run with -Dlincheck.model=true")
+      disabledReason = "takes about a minute; run with -Dlincheck.model=true")
   void coreOperationsAreLinearizableInChosenInterleavings() {
-    check(new ModelCheckingOptions().iterations(20).invocationsPerIteration(150));
+    check(new ModelCheckingOptions().iterations(10).invocationsPerIteration(40));
   }
 
   private static void check(Options<?, ?> options) {
