@@ -32,6 +32,9 @@ final class Collectors {
 
   private static final List<String> FIXED_OLD_SPACES = List.of("Tenured Gen", "PS Old Gen");
 
+  /** A collection that begins this soon after another may be the rest of it. */
+  private static final long RESUMED_MILLIS = 50;
+
   private final List<Source> sources = new ArrayList<>();
   private final List<MemoryPoolMXBean> heapPools = new ArrayList<>();
   private final Shape shape;
@@ -148,24 +151,37 @@ final class Collectors {
   private final class Source {
     final GarbageCollectorMXBean bean;
     final Scope scope;
+
+    /** Shenandoah finishes a failed cycle in a pause, which it reports as a collection apart. */
+    final boolean resumesCycles;
+
     long seen;
+    long lastStart;
+    long lastEnd;
     @Nullable Collection pending;
 
     Source(GarbageCollectorMXBean bean, Scope scope) {
       this.bean = bean;
       this.scope = scope;
+      this.resumesCycles = bean.getName().startsWith("Shenandoah");
       this.seen = bean.getCollectionCount();
     }
 
     @Nullable Collection unreported() {
       long count = pending == null ? bean.getCollectionCount() : seen;
       if (count != seen) {
+        boolean missedSome = count - seen > 1;
         seen = count;
         GcInfo info = bean.getLastGcInfo();
         long used = info == null ? 0 : heapIn(info.getMemoryUsageAfterGc());
         if (info != null && used > 0) {
-          long nanos = TimeUnit.MILLISECONDS.toNanos(Math.max(0, info.getDuration()));
+          boolean resumed =
+              resumesCycles && (missedSome || info.getStartTime() - lastEnd < RESUMED_MILLIS);
+          long millis = info.getEndTime() - (resumed ? lastStart : info.getStartTime());
+          long nanos = TimeUnit.MILLISECONDS.toNanos(Math.max(0, millis));
           pending = new Collection(scope, used, nanos, info.getEndTime());
+          lastStart = info.getStartTime();
+          lastEnd = info.getEndTime();
         }
       }
       return pending;
