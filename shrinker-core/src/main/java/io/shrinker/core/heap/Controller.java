@@ -32,6 +32,9 @@ final class Controller {
 
   private static final double FULL_ABOVE_TARGET = 0.08;
 
+  /** How far past the target the core may take the heap: short of what counts as full. */
+  private static final double CORE_ABOVE_TARGET = 0.07;
+
   private static final long PROBE_DELAY_NANOS = 2_000_000_000;
 
   /** A probe may end in a full collection, so it waits this many times the length of the last. */
@@ -44,10 +47,15 @@ final class Controller {
 
   private static final double FULLEST_OLD_SPACE = 0.97;
 
-  /** What the caches may keep in the young space when the application fills the old one. */
-  private static final double YOUNG_SPILL = 0.1;
+  /**
+   * The first entries bring most of the hits, so the caches keep this share of the heap even beside
+   * an application that takes the heap a little past its target.
+   */
+  private static final double CORE = 0.1;
 
-  /** A spill makes every collection a full one, which pays only while those are this short. */
+  /**
+   * A core that spills out of the old space makes every collection full, so those must be short.
+   */
   private static final long CHEAP_PAUSE_NANOS = 250_000_000;
 
   private static final double UNKNOWN_COLLECTOR_CAUTION = 0.8;
@@ -85,7 +93,7 @@ final class Controller {
 
   /** Takes in a collection. */
   Verdict observe(Reading now) {
-    drift.observe(now.used(), now.charged());
+    drift.observe(now);
     double suspectedBefore = estimate.suspected();
     double provenBefore = estimate.proven();
     boolean cleared = estimate.observe(now, drift.factor());
@@ -105,7 +113,7 @@ final class Controller {
 
     double held = estimate.proven() + real(now.charged());
     boolean freshProof = estimate.proven() != provenBefore;
-    boolean whole = now.scope() == Scope.FULL || now.scope() == Scope.CYCLE;
+    boolean whole = now.scope().isWhole();
     boolean violent = rise > shape.share(VIOLENT_SURGE) && isLarge(now.charged());
     return new Verdict(
         (whole && isFull(held)) || (violent && isFull((double) now.used())),
@@ -114,6 +122,7 @@ final class Controller {
 
   /** Takes in the heap's use at any moment, garbage included. */
   void glimpse(long used, long charged) {
+    drift.capBy(used, charged);
     estimate.capAt(Math.max(0, used - real(charged)));
     ceiling = Math.max(ceiling, Math.min(ceiling(used, charged), shape.share(target) - used));
     exhausted &= estimate.proven() > shape.share(target - RECOVERY);
@@ -150,13 +159,13 @@ final class Controller {
   private double room(double application) {
     double taken = Math.max(0, application);
     double inHeap = shape.share(target) - airbag - taken;
+    double core = Math.min(shape.share(CORE), inHeap + shape.share(CORE_ABOVE_TARGET));
     if (!shape.hasFixedOldSpace()) {
-      return inHeap;
+      return exhausted ? inHeap : Math.max(inHeap, core);
     }
     double oldShare = Math.min(FULLEST_OLD_SPACE, target + OLD_SPACE_BONUS);
     double inOld = Math.min(inHeap, oldShare * shape.oldCapacity() - airbag - taken);
-    double spill = Math.min(shape.share(YOUNG_SPILL), inHeap + shape.share(YOUNG_SPILL) / 2);
-    return pauseNanos > CHEAP_PAUSE_NANOS ? inOld : Math.max(inOld, spill);
+    return exhausted || pauseNanos > CHEAP_PAUSE_NANOS ? inOld : Math.max(inOld, core);
   }
 
   /** Returns how far the caches may grow before the next reading. */

@@ -4,73 +4,83 @@ package io.shrinker.core.heap;
  * Estimates the heap bytes that each charged byte really takes.
  *
  * <p>The heap rising with the caches proves nothing, as the application may be growing too. So the
- * estimate waits for the heap to have risen with them <em>and</em> fallen with them, and takes the
- * lesser ratio. It never explains more than the heap holds, which undoes a wrong guess.
+ * estimate waits until the heap has risen as the caches doubled <em>and</em> fallen as they halved,
+ * and takes the lesser ratio. It never explains more than the heap holds, which undoes a wrong
+ * guess.
  */
 final class Drift {
-  /**
-   * A swing of the heap counts from this share of it. Smaller ones are garbage coming and going.
-   */
-  private static final double SWING = 0.12;
+  /** A move of the heap or the caches counts from this share. Less is garbage coming and going. */
+  private static final double TELLING_MOVE = 0.05;
 
   /** Below this, the ratio is within what collectors waste and leave lying. */
   private static final double LEAST = 1.5;
 
-  private final double swing;
-  private volatile double factor = 1;
-  private boolean rising = true;
+  /** These whole collections free all that was evicted, so a later fall is the application's. */
+  private static final int COLLECTIONS_TO_FREE = 2;
 
-  // Where the present swing began, and the farthest that it has got.
-  private long startUsed;
-  private long startCharged;
-  private long farUsed;
-  private long farCharged;
-  private double lastRatio = 1;
+  private final double tellingMove;
+  private volatile double factor = 1;
+
+  // Where the present rise began, and the ratio of the last one.
+  private long footUsed;
+  private long footCharged;
+  private double riseRatio = 1;
+
+  // The top of the last rise, until its fall has been measured.
+  private long topUsed;
+  private long topCharged;
+  private double ratioToTop = 1;
+  private int wholeCollectionsSinceFall;
 
   Drift(Shape shape, long used) {
-    this.swing = shape.share(SWING);
-    this.startUsed = used;
-    this.farUsed = used;
+    this.tellingMove = shape.share(TELLING_MOVE);
+    this.footUsed = used;
   }
 
-  /** Returns the estimate: 1, or more if the weighers are too low. */
+  /** Returns the estimate: 1, or more if the weighers are too low. Thread-safe. */
   double factor() {
     return factor;
   }
 
-  void observe(long used, long charged) {
-    long back = rising ? farUsed - used : used - farUsed;
-    if (back > swing) {
-      lastRatio = ratio();
-      rising = !rising;
-      startUsed = farUsed;
-      startCharged = farCharged;
-      farCharged = charged;
+  void observe(Reading now) {
+    followRise(now.used(), now.chargedBefore());
+    if (now.chargedBefore() > topCharged) {
+      topUsed = now.used();
+      topCharged = now.chargedBefore();
+      ratioToTop = riseRatio;
+      wholeCollectionsSinceFall = 0;
+    } else if (now.charged() <= topCharged / 2 && topCharged > 0) {
+      followFall(now);
     }
-    if (back <= 0 || back > swing) {
-      farUsed = used;
-      // Evicted entries stay in the heap for a while, so a peak goes with the most ever charged.
-      farCharged = rising ? Math.max(farCharged, charged) : charged;
-    } else if (rising) {
-      farCharged = Math.max(farCharged, charged);
+    capBy(now.used(), now.charged());
+  }
+
+  private void followFall(Reading now) {
+    double fallRatio = (double) (topUsed - now.used()) / (topCharged - now.charged());
+    factor = Math.max(factor, Math.min(ratioToTop, fallRatio));
+    if (now.scope().isWhole() && now.chargedBefore() <= topCharged / 2) {
+      wholeCollectionsSinceFall++;
     }
-    if (!rising) {
-      factor = Math.max(factor, Math.min(lastRatio, ratio()));
-    }
-    if (charged > 0) {
-      factor = Math.min(factor, (double) used / charged);
-    }
-    if (factor < LEAST) {
-      factor = 1;
+    if (wholeCollectionsSinceFall >= COLLECTIONS_TO_FREE || fallRatio >= ratioToTop) {
+      topCharged = 0;
     }
   }
 
-  /** Returns the present swing's ratio, or 1 unless the caches at least doubled or halved in it. */
-  private double ratio() {
-    long most = rising ? farCharged : startCharged;
-    long least = rising ? startCharged : farCharged;
-    return most > 0 && least <= most / 2
-        ? (double) Math.abs(farUsed - startUsed) / (most - least)
-        : 1;
+  private void followRise(long used, long charged) {
+    boolean doubled =
+        charged > 2 * footCharged && Math.max(used - footUsed, charged - footCharged) > tellingMove;
+    if (doubled) {
+      riseRatio = (double) (used - footUsed) / (charged - footCharged);
+    }
+    if (doubled || charged <= footCharged || used < footUsed) {
+      footUsed = used;
+      footCharged = charged;
+    }
+  }
+
+  /** Applies what the heap holds at any moment, garbage included. */
+  void capBy(long used, long charged) {
+    double capped = charged > 0 ? Math.min(factor, (double) used / charged) : factor;
+    factor = capped < LEAST ? 1 : capped;
   }
 }

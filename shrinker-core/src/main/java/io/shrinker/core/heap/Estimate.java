@@ -10,7 +10,7 @@ package io.shrinker.core.heap;
  */
 final class Estimate {
   /** The garbage that a heap may carry in the steady state. More is put down to the application. */
-  private static final double GARBAGE_ALLOWANCE = 0.12;
+  private static final double GARBAGE_ALLOWANCE = 0.08;
 
   /** A fall of this share of the heap shows that old garbage has been collected. */
   private static final double TELLING_FALL = 0.05;
@@ -19,6 +19,9 @@ final class Estimate {
   private static final long PROOF_NANOS = 500_000_000;
 
   private static final int PROOF_READINGS = 3;
+
+  /** With this share of the heap left in use by a collection, suspicion is as good as proof. */
+  private static final double NO_TIME_FOR_PROOF = 0.85;
 
   private final Shape shape;
   private double suspected;
@@ -53,7 +56,7 @@ final class Estimate {
   boolean observe(Reading now, double drift) {
     double beside = Math.max(0, now.used() - drift * now.charged());
     double surelyBeside = Math.max(0, now.used() - now.floating() - drift * now.chargedBefore());
-    boolean whole = now.scope() == Scope.FULL || now.scope() == Scope.CYCLE;
+    boolean whole = now.scope().isWhole();
     boolean cleared = whole || beside < mostBeside - shape.share(TELLING_FALL);
     mostCharged = cleared ? now.chargedBefore() : Math.max(mostCharged, now.chargedBefore());
     mostBeside = cleared ? beside : Math.max(mostBeside, beside);
@@ -68,6 +71,9 @@ final class Estimate {
       startRun(now);
     } else if (now.scope() == Scope.PARTIAL) {
       extendRun(now, Math.min(suspected, surelyBeside));
+      if (now.used() - now.floating() > shape.share(NO_TIME_FOR_PROOF)) {
+        proven = Math.max(proven, Math.min(suspected, surelyBeside));
+      }
     }
     capAt(beside);
     last = now;

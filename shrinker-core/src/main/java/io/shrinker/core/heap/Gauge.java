@@ -1,6 +1,7 @@
 package io.shrinker.core.heap;
 
 import io.shrinker.core.group.Budgets;
+import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.group.Ledger;
 import io.shrinker.core.group.Protection;
@@ -35,6 +36,7 @@ final class Gauge implements Budgets.Watcher {
   final Airbag airbag;
   final Alarm alarm = new Alarm();
   final Collectors collectors = new Collectors();
+  private final GroupNode top;
   private final Ledger root;
   private final Budgets budgets;
   private final ReferenceQueue<Object> queue;
@@ -54,6 +56,7 @@ final class Gauge implements Budgets.Watcher {
   Gauge(GroupTree tree, double target, ReferenceQueue<Object> queue) {
     this.shape = collectors.shape();
     this.airbag = new Airbag(shape, queue);
+    this.top = tree.root();
     this.root = tree.root().ledger();
     this.budgets = tree.budgets();
     this.queue = queue;
@@ -87,7 +90,7 @@ final class Gauge implements Budgets.Watcher {
     if (!emergency && full != fullCollectionsSeen) {
       emergency = controller.isFull((double) withoutAirbag(collectors.leftByFullCollection()));
     }
-    if (emergency) {
+    if (emergency && top.isMarked()) {
       alarm.raise();
       budgets.setByHeap(Math.min(budgets.byHeap(), protectedBytes()), true);
     }
@@ -107,7 +110,7 @@ final class Gauge implements Budgets.Watcher {
       Controller.Verdict verdict = controller.observe(reading);
       excessShare = Math.max(excessShare, verdict.excessShare());
       // The alarm has had its say about full collections, and the reading may predate its sweep.
-      if (verdict.emergency() && reading.scope() != Scope.FULL) {
+      if (verdict.emergency() && reading.scope() != Scope.FULL && top.isMarked()) {
         alarm.raise();
       }
       surelyUsed = reading.used() - reading.floating();

@@ -20,8 +20,8 @@ final class HeapLog {
       exhausted = now.exhausted();
       if (exhausted) {
         LOG.warn(
-            "Data outside the caches holds about {} of the heap's {} bytes, so the caches give up"
-                + " all but their min. If this lasts, look for a leak or raise -Xmx",
+            "About {} of the heap's {} bytes are held outside the caches' books, so the caches give"
+                + " up all but their min. If this lasts, look for a leak or raise -Xmx",
             now.applicationBytes(),
             now.capacity());
       } else {

@@ -9,5 +9,9 @@ enum Scope {
   /** All of it, while the application went on allocating. */
   CYCLE,
   /** All of it, with the application stopped. */
-  FULL
+  FULL;
+
+  boolean isWhole() {
+    return this == CYCLE || this == FULL;
+  }
 }

@@ -79,7 +79,7 @@ class ControllerTest {
     start(REGIONS);
     charge(600);
     collect(Scope.PARTIAL, 620);
-    for (int garbage = 20; garbage <= 120; garbage += 20) {
+    for (int garbage = 20; garbage <= 80; garbage += 20) {
       everCharged += 20;
       collect(Scope.PARTIAL, 620 + garbage);
     }
@@ -93,7 +93,7 @@ class ControllerTest {
     collect(Scope.PARTIAL, 700);
     everCharged += 500;
     collect(Scope.PARTIAL, 870);
-    assertThat(controller.applicationBytes()).isEqualTo(870 - 680 - 120);
+    assertThat(controller.applicationBytes()).isEqualTo(870 - 680 - 80);
   }
 
   @Test
@@ -176,21 +176,21 @@ class ControllerTest {
   @Test
   void anEstimateThatNothingConfirmsIsProbedWithinTheRoomLeft() {
     start(REGIONS);
-    collect(Scope.FULL, 700);
-    assertThat(budgetAfter(1900)).isZero();
-    assertThat(budgetAfter(600)).isBetween(49L, 50L);
-    assertThat(budgetAfter(60_000)).isEqualTo(100);
-    charge(100);
-    collect(Scope.FULL, 800);
-    assertThat(budgetAfter(0)).isZero();
+    collect(Scope.FULL, 550);
+    assertThat(budgetAfter(1900)).isEqualTo(150);
+    assertThat(budgetAfter(600)).isBetween(198L, 200L);
+    assertThat(budgetAfter(60_000)).isEqualTo(200);
+    charge(200);
+    collect(Scope.FULL, 750);
+    assertThat(budgetAfter(0)).isEqualTo(150);
   }
 
   @Test
   void costlyFullCollectionsAreProbedForSeldom() {
     start(REGIONS);
-    collect(Scope.FULL, 700, 0, 1000 * MILLIS);
-    assertThat(budgetAfter(29_000)).isZero();
-    assertThat(budgetAfter(2000)).isPositive();
+    collect(Scope.FULL, 550, 0, 1000 * MILLIS);
+    assertThat(budgetAfter(29_000)).isEqualTo(150);
+    assertThat(budgetAfter(2000)).isEqualTo(200);
   }
 
   @Test
@@ -248,6 +248,30 @@ class ControllerTest {
       collect(Scope.FULL, point[1]);
       assertThat(controller.drift()).isEqualTo(1);
     }
+  }
+
+  @Test
+  void aReleaseLongAfterTheCachesGaveWayIsNotTakenForDrift() {
+    start(CONCURRENT);
+    charge(200);
+    collect(Scope.CYCLE, 880);
+    charge(0);
+    for (long used : new long[] {700, 690, 690, 20}) {
+      collect(Scope.CYCLE, used);
+      assertThat(controller.drift()).isEqualTo(1);
+    }
+  }
+
+  @Test
+  void theCachesKeepACoreUntilTheApplicationAloneIsPastTheTarget() {
+    start(REGIONS);
+    charge(100);
+    collect(Scope.FULL, 760);
+    assertThat(budgetAfter(1900)).isEqualTo(100);
+    collect(Scope.FULL, 820);
+    assertThat(budgetAfter(1900)).isEqualTo(50);
+    collect(Scope.FULL, 860);
+    assertThat(budgetAfter(1900)).isZero();
   }
 
   @Test
