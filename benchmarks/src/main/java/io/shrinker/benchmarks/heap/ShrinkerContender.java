@@ -41,7 +41,7 @@ final class ShrinkerContender implements Contender {
 
   @Override
   public long bytes() {
-    return manager.root().usage() * lie;
+    return (busy.bytes() + guarded.usage()) * lie;
   }
 
   @Override
