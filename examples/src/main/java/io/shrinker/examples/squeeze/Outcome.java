@@ -35,7 +35,7 @@ record Outcome(
   }
 
   String setting() {
-    return "Heap %s; collector %s; %s tenants; the application takes %s."
+    return "A heap of %s (%s) with %s tenants. The application takes %s."
         .formatted(
             Formats.bytes(heapBytes),
             collector,

@@ -28,7 +28,7 @@ final class PageOutput {
       memory.area(samples.get(0).rowName(row, rows), column(samples, s -> s.rowBytes(row, rows)));
     }
     memory.area("application", column(samples, Sample::applicationBytes));
-    memory.line("heap used, with garbage", column(samples, Sample::heapUsedBytes));
+    memory.line("heap used", column(samples, Sample::heapUsedBytes));
     memory.line("budget", column(samples, Sample::budgetBytes));
 
     Chart served = new Chart("Requests served", time, Axis.count("Requests a second"), seconds);
@@ -36,7 +36,7 @@ final class PageOutput {
     served.line("misses", rate(samples, Sample::misses));
 
     return new Page("Caches under heap pressure")
-        .paragraph(outcome.setting() + " The cache has no size set.")
+        .paragraph(outcome.setting() + " The cache has no size set. Heap used includes garbage.")
         .paragraph(outcome.verdict())
         .chart(memory)
         .chart(served)
