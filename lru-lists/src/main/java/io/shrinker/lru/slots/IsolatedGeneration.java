@@ -1,0 +1,45 @@
+package io.shrinker.lru.slots;
+
+import io.shrinker.api.Account;
+import org.jspecify.annotations.Nullable;
+
+/** Isolated mode: each stripe has an LRU of its own, and only the table is shared. */
+final class IsolatedGeneration<K, V> extends Generation<K, V> {
+  private final int refill;
+
+  IsolatedGeneration(Shape shape, Latch[] latches, int[] slots, @Nullable Account account) {
+    super(shape, latches, slots, 0, account);
+    this.refill = shape.refill(shape.capacity());
+  }
+
+  @Override
+  Outcome insert(int stripe, K key, V value, int hash, long weight, long word) {
+    Lru lru = lrus[stripe];
+    lru.latch.lock();
+    try {
+      if (isRetired()) {
+        return Outcome.RETRY;
+      }
+      boolean full = lru.free.isEmpty();
+      if (full && lru.slots < shape.share(stripe)) {
+        return Outcome.NEEDS_SLOTS;
+      }
+      if (full && table.word(hash) != word) {
+        return Outcome.RETRY; // This may have become an overwrite, which must not evict.
+      }
+      lru.age();
+      if (full) {
+        lru.evict(refill);
+      }
+      return place(lru.inactive, key, value, hash, weight, word);
+    } finally {
+      lru.latch.unlock();
+    }
+  }
+
+  @Override
+  void gather() {}
+
+  @Override
+  void gatherLocked() {}
+}

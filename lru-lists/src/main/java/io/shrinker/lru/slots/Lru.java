@@ -1,0 +1,106 @@
+package io.shrinker.lru.slots;
+
+/**
+ * An active, an inactive and a free list, and the rules that move slots between them. A move into
+ * or within the first two goes to the young end and clears the flag. Guarded by its latch.
+ */
+final class Lru {
+  static final int LISTS = 3;
+
+  final Latch latch;
+  final SlotList free;
+  final SlotList inactive;
+  final SlotList active;
+
+  /** The slots that it was given, including any that it has lent to stripes. */
+  final int slots;
+
+  private final Table<?, ?> table;
+  private final int scanLimit;
+
+  /** Makes an LRU over a range of slots, all free. */
+  Lru(Generation<?, ?> generation, Latch latch, int firstSlot, int slots) {
+    this.latch = latch;
+    this.free = generation.newList(latch, null);
+    this.inactive = generation.newList(latch, free);
+    this.active = generation.newList(latch, free);
+    this.slots = slots;
+    this.table = generation.table;
+    this.scanLimit = generation.shape.batch();
+    for (int slot = firstSlot; slot < firstSlot + slots; slot++) {
+      free.append(slot);
+    }
+  }
+
+  int size() {
+    return inactive.size() + active.size();
+  }
+
+  /** Moves a list's oldest entry to the active list if it is flagged, or else to the inactive. */
+  void sortOldest(SlotList list) {
+    int slot = list.oldest();
+    list.move(slot, table.unflag(slot) ? active : inactive);
+  }
+
+  /** Tops up a short inactive list from the active one, and promotes flagged inactive entries. */
+  void age() {
+    if (inactive.size() < active.size()) {
+      for (int left = Math.min(scanLimit, active.size()); left > 0; left--) {
+        sortOldest(active);
+      }
+    }
+    for (int left = Math.min(scanLimit, inactive.size()); left > 0; left--) {
+      promoteIfFlagged(inactive.advance());
+    }
+  }
+
+  /** Frees up to that many slots, and at least one unless there is no entry. */
+  void evict(int wanted) {
+    int ahead = inactive.oldest();
+    for (int left = Math.min(wanted, inactive.size()); left > 0; left--) {
+      table.prefetch(ahead);
+      ahead = inactive.younger(ahead);
+    }
+    int evicted = 0;
+    for (int left = Math.min(scanLimit, inactive.size()); left > 0 && evicted < wanted; left--) {
+      if (!promoteIfFlagged(inactive.oldest())) {
+        evictOldest(inactive);
+        evicted++;
+      }
+    }
+    if (evicted == 0 && size() > 0) {
+      evictOldest(inactive.isEmpty() ? active : inactive);
+    }
+  }
+
+  /**
+   * Examines the coldest entry for reclaim. There must be one.
+   *
+   * @return the weight evicted, or -1 if a flag saved the entry
+   */
+  long reclaimOne(boolean urgent) {
+    if (urgent) {
+      return evictOldest(inactive.isEmpty() ? active : inactive);
+    }
+    if (inactive.size() < active.size()) {
+      sortOldest(active);
+    }
+    return inactive.isEmpty() || promoteIfFlagged(inactive.oldest()) ? -1 : evictOldest(inactive);
+  }
+
+  private boolean promoteIfFlagged(int slot) {
+    boolean flagged = table.unflag(slot);
+    if (flagged) {
+      inactive.move(slot, active);
+    }
+    return flagged;
+  }
+
+  private long evictOldest(SlotList list) {
+    int slot = list.oldest();
+    long weight = table.weight(slot);
+    table.evict(slot);
+    list.move(slot, free);
+    return weight;
+  }
+}

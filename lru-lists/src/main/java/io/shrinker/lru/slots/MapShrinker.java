@@ -1,0 +1,109 @@
+package io.shrinker.lru.slots;
+
+import com.google.common.math.LongMath;
+import io.shrinker.api.Account;
+import io.shrinker.api.Group;
+import io.shrinker.api.Registration;
+import io.shrinker.api.ScanRequest;
+import io.shrinker.api.ScanResult;
+import io.shrinker.api.Shrinker;
+import io.shrinker.api.ShrinkerRegistry;
+import java.util.function.ToLongBiFunction;
+
+/**
+ * Joins a map to a group. Thread-safe.
+ *
+ * <p>It has one account, which follows a removed group's charge to the parent. So whichever group
+ * reclaim asks about is the one that holds the whole map.
+ */
+public final class MapShrinker<K, V> implements Shrinker {
+  private final ToLongBiFunction<? super K, ? super V> weigher;
+  private final long entryOverhead;
+  private final Registration registration;
+  private final Account account;
+  private final Group home;
+
+  /** Null to a callback that comes during construction, as the group is removed. */
+  private volatile SlotMap<K, V> map;
+
+  /** Registers an empty map. */
+  public MapShrinker(
+      ShrinkerRegistry registry,
+      String name,
+      Group group,
+      Shape shape,
+      ToLongBiFunction<? super K, ? super V> weigher,
+      long entryOverhead) {
+    this.home = group;
+    this.weigher = weigher;
+    this.entryOverhead = entryOverhead;
+    this.registration = registry.register(name, this);
+    try {
+      this.account = registration.account(group);
+    } catch (RuntimeException e) {
+      registration.close();
+      throw e;
+    }
+    this.map = new SlotMap<>(shape, account, registration::inEmergency);
+  }
+
+  /** Returns the map, for everything but puts. */
+  public SlotMap<K, V> map() {
+    return map;
+  }
+
+  /** Weighs an entry and stores it; false if there is no memory for it, or this is closed. */
+  public boolean put(K key, V value) {
+    long weight = weigher.applyAsLong(key, value);
+    if (weight < 0) {
+      throw new IllegalArgumentException("the weigher gave a negative weight: " + weight);
+    }
+    long bytes = LongMath.saturatedAdd(weight, entryOverhead);
+    boolean stored = couldFit(bytes) && map.put(key, value, bytes);
+    if (stored && registration.isClosed()) {
+      map.clear(); // Either close saw the entry, or this sees that it is closed.
+      return false;
+    }
+    return stored;
+  }
+
+  /**
+   * Returns false for an entry above a max. An overwrite asks only for what it adds, so reclaim
+   * would otherwise empty the group for it in vain.
+   */
+  private boolean couldFit(long bytes) {
+    for (Group level = home; level != null; level = level.parent().orElse(null)) {
+      if (bytes > level.limits().max() && !level.isRemoved()) {
+        if (!account.tryCharge(bytes)) { // Refuses at once, and counts it in the group's stats.
+          return false;
+        }
+        account.uncharge(bytes); // The max has just been raised.
+      }
+    }
+    return true;
+  }
+
+  /** Unregisters and empties the map. */
+  public void close() {
+    registration.close();
+    map.clear();
+  }
+
+  @Override
+  public long count(Group group) {
+    SlotMap<K, V> built = map;
+    return built == null ? 0 : built.size();
+  }
+
+  @Override
+  public ScanResult scan(ScanRequest request) {
+    return map.scan(request);
+  }
+
+  @Override
+  public void groupRemoved(Group group) {
+    if (count(group) > 0) {
+      account.markNonEmpty();
+    }
+  }
+}

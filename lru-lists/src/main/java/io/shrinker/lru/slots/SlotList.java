@@ -1,0 +1,128 @@
+package io.shrinker.lru.slots;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A circular list of slots, oldest first, with a cursor. Guarded by its latch.
+ *
+ * <p>A generation's lists share one array, with a cell of three ints for each slot: older, younger
+ * and the ID of its list. Each list's head is a cell beyond the slots, and all that changes lives
+ * there, spaced so that no two lists share a cache line wherever the collector moves these objects.
+ */
+final class SlotList {
+  private static final int CELL = 3;
+  static final int SLOT_BYTES = CELL * Integer.BYTES;
+
+  // Places in a cell. A head has its size in place of an ID, and its cursor after that.
+  private static final int OLDER = 0;
+  private static final int YOUNGER = 1;
+  private static final int LIST = 2;
+  private static final int SIZE = 2;
+  private static final int CURSOR = 3;
+
+  /** Cells from one head to the next: 144 bytes, as processors fetch lines in pairs. */
+  private static final int HEAD_SPACING = 12;
+
+  private static final VarHandle LINK = MethodHandles.arrayElementVarHandle(int[].class);
+
+  final Latch latch;
+
+  /** The free list, under the same latch, that takes this one's emptied slots. */
+  final SlotList free;
+
+  private final int[] links;
+  private final int id;
+  private final int head;
+
+  /** Makes an empty list; a free list, if it is given none. */
+  SlotList(int[] links, int id, Latch latch, @Nullable SlotList free) {
+    this.links = links;
+    this.id = id;
+    this.latch = latch;
+    this.free = free == null ? this : free;
+    this.head = links.length / CELL - HEAD_SPACING * (id + 1);
+    set(head, OLDER, head);
+    set(head, YOUNGER, head);
+    set(head, CURSOR, head);
+  }
+
+  static int[] newLinks(int slots, int lists) {
+    return new int[CELL * (slots + HEAD_SPACING * (lists + 1))];
+  }
+
+  /** Returns the ID of a slot's list, which is certain only under that list's latch. */
+  static int idOfList(int[] links, int slot) {
+    return links[CELL * slot + LIST];
+  }
+
+  int size() {
+    return get(head, SIZE);
+  }
+
+  /** Returns a recent size. Needs no latch. */
+  int recentSize() {
+    return (int) LINK.getVolatile(links, CELL * head + SIZE);
+  }
+
+  boolean isEmpty() {
+    return size() == 0;
+  }
+
+  /** Returns the oldest slot of a list that is not empty. */
+  int oldest() {
+    return younger(head);
+  }
+
+  int younger(int slot) {
+    return get(slot, YOUNGER);
+  }
+
+  /** Returns the slot at the cursor, which goes from old to young and wraps. Must not be empty. */
+  int advance() {
+    int cursor = get(head, CURSOR);
+    int slot = cursor == head ? oldest() : cursor;
+    set(head, CURSOR, younger(slot));
+    return slot;
+  }
+
+  /** Adds a slot that is on no list, at the young end. */
+  void append(int slot) {
+    int youngest = get(head, OLDER);
+    set(slot, OLDER, youngest);
+    set(slot, YOUNGER, head);
+    set(slot, LIST, id);
+    set(youngest, YOUNGER, slot);
+    set(head, OLDER, slot);
+    set(head, SIZE, size() + 1);
+  }
+
+  /** Moves one of this list's slots to the young end of a list, which may be this one. */
+  void move(int slot, SlotList target) {
+    int older = get(slot, OLDER);
+    int younger = younger(slot);
+    set(older, YOUNGER, younger);
+    set(younger, OLDER, older);
+    set(head, SIZE, size() - 1);
+    if (get(head, CURSOR) == slot) {
+      set(head, CURSOR, younger);
+    }
+    target.append(slot);
+  }
+
+  /** Moves up to that many of the oldest slots to another list. */
+  void moveOldest(int most, SlotList target) {
+    for (int left = Math.min(most, size()); left > 0; left--) {
+      move(oldest(), target);
+    }
+  }
+
+  private int get(int cell, int place) {
+    return links[CELL * cell + place];
+  }
+
+  private void set(int cell, int place, int value) {
+    links[CELL * cell + place] = value;
+  }
+}

@@ -1,0 +1,371 @@
+package io.shrinker.lru.slots;
+
+import static java.util.Objects.requireNonNull;
+
+import io.shrinker.api.Account;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A hash table over a fixed number of slots, for lock-free readers and many writers.
+ *
+ * <p>A bucket is one word: a version, a lock bit and the first slot of its chain. Slots are reused
+ * at once, so what is read from one counts only if the bucket's version is the same afterwards.
+ *
+ * <ul>
+ *   <li>A slot is filled before it is linked. It is wiped only after it has been unlinked and the
+ *       version has moved on.
+ *   <li>A writer searches like a reader, and then acts by a compare-and-set on the word that it
+ *       saw. So keys are compared under no lock, and a failed write changes nothing.
+ *   <li>A bucket's lock is the last in the lock order, and nobody holds two.
+ * </ul>
+ *
+ * <p>Keys that would make a chain long go to a {@link ConcurrentHashMap}, whose trees keep
+ * comparable keys with one hash code from turning quadratic. Only those run under the locks.
+ */
+final class Table<K, V> {
+  static final int NONE = -1;
+
+  /** From {@link #find}: the bucket has changed, so search again. */
+  static final int STALE = -2;
+
+  /** In place of a slot's next link: it is in the overflow map. */
+  private static final int UNCHAINED = -3;
+
+  /** Random hashes make a chain this long less than once in 10^17 buckets. */
+  private static final int LONGEST_CHAIN = 16;
+
+  /** Leaves most buckets empty, which spares most writes a second cache miss. */
+  private static final int BUCKETS_PER_SLOT = 2;
+
+  // A bucket's word. FIRST holds a slot's number plus 1, and the version is the upper half.
+  private static final long FIRST = (1L << 30) - 1;
+  private static final long OVERFLOWED = 1L << 30;
+  private static final long LOCKED = 1L << 31;
+  private static final long NEXT_VERSION = 1L << 32;
+
+  private static final VarHandle WORD = MethodHandles.arrayElementVarHandle(long[].class);
+  private static final VarHandle PAIR = MethodHandles.arrayElementVarHandle(Object[].class);
+
+  private final long[] buckets;
+  private final int[] chains; // For each slot, its hash and the next slot.
+  private final @Nullable Object[] pairs; // For each slot, its key and its value.
+  private final long[] weights; // Empty without an account.
+
+  /** Racy on purpose: a lost or stray flag only changes which entry is evicted. */
+  private final boolean[] flags;
+
+  private final Map<Object, Integer> overflow = new ConcurrentHashMap<>();
+  private final @Nullable Account account;
+
+  /** Makes a table that gives the weight of each entry that leaves back to the account. */
+  Table(int slots, @Nullable Account account) {
+    this.buckets = new long[BUCKETS_PER_SLOT * slots];
+    this.chains = new int[2 * slots];
+    this.pairs = new Object[2 * slots];
+    this.weights = new long[account == null ? 0 : slots];
+    this.flags = new boolean[slots];
+    this.account = account;
+  }
+
+  /** Returns the bytes of these arrays for one slot, weight included. */
+  static int slotBytes(int referenceBytes) {
+    return (BUCKETS_PER_SLOT + 1) * Long.BYTES + 2 * Integer.BYTES + 2 * referenceBytes + 1;
+  }
+
+  /** Returns a hash whose high bits, which choose the bucket, depend on all of the key's. */
+  static int hash(Object key) {
+    int code = key.hashCode();
+    return (code ^ (code >>> 16)) * 0x9E3779B9;
+  }
+
+  int slots() {
+    return flags.length;
+  }
+
+  /** Returns the key's value. Never waits: it repeats only when a writer has finished a change. */
+  @Nullable V get(Object key, int hash, boolean use) {
+    while (true) {
+      long word = word(hash);
+      int slot = find(key, hash, word);
+      if (slot == NONE) {
+        return null;
+      }
+      if (slot != STALE) {
+        V value = value(slot);
+        if (isCurrent(hash, word)) {
+          if (use) {
+            flag(slot);
+          }
+          return value;
+        }
+      }
+    }
+  }
+
+  /** Returns the word of the hash's bucket once it is unlocked, for a writer to act on. */
+  long settledWord(int hash) {
+    long word = word(hash);
+    for (int waits = 0; (word & LOCKED) != 0; word = word(hash)) {
+      waits = Latch.pause(waits);
+    }
+    return word;
+  }
+
+  long word(int hash) {
+    return (long) WORD.getVolatile(buckets, bucket(hash)); // Pairs with swap and unlock.
+  }
+
+  /** Returns the key's slot as of that word, {@link #NONE} or {@link #STALE}. */
+  int find(Object key, int hash, long word) {
+    for (int slot = first(word); slot != NONE; ) {
+      int next = next(slot);
+      Object candidate = hashOf(slot) == hash ? pairs[2 * slot] : null;
+      if (!isCurrent(hash, word)) {
+        return STALE;
+      }
+      if (candidate != null && key.equals(candidate)) {
+        return slot;
+      }
+      slot = next;
+    }
+    return (word & OVERFLOWED) == 0 ? NONE : findInOverflow(key, hash, word);
+  }
+
+  private int findInOverflow(Object key, int hash, long word) {
+    Integer slot = overflow.get(key);
+    if (slot == null) {
+      return NONE;
+    }
+    // A key that broke its contract leaves its mapping behind, so the slot has the last word.
+    Object candidate = next(slot) == UNCHAINED && hashOf(slot) == hash ? pairs[2 * slot] : null;
+    if (!isCurrent(hash, word)) {
+      return STALE;
+    }
+    return candidate != null && key.equals(candidate) ? slot : NONE;
+  }
+
+  /** Puts an absent key in a free slot; false if the bucket has changed since that word. */
+  boolean add(int slot, K key, V value, int hash, long weight, long word) {
+    chains[2 * slot] = hash;
+    setNext(slot, first(word));
+    pairs[2 * slot] = key;
+    pairs[2 * slot + 1] = value;
+    setWeight(slot, weight);
+    boolean added = false;
+    try {
+      added =
+          isLong(word) ? addToOverflow(slot, key, word) : swap(hash, word, withFirst(word, slot));
+      return added;
+    } finally {
+      if (!added) {
+        wipe(slot);
+      }
+    }
+  }
+
+  private boolean isLong(long word) {
+    int length = 0;
+    for (int slot = first(word); slot >= 0 && length < LONGEST_CHAIN; slot = next(slot)) {
+      length++;
+    }
+    return length == LONGEST_CHAIN;
+  }
+
+  private boolean addToOverflow(int slot, K key, long word) {
+    int hash = hashOf(slot);
+    if (!swap(hash, word, word | OVERFLOWED | LOCKED)) {
+      return false;
+    }
+    try {
+      setNext(slot, UNCHAINED);
+      overflow.put(key, slot);
+      return true;
+    } finally {
+      unlock(hash, (word | OVERFLOWED) + NEXT_VERSION);
+    }
+  }
+
+  /** Copies an entry and its flag into a table that is not yet published. */
+  void copy(int slot, Table<K, V> target, int targetSlot) {
+    int hash = hashOf(slot);
+    V value = requireNonNull(value(slot));
+    target.add(targetSlot, key(slot), value, hash, weight(slot), target.word(hash));
+    target.flags[targetSlot] = flags[slot];
+  }
+
+  /** Overwrites a value, which counts as a use; false if the bucket has changed. */
+  boolean replace(int slot, V value, int hash, long weight, long word) {
+    if (!swap(hash, word, word | LOCKED)) {
+      return false;
+    }
+    boolean reweighed = weight != weight(slot);
+    PAIR.setRelease(pairs, 2 * slot + 1, value); // Pairs with the load in value.
+    setWeight(slot, weight);
+    flag(slot);
+    // Other writers have reckoned their charge from the old weight, and must start again.
+    unlock(hash, reweighed ? word + NEXT_VERSION : word);
+    return true;
+  }
+
+  /** Removes an entry and returns its value; null if the bucket has changed. */
+  @Nullable V remove(int slot, int hash, long word) {
+    if (!swap(hash, word, word | LOCKED)) {
+      return null;
+    }
+    V value = value(slot);
+    unlock(hash, unlink(slot, word) + NEXT_VERSION);
+    release(slot);
+    return value;
+  }
+
+  /** Removes an entry. The caller holds its list's latch, so nobody else can. */
+  void evict(int slot) {
+    int hash = hashOf(slot);
+    while (true) {
+      long word = settledWord(hash);
+      if (first(word) == slot) {
+        if (swap(hash, word, withFirst(word, next(slot)) + NEXT_VERSION)) {
+          break;
+        }
+      } else if (swap(hash, word, word | LOCKED)) {
+        unlock(hash, unlink(slot, word) + NEXT_VERSION);
+        break;
+      }
+    }
+    release(slot);
+  }
+
+  /** Starts loading an entry's bucket, so that the cache misses of a batch overlap. */
+  void prefetch(int slot) {
+    long unused = (long) WORD.getOpaque(buckets, bucket(hashOf(slot)));
+  }
+
+  /** Gives back every entry's weight. The table must never be written again. */
+  void unchargeAll() {
+    for (int slot = 0; slot < weights.length; slot++) {
+      uncharge(weights[slot]);
+    }
+  }
+
+  /** Takes a slot out of its locked bucket, and returns what the bucket's word becomes. */
+  private long unlink(int slot, long word) {
+    int before = first(word);
+    if (before == slot) {
+      return withFirst(word, next(slot));
+    }
+    if (next(slot) == UNCHAINED) {
+      removeFromOverflow(slot);
+      return word;
+    }
+    while (next(before) != slot) {
+      before = next(before);
+    }
+    setNext(before, next(slot));
+    return word;
+  }
+
+  private void removeFromOverflow(int slot) {
+    try {
+      overflow.remove(key(slot), slot);
+    } catch (RuntimeException | Error ignored) {
+      // The key's own methods failed. The bucket must not stay locked, and findInOverflow
+      // disregards the mapping that is left.
+    }
+  }
+
+  private void release(int slot) {
+    long weight = weight(slot);
+    VarHandle.storeStoreFence(); // The version moves before the wipe; pairs with isCurrent.
+    wipe(slot);
+    uncharge(weight);
+  }
+
+  private void wipe(int slot) {
+    pairs[2 * slot] = null;
+    pairs[2 * slot + 1] = null;
+    setWeight(slot, 0);
+  }
+
+  private void uncharge(long weight) {
+    if (account != null && weight > 0) {
+      account.uncharge(weight);
+    }
+  }
+
+  long weight(int slot) {
+    return account == null ? 0 : weights[slot];
+  }
+
+  private void setWeight(int slot, long weight) {
+    if (account != null) {
+      weights[slot] = weight;
+    }
+  }
+
+  private void flag(int slot) {
+    if (!flags[slot]) {
+      flags[slot] = true;
+    }
+  }
+
+  /** Clears a slot's flag, and returns whether it was set. */
+  boolean unflag(int slot) {
+    boolean flagged = flags[slot];
+    if (flagged) {
+      flags[slot] = false;
+    }
+    return flagged;
+  }
+
+  /** Returns whether no slot has left the bucket since that word was read. */
+  private boolean isCurrent(int hash, long word) {
+    VarHandle.acquireFence(); // The slot is read before the version; pairs with release.
+    return (word(hash) ^ word) >>> Integer.SIZE == 0;
+  }
+
+  private boolean swap(int hash, long expected, long word) {
+    return WORD.compareAndSet(buckets, bucket(hash), expected, word);
+  }
+
+  private void unlock(int hash, long word) {
+    WORD.setVolatile(buckets, bucket(hash), word);
+  }
+
+  private int bucket(int hash) {
+    return (int) ((Integer.toUnsignedLong(hash) * buckets.length) >>> Integer.SIZE);
+  }
+
+  private static int first(long word) {
+    return (int) (word & FIRST) - 1;
+  }
+
+  private static long withFirst(long word, int slot) {
+    return (word & ~FIRST) | (slot + 1L);
+  }
+
+  private int hashOf(int slot) {
+    return chains[2 * slot];
+  }
+
+  private int next(int slot) {
+    return chains[2 * slot + 1];
+  }
+
+  private void setNext(int slot, int next) {
+    chains[2 * slot + 1] = next;
+  }
+
+  @SuppressWarnings("unchecked") // Even places hold keys.
+  private K key(int slot) {
+    return (K) requireNonNull(pairs[2 * slot]);
+  }
+
+  @SuppressWarnings("unchecked") // Odd places hold values.
+  private @Nullable V value(int slot) {
+    return (V) PAIR.getAcquire(pairs, 2 * slot + 1); // Pairs with the store in replace.
+  }
+}
