@@ -90,6 +90,14 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     tenants.all().forEach(TenantView::invalidateAll);
   }
 
+  /**
+   * Runs an action once, when this cache or its manager is closed; at once, if that has happened.
+   * What the action throws is logged.
+   */
+  public void onClose(Runnable action) {
+    context.registration().onClose(action);
+  }
+
   /** Removes every entry and leaves the manager. Closing again does nothing. */
   @Override
   public void close() {

@@ -223,6 +223,9 @@ class CacheLinearizabilityTest {
     }
 
     @Override
+    public void onClose(Runnable action) {}
+
+    @Override
     public boolean isClosed() {
       return false;
     }

@@ -11,4 +11,10 @@ public interface GroupListener {
 
   /** Called once, after the group's shrinkers have been told; children come before parents. */
   default void groupRemoved(Group group) {}
+
+  /**
+   * Called once, when the manager has closed its registrations and forgets this listener; at once,
+   * if the listener is added to a closed manager.
+   */
+  default void managerClosed() {}
 }

@@ -49,6 +49,12 @@ public interface Registration extends AutoCloseable {
   boolean isClosed();
 
   /**
+   * Runs an action once, on the thread that closes this registration or its manager, under no lock;
+   * at once, if it is closed already. What the action throws is logged.
+   */
+  void onClose(Runnable action);
+
+  /**
    * Unregisters the shrinker and releases its charges. No callback starts afterwards, and its
    * accounts refuse or ignore calls. Outside a callback, this waits for the callbacks that are
    * running, up to the manager's deadline. Closing again does nothing.

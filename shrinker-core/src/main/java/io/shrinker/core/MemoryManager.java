@@ -112,12 +112,12 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
 
   @Override
   public void addGroupListener(GroupListener listener) {
-    tree.listeners().add(Objects.requireNonNull(listener, "listener"));
+    tree.addListener(Objects.requireNonNull(listener, "listener"));
   }
 
   @Override
   public void removeGroupListener(GroupListener listener) {
-    tree.listeners().remove(listener);
+    tree.removeListener(listener);
   }
 
   /** Returns a snapshot of each registered shrinker's counters, ordered by ID. */
@@ -163,7 +163,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     }
     polling.close();
     members.close();
-    tree.listeners().clear();
+    tree.dismissListeners();
     pools.forEach(pool -> pool.close(deadlineNanos));
   }
 

@@ -23,8 +23,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * A registered shrinker and its accounts.
  *
- * <p>Its lock guards the list of pairs and the upkeep tasks, and comes before a group's. Its ID is
- * given back only after its last pair has left its group, so the next owner starts clean.
+ * <p>Its lock guards the list of pairs and the closing actions, and comes before a group's. Its ID
+ * is given back only after its last pair has left its group, so the next owner starts clean.
  */
 public final class Member implements Registration {
   private final Members members;
@@ -37,7 +37,7 @@ public final class Member implements Registration {
   private final Tally past = new Tally();
 
   private @Nullable Pair first;
-  private @Nullable List<Upkeep.Task> tasks;
+  private @Nullable List<Runnable> closing;
 
   Member(Members members, int id, Callee callee, ShrinkerOptions options) {
     this.members = members;
@@ -127,14 +127,28 @@ public final class Member implements Registration {
     }
     Upkeep.Task task =
         members.upkeep.every(TimeUnit.NANOSECONDS.convert(period), () -> runUpkeep(upkeep));
+    onClose(task::cancel);
+  }
+
+  @Override
+  public void onClose(Runnable action) {
+    Objects.requireNonNull(action, "action");
     synchronized (past) {
       if (!isClosed()) {
-        tasks = Objects.requireNonNullElseGet(tasks, ArrayList::new);
-        tasks.add(task);
+        closing = Objects.requireNonNullElseGet(closing, ArrayList::new);
+        closing.add(action);
         return;
       }
     }
-    task.cancel();
+    runClosing(action);
+  }
+
+  private void runClosing(Runnable action) {
+    try {
+      action.run();
+    } catch (Throwable failure) {
+      callee.report(() -> "threw from an action on close", failure);
+    }
   }
 
   private void runUpkeep(Runnable upkeep) {
@@ -164,16 +178,16 @@ public final class Member implements Registration {
     if (!mine) {
       return;
     }
+    List<Runnable> actions;
     synchronized (past) {
-      if (tasks != null) {
-        tasks.forEach(Upkeep.Task::cancel);
-        tasks = null;
-      }
+      actions = Objects.requireNonNullElse(closing, List.of());
+      closing = null;
     }
     for (Pair pair = firstPair(); pair != null; pair = firstPair()) {
       pair.close();
     }
     members.release(this);
+    actions.forEach(this::runClosing);
   }
 
   private @Nullable Pair firstPair() {

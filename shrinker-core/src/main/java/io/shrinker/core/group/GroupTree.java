@@ -16,6 +16,7 @@ public final class GroupTree {
   private final Budgets budgets;
   private final List<GroupListener> listeners = new CopyOnWriteArrayList<>();
   private final Warnings warnings = new Warnings(GroupTree.class);
+  private volatile boolean closed;
 
   /** Makes a tree of one group. */
   public GroupTree(Enforcer enforcer) {
@@ -51,9 +52,31 @@ public final class GroupTree {
         "group " + Objects.requireNonNull(group, "group").path() + " belongs to another manager");
   }
 
-  /** Returns the listeners, to add to or remove from. */
-  public List<GroupListener> listeners() {
-    return listeners;
+  /** Adds a listener, or tells it at once that the manager is closed. */
+  public void addListener(GroupListener listener) {
+    listeners.add(listener);
+    if (closed) { // Read after the add, as dismissListeners writes it before it looks.
+      dismissListeners();
+    }
+  }
+
+  /** Forgets a listener. */
+  public void removeListener(GroupListener listener) {
+    listeners.remove(listener);
+  }
+
+  /** Tells each listener that the manager is closed, and forgets it. */
+  public void dismissListeners() {
+    closed = true;
+    for (GroupListener listener : List.copyOf(listeners)) {
+      try {
+        if (listeners.remove(listener)) {
+          listener.managerClosed();
+        }
+      } catch (Throwable failure) {
+        warnings.warn(() -> "A group listener failed when the manager closed", failure);
+      }
+    }
   }
 
   void announce(GroupNode group, BiConsumer<GroupListener, Group> news) {
