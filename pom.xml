@@ -15,6 +15,7 @@
     <module>shrinker-api</module>
     <module>shrinker-core</module>
     <module>lru-lists</module>
+    <module>integrations/shrinker-micrometer</module>
     <module>examples</module>
     <module>benchmarks</module>
   </modules>

@@ -1,0 +1,140 @@
+package io.shrinker.micrometer;
+
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tags;
+import io.shrinker.api.Group;
+import io.shrinker.api.GroupListener;
+import io.shrinker.core.MemoryManager;
+import java.util.ArrayDeque;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Queue;
+import java.util.Set;
+
+/**
+ * One manager's meters in one registry, and the places that its groups take turns in.
+ *
+ * <p>Each live group but the root has a place or is waiting for one, and none waits while a place
+ * is free. Places go by path, since a new group may take a removed one's name before the removal is
+ * announced, and the registry would give it the old group's meters.
+ *
+ * <p>The monitor guards everything and comes before the registry's locks. No meter takes it, so a
+ * scrape and a change of groups never wait for each other here.
+ */
+final class Binding implements GroupListener {
+  private record Place(Group group, MeterSet meters) {}
+
+  private final MemoryManager manager;
+  private final MeterRegistry registry;
+  private final Tags tags;
+  private final int maxGroups;
+  private final MeterSet lasting;
+  private final Map<String, Place> places = new HashMap<>();
+  private Set<Group> waiting = new LinkedHashSet<>();
+  private int mostWaiting;
+  private volatile int unmetered;
+  private boolean closed;
+
+  Binding(MemoryManager manager, MeterRegistry registry, Tags tags, int maxGroups) {
+    this.manager = manager;
+    this.registry = registry;
+    this.tags = tags;
+    this.maxGroups = maxGroups;
+    this.lasting = new MeterSet(registry, tags);
+  }
+
+  /** Adds the meters: all of them or, if the registry refuses one, none. */
+  synchronized void open() {
+    manager.addGroupListener(this); // Before the walk, so that no group falls between the two.
+    if (closed) {
+      return;
+    }
+    try {
+      ManagerMeters.add(lasting, manager);
+      GroupMeters.add(lasting, manager.root());
+      lasting.gauge(
+          "shrinker.groups.unmetered",
+          null,
+          "Groups that have no meters because every place is taken",
+          this,
+          it -> it.unmetered);
+      Queue<Group> level = new ArrayDeque<>(manager.root().children());
+      for (Group group = level.poll(); group != null; group = level.poll()) {
+        groupCreated(group);
+        level.addAll(group.children());
+      }
+    } catch (RuntimeException refused) {
+      close();
+      throw refused;
+    }
+  }
+
+  @Override
+  public synchronized void groupCreated(Group group) {
+    if (closed || group.isRemoved()) {
+      return;
+    }
+    String path = group.path();
+    Place namesake = places.get(path);
+    if (namesake != null && namesake.group().equals(group)) {
+      return; // The first walk met it before it was announced.
+    }
+    vacate(path);
+    waiting.add(group);
+    fillPlaces();
+  }
+
+  @Override
+  public synchronized void groupRemoved(Group group) {
+    if (!waiting.remove(group)) {
+      String path = group.path();
+      Place place = places.get(path);
+      if (place != null && place.group().equals(group)) {
+        vacate(path);
+      }
+    }
+    fillPlaces();
+  }
+
+  @Override
+  public void managerClosed() {
+    close();
+  }
+
+  synchronized void close() {
+    closed = true;
+    manager.removeGroupListener(this);
+    waiting = new LinkedHashSet<>();
+    places.values().forEach(place -> place.meters().remove());
+    places.clear();
+    lasting.remove();
+  }
+
+  private void vacate(String path) {
+    Place place = places.remove(path);
+    if (place != null) {
+      place.meters().remove();
+    }
+  }
+
+  private void fillPlaces() {
+    while (places.size() < maxGroups && !waiting.isEmpty()) {
+      Iterator<Group> oldest = waiting.iterator();
+      Group group = oldest.next();
+      oldest.remove();
+      if (!group.isRemoved()) {
+        MeterSet meters = new MeterSet(registry, tags);
+        places.put(group.path(), new Place(group, meters));
+        GroupMeters.add(meters, group);
+      }
+    }
+    unmetered = waiting.size();
+    mostWaiting = Math.max(mostWaiting, waiting.size());
+    if (waiting.size() < mostWaiting / 4) {
+      waiting = new LinkedHashSet<>(waiting); // Its table never shrinks by itself.
+      mostWaiting = waiting.size();
+    }
+  }
+}

@@ -1,0 +1,106 @@
+package io.shrinker.micrometer;
+
+import static io.micrometer.core.instrument.binder.BaseUnits.BYTES;
+
+import com.google.common.hash.Hashing;
+import io.shrinker.api.Group;
+import io.shrinker.api.GroupStats;
+import io.shrinker.api.Limits;
+import java.util.function.ToLongFunction;
+
+/** The meters of one group. Each has the group's path as its {@code group} tag. */
+final class GroupMeters {
+  /** Names may come from a request, and each series repeats its tag. Most back ends take 200. */
+  private static final int LONGEST_TAG = 200;
+
+  /** Hex digits of a long path's digest: 128 bits, so that nobody can choose two that collide. */
+  private static final int DIGEST_DIGITS = 32;
+
+  /** Occurs in no path, where a percent sign always starts an escape. */
+  private static final String CUT = "%~";
+
+  private final MeterSet meters;
+  private final Group group;
+  private final String tag;
+
+  private GroupMeters(MeterSet meters, Group group) {
+    this.meters = meters;
+    this.group = group;
+    this.tag = shorten(group.path());
+  }
+
+  static void add(MeterSet meters, Group group) {
+    new GroupMeters(meters, group).addAll();
+  }
+
+  private void addAll() {
+    size("shrinker.group.usage", "Memory charged and reserved in the subtree", Group::usage);
+    size("shrinker.group.peak", "The highest usage so far", it -> it.stats().peak());
+    size("shrinker.group.reserved", "Usage that reservations hold", it -> it.stats().reserved());
+    limit("min", Limits::min);
+    limit("low", Limits::low);
+    limit("high", Limits::high);
+    limit("max", Limits::max);
+    events("low", GroupStats::lowEvents);
+    events("high", GroupStats::highEvents);
+    events("max", GroupStats::maxEvents);
+    meters.counter(
+        "shrinker.group.reclaimed",
+        BYTES,
+        "Memory that reclaim took from the subtree",
+        group,
+        it -> it.stats().bytesFreed(),
+        "group",
+        tag);
+    meters.counter(
+        "shrinker.group.refusals",
+        null,
+        "Charges and reservations that were refused",
+        group,
+        it -> it.stats().refusals(),
+        "group",
+        tag);
+  }
+
+  private void size(String name, String description, ToLongFunction<Group> bytes) {
+    meters.gauge(name, BYTES, description, group, bytes::applyAsLong, "group", tag);
+  }
+
+  private void limit(String limit, ToLongFunction<Limits> bytes) {
+    meters.gauge(
+        "shrinker.group.limit",
+        BYTES,
+        "A protection or a limit in force",
+        group,
+        it -> MeterSet.bound(bytes.applyAsLong(it.limits())),
+        "group",
+        tag,
+        "limit",
+        limit);
+  }
+
+  private void events(String limit, ToLongFunction<GroupStats> count) {
+    meters.counter(
+        "shrinker.group.events",
+        null,
+        "Times that a low protection was broken into, or a high or max limit was met",
+        group,
+        it -> count.applyAsLong(it.stats()),
+        "group",
+        tag,
+        "limit",
+        limit);
+  }
+
+  private static String shorten(String path) {
+    if (path.length() <= LONGEST_TAG) {
+      return path;
+    }
+    int end = LONGEST_TAG - CUT.length() - DIGEST_DIGITS;
+    if (Character.isLowSurrogate(path.charAt(end))) {
+      end--;
+    }
+    String digest = Hashing.sha256().hashUnencodedChars(path).toString();
+    return path.substring(0, end) + CUT + digest.substring(0, DIGEST_DIGITS);
+  }
+}
