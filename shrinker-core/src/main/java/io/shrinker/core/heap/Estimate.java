@@ -67,7 +67,11 @@ final class Estimate {
     suspected = Math.max(suspected + Math.max(0, unexplained), atLeast);
     if (whole) {
       proven = surelyBeside;
-      suspected = now.scope() == Scope.FULL ? beside : Math.max(suspected, proven);
+      double excused = Math.min((double) now.floating(), shape.share(GARBAGE_ALLOWANCE));
+      suspected =
+          now.scope() == Scope.FULL
+              ? beside
+              : Math.max(proven, now.used() - excused - drift * now.chargedBefore());
       startRun(now);
     } else if (now.scope() == Scope.PARTIAL) {
       extendRun(now, Math.min(suspected, surelyBeside));

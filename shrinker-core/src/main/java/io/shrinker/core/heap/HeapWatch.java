@@ -123,6 +123,7 @@ public final class HeapWatch {
     if (held > shape.share(INFLATE_ABOVE) && root.isMarked()) {
       if (!rehearsed) {
         rehearsed = true;
+        gauge.collectors.leftByFullCollection();
         Rehearsal.run();
       }
       // One cushion a step, so that news never waits long.
