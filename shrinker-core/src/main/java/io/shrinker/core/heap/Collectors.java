@@ -106,6 +106,22 @@ final class Collectors {
     return used;
   }
 
+  /**
+   * Returns the most that can be live now. Survivor spaces take no part in that, and Parallel lets
+   * them grow to two thirds of the young space. Thread-safe.
+   */
+  long usable() {
+    if (!shape.hasFixedOldSpace()) {
+      return shape.capacity();
+    }
+    long usable = 0;
+    for (int i = 0; i < heapPools.size(); i++) {
+      MemoryPoolMXBean pool = heapPools.get(i);
+      usable += pool.getName().contains("Survivor") ? 0 : Math.max(0, pool.getUsage().getMax());
+    }
+    return Math.min(shape.capacity(), Math.max(shape.oldCapacity(), usable));
+  }
+
   /** Returns the earliest unreported of each collector's latest collections, if there is one. */
   @Nullable Collection next() {
     Source earliest = null;

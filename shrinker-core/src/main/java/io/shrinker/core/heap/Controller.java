@@ -24,13 +24,16 @@ final class Controller {
 
   private static final double SURGE_HALF_LIFE_NANOS = 250e6;
 
-  /** With a surge of this share, a full heap is an emergency even before there is proof. */
+  /** A concurrent collector's proof comes late, so a full heap after such a surge must do. */
   private static final double VIOLENT_SURGE = 0.08;
 
   /** The share above which collectors thrash, and the least that it lies above the target. */
   private static final double FULL = 0.88;
 
   private static final double FULL_ABOVE_TARGET = 0.08;
+
+  /** A heap is full too with less than this share left to allocate in. */
+  private static final double LEAST_FREE = 0.04;
 
   /** How far past the target the core may take the heap: short of what counts as full. */
   private static final double CORE_ABOVE_TARGET = 0.07;
@@ -73,6 +76,7 @@ final class Controller {
   private long surgeNanos;
   private long freshNanos;
   private long pauseNanos;
+  private long usable;
   private boolean exhausted;
 
   /**
@@ -84,8 +88,10 @@ final class Controller {
     this.shape = shape;
     this.target = shape.known() ? target : target * UNKNOWN_COLLECTOR_CAUTION;
     this.airbag = airbag;
-    this.estimate = new Estimate(shape, new Reading(nanos, Scope.YOUNG, used, 0, 0, 0, 0, 0));
+    this.estimate =
+        new Estimate(shape, new Reading(nanos, Scope.YOUNG, used, shape.capacity(), 0, 0, 0, 0, 0));
     this.drift = new Drift(shape, used);
+    this.usable = shape.capacity();
     this.surgeNanos = nanos;
     this.freshNanos = nanos;
     this.ceiling = ceiling(used, 0);
@@ -108,15 +114,18 @@ final class Controller {
     if (now.scope() == Scope.FULL) {
       pauseNanos = now.pauseNanos();
     }
+    usable = now.usable();
     ceiling = ceiling(now.used() - now.floating(), now.charged());
     exhausted = estimate.proven() > shape.share(exhausted ? target - RECOVERY : target);
 
     double held = estimate.proven() + real(now.charged());
     boolean freshProof = estimate.proven() != provenBefore;
     boolean whole = now.scope().isWhole();
-    boolean violent = rise > shape.share(VIOLENT_SURGE) && isLarge(now.charged());
+    boolean violent =
+        shape.concurrent() && rise > shape.share(VIOLENT_SURGE) && isLarge(now.charged());
     return new Verdict(
-        (whole && isFull(held)) || (violent && isFull((double) now.used())),
+        (whole && isFull(held, now.usable()))
+            || (violent && isFull((double) now.used(), now.usable())),
         freshProof && held > 0 ? Math.max(0, held - room(0)) / held : 0);
   }
 
@@ -134,8 +143,8 @@ final class Controller {
    */
   boolean isEmergencyWithoutAirbag(long used, long charged) {
     return shape.concurrent()
-        ? isFull((double) used) && isLarge(charged)
-        : used > shape.share(target);
+        ? isFull((double) used, shape.capacity()) && isLarge(charged)
+        : used > Math.min(shape.share(target), (double) shape.oldCapacity());
   }
 
   /** Takes in that a reservation has been closed, and so has probably become an allocation. */
@@ -165,7 +174,8 @@ final class Controller {
     }
     double oldShare = Math.min(FULLEST_OLD_SPACE, target + OLD_SPACE_BONUS);
     double inOld = Math.min(inHeap, oldShare * shape.oldCapacity() - airbag - taken);
-    return exhausted || pauseNanos > CHEAP_PAUSE_NANOS ? inOld : Math.max(inOld, core);
+    double spill = Math.min(core, usable - shape.share(2 * LEAST_FREE) - airbag - taken);
+    return exhausted || pauseNanos > CHEAP_PAUSE_NANOS ? inOld : Math.max(inOld, spill);
   }
 
   /** Returns how far the caches may grow before the next reading. */
@@ -179,8 +189,9 @@ final class Controller {
   }
 
   /** Returns whether that many live bytes, and the airbag, are an emergency. Thread-safe. */
-  boolean isFull(double bytes) {
-    return bytes + airbag > shape.share(Math.max(FULL, target + FULL_ABOVE_TARGET));
+  boolean isFull(double bytes, long usable) {
+    double line = shape.share(Math.max(FULL, target + FULL_ABOVE_TARGET));
+    return bytes + airbag > Math.min(line, usable - shape.share(LEAST_FREE));
   }
 
   /** Returns whether the caches hold clearly more than suspicion leaves them. */

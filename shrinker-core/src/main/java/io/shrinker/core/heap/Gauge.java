@@ -88,7 +88,9 @@ final class Gauge implements Budgets.Watcher {
         airbag.wasCleared() && controller.isEmergencyWithoutAirbag(Collectors.usedNow(), charged());
     long full = collectors.fullCollections();
     if (!emergency && full != fullCollectionsSeen) {
-      emergency = controller.isFull((double) withoutAirbag(collectors.leftByFullCollection()));
+      emergency =
+          controller.isFull(
+              (double) withoutAirbag(collectors.leftByFullCollection()), collectors.usable());
     }
     if (emergency && top.isMarked()) {
       alarm.raise();
@@ -136,6 +138,7 @@ final class Gauge implements Budgets.Watcher {
         now,
         done.scope(),
         used,
+        collectors.usable(),
         shape.concurrent() ? Math.min(used, recent.allocatedSince(began)) : 0,
         done.nanos(),
         charged,

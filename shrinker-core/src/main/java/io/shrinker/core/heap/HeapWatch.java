@@ -123,7 +123,7 @@ public final class HeapWatch {
     if (held > shape.share(INFLATE_ABOVE) && root.isMarked()) {
       if (!rehearsed) {
         rehearsed = true;
-        gauge.collectors.leftByFullCollection();
+        gauge.collectors.leftByFullCollection(); // Its first call is slow too.
         Rehearsal.run();
       }
       // One cushion a step, so that news never waits long.

@@ -5,6 +5,7 @@ package io.shrinker.core.heap;
  *
  * @param nanos when, from any origin
  * @param used the heap in use, without the airbag
+ * @param usable the most that can be live, as the spaces are sized now
  * @param floating a bound on what was allocated while the collection ran, which it could not judge
  * @param pauseNanos how long a full collection stopped the application
  * @param charged the heap bytes charged now
@@ -15,6 +16,7 @@ record Reading(
     long nanos,
     Scope scope,
     long used,
+    long usable,
     long floating,
     long pauseNanos,
     long charged,

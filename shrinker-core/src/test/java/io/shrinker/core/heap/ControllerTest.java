@@ -15,6 +15,7 @@ class ControllerTest {
 
   private Controller controller;
   private long now;
+  private long usable = 1000;
   private long charged;
   private long everCharged;
 
@@ -34,7 +35,7 @@ class ControllerTest {
   private Controller.Verdict collect(Scope scope, long used, long floating, long pause) {
     now += 100 * MILLIS;
     return controller.observe(
-        new Reading(now, scope, used, floating, pause, charged, charged, everCharged));
+        new Reading(now, scope, used, usable, floating, pause, charged, charged, everCharged));
   }
 
   private long budgetAfter(long millis) {
@@ -150,11 +151,23 @@ class ControllerTest {
   }
 
   @Test
-  void aViolentRiseIntoAFullHeapIsAnEmergencyWithoutProof() {
-    start(REGIONS);
-    charge(680);
-    collect(Scope.PARTIAL, 700);
-    assertThat(collect(Scope.PARTIAL, 860).emergency()).isTrue();
+  void largeSurvivorSpacesMakeTheHeapFullSooner() {
+    start(GENERATIONS);
+    usable = 870;
+    charge(600);
+    assertThat(collect(Scope.FULL, 770).emergency()).isFalse();
+    assertThat(collect(Scope.FULL, 790).emergency()).isTrue();
+  }
+
+  @Test
+  void aViolentRiseIntoAFullHeapIsAnEmergencyOnlyWhereProofComesLate() {
+    for (Shape shape : new Shape[] {CONCURRENT, REGIONS}) {
+      charged = everCharged = 0;
+      start(shape);
+      charge(680);
+      collect(Scope.PARTIAL, 700);
+      assertThat(collect(Scope.PARTIAL, 860).emergency()).isEqualTo(shape.concurrent());
+    }
   }
 
   @Test
