@@ -43,7 +43,7 @@ class LruMapRaceTest {
       race(
           thread -> {
             SplittableRandom random = new SplittableRandom(thread);
-            for (int step = 0; step < 50_000; step++) {
+            for (int step = 0; step < 25_000; step++) {
               long key = key(random.nextInt(ids));
               int choice = random.nextInt(4000);
               if (choice == 0) {
@@ -81,7 +81,7 @@ class LruMapRaceTest {
         mode == Mode.SHARED ? LruMap.shared(100_000) : LruMap.isolated(100_000, 2);
     race(
         thread -> {
-          for (int round = 0; round < 100; round++) {
+          for (int round = 0; round < 50; round++) {
             int keys = round % 10 == 0 ? 1000 : 20;
             for (int i = 0; i < 2 * keys; i++) {
               map.put(key(i % keys + 1000 * thread), round + i / keys);

@@ -12,8 +12,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * A hash table over a fixed number of slots, for lock-free readers and many writers.
  *
- * <p>A bucket is one word: a version, a lock bit and the first slot of its chain. Slots are reused
- * at once, so what is read from one counts only if the bucket's version is the same afterwards.
+ * <p>A bucket is one word: a version, a lock bit, the first slot of its chain, and a filter that
+ * spares most absent keys the walk along it. Slots are reused at once, so what is read from one
+ * counts only if the bucket's version is the same afterwards.
  *
  * <ul>
  *   <li>A slot is filled before it is linked. It is wiped only after it has been unlinked and the
@@ -41,15 +42,19 @@ final class Table<K, V> {
   /** Leaves most buckets empty, which spares most writes a second cache miss. */
   private static final int BUCKETS_PER_SLOT = 2;
 
-  // A bucket's word. FIRST holds a slot's number plus 1, and the version is the upper half.
-  private static final long FIRST = (1L << 30) - 1;
+  // A bucket's word. CHAIN holds the first slot's number plus 1, and in the bits that this leaves,
+  // the marks of the hashes added since the chain was last empty. The version is the upper half.
+  private static final int CHAIN_BITS = 30;
+  private static final long CHAIN = (1L << CHAIN_BITS) - 1;
   private static final long OVERFLOWED = 1L << 30;
   private static final long LOCKED = 1L << 31;
   private static final long NEXT_VERSION = 1L << 32;
 
   private static final VarHandle WORD = MethodHandles.arrayElementVarHandle(long[].class);
   private static final VarHandle PAIR = MethodHandles.arrayElementVarHandle(Object[].class);
+  private static final VarHandle LINK = MethodHandles.arrayElementVarHandle(int[].class);
 
+  private final int slotBits;
   private final long[] buckets;
   private final int[] chains; // For each slot, its hash and the next slot.
   private final @Nullable Object[] pairs; // For each slot, its key and its value.
@@ -63,6 +68,7 @@ final class Table<K, V> {
 
   /** Makes a table that gives the weight of each entry that leaves back to the account. */
   Table(int slots, @Nullable Account account) {
+    this.slotBits = Integer.SIZE - Integer.numberOfLeadingZeros(slots);
     this.buckets = new long[BUCKETS_PER_SLOT * slots];
     this.chains = new int[2 * slots];
     this.pairs = new Object[2 * slots];
@@ -121,7 +127,7 @@ final class Table<K, V> {
 
   /** Returns the key's slot as of that word, {@link #NONE} or {@link #STALE}. */
   int find(Object key, int hash, long word) {
-    for (int slot = first(word); slot != NONE; ) {
+    for (int slot = mayHold(word, hash) ? first(word) : NONE; slot != NONE; ) {
       int next = next(slot);
       Object candidate = hashOf(slot) == hash ? pairs[2 * slot] : null;
       if (!isCurrent(hash, word)) {
@@ -158,7 +164,9 @@ final class Table<K, V> {
     boolean added = false;
     try {
       added =
-          isLong(word) ? addToOverflow(slot, key, word) : swap(hash, word, withFirst(word, slot));
+          (mayHold(word, hash) && isLong(word))
+              ? addToOverflow(slot, key, word)
+              : swap(hash, word, withFirst(word, slot) | mark(hash));
       return added;
     } finally {
       if (!added) {
@@ -239,9 +247,10 @@ final class Table<K, V> {
     release(slot);
   }
 
-  /** Starts loading an entry's bucket, so that the cache misses of a batch overlap. */
+  /** Starts loading an entry's bucket and chain, so that the cache misses of a batch overlap. */
   void prefetch(int slot) {
-    long unused = (long) WORD.getOpaque(buckets, bucket(hashOf(slot)));
+    long word = (long) WORD.getOpaque(buckets, bucket(hashOf(slot)));
+    int unused = (int) LINK.getOpaque(chains, 2 * Math.max(0, first(word)));
   }
 
   /** Gives back every entry's weight. The table must never be written again. */
@@ -339,12 +348,21 @@ final class Table<K, V> {
     return (int) ((Integer.toUnsignedLong(hash) * buckets.length) >>> Integer.SIZE);
   }
 
-  private static int first(long word) {
-    return (int) (word & FIRST) - 1;
+  /** Returns the hash's bit in a bucket's filter; 0 in a table so large that none is left. */
+  private long mark(int hash) {
+    return (1L << (slotBits + (((hash & 0xFF) * (CHAIN_BITS - slotBits)) >>> 8))) & CHAIN;
   }
 
-  private static long withFirst(long word, int slot) {
-    return (word & ~FIRST) | (slot + 1L);
+  private boolean mayHold(long word, int hash) {
+    return (~word & mark(hash)) == 0;
+  }
+
+  private int first(long word) {
+    return ((int) word & ((1 << slotBits) - 1)) - 1;
+  }
+
+  private long withFirst(long word, int slot) {
+    return slot == NONE ? word & ~CHAIN : (word & (-1L << slotBits)) | (slot + 1L);
   }
 
   private int hashOf(int slot) {
