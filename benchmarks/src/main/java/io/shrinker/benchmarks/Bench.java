@@ -5,6 +5,7 @@ import io.shrinker.benchmarks.cache.Footprint;
 import io.shrinker.benchmarks.harness.Suite;
 import io.shrinker.benchmarks.heap.HeapSuite;
 import io.shrinker.benchmarks.hitrate.HitRates;
+import io.shrinker.benchmarks.lrumap.LruMapSuite;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -13,6 +14,7 @@ public final class Bench {
   private static final List<Listed> SUITES =
       List.of(
           new Listed("cache", true, "speed of the cache; takes names of rows", CacheSuite::run),
+          new Listed("lru-map", false, "speed of LruMap; takes names of rows", LruMapSuite::run),
           new Listed("heap", false, "survival under heap pressure; see --help", HeapSuite::run),
           new Listed(
               "hitrate",
