@@ -7,6 +7,8 @@
  * <p>{@link io.shrinker.lru.GroupLru} is the building block for code that manages its own objects:
  * one shrinker, and a list in order of age for each group that holds something.
  *
+ * <p>{@link io.shrinker.lru.LruMap} is a map with a capacity in entries, which may join a group.
+ *
  * <p>Each structure is built on a {@link io.shrinker.api.ShrinkerRegistry} and knows nothing else
  * of the manager. None owns a thread, and none runs user code under a lock that another tenant
  * needs.
