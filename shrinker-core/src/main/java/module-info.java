@@ -5,6 +5,7 @@ module io.shrinker.core {
   requires org.slf4j;
   requires roaringbitmap;
   requires jdk.management;
+  requires static jdk.jfr;
 
   exports io.shrinker.core;
 }

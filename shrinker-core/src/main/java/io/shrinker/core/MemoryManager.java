@@ -13,6 +13,8 @@ import io.shrinker.core.container.ContainerGauge;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.group.Kind;
 import io.shrinker.core.heap.HeapWatch;
+import io.shrinker.core.jfr.Tracing;
+import io.shrinker.core.jmx.Listing;
 import io.shrinker.core.pressure.Polling;
 import io.shrinker.core.pressure.Source;
 import io.shrinker.core.reclaim.Reclaimer;
@@ -50,6 +52,8 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
   private final Members members;
   private final @Nullable HeapWatch heap;
   private final Polling polling;
+  private final @Nullable Listing listing;
+  private final Tracing tracing;
   private final Ticker ticker;
 
   private MemoryManager(Builder settings) {
@@ -75,6 +79,9 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
       steps.add(heap::tick);
     }
     steps.add(polling::tick);
+    listing = settings.jmx ? Listing.open(settings.name, tree, members, heap) : null;
+    tracing = Tracing.start(tree, listing == null ? settings.name : listing.name());
+    steps.add(tracing::tick);
     pools.forEach(pool -> steps.add(pool::tick));
     long period = Math.max(SHORTEST_TICK_NANOS, Math.min(TICK_NANOS, deadlineNanos / 4));
     ticker = new Ticker("timer", period, steps);
@@ -152,11 +159,15 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
   }
 
   /**
-   * Closes every registration, forgets the listeners and ends the threads. A task that is still
-   * running after the callback deadline is interrupted. Closing again does nothing.
+   * Closes every registration, forgets the listeners, withdraws the MXBean and ends the threads. A
+   * task that is still running after the callback deadline is interrupted. Closing again does
+   * nothing.
    */
   @Override
   public void close() {
+    if (listing != null) {
+      listing.close();
+    }
     ticker.close(deadlineNanos);
     if (heap != null) {
       heap.close();
@@ -165,12 +176,16 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     members.close();
     tree.dismissListeners();
     pools.forEach(pool -> pool.close(deadlineNanos));
+    tracing.close();
   }
 
   /** The settings of a manager. Not thread-safe. */
   public static final class Builder {
     private static final Duration LONGEST_DEADLINE = Duration.ofDays(1);
+    private static final int LONGEST_NAME = 256;
 
+    private String name = "default";
+    private boolean jmx = true;
     private boolean watchHeap = true;
     private double heapTarget = 0.75;
     private LongSupplier clock = System::nanoTime;
@@ -183,6 +198,28 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     Path fileRoot = Path.of("/");
 
     private Builder() {}
+
+    /**
+     * Sets the name that tells this manager from others in JMX, JFR and the command; {@code
+     * default} by default. If an open manager has it in JMX, this one gets {@code -2}, {@code -3}
+     * and so on added.
+     *
+     * @throws IllegalArgumentException if it is blank, or longer than 256 characters
+     */
+    public Builder name(String name) {
+      if (Objects.requireNonNull(name, "name").isBlank() || name.length() > LONGEST_NAME) {
+        throw new IllegalArgumentException(
+            "name must have 1 to " + LONGEST_NAME + " characters, and not be blank");
+      }
+      this.name = name;
+      return this;
+    }
+
+    /** Sets whether the manager has an MXBean in the platform MBean server. On by default. */
+    public Builder jmx(boolean jmx) {
+      this.jmx = jmx;
+      return this;
+    }
 
     /** Sets whether the state of the heap moves the root's budget. On by default. */
     public Builder watchHeap(boolean watchHeap) {

@@ -62,6 +62,11 @@ public final class Members {
     return byId.values().stream().map(Member::stats).collect(ImmutableList.toImmutableList());
   }
 
+  /** Returns the number of open registrations. */
+  public int size() {
+    return byId.values().size();
+  }
+
   /** Closes every registration, and refuses new ones. */
   public void close() {
     synchronized (this) {

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** What all the groups of one manager share. Thread-safe. */
 public final class GroupTree {
@@ -16,6 +17,7 @@ public final class GroupTree {
   private final Budgets budgets;
   private final List<GroupListener> listeners = new CopyOnWriteArrayList<>();
   private final Warnings warnings = new Warnings(GroupTree.class);
+  private volatile @Nullable PassObserver observer;
   private volatile boolean closed;
 
   /** Makes a tree of one group. */
@@ -41,6 +43,16 @@ public final class GroupTree {
   /** Returns the reclaim that serves this tree. */
   public Enforcer enforcer() {
     return enforcer;
+  }
+
+  /** Returns who hears of each pass of reclaim, if anyone does. */
+  public @Nullable PassObserver observer() {
+    return observer;
+  }
+
+  /** Sets or removes the observer. */
+  public void setObserver(@Nullable PassObserver observer) {
+    this.observer = observer;
   }
 
   /** Returns a user's group as a node of this tree, or refuses it. */

@@ -2,6 +2,7 @@ package io.shrinker.core.reclaim;
 
 import io.shrinker.api.Limits;
 import io.shrinker.core.callback.Callers;
+import io.shrinker.core.group.Cause;
 import io.shrinker.core.group.Event;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.Kind;
@@ -156,7 +157,7 @@ final class Admission {
     // No more than the charge puts back, or the group would lose what its min promises.
     return own.limits().min() > 0
         && over <= Math.min(bytes, own.usage())
-        && Sweep.run(callers, Demand.of(own, over)) > 0;
+        && Sweep.run(callers, Demand.of(own, over, Cause.LIMIT)) > 0;
   }
 
   private boolean mayWait(GroupNode full, long now) {

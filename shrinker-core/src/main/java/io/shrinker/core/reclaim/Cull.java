@@ -4,6 +4,7 @@ import io.shrinker.core.account.Pair;
 import io.shrinker.core.account.Turn;
 import io.shrinker.core.bitmap.SparseBitmap;
 import io.shrinker.core.callback.Callers;
+import io.shrinker.core.group.Cause;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.Kind;
 
@@ -24,7 +25,7 @@ final class Cull {
 
   static void run(Callers callers, GroupNode root, double rate) {
     if (rate > 0 && root.isMarked()) {
-      try (Pass pass = new Pass(callers, root)) {
+      try (Pass pass = new Pass(callers, root, Cause.HEAP_BUDGET)) {
         new Cull(pass, rate, root.tree().budgets().inEmergency()).walk(root, Shield.TOP);
       }
     }

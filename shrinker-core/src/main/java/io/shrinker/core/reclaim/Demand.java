@@ -1,5 +1,6 @@
 package io.shrinker.core.reclaim;
 
+import io.shrinker.core.group.Cause;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.Kind;
 import org.jspecify.annotations.Nullable;
@@ -12,24 +13,27 @@ import org.jspecify.annotations.Nullable;
  * @param bytes the sweep ends when it has freed this much
  * @param level or when the usage is down to this, whoever freed it; negative for no such level
  * @param slack bytes worth freeing in all while they come cheaply, so the next charges find room
+ * @param cause why it is asked
  */
-record Demand(GroupNode top, @Nullable Kind kind, long bytes, long level, long slack) {
+record Demand(GroupNode top, @Nullable Kind kind, long bytes, long level, long slack, Cause cause) {
   /** Slack is a limit shifted by this: a full group stays over 99% full. */
   private static final int SLACK_SHIFT = 8;
 
   /** Asks for that many bytes, but no more than there are, or busy writers could prolong it. */
-  static Demand of(GroupNode top, long bytes) {
-    return new Demand(top, null, Math.min(bytes, top.usage()), -1, 0);
+  static Demand of(GroupNode top, long bytes, Cause cause) {
+    return new Demand(top, null, Math.min(bytes, top.usage()), -1, 0, cause);
   }
 
   /** Asks for what the usage is above a level now. */
   static Demand downTo(GroupNode top, @Nullable Kind kind, long level) {
-    return new Demand(top, kind, usage(top, kind) - level, level, 0);
+    Cause budget = kind == Kind.OFF_HEAP ? Cause.OFF_HEAP_BUDGET : Cause.HEAP_BUDGET;
+    return new Demand(
+        top, kind, usage(top, kind) - level, level, 0, kind == null ? Cause.LIMIT : budget);
   }
 
   /** Adds slack, for a limit that charges will keep meeting. */
   Demand withSlack() {
-    return new Demand(top, kind, bytes, level, level >> SLACK_SHIFT);
+    return new Demand(top, kind, bytes, level, level >> SLACK_SHIFT, cause);
   }
 
   /** Returns the bytes still needed once that many have been freed; 0 or less if none. */

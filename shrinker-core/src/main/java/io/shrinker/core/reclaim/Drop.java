@@ -4,6 +4,7 @@ import com.google.common.math.LongMath;
 import io.shrinker.core.account.Pair;
 import io.shrinker.core.bitmap.SparseBitmap;
 import io.shrinker.core.callback.Callers;
+import io.shrinker.core.group.Cause;
 import io.shrinker.core.group.GroupNode;
 import java.util.concurrent.TimeUnit;
 
@@ -31,7 +32,7 @@ final class Drop {
     if (!top.isMarked()) {
       return 0;
     }
-    try (Pass pass = new Pass(callers, top)) {
+    try (Pass pass = new Pass(callers, top, Cause.DROP)) {
       new Drop(pass).repeat(top);
       return pass.objectsFreed;
     }

@@ -2,8 +2,11 @@ package io.shrinker.core.reclaim;
 
 import io.shrinker.core.callback.Caller;
 import io.shrinker.core.callback.Callers;
+import io.shrinker.core.group.Cause;
 import io.shrinker.core.group.Event;
 import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.PassObserver;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One thread's reclaim of one subtree, and its running totals. A walk books to each group what was
@@ -18,8 +21,11 @@ final class Pass implements AutoCloseable {
   long groupsVisited;
   private final GroupNode top;
   private final long startNanos = System.nanoTime();
+  private final PassObserver.@Nullable Ending ending;
 
-  Pass(Callers callers, GroupNode top) {
+  Pass(Callers callers, GroupNode top, Cause cause) {
+    PassObserver observer = top.tree().observer();
+    this.ending = observer == null ? null : observer.begin(top, cause);
     this.top = top;
     this.deadlineNanos = callers.deadlineNanos();
     this.caller = callers.open();
@@ -46,6 +52,9 @@ final class Pass implements AutoCloseable {
       book(group, 0, 0, 0);
       count(group, Event.GROUPS_VISITED, groupsVisited);
       count(group, Event.RECLAIM_NANOS, nanos);
+    }
+    if (ending != null) {
+      ending.end(nanos, examined, objectsFreed, bytesFreed);
     }
   }
 }

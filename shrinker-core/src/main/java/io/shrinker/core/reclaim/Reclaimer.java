@@ -5,6 +5,7 @@ import io.shrinker.api.MemoryLimitException;
 import io.shrinker.api.Reservation;
 import io.shrinker.core.callback.Callers;
 import io.shrinker.core.group.Budgets;
+import io.shrinker.core.group.Cause;
 import io.shrinker.core.group.Enforcer;
 import io.shrinker.core.group.Event;
 import io.shrinker.core.group.GroupNode;
@@ -125,7 +126,9 @@ public final class Reclaimer implements Enforcer {
 
   @Override
   public long reclaim(GroupNode group, long bytes) {
-    return callers.refuseReentry("reclaim") ? 0 : Sweep.run(callers, Demand.of(group, bytes));
+    return callers.refuseReentry("reclaim")
+        ? 0
+        : Sweep.run(callers, Demand.of(group, bytes, Cause.REQUEST));
   }
 
   @Override

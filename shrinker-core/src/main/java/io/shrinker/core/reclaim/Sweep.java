@@ -61,7 +61,7 @@ final class Sweep {
     }
     ReclaimState state = top.reclaimState();
     Cursor cursor = state.takeCursor(top);
-    try (Pass pass = new Pass(callers, top)) {
+    try (Pass pass = new Pass(callers, top, demand.cause())) {
       new Sweep(demand, pass, cursor).runStages();
       return pass.bytesFreed;
     } finally {

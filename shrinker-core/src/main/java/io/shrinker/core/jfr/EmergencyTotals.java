@@ -1,0 +1,41 @@
+package io.shrinker.core.jfr;
+
+import com.google.common.math.LongMath;
+import io.shrinker.core.group.PassObserver;
+
+/** Adds up the passes of a heap emergency, without allocating. Its monitor is a last lock. */
+final class EmergencyTotals implements PassObserver.Ending {
+  private long passes;
+  private long nanos;
+  private long objectsFreed;
+  private long bytesFreed;
+
+  @Override
+  public synchronized void end(long passNanos, long scanned, long objects, long bytes) {
+    passes++;
+    nanos += passNanos;
+    objectsFreed = LongMath.saturatedAdd(objectsFreed, objects);
+    bytesFreed = LongMath.saturatedAdd(bytesFreed, bytes);
+  }
+
+  /** Writes the totals, if there are any, and starts again. */
+  void write(String manager) {
+    EmergencyEvent event;
+    synchronized (this) {
+      if (passes == 0) {
+        return;
+      }
+      event = new EmergencyEvent();
+      event.passes = passes;
+      event.reclaimTime = nanos;
+      event.objectsFreed = objectsFreed;
+      event.bytesFreed = bytesFreed;
+      passes = 0;
+      nanos = 0;
+      objectsFreed = 0;
+      bytesFreed = 0;
+    }
+    event.manager = manager;
+    event.commit();
+  }
+}
