@@ -43,6 +43,9 @@ final class Controller {
   /** A probe may end in a full collection, so it waits this many times the length of the last. */
   private static final int PROBE_DELAY_IN_PAUSES = 30;
 
+  /** One freak pause, on a machine that was busy, must not hold the caches down for minutes. */
+  private static final long LONGEST_PROBE_DELAY_NANOS = 30_000_000_000L;
+
   private static final double PROBE_SHARE_PER_NANO = 0.1 / 1e9;
 
   /** A fixed old space needs less slack than a whole heap: the young space is its headroom. */
@@ -157,7 +160,10 @@ final class Controller {
 
   /** Returns the bytes that may be charged. */
   long budget(long nanos) {
-    long delay = Math.max(PROBE_DELAY_NANOS, PROBE_DELAY_IN_PAUSES * pauseNanos);
+    long delay =
+        Math.min(
+            LONGEST_PROBE_DELAY_NANOS,
+            Math.max(PROBE_DELAY_NANOS, PROBE_DELAY_IN_PAUSES * pauseNanos));
     double probe = shape.share(PROBE_SHARE_PER_NANO) * Math.max(0, nanos - freshNanos - delay);
     double onSuspicion = room(estimate.suspected() + surgeAt(nanos) - probe);
     double onProof = Math.min(shape.share(KEPT_ON_SUSPICION), room(estimate.proven() - probe));

@@ -26,6 +26,7 @@ final class Estimate {
   private final Shape shape;
   private double suspected;
   private double proven;
+  private double besideAtLastCycle;
   private Reading last;
 
   // Since old garbage was last collected: the most charged, and the most held beside it.
@@ -65,8 +66,12 @@ final class Estimate {
         (now.used() - last.used()) - drift * (now.everCharged() - last.everCharged());
     double atLeast = now.used() - drift * mostCharged - shape.share(GARBAGE_ALLOWANCE);
     suspected = Math.max(suspected + Math.max(0, unexplained), atLeast);
+    boolean urgent = now.used() - now.floating() > shape.share(NO_TIME_FOR_PROOF);
     if (whole) {
-      proven = surelyBeside;
+      // A cycle's floating garbage is itself an estimate, so one cycle needs the word of another.
+      boolean certain = now.scope() == Scope.FULL || urgent;
+      proven = certain ? surelyBeside : Math.min(surelyBeside, besideAtLastCycle);
+      besideAtLastCycle = surelyBeside;
       double excused = Math.min((double) now.floating(), shape.share(GARBAGE_ALLOWANCE));
       suspected =
           now.scope() == Scope.FULL
@@ -75,7 +80,7 @@ final class Estimate {
       startRun(now);
     } else if (now.scope() == Scope.PARTIAL) {
       extendRun(now, Math.min(suspected, surelyBeside));
-      if (now.used() - now.floating() > shape.share(NO_TIME_FOR_PROOF)) {
+      if (urgent) {
         proven = Math.max(proven, Math.min(suspected, surelyBeside));
       }
     }
