@@ -16,6 +16,8 @@
     <module>shrinker-core</module>
     <module>lru-lists</module>
     <module>integrations/shrinker-micrometer</module>
+    <module>integrations/shrinker-spring-boot-starter</module>
+    <module>integrations/spring-boot-sample</module>
     <module>examples</module>
     <module>benchmarks</module>
   </modules>
@@ -26,6 +28,11 @@
     <project.build.outputTimestamp>2026-12-21T00:00:00Z</project.build.outputTimestamp>
     <guava.version>33.8.0-jre</guava.version>
     <caffeine.version>3.3.1</caffeine.version>
+    <!-- Boot, and the versions that it comes with. Its BOM would cost every build dozens of downloads. -->
+    <spring-boot.version>3.5.16</spring-boot.version>
+    <spring-boot.logback.version>1.5.34</spring-boot.logback.version>
+    <spring-boot.micrometer.version>1.15.12</spring-boot.micrometer.version>
+    <spring-boot.reactor.version>3.7.19</spring-boot.reactor.version>
     <!-- The last Error Prone and google-java-format that run on JDK 17. -->
     <errorprone.version>2.42.0</errorprone.version>
     <google-java-format.version>1.28.0</google-java-format.version>
@@ -204,6 +211,16 @@
   </build>
 
   <profiles>
+    <!-- For running the Spring tests on Boot 4. What is installed is built against 3.5. -->
+    <profile>
+      <id>boot4</id>
+      <properties>
+        <spring-boot.version>4.2.0</spring-boot.version>
+        <spring-boot.logback.version>1.6.6</spring-boot.logback.version>
+        <spring-boot.micrometer.version>1.18.0</spring-boot.micrometer.version>
+        <spring-boot.reactor.version>3.9.0</spring-boot.reactor.version>
+      </properties>
+    </profile>
     <!-- On unless -Dquick is given: the format check, the linter, the null checker, source and Javadoc jars. -->
     <profile>
       <id>checks</id>

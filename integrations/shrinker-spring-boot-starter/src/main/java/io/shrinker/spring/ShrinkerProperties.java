@@ -1,0 +1,95 @@
+package io.shrinker.spring;
+
+import io.shrinker.api.Limits;
+import java.time.Duration;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.boot.context.properties.source.InvalidConfigurationPropertyValueException;
+import org.springframework.util.unit.DataSize;
+
+/**
+ * The {@code shrinker.*} properties. IDEs show the descriptions below.
+ *
+ * @param limits Limits of all caches together.
+ * @param tenantDefaults Limits of each tenant.
+ * @param tenants Limits of single tenants, by name. What is left out comes from the defaults.
+ * @param maxTenants Most tenants kept, besides those named in shrinker.tenants. One more removes a
+ *     tenant that has not been used lately, with its entries.
+ * @param expireAfterWrite Life of an entry after it was put. Unlimited if not set.
+ */
+@ConfigurationProperties(prefix = "shrinker", ignoreUnknownFields = false)
+record ShrinkerProperties(
+    @DefaultValue Sizes limits,
+    @DefaultValue Sizes tenantDefaults,
+    @DefaultValue Map<String, Sizes> tenants,
+    @DefaultValue("10000") int maxTenants,
+    @Nullable Duration expireAfterWrite) {
+
+  ShrinkerProperties {
+    limits.check("shrinker.limits");
+    tenantDefaults.check("shrinker.tenant-defaults");
+    tenants.forEach(
+        (name, sizes) -> {
+          String property = "shrinker.tenants." + name;
+          if (name.length() > TenantGroups.LONGEST_NAME) {
+            throw invalid(property, name, "has over " + TenantGroups.LONGEST_NAME + " characters");
+          }
+          sizes.check(property);
+        });
+    if (maxTenants < 1) {
+      throw invalid("shrinker.max-tenants", maxTenants, "must be at least 1");
+    }
+    if (expireAfterWrite != null && expireAfterWrite.compareTo(Duration.ZERO) <= 0) {
+      throw invalid("shrinker.expire-after-write", expireAfterWrite, "must be positive");
+    }
+  }
+
+  private static RuntimeException invalid(String property, Object value, String fault) {
+    return new InvalidConfigurationPropertyValueException(property, value, property + " " + fault);
+  }
+
+  /**
+   * One group's limits.
+   *
+   * @param min Usage that is never reclaimed for the sake of neighbours or the heap.
+   * @param low Usage that is reclaimed for others only when nothing unprotected is left.
+   * @param high Usage above which entries are evicted in the background.
+   * @param max Usage that is never exceeded. A put at this limit evicts first.
+   */
+  record Sizes(
+      @Nullable DataSize min,
+      @Nullable DataSize low,
+      @Nullable DataSize high,
+      @Nullable DataSize max) {
+
+    /** Returns the defaults, changed by the sizes that are set. */
+    Limits over(Limits defaults) {
+      return Limits.none()
+          .withMin(min == null ? defaults.min() : min.toBytes())
+          .withLow(low == null ? defaults.low() : low.toBytes())
+          .withHigh(high == null ? defaults.high() : high.toBytes())
+          .withMax(max == null ? defaults.max() : max.toBytes());
+    }
+
+    private void check(String prefix) {
+      check(prefix, "max", max);
+      check(prefix, "high", high);
+      check(prefix, "low", low);
+      check(prefix, "min", min);
+    }
+
+    private void check(String prefix, String name, @Nullable DataSize size) {
+      if (size == null) {
+        return;
+      }
+      if (size.isNegative()) {
+        throw invalid(prefix + "." + name, size, "must not be negative");
+      }
+      if (max != null && size.compareTo(max) > 0) {
+        throw invalid(prefix + "." + name, size, "is above " + prefix + ".max, which is " + max);
+      }
+    }
+  }
+}
