@@ -1,0 +1,4 @@
+module example {
+  requires io.shrinker.core;
+  requires io.shrinker.lru;
+}
