@@ -2,10 +2,12 @@ package io.shrinker.benchmarks;
 
 import io.shrinker.benchmarks.cache.CacheSuite;
 import io.shrinker.benchmarks.cache.Footprint;
+import io.shrinker.benchmarks.front.FrontSuite;
 import io.shrinker.benchmarks.harness.Suite;
 import io.shrinker.benchmarks.heap.HeapSuite;
 import io.shrinker.benchmarks.hitrate.HitRates;
 import io.shrinker.benchmarks.lrumap.LruMapSuite;
+import io.shrinker.benchmarks.reply.ReplySuite;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -15,6 +17,9 @@ public final class Bench {
       List.of(
           new Listed("cache", true, "speed of the cache; takes names of rows", CacheSuite::run),
           new Listed("lru-map", false, "speed of LruMap; takes names of rows", LruMapSuite::run),
+          new Listed("reply", false, "speed of ReplyCache", ReplySuite::run),
+          new Listed(
+              "front", false, "speed of FrontCache; takes locked or concurrent", FrontSuite::run),
           new Listed("heap", false, "survival under heap pressure; see --help", HeapSuite::run),
           new Listed(
               "hitrate",

@@ -1,0 +1,344 @@
+package io.shrinker.lru.reply;
+
+import com.google.common.base.CharMatcher;
+import com.google.common.math.LongMath;
+import io.shrinker.api.Group;
+import io.shrinker.api.Registration;
+import io.shrinker.api.ScanRequest;
+import io.shrinker.api.ScanResult;
+import io.shrinker.api.Shrinker;
+import io.shrinker.api.ShrinkerRegistry;
+import io.shrinker.lru.weight.Estimator;
+import io.shrinker.lru.weight.Shared;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The calls of one reply cache, and the choice of which reply goes. Thread-safe.
+ *
+ * <p>A new call is claimed, admitted, and then finished or abandoned, all by its own thread. From
+ * admission it holds one slot. Buckets go by thread, not by key, so that cores seldom write to the
+ * same memory. They share the slots, so a young reply is not evicted while the cache has room or an
+ * old one. Only {@link #admit} evicts the young.
+ *
+ * <p>One bucket is locked at a time, except by {@link Table#compact}, which takes all in order.
+ * None is locked while charging, weighing or logging.
+ */
+public final class Replies implements Shrinker, Shared {
+  /** 16 locks keep threads apart, and are few enough to search for the oldest reply. */
+  private static final int BUCKET_BITS = 4;
+
+  /** 2^32 over the golden ratio, which puts threads with close IDs in buckets far apart. */
+  private static final int SPREAD = 0x9E3779B9;
+
+  /** A thread evicts from its own bucket if that is within this fraction of the greatest age. */
+  private static final int AGE_SLACK_DIVISOR = 8;
+
+  /** How long an expired reply, which is never given out, may stay charged. */
+  private static final Duration UPKEEP_PERIOD = Duration.ofSeconds(5);
+
+  /** A call, its node in the map (a header, a hash, three references) and two table slots. */
+  private static final long ENTRY_BYTES =
+      Estimator.shallowSizeOf(Call.class) + 20 + 5L * Estimator.referenceBytes();
+
+  /** Gives the bytes of a key and its reply. */
+  public interface Weigher {
+    /** May throw, or give a negative figure. */
+    long weigh(Object key, @Nullable Object reply);
+  }
+
+  /** What never changes. A null clock stands for the manager's. */
+  public record Settings(
+      String name, Weigher weigher, @Nullable LongSupplier clock, long overdraft, boolean strict) {}
+
+  private final Bucket[] buckets = new Bucket[1 << BUCKET_BITS];
+  private final Table table = new Table();
+  private final Capacity capacity;
+  private final Settings settings;
+  private final String subject;
+  private final Registration registration;
+  private final LongSupplier clock;
+  private final Bill bill;
+  private final Incident forced;
+  private final Incident refused;
+  private final Incident misweighed;
+  private volatile Ages ages;
+
+  /** No reply is older. Spares most evictions the search of all buckets. */
+  private volatile long oldestSeen;
+
+  /** Registers the shrinker, which is not called before its first reply marks the account. */
+  public Replies(
+      ShrinkerRegistry registry, Group group, Settings settings, Capacity capacity, Ages ages) {
+    this.capacity = capacity;
+    this.settings = settings;
+    this.ages = ages;
+    String name = CharMatcher.javaIsoControl().replaceFrom(settings.name(), '?');
+    subject = "reply cache " + name + " in group " + group.path();
+    Arrays.setAll(buckets, i -> new Bucket(table, capacity));
+    registration = registry.register(settings.name(), this);
+    try {
+      clock = Objects.requireNonNullElse(settings.clock(), registration.clock());
+      bill = new Bill(registration.account(group), settings.overdraft());
+      long now = clock.getAsLong();
+      oldestSeen = now;
+      forced = new Incident(subject, now);
+      refused = new Incident(subject, now);
+      misweighed = new Incident(subject, now);
+      registration.every(UPKEEP_PERIOD, this::trim);
+    } catch (RuntimeException e) {
+      registration.close();
+      throw e;
+    }
+  }
+
+  /** The default weigher. */
+  public static long estimate(Object key, @Nullable Object reply) {
+    return LongMath.saturatedAdd(Estimator.sizeOf(key), Estimator.sizeOf(reply));
+  }
+
+  /** Reads the clock. */
+  public long now() {
+    return clock.getAsLong();
+  }
+
+  /** Returns the unexpired call that has this one's key, or null if this one has it now. */
+  @SuppressWarnings("ReferenceEquality") // A duplicate is equal, but not the same.
+  public @Nullable Call claim(Call call, long now) {
+    while (true) {
+      Call holder = table.find(call);
+      if (holder == null) {
+        holder = bucketOf(call).claim(call);
+      }
+      // Asked after the claim: close drops replies, and a retry that races with it must not run.
+      if (registration.isClosed()) {
+        bucketOf(call).forget(call);
+        throw new IllegalStateException(subject + " is closed");
+      } else if (holder == call) {
+        return null;
+      } else if (!holder.isFinished() || !ages.isExpired(holder.finishedAt, now)) {
+        return holder;
+      }
+      expire(bucketOf(holder), now);
+    }
+  }
+
+  /** Gets a slot for a claimed call, or throws and has none. */
+  public void admit(Call call, long now) {
+    if (bill.isOverdrawn()) {
+      repay(now);
+    }
+    while (!capacity.tryTake()) {
+      Call victim = chooseVictim(bucketOf(call), now);
+      boolean young = victim == null || ages.isYoung(victim.finishedAt, now);
+      if (young && (capacity.used() < capacity.limit() || capacity.noteShortage(now))) {
+        continue;
+      }
+      if (young && settings.strict()) {
+        throw refuse(now, "all " + capacity.limit() + " entries are running or young");
+      }
+      if (victim == null) {
+        capacity.takeBeyondLimit(); // Every call is running, so threads bound the excess.
+        return;
+      }
+      if (bucketOf(victim).evict(victim, false)) {
+        bill.handOver(victim, call);
+        if (young) {
+          forced.note(now, "is full, and evicted a young reply: a retry would run again", null);
+        }
+        return;
+      }
+    }
+  }
+
+  private @Nullable Call chooseVictim(Bucket home, long now) {
+    Call own = home.oldest();
+    long seen = oldestSeen;
+    if (own != null
+        && own.finishedAt - seen <= (now - seen) / AGE_SLACK_DIVISOR
+        && (!ages.isYoung(own.finishedAt, now) || ages.isYoung(seen, now))) {
+      return own;
+    }
+    Call oldest = oldest();
+    if (oldest != null) {
+      oldestSeen = oldest.finishedAt;
+    }
+    return oldest;
+  }
+
+  private void repay(long now) {
+    bill.review();
+    for (Call victim = oldest(); victim != null && bill.isOverdrawn(); victim = oldest()) {
+      boolean young = ages.isYoung(victim.finishedAt, now);
+      if (young && settings.strict()) {
+        throw refuse(now, "young replies fill its memory limit and its overdraft");
+      }
+      if (free(victim) && young) {
+        forced.note(now, "has no memory, and evicted a young reply: a retry would run again", null);
+      }
+    }
+  }
+
+  private RejectedExecutionException refuse(long now, String reason) {
+    String what = "refused a call: " + reason;
+    refused.note(now, what, null);
+    return new RejectedExecutionException(subject + " " + what);
+  }
+
+  /** Keeps an admitted call's reply, whatever weighing, charging or the clock may throw. */
+  public void finish(Call call, @Nullable Object reply, long startedAt) {
+    long now = startedAt;
+    try {
+      try {
+        bill.settle(call, weigh(call, reply, startedAt));
+      } finally {
+        now = now();
+      }
+    } finally {
+      if (bucketOf(call).finish(call, reply, now)) {
+        bill.markNonEmpty();
+      }
+    }
+  }
+
+  private long weigh(Call call, @Nullable Object reply, long now) {
+    long bytes;
+    try {
+      bytes = settings.weigher().weigh(call.key, reply);
+      if (bytes < 0) {
+        throw new IllegalArgumentException("the weigher returned " + bytes);
+      }
+    } catch (RuntimeException e) {
+      misweighed.note(now, "estimated a reply's size, as its weigher failed", e);
+      bytes = estimate(call.key, reply);
+    }
+    return LongMath.saturatedAdd(
+        bytes, LongMath.saturatedAdd(ENTRY_BYTES, Estimator.sizeOf(call.fingerprint)));
+  }
+
+  /** Forgets a claimed call that has no reply. */
+  public void abandon(Call call, boolean admitted) {
+    if (admitted) {
+      capacity.release();
+    }
+    bucketOf(call).forget(call);
+    bill.refund(call.charged);
+  }
+
+  /** Ignores the group: there is one account, and it follows a removed group to the parent. */
+  @Override
+  public long count(Group group) {
+    return capacity.used();
+  }
+
+  /** Takes the oldest first, and so the expired. Urgency is no reason to run a call twice. */
+  @Override
+  public ScanResult scan(ScanRequest request) {
+    long now = now();
+    table.notePeak();
+    int freed = 0;
+    long bytes = 0;
+    while (freed < request.maxObjects() && bytes < request.bytesWanted()) {
+      Call victim = oldest();
+      if (victim == null || ages.isYoung(victim.finishedAt, now)) {
+        break;
+      }
+      if (free(victim)) {
+        freed++;
+        bytes = LongMath.saturatedAdd(bytes, victim.charged);
+      }
+    }
+    if (freed > 0) {
+      capacity.lower();
+      table.compact(buckets);
+    }
+    return ScanResult.of(freed, freed);
+  }
+
+  /** Frees what has expired, and what exceeds the capacity and is no longer young. */
+  public void trim() {
+    if (capacity.used() == 0) {
+      return;
+    }
+    long now = now();
+    table.notePeak();
+    for (Bucket bucket : buckets) {
+      expire(bucket, now);
+    }
+    while (capacity.used() > capacity.limit()) {
+      Call victim = oldest();
+      if (victim == null || ages.isYoung(victim.finishedAt, now)) {
+        break;
+      }
+      free(victim);
+    }
+    if (capacity.used() == 0) {
+      capacity.lower(); // Reclaim does not visit an empty cache.
+    }
+    table.compact(buckets);
+  }
+
+  private void expire(Bucket bucket, long now) {
+    for (Call call = bucket.oldest();
+        call != null && ages.isExpired(call.finishedAt, now);
+        call = bucket.oldest()) {
+      free(call);
+    }
+  }
+
+  private boolean free(Call victim) {
+    boolean evicted = bucketOf(victim).evict(victim, true);
+    if (evicted) {
+      bill.refund(victim.charged);
+    }
+    return evicted;
+  }
+
+  private @Nullable Call oldest() {
+    Call oldest = null;
+    for (Bucket bucket : buckets) {
+      Call call = bucket.oldest();
+      if (call != null && (oldest == null || call.finishedAt - oldest.finishedAt < 0)) {
+        oldest = call;
+      }
+    }
+    return oldest;
+  }
+
+  private Bucket bucketOf(Call call) {
+    return buckets[call.bucket];
+  }
+
+  static int bucketOfThisThread() {
+    return ((int) Thread.currentThread().getId() * SPREAD) >>> (Integer.SIZE - BUCKET_BITS);
+  }
+
+  /** Applies to the replies that are stored already, too. */
+  public void setAges(Ages ages) {
+    this.ages = ages;
+  }
+
+  /** Returns the young replies evicted. */
+  public long forcedEvictions() {
+    return forced.count();
+  }
+
+  /** Returns the calls refused. */
+  public long refusals() {
+    return refused.count();
+  }
+
+  /** Releases the charges and drops the replies. */
+  public void close() {
+    registration.close();
+    table.notePeak();
+    for (Bucket bucket : buckets) {
+      bucket.close();
+    }
+    table.compact(buckets);
+  }
+}
