@@ -9,9 +9,12 @@
  *
  * <p>{@link io.shrinker.lru.LruMap} is a map with a capacity in entries, which may join a group.
  *
- * <p>Each structure is built on a {@link io.shrinker.api.ShrinkerRegistry} and knows nothing else
- * of the manager. None owns a thread, and none runs user code under a lock that another tenant
- * needs.
+ * <p>{@link io.shrinker.lru.ReplyCache} runs a retried request once. {@link
+ * io.shrinker.lru.FrontCache} answers runs of one key before a costly lookup, and needs no manager.
+ *
+ * <p>Each that joins a group is built on a {@link io.shrinker.api.ShrinkerRegistry} and knows
+ * nothing else of the manager. None owns a thread, and none runs user code under a lock that
+ * another tenant needs.
  */
 @NullMarked
 package io.shrinker.lru;
