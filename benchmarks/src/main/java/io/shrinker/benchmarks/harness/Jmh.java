@@ -16,7 +16,7 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 public final class Jmh {
   private final ChainedOptionsBuilder options = new OptionsBuilder();
 
-  /** Prepares a run on two threads, under G1 with a 2 GiB heap. */
+  /** Prepares a run on two threads, under G1 with a 1 GiB heap that takes no page faults. */
   public Jmh(Class<?> benchmark, String method, boolean quick) {
     TimeValue iteration = TimeValue.milliseconds(quick ? 400 : 1000);
     options
@@ -27,7 +27,12 @@ public final class Jmh {
         .warmupTime(iteration)
         .measurementIterations(quick ? 4 : 5)
         .measurementTime(iteration)
-        .jvmArgs("-Xms2g", "-Xmx2g", "-XX:+UseG1GC")
+        .jvmArgs(
+            "-Xms1g",
+            "-Xmx1g",
+            "-XX:+UseG1GC",
+            "-XX:+AlwaysPreTouch",
+            "-XX:+UseTransparentHugePages")
         .shouldFailOnError(true)
         .verbosity(VerboseMode.SILENT);
   }
