@@ -211,7 +211,9 @@ public final class Member implements Registration {
     return new Snapshot(
         id,
         callee.name(),
-        options,
+        options.batch(),
+        options.seeks(),
+        options.offHeap(),
         bytes,
         calls.countCalls,
         calls.scanCalls,
@@ -242,10 +244,16 @@ public final class Member implements Registration {
     return "Registration[" + id + ": " + Names.escape(callee.name()) + "]";
   }
 
+  /**
+   * Its components are all of JDK types. On JDK 17, a record's generated toString leaves its
+   * component types in a static cache, which would keep our class loader.
+   */
   private record Snapshot(
       int id,
       String name,
-      ShrinkerOptions options,
+      int batch,
+      int seeks,
+      boolean offHeap,
       long bytes,
       long countCalls,
       long scanCalls,
@@ -254,5 +262,38 @@ public final class Member implements Registration {
       long failures,
       long debt,
       boolean isStuck)
-      implements ShrinkerStats {}
+      implements ShrinkerStats {
+    @Override
+    public ShrinkerOptions options() {
+      return ShrinkerOptions.defaults().withBatch(batch).withSeeks(seeks).withOffHeap(offHeap);
+    }
+
+    /** The generated one would leave this class in a static cache of the JDK, with our loader. */
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Snapshot that && values().equals(that.values());
+    }
+
+    @Override
+    public int hashCode() {
+      return values().hashCode();
+    }
+
+    private List<Object> values() {
+      return List.of(
+          id,
+          name,
+          batch,
+          seeks,
+          offHeap,
+          bytes,
+          countCalls,
+          scanCalls,
+          objectsFreed,
+          callbackNanos,
+          failures,
+          debt,
+          isStuck);
+    }
+  }
 }

@@ -3,8 +3,10 @@ package io.shrinker.core.group;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.math.LongMath;
 import io.shrinker.api.GroupStats;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** A group's counters, read one after another. */
 record GroupSnapshot(
@@ -56,5 +58,34 @@ record GroupSnapshot(
         .orderEntriesByValue((a, b) -> Long.compare(b, a))
         .putAll(byName)
         .buildOrThrow();
+  }
+
+  /** The generated one would leave this class in a static cache of the JDK, with our loader. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof GroupSnapshot that && values().equals(that.values());
+  }
+
+  @Override
+  public int hashCode() {
+    return values().hashCode();
+  }
+
+  private List<Object> values() {
+    return List.of(
+        usage,
+        peak,
+        reserved,
+        offHeap,
+        bytesByShrinker,
+        objectsScanned,
+        objectsFreed,
+        bytesFreed,
+        reclaimNanos,
+        groupsVisited,
+        lowEvents,
+        highEvents,
+        maxEvents,
+        refusals);
   }
 }

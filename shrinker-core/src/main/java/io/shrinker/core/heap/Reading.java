@@ -21,4 +21,13 @@ record Reading(
     long pauseNanos,
     long charged,
     long chargedBefore,
-    long everCharged) {}
+    long everCharged) {
+  /** On JDK 17 the generated one leaves {@link Scope} in a static cache, with our class loader. */
+  @Override
+  public String toString() {
+    return ("Reading[nanos=%s, scope=%s, used=%s, usable=%s, floating=%s, pauseNanos=%s,"
+            + " charged=%s, chargedBefore=%s, everCharged=%s]")
+        .formatted(
+            nanos, scope, used, usable, floating, pauseNanos, charged, chargedBefore, everCharged);
+  }
+}
