@@ -7,10 +7,11 @@ import io.shrinker.examples.cli.IntConverter;
 import io.shrinker.examples.cli.Terminal;
 import io.shrinker.examples.dropcaches.DropCachesCommand;
 import io.shrinker.examples.dropcaches.ScaleCommand;
+import io.shrinker.examples.operate.LimitCommand;
+import io.shrinker.examples.operate.ReclaimCommand;
+import io.shrinker.examples.operate.TopCommand;
 import io.shrinker.examples.replay.ReplayCommand;
 import io.shrinker.examples.squeeze.SqueezeCommand;
-import java.io.FileDescriptor;
-import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintWriter;
@@ -44,6 +45,7 @@ import picocli.CommandLine.Spec;
       "  shrinker scale",
       "  shrinker squeeze --report squeeze.html",
       "  shrinker replay --demo",
+      "  shrinker top 4242",
       "",
       "'shrinker COMMAND --help' lists a command's options.",
       "Exit status: 0 on success, 2 for bad input, 1 for any other failure."
@@ -52,7 +54,10 @@ import picocli.CommandLine.Spec;
       DropCachesCommand.class,
       ScaleCommand.class,
       ReplayCommand.class,
-      SqueezeCommand.class
+      SqueezeCommand.class,
+      TopCommand.class,
+      ReclaimCommand.class,
+      LimitCommand.class
     })
 public final class ShrinkerCommand implements Runnable {
   @SuppressWarnings("NullAway.Init") // picocli injects it
@@ -63,9 +68,7 @@ public final class ShrinkerCommand implements Runnable {
 
   /** Runs the command and exits with its status. */
   public static void main(String[] args) {
-    // Not System.out, which hides a failed write from its callers.
-    PrintWriter out = new PrintWriter(new FileOutputStream(FileDescriptor.out), true, UTF_8);
-    System.exit(execute(out, Terminal.standardError(), args));
+    System.exit(execute(Terminal.standardOutput(), Terminal.standardError(), args));
   }
 
   /** Runs the command on the given writers, flushes them, and returns the exit status. */

@@ -3,6 +3,8 @@ package io.shrinker.examples.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.Console;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
@@ -15,6 +17,13 @@ public final class Terminal extends PrintWriter {
   /** Declares that a writer leads to a terminal. */
   public Terminal(Writer screen) {
     super(screen, true);
+  }
+
+  /** Returns standard output: a {@code Terminal} if it is one, and a plain writer if not. */
+  public static PrintWriter standardOutput() {
+    // Not System.out, which hides a failed write from its callers.
+    Writer out = new OutputStreamWriter(new FileOutputStream(FileDescriptor.out), UTF_8);
+    return isTerminal(1) ? new Terminal(out) : new PrintWriter(out, true);
   }
 
   /** Returns standard error: a {@code Terminal} if it is one, and a plain writer if not. */

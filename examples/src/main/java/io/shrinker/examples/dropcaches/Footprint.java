@@ -41,7 +41,7 @@ final class Footprint {
    * and marked account, names included.
    */
   static @Nullable Long ofManager(int groups) {
-    try (MemoryManager manager = MemoryManager.builder().watchHeap(false).build()) {
+    try (MemoryManager manager = MemoryManager.builder().watchHeap(false).jmx(false).build()) {
       Shrinker shrinker = new Weightless();
       Group parent = manager.root().child("host");
       Footprint footprint = new Footprint();

@@ -8,7 +8,7 @@ import java.util.List;
 
 /** Groups and mounts under one parent, in a manager of their own. Not thread-safe. */
 final class Host implements AutoCloseable {
-  private final MemoryManager manager = MemoryManager.builder().watchHeap(false).build();
+  private final MemoryManager manager = MemoryManager.builder().watchHeap(false).jmx(false).build();
   private final Group parent = manager.root().child("host");
   private final Shape shape;
   private final Group[] groups;

@@ -20,6 +20,7 @@ final class TenantCache implements AutoCloseable {
   private final MemoryManager manager =
       MemoryManager.builder()
           .watchHeap(false)
+          .jmx(false)
           .clock(() -> 0)
           .executor(task -> {})
           .callbackDeadline(Duration.ofDays(1)) // a pause of the JVM is not a hung shrinker

@@ -1,0 +1,68 @@
+package io.shrinker.examples.operate;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.math.BigInteger;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * Decides whether a process may be attached to. Attach begins with SIGQUIT, which ends most
+ * programs, and JDK 17 sends it to whatever has the ID.
+ */
+final class ProcessCheck {
+  private static final int SIGQUIT_BIT = 2;
+
+  private ProcessCheck() {}
+
+  /** Refuses all but a running JVM that handles the signal. Sends nothing. */
+  static void requireJvm(int pid) throws IOException {
+    if (Files.exists(Path.of("/proc/self/maps"))) {
+      // Not the JDK's list, which trusts files that a killed JVM leaves for its ID's next owner.
+      requireJvm(pid, Path.of("/proc", Integer.toString(pid)));
+    } else if (ProcessHandle.of(pid).isEmpty()) {
+      throw new Refusal("there is no process " + pid);
+    } else if (LocalJvms.list().stream().noneMatch(jvm -> jvm.pid() == pid)) {
+      throw new Refusal("process " + pid + " is not a JVM of this user");
+    }
+  }
+
+  /** Judges by a Linux process's folder. */
+  static void requireJvm(int pid, Path folder) throws IOException {
+    if (!Files.isDirectory(folder)) {
+      throw new Refusal("there is no process " + pid);
+    }
+    try (Stream<String> mappings = Files.lines(folder.resolve("maps"), ISO_8859_1)) {
+      if (mappings.noneMatch(line -> line.contains("/libjvm.so"))) {
+        throw new Refusal("process " + pid + " is not a JVM");
+      }
+    } catch (AccessDeniedException | UncheckedIOException unreadable) {
+      throw new Refusal("process " + pid + " cannot be inspected; run this as its user");
+    }
+    List<String> status = Files.readAllLines(folder.resolve("status"), ISO_8859_1);
+    String process = field(status, "Tgid");
+    if (!process.equals(Integer.toString(pid))) {
+      throw new Refusal(pid + " is a thread; its process is " + process);
+    }
+    if (field(status, "State").matches("[Tt].*")) {
+      throw new Refusal("process " + pid + " is stopped, and cannot answer");
+    }
+    if (!new BigInteger(field(status, "SigCgt"), 16).testBit(SIGQUIT_BIT)) {
+      throw new Refusal(
+          "JVM " + pid + " does not handle the attach signal; it is starting, or runs with -Xrs");
+    }
+  }
+
+  private static String field(List<String> status, String name) throws IOException {
+    return status.stream()
+        .filter(line -> line.startsWith(name + ":"))
+        .map(line -> line.substring(name.length() + 1).strip())
+        .findFirst()
+        .orElseThrow(() -> new IOException("the process's status does not give its " + name));
+  }
+}

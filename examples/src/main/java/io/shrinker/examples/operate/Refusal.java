@@ -1,0 +1,10 @@
+package io.shrinker.examples.operate;
+
+/** The process, manager or group that the user named is not there, or is not what it must be. */
+final class Refusal extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  Refusal(String message) {
+    super(message);
+  }
+}
