@@ -15,6 +15,9 @@
     <module>shrinker-api</module>
     <module>shrinker-core</module>
     <module>lru-lists</module>
+    <module>integrations/shrinker-adapter</module>
+    <module>integrations/shrinker-caffeine</module>
+    <module>integrations/shrinker-guava</module>
     <module>integrations/shrinker-micrometer</module>
     <module>integrations/shrinker-spring-boot-starter</module>
     <module>integrations/spring-boot-sample</module>

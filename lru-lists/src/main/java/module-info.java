@@ -1,4 +1,5 @@
 /** Reclaimable lists, caches and maps. */
+@SuppressWarnings("module") // The target of the qualified export is compiled later.
 module io.shrinker.lru {
   requires transitive io.shrinker.api;
   requires com.google.common;
@@ -6,4 +7,6 @@ module io.shrinker.lru {
   requires static jdk.management;
 
   exports io.shrinker.lru;
+  exports io.shrinker.lru.weight to
+      io.shrinker.adapter;
 }

@@ -1,0 +1,272 @@
+package io.shrinker.guava;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.assertThatNullPointerException;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import com.google.common.base.Ticker;
+import com.google.common.cache.Cache;
+import com.google.common.cache.CacheBuilder;
+import com.google.common.util.concurrent.Uninterruptibles;
+import io.shrinker.api.Group;
+import io.shrinker.api.Limits;
+import io.shrinker.api.Registration;
+import io.shrinker.core.MemoryManager;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+/** Also covers what both adapters share. A value is its own weight. */
+class GuavaAdapterTest {
+  private final AtomicLong nanos = new AtomicLong();
+  private final AtomicLong heap = new AtomicLong(Limits.UNLIMITED);
+  private final MemoryManager memory =
+      MemoryManager.builder()
+          .watchHeap(false)
+          .clock(nanos::get)
+          .callbackDeadline(Duration.ofMinutes(1))
+          .heapSource("test", charged -> heap.get())
+          .build();
+  private final Group group = memory.root().child("acme");
+  private final Cache<Integer, Long> cache = CacheBuilder.newBuilder().recordStats().build();
+
+  @AfterEach
+  void closingReleasesEveryCharge() {
+    memory.close();
+    assertThat(memory.root().usage()).isZero();
+  }
+
+  @Test
+  void tenCachesShareOneMaxAndGiveWayToTheHeap() {
+    memory.root().setLimits(Limits.none().withMax(2_000_000));
+    List<Cache<Integer, Long>> caches = new ArrayList<>();
+    for (int i = 0; i < 10; i++) {
+      caches.add(CacheBuilder.newBuilder().build());
+      attach(memory.root().child("tenant" + i), caches.get(i));
+    }
+    caches.forEach(each -> fill(each, 0, 1000, 1000));
+    until(() -> held(caches) <= 2_000_000 && held(caches) == memory.root().usage());
+    assertThat(caches).allMatch(each -> each.size() > 0);
+
+    heap.set(500_000);
+    until(() -> held(caches) <= 500_000 && held(caches) == memory.root().usage());
+    assertThat(held(caches)).isGreaterThan(250_000);
+
+    heap.set(Limits.UNLIMITED);
+    until(() -> memory.heapBudget() == Limits.UNLIMITED);
+    fill(caches.get(0), 1000, 2000, 1000);
+    until(() -> memory.root().usage() > 1_000_000);
+  }
+
+  @Test
+  void aProtectedCacheLosesNothingToAFlood() {
+    Cache<Integer, Long> flood = CacheBuilder.newBuilder().build();
+    memory.root().setLimits(Limits.none().withMax(1_000_000));
+    group.setLimits(Limits.none().withMin(300_000));
+    attach(group, fill(cache, 0, 300, 1000));
+    attach(memory.root().child("flood"), fill(flood, 0, 5000, 1000));
+    until(() -> flood.size() <= 700);
+    assertThat(cache.size()).isEqualTo(300);
+  }
+
+  @Test
+  void aCacheThatWasEmptyIsFoundWhenItFillsAgain() {
+    attach(group, cache);
+    for (int round = 0; round < 3; round++) {
+      fill(cache, 0, 3000, 10);
+      until(() -> group.usage() == 30_000);
+      dropAll();
+    }
+    assertThat(cache.stats().requestCount()).isZero();
+  }
+
+  @Test
+  void followsInvalidationsAndReplacedValues() {
+    attach(group, fill(cache, 0, 100, 10));
+    assertThat(group.usage()).isEqualTo(1000);
+    fill(cache, 0, 100, 500);
+    until(() -> group.usage() == 50_000);
+    cache.invalidate(0);
+    until(() -> group.usage() == 49_500);
+    cache.invalidateAll();
+    until(() -> group.usage() == 0);
+  }
+
+  @Test
+  void aLargeCacheIsWeighedByASampleFromAllOverIt() {
+    AtomicInteger weighed = new AtomicInteger();
+    fill(fill(cache, 0, 25_000, 100), 25_000, 50_000, 300);
+    GuavaAdapter.attach(
+        memory,
+        group,
+        "large",
+        cache,
+        (key, value) -> {
+          weighed.incrementAndGet();
+          return value;
+        });
+    assertThat(weighed.get()).isBetween(1000, 1024);
+    assertThat(group.usage()).isCloseTo(10_000_000, withinPercentage(8));
+  }
+
+  @Test
+  void noPartOfTheTableBearsTheEvictionsAlone() {
+    attach(group, fill(cache, 0, 10_000, 1));
+    List<Integer> order = List.copyOf(cache.asMap().keySet());
+    until(() -> group.reclaim(Math.max(0, cache.size() - 5000)) == 0 && cache.size() <= 5000);
+    for (int from = 0; from < 10_000; from += 2000) {
+      assertThat(cache.getAllPresent(order.subList(from, from + 2000)).size()).isBetween(850, 1150);
+    }
+  }
+
+  @Test
+  void keysThatLeftSinceTheyWereDrawnDoNotEndADrop() {
+    attach(group, fill(cache, 0, 10_000, 1));
+    group.reclaim(1);
+    cache.invalidateAll();
+    fill(cache, -5, 0, 1);
+    group.dropCaches();
+    waitFor(() -> cache.size() == 0);
+  }
+
+  @Test
+  void expiredEntriesOfAnIdleCacheAreReleased() {
+    AtomicLong age = new AtomicLong();
+    Ticker ticker =
+        new Ticker() {
+          @Override
+          public long read() {
+            return age.get();
+          }
+        };
+    Cache<Integer, Long> expiring =
+        CacheBuilder.newBuilder().ticker(ticker).expireAfterWrite(Duration.ofNanos(5)).build();
+    attach(group, fill(expiring, 0, 100, 10));
+    age.set(10);
+    until(() -> group.usage() == 0 && expiring.size() == 0);
+  }
+
+  @Test
+  void aHungListenerHoldsNoReclaimingThread() {
+    CountDownLatch release = new CountDownLatch(1);
+    Cache<Integer, Long> hanging =
+        CacheBuilder.newBuilder()
+            .<Integer, Long>removalListener(gone -> Uninterruptibles.awaitUninterruptibly(release))
+            .build();
+    attach(group, fill(hanging, 0, 10, 10));
+    try {
+      assertThat(group.dropCaches()).isZero();
+      assertThat(memory.shrinkerStats().get(0).debt()).isPositive();
+    } finally {
+      release.countDown();
+    }
+    waitFor(() -> group.usage() == 0 && hanging.size() == 0);
+  }
+
+  @Test
+  void aFailingWeigherIsCountedAndTheCacheStaysReclaimable() {
+    attach(group, cache);
+    fill(cache, 0, 100, -1);
+    until(() -> memory.shrinkerStats().get(0).failures() > 0);
+    assertThat(group.usage()).isGreaterThan(100 * 32);
+    dropAll();
+  }
+
+  @Test
+  void hugeWeightsSaturate() {
+    attach(group, fill(cache, 0, 3, Long.MAX_VALUE));
+    assertThat(group.usage()).isEqualTo(Long.MAX_VALUE);
+    dropAll();
+    assertThat(memory.shrinkerStats().get(0).failures()).isZero();
+  }
+
+  @Test
+  void removingTheGroupEmptiesAndDetachesEvenAnUnsampledCache() {
+    Registration attached = attach(group, cache);
+    fill(cache, 0, 100, 10);
+    group.remove();
+    assertThat(attached.isClosed()).isTrue();
+    assertThat(memory.shrinkerStats()).isEmpty();
+    waitFor(() -> cache.size() == 0);
+  }
+
+  @Test
+  void closingLeavesTheEntries() {
+    attach(group, fill(cache, 0, 100, 10)).close();
+    assertThat(group.usage()).isZero();
+    assertThat(group.dropCaches()).isZero();
+    assertThat(cache.size()).isEqualTo(100);
+  }
+
+  @Test
+  void aBadAttachmentLeavesNothingRegistered() {
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> attach(group, fill(cache, 0, 1, -7)))
+        .withMessageContaining("-7");
+    assertThatNullPointerException().isThrownBy(() -> attach(group, null)).withMessage("cache");
+    try (MemoryManager other = MemoryManager.builder().watchHeap(false).build()) {
+      assertThatIllegalArgumentException()
+          .isThrownBy(() -> attach(other.root(), cache))
+          .withMessageContaining("another manager");
+    }
+    group.remove();
+    assertThatIllegalStateException()
+        .isThrownBy(() -> attach(group, cache))
+        .withMessageContaining("/acme");
+    assertThat(memory.shrinkerStats()).isEmpty();
+    assertThat(cache.size()).isOne();
+  }
+
+  @Test
+  void theSampleInTheDocsChargesItsWeights() {
+    Cache<String, byte[]> thumbnails = CacheBuilder.newBuilder().build();
+    thumbnails.put("a", new byte[900]);
+    GuavaAdapter.attach(memory, group, "thumbnails", thumbnails, (id, png) -> 100L + png.length);
+    assertThat(group.usage()).isEqualTo(1000);
+  }
+
+  private Registration attach(Group owner, Cache<Integer, Long> attached) {
+    return GuavaAdapter.attach(memory, owner, "test", attached, (key, value) -> value);
+  }
+
+  private static Cache<Integer, Long> fill(Cache<Integer, Long> into, int from, int to, long each) {
+    for (int key = from; key < to; key++) {
+      into.put(key, each);
+    }
+    return into;
+  }
+
+  private static long held(List<Cache<Integer, Long>> caches) {
+    return 1000 * caches.stream().mapToLong(Cache::size).sum();
+  }
+
+  /** A drop gives up on a batch that a busy machine delays, so it may take another. */
+  private void dropAll() {
+    waitFor(() -> group.dropCaches() == 0 && cache.size() == 0 && group.usage() == 0);
+  }
+
+  private void until(BooleanSupplier settled) {
+    waitFor(
+        () -> {
+          nanos.addAndGet(Duration.ofSeconds(1).toNanos());
+          memory.maintain();
+          return settled.getAsBoolean();
+        });
+  }
+
+  private static void waitFor(BooleanSupplier condition) {
+    long start = System.nanoTime();
+    while (!condition.getAsBoolean()) {
+      assertThat(Duration.ofNanos(System.nanoTime() - start)).isLessThan(Duration.ofSeconds(20));
+      Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(1));
+    }
+  }
+}
