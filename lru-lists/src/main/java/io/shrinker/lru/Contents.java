@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One tenant's entries, kept in step across its table, its eviction policy, its expiry queue, its
- * pins and its account. Only {@link #read} and {@link #table} may be used without the tenant's
- * lock.
+ * pins and its account. Only {@link #read}, {@link #overwrite} and {@link #table} may be used
+ * without the tenant's lock.
  *
  * <p>Every entry in the table is in the policy too, unless it is parked. The account holds the
  * entries' weights, those of removed values that are still pinned, and the {@linkplain #release
@@ -28,15 +28,23 @@ final class Contents<K, V> {
   private final Weights weights = new Weights();
   private volatile Policy<Entry<K, V>> policy = new Policy<>();
   private @Nullable Map<Entry<K, V>, Hold<K, V>> holds;
+
+  /**
+   * Whether there is no expiry, no listener and has never been a pin, so nothing follows values.
+   */
+  private volatile boolean plain;
+
+  private volatile @Nullable Overwrites overwrites;
   private long orphanedBytes;
   private long released;
 
-  Contents(CacheContext<K, V> context, Group group, Account account, Runnable onAlarm) {
+  Contents(CacheContext<K, V> context, Group group, Account account, Tenant<K, V> tenant) {
     this.account = account;
     this.expiry = context.expiry();
-    this.expiryQueue = expiry == null ? null : new ExpiryQueue<>(expiry, onAlarm);
+    this.expiryQueue = expiry == null ? null : new ExpiryQueue<>(expiry, tenant::expire);
     RemovalListener<? super K, ? super V> listener = context.listener();
     this.notifier = listener == null ? null : new Notifier<>(context, listener, group);
+    this.plain = expiry == null && listener == null;
   }
 
   /** Returns an entry's value unless it has left or expired, and notes a use if this is one. */
@@ -72,7 +80,7 @@ final class Contents<K, V> {
         expiry == null ? new Entry<>(hash, key, value) : new TimedEntry<>(hash, key, value);
     restartTime(entry);
     table.add(entry);
-    weights.set(entry, weight);
+    weights.assign(entry, weight);
     released -= weight;
     policy.add(entry);
     if (expiryQueue != null) {
@@ -81,15 +89,57 @@ final class Contents<K, V> {
     counters.puts++;
   }
 
-  /** Gives an entry another value, and pays for the difference from the released bytes. */
-  void update(Entry<K, V> entry, V value, long weight) {
-    V old = Objects.requireNonNull(entry.value);
-    long oldWeight = weights.of(entry);
-    long reused = releasedBy(entry, value);
-    if (weight != oldWeight) {
-      weights.set(entry, weight);
+  /**
+   * Replaces a value by one of the same weight, under no lock, where nothing else has to change.
+   *
+   * @param expected the very value that the entry must have; null for any
+   * @return false if the write must take the lock
+   */
+  @SuppressWarnings("ReferenceEquality")
+  boolean overwrite(Entry<K, V> entry, @Nullable Object expected, V value, long weight) {
+    // The value first: update withdraws a weight before it publishes a value of another weight.
+    V old = entry.value;
+    if (old == null
+        || entry.weight != weight
+        || !plain
+        || (expected != null && old != expected)
+        || (old != value && !entry.replace(old, value))) {
+      return false;
     }
-    entry.setValue(value);
+    policy.touch(entry);
+    Overwrites counts = overwrites;
+    (counts != null ? counts : startCountingOverwrites()).count(old != value);
+    return true;
+  }
+
+  private synchronized Overwrites startCountingOverwrites() {
+    Overwrites counts = Objects.requireNonNullElseGet(overwrites, Overwrites::new);
+    overwrites = counts;
+    return counts;
+  }
+
+  void addCountersTo(CacheCounters sum) {
+    sum.addAll(counters);
+    Overwrites counts = overwrites;
+    if (counts != null) {
+      counts.addTo(sum);
+    }
+  }
+
+  /**
+   * Gives an entry another value, and pays for the difference from the released bytes.
+   *
+   * @param expected the very value that the entry must have; null for any
+   * @return false if it has another
+   */
+  boolean update(Entry<K, V> entry, @Nullable Object expected, V value, long weight) {
+    long reused = releasedBy(entry, value);
+    long oldWeight = weights.withdraw(entry);
+    V old = entry.exchange(expected, value);
+    weights.assign(entry, old == null ? oldWeight : weight);
+    if (old == null) {
+      return false;
+    }
     restartTime(entry);
     policy.touch(entry);
     release(reused - weight);
@@ -100,6 +150,7 @@ final class Contents<K, V> {
       }
       handOver(entry, old, oldWeight, RemovalCause.REPLACED);
     }
+    return true;
   }
 
   private void restartTime(Entry<K, V> entry) {
@@ -109,19 +160,26 @@ final class Contents<K, V> {
   }
 
   void remove(Entry<K, V> entry, RemovalCause cause) {
-    if (!entry.is(Entry.PARKED)) {
-      policy.remove(entry);
+    removeIf(entry, null, cause);
+  }
+
+  /** Removes an entry if it has the expected value, or null is expected; returns that value. */
+  @Nullable V removeIf(Entry<K, V> entry, @Nullable Object expected, RemovalCause cause) {
+    V value = entry.exchange(expected, null);
+    if (value != null) {
+      if (!entry.is(Entry.PARKED)) {
+        policy.remove(entry);
+      }
+      discard(entry, value, cause);
     }
-    discard(entry, cause);
+    return value;
   }
 
   /** Removes an entry that the policy has let go of. */
-  private void discard(Entry<K, V> entry, RemovalCause cause) {
-    V value = Objects.requireNonNull(entry.value);
-    long weight = weights.of(entry);
+  private void discard(Entry<K, V> entry, V value, RemovalCause cause) {
     entry.setValue(null);
     table.remove(entry);
-    weights.set(entry, 0);
+    long weight = weights.withdraw(entry);
     if (expiryQueue != null) {
       expiryQueue.remove((TimedEntry<K, V>) entry);
     }
@@ -185,11 +243,12 @@ final class Contents<K, V> {
       victim.set(Entry.PARKED, true);
       return false;
     }
-    discard(victim, cause);
+    discard(victim, Objects.requireNonNull(victim.value), cause);
     return true;
   }
 
   Hold<K, V> pin(Entry<K, V> entry, V value) {
+    plain = false;
     holds = Objects.requireNonNullElseGet(holds, HashMap::new);
     Hold<K, V> hold =
         holds.computeIfAbsent(entry, e -> new Hold<>(e, Objects.requireNonNull(e.key), value));

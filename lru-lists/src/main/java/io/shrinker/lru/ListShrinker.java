@@ -59,12 +59,16 @@ final class ListShrinker implements Shrinker {
       return ScanResult.of(0, 0);
     }
     ListWalk walk = new ListWalk(this, shelf, null, request.maxObjects());
-    while (walk.bytesFreed() < request.bytesWanted()) {
-      Node node = walk.next();
-      if (node == null) {
-        break;
+    try {
+      while (walk.bytesFreed() < request.bytesWanted()) {
+        Node node = walk.next();
+        if (node == null) {
+          break;
+        }
+        walk.applyUnsettled(walk.owner().examine(node, request.urgent(), shelf.group));
       }
-      walk.apply(walk.owner().examine(node, request.urgent(), shelf.group));
+    } finally {
+      walk.settle();
     }
     return walk.stopped() && walk.examined() == 0
         ? ScanResult.stop()

@@ -25,6 +25,8 @@ final class ListWalk {
   private long examined;
   private long freed;
   private long bytesFreed;
+  private @Nullable Account owedTo;
+  private long owed;
 
   // The item that awaits its verdict, as it was when taken.
   private @Nullable Node node;
@@ -65,6 +67,15 @@ final class ListWalk {
 
   /** Carries out the verdict on the item that {@link #next} returned. */
   void apply(Verdict verdict) {
+    try {
+      applyUnsettled(verdict);
+    } finally {
+      settle();
+    }
+  }
+
+  /** Like {@link #apply}, but leaves the uncharge to {@link #settle}. */
+  void applyUnsettled(Verdict verdict) {
     if (verdict == Verdict.STOP) {
       stopped = true;
     } else {
@@ -124,7 +135,20 @@ final class ListWalk {
     try {
       owner().dispose(item, shelf.group);
     } finally {
-      account.uncharge(bytes);
+      if (!account.equals(owedTo) || bytes > Long.MAX_VALUE - owed) {
+        settle();
+        owedTo = account;
+      }
+      owed += bytes;
+    }
+  }
+
+  /** Uncharges what has been freed since the last call: one climb of the tree for many items. */
+  void settle() {
+    if (owedTo != null && owed > 0) {
+      long bytes = owed;
+      owed = 0;
+      owedTo.uncharge(bytes);
     }
   }
 

@@ -1,6 +1,5 @@
 package io.shrinker.lru;
 
-import com.google.common.util.concurrent.Uninterruptibles;
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
 import io.shrinker.api.ScanRequest;
@@ -10,14 +9,12 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Every change to one group's entries, under that group's lock.
+ * Every change to one group's entries: under that group's lock, except for a plain overwrite.
  *
  * <p>Bytes are charged before the lock is taken, since charging may scan this very tenant. What a
  * change frees is uncharged, and its listener started, after the lock is released. The only user
@@ -44,7 +41,7 @@ final class Tenant<K, V> {
   final CacheContext<K, V> context;
   final Contents<K, V> contents;
   private final Account account;
-  private final ReentrantLock lock = new ReentrantLock();
+  private final TenantLock lock = new TenantLock();
 
   /** The loads whose values are still wanted. */
   private @Nullable Map<Object, Load<V>> loads;
@@ -56,7 +53,7 @@ final class Tenant<K, V> {
     this.context = context;
     this.group = group;
     this.account = context.registration().account(group);
-    this.contents = new Contents<>(context, group, account, this::expire);
+    this.contents = new Contents<>(context, group, account, this);
   }
 
   /**
@@ -69,6 +66,23 @@ final class Tenant<K, V> {
     int hash = Entry.spread(key.hashCode());
     long weight = context.weigh(key, Objects.requireNonNull(value, "value"));
     Entry<K, V> seen = contents.table.find(key, hash);
+    if (seen != null
+        && condition != null
+        && !(condition instanceof Load<?>)
+        && !isRetired()
+        && contents.overwrite(seen, expected(condition), value, weight)) {
+      return Outcome.STORED;
+    }
+    return writeUnderLock(key, hash, value, weight, condition, seen);
+  }
+
+  private Outcome writeUnderLock(
+      K key,
+      int hash,
+      V value,
+      long weight,
+      @Nullable Object condition,
+      @Nullable Entry<K, V> seen) {
     // Only the growth is charged, or replacing a large value would evict others for nothing.
     long shortfall = seen == null ? weight : Math.max(0, weight - Weights.atMost(seen));
     // A removed group's account forwards to its parent, where the charge would evict for nothing.
@@ -85,12 +99,16 @@ final class Tenant<K, V> {
           return Outcome.SKIPPED;
         }
         if (!paid || isRetired()) {
-          refuse(key, entry);
-          return Outcome.REFUSED;
+          return refuse(key, entry, expected(condition));
         }
         shortfall = Math.max(0, weight - (entry == null ? 0 : contents.releasedBy(entry, value)));
         if (shortfall <= charged) {
-          store(key, hash, value, weight, entry);
+          forgetLoad(key);
+          if (entry == null) {
+            add(key, hash, value, weight);
+          } else if (!contents.update(entry, expected(condition), value, weight)) {
+            return Outcome.SKIPPED;
+          }
           return Outcome.STORED;
         }
       } finally {
@@ -124,24 +142,25 @@ final class Tenant<K, V> {
     return condition == (entry == null ? null : entry.value);
   }
 
-  private void store(K key, int hash, V value, long weight, @Nullable Entry<K, V> entry) {
-    forgetLoad(key);
-    if (entry != null) {
-      contents.update(entry, value, weight);
-      return;
-    }
+  /** Returns the value that a condition names. An overwrite may change it even under the lock. */
+  private static @Nullable Object expected(@Nullable Object condition) {
+    return condition == ANYTHING || condition instanceof Load<?> ? null : condition;
+  }
+
+  private void add(K key, int hash, V value, long weight) {
     if (!context.registration().inEmergency()) {
       contents.table.growIfFull();
     }
     contents.add(key, hash, value, weight);
   }
 
-  private void refuse(K key, @Nullable Entry<K, V> entry) {
+  private Outcome refuse(K key, @Nullable Entry<K, V> entry, @Nullable Object expected) {
     forgetLoad(key);
-    if (entry != null) {
-      contents.remove(entry, RemovalCause.REPLACED);
+    if (entry != null && contents.removeIf(entry, expected, RemovalCause.REPLACED) == null) {
+      return Outcome.SKIPPED;
     }
     contents.counters.add(Counter.REFUSALS, 1);
+    return Outcome.REFUSED;
   }
 
   /** Invalidates the key if the condition holds, and returns the value that it had. */
@@ -154,12 +173,9 @@ final class Tenant<K, V> {
         return null;
       }
       forgetLoad(key);
-      if (entry == null) {
-        return null;
-      }
-      V value = entry.value;
-      contents.remove(entry, RemovalCause.EXPLICIT);
-      return value;
+      return entry == null
+          ? null
+          : contents.removeIf(entry, expected(condition), RemovalCause.EXPLICIT);
     } finally {
       unlock();
     }
@@ -217,9 +233,7 @@ final class Tenant<K, V> {
   }
 
   ScanResult scan(ScanRequest request) {
-    if (!lock.tryLock()
-        && !Uninterruptibles.tryLockUninterruptibly(
-            lock, SCAN_PATIENCE_MILLIS, TimeUnit.MILLISECONDS)) {
+    if (!lock.tryLock(SCAN_PATIENCE_MILLIS)) {
       return ScanResult.stop();
     }
     try {

@@ -215,7 +215,7 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
   }
 
   void addCountersTo(CacheCounters sum) {
-    tenant.change(all -> sum.addAll(all.counters));
+    tenant.change(all -> all.addCountersTo(sum));
     if (hits != null && misses != null) {
       sum.add(Counter.HITS, hits.sum());
       sum.add(Counter.MISSES, misses.sum());

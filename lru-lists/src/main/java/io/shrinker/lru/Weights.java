@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Weights {
   private static final int HEAVY = -1;
+  private static final int WITHDRAWN = -2;
 
   private @Nullable Map<Entry<?, ?>, Long> heavy;
 
@@ -21,7 +22,7 @@ final class Weights {
   /** Returns a bound on an entry's weight, which may be stale. Needs no lock. */
   static long atMost(Entry<?, ?> entry) {
     int weight = entry.weight;
-    return weight == HEAVY ? Long.MAX_VALUE : weight;
+    return weight < 0 ? Long.MAX_VALUE : weight;
   }
 
   long of(Entry<?, ?> entry) {
@@ -30,20 +31,29 @@ final class Weights {
         : Objects.requireNonNull(Objects.requireNonNull(heavy).get(entry));
   }
 
-  void set(Entry<?, ?> entry, long weight) {
+  /** Gives a weight to an entry that is new, or whose weight has been withdrawn. */
+  void assign(Entry<?, ?> entry, long weight) {
     if (weight > Integer.MAX_VALUE) {
       heavy = Objects.requireNonNullElseGet(heavy, IdentityHashMap::new);
       heavy.put(entry, weight);
-      light -= Math.max(0, entry.weight);
       entry.weight = HEAVY;
-      return;
+    } else {
+      light += weight;
+      entry.weight = (int) weight;
     }
+  }
+
+  /** Takes an entry's weight away, and returns it. No overwrite without the lock begins after. */
+  long withdraw(Entry<?, ?> entry) {
+    long weight = of(entry);
     if (entry.weight == HEAVY && heavy != null) {
       heavy.remove(entry);
       heavy = heavy.isEmpty() ? null : heavy;
+    } else {
+      light -= weight;
     }
-    light += weight - Math.max(0, entry.weight);
-    entry.weight = (int) weight;
+    entry.weight = WITHDRAWN;
+    return weight;
   }
 
   /** Returns whether {@link #clear} can account for every entry. */

@@ -105,7 +105,7 @@ public final class Member implements Registration {
       pair.previous = null;
       pair.next = null;
       past.add(pair.turn());
-      pair.group().holdings().remove(id, pair);
+      pair.group().removeHolding(id, pair);
     }
   }
 

@@ -3,6 +3,7 @@ package io.shrinker.core.account;
 import com.google.common.math.LongMath;
 import io.shrinker.api.Account;
 import io.shrinker.core.group.ByteCount;
+import io.shrinker.core.group.Event;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.group.Holding;
@@ -189,6 +190,16 @@ public final class Pair implements Account, Holding {
   @Override
   public long bytes() {
     return balance.get();
+  }
+
+  @Override
+  public long counted(Event event) {
+    return switch (event) {
+      case OBJECTS_SCANNED -> turn.examined;
+      case OBJECTS_FREED -> turn.objectsFreed;
+      case BYTES_FREED -> turn.bytesFreed;
+      default -> 0;
+    };
   }
 
   @Override

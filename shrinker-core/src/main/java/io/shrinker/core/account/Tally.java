@@ -11,6 +11,8 @@ public class Tally {
   long scanCalls;
   long objectsFreed;
   long nanos;
+  long examined;
+  long bytesFreed;
 
   /** Counts a call to count. */
   public final void counted() {
@@ -18,8 +20,10 @@ public class Tally {
   }
 
   /** Counts a call to scan. */
-  public final void scanned(int freed) {
+  public final void scanned(int examinedObjects, int freed, long bytes) {
     scanCalls++;
+    examined += examinedObjects;
+    bytesFreed = LongMath.saturatedAdd(bytesFreed, bytes);
     objectsFreed += freed;
   }
 

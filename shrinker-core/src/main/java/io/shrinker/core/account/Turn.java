@@ -3,7 +3,6 @@ package io.shrinker.core.account;
 import io.shrinker.core.schedule.Waiting;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The right to visit one pair, and what a visit hands on to the next. One thread has it at a time;
@@ -17,7 +16,7 @@ public final class Turn extends Tally {
 
   static {
     try {
-      VISITOR = MethodHandles.lookup().findVarHandle(Turn.class, "visitor", Thread.class);
+      VISITOR = MethodHandles.lookup().findVarHandle(Turn.class, "visitor", long.class);
     } catch (ReflectiveOperationException e) {
       throw new ExceptionInInitializerError(e);
     }
@@ -38,7 +37,8 @@ public final class Turn extends Tally {
   /** The number of visits, which may wrap. */
   public int visits;
 
-  private volatile @Nullable Thread visitor;
+  /** A thread's ID, or 0. Storing a reference in each old pair would burden the collector. */
+  private volatile long visitor;
 
   /** The longest that anyone has waited for the present visitor, in milliseconds. */
   private volatile int waitedMillis;
@@ -59,7 +59,7 @@ public final class Turn extends Tally {
   }
 
   private boolean tryTake() {
-    if (visitor != null || !VISITOR.compareAndSet(this, (Thread) null, Thread.currentThread())) {
+    if (visitor != 0 || !VISITOR.compareAndSet(this, 0L, Thread.currentThread().getId())) {
       return false;
     }
     if (waitedMillis != 0) {
@@ -70,12 +70,12 @@ public final class Turn extends Tally {
 
   /** Ends the visit. */
   public void release() {
-    VISITOR.setRelease(this, (Thread) null);
+    VISITOR.setRelease(this, 0L);
   }
 
   /** Returns whether this thread has the turn. */
   public boolean isMine() {
-    return Thread.currentThread().equals(visitor);
+    return Thread.currentThread().getId() == visitor;
   }
 
   /** Doubles the number of gentle visits that pass the pair by. */

@@ -3,6 +3,7 @@ package io.shrinker.core.bitmap;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -57,6 +58,9 @@ public final class SparseBitmap<T> {
       units = grown;
     }
     Unit unit = units[at];
+    if (slot % UNIT_SLOTS >= unit.values.length) {
+      unit.values = Arrays.copyOf(unit.values, 2 * Integer.highestOneBit(slot % UNIT_SLOTS));
+    }
     if (VALUE.getAndSet(unit.values, slot % UNIT_SLOTS, value) == null) {
       unit.size++;
     }
@@ -65,9 +69,10 @@ public final class SparseBitmap<T> {
   /** Vacates and unmarks the slot, if it has that very value. */
   public synchronized void remove(int slot, T value) {
     Unit unit = unitOf(slot);
-    if (unit == null || !VALUE.compareAndSet(unit.values, slot % UNIT_SLOTS, value, null)) {
+    if (unit == null || valueIn(unit, slot) != value) {
       return;
     }
+    VALUE.setVolatile(unit.values, slot % UNIT_SLOTS, null);
     unit.clear(markBit(slot));
     if (--unit.size == 0) {
       Unit[] old = units;
@@ -189,7 +194,9 @@ public final class SparseBitmap<T> {
 
   @SuppressWarnings("unchecked") // Only put stores values.
   private @Nullable T valueIn(Unit unit, int slot) {
-    return (T) VALUE.getVolatile(unit.values, slot % UNIT_SLOTS);
+    Object[] values = unit.values;
+    int at = slot % UNIT_SLOTS;
+    return at < values.length ? (T) VALUE.getVolatile(values, at) : null;
   }
 
   private static long markBit(int slot) {
@@ -198,7 +205,9 @@ public final class SparseBitmap<T> {
 
   private static final class Unit {
     final int number;
-    final Object[] values = new Object[UNIT_SLOTS];
+
+    /** As long as the highest slot needs. Written and replaced only under the bitmap's lock. */
+    volatile Object[] values = new Object[2];
 
     /** Marks in the low half, checking bits in the high half. */
     volatile long word;

@@ -20,6 +20,10 @@ public final class Cursor {
 
   private int skipped;
   private int skippedLastLap;
+  private int visits;
+  private int visitsLastLap;
+  private double objects;
+  private double objectsLastLap;
 
   /** 0 until the lap has a rate. */
   private double rate;
@@ -74,6 +78,22 @@ public final class Cursor {
     return skippedLastLap;
   }
 
+  /** Notes that a pair with that many objects has given its share. */
+  public void visited(long count) {
+    visits++;
+    objects += (double) count;
+  }
+
+  /** Returns the pairs that gave their share in the last lap. */
+  public int visitsLastLap() {
+    return visitsLastLap;
+  }
+
+  /** Returns the objects in those pairs. */
+  public double objectsLastLap() {
+    return objectsLastLap;
+  }
+
   /** Returns this lap's rate, which is the first that was proposed for it. */
   public double rate(double proposed) {
     if (rate == 0) {
@@ -88,6 +108,10 @@ public final class Cursor {
     levels = 0;
     skippedLastLap = skipped;
     skipped = 0;
+    visitsLastLap = visits;
+    visits = 0;
+    objectsLastLap = objects;
+    objects = 0;
   }
 
   private void move(int level, int holding, int child) {

@@ -1,5 +1,7 @@
 package io.shrinker.core.group;
 
+import com.google.common.collect.ImmutableList;
+
 /** The counters of a group, which {@link io.shrinker.api.GroupStats} explains. */
 public enum Event {
   OBJECTS_SCANNED,
@@ -10,5 +12,9 @@ public enum Event {
   LOW,
   HIGH,
   MAX,
-  REFUSAL
+  REFUSAL;
+
+  /** The counters that holdings keep a part of. */
+  static final ImmutableList<Event> OF_SCANS =
+      ImmutableList.of(OBJECTS_SCANNED, OBJECTS_FREED, BYTES_FREED);
 }

@@ -273,6 +273,18 @@ public final class GroupNode implements Group {
     }
   }
 
+  /** Takes a holding out, and keeps its counts. */
+  public void removeHolding(int id, Holding holding) {
+    synchronized (holdings) {
+      holdings.remove(id, holding);
+      for (Event event : Event.OF_SCANS) {
+        if (holding.counted(event) > 0) {
+          count(event, holding.counted(event));
+        }
+      }
+    }
+  }
+
   /** Marks a holding and the way down to it. The caller has fenced, as the bitmap requires. */
   public void mark(int id) {
     holdings.mark(id);

@@ -35,15 +35,25 @@ record GroupSnapshot(
         Math.min(usage, ledger.reserved()),
         Math.min(usage, ledger.offHeap()),
         bytesByShrinker(group),
-        group.counted(Event.OBJECTS_SCANNED),
-        group.counted(Event.OBJECTS_FREED),
-        group.counted(Event.BYTES_FREED),
+        withHoldings(group, Event.OBJECTS_SCANNED),
+        withHoldings(group, Event.OBJECTS_FREED),
+        withHoldings(group, Event.BYTES_FREED),
         group.counted(Event.RECLAIM_NANOS),
         group.counted(Event.GROUPS_VISITED),
         group.counted(Event.LOW),
         group.counted(Event.HIGH),
         group.counted(Event.MAX),
         group.counted(Event.REFUSAL));
+  }
+
+  private static long withHoldings(GroupNode group, Event event) {
+    synchronized (group.holdings()) { // So that a holding that leaves is counted once.
+      long sum = group.counted(event);
+      for (Holding holding : group.holdings().values()) {
+        sum = LongMath.saturatedAdd(sum, holding.counted(event));
+      }
+      return sum;
+    }
   }
 
   private static ImmutableMap<String, Long> bytesByShrinker(GroupNode group) {

@@ -7,4 +7,10 @@ public interface Holding {
 
   /** Returns the bytes charged. */
   long bytes();
+
+  /**
+   * Returns its part of a counter of scans. A group's own counters leave its present holdings out,
+   * so that a visit to a leaf writes to no counter that is shared.
+   */
+  long counted(Event event);
 }

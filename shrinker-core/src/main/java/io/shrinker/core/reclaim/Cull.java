@@ -40,18 +40,18 @@ final class Cull {
         thin(pair, shield);
       }
     }
+    long examined = pass.examined;
+    long objects = pass.objectsFreed;
+    long bytes = pass.bytesFreed;
     SparseBitmap<GroupNode> children = group.childSlots();
     for (int slot = children.nextMarked(0); slot >= 0; slot = children.nextMarked(slot + 1)) {
       GroupNode child = GroupNode.markedIn(children, slot);
       Shield below = child == null ? null : shield.below(child, !urgent);
       if (child != null && below != null && below.exposure() > 0) {
-        long examined = pass.examined;
-        long objects = pass.objectsFreed;
-        long bytes = pass.bytesFreed;
         walk(child, below);
-        pass.book(child, examined, objects, bytes);
       }
     }
+    pass.book(group, examined, objects, bytes);
     group.settle();
   }
 

@@ -67,18 +67,18 @@ final class Drop {
         empty(pair);
       }
     }
+    long examined = pass.examined;
+    long objects = pass.objectsFreed;
+    long bytes = pass.bytesFreed;
     SparseBitmap<GroupNode> children = group.childSlots();
     for (int slot = children.nextMarked(0); slot >= 0; slot = children.nextMarked(slot + 1)) {
       GroupNode child = GroupNode.markedIn(children, slot);
       if (child != null) {
-        long examined = pass.examined;
-        long objects = pass.objectsFreed;
-        long bytes = pass.bytesFreed;
         pass.groupsVisited++;
         walk(child);
-        pass.book(child, examined, objects, bytes);
       }
     }
+    pass.book(group, examined, objects, bytes);
     group.settle();
   }
 

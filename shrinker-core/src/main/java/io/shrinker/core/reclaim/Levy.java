@@ -28,6 +28,12 @@ final class Levy {
   /** The most of a pair that one lap takes to pay for its steps; more would gut small lists. */
   private static final double HIGHEST_EXTRA_RATE = 1.0 / 4;
 
+  /** A visit costs about as much as examining this many objects. */
+  private static final int OBJECTS_PER_VISIT = 4;
+
+  /** Fewer pairs than this stay in the processor's cache, where a visit costs little. */
+  private static final int MANY_PAIRS = 256;
+
   enum Result {
     /** More effort would get nothing from the pair either. */
     NOTHING,
@@ -43,6 +49,9 @@ final class Levy {
   private final Pass pass;
   private double rate;
   private double extraPerByte;
+  private double objectsForVisits;
+  private double rateForVisits;
+  private long lastCount;
   private boolean urgent;
   private boolean honourLow;
   private boolean slackForgone;
@@ -63,6 +72,18 @@ final class Levy {
     this.extraPerByte = extraPerByte;
     this.urgent = urgent;
     this.honourLow = honourLow;
+  }
+
+  /** Raises the rate among many small pairs, where a visit would cost more than its work. */
+  void payForVisits(int visits, double objects) {
+    boolean many = visits >= MANY_PAIRS;
+    objectsForVisits = many ? (double) visits * OBJECTS_PER_VISIT : 0;
+    rateForVisits = many ? objectsForVisits / objects : 0;
+  }
+
+  /** Returns the count of the pair that was visited last. */
+  long lastCount() {
+    return lastCount;
   }
 
   /** Returns whether the sweep can stop. */
@@ -91,6 +112,7 @@ final class Levy {
         return Result.NOTHING;
       }
       long count = visit.count();
+      lastCount = count;
       if (count == 0) {
         visit.settle();
       }
@@ -139,9 +161,10 @@ final class Levy {
     turn.credit = Math.min(turn.credit, 2.0 * count);
   }
 
-  /** Returns the pair's part of the objects that pay for a lap's fruitless steps. */
+  /** Returns the pair's part of the objects that pay for a lap's steps. */
   private double extra(Pair pair, long count) {
-    return Math.min(count * HIGHEST_EXTRA_RATE, pair.bytes() * extraPerByte);
+    double forVisits = Math.min(count * rateForVisits, objectsForVisits);
+    return Math.min(count * HIGHEST_EXTRA_RATE, Math.max(forVisits, pair.bytes() * extraPerByte));
   }
 
   /** Asks for no more objects than the credit, the demand and the protections call for. */

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One thread's reclaim of one subtree, and its running totals. A walk books to each group what was
- * done while it was inside it; closing the pass books the totals to the top and its ancestors.
+ * done below it; closing the pass books the totals to the top's ancestors.
  */
 final class Pass implements AutoCloseable {
   final Caller caller;
@@ -31,7 +31,9 @@ final class Pass implements AutoCloseable {
     this.caller = callers.open();
   }
 
-  /** Books to a group below the top what has been done since the totals stood at those figures. */
+  /**
+   * Books to a group what has been done in its children since the totals stood at those figures.
+   */
   void book(GroupNode group, long examinedBefore, long objectsBefore, long bytesBefore) {
     count(group, Event.OBJECTS_SCANNED, examined - examinedBefore);
     count(group, Event.OBJECTS_FREED, objectsFreed - objectsBefore);
@@ -49,7 +51,9 @@ final class Pass implements AutoCloseable {
     caller.close();
     long nanos = System.nanoTime() - startNanos;
     for (GroupNode group = top; group != null; group = group.above()) {
-      book(group, 0, 0, 0);
+      if (!group.equals(top)) {
+        book(group, 0, 0, 0);
+      }
       count(group, Event.GROUPS_VISITED, groupsVisited);
       count(group, Event.RECLAIM_NANOS, nanos);
     }

@@ -96,6 +96,7 @@ final class Sweep {
       }
       double rate = Math.min(1, effort * rate(exposed, highest));
       highest = Math.min(2 * highest, kept > 0 ? HIGHEST_PROTECTED_RATE : 1);
+      levy.payForVisits(cursor.visitsLastLap(), cursor.objectsLastLap());
       levy.beginLap(rate, (double) cursor.skippedLastLap() / exposed, urgent, honourLow);
       long before = pass.bytesFreed;
       hopeful = false;
@@ -143,12 +144,23 @@ final class Sweep {
       cursor.moveToHolding(level, result == Levy.Result.UNFINISHED ? id : id + 1);
       if (result == Levy.Result.NOTHING || result == Levy.Result.BARREN) {
         cursor.skip();
+      } else if (result == Levy.Result.FINISHED) {
+        cursor.visited(levy.lastCount());
       }
       hopeful |= result != Levy.Result.NOTHING;
       if (levy.hasEnough()) {
         return true;
       }
     }
+    long examined = pass.examined;
+    long objects = pass.objectsFreed;
+    long bytes = pass.bytesFreed;
+    boolean enough = walkChildren(group, shield, level);
+    pass.book(group, examined, objects, bytes);
+    return enough;
+  }
+
+  private boolean walkChildren(GroupNode group, Shield shield, int level) {
     SparseBitmap<GroupNode> children = group.childSlots();
     for (int slot = children.nextMarked(cursor.child(level));
         slot >= 0;
@@ -168,11 +180,7 @@ final class Sweep {
       cursor.skip();
       return false;
     }
-    long examined = pass.examined;
-    long objects = pass.objectsFreed;
-    long bytes = pass.bytesFreed;
     boolean enough = walk(child, shield, level);
-    pass.book(child, examined, objects, bytes);
     if (!enough) {
       child.settle();
     }

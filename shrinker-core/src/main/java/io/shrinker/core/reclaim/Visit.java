@@ -142,7 +142,7 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
     long bytes = Math.max(0, Math.max(turn.released, before - pair.bytes()));
     pass.bytesFreed = LongMath.saturatedAdd(pass.bytesFreed, bytes);
     if (result == null || result.examined() > maxObjects) {
-      turn.scanned(0);
+      turn.scanned(0, 0, bytes);
       fail(
           failure != null
               ? "threw from scan"
@@ -163,7 +163,7 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
   }
 
   private void record(ScanResult result, long bytes) {
-    turn.scanned(result.freed());
+    turn.scanned(result.examined(), result.freed(), bytes);
     examined += result.examined();
     freed += result.freed();
     pass.examined += result.examined();
