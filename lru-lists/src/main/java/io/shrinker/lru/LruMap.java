@@ -3,7 +3,6 @@ package io.shrinker.lru;
 import static com.google.common.base.Preconditions.checkArgument;
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.math.LongMath;
 import io.shrinker.api.Group;
 import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.lru.slots.MapShrinker;
@@ -127,8 +126,7 @@ public final class LruMap<K, V> implements AutoCloseable {
     private final ShrinkerRegistry registry;
     private final String name;
     private long entryOverhead = SlotMap.slotBytes();
-    private ToLongBiFunction<? super K, ? super V> weigher =
-        (key, value) -> LongMath.saturatedAdd(Estimator.sizeOf(key), Estimator.sizeOf(value));
+    private ToLongBiFunction<? super K, ? super V> weigher = Estimator::weigh;
 
     private Builder(ShrinkerRegistry registry, String name) {
       this.registry = registry;

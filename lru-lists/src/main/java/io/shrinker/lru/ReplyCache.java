@@ -6,6 +6,7 @@ import io.shrinker.lru.reply.Ages;
 import io.shrinker.lru.reply.Call;
 import io.shrinker.lru.reply.Capacity;
 import io.shrinker.lru.reply.Replies;
+import io.shrinker.lru.weight.Estimator;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.RejectedExecutionException;
@@ -215,7 +216,7 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
 
     private final ShrinkerRegistry registry;
     private final String name;
-    private Replies.Weigher weigher = Replies::estimate;
+    private Replies.Weigher weigher = Estimator::weigh;
     private @Nullable LongSupplier clock;
     private Duration minimumAge = Duration.ofMillis(1100);
     private Duration expireAfter = Duration.ofMinutes(2);

@@ -1,6 +1,5 @@
 package io.shrinker.lru;
 
-import com.google.common.math.LongMath;
 import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
 import io.shrinker.api.ShrinkerOptions;
@@ -114,8 +113,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     private final ShrinkerRegistry registry;
     private final String name;
     private ShrinkerOptions options = ShrinkerOptions.defaults();
-    private ToLongBiFunction<? super K, ? super V> weigher =
-        (key, value) -> LongMath.saturatedAdd(Estimator.sizeOf(key), Estimator.sizeOf(value));
+    private ToLongBiFunction<? super K, ? super V> weigher = Estimator::weigh;
     private long entryOverhead = -1;
     private long afterWrite = Expiry.NEVER;
     private long afterAccess = Expiry.NEVER;

@@ -33,7 +33,7 @@ final class Scale<K, V> implements ToLongBiFunction<K, V> {
         failure = thrown;
       }
     }
-    long contents = LongMath.saturatedAdd(Estimator.sizeOf(key), Estimator.sizeOf(value));
+    long contents = Estimator.weigh(key, value);
     return LongMath.saturatedAdd(contents, ENTRY_OVERHEAD);
   }
 

@@ -96,11 +96,6 @@ public final class Replies implements Shrinker, Shared {
     }
   }
 
-  /** The default weigher. */
-  public static long estimate(Object key, @Nullable Object reply) {
-    return LongMath.saturatedAdd(Estimator.sizeOf(key), Estimator.sizeOf(reply));
-  }
-
   /** Reads the clock. */
   public long now() {
     return clock.getAsLong();
@@ -214,7 +209,7 @@ public final class Replies implements Shrinker, Shared {
       }
     } catch (RuntimeException e) {
       misweighed.note(now, "estimated a reply's size, as its weigher failed", e);
-      bytes = estimate(call.key, reply);
+      bytes = Estimator.weigh(call.key, reply);
     }
     return LongMath.saturatedAdd(
         bytes, LongMath.saturatedAdd(ENTRY_BYTES, Estimator.sizeOf(call.fingerprint)));

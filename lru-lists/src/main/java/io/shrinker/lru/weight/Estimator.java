@@ -1,5 +1,6 @@
 package io.shrinker.lru.weight;
 
+import com.google.common.math.LongMath;
 import org.jspecify.annotations.Nullable;
 
 /** Estimates the heap that an object keeps alive. Thread-safe. */
@@ -20,6 +21,11 @@ public final class Estimator {
     }
     long bytes = Leaves.sizeOf(root);
     return bytes == Leaves.NOT_A_LEAF ? new Survey().measure(root) : bytes;
+  }
+
+  /** The default weigher: returns the bytes of a key and its value together. */
+  public static long weigh(@Nullable Object key, @Nullable Object value) {
+    return LongMath.saturatedAdd(sizeOf(key), sizeOf(value));
   }
 
   /** Returns the bytes of one instance of {@code type}; of an empty one, for an array type. */
