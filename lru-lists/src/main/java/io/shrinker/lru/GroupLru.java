@@ -275,7 +275,7 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
     protected Node() {}
 
     /** Returns whether this item is on a list. Reclaim may change that at any moment. */
-    public final boolean isListed() {
+    final boolean isListed() {
       return list != null;
     }
 

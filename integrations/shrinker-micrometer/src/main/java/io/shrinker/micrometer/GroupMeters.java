@@ -45,7 +45,7 @@ final class GroupMeters {
     events("high", GroupStats::highEvents);
     events("max", GroupStats::maxEvents);
     meters.counter(
-        "shrinker.group.reclaimed",
+        "shrinker.group.freed",
         BYTES,
         "Memory that reclaim took from the subtree",
         group,

@@ -30,13 +30,13 @@ final class ManagerMeters {
         root,
         it -> it.stats().objectsScanned());
     meters.counter(
-        "shrinker.reclaim.evicted",
+        "shrinker.reclaim.freed.objects",
         OBJECTS,
         "Objects that reclaim freed",
         root,
         it -> it.stats().objectsFreed());
     meters.counter(
-        "shrinker.reclaim.freed",
+        "shrinker.reclaim.freed.bytes",
         BYTES,
         "Memory that reclaim freed",
         root,
