@@ -1,6 +1,8 @@
 package io.shrinker.lru;
 
+import java.util.HashSet;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
@@ -13,7 +15,7 @@ final class Load<V> {
 
   private final CompletableFuture<Outcome<V>> outcome = new CompletableFuture<>();
 
-  /** The thread that is inside the loader, if any. */
+  /** The thread that is inside the loader or storing its value, if any. */
   private volatile @Nullable Thread loader = Thread.currentThread();
 
   /** Whether the key was put or invalidated meanwhile. Published by {@link #complete}. */
@@ -22,6 +24,11 @@ final class Load<V> {
   /** Notes that the loader has returned, though its future may not have completed. */
   void leaveLoader() {
     loader = null;
+  }
+
+  /** Notes that the load now waits for this thread, whose callbacks may ask for the key. */
+  void resumeHere() {
+    loader = Thread.currentThread();
   }
 
   void complete(@Nullable V value, @Nullable Throwable failure) {
@@ -54,19 +61,20 @@ final class Load<V> {
 
   /** Fails if this load is waiting, directly or through other threads, for the present thread. */
   void refuseCycle() {
-    if (leadsTo(Thread.currentThread(), AWAITED.size())) {
+    if (leadsTo(Thread.currentThread(), new HashSet<>())) {
       throw new IllegalStateException("recursive load: the key's loader is waiting for this call");
     }
   }
 
-  private boolean leadsTo(Thread self, int stepsLeft) {
+  private boolean leadsTo(Thread self, Set<Thread> passed) {
     Thread thread = loader;
     if (thread == null || thread.equals(self)) {
       return thread != null;
     }
-    Load<?> next = stepsLeft < 0 ? null : AWAITED.get(thread);
+    // A cycle of other threads ends the search. AWAITED.size() is no bound: it can read too low.
+    Load<?> next = !passed.add(thread) ? null : AWAITED.get(thread);
     // The second look at the loader shows that the thread was not waiting for some later reason.
-    return next != null && next.leadsTo(self, stepsLeft - 1) && loader != null;
+    return next != null && next.leadsTo(self, passed) && thread.equals(loader);
   }
 
   private record Outcome<V>(@Nullable V value, @Nullable Throwable failure) {

@@ -143,6 +143,7 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
   /** Caches a load's value if it is still wanted, and lets the waiters go whatever happens. */
   private void finish(
       K key, Load<V> load, long start, @Nullable V value, @Nullable Throwable loaderFailure) {
+    load.resumeHere();
     Throwable failure = loaderFailure;
     long nanos = 0;
     try {

@@ -14,6 +14,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -55,6 +56,17 @@ class CacheLoadTest extends CacheFixture {
         });
     assertThat(loads).hasValue(20_000);
     assertThat(view.stats().loads()).isEqualTo(20_000);
+  }
+
+  @Test
+  void aCallbackThatAsksForTheKeyWhileItsFutureIsStoredFailsInsteadOfHanging() throws Exception {
+    AtomicReference<CacheView<Object, Long>> self = new AtomicReference<>();
+    self.set(build(weighed().weigher((key, value) -> self.get().get(key, same -> 2L))).in(acme));
+    CompletableFuture<Long> source = new CompletableFuture<>();
+    CompletableFuture<Long> result = self.get().getAsync("k", key -> source);
+    finish(start(() -> source.complete(1L)));
+    assertThatThrownBy(result::join).hasMessageContaining("recursive load");
+    assertThat(self.get().size()).isZero();
   }
 
   @Test
