@@ -22,8 +22,8 @@ public final class Jmh {
     options
         .include(Pattern.quote(benchmark.getName() + "." + method) + "$")
         .threads(2)
-        .forks(quick ? 1 : 3)
-        .warmupIterations(3)
+        .forks(quick ? 1 : 2)
+        .warmupIterations(quick ? 5 : 4)
         .warmupTime(iteration)
         .measurementIterations(quick ? 4 : 5)
         .measurementTime(iteration)
