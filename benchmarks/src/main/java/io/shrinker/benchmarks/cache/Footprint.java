@@ -3,6 +3,10 @@ package io.shrinker.benchmarks.cache;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.shrinker.api.Group;
+import io.shrinker.api.Registration;
+import io.shrinker.api.ScanRequest;
+import io.shrinker.api.ScanResult;
+import io.shrinker.api.Shrinker;
 import io.shrinker.benchmarks.harness.Ratios;
 import io.shrinker.benchmarks.harness.Zipf;
 import io.shrinker.core.MemoryManager;
@@ -13,6 +17,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 /** The heap that caches hold beyond their keys and values, read after full collections. */
@@ -34,7 +39,9 @@ public final class Footprint {
       Ratios.print("Bytes an entry after much eviction, " + entries + " entries", bytes);
     }
     Map<String, Double> bytes = new LinkedHashMap<>();
-    bytes.put("shrinker", bytesPerView());
+    double withAccount = bytesPerView();
+    bytes.put("shrinker", withAccount);
+    bytes.put("less its account", withAccount - bytesPerAccount());
     bytes.put("caffeine-same-thread", bytesPerCaffeine());
     Ratios.print("Bytes for a tenant with one entry", bytes);
   }
@@ -64,14 +71,38 @@ public final class Footprint {
   private static double bytesPerView() {
     try (MemoryManager manager = MemoryManager.create()) {
       ShrinkableCache<Integer, Integer> cache = Store.cacheOf(manager);
-      List<Group> groups =
-          IntStream.range(0, TENANTS).mapToObj(i -> manager.root().child("t" + i)).toList();
-      long before = liveBytes();
-      groups.forEach(group -> cache.in(group).put(VALUE, VALUE));
-      double bytes = (double) (liveBytes() - before) / TENANTS;
-      Reference.reachabilityFence(groups);
-      return bytes;
+      return bytesPerGroup(manager, group -> cache.in(group).put(VALUE, VALUE));
     }
+  }
+
+  /** Counts what the manager keeps for any shrinker that has charged a group. */
+  private static double bytesPerAccount() {
+    Shrinker idle =
+        new Shrinker() {
+          @Override
+          public long count(Group group) {
+            return 0;
+          }
+
+          @Override
+          public ScanResult scan(ScanRequest request) {
+            return ScanResult.of(0, 0);
+          }
+        };
+    try (MemoryManager manager = MemoryManager.create()) {
+      Registration registration = manager.register("idle", idle);
+      return bytesPerGroup(manager, group -> registration.account(group).charge(1));
+    }
+  }
+
+  private static double bytesPerGroup(MemoryManager manager, Consumer<Group> use) {
+    List<Group> groups =
+        IntStream.range(0, TENANTS).mapToObj(i -> manager.root().child("t" + i)).toList();
+    long before = liveBytes();
+    groups.forEach(use);
+    double bytes = (double) (liveBytes() - before) / TENANTS;
+    Reference.reachabilityFence(groups);
+    return bytes;
   }
 
   private static double bytesPerCaffeine() {
