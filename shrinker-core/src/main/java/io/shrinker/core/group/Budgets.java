@@ -83,7 +83,11 @@ public final class Budgets {
     if (wire != null && wire.refersTo(null)) {
       Watcher present = watcher;
       if (present != null) {
-        present.poll();
+        try {
+          present.poll();
+        } catch (OutOfMemoryError ignored) {
+          // The caller may be halfway through a charge or a sweep. The next poll tries again.
+        }
       }
     }
   }
@@ -102,7 +106,11 @@ public final class Budgets {
   public void noteReservation(long bytes, boolean closing) {
     Watcher present = watcher;
     if (present != null) {
-      present.reserved(bytes, closing);
+      try {
+        present.reserved(bytes, closing);
+      } catch (OutOfMemoryError ignored) {
+        // It is only a hint, and a reservation that is being closed has yet to be uncharged.
+      }
     }
   }
 

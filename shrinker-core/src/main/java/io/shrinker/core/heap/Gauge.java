@@ -4,7 +4,6 @@ import io.shrinker.core.group.Budgets;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.group.Ledger;
-import io.shrinker.core.group.Protection;
 import io.shrinker.core.report.Warnings;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
@@ -87,17 +86,25 @@ final class Gauge implements Budgets.Watcher {
     boolean emergency =
         airbag.wasCleared() && controller.isEmergencyWithoutAirbag(Collectors.usedNow(), charged());
     long full = collectors.fullCollections();
-    if (!emergency && full != fullCollectionsSeen) {
-      emergency =
-          controller.isFull(
-              (double) withoutAirbag(collectors.leftByFullCollection()), collectors.usable());
+    try {
+      if (!emergency && full != fullCollectionsSeen) {
+        emergency =
+            controller.isFull(
+                (double) withoutAirbag(collectors.leftByFullCollection()), collectors.usable());
+      }
+      if (emergency && top.isMarked()) {
+        alarm.raise();
+        cutBudget();
+      }
+    } finally {
+      fullCollectionsSeen = full; // Figures that cannot be read must not fail every later poll.
     }
-    if (emergency && top.isMarked()) {
-      alarm.raise();
-      budgets.setByHeap(Math.min(budgets.byHeap(), protectedBytes()), true);
-    }
-    fullCollectionsSeen = full;
     return alarm.isOn();
+  }
+
+  /** Lowers the budget to what an emergency leaves, under no lock. */
+  void cutBudget() {
+    budgets.setByHeap(Math.min(budgets.byHeap(), Shelter.heapBytes(top)), true);
   }
 
   private void readAndPublish() {
@@ -157,15 +164,8 @@ final class Gauge implements Budgets.Watcher {
     }
     // Looks again, because soundAlarm holds no lock, and the line above may have undone its work.
     if (alarm.isOn()) {
-      budgets.setByHeap(Math.min(budget, protectedBytes()), true);
+      budgets.setByHeap(Math.min(budget, Shelter.heapBytes(top)), true);
     }
-  }
-
-  private long protectedBytes() {
-    Protection protection = root.protection();
-    return protection == null
-        ? 0
-        : Math.max(protection.min().ofChildren(), protection.low().ofChildren());
   }
 
   @Override

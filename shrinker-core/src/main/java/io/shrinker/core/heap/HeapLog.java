@@ -1,6 +1,7 @@
 package io.shrinker.core.heap;
 
 import java.util.Locale;
+import java.util.concurrent.locks.ReentrantLock;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -11,11 +12,23 @@ final class HeapLog {
   /** Drift is reported from this factor, and again each time that it has doubled. */
   private static final double NOTABLE_DRIFT = 2;
 
+  private final ReentrantLock lock = new ReentrantLock();
   private boolean exhausted;
   private double driftToReport = NOTABLE_DRIFT;
   private long emergenciesToReport = 1;
 
-  synchronized void note(Status now) {
+  /** Waits for no other thread, or a log that is blocked would hold each new watcher in turn. */
+  void note(Status now) {
+    if (lock.tryLock()) {
+      try {
+        write(now);
+      } finally {
+        lock.unlock();
+      }
+    }
+  }
+
+  private void write(Status now) {
     if (now.exhausted() != exhausted) {
       exhausted = now.exhausted();
       if (exhausted) {

@@ -35,11 +35,11 @@ public final class HeapWatch {
   private static final double DEFLATE_BELOW = 0.1;
   private static final double INFLATE_UP_TO = 0.85;
 
+  final Gauge gauge;
   private final GroupNode root;
   private final Reclaimer reclaimer;
   private final long deadlineNanos;
   private final ReferenceQueue<Object> news = new ReferenceQueue<>();
-  private final Gauge gauge;
   private final HeapLog log = new HeapLog();
   private final Warnings warnings = new Warnings(HeapWatch.class);
   private final Daemons threads = new Daemons("heap");
@@ -95,11 +95,14 @@ public final class HeapWatch {
     }
   }
 
-  private void step() {
+  void step() {
     stepNanos = System.nanoTime();
     gauge.poll();
     long call = gauge.alarm.call();
     boolean emergency = gauge.alarm.isOn();
+    if (emergency) {
+      gauge.cutBudget(); // Whoever raised the alarm may not have got that far.
+    }
     reclaimer.relieveHeap(root);
     reclaimer.pressUncharged(root, gauge.takeExcessShare());
     if (emergency) {
