@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 
 import io.shrinker.api.Group;
+import io.shrinker.api.Limits;
+import io.shrinker.api.Reservation;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.core.container.Host;
 import java.nio.file.Path;
@@ -73,6 +75,38 @@ class PressureSourceTest {
       assertThat(manager.offHeapBudget()).isEqualTo(8_000);
       assertThat(log.lines())
           .contains("Pressure source a allows 3000 bytes, and 10000 are charged");
+    }
+  }
+
+  @Test
+  void aChargeThatCannotFitBesideMinsOrReservationsEvictsNothing() {
+    try (MemoryManager manager = manual().heapSource("fixed", charged -> 10_000).build()) {
+      manager.maintain();
+      Holder holder = new Holder(manager, "heap", ShrinkerOptions.defaults());
+      Group plain = manager.root().child("plain");
+      holder.fill(plain, 20, 100);
+      Reservation reservation = manager.root().reserve(8_000);
+      assertThat(holder.put(plain, 3_000)).isFalse();
+      assertThat(holder.size(plain)).isEqualTo(20);
+      reservation.close();
+
+      Group kept = ManagerFixture.child(manager.root(), "kept", Limits.none().withMin(8_000));
+      holder.fill(kept, 80, 100);
+      assertThat(holder.put(plain, 3_000)).isFalse();
+      assertThat(holder.size(plain)).isEqualTo(20);
+      assertThat(holder.put(plain, 2_000)).isTrue();
+    }
+  }
+
+  @Test
+  void aMinOverOneKindOfBytesTakesNothingFromTheOtherBudget() {
+    try (MemoryManager manager = manual().heapSource("fixed", charged -> 1_000).build()) {
+      manager.maintain();
+      Group kept = ManagerFixture.child(manager.root(), "kept", Limits.none().withMin(8_000));
+      offHeap(manager).fill(kept, 80, 100);
+      Holder holder = new Holder(manager, "heap", ShrinkerOptions.defaults());
+      holder.fill(manager.root().child("plain"), 30, 100);
+      assertThat(manager.root().usage()).isBetween(8_100L, 9_000L);
     }
   }
 

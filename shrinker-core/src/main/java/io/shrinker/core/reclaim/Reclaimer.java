@@ -51,7 +51,7 @@ public final class Reclaimer implements Enforcer {
   /** Returns false if emptying every cache would still leave no room in the budget. */
   private static boolean couldFitBudget(GroupNode group, Kind kind, long bytes) {
     long budget = group.tree().budgets().of(kind);
-    if (bytes <= budget) {
+    if (budget == Limits.UNLIMITED || bytes <= budget - immovable(group, kind)) {
       return true;
     }
     for (GroupNode level = group; level.above() != null; level = level.above()) {
@@ -60,6 +60,15 @@ public final class Reclaimer implements Enforcer {
       }
     }
     return false;
+  }
+
+  /** Returns a lower bound on the part of a budget that no reclaim for this group can free. */
+  private static long immovable(GroupNode group, Kind kind) {
+    GroupNode root = group.tree().root();
+    long kept = Admission.keptByOthers(root, group); // Of both kinds.
+    return kind == Kind.OFF_HEAP
+        ? Math.max(0, kept - root.ledger().onHeap())
+        : Math.max(root.ledger().reserved(), kept - root.ledger().offHeap());
   }
 
   private boolean keepBudgetOrUndo(GroupNode group, Kind kind, long bytes) {
