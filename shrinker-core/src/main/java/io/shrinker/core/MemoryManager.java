@@ -303,9 +303,27 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
       return this;
     }
 
-    /** Makes the manager and starts its timer. */
+    /**
+     * Makes the manager and starts its timer.
+     *
+     * @throws IllegalStateException if the runtime lacks a module that a setting needs
+     */
     public MemoryManager build() {
+      if (watchHeap) {
+        requireModule("jdk.management", "watchHeap");
+      }
+      if (jmx) {
+        requireModule("java.management", "jmx");
+      }
       return new MemoryManager(this);
+    }
+
+    private static void requireModule(String module, String setting) {
+      if (ModuleLayer.boot().findModule(module).isEmpty()) {
+        throw new IllegalStateException(
+            "this runtime lacks the module %s: add it, or set %s(false)"
+                .formatted(module, setting));
+      }
     }
   }
 }
