@@ -82,6 +82,12 @@ final class Controller {
   private long usable;
   private boolean exhausted;
 
+  // The last reading, and what stood before it.
+  private boolean lastWasYoung;
+  private long lastNanos;
+  private double suspectedBefore;
+  private double surgeBefore;
+
   /**
    * Starts from the heap's state before anything is charged.
    *
@@ -103,7 +109,16 @@ final class Controller {
   /** Takes in a collection. */
   Verdict observe(Reading now) {
     drift.observe(now);
-    double suspectedBefore = estimate.suspected();
+    if (now.scope() == Scope.FULL && lastWasYoung && now.nanos() == lastNanos) {
+      // A young collection that gave way to a full one counted all its garbage as a rise.
+      surge = surgeBefore;
+      surgeNanos = now.nanos();
+    } else {
+      suspectedBefore = estimate.suspected();
+      surgeBefore = surgeAt(now.nanos());
+    }
+    lastWasYoung = now.scope() == Scope.YOUNG;
+    lastNanos = now.nanos();
     double provenBefore = estimate.proven();
     boolean cleared = estimate.observe(now, drift.factor());
     double rise = estimate.suspected() - suspectedBefore;

@@ -108,6 +108,22 @@ class ControllerTest {
   }
 
   @Test
+  void aYoungCollectionThatGivesWayToAFullOneIsJudgedByTheFullOne() {
+    for (long rise : new long[] {0, 100}) {
+      charged = everCharged = 0;
+      start(GENERATIONS);
+      charge(400);
+      collect(Scope.FULL, 420);
+      long before = budgetAfter(0);
+      everCharged += 280;
+      collect(Scope.YOUNG, 700 + rise);
+      now -= 100 * MILLIS; // One poll finds both.
+      collect(Scope.FULL, 420 + rise);
+      assertThat(budgetAfter(0)).isEqualTo(before - 2 * rise);
+    }
+  }
+
+  @Test
   void floatingGarbageNeverCostsAModestCacheAnything() {
     start(CONCURRENT);
     charge(200);
