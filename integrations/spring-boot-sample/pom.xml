@@ -16,6 +16,7 @@
 
   <properties>
     <maven.compiler.parameters>true</maven.compiler.parameters>
+    <japicmp.skip>true</japicmp.skip>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
     <maven.javadoc.skip>true</maven.javadoc.skip>
