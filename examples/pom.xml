@@ -11,7 +11,15 @@
 
   <artifactId>examples</artifactId>
   <name>Shrinker command and samples</name>
-  <description>The shrinker command, and the samples that the docs quote.</description>
+  <description>The shrinker command, and the samples that the docs quote. Never installed.</description>
+
+  <properties>
+    <japicmp.skip>true</japicmp.skip>
+    <maven.install.skip>true</maven.install.skip>
+    <maven.deploy.skip>true</maven.deploy.skip>
+    <maven.javadoc.skip>true</maven.javadoc.skip>
+    <maven.source.skip>true</maven.source.skip>
+  </properties>
 
   <dependencies>
     <dependency>
@@ -39,6 +47,11 @@
       <groupId>org.apache.commons</groupId>
       <artifactId>commons-csv</artifactId>
       <version>1.14.1</version>
+    </dependency>
+    <dependency>
+      <groupId>com.tngtech.archunit</groupId>
+      <artifactId>archunit</artifactId>
+      <scope>test</scope>
     </dependency>
   </dependencies>
 
