@@ -38,7 +38,7 @@ public interface GroupStats {
   /** Returns the time spent in reclaim that was aimed at this group or a descendant. */
   long reclaimNanos();
 
-  /** Returns how many times that reclaim entered a group below the one that it was aimed at. */
+  /** Returns how often such reclaim entered a group below the one that it was aimed at. */
   long groupsVisited();
 
   /** Returns how often memory was taken from under a low protection. */

@@ -17,7 +17,10 @@ public final class HeapStats {
     return status.capacity();
   }
 
-  /** Returns the bytes that heap shrinkers and reservations may hold together. */
+  /**
+   * Returns the bytes that the state of the heap lets heap shrinkers and reservations hold. Another
+   * pressure source may set {@link MemoryManager#heapBudget} lower.
+   */
   public long budget() {
     return status.budget();
   }

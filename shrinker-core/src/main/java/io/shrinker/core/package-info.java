@@ -6,6 +6,9 @@
  * tree. A limit asks <em>reclaim</em> for bytes. Reclaim follows the <em>bitmaps</em> to the pairs
  * of shrinker and group that hold something, and makes the <em>callbacks</em>. The holder frees and
  * uncharges. The sub-packages bear those names, and none is exported.
+ *
+ * <p>The <em>heap</em>, the <em>container</em> and each {@link io.shrinker.core.PressureSource}
+ * only move the root's budgets. Operators look in through <em>jmx</em> and <em>jfr</em>.
  */
 @NullMarked
 package io.shrinker.core;

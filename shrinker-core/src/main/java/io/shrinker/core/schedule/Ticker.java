@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
-/** The manager's one standing thread. Its steps only hand work on, so it cannot get stuck. */
+/** The manager's timer thread. Its steps only hand work on, so it cannot get stuck. */
 public final class Ticker {
   private final Warnings warnings = new Warnings(Ticker.class);
   private final long periodNanos;
