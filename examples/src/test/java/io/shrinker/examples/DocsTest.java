@@ -25,7 +25,7 @@ class DocsTest {
         samples.add(Files.readString(file));
       }
     }
-    List<Path> pages = files(".md", "README.md", "docs");
+    List<Path> pages = files(".md", "README.md", "CONTRIBUTING.md", "docs");
     assertThat(pages).contains(ROOT.resolve("README.md"));
     assertThat(unquoted(Files.readString(pages.get(0)), List.of())).isNotEmpty();
     for (Path page : pages) {
