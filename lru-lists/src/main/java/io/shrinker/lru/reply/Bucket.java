@@ -6,23 +6,18 @@ import org.jspecify.annotations.Nullable;
  * The replies that some threads have stored, in order of age. Thread-safe.
  *
  * <p>Only finished calls are in the queue, so a running call is never evicted, and they leave only
- * from its old end. The monitor guards the queue, and is held for each write to the {@link Table}.
+ * from its old end. The monitor guards the queue, and is held for each write to the {@link Index}.
  */
 final class Bucket {
-  private final Table table;
+  private final Index index;
   private final Capacity capacity;
   private volatile @Nullable Call oldest;
   private @Nullable Call newest;
   private boolean closed;
 
-  Bucket(Table table, Capacity capacity) {
-    this.table = table;
+  Bucket(Index index, Capacity capacity) {
+    this.index = index;
     this.capacity = capacity;
-  }
-
-  /** Returns the call that has the key, which is this one if none had. */
-  synchronized Call claim(Call call) {
-    return table.claim(call);
   }
 
   /** Keeps a reply, which allocates nothing. Returns whether it is the only one. */
@@ -31,7 +26,7 @@ final class Bucket {
     // The clock was read before the lock was taken, and the queue must stay in order.
     call.finish(reply, last != null && now - last.finishedAt < 0 ? last.finishedAt : now);
     if (closed) {
-      table.remove(call);
+      index.remove(call);
       capacity.release();
       return false;
     }
@@ -46,7 +41,7 @@ final class Bucket {
 
   /** Removes a call that has no reply. */
   synchronized void forget(Call call) {
-    table.remove(call);
+    index.remove(call);
   }
 
   /** Removes a reply if it is still the oldest. Its slot is released, or else is the caller's. */
@@ -62,7 +57,7 @@ final class Bucket {
       newest = null;
     }
     call.newer = null;
-    table.remove(call);
+    index.remove(call);
     return true;
   }
 

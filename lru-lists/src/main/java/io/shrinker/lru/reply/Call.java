@@ -1,5 +1,6 @@
 package io.shrinker.lru.reply;
 
+import io.shrinker.lru.slots.Table;
 import java.lang.reflect.Modifier;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -8,8 +9,8 @@ import org.jspecify.annotations.Nullable;
  * One run of a request: running, then either finished or abandoned.
  *
  * <p>A call is its own key in the table. It remembers its hash, so a key that is changed later can
- * still be removed. It has no type parameters because the JDK's map sorts colliding keys only if
- * their class is exactly {@code Comparable} to itself.
+ * still be removed. It has no type parameters because the table's overflow map sorts colliding keys
+ * only if their class is exactly {@code Comparable} to itself.
  */
 public final class Call implements Comparable<Call> {
   final Object key;
@@ -26,6 +27,7 @@ public final class Call implements Comparable<Call> {
 
   // Under the bucket's lock.
   @Nullable Call newer;
+  int slot = Table.NONE;
   boolean leaving;
 
   private @Nullable Object reply;

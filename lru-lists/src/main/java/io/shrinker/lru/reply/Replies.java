@@ -25,8 +25,8 @@ import org.jspecify.annotations.Nullable;
  * same memory. They share the slots, so a young reply is not evicted while the cache has room or an
  * old one. Only {@link #admit} evicts the young.
  *
- * <p>One bucket is locked at a time, except by {@link Table#compact}, which takes all in order.
- * None is locked while charging, weighing or logging.
+ * <p>One bucket is locked at a time, except by the {@link Index}, which takes all to resize. None
+ * is locked while charging, weighing or logging.
  */
 public final class Replies implements Shrinker, Shared {
   /** 16 locks keep threads apart, and are few enough to search for the oldest reply. */
@@ -41,9 +41,9 @@ public final class Replies implements Shrinker, Shared {
   /** How long an expired reply, which is never given out, may stay charged. */
   private static final Duration UPKEEP_PERIOD = Duration.ofSeconds(5);
 
-  /** A call, its node in the map (a header, a hash, three references) and two table slots. */
+  /** A call and its place in the index. */
   private static final long ENTRY_BYTES =
-      Estimator.shallowSizeOf(Call.class) + 20 + 5L * Estimator.referenceBytes();
+      Estimator.shallowSizeOf(Call.class) + Index.BYTES_PER_CALL;
 
   /** Gives the bytes of a key and its reply. */
   public interface Weigher {
@@ -56,7 +56,7 @@ public final class Replies implements Shrinker, Shared {
       String name, Weigher weigher, @Nullable LongSupplier clock, long overdraft, boolean strict) {}
 
   private final Bucket[] buckets = new Bucket[1 << BUCKET_BITS];
-  private final Table table = new Table();
+  private final Index index = new Index(buckets);
   private final Capacity capacity;
   private final Settings settings;
   private final String subject;
@@ -79,7 +79,7 @@ public final class Replies implements Shrinker, Shared {
     this.ages = ages;
     String name = CharMatcher.javaIsoControl().replaceFrom(settings.name(), '?');
     subject = "reply cache " + name + " in group " + group.path();
-    Arrays.setAll(buckets, i -> new Bucket(table, capacity));
+    Arrays.setAll(buckets, i -> new Bucket(index, capacity));
     registration = registry.register(settings.name(), this);
     try {
       clock = Objects.requireNonNullElse(settings.clock(), registration.clock());
@@ -105,10 +105,7 @@ public final class Replies implements Shrinker, Shared {
   @SuppressWarnings("ReferenceEquality") // A duplicate is equal, but not the same.
   public @Nullable Call claim(Call call, long now) {
     while (true) {
-      Call holder = table.find(call);
-      if (holder == null) {
-        holder = bucketOf(call).claim(call);
-      }
+      Call holder = index.claim(call);
       // Asked after the claim: close drops replies, and a retry that races with it must not run.
       if (registration.isClosed()) {
         bucketOf(call).forget(call);
@@ -234,7 +231,6 @@ public final class Replies implements Shrinker, Shared {
   @Override
   public ScanResult scan(ScanRequest request) {
     long now = now();
-    table.notePeak();
     int freed = 0;
     long bytes = 0;
     while (freed < request.maxObjects() && bytes < request.bytesWanted()) {
@@ -249,7 +245,7 @@ public final class Replies implements Shrinker, Shared {
     }
     if (freed > 0) {
       capacity.lower();
-      table.compact(buckets);
+      index.compact(capacity.used());
     }
     return ScanResult.of(freed, freed);
   }
@@ -260,7 +256,6 @@ public final class Replies implements Shrinker, Shared {
       return;
     }
     long now = now();
-    table.notePeak();
     for (Bucket bucket : buckets) {
       expire(bucket, now);
     }
@@ -274,7 +269,7 @@ public final class Replies implements Shrinker, Shared {
     if (capacity.used() == 0) {
       capacity.lower(); // Reclaim does not visit an empty cache.
     }
-    table.compact(buckets);
+    index.compact(capacity.used());
   }
 
   private void expire(Bucket bucket, long now) {
@@ -330,10 +325,9 @@ public final class Replies implements Shrinker, Shared {
   /** Releases the charges and drops the replies. */
   public void close() {
     registration.close();
-    table.notePeak();
     for (Bucket bucket : buckets) {
       bucket.close();
     }
-    table.compact(buckets);
+    index.compact(capacity.used());
   }
 }

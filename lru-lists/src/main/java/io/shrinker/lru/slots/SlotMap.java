@@ -50,9 +50,9 @@ public final class SlotMap<K, V> {
     this.current = newGeneration(new int[shape.lrus()]);
   }
 
-  /** Returns the bytes of one slot of a charged map. */
+  /** Returns the bytes of one slot of a charged map, which has a weight too. */
   public static int slotBytes() {
-    return Table.slotBytes(Estimator.referenceBytes()) + SlotList.SLOT_BYTES;
+    return Table.unweighedSlotBytes(Estimator.referenceBytes()) + Long.BYTES + SlotList.SLOT_BYTES;
   }
 
   /** Returns the key's value, and flags its entry if this counts as a use. */

@@ -27,8 +27,9 @@ import org.jspecify.annotations.Nullable;
  * <p>Keys that would make a chain long go to a {@link ConcurrentHashMap}, whose trees keep
  * comparable keys with one hash code from turning quadratic. Only those run under the locks.
  */
-final class Table<K, V> {
-  static final int NONE = -1;
+public final class Table<K, V> {
+  /** In place of a slot: there is none. */
+  public static final int NONE = -1;
 
   /** From {@link #find}: the bucket has changed, so search again. */
   static final int STALE = -2;
@@ -63,11 +64,16 @@ final class Table<K, V> {
   /** Racy on purpose: a lost or stray flag only changes which entry is evicted. */
   private final boolean[] flags;
 
-  private final Map<Object, Integer> overflow = new ConcurrentHashMap<>();
+  private final Map<Object, Integer> overflow;
   private final @Nullable Account account;
 
   /** Makes a table that gives the weight of each entry that leaves back to the account. */
-  Table(int slots, @Nullable Account account) {
+  public Table(int slots, @Nullable Account account) {
+    this(slots, account, new ConcurrentHashMap<>());
+  }
+
+  private Table(int slots, @Nullable Account account, Map<Object, Integer> overflow) {
+    this.overflow = overflow;
     this.slotBits = Integer.SIZE - Integer.numberOfLeadingZeros(slots);
     this.buckets = new long[BUCKETS_PER_SLOT * slots];
     this.chains = new int[2 * slots];
@@ -77,23 +83,24 @@ final class Table<K, V> {
     this.account = account;
   }
 
-  /** Returns the bytes of these arrays for one slot, weight included. */
-  static int slotBytes(int referenceBytes) {
-    return (BUCKETS_PER_SLOT + 1) * Long.BYTES + 2 * Integer.BYTES + 2 * referenceBytes + 1;
+  /** Returns the bytes of these arrays for one slot, in a table with no account. */
+  public static int unweighedSlotBytes(int referenceBytes) {
+    return BUCKETS_PER_SLOT * Long.BYTES + 2 * Integer.BYTES + 2 * referenceBytes + 1;
   }
 
   /** Returns a hash whose high bits, which choose the bucket, depend on all of the key's. */
-  static int hash(Object key) {
+  public static int hash(Object key) {
     int code = key.hashCode();
     return (code ^ (code >>> 16)) * 0x9E3779B9;
   }
 
-  int slots() {
+  /** Returns the number of slots, full or empty. */
+  public int slots() {
     return flags.length;
   }
 
   /** Returns the key's value. Never waits: it repeats only when a writer has finished a change. */
-  @Nullable V get(Object key, int hash, boolean use) {
+  public @Nullable V get(Object key, int hash, boolean use) {
     while (true) {
       long word = word(hash);
       int slot = find(key, hash, word);
@@ -113,7 +120,7 @@ final class Table<K, V> {
   }
 
   /** Returns the word of the hash's bucket once it is unlocked, for a writer to act on. */
-  long settledWord(int hash) {
+  public long settledWord(int hash) {
     long word = word(hash);
     for (int waits = 0; (word & LOCKED) != 0; word = word(hash)) {
       waits = Latch.pause(waits);
@@ -121,7 +128,8 @@ final class Table<K, V> {
     return word;
   }
 
-  long word(int hash) {
+  /** Returns the word of the hash's bucket, which may be locked. */
+  public long word(int hash) {
     return (long) WORD.getVolatile(buckets, bucket(hash)); // Pairs with swap and unlock.
   }
 
@@ -143,7 +151,7 @@ final class Table<K, V> {
 
   private int findInOverflow(Object key, int hash, long word) {
     Integer slot = overflow.get(key);
-    if (slot == null) {
+    if (slot == null || slot >= slots()) { // A grown table may have taken the map over.
       return NONE;
     }
     // A key that broke its contract leaves its mapping behind, so the slot has the last word.
@@ -155,12 +163,8 @@ final class Table<K, V> {
   }
 
   /** Puts an absent key in a free slot; false if the bucket has changed since that word. */
-  boolean add(int slot, K key, V value, int hash, long weight, long word) {
-    chains[2 * slot] = hash;
-    setNext(slot, first(word));
-    pairs[2 * slot] = key;
-    pairs[2 * slot + 1] = value;
-    setWeight(slot, weight);
+  public boolean add(int slot, K key, V value, int hash, long weight, long word) {
+    fill(slot, key, value, hash, weight, first(word));
     boolean added = false;
     try {
       added =
@@ -173,6 +177,14 @@ final class Table<K, V> {
         wipe(slot);
       }
     }
+  }
+
+  private void fill(int slot, K key, V value, int hash, long weight, int next) {
+    chains[2 * slot] = hash;
+    setNext(slot, next);
+    pairs[2 * slot] = key;
+    pairs[2 * slot + 1] = value;
+    setWeight(slot, weight);
   }
 
   private boolean isLong(long word) {
@@ -198,11 +210,29 @@ final class Table<K, V> {
   }
 
   /** Copies an entry and its flag into a table that is not yet published. */
-  void copy(int slot, Table<K, V> target, int targetSlot) {
+  public void copy(int slot, Table<K, V> target, int targetSlot) {
     int hash = hashOf(slot);
     V value = requireNonNull(value(slot));
     target.add(targetSlot, key(slot), value, hash, weight(slot), target.word(hash));
     target.flags[targetSlot] = flags[slot];
+  }
+
+  /**
+   * Returns a larger table with each entry in the same slot. It takes the overflow map over, and so
+   * need not sort those keys again. A reader still in this table may miss one that has moved on.
+   */
+  public Table<K, V> grownTo(int slots) {
+    Table<K, V> grown = new Table<>(slots, account, overflow);
+    for (int slot = 0; slot < slots(); slot++) {
+      V value = value(slot);
+      if (value != null && next(slot) == UNCHAINED) {
+        grown.fill(slot, key(slot), value, hashOf(slot), weight(slot), UNCHAINED);
+        grown.buckets[grown.bucket(hashOf(slot))] |= OVERFLOWED;
+      } else if (value != null) {
+        copy(slot, grown, slot);
+      }
+    }
+    return grown;
   }
 
   /** Overwrites a value, which counts as a use; false if the bucket has changed. */
@@ -230,8 +260,8 @@ final class Table<K, V> {
     return value;
   }
 
-  /** Removes an entry. The caller holds its list's latch, so nobody else can. */
-  void evict(int slot) {
+  /** Removes an entry. The caller holds the lock of the slot's list, so nobody else can. */
+  public void evict(int slot) {
     int hash = hashOf(slot);
     while (true) {
       long word = settledWord(hash);
@@ -377,13 +407,15 @@ final class Table<K, V> {
     chains[2 * slot + 1] = next;
   }
 
+  /** Returns the key in a slot that is in use. */
   @SuppressWarnings("unchecked") // Even places hold keys.
-  private K key(int slot) {
+  public K key(int slot) {
     return (K) requireNonNull(pairs[2 * slot]);
   }
 
+  /** Returns a slot's value, or null if it is empty. */
   @SuppressWarnings("unchecked") // Odd places hold values.
-  private @Nullable V value(int slot) {
+  public @Nullable V value(int slot) {
     return (V) PAIR.getAcquire(pairs, 2 * slot + 1); // Pairs with the store in replace.
   }
 }

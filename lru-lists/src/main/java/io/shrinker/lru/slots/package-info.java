@@ -1,5 +1,6 @@
 /**
- * The inside of {@link io.shrinker.lru.LruMap}. Not exported.
+ * The inside of {@link io.shrinker.lru.LruMap}. Not exported. {@code ReplyCache} uses the table
+ * too.
  *
  * <p>An entry is a numbered slot in a few arrays, and both hash chains and lists link slots by
  * number. An insert thus allocates nothing and stores only two references, which spares it most of
