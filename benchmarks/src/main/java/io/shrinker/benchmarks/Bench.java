@@ -19,7 +19,10 @@ public final class Bench {
           new Listed("lru-map", false, "speed of LruMap; takes names of rows", LruMapSuite::run),
           new Listed("reply", false, "speed of ReplyCache", ReplySuite::run),
           new Listed(
-              "front", false, "speed of FrontCache; takes locked or concurrent", FrontSuite::run),
+              "front",
+              false,
+              "speed of FrontCache; takes chained, locked or concurrent",
+              FrontSuite::run),
           new Listed("heap", false, "survival under heap pressure; see --help", HeapSuite::run),
           new Listed(
               "hitrate",

@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Benchmark;
@@ -36,14 +37,6 @@ public class FrontBenchmark {
 
   private Function<Flow, @Nullable Integer> lookup;
 
-  record Flow(int source, int destination, int sourcePort, int destinationPort, int protocol) {
-    static Flow numbered(int number) {
-      SplittableRandom random = new SplittableRandom(number);
-      return new Flow(
-          random.nextInt(), 0x0A000000 + random.nextInt(16), random.nextInt(1024, 65_536), 443, 6);
-    }
-  }
-
   /** One thread's packets. */
   @State(Scope.Thread)
   public static class Packets {
@@ -72,18 +65,28 @@ public class FrontBenchmark {
   /** Fills the table. */
   @Setup
   public void fill() {
-    Map<Flow, Integer> flows =
-        table.equals("locked")
-            ? Collections.synchronizedMap(new HashMap<>())
-            : new ConcurrentHashMap<>();
+    Function<Flow, @Nullable Integer> bare =
+        switch (table) {
+          case "chained" -> {
+            ConnectionTable flows = new ConnectionTable(FLOWS);
+            addFlows(flows::add);
+            yield flows::get;
+          }
+          case "locked" -> filled(Collections.synchronizedMap(new HashMap<>()));
+          case "concurrent" -> filled(new ConcurrentHashMap<>());
+          default -> throw new IllegalArgumentException("no table " + table);
+        };
+    lookup = contender.equals("front") ? FrontCache.of(bare)::get : bare;
+  }
+
+  private static Function<Flow, @Nullable Integer> filled(Map<Flow, Integer> flows) {
+    addFlows(flows::put);
+    return flows::get;
+  }
+
+  private static void addFlows(BiConsumer<Flow, Integer> table) {
     for (int i = 0; i < FLOWS; i++) {
-      flows.put(Flow.numbered(i), i);
-    }
-    if (contender.equals("front")) {
-      FrontCache<Flow, Integer> front = FrontCache.of(flows::get);
-      lookup = front::get;
-    } else {
-      lookup = flows::get;
+      table.accept(Flow.numbered(i), i);
     }
   }
 

@@ -7,7 +7,7 @@ import org.openjdk.jmh.runner.RunnerException;
 
 /** The front cache's rows: each table and each kind of traffic, on one thread and on two. */
 public final class FrontSuite {
-  private static final List<String> TABLES = List.of("locked", "concurrent");
+  private static final List<String> TABLES = List.of("chained", "locked", "concurrent");
 
   private FrontSuite() {}
 

@@ -1,4 +1,4 @@
-/** Where the front cache wins and loses, before a locked table and a concurrent one. */
+/** Where the front cache wins and loses, before a costly table and two cheap ones. */
 @NullMarked
 package io.shrinker.benchmarks.front;
 

@@ -40,13 +40,10 @@ public final class LruMapSuite {
       jmh.options().threads(threads).param("entries", String.valueOf(entries));
       if (entries == LARGE) {
         // The peers hold about 1 GiB, and must not be starved of heap.
-        jmh.options().jvmArgs("-Xms4g", "-Xmx4g", "-XX:+UseG1GC");
+        jmh.options().jvmArgsAppend("-Xms4g", "-Xmx4g");
         if (quick) {
           jmh.options().warmupIterations(1); // Filling has compiled the code.
         }
-      } else {
-        // A run this short would otherwise spend much of its time on the heap's page faults.
-        jmh.options().jvmArgs("-Xms256m", "-Xmx256m", "-XX:+UseG1GC", "-XX:+AlwaysPreTouch");
       }
       Ratios.print(
           String.format(

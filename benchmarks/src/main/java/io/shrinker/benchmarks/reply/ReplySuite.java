@@ -22,8 +22,6 @@ public final class ReplySuite {
   private static void row(String title, String method, String entries, boolean quick)
       throws RunnerException {
     Jmh jmh = new Jmh(ReplyBenchmark.class, method, quick);
-    // A short run that allocates would otherwise time the first touch of each page of the heap.
-    jmh.options().jvmArgs("-Xms512m", "-Xmx512m", "-XX:+UseG1GC", "-XX:+AlwaysPreTouch");
     jmh.options().param("entries", entries);
     Ratios.print(
         title + ", " + entries + " entries, millions a second",
