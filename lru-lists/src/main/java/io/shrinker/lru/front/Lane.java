@@ -19,9 +19,12 @@ final class Lane<K, V> {
    * Entries move at one tick in this many. Whether one moves is a branch that no processor
    * predicts, and a run that is worth a move lasts longer than this.
    */
-  private static final int MOVE_PERIOD = 8;
+  private static final int MOVE_PERIOD = 16;
 
   private final @Nullable Slot<K, V>[] slots;
+
+  /** Each slot's key, a load closer for the search. Only a hint: a race may leave another's. */
+  private final @Nullable Object[] keys;
 
   /** Recent misses by hash, each a hash above its time. Twice as many as can be recent, or more. */
   private final long[] misses;
@@ -49,6 +52,7 @@ final class Lane<K, V> {
   @SuppressWarnings("unchecked") // The array holds only this lane's slots.
   Lane(int length, Versions versions) {
     this.slots = (Slot<K, V>[]) new Slot<?, ?>[length];
+    this.keys = new Object[length];
     this.misses = new long[Integer.highestOneBit(4 * RECENT_PER_SLOT * length - 1)];
     this.versions = versions;
     Arrays.fill(misses, Integer.toUnsignedLong(Integer.MIN_VALUE / 2)); // Long ago.
@@ -68,11 +72,12 @@ final class Lane<K, V> {
 
   /** Returns the key's value if it is here and still good. Computes no hash. */
   @Nullable V find(K key) {
-    for (int i = 0; i < slots.length; i++) {
-      Slot<K, V> slot = slots[i];
-      if (slot != null && key.equals(slot.key)) {
-        if (slot.version != versions.of(slot.stripe)) {
-          slots[i] = null;
+    for (int i = 0; i < keys.length; i++) {
+      Object held = keys[i];
+      if (held != null && key.equals(held)) {
+        Slot<K, V> slot = slots[i];
+        if (slot == null || slot.key != held || slot.version != versions.of(slot.stripe)) {
+          set(i, null);
           return null;
         }
         int gap = clock - slot.usedAt;
@@ -90,9 +95,14 @@ final class Lane<K, V> {
   private void advance(Slot<K, V> slot, int from, int places) {
     int to = Math.max(0, from - places);
     for (int i = from; i > to; i--) {
-      slots[i] = slots[i - 1];
+      set(i, slots[i - 1]);
     }
-    slots[to] = slot;
+    set(to, slot);
+  }
+
+  private void set(int place, @Nullable Slot<K, V> slot) {
+    slots[place] = slot;
+    keys[place] = slot == null ? null : slot.key;
   }
 
   /** Asks the table, and keeps the answer if the key's last miss was recent. */
@@ -111,7 +121,7 @@ final class Lane<K, V> {
     if (recent && value != null) {
       int place = idlerThan(gap);
       if (place >= 0) {
-        slots[place] = new Slot<>(key, value, stripe, version, now);
+        set(place, new Slot<>(key, value, stripe, version, now));
       }
     }
     return value;
