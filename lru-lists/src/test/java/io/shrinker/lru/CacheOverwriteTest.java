@@ -52,7 +52,7 @@ class CacheOverwriteTest extends CacheFixture {
               Long value = map.remove("key");
               taken.add(value == null ? 0 : value);
             } else {
-              long step = 1 + random.nextInt(2);
+              long step = 1L + random.nextInt(2);
               map.merge("key", step, Long::sum);
               added.add(step);
             }
