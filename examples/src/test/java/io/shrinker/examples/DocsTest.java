@@ -8,6 +8,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -16,6 +18,7 @@ class DocsTest {
   private static final Path ROOT = Path.of("..");
   private static final Pattern JAVA_BLOCK =
       Pattern.compile("(?ims)^\\h*```\\h*java\\b.*?\\R(.*?)^\\h*```");
+  private static final Pattern LOCAL_LINK = Pattern.compile("]\\(([^):#]*)(?:#([^)]*))?\\)");
 
   @Test
   void eachJavaBlockIsQuotedFromACompiledSample() throws IOException {
@@ -25,7 +28,7 @@ class DocsTest {
         samples.add(Files.readString(file));
       }
     }
-    List<Path> pages = files(".md", "README.md", "CONTRIBUTING.md", "docs");
+    List<Path> pages = pages();
     assertThat(pages).contains(ROOT.resolve("README.md"));
     assertThat(unquoted(Files.readString(pages.get(0)), List.of())).isNotEmpty();
     for (Path page : pages) {
@@ -33,6 +36,21 @@ class DocsTest {
           .as("Java blocks of %s that no sample holds", page)
           .isEmpty();
     }
+  }
+
+  @Test
+  void eachLinkLeadsToAFileAndAHeading() throws IOException {
+    List<String> broken = new ArrayList<>();
+    for (Path page : pages()) {
+      for (MatchResult link : LOCAL_LINK.matcher(Files.readString(page)).results().toList()) {
+        Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
+        String anchor = link.group(2);
+        if (!Files.exists(target) || (anchor != null && !anchors(target).contains(anchor))) {
+          broken.add(page + ": " + link.group());
+        }
+      }
+    }
+    assertThat(broken).isEmpty();
   }
 
   @Test
@@ -52,6 +70,18 @@ class DocsTest {
         .map(block -> unindent(block.group(1)))
         .filter(block -> sources.stream().noneMatch(source -> source.contains(block)))
         .toList();
+  }
+
+  private static List<String> anchors(Path page) throws IOException {
+    return Files.readAllLines(page).stream()
+        .filter(line -> line.matches("#+ .*"))
+        .map(line -> line.toLowerCase(Locale.ROOT).replaceAll("[^\\w -]", "").strip())
+        .map(heading -> heading.replace(' ', '-'))
+        .toList();
+  }
+
+  private static List<Path> pages() throws IOException {
+    return files(".md", "README.md", "CONTRIBUTING.md", "docs");
   }
 
   private static String unindent(String text) {
