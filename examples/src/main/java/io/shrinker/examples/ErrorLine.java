@@ -41,12 +41,13 @@ final class ErrorLine {
       return String.valueOf(e.getMessage());
     }
     String kind = "Unexpected argument";
+    List<String> near = e.getSuggestions();
     if (e.isUnknownOption()) {
       kind = "Unknown option";
     } else if (e.getCommandLine().getParent() == null) {
       kind = "Unknown command";
+      near = near.stream().limit(1).toList(); // The others share only a letter or two.
     }
-    List<String> near = e.getSuggestions();
     String hint = near.isEmpty() ? "" : "; did you mean " + String.join(" or ", near) + "?";
     return kind + " '" + e.getUnmatched().get(0) + "'" + hint;
   }

@@ -92,7 +92,7 @@ public final class ShrinkerCommand implements Runnable {
         .setExecutionExceptionHandler((e, command, unused) -> ErrorLine.failure(err, e));
     int status;
     try {
-      status = line.execute(args);
+      status = line.execute(withHelpAsOption(args));
     } catch (OutOfMemoryError e) {
       String heap = Formats.bytes(Runtime.getRuntime().maxMemory());
       ErrorLine.print(
@@ -108,6 +108,14 @@ public final class ShrinkerCommand implements Runnable {
     }
     err.flush();
     return status;
+  }
+
+  /** Reads {@code help [COMMAND]} as {@code [COMMAND] --help}. */
+  private static String[] withHelpAsOption(String[] args) {
+    if (args.length == 0 || !args[0].equals("help")) {
+      return args;
+    }
+    return args.length == 1 ? new String[] {"--help"} : new String[] {args[1], "--help"};
   }
 
   static CommandLine commandLine() {

@@ -28,6 +28,12 @@ class ShrinkerCommandTest {
   }
 
   @Test
+  void helpIsAlsoAWord() {
+    assertThat(CommandRun.of("help")).isEqualTo(CommandRun.of("--help"));
+    assertThat(CommandRun.of("help", "scale")).isEqualTo(CommandRun.of("scale", "--help"));
+  }
+
+  @Test
   void versionComesFromTheBuild() {
     assertThat(CommandRun.of("--version").out()).matches("shrinker \\d+\\.\\d+\\.\\d+\\S*\\R");
   }
@@ -44,6 +50,7 @@ class ShrinkerCommandTest {
     assertOneLine(CommandRun.of("--nope"), 2, "Unknown option '--nope'");
     assertOneLine(CommandRun.of("a\n\033[2J"), 2, "Unknown command 'a\\n\\u001b[2J'");
     assertOneLine(probe(() -> 0, "prob"), 2, "did you mean probe");
+    assertOneLine(CommandRun.of("dropcaches"), 2, "did you mean drop-caches?");
     assertOneLine(probe(() -> 0, "probe", "extra"), 2, "Unexpected argument 'extra'");
     assertOneLine(probe(() -> 0, "probe", "--memory"), 2, "(see 'shrinker probe --help')");
     assertOneLine(probe(() -> 0, "probe", "--memory=lots"), 2, "'--memory': 'lots' is not a size");

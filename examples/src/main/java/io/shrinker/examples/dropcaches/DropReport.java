@@ -75,6 +75,7 @@ record DropReport(
         Formats.count(shrinkers),
         Formats.count(nonEmptyPairs),
         Formats.count(groups * shrinkers));
+    out.println("The every-pair walk asks about all pairs; the bitmap walk skips the empty ones.");
     if (repeat > 1) {
       out.printf("Each row is the median of %s runs.%n", Formats.count(repeat));
     }
