@@ -40,6 +40,8 @@
     <errorprone.version>2.42.0</errorprone.version>
     <google-java-format.version>1.28.0</google-java-format.version>
     <errorprone.flags>-XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-.*</errorprone.flags>
+    <!-- Jazzer's agent takes seconds to load, and stays for the other tests in the same JVM. -->
+    <excludedGroups>jazzer</excludedGroups>
     <argLine>-Xmx1g</argLine>
   </properties>
 
@@ -116,6 +118,11 @@
         <groupId>org.openjdk.jol</groupId>
         <artifactId>jol-core</artifactId>
         <version>0.17</version>
+      </dependency>
+      <dependency>
+        <groupId>com.code-intelligence</groupId>
+        <artifactId>jazzer-junit</artifactId>
+        <version>0.30.0</version>
       </dependency>
     </dependencies>
   </dependencyManagement>
@@ -208,12 +215,30 @@
           <useModulePath>false</useModulePath>
           <trimStackTrace>false</trimStackTrace>
           <forkedProcessTimeoutInSeconds>600</forkedProcessTimeoutInSeconds>
+          <systemPropertyVariables>
+            <jazzer.instrument>io.shrinker.**</jazzer.instrument>
+          </systemPropertyVariables>
         </configuration>
       </plugin>
     </plugins>
   </build>
 
   <profiles>
+    <!-- With JAZZER_FUZZ=1, only the fuzzers run. Without it, only their seeds do. -->
+    <profile>
+      <id>fuzz</id>
+      <activation>
+        <property>
+          <name>env.JAZZER_FUZZ</name>
+        </property>
+      </activation>
+      <properties>
+        <groups>jazzer</groups>
+        <excludedGroups/>
+        <!-- A JVM can fuzz only one method. -->
+        <reuseForks>false</reuseForks>
+      </properties>
+    </profile>
     <!-- For running the Spring tests on Boot 4. What is installed is built against 3.5. -->
     <profile>
       <id>boot4</id>

@@ -50,5 +50,70 @@
       <artifactId>jol-core</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>com.code-intelligence</groupId>
+      <artifactId>jazzer-junit</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
+
+  <profiles>
+    <!-- Mutation testing. -Dpit.classes=io.shrinker.core.bitmap.* narrows it. -->
+    <profile>
+      <id>pit</id>
+      <properties>
+        <pit.classes>io.shrinker.core.bitmap.*,io.shrinker.core.group.*,io.shrinker.core.account.*,io.shrinker.core.reclaim.*</pit.classes>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.pitest</groupId>
+            <artifactId>pitest-maven</artifactId>
+            <version>1.30.2</version>
+            <dependencies>
+              <dependency>
+                <groupId>org.pitest</groupId>
+                <artifactId>pitest-junit5-plugin</artifactId>
+                <version>1.2.3</version>
+              </dependency>
+            </dependencies>
+            <configuration>
+              <targetClasses>${pit.classes}</targetClasses>
+              <targetTests>io.shrinker.core.*</targetTests>
+              <!-- Too slow to run for each mutant, or about other packages. -->
+              <excludedTestClasses>
+                <exclude>*.RaceTest</exclude>
+                <exclude>*.MarkProtocolTest</exclude>
+                <exclude>*.ScaleTest</exclude>
+                <exclude>*.BooksTest</exclude>
+                <exclude>*.PressureSourceTest</exclude>
+                <exclude>*.MxBeanTest</exclude>
+                <exclude>*.SmallRuntimeTest</exclude>
+                <exclude>*.ArchitectureTest</exclude>
+                <exclude>*.FlightRecorderTest</exclude>
+                <exclude>*.ManagerThreadsTest</exclude>
+                <exclude>*FuzzTest</exclude>
+                <exclude>io.shrinker.core.container.*</exclude>
+                <exclude>io.shrinker.core.heap.*</exclude>
+                <exclude>io.shrinker.core.jmx.*</exclude>
+              </excludedTestClasses>
+              <threads>1</threads>
+              <timeoutConstant>1000</timeoutConstant>
+              <!-- Each minion lives too short a time for the optimising compiler to pay. -->
+              <jvmArgs>-XX:TieredStopAtLevel=1,-XX:+UseSerialGC</jvmArgs>
+              <outputFormats>HTML,CSV</outputFormats>
+            </configuration>
+            <executions>
+              <execution>
+                <phase>test-compile</phase>
+                <goals>
+                  <goal>mutationCoverage</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -25,7 +25,7 @@ record Stage(MemoryManager manager, Mischief mischief, Referee referee, Leaks le
 
   /** Makes a value: mostly small, and now and then larger than some tenants' max. */
   Value value(long owner, int key) {
-    int largest = mischief.oneIn(200) ? 64 << 10 : 2 << 10;
+    int largest = mischief.oneIn(200) ? 128 << 10 : 8 << 10;
     Value value = new Value(owner, key, mischief.random().nextInt(largest));
     if (mischief.oneIn(100)) {
       leaks.watch(value);

@@ -53,6 +53,6 @@ public final class SizeConverter implements ITypeConverter<Long> {
   }
 
   private static TypeConversionException refusal(String text, String reason) {
-    return new TypeConversionException("'" + text + "' " + reason);
+    return new TypeConversionException("'" + Text.escape(text) + "' " + reason);
   }
 }
