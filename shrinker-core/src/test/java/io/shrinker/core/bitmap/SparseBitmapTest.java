@@ -67,6 +67,21 @@ class SparseBitmapTest {
   }
 
   @Test
+  void aSlotStaysVisibleWhileItIsCheckedAndKeepsAMarkMadeMeanwhile() {
+    bitmap.put(3, "value");
+    bitmap.mark(3);
+    bitmap.clearIfEmpty(
+        3,
+        value -> {
+          assertThat(bitmap.nextMarked(0)).isEqualTo(3);
+          bitmap.mark(3);
+          bitmap.clearIfEmpty(3, again -> true); // One check at a time: this does nothing.
+          return true;
+        });
+    assertThat(bitmap.isMarked(3)).isTrue();
+  }
+
+  @Test
   void idsAreAlwaysTheLowestFree() {
     Random random = new Random(1);
     IdPool pool = new IdPool();

@@ -1,0 +1,44 @@
+package io.shrinker.core.group;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+
+class CursorTest {
+  private final Cursor cursor = new Cursor();
+
+  @Test
+  void aPlaceIsKeptAtEveryDepthUntilTheWalkMovesAboveIt() {
+    for (int level = 0; level < 9; level++) {
+      cursor.moveToChild(level, 10 + level);
+    }
+    cursor.moveToHolding(9, 5);
+    for (int level = 0; level < 9; level++) {
+      cursor.moveToChild(level, 10 + level);
+      assertThat(cursor.child(level)).isEqualTo(10 + level);
+      assertThat(cursor.holding(level)).isEqualTo(Cursor.PAST_HOLDINGS);
+    }
+    assertThat(cursor.holding(9)).isEqualTo(5);
+
+    cursor.moveToChild(2, 99);
+    assertThat(cursor.child(2)).isEqualTo(99);
+    assertThat(new int[] {cursor.holding(3), cursor.child(3), cursor.holding(9)}).containsOnly(0);
+  }
+
+  @Test
+  void aLapKeepsItsFirstRateAndHandsItsCountsToTheNext() {
+    cursor.moveToHolding(0, 4);
+    assertThat(cursor.rate(0.25)).isEqualTo(0.25);
+    assertThat(cursor.rate(0.5)).isEqualTo(0.25);
+    cursor.skip();
+    cursor.visited(7);
+    cursor.visited(3);
+
+    cursor.rewind();
+    assertThat(cursor.holding(0)).isZero();
+    assertThat(cursor.rate(0.5)).isEqualTo(0.5);
+    assertThat(cursor.skippedLastLap()).isEqualTo(1);
+    assertThat(cursor.visitsLastLap()).isEqualTo(2);
+    assertThat(cursor.objectsLastLap()).isEqualTo(10);
+  }
+}

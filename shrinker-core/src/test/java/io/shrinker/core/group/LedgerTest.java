@@ -1,0 +1,96 @@
+package io.shrinker.core.group;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shrinker.api.Limits;
+import io.shrinker.core.MemoryManager;
+import io.shrinker.core.group.Ledger.Claim;
+import io.shrinker.core.group.Protection.Cover;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+class LedgerTest {
+  private final MemoryManager manager =
+      MemoryManager.builder().watchHeap(false).jmx(false).executor(task -> {}).build();
+  private final GroupNode parent = (GroupNode) manager.root().child("parent");
+  private final GroupNode child = (GroupNode) parent.child("child");
+  private final Ledger ledger = child.ledger();
+
+  @AfterEach
+  void close() {
+    manager.close();
+  }
+
+  @Test
+  void aRefusalNamesTheLowestFullGroupAndChargesNoLevel() {
+    parent.setLimits(Limits.none().withMax(10));
+    child.setLimits(Limits.none().withMax(20));
+    assertThat(ledger.tryCharge(Kind.HEAP, 21)).isSameAs(child);
+    assertThat(ledger.tryCharge(Kind.HEAP, 11)).isSameAs(parent);
+    assertThat(ledger.peak()).isZero();
+    assertThat(ledger.tryCharge(Kind.HEAP, 10)).isNull();
+    assertThat(new long[] {ledger.get(), parent.usage(), ledger.peak()}).containsOnly(10);
+  }
+
+  @Test
+  void eachKindIsCountedApartAtEveryLevel() {
+    ledger.charge(Kind.HEAP, 1);
+    ledger.charge(Kind.OFF_HEAP, 30);
+    ledger.charge(Kind.RESERVED, 500);
+    ledger.uncharge(Kind.OFF_HEAP, 10);
+    ledger.uncharge(Kind.RESERVED, 100);
+    for (Ledger level : new Ledger[] {ledger, parent.ledger()}) {
+      assertThat(new long[] {level.get(), level.onHeap(), level.offHeap(), level.reserved()})
+          .containsExactly(421, 401, 20, 400);
+    }
+  }
+
+  @Test
+  void aClaimLowersTheCeilingForOtherThreadsOnly() {
+    child.setLimits(Limits.none().withHigh(7).withMax(10));
+    assertThat(ledger.threshold()).isEqualTo(7);
+    Claim theirs = new Claim(new Thread(() -> {}), 4, 0);
+    assertThat(ledger.replaceClaim(null, theirs)).isTrue();
+    assertThat(ledger.replaceClaim(null, theirs)).isFalse();
+    assertThat(ledger.claim()).isSameAs(theirs);
+    assertThat(ledger.ceiling()).isEqualTo(6);
+    assertThat(ledger.tryCharge(Kind.HEAP, 7)).isSameAs(child);
+    ledger.replaceClaim(theirs, new Claim(Thread.currentThread(), 4, 0));
+    assertThat(ledger.tryCharge(Kind.HEAP, 10)).isNull();
+  }
+
+  @Test
+  void aLimitedGroupKnowsWhetherAnotherThreadHasCharged() throws InterruptedException {
+    child.setLimits(Limits.none().withMax(10));
+    assertThat(ledger.isChargedByOthers()).isFalse();
+    ledger.charge(Kind.HEAP, 1);
+    ledger.charge(Kind.HEAP, 1);
+    assertThat(ledger.isChargedByOthers()).isFalse();
+    Thread other = new Thread(() -> ledger.charge(Kind.HEAP, 1));
+    other.start();
+    other.join();
+    ledger.charge(Kind.HEAP, 1);
+    assertThat(ledger.isChargedByOthers()).isTrue();
+  }
+
+  @Test
+  void siblingsShareAProtectionInProportionOnceItRunsShort() {
+    GroupNode sibling = (GroupNode) parent.child("sibling");
+    assertThat(ledger.protection()).isNull();
+    child.setLimits(Limits.none().withMin(100));
+    sibling.setLimits(Limits.none().withMin(100));
+    ledger.charge(Kind.HEAP, 50);
+    sibling.ledger().charge(Kind.HEAP, 200);
+    ledger.uncharge(Kind.HEAP, 30);
+
+    Cover min = ledger.protection().min();
+    assertThat(min.covered()).isEqualTo(20);
+    assertThat(parent.ledger().protection().min().covered()).isEqualTo(120);
+    assertThat(min.entitlement(500)).isEqualTo(100);
+    assertThat(min.entitlement(150)).isEqualTo(50);
+    assertThat(min.entitlement(120)).isEqualTo(20);
+    assertThat(min.entitlement(60)).isEqualTo(10);
+    sibling.setLimits(Limits.none());
+    assertThat(parent.ledger().protection().min().ofChildren()).isEqualTo(20);
+  }
+}
