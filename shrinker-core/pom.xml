@@ -58,11 +58,12 @@
   </dependencies>
 
   <profiles>
-    <!-- Mutation testing. -Dpit.classes=io.shrinker.core.bitmap.* narrows it. -->
+    <!-- Mutation testing. -Dpit.classes and -Dpit.tests narrow it. -->
     <profile>
       <id>pit</id>
       <properties>
         <pit.classes>io.shrinker.core.bitmap.*,io.shrinker.core.group.*,io.shrinker.core.account.*,io.shrinker.core.reclaim.*</pit.classes>
+        <pit.tests>io.shrinker.core.*</pit.tests>
       </properties>
       <build>
         <plugins>
@@ -79,7 +80,7 @@
             </dependencies>
             <configuration>
               <targetClasses>${pit.classes}</targetClasses>
-              <targetTests>io.shrinker.core.*</targetTests>
+              <targetTests>${pit.tests}</targetTests>
               <!-- Too slow to run for each mutant, or about other packages. -->
               <excludedTestClasses>
                 <exclude>*.RaceTest</exclude>

@@ -6,12 +6,17 @@ import io.shrinker.api.Limits;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.core.group.Ledger.Claim;
 import io.shrinker.core.group.Protection.Cover;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 class LedgerTest {
+  private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
   private final MemoryManager manager =
-      MemoryManager.builder().watchHeap(false).jmx(false).executor(task -> {}).build();
+      MemoryManager.builder().watchHeap(false).jmx(false).executor(tasks::add).build();
   private final GroupNode parent = (GroupNode) manager.root().child("parent");
   private final GroupNode child = (GroupNode) parent.child("child");
   private final Ledger ledger = child.ledger();
@@ -30,6 +35,33 @@ class LedgerTest {
     assertThat(ledger.peak()).isZero();
     assertThat(ledger.tryCharge(Kind.HEAP, 10)).isNull();
     assertThat(new long[] {ledger.get(), parent.usage(), ledger.peak()}).containsOnly(10);
+  }
+
+  @Test
+  void backgroundReclaimIsCalledOnlyPastTheThreshold() {
+    child.setLimits(Limits.none().withHigh(10));
+    ledger.charge(Kind.HEAP, 10);
+    assertThat(tasks).isEmpty();
+    ledger.charge(Kind.HEAP, 1);
+    assertThat(tasks).isNotEmpty();
+  }
+
+  @Test
+  void aChargeThatLosesARaceForTheLastByteIsRefusedAndUndone() {
+    parent.setLimits(Limits.none().withMax(1));
+    AtomicLong admitted = new AtomicLong();
+    IntStream.range(0, 200_000)
+        .parallel()
+        .forEach(
+            attempt -> {
+              if (ledger.tryCharge(Kind.HEAP, 1) == null) {
+                admitted.incrementAndGet();
+                ledger.uncharge(Kind.HEAP, 1);
+              }
+            });
+    assertThat(admitted).hasPositiveValue();
+    assertThat(parent.ledger().peak()).isEqualTo(1);
+    assertThat(new long[] {ledger.get(), parent.usage()}).containsOnly(0);
   }
 
   @Test
