@@ -2,6 +2,8 @@ package io.shrinker.core.account;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -16,6 +18,20 @@ class TurnTest {
     assertThat(turn.take(1)).isFalse();
     turn.release();
     assertThat(turn.take(0)).isTrue();
+  }
+
+  @Test
+  void aPatientThreadGetsTheTurnWhenItIsReleased() throws Exception {
+    turn.take(0);
+    FutureTask<Boolean> taken = new FutureTask<>(() -> turn.take(60_000));
+    Thread waiter = new Thread(taken);
+    waiter.start();
+    while (waiter.isAlive() && waiter.getState() != Thread.State.TIMED_WAITING) {
+      LockSupport.parkNanos(100_000);
+    }
+    turn.release();
+    assertThat(taken.get()).isTrue();
+    assertThat(turn.isMine()).isFalse();
   }
 
   @Test

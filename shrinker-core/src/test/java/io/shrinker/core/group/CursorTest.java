@@ -2,6 +2,10 @@ package io.shrinker.core.group;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shrinker.core.MemoryManager;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 
 class CursorTest {
@@ -23,6 +27,27 @@ class CursorTest {
     cursor.moveToChild(2, 99);
     assertThat(cursor.child(2)).isEqualTo(99);
     assertThat(new int[] {cursor.holding(3), cursor.child(3), cursor.holding(9)}).containsOnly(0);
+  }
+
+  @Test
+  void aNewCursorMayStartInAnyMarkedGroupButInNoOther() {
+    try (MemoryManager manager = MemoryManager.builder().watchHeap(false).jmx(false).build()) {
+      GroupNode root = (GroupNode) manager.root();
+      GroupNode only = (GroupNode) root.child("only");
+      ((GroupNode) only.child("a")).mark(0);
+      only.child("empty");
+      ((GroupNode) only.child("c")).mark(0);
+
+      // The rarest start comes once in 33 x 33 tries.
+      Set<List<Integer>> starts = new HashSet<>();
+      for (int i = 0; i < 100_000; i++) {
+        Cursor start = Cursor.somewhereIn(root);
+        if (start.holding(1) == Cursor.PAST_HOLDINGS) {
+          starts.add(List.of(start.child(0), start.child(1)));
+        }
+      }
+      assertThat(starts).containsExactlyInAnyOrder(List.of(0, 0), List.of(0, 2));
+    }
   }
 
   @Test

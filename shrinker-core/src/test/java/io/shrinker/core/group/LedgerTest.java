@@ -80,6 +80,7 @@ class LedgerTest {
   @Test
   void aClaimLowersTheCeilingForOtherThreadsOnly() {
     child.setLimits(Limits.none().withHigh(7).withMax(10));
+    assertThat(ledger.max()).isEqualTo(10);
     assertThat(ledger.threshold()).isEqualTo(7);
     Claim theirs = new Claim(new Thread(() -> {}), 4, 0);
     assertThat(ledger.replaceClaim(null, theirs)).isTrue();
@@ -103,6 +104,15 @@ class LedgerTest {
     other.join();
     ledger.charge(Kind.HEAP, 1);
     assertThat(ledger.isChargedByOthers()).isTrue();
+  }
+
+  @Test
+  void aLowCoversUsageAsItGrowsUpToTheSetting() {
+    child.setLimits(Limits.none().withLow(25));
+    for (long covered : new long[] {10, 20, 25, 25}) {
+      ledger.charge(Kind.HEAP, 10);
+      assertThat(parent.ledger().protection().low().ofChildren()).isEqualTo(covered);
+    }
   }
 
   @Test
