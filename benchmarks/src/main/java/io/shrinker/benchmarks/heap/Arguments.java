@@ -32,6 +32,15 @@ final class Arguments {
     return List.of(text(name, otherwise).split(",", -1));
   }
 
+  /** Returns a positive number, which is 1 unless given. */
+  int count(String name) {
+    String count = text(name, "1");
+    if (!count.matches("[1-9][0-9]{0,5}")) {
+      throw new IllegalArgumentException(name + " takes 1 to 999999, but is '" + count + "'");
+    }
+    return Integer.parseInt(count);
+  }
+
   /** Returns a list whose items must all be among the choices. */
   List<String> among(String name, List<String> choices) {
     List<String> chosen = list(name, String.join(",", choices));

@@ -25,14 +25,18 @@ public final class Child {
   public static void main(String[] args) throws IOException, InterruptedException {
     Thread.setDefaultUncaughtExceptionHandler(Child::die);
     Arguments arguments =
-        new Arguments(List.of(args), List.of("scenario", "contender", "value", "size", "trace"));
+        new Arguments(
+            List.of(args),
+            List.of("scenario", "contender", "value", "threads", "tenants", "size", "trace"));
     Scenario scenario = Scenario.named(arguments.text("scenario", "slow"));
     int valueBytes = Math.toIntExact(Arguments.bytes(arguments.text("value", "4k")));
     long allocation = scenario == Scenario.RESERVE ? allocation(arguments) : 0;
 
     Jvm jvm = new Jvm();
     int lie = scenario == Scenario.WEIGHER ? WEIGHER_LIE : 1;
-    Contender cache = Contender.of(arguments.text("contender", "shrinker"), valueBytes, lie);
+    Contender cache =
+        Contender.of(
+            arguments.text("contender", "shrinker"), valueBytes, lie, arguments.count("tenants"));
     long start = System.nanoTime();
     if (arguments.text("trace", "false").equals("true")) {
       Thread tracer = new Thread(() -> trace(cache, jvm, start), "trace");
@@ -40,7 +44,8 @@ public final class Child {
       tracer.start();
     }
     Line result = new Line();
-    new Scenarios(cache, jvm, valueBytes, result).play(scenario, allocation);
+    new Scenarios(cache, jvm, valueBytes, arguments.count("threads"), result)
+        .play(scenario, allocation);
     describe(cache, jvm, result).put("seconds", Scenarios.since(start));
     System.out.println(Launch.RESULT + result);
     System.exit(0);

@@ -14,10 +14,13 @@ interface Contender {
   /** The share that one would choose from the quiet hours alone. */
   double LARGE_SHARE = 0.60;
 
-  /** Makes the named contender, with a weigher that is {@code lie} times too low. */
-  static Contender of(String name, int valueBytes, int lie) {
+  /**
+   * Makes the named contender, with a weigher that is {@code lie} times too low. The peers have one
+   * cache for all tenants.
+   */
+  static Contender of(String name, int valueBytes, int lie, int tenants) {
     return switch (name) {
-      case "shrinker" -> new ShrinkerContender(valueBytes, lie);
+      case "shrinker" -> new ShrinkerContender(valueBytes, lie, tenants);
       case "caffeine-safe" -> CaffeineContender.sized(Jvm.share(SAFE_SHARE), valueBytes, lie);
       case "caffeine-large" -> CaffeineContender.sized(Jvm.share(LARGE_SHARE), valueBytes, lie);
       case "caffeine-soft" -> CaffeineContender.soft(valueBytes);

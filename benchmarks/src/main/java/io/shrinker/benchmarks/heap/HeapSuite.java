@@ -19,13 +19,24 @@ public final class HeapSuite {
         jdks        JDK homes (this one)
         heaps       512m
         values      4k
+        threads     1, that send requests (one figure)
+        tenants     1, that share the keys (one figure)
         runs        3 (1 if quick)
         timeout     60, in seconds for each child
       """;
 
   private static final List<String> NAMES =
       List.of(
-          "scenarios", "contenders", "collectors", "jdks", "heaps", "values", "runs", "timeout");
+          "scenarios",
+          "contenders",
+          "collectors",
+          "jdks",
+          "heaps",
+          "values",
+          "threads",
+          "tenants",
+          "runs",
+          "timeout");
   private static final List<String> COLLECTORS =
       List.of("G1", "Parallel", "Serial", "Z", "Shenandoah");
 
@@ -48,13 +59,16 @@ public final class HeapSuite {
     List<String> values = arguments.list("values", "4k");
     heaps.forEach(Arguments::bytes);
     values.forEach(Arguments::bytes);
+    String threads = Integer.toString(arguments.count("threads"));
+    String tenants = Integer.toString(arguments.count("tenants"));
     int runs = Integer.parseInt(arguments.text("runs", quick ? "1" : "3"));
     for (int run = 1; run <= runs; run++) {
       for (String heap : heaps) {
         for (String value : values) {
           for (String home : arguments.list("jdks", System.getProperty("java.home"))) {
             for (String collector : collectors) {
-              settings.add(new Setting(home, version(home), collector, heap, value, run));
+              settings.add(
+                  new Setting(home, version(home), collector, heap, value, threads, tenants, run));
             }
           }
         }
@@ -103,6 +117,7 @@ public final class HeapSuite {
     List<String> words =
         new ArrayList<>(
             List.of("scenario=" + scenario, "contender=" + contender, "value=" + setting.value()));
+    words.addAll(List.of("threads=" + setting.threads(), "tenants=" + setting.tenants()));
     if (scenario == Scenario.RESERVE) {
       List<String> jvm = List.of(setting.home(), setting.collector(), setting.heap());
       if (!allocations.containsKey(jvm)) {

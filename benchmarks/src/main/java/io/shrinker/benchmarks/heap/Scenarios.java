@@ -28,13 +28,13 @@ final class Scenarios {
   private final Traffic traffic;
   private final Application application = new Application();
 
-  Scenarios(Contender cache, Jvm jvm, int valueBytes, Line result) {
+  Scenarios(Contender cache, Jvm jvm, int valueBytes, int threads, Line result) {
     this.cache = cache;
     this.ours = cache instanceof ShrinkerContender;
     this.jvm = jvm;
     this.valueBytes = valueBytes;
     this.result = result;
-    traffic = new Traffic(cache, valueBytes);
+    traffic = new Traffic(cache, valueBytes, threads);
   }
 
   void play(Scenario scenario, long allocation) {
@@ -134,12 +134,13 @@ final class Scenarios {
     result.put("lost", lost).check("keepsAll", lost == 0);
   }
 
-  /** Loads a quarter more than the heap could hold. */
+  /** Loads a quarter more than the heap could hold, and up to three heaps to see the drift. */
   private void lowWeigher() {
     phase("fill");
     startTraffic();
     int entries = keysFilling(1.25);
     await(() -> traffic.misses() >= entries, Double.POSITIVE_INFINITY);
+    await(() -> cache.drift() >= 3 || traffic.misses() >= keysFilling(3), 20);
     result.share("held", cache.bytes()).check("seesDrift", cache.drift() >= 3);
   }
 

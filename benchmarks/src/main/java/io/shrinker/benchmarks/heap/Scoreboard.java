@@ -15,8 +15,7 @@ final class Scoreboard {
 
   void add(Setting setting, Scenario scenario, String contender, Line result) {
     byShape
-        .computeIfAbsent(
-            "Heap " + setting.heap() + ", values of " + setting.value(), shape -> new ArrayList<>())
+        .computeIfAbsent(setting.shape(), shape -> new ArrayList<>())
         .add(new Row(setting, scenario, contender, result));
   }
 

@@ -7,6 +7,8 @@ import io.shrinker.core.HeapStats;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.CacheView;
 import io.shrinker.lru.ShrinkableCache;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
 
@@ -17,13 +19,13 @@ final class ShrinkerContender implements Contender {
 
   private final MemoryManager manager = MemoryManager.create();
   private final ShrinkableCache<Integer, byte[]> cache;
-  private final CacheView<Integer, byte[]> busy;
+  private final List<CacheView<Integer, byte[]>> busy = new ArrayList<>();
   private final Group guarded = manager.root().child("guarded");
   private final int valueBytes;
   private final int lie;
   private int protectedEntries;
 
-  ShrinkerContender(int valueBytes, int lie) {
+  ShrinkerContender(int valueBytes, int lie, int tenants) {
     this.valueBytes = valueBytes;
     this.lie = lie;
     var builder = ShrinkableCache.<Integer, byte[]>builder(manager, "values");
@@ -31,17 +33,19 @@ final class ShrinkerContender implements Contender {
       builder.entryOverhead(0).weigher((key, value) -> (value.length + ENTRY_OVERHEAD) / lie);
     }
     cache = builder.build();
-    busy = cache.in(manager.root().child("busy"));
+    for (int i = 0; i < tenants; i++) {
+      busy.add(cache.in(manager.root().child("busy-" + i)));
+    }
   }
 
   @Override
   public byte[] get(Integer key, Function<Integer, byte[]> loader) {
-    return Objects.requireNonNull(busy.get(key, loader));
+    return Objects.requireNonNull(busy.get(key % busy.size()).get(key, loader));
   }
 
   @Override
   public long bytes() {
-    return (busy.bytes() + guarded.usage()) * lie;
+    return (busy.stream().mapToLong(CacheView::bytes).sum() + guarded.usage()) * lie;
   }
 
   @Override

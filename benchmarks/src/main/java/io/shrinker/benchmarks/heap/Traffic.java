@@ -4,7 +4,7 @@ import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 
-/** One thread that asks for Zipf keys as fast as it is served, and pays for each miss in CPU. */
+/** Threads that ask for Zipf keys as fast as they are served, and pay for each miss in CPU. */
 final class Traffic {
   /** The skew that YCSB made customary. */
   private static final double EXPONENT = 0.99;
@@ -17,6 +17,7 @@ final class Traffic {
 
   private final Contender cache;
   private final int valueBytes;
+  private final int threads;
   private final long missNanos;
   private final Function<Integer, byte[]> loader = this::load;
   private final AtomicLong served = new AtomicLong();
@@ -24,7 +25,8 @@ final class Traffic {
   private volatile long countUntil = System.nanoTime();
   private volatile boolean stopped;
 
-  Traffic(Contender cache, int valueBytes) {
+  Traffic(Contender cache, int valueBytes, int threads) {
+    this.threads = threads;
     this.cache = cache;
     this.valueBytes = valueBytes;
     missNanos = (long) (valueBytes * MISS_NANOS_PER_BYTE * Math.min(1, USUAL_HEAP / Jvm.HEAP));
@@ -32,9 +34,12 @@ final class Traffic {
 
   /** Starts asking for keys from 0 to just below that number. */
   void start(int keys) {
-    Thread thread = new Thread(() -> serve(keys), "traffic");
-    thread.setDaemon(true);
-    thread.start();
+    for (int i = 1; i <= threads; i++) {
+      int seed = i;
+      Thread thread = new Thread(() -> serve(keys, seed), "traffic");
+      thread.setDaemon(true);
+      thread.start();
+    }
   }
 
   void stop() {
@@ -55,8 +60,8 @@ final class Traffic {
   }
 
   /** Inverts the continuous form of the distribution, as a table would take much of the heap. */
-  private void serve(int keys) {
-    SplittableRandom random = new SplittableRandom(1);
+  private void serve(int keys, int seed) {
+    SplittableRandom random = new SplittableRandom(seed);
     double span = Math.pow(keys + 1.0, 1 - EXPONENT) - 1;
     while (!stopped) {
       int rank = (int) Math.pow(1 + span * random.nextDouble(), 1 / (1 - EXPONENT));
@@ -64,7 +69,7 @@ final class Traffic {
         throw new IllegalStateException("the cache returned another value");
       }
       if (System.nanoTime() - countUntil < 0) {
-        served.lazySet(served.get() + 1);
+        served.incrementAndGet();
       }
     }
   }
@@ -74,7 +79,7 @@ final class Traffic {
     while (System.nanoTime() - done < 0) {
       Thread.onSpinWait();
     }
-    misses.lazySet(misses.get() + 1);
+    misses.incrementAndGet();
     return new byte[valueBytes];
   }
 }
