@@ -4,7 +4,8 @@ import com.google.common.math.LongMath;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The counts behind {@link CacheStats}. A tenant that has only put pays for one. Not thread-safe.
+ * The counts behind {@link CacheStats}. The two that every put and emergency moves are fields; the
+ * rest are made on demand. Not thread-safe.
  */
 @SuppressWarnings("EnumOrdinal") // The array never leaves memory.
 final class CacheCounters {
@@ -22,6 +23,7 @@ final class CacheCounters {
   private static final int SLOTS = FIRST_CAUSE + RemovalCause.values().length;
 
   long puts;
+  private long reclaimed;
   private long @Nullable [] others;
 
   void add(Counter counter, long amount) {
@@ -29,11 +31,16 @@ final class CacheCounters {
   }
 
   void addRemovals(RemovalCause cause, long amount) {
-    addAt(FIRST_CAUSE + cause.ordinal(), amount);
+    if (cause == RemovalCause.RECLAIMED) {
+      reclaimed += amount;
+    } else {
+      addAt(FIRST_CAUSE + cause.ordinal(), amount);
+    }
   }
 
   void addAll(CacheCounters more) {
     puts += more.puts;
+    reclaimed += more.reclaimed;
     for (int slot = 0; slot < SLOTS; slot++) {
       addAt(slot, more.at(slot));
     }
@@ -44,7 +51,7 @@ final class CacheCounters {
   }
 
   long removals(RemovalCause cause) {
-    return at(FIRST_CAUSE + cause.ordinal());
+    return cause == RemovalCause.RECLAIMED ? reclaimed : at(FIRST_CAUSE + cause.ordinal());
   }
 
   private long at(int slot) {

@@ -11,14 +11,19 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One tenant's entries, kept in step across its table, its eviction policy, its expiry queue, its
- * pins and its account. Only {@link #read}, {@link #overwrite} and {@link #table} may be used
- * without the tenant's lock.
+ * pins and its account. Only {@link #read}, {@link #overwrite}, {@link #newEntry} and {@link
+ * #table} may be used without the tenant's lock.
  *
  * <p>Every entry in the table is in the policy too, unless it is parked. The account holds the
  * entries' weights, those of removed values that are still pinned, and the {@linkplain #release
  * released} bytes that have yet to be {@linkplain #takeReleased taken}.
  */
 final class Contents<K, V> {
+  /**
+   * A millisecond or two of work. Beyond that, letting go of the rest at once is the better bet.
+   */
+  private static final int EMPTIED_IN_EMERGENCY = 1 << 16;
+
   final EntryTable<K, V> table = new EntryTable<>();
   final CacheCounters counters = new CacheCounters();
   final @Nullable ExpiryQueue<K, V> expiryQueue;
@@ -26,7 +31,7 @@ final class Contents<K, V> {
   private final @Nullable Expiry expiry;
   private final Account account;
   private final Weights weights = new Weights();
-  private volatile Policy<Entry<K, V>> policy = new Policy<>();
+  private final Policy<Entry<K, V>> policy = new Policy<>();
   private @Nullable Map<Entry<K, V>, Hold<K, V>> holds;
 
   /**
@@ -74,10 +79,12 @@ final class Contents<K, V> {
     return entry.is(Entry.PINNED) && entry.value != value ? 0 : weights.of(entry);
   }
 
+  Entry<K, V> newEntry(K key, int hash, V value) {
+    return expiry == null ? new Entry<>(hash, key, value) : new TimedEntry<>(hash, key, value);
+  }
+
   /** Adds an entry for a key that is absent, and pays for it from the released bytes. */
-  void add(K key, int hash, V value, long weight) {
-    Entry<K, V> entry =
-        expiry == null ? new Entry<>(hash, key, value) : new TimedEntry<>(hash, key, value);
+  void add(Entry<K, V> entry, long weight) {
     restartTime(entry);
     table.add(entry);
     weights.assign(entry, weight);
@@ -203,21 +210,31 @@ final class Contents<K, V> {
     counters.addRemovals(cause, 1);
   }
 
-  /** Removes every entry; in constant time if nobody needs to hear of each. */
+  /**
+   * Removes every entry; in constant time, and with no allocation, if nobody needs to hear of each.
+   */
   void removeAll(RemovalCause cause) {
     if (!canRemoveAllAtOnce()) {
       table.forEach(entry -> remove(entry, cause));
       return;
     }
     int size = table.size();
-    Policy<Entry<K, V>> empty = new Policy<>();
     table.clear();
-    policy = empty;
+    policy.clear();
     release(weights.clear());
     if (expiryQueue != null) {
       expiryQueue.clear();
     }
     counters.addRemovals(cause, size);
+  }
+
+  /**
+   * Removes every entry {@linkplain #canRemoveAllAtOnce at once}, for an emergency. A reader that
+   * has lost its core in the middle of a lookup keeps them all reachable, so many are emptied too.
+   */
+  void jettison(RemovalCause cause) {
+    table.emptyEntries(EMPTIED_IN_EMERGENCY);
+    removeAll(cause);
   }
 
   boolean canRemoveAllAtOnce() {

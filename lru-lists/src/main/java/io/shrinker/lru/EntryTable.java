@@ -30,9 +30,13 @@ final class EntryTable<K, V> implements Iterable<Entry<K, V>> {
 
   private static final int FEWEST_BUCKETS = 2;
   private static final int MOST_BUCKETS = 1 << 30;
+
+  /** Shared by the tables that are new or cleared, and never written. */
+  private static final Entry<?, ?>[] NONE = new Entry<?, ?>[FEWEST_BUCKETS];
+
   private static final VarHandle BUCKET = MethodHandles.arrayElementVarHandle(Entry[].class);
 
-  private volatile @Nullable Entry<K, V>[] buckets = newBuckets(FEWEST_BUCKETS);
+  private volatile @Nullable Entry<K, V>[] buckets = none();
   private volatile @Nullable ConcurrentHashMap<Object, Entry<K, V>> overflow;
   private int chained;
   private int mostOverflowed;
@@ -70,6 +74,9 @@ final class EntryTable<K, V> implements Iterable<Entry<K, V>> {
 
   /** Adds an entry whose key is absent. */
   void add(Entry<K, V> entry) {
+    if (buckets == NONE) {
+      buckets = newBuckets(FEWEST_BUCKETS);
+    }
     @Nullable Entry<K, V>[] array = buckets;
     int index = index(array, entry.hash);
     Entry<K, V> first = head(array, index);
@@ -113,9 +120,22 @@ final class EntryTable<K, V> implements Iterable<Entry<K, V>> {
     }
   }
 
-  /** Forgets every entry at once. */
+  /** Takes the keys and values from about that many entries. Only {@link #clear} may follow. */
+  void emptyEntries(int most) {
+    @Nullable Entry<K, V>[] array = buckets;
+    int left = most;
+    for (int index = 0; index < array.length && left > 0; index++) {
+      for (Entry<K, V> entry = array[index]; entry != null; entry = entry.chain) {
+        entry.value = null;
+        entry.key = null;
+        left--;
+      }
+    }
+  }
+
+  /** Forgets every entry at once, and allocates nothing. */
   void clear() {
-    buckets = newBuckets(FEWEST_BUCKETS);
+    buckets = none();
     overflow = null;
     chained = 0;
     mostOverflowed = 0;
@@ -229,6 +249,11 @@ final class EntryTable<K, V> implements Iterable<Entry<K, V>> {
   @SuppressWarnings("unchecked") // The array never leaves this class.
   private static <K, V> @Nullable Entry<K, V>[] newBuckets(int length) {
     return (Entry<K, V>[]) new Entry<?, ?>[length];
+  }
+
+  @SuppressWarnings("unchecked") // It holds nothing.
+  private static <K, V> @Nullable Entry<K, V>[] none() {
+    return (Entry<K, V>[]) NONE;
   }
 
   /** Keeps its place as a hash, which means the same in an array of any length. */

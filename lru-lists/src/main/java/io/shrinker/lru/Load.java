@@ -9,7 +9,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** One load of one key, and the threads that wait for it. Thread-safe. */
-final class Load<V> {
+class Load<V> {
   /** What each blocked thread waits for, in any cache: a cycle may run through several. */
   private static final Map<Thread, Load<?>> AWAITED = new ConcurrentHashMap<>();
 

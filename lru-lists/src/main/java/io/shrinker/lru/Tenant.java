@@ -5,8 +5,6 @@ import io.shrinker.api.Group;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import io.shrinker.lru.CacheCounters.Counter;
-import java.util.HashMap;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -43,8 +41,7 @@ final class Tenant<K, V> {
   private final Account account;
   private final TenantLock lock = new TenantLock();
 
-  /** The loads whose values are still wanted. */
-  private @Nullable Map<Object, Load<V>> loads;
+  private @Nullable Loads<V> loads;
 
   /** What count answers. Read without the lock; the bitmap's fences order the reads that matter. */
   private int reclaimable;
@@ -88,6 +85,8 @@ final class Tenant<K, V> {
     // A removed group's account forwards to its parent, where the charge would evict for nothing.
     boolean barred =
         group.isRemoved() || (contents.notifier != null && contents.notifier.isBacklogged());
+    // Made before the lock is taken, where a full heap would stop this thread and keep reclaim out.
+    Entry<K, V> fresh = seen == null ? contents.newEntry(key, hash, value) : null;
     while (true) {
       boolean paid = !barred && pay(shortfall, weight);
       lock.lock();
@@ -95,17 +94,17 @@ final class Tenant<K, V> {
         long charged = paid ? shortfall : 0;
         contents.release(charged);
         Entry<K, V> entry = contents.findFresh(key, hash);
-        if (!holds(condition, key, entry)) {
+        if (!holds(condition, entry)) {
           return Outcome.SKIPPED;
         }
         if (!paid || isRetired()) {
-          return refuse(key, entry, expected(condition));
+          return refuse(key, hash, entry, expected(condition));
         }
         shortfall = Math.max(0, weight - (entry == null ? 0 : contents.releasedBy(entry, value)));
         if (shortfall <= charged) {
-          forgetLoad(key);
+          forgetLoad(key, hash);
           if (entry == null) {
-            add(key, hash, value, weight);
+            add(fresh != null ? fresh : contents.newEntry(key, hash, value), weight);
           } else if (!contents.update(entry, expected(condition), value, weight)) {
             return Outcome.SKIPPED;
           }
@@ -132,12 +131,12 @@ final class Tenant<K, V> {
     return true;
   }
 
-  private boolean holds(@Nullable Object condition, Object key, @Nullable Entry<K, V> entry) {
+  private boolean holds(@Nullable Object condition, @Nullable Entry<K, V> entry) {
     if (condition == ANYTHING) {
       return true;
     }
-    if (condition instanceof Load<?>) {
-      return loads != null && loads.get(key) == condition;
+    if (condition instanceof Loads.Keyed<?> load) {
+      return loads != null && loads.find(load.key, load.hash) == load;
     }
     return condition == (entry == null ? null : entry.value);
   }
@@ -147,15 +146,15 @@ final class Tenant<K, V> {
     return condition == ANYTHING || condition instanceof Load<?> ? null : condition;
   }
 
-  private void add(K key, int hash, V value, long weight) {
+  private void add(Entry<K, V> entry, long weight) {
     if (!context.registration().inEmergency()) {
       contents.table.growIfFull();
     }
-    contents.add(key, hash, value, weight);
+    contents.add(entry, weight);
   }
 
-  private Outcome refuse(K key, @Nullable Entry<K, V> entry, @Nullable Object expected) {
-    forgetLoad(key);
+  private Outcome refuse(K key, int hash, @Nullable Entry<K, V> entry, @Nullable Object expected) {
+    forgetLoad(key, hash);
     if (entry != null && contents.removeIf(entry, expected, RemovalCause.REPLACED) == null) {
       return Outcome.SKIPPED;
     }
@@ -169,10 +168,10 @@ final class Tenant<K, V> {
     lock.lock();
     try {
       Entry<K, V> entry = contents.findFresh(key, hash);
-      if (!holds(condition, key, entry)) {
+      if (!holds(condition, entry)) {
         return null;
       }
-      forgetLoad(key);
+      forgetLoad(key, hash);
       return entry == null
           ? null
           : contents.removeIf(entry, expected(condition), RemovalCause.EXPLICIT);
@@ -190,41 +189,47 @@ final class Tenant<K, V> {
   }
 
   /** Returns the load to wait for: the new one only if the key has neither a value nor a load. */
-  Load<V> joinOrBegin(K key, Load<V> fresh) {
-    int hash = Entry.spread(key.hashCode());
+  Load<V> joinOrBegin(Loads.Keyed<V> fresh) {
+    V value;
     lock.lock();
     try {
-      Entry<K, V> entry = contents.findFresh(key, hash);
-      if (entry != null) {
-        Load<V> done = new Load<>();
-        done.complete(entry.value, null);
-        return done;
+      Entry<K, V> entry = contents.findFresh(fresh.key, fresh.hash);
+      if (entry == null) {
+        loads = loads == null ? new Loads<>() : loads;
+        Load<V> running = loads.find(fresh.key, fresh.hash);
+        if (running != null) {
+          return running;
+        }
+        loads.add(fresh);
+        return fresh;
       }
-      loads = Objects.requireNonNullElseGet(loads, () -> new HashMap<>(2));
-      return Objects.requireNonNullElse(loads.putIfAbsent(key, fresh), fresh);
+      value = entry.value;
     } finally {
       unlock();
     }
+    Load<V> done = new Load<>();
+    done.complete(value, null);
+    return done;
   }
 
   /** Counts a load that has ended, and lets the key be loaded again. */
-  void endLoad(K key, Load<V> load, long nanos, boolean failed) {
+  void endLoad(Loads.Keyed<V> load, long nanos, boolean failed) {
     lock.lock();
     try {
       contents.counters.add(Counter.LOADS, 1);
       contents.counters.add(Counter.LOAD_FAILURES, failed ? 1 : 0);
       contents.counters.add(Counter.LOAD_NANOS, nanos);
-      if (holds(load, key, null)) {
-        forgetLoad(key);
+      if (holds(load, null)) {
+        forgetLoad(load.key, load.hash);
       }
     } finally {
       unlock();
     }
   }
 
-  private void forgetLoad(Object key) {
-    if (loads != null && loads.remove(key) != null && loads.isEmpty()) {
-      loads = null;
+  private void forgetLoad(Object key, int hash) {
+    if (loads != null) {
+      loads.remove(key, hash);
     }
   }
 
@@ -244,7 +249,7 @@ final class Tenant<K, V> {
           && request.bytesWanted() >= contents.bytes()) {
         // There is no time to unlink entries one by one. A result cannot tell of more than a batch.
         int reported = Math.min(request.maxObjects(), contents.reclaimable());
-        contents.removeAll(cause);
+        contents.jettison(cause);
         return ScanResult.of(reported, reported);
       }
       long now = now();

@@ -1,6 +1,5 @@
 package io.shrinker.lru;
 
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.AbstractQueuedSynchronizer;
 import java.util.concurrent.locks.LockSupport;
 
@@ -54,27 +53,27 @@ final class TenantLock extends AbstractQueuedSynchronizer {
     return crowded && favoured != self;
   }
 
-  /** Returns whether the lock was taken in time. An interrupt is left set, and ends no wait. */
+  /**
+   * Returns whether the lock was taken in time. An interrupt is left set, and ends no wait. It
+   * polls, because a place in the queue takes memory, and an emergency has none.
+   */
   boolean tryLock(long millis) {
-    return compareAndSetState(0, 1) || spin() || await(TimeUnit.MILLISECONDS.toNanos(millis));
+    return compareAndSetState(0, 1) || spin() || await(millis * 1_000_000);
   }
 
   private boolean await(long nanos) {
-    long end = System.nanoTime() + nanos;
+    long start = System.nanoTime();
     boolean interrupted = false;
-    try {
-      while (true) {
-        try {
-          return tryAcquireNanos(1, end - System.nanoTime());
-        } catch (InterruptedException e) {
-          interrupted = true;
-        }
-      }
-    } finally {
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
+    boolean taken = false;
+    for (long waited = 0; !taken && waited < nanos; waited = System.nanoTime() - start) {
+      interrupted |= Thread.interrupted();
+      LockSupport.parkNanos(STAND_BACK_NANOS + waited / 4);
+      taken = spin();
     }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+    return taken;
   }
 
   private boolean spin() {

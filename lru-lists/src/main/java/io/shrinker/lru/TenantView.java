@@ -80,8 +80,8 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
 
   /** Returns the key's load: another thread's, or one that this thread has run. */
   private Load<V> load(K key, Function<? super K, ? extends @Nullable V> loader) {
-    Load<V> mine = new Load<>();
-    Load<V> load = tenant.joinOrBegin(key, mine);
+    Loads.Keyed<V> mine = new Loads.Keyed<>(key);
+    Load<V> load = tenant.joinOrBegin(mine);
     if (load != mine) {
       return load;
     }
@@ -91,10 +91,10 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
       start = now();
       value = loader.apply(key);
     } catch (Throwable failure) {
-      finish(key, load, start, null, failure);
+      finish(key, mine, start, null, failure);
       throw failure;
     }
-    finish(key, load, start, value, null);
+    finish(key, mine, start, value, null);
     return load;
   }
 
@@ -106,10 +106,10 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
     if (value != null) {
       return CompletableFuture.completedFuture(value);
     }
-    Load<V> mine = new Load<>();
-    Load<V> load = tenant.joinOrBegin(key, mine);
+    Loads.Keyed<V> mine = new Loads.Keyed<>(key);
+    Load<V> load = tenant.joinOrBegin(mine);
     if (load == mine) {
-      startAsync(key, load, loader);
+      startAsync(key, mine, loader);
     } else {
       load.refuseCycle();
     }
@@ -118,7 +118,7 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
 
   private void startAsync(
       K key,
-      Load<V> load,
+      Loads.Keyed<V> load,
       Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
     long start = 0;
     try {
@@ -142,7 +142,11 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
 
   /** Caches a load's value if it is still wanted, and lets the waiters go whatever happens. */
   private void finish(
-      K key, Load<V> load, long start, @Nullable V value, @Nullable Throwable loaderFailure) {
+      K key,
+      Loads.Keyed<V> load,
+      long start,
+      @Nullable V value,
+      @Nullable Throwable loaderFailure) {
     load.resumeHere();
     Throwable failure = loaderFailure;
     long nanos = 0;
@@ -155,7 +159,7 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
       failure = Objects.requireNonNullElse(failure, weigherFailure);
     }
     try {
-      tenant.endLoad(key, load, nanos, failure != null);
+      tenant.endLoad(load, nanos, failure != null);
     } finally {
       load.complete(value, failure);
     }

@@ -2,10 +2,14 @@ package io.shrinker.lru;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shrinker.core.heap.EmergencyProgram;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -36,6 +40,15 @@ class HeapSurvivalTest {
     assertSurvives(run("weigher", collector, true));
   }
 
+  /** Loading a class or linking a call takes memory too, so it needs a JVM of its own. */
+  @Test
+  void theFirstEmergencyEmptiesACacheWithoutAllocating() throws Exception {
+    Ending ending = run(EmergencyProgram.class, "Serial", "-Xint");
+
+    assertThat(ending.status()).as(ending.output()).isZero();
+    assertThat(ending.output().lines()).contains("left=0 allocated=0");
+  }
+
   @ParameterizedTest
   @CsvSource({"spike,G1", "reserve,Serial", "weigher,Serial"})
   void eachScenarioKillsAJvmWhoseHeapIsNotWatched(String scenario, String collector)
@@ -52,22 +65,31 @@ class HeapSurvivalTest {
 
   private Ending run(String scenario, String collector, boolean watchHeap)
       throws IOException, InterruptedException {
+    return run(
+        SqueezedProgram.class,
+        collector,
+        "-XX:TieredStopAtLevel=1",
+        scenario,
+        Boolean.toString(watchHeap));
+  }
+
+  private Ending run(Class<?> main, String collector, String mode, String... arguments)
+      throws IOException, InterruptedException {
     Path log = folder.resolve("output");
-    Process child =
-        new ProcessBuilder(
+    List<String> command =
+        new ArrayList<>(
+            List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-Xmx" + SqueezedProgram.HEAP,
                 "-XX:+Use" + collector + "GC",
                 "-XX:+ExitOnOutOfMemoryError",
-                "-XX:TieredStopAtLevel=1",
+                mode,
                 "-cp",
                 System.getProperty("java.class.path"),
-                SqueezedProgram.class.getName(),
-                scenario,
-                Boolean.toString(watchHeap))
-            .redirectErrorStream(true)
-            .redirectOutput(log.toFile())
-            .start();
+                main.getName()));
+    command.addAll(List.of(arguments));
+    Process child =
+        new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(log.toFile()).start();
     try {
       boolean ended = child.waitFor(2, TimeUnit.MINUTES);
       assertThat(ended).as("ended in time, after printing: %s", Files.readString(log)).isTrue();

@@ -6,6 +6,27 @@ import org.jspecify.annotations.Nullable;
 public final class ScanResult {
   private static final ScanResult STOP = new ScanResult(0, 0, true);
 
+  /** The default batch. */
+  private static final int BATCH = 128;
+
+  /** The most that a put has examined to make room for itself. */
+  private static final int FEW = 32;
+
+  /**
+   * The usual results, by objects examined and then by those kept, so that a scan in a full heap
+   * can answer without memory.
+   */
+  private static final ScanResult[][] USUAL = new ScanResult[BATCH + 1][];
+
+  static {
+    for (int examined = 0; examined <= BATCH; examined++) {
+      USUAL[examined] = new ScanResult[examined <= FEW || examined == BATCH ? examined + 1 : 1];
+      for (int kept = 0; kept < USUAL[examined].length; kept++) {
+        USUAL[examined][kept] = new ScanResult(examined, examined - kept, false);
+      }
+    }
+  }
+
   private final int examined;
   private final int freed;
   private final boolean stop;
@@ -26,7 +47,9 @@ public final class ScanResult {
       throw new IllegalArgumentException(
           "need 0 <= freed <= examined, but examined is " + examined + " and freed is " + freed);
     }
-    return new ScanResult(examined, freed, false);
+    return examined <= BATCH && examined - freed < USUAL[examined].length
+        ? USUAL[examined][examined - freed]
+        : new ScanResult(examined, freed, false);
   }
 
   /** Says "not now". The work is owed, and later visits ask for it on top of their own. */

@@ -22,8 +22,17 @@ final class History {
   /** The table is rebuilt when it is this many times too large or small: seldom, as that loses. */
   private static final double MISFIT = 1.4;
 
+  /**
+   * The first table is for at most this many entries, and each later one for a few times the ghosts
+   * seen. So the first eviction from a large cache, which may come in a spike, allocates little.
+   */
+  private static final int FIRST_ENTRIES = 1 << 14;
+
+  private static final int GROWTH = 4;
+
   private int[][] pages;
   private int buckets;
+  private int recorded;
 
   // Each queue's evictions are counted in ticks, and in victims since the last tick.
   private int mainTick;
@@ -32,7 +41,7 @@ final class History {
   private int probationVictims;
 
   History(int held) {
-    buckets = bucketsFor(held);
+    buckets = bucketsFor(Math.min(held, FIRST_ENTRIES));
     pages = new int[pagesFor(buckets)][];
     for (int page = 0; page < pages.length; page++) {
       pages[page] = newPage(page, buckets);
@@ -41,6 +50,7 @@ final class History {
 
   /** Remembers a victim, which must still know its queue. */
   void record(Ranked victim, int epoch, int held) {
+    recorded = Math.min(recorded + 1, held);
     int tick = countVictim(victim.queue(), held);
     long mixed = mix(victim.hash);
     int bucket = bucketOf(mixed);
@@ -81,7 +91,13 @@ final class History {
   }
 
   boolean isTooSmallFor(int held) {
-    return buckets * MISFIT < bucketsFor(held);
+    return buckets * MISFIT < bucketsFor(held)
+        && (held <= FIRST_ENTRIES || buckets <= bucketsFor(recorded));
+  }
+
+  /** Rebuilds a table that {@linkplain #isTooSmallFor is too small}. */
+  void grow(int held) {
+    resize((int) Math.min(held, Math.max(FIRST_ENTRIES, (long) GROWTH * recorded)));
   }
 
   /**

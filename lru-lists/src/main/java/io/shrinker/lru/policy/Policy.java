@@ -158,6 +158,16 @@ public final class Policy<E extends Ranked> {
     moveShare(-1);
   }
 
+  /** Forgets every entry at once. None of them may be passed in again, except to {@link #touch}. */
+  public void clear() {
+    probation = null;
+    main = null;
+    size = 0;
+    onProbation = 0;
+    dead = 0;
+    tidy();
+  }
+
   /** Returns the number of entries held. */
   public int size() {
     return size;
@@ -215,7 +225,7 @@ public final class Policy<E extends Ranked> {
     } else if (history == null) {
       history = size > 1 ? new History(size) : null;
     } else if (history.isTooSmallFor(size)) {
-      history.resize(size);
+      history.grow(size);
     }
     if (history != null) {
       history.record(victim, epoch, size);

@@ -71,10 +71,16 @@ class PolicyTest {
   }
 
   @Test
-  void theHistoryComesWithTheFirstEvictionAndFollowsTheContents() {
+  void theHistoryComesWithTheEvictionsAndFollowsTheContents() {
     List<Entry> entries = add(50_000);
     assertThat(policy.historySlots()).isZero();
     nextVictim();
+    assertThat(policy.historySlots()).isBetween(40_000L, 42_000L);
+    for (int key = 50_000; key < 70_000; key++) {
+      entries.add(new Entry(key));
+      policy.add(entries.get(key));
+      nextVictim();
+    }
     assertThat(policy.historySlots()).isBetween(100_000L, 150_000L);
     for (Entry entry : entries) {
       policy.remove(entry);

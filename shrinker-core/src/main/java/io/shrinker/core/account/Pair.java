@@ -2,6 +2,7 @@ package io.shrinker.core.account;
 
 import com.google.common.math.LongMath;
 import io.shrinker.api.Account;
+import io.shrinker.api.ScanRequest;
 import io.shrinker.core.group.ByteCount;
 import io.shrinker.core.group.Event;
 import io.shrinker.core.group.GroupNode;
@@ -25,6 +26,9 @@ import org.jspecify.annotations.Nullable;
 public final class Pair implements Account, Holding {
   private static final BigInteger LARGEST_STEP = BigInteger.valueOf(Long.MAX_VALUE);
 
+  /** From this balance on, a pair keeps a request ready for a heap too full to make one. */
+  private static final long WORTH_A_REQUEST = 16 << 10;
+
   private final Member member;
   private final GroupNode group;
   private final ByteCount balance = new ByteCount();
@@ -33,6 +37,9 @@ public final class Pair implements Account, Holding {
   private final Turn turn = new Turn();
 
   private @Nullable Pair heir;
+
+  /** Immutable, so a race only makes two. */
+  private @Nullable ScanRequest forAll;
 
   // The member's list of its pairs, under the member's lock.
   @Nullable Pair previous;
@@ -50,6 +57,7 @@ public final class Pair implements Account, Holding {
     if (pair == null || bytes == 0) {
       return pair != null;
     }
+    pair.prepare(bytes);
     GroupTree tree = group.tree();
     Kind kind = member.kind();
     boolean charged =
@@ -63,6 +71,7 @@ public final class Pair implements Account, Holding {
     group.checkSize(bytes);
     Pair pair = live();
     if (pair != null && bytes > 0) {
+      pair.prepare(bytes);
       pair.group.ledger().charge(member.kind(), bytes);
       GroupTree tree = group.tree();
       if (pair.deposit(bytes) && !tree.budgets().hasRoom(member.kind(), 0)) {
@@ -98,6 +107,17 @@ public final class Pair implements Account, Holding {
     if (pair != null) {
       pair.group.mark(member.id());
     }
+  }
+
+  private void prepare(long bytes) {
+    if (forAll == null && bytes >= WORTH_A_REQUEST - balance.get()) {
+      forAll = ScanRequest.of(group, member.options().batch(), Long.MAX_VALUE, true);
+    }
+  }
+
+  /** Returns an urgent request for a whole batch and all bytes, if the pair has one ready. */
+  public @Nullable ScanRequest forAll() {
+    return forAll;
   }
 
   private void release(long bytes) {

@@ -37,7 +37,10 @@ public final class Turn extends Tally {
   /** The number of visits, which may wrap. */
   public int visits;
 
-  /** A thread's ID, or 0. Storing a reference in each old pair would burden the collector. */
+  /**
+   * A thread's ID, negated while it has {@linkplain #lend lent} the turn, or 0. Storing a reference
+   * in each old pair would burden the collector.
+   */
   private volatile long visitor;
 
   /** The longest that anyone has waited for the present visitor, in milliseconds. */
@@ -66,6 +69,23 @@ public final class Turn extends Tally {
       waitedMillis = 0;
     }
     return true;
+  }
+
+  /** Takes the turn if it is free, or if its visitor has lent it. */
+  public boolean seize() {
+    long present = visitor;
+    return present <= 0 && VISITOR.compareAndSet(this, present, Thread.currentThread().getId());
+  }
+
+  /** Opens the turn to {@link #seize} alone, while the visitor does something that may block. */
+  public void lend() {
+    VISITOR.setRelease(this, -Thread.currentThread().getId());
+  }
+
+  /** Ends a loan; if the turn was seized meanwhile, returns false, and the visit is over. */
+  public boolean takeBack() {
+    long self = Thread.currentThread().getId();
+    return VISITOR.compareAndSet(this, -self, self);
   }
 
   /** Ends the visit. */

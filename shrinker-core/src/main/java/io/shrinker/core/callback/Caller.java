@@ -3,32 +3,40 @@ package io.shrinker.core.callback;
 import io.shrinker.api.Shrinker;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One thread's right to make callbacks, from {@link Callers#open} to {@link #close}. It shows other
- * threads which shrinker this one is inside, so a callback writes to nothing that is shared.
+ * One thread's right to make callbacks, from {@link #open} to {@link #close}. It shows other
+ * threads which shrinker this one is inside, so a callback writes to nothing that is shared. A
+ * <em>standby</em> is made in advance for a full heap, and serves whichever thread {@linkplain
+ * #tryTake takes} it.
  */
 public final class Caller implements AutoCloseable {
   private static final VarHandle INSIDE;
   private static final VarHandle CALL;
+  private static final VarHandle THREAD;
 
   static {
     try {
       MethodHandles.Lookup lookup = MethodHandles.lookup();
       INSIDE = lookup.findVarHandle(Caller.class, "inside", Callee.class);
       CALL = lookup.findVarHandle(Caller.class, "call", long.class);
+      THREAD = lookup.findVarHandle(Caller.class, "thread", Thread.class);
     } catch (ReflectiveOperationException e) {
       throw new ExceptionInInitializerError(e);
     }
   }
 
-  final Thread thread = Thread.currentThread();
+  /** Null while it is not open. */
+  volatile @Nullable Thread thread;
 
   /** The caller in whose callback this one was opened. */
-  final @Nullable Caller outer;
+  @Nullable Caller outer;
 
-  private final Callers callers;
+  /** Null for a standby, which is always listed. */
+  private final @Nullable Callers callers;
+
   volatile @Nullable Callee inside;
 
   /** The number of callbacks that have ended, and so the number of the one that is running. */
@@ -39,9 +47,20 @@ public final class Caller implements AutoCloseable {
   long watchedSince;
   boolean reported;
 
-  Caller(Callers callers, @Nullable Caller outer) {
+  Caller(@Nullable Callers callers) {
     this.callers = callers;
-    this.outer = outer;
+  }
+
+  /** Lets this thread make callbacks until it closes the result, which is this. */
+  public Caller open() {
+    THREAD.set(this, Thread.currentThread());
+    Objects.requireNonNull(callers).opened(this);
+    return this;
+  }
+
+  /** Like {@link #open} for a standby, unless another thread has it. Allocates nothing. */
+  public boolean tryTake() {
+    return THREAD.compareAndSet(this, (Thread) null, Thread.currentThread());
   }
 
   /** Returns the shrinker to call, after which {@link #leave} is due; null if it is closed. */
@@ -67,6 +86,10 @@ public final class Caller implements AutoCloseable {
 
   @Override
   public void close() {
-    callers.closed(this);
+    if (callers == null) {
+      thread = null;
+    } else {
+      callers.closed(this);
+    }
   }
 }

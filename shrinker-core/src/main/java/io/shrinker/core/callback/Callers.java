@@ -1,9 +1,12 @@
 package io.shrinker.core.callback;
 
+import com.google.common.collect.Iterables;
 import io.shrinker.api.Shrinker;
 import io.shrinker.core.report.Names;
 import io.shrinker.core.report.Warnings;
 import io.shrinker.core.schedule.Waiting;
+import java.util.Arrays;
+import java.util.List;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -13,6 +16,10 @@ import org.jspecify.annotations.Nullable;
  * wait, and to find hangs; unlike a thread-local, it leaves nothing behind. Thread-safe.
  */
 public final class Callers {
+  /** A few, because one may be held by a thread that has lost its core, or hangs in a callback. */
+  private static final int STANDBYS = 4;
+
+  private final Caller[] standbys = new Caller[STANDBYS];
   private final ConcurrentHashMap<Thread, Caller> active = new ConcurrentHashMap<>();
   private final Warnings warnings = new Warnings(Callers.class);
   private final long deadlineNanos;
@@ -20,6 +27,7 @@ public final class Callers {
   /** Takes a callback for stuck after that long, in real time. */
   public Callers(long deadlineNanos) {
     this.deadlineNanos = deadlineNanos;
+    Arrays.setAll(standbys, i -> new Caller(null));
   }
 
   /** Returns how long a callback may take. */
@@ -32,29 +40,45 @@ public final class Callers {
     return new Callee(name, shrinker, warnings);
   }
 
-  /** Lets this thread make callbacks until it closes the result. */
-  public Caller open() {
-    Caller caller = new Caller(this, active.get(Thread.currentThread()));
-    active.put(caller.thread, caller);
-    return caller;
+  /** Returns a caller for this thread to open once. */
+  public Caller newCaller() {
+    return new Caller(this);
+  }
+
+  /** Returns the callers that need no memory to be taken. */
+  public List<Caller> standbys() {
+    return List.of(standbys);
+  }
+
+  void opened(Caller caller) {
+    caller.outer = active.get(Thread.currentThread());
+    active.put(Thread.currentThread(), caller);
   }
 
   void closed(Caller caller) {
     if (caller.outer == null) {
-      active.remove(caller.thread);
+      active.remove(Thread.currentThread());
     } else {
-      active.put(caller.thread, caller.outer);
+      active.put(Thread.currentThread(), caller.outer);
     }
   }
 
   /** Returns whether this thread is in a callback, or in a log call made between two. */
   public boolean isBusy() {
-    return active.containsKey(Thread.currentThread());
+    return mine() != null;
+  }
+
+  private @Nullable Caller mine() {
+    Caller caller = active.get(Thread.currentThread());
+    for (int i = 0; caller == null && i < STANDBYS; i++) {
+      caller = Thread.currentThread().equals(standbys[i].thread) ? standbys[i] : null;
+    }
+    return caller;
   }
 
   /** Like {@link #isBusy}, and holds the attempt against the shrinker that made it. */
   public boolean refuseReentry(String operation) {
-    Caller caller = active.get(Thread.currentThread());
+    Caller caller = mine();
     Callee callee = caller == null ? null : caller.inside;
     if (callee != null) {
       callee.report(() -> "called " + operation + " inside a callback; nothing was freed", null);
@@ -71,7 +95,7 @@ public final class Callers {
   }
 
   private boolean isEntered(Callee callee) {
-    for (Caller innermost : active.values()) {
+    for (Caller innermost : all()) {
       for (@Nullable Caller caller = innermost; caller != null; caller = caller.outer) {
         if (callee.equals(caller.inside)) {
           return true;
@@ -81,10 +105,17 @@ public final class Callers {
     return false;
   }
 
+  private Iterable<Caller> all() {
+    return Iterables.concat(active.values(), Arrays.asList(standbys));
+  }
+
   /** Marks the shrinkers whose callbacks have outlasted the deadline. For the timer alone. */
   public void tick() {
+    long now = System.nanoTime();
+    for (Caller standby : standbys) {
+      watch(standby, now);
+    }
     if (!active.isEmpty()) {
-      long now = System.nanoTime();
       active.values().forEach(caller -> watch(caller, now));
     }
   }
@@ -92,7 +123,8 @@ public final class Callers {
   private void watch(Caller caller, long now) {
     long call = caller.call;
     Callee callee = caller.inside;
-    if (callee == null || !caller.isStillIn(call)) {
+    Thread thread = caller.thread;
+    if (callee == null || thread == null || !caller.isStillIn(call)) {
       return;
     }
     if (caller.watchedCall != call) {
@@ -106,7 +138,7 @@ public final class Callers {
             () ->
                 "has held thread %s for over %s ms, and is passed over until it returns"
                     .formatted(
-                        Names.escape(caller.thread.getName()),
+                        Names.escape(thread.getName()),
                         TimeUnit.NANOSECONDS.toMillis(deadlineNanos)),
             null);
       }

@@ -15,6 +15,9 @@ public final class Budgets {
     /** Looks at the heap, unless another thread is doing so. */
     void poll();
 
+    /** Looks only for an emergency, which cannot block, and returns whether one is on. */
+    boolean glance();
+
     /** Hears that a reservation has been made, or is being closed. */
     void reserved(long bytes, boolean closing);
   }
@@ -92,6 +95,15 @@ public final class Budgets {
     }
   }
 
+  /** Like {@link #noticeCollection}, for a thread that must not stop while it keeps others out. */
+  public void noticeEmergency() {
+    Reference<Object> wire = tripwire;
+    Watcher present = watcher;
+    if (wire != null && present != null && wire.refersTo(null)) {
+      present.glance();
+    }
+  }
+
   /** Sets a reference that the next collection will clear. */
   public void setTripwire(Reference<Object> tripwire) {
     this.tripwire = tripwire;
@@ -100,6 +112,7 @@ public final class Budgets {
   /** Sets or removes the heap source. */
   public void setWatcher(@Nullable Watcher watcher) {
     this.watcher = watcher;
+    heapReleased.add(0); // Its first call takes memory, and must not fall into an emergency.
   }
 
   /** Tells the heap source that a reservation has been made, or is being closed. */

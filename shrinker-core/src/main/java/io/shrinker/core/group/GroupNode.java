@@ -110,6 +110,7 @@ public final class GroupNode implements Group {
       }
       Children all = Objects.requireNonNullElseGet(children, Children::new);
       children = all;
+      events(); // An emergency books its work to the parents, and must not allocate.
       child = all.add(this, childName);
     }
     tree.announce(child, GroupListener::groupCreated);
@@ -321,6 +322,10 @@ public final class GroupNode implements Group {
 
   /** Adds to a counter of this group alone, and returns its new value. */
   public long count(Event event, long amount) {
+    return Events.add(events(), event, amount);
+  }
+
+  private long[] events() {
     long[] counts = events;
     if (counts == null) {
       synchronized (holdings) {
@@ -328,7 +333,7 @@ public final class GroupNode implements Group {
         events = counts;
       }
     }
-    return Events.add(counts, event, amount);
+    return counts;
   }
 
   /** Adds to a counter of this group and of each ancestor, and returns this group's new value. */

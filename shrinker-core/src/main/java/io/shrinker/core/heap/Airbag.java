@@ -3,6 +3,7 @@ package io.shrinker.core.heap;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.SoftReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Softly reachable ballast. The JVM must clear it before it throws {@link OutOfMemoryError}, which
@@ -44,24 +45,42 @@ final class Airbag {
     return (long) chunksPerCushion * CHUNK_BYTES;
   }
 
+  /** Returns what the cushions hold now. Allocates nothing, as do the next three. */
   long bytes() {
     long bytes = 0;
     for (int i = 0; i < CUSHIONS; i++) {
-      bytes += cushions.get(i) == null ? 0 : cushionBytes();
+      bytes += cushions.get(i) == null || isCleared(cushions.get(i)) ? 0 : cushionBytes();
     }
     return bytes;
   }
 
-  /** Returns whether the JVM has cleared a cushion since the last call. Allocates nothing. */
-  boolean wasCleared() {
-    boolean cleared = false;
+  /** Returns a figure of the heap in use, less the cushions. */
+  long without(long used) {
+    return Math.max(0, used - bytes());
+  }
+
+  /** Returns whether the JVM has cleared a cushion since {@link #forgetCleared}. */
+  boolean isCleared() {
+    for (int i = 0; i < CUSHIONS; i++) {
+      if (isCleared(cushions.get(i))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  void forgetCleared() {
     for (int i = 0; i < CUSHIONS; i++) {
       SoftReference<Object> cushion = cushions.get(i);
-      // Unlike get, refersTo does not keep the cushion alive through a concurrent cycle.
-      cleared |=
-          cushion != null && cushion.refersTo(null) && cushions.compareAndSet(i, cushion, null);
+      if (isCleared(cushion)) {
+        cushions.compareAndSet(i, cushion, null);
+      }
     }
-    return cleared;
+  }
+
+  /** Unlike get, refersTo does not keep the cushion alive through a concurrent cycle. */
+  private static boolean isCleared(@Nullable SoftReference<Object> cushion) {
+    return cushion != null && cushion.refersTo(null);
   }
 
   /** Fills one cushion, and returns whether one was missing. */

@@ -1,5 +1,7 @@
 package io.shrinker.core.heap;
 
+import io.shrinker.core.group.Budgets;
+import io.shrinker.core.group.GroupNode;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -7,14 +9,29 @@ import java.util.concurrent.atomic.AtomicLong;
  * set time, which one pause of the collector could use up. Lock-free, and allocates nothing.
  */
 final class Alarm {
+  private final GroupNode root;
   private final AtomicLong raised = new AtomicLong();
   private final AtomicLong answered = new AtomicLong();
   private final AtomicLong emergencies = new AtomicLong();
 
+  Alarm(GroupNode root) {
+    this.root = root;
+  }
+
+  /** Begins or prolongs an emergency, unless nothing is held that could go. */
   void raise() {
-    if (raised.getAndIncrement() == answered.get()) {
-      emergencies.incrementAndGet();
+    if (root.isMarked()) {
+      if (raised.getAndIncrement() == answered.get()) {
+        emergencies.incrementAndGet();
+      }
+      cutBudget();
     }
+  }
+
+  /** Lowers the budget to what an emergency leaves. */
+  void cutBudget() {
+    Budgets budgets = root.tree().budgets();
+    budgets.setByHeap(Math.min(budgets.byHeap(), Shelter.heapBytes(root)), true);
   }
 
   boolean isOn() {

@@ -3,6 +3,7 @@ package io.shrinker.core.heap;
 import com.sun.management.GarbageCollectorMXBean;
 import com.sun.management.GcInfo;
 import java.lang.management.ManagementFactory;
+import java.lang.management.MemoryMXBean;
 import java.lang.management.MemoryPoolMXBean;
 import java.lang.management.MemoryType;
 import java.lang.management.MemoryUsage;
@@ -35,9 +36,12 @@ final class Collectors {
   /** A collection that begins this soon after another may be the rest of it. */
   private static final long RESUMED_MILLIS = 50;
 
+  private static final MemoryMXBean MEMORY = ManagementFactory.getMemoryMXBean();
+
   private final List<Source> sources = new ArrayList<>();
   private final List<MemoryPoolMXBean> heapPools = new ArrayList<>();
   private final Shape shape;
+  private @Nullable GarbageCollectorMXBean pauses;
 
   Collectors() {
     long capacity = Runtime.getRuntime().maxMemory();
@@ -56,6 +60,9 @@ final class Collectors {
           && !bean.getName().endsWith(" Pauses")
           && !bean.getName().equals("G1 Concurrent GC")) {
         sources.add(new Source(detailed, scopeOf(bean.getName())));
+      } else if (bean instanceof GarbageCollectorMXBean detailed
+          && bean.getName().equals("Shenandoah Pauses")) {
+        pauses = detailed;
       }
     }
     shape =
@@ -81,8 +88,17 @@ final class Collectors {
     return String.join(", ", sources.stream().map(source -> source.bean.getName()).toList());
   }
 
-  /** Returns the heap in use at this moment. Allocates nothing. */
+  /** Returns the heap in use at this moment, without the lock that a busy collector holds. */
   static long usedNow() {
+    try {
+      return MEMORY.getHeapMemoryUsage().getUsed();
+    } catch (IllegalArgumentException | InternalError inconsistent) {
+      return usedWithoutAllocating(); // The JVM reads its pools racily, and then checks the sums.
+    }
+  }
+
+  /** Like {@link #usedNow}, but takes the JVM's heap lock in place of memory. */
+  static long usedWithoutAllocating() {
     Runtime runtime = Runtime.getRuntime();
     return Math.max(0, runtime.totalMemory() - runtime.freeMemory());
   }
@@ -94,6 +110,25 @@ final class Collectors {
       count += sources.get(i).scope == Scope.FULL ? sources.get(i).bean.getCollectionCount() : 0;
     }
     return count;
+  }
+
+  /** Returns whether this is a concurrent collector that falls back on long pauses. */
+  boolean canJam() {
+    return pauses != null;
+  }
+
+  /** Returns the time in collections so far. Allocates nothing, and is thread-safe. */
+  long cycleMillis() {
+    long millis = 0;
+    for (int i = 0; i < sources.size(); i++) {
+      millis += sources.get(i).bean.getCollectionTime();
+    }
+    return millis;
+  }
+
+  /** Returns the part of {@link #cycleMillis} that was pauses, if it {@link #canJam}. */
+  long pauseMillis() {
+    return pauses == null ? 0 : pauses.getCollectionTime();
   }
 
   /** Returns what the last full collection left, far sooner than {@link #next}. Thread-safe. */

@@ -69,6 +69,12 @@ final class Controller {
   /** The application must fall this far below the target before it can fill the heap anew. */
   private static final double RECOVERY = 0.1;
 
+  /** Rounding up to whole regions can at most double what a large array takes. */
+  private static final double MOST_WASTE = 1;
+
+  /** Only another jam can show that the waste is still there, so it is forgotten slowly. */
+  private static final double WASTE_HALF_LIFE_NANOS = 1800e9;
+
   private final Shape shape;
   private final double target;
   private final long airbag;
@@ -80,6 +86,8 @@ final class Controller {
   private long freshNanos;
   private long pauseNanos;
   private long usable;
+  private double waste;
+  private long wasteNanos;
   private boolean exhausted;
 
   // The last reading, and what stood before it.
@@ -156,13 +164,11 @@ final class Controller {
   }
 
   /**
-   * Returns whether the loss of the airbag is an emergency. An explicit collection, or one moment's
-   * stall of a concurrent collector, clears it too; neither is worth the caches. Thread-safe.
+   * Returns whether the loss of the airbag to a concurrent collector is an emergency. An explicit
+   * collection, or one moment's stall, clears it too; neither is worth the caches. Thread-safe.
    */
   boolean isEmergencyWithoutAirbag(long used, long charged) {
-    return shape.concurrent()
-        ? isFull((double) used, shape.capacity()) && isLarge(charged)
-        : used > Math.min(shape.share(target), (double) shape.oldCapacity());
+    return isFull((double) used, shape.capacity()) && isLarge(charged);
   }
 
   /** Takes in that a reservation has been closed, and so has probably become an allocation. */
@@ -173,6 +179,20 @@ final class Controller {
     glimpse(used, charged);
   }
 
+  /** Takes in that the heap was full at that use. The rest is taken for waste in the caches. */
+  void jammed(long nanos, long used, long charged) {
+    double hidden = shape.share(1 - LEAST_FREE) - used;
+    if (used < shape.share(FULL) && charged > 0) {
+      waste = Math.max(wasteAt(nanos), Math.min(MOST_WASTE, hidden / real(charged)));
+      wasteNanos = nanos;
+    }
+  }
+
+  /** Returns the bytes that the heap's figures leave out, for each that they show in the caches. */
+  private double wasteAt(long nanos) {
+    return waste == 0 ? 0 : waste * Math.pow(0.5, (nanos - wasteNanos) / WASTE_HALF_LIFE_NANOS);
+  }
+
   /** Returns the bytes that may be charged. */
   long budget(long nanos) {
     long delay =
@@ -181,8 +201,19 @@ final class Controller {
             Math.max(PROBE_DELAY_NANOS, PROBE_DELAY_IN_PAUSES * pauseNanos));
     double probe = shape.share(PROBE_SHARE_PER_NANO) * Math.max(0, nanos - freshNanos - delay);
     double onSuspicion = room(estimate.suspected() + surgeAt(nanos) - probe);
-    double onProof = Math.min(shape.share(KEPT_ON_SUSPICION), room(estimate.proven() - probe));
-    return (long) (Math.max(0, Math.min(ceiling, Math.max(onSuspicion, onProof))) / drift.factor());
+    double onProof = Math.min(shape.share(KEPT_ON_SUSPICION), roomOnProof(probe));
+    double room = Math.max(0, Math.max(onSuspicion, onProof)) / (1 + wasteAt(nanos));
+    return (long) (Math.min(ceiling, room) / drift.factor());
+  }
+
+  /** While full collections are cheap, a few of them must agree that the old space is too small. */
+  private double roomOnProof(double probe) {
+    double proven = Math.max(0, estimate.proven() - probe);
+    if (!shape.hasFixedOldSpace() || pauseNanos > CHEAP_PAUSE_NANOS) {
+      return room(proven);
+    }
+    double inHeap = shape.share(target) - airbag - proven;
+    return Math.max(room(proven), Math.min(inHeap, room(estimate.lasting() - probe)));
   }
 
   /** Returns what the caches may hold beside an application of that size. */

@@ -23,7 +23,12 @@ final class Estimate {
   /** With this share of the heap left in use by a collection, suspicion is as good as proof. */
   private static final double NO_TIME_FOR_PROOF = 0.85;
 
+  /** Large arrays that live for a moment seldom raise this many full collections in a row. */
+  private static final int FULL_COLLECTIONS_TO_LAST = 4;
+
   private final Shape shape;
+  private final double[] provenByFull = new double[FULL_COLLECTIONS_TO_LAST];
+  private int nextFull;
   private double suspected;
   private double proven;
   private double besideAtLastCycle;
@@ -53,6 +58,15 @@ final class Estimate {
     return proven;
   }
 
+  /** Returns the part of the proven figure that each of the last few full collections found. */
+  double lasting() {
+    double least = proven;
+    for (double found : provenByFull) {
+      least = Math.min(least, found);
+    }
+    return least;
+  }
+
   /** Takes in a reading, and returns whether it shows old garbage to have been collected. */
   boolean observe(Reading now, double drift) {
     double beside = Math.max(0, now.used() - drift * now.charged());
@@ -78,6 +92,8 @@ final class Estimate {
               ? beside
               : Math.max(proven, now.used() - excused - drift * now.chargedBefore());
       startRun(now);
+      provenByFull[nextFull] = proven;
+      nextFull = (nextFull + 1) % FULL_COLLECTIONS_TO_LAST;
     } else if (now.scope() == Scope.PARTIAL) {
       extendRun(now, Math.min(suspected, surelyBeside));
       if (urgent) {

@@ -137,7 +137,8 @@ final class Admission {
   /** Returns whether there is room now, or anything was freed towards it. */
   private boolean makeRoom(GroupNode full, long level) {
     Demand demand = Demand.downTo(full, null, level);
-    long freed = Sweep.run(callers, kind == Kind.RESERVED ? demand : demand.withSlack());
+    long freed =
+        Sweep.run(callers, kind == Kind.RESERVED ? demand.patiently() : demand.withSlack());
     return demand.unmet(freed) <= 0 || replaceOwn(full, level, group) || freed > 0;
   }
 

@@ -2,7 +2,6 @@ package io.shrinker.core.reclaim;
 
 import com.google.common.math.LongMath;
 import io.shrinker.core.account.Pair;
-import io.shrinker.core.bitmap.SparseBitmap;
 import io.shrinker.core.callback.Callers;
 import io.shrinker.core.group.Cause;
 import io.shrinker.core.group.GroupNode;
@@ -15,16 +14,14 @@ import java.util.concurrent.TimeUnit;
  * quiet tree each round finds fewer objects or fewer bytes than any before. Rounds that do not are
  * the work of busy writers, or of a shrinker that lies, and only a few of those are allowed.
  */
-final class Drop {
+final class Drop extends Walk {
   private static final int ROUNDS_WITHOUT_HEADWAY = 16;
-
-  private final Pass pass;
 
   /** The sum of this round's counts. */
   private long seen;
 
   private Drop(Pass pass) {
-    this.pass = pass;
+    super(pass);
   }
 
   /** Returns the objects freed. */
@@ -32,7 +29,7 @@ final class Drop {
     if (!top.isMarked()) {
       return 0;
     }
-    try (Pass pass = new Pass(callers, top, Cause.DROP)) {
+    try (Pass pass = Pass.open(callers, top, Cause.DROP)) {
       new Drop(pass).repeat(top);
       return pass.objectsFreed;
     }
@@ -47,7 +44,7 @@ final class Drop {
       long objectsBefore = pass.objectsFreed;
       long bytesBefore = pass.bytesFreed;
       seen = 0;
-      walk(top);
+      walk(top, Shield.TOP);
       long bytes = top.ledger().get();
       if (seen >= fewestObjects && bytes >= fewestBytes) {
         stalls++;
@@ -58,50 +55,43 @@ final class Drop {
     }
   }
 
-  private void walk(GroupNode group) {
-    for (int id = group.holdings().nextMarked(0);
-        id >= 0;
-        id = group.holdings().nextMarked(id + 1)) {
-      Pair pair = Visit.markedIn(group, id);
-      if (pair != null) {
-        empty(pair);
-      }
-    }
-    long examined = pass.examined;
-    long objects = pass.objectsFreed;
-    long bytes = pass.bytesFreed;
-    SparseBitmap<GroupNode> children = group.childSlots();
-    for (int slot = children.nextMarked(0); slot >= 0; slot = children.nextMarked(slot + 1)) {
-      GroupNode child = GroupNode.markedIn(children, slot);
-      if (child != null) {
-        pass.groupsVisited++;
-        walk(child);
-      }
-    }
-    pass.book(group, examined, objects, bytes);
-    group.settle();
+  @Override
+  Shield enter(GroupNode child, Shield above) {
+    return above;
   }
 
-  private void empty(Pair pair) {
-    try (Visit visit = Visit.begin(pass, pair, TimeUnit.NANOSECONDS.toMillis(pass.deadlineNanos))) {
+  @Override
+  void visit(Pair pair, Shield shield) {
+    seen = LongMath.saturatedAdd(seen, empty(pass, pair, false));
+  }
+
+  /**
+   * Has one pair free all that it can, and returns what it counted before.
+   *
+   * @param inHaste whether to pass a busy pair by, and to ask only for whole batches, for which the
+   *     pair has a request ready
+   */
+  static long empty(Pass pass, Pair pair, boolean inHaste) {
+    long patienceMillis = TimeUnit.NANOSECONDS.toMillis(pass.deadlineNanos);
+    try (Visit visit = inHaste ? pass.visit.seize(pair) : pass.visit.begin(pair, patienceMillis)) {
       long count = visit == null ? Visit.UNKNOWN : visit.count();
       if (visit == null || count == Visit.UNKNOWN) {
-        return;
+        return 0;
       }
-      seen = LongMath.saturatedAdd(seen, count);
       long budget = LongMath.saturatedAdd(count, count);
       int batch = pair.member().options().batch();
       Visit.Outcome outcome = Visit.Outcome.MORE;
       while (outcome == Visit.Outcome.MORE && visit.freed() < count && visit.examined() < budget) {
-        outcome =
-            visit.scan((int) Math.min(batch, budget - visit.examined()), Long.MAX_VALUE, true);
+        int objects = inHaste ? batch : (int) Math.min(batch, budget - visit.examined());
+        outcome = visit.scan(objects, Long.MAX_VALUE, true);
       }
       if (outcome == Visit.Outcome.DEFERRED) {
         pair.turn().debt = Math.max(pair.turn().debt, count - visit.freed());
-      } else if (outcome != Visit.Outcome.FAILED) {
+      } else if (outcome == Visit.Outcome.MORE || outcome == Visit.Outcome.DONE) {
         pair.turn().debt = 0;
         visit.settle();
       }
+      return count;
     }
   }
 }

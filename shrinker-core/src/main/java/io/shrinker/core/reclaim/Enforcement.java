@@ -63,7 +63,19 @@ final class Enforcement {
 
   /** Frees what the root is over one budget by, and returns whether that much could go. */
   boolean enforceBudget(GroupNode root, Kind kind) {
-    return meet(Demand.downTo(root, kind, root.tree().budgets().of(kind)).withSlack());
+    return meet(overBudget(root, kind).withSlack());
+  }
+
+  /**
+   * Like {@link #enforceBudget} for the heap, but outwaits other threads' sweeps. The reserver
+   * allocates as soon as this returns, so their promise to free the bytes will not do.
+   */
+  boolean makeRoomOnHeap(GroupNode root) {
+    return meet(overBudget(root, Kind.HEAP).patiently());
+  }
+
+  private static Demand overBudget(GroupNode root, Kind kind) {
+    return Demand.downTo(root, kind, root.tree().budgets().of(kind));
   }
 
   private boolean meet(Demand demand) {

@@ -4,6 +4,7 @@ import com.google.common.math.LongMath;
 import io.shrinker.core.account.Pair;
 import io.shrinker.core.account.Turn;
 import io.shrinker.core.group.Event;
+import java.util.concurrent.TimeUnit;
 
 /**
  * Decides how much one pair gives in a sweep, and collects it in batches.
@@ -14,8 +15,8 @@ import io.shrinker.core.group.Event;
  */
 final class Levy {
   /**
-   * How long to wait for another thread's visit. Passing a busy pair by at once would shift its
-   * share onto the others.
+   * How long a charge waits for another thread's visit. Passing a busy pair by at once would shift
+   * its share onto the others.
    */
   private static final long PATIENCE_MILLIS = 100;
 
@@ -34,6 +35,12 @@ final class Levy {
   /** Fewer pairs than this stay in the processor's cache, where a visit costs little. */
   private static final int MANY_PAIRS = 256;
 
+  /**
+   * Bytes wanted beyond this many batches are rounded down, so that one request serves a long run
+   * of scans. A thread that had to make the next one in a full heap would stop, and hold the pair.
+   */
+  private static final int BATCHES_TO_ROUND = 8;
+
   enum Result {
     /** More effort would get nothing from the pair either. */
     NOTHING,
@@ -47,6 +54,7 @@ final class Levy {
 
   private final Demand demand;
   private final Pass pass;
+  private final long patienceMillis;
   private double rate;
   private double extraPerByte;
   private double objectsForVisits;
@@ -59,6 +67,8 @@ final class Levy {
   Levy(Demand demand, Pass pass) {
     this.demand = demand;
     this.pass = pass;
+    this.patienceMillis =
+        demand.patient() ? TimeUnit.NANOSECONDS.toMillis(pass.deadlineNanos) : PATIENCE_MILLIS;
   }
 
   /**
@@ -100,7 +110,7 @@ final class Levy {
     if (demand.kind() != null && demand.kind() != pair.member().kind()) {
       return Result.NOTHING;
     }
-    try (Visit visit = Visit.begin(pass, pair, PATIENCE_MILLIS)) {
+    try (Visit visit = pass.visit.begin(pair, patienceMillis)) {
       if (visit == null) {
         return Result.NOTHING;
       }
@@ -133,6 +143,9 @@ final class Levy {
     while (outcome == Visit.Outcome.MORE && turn.credit >= 1 && visit.freed() < count) {
       long examinedBefore = visit.examined();
       outcome = scanBatch(visit, pair, shield, objectBytes);
+      if (outcome == Visit.Outcome.OUSTED) {
+        return Result.UNFINISHED;
+      }
       turn.credit -= (double) (visit.examined() - examinedBefore);
       if (hasEnough()) {
         break;
@@ -192,6 +205,9 @@ final class Levy {
     // An emergency takes over the sweeps under way. It wants all, which a holder may free at once.
     boolean emergency = demand.isEmergency() && (honourLow || unmet >= excess);
     long bytes = Math.max(1, emergency ? excess : Math.min(excess, Math.max(unmet, slack)));
+    if (!emergency && bytes > BATCHES_TO_ROUND * objects * objectBytes) {
+      bytes = Long.highestOneBit(bytes);
+    }
     long stake = Math.min(unstaked, (long) Math.ceil(objects * objectBytes));
     shield.stake(stake);
     try {

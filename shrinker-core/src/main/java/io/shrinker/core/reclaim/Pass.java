@@ -15,20 +15,41 @@ import org.jspecify.annotations.Nullable;
 final class Pass implements AutoCloseable {
   final Caller caller;
   final long deadlineNanos;
+
+  /** Serves each pair in turn. */
+  final Visit visit = new Visit(this);
+
   long examined;
   long objectsFreed;
   long bytesFreed;
   long groupsVisited;
-  private final GroupNode top;
-  private final long startNanos = System.nanoTime();
-  private final PassObserver.@Nullable Ending ending;
+  private @Nullable GroupNode top;
+  private long startNanos;
+  private PassObserver.@Nullable Ending ending;
 
-  Pass(Callers callers, GroupNode top, Cause cause) {
-    PassObserver observer = top.tree().observer();
-    this.ending = observer == null ? null : observer.begin(top, cause);
-    this.top = top;
-    this.deadlineNanos = callers.deadlineNanos();
-    this.caller = callers.open();
+  /** Makes a pass that has yet to {@link #begin}, which it may do again after each close. */
+  Pass(Caller caller, long deadlineNanos) {
+    this.caller = caller;
+    this.deadlineNanos = deadlineNanos;
+  }
+
+  /** Begins a pass on this thread. */
+  static Pass open(Callers callers, GroupNode top, Cause cause) {
+    Pass pass = new Pass(callers.newCaller(), callers.deadlineNanos());
+    pass.begin(top, cause);
+    pass.caller.open(); // Last, so that a full heap cannot leave it open.
+    return pass;
+  }
+
+  void begin(GroupNode subtree, Cause cause) {
+    examined = 0;
+    objectsFreed = 0;
+    bytesFreed = 0;
+    groupsVisited = 0;
+    top = subtree;
+    startNanos = System.nanoTime();
+    PassObserver observer = subtree.tree().observer();
+    ending = observer == null ? null : observer.begin(subtree, cause);
   }
 
   /**
@@ -48,17 +69,21 @@ final class Pass implements AutoCloseable {
 
   @Override
   public void close() {
-    caller.close();
-    long nanos = System.nanoTime() - startNanos;
-    for (GroupNode group = top; group != null; group = group.above()) {
-      if (!group.equals(top)) {
-        book(group, 0, 0, 0);
+    try {
+      long nanos = System.nanoTime() - startNanos;
+      for (GroupNode group = top; group != null; group = group.above()) {
+        if (!group.equals(top)) {
+          book(group, 0, 0, 0);
+        }
+        count(group, Event.GROUPS_VISITED, groupsVisited);
+        count(group, Event.RECLAIM_NANOS, nanos);
       }
-      count(group, Event.GROUPS_VISITED, groupsVisited);
-      count(group, Event.RECLAIM_NANOS, nanos);
-    }
-    if (ending != null) {
-      ending.end(nanos, examined, objectsFreed, bytesFreed);
+      if (ending != null) {
+        ending.end(nanos, examined, objectsFreed, bytesFreed);
+      }
+    } finally {
+      ending = null;
+      caller.close();
     }
   }
 }

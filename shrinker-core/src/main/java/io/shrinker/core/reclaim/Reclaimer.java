@@ -20,6 +20,7 @@ public final class Reclaimer implements Enforcer {
   private final Enforcement enforcement;
   private final Background background;
   private final Removal removal;
+  private final Jettison[] jettisons;
 
   /** Makes a reclaimer whose background work runs on that executor. */
   public Reclaimer(Callers callers, Executor executor) {
@@ -27,6 +28,10 @@ public final class Reclaimer implements Enforcer {
     this.enforcement = new Enforcement(callers, refusals);
     this.background = new Background(executor, callers.deadlineNanos(), enforcement);
     this.removal = new Removal(callers, executor);
+    this.jettisons =
+        callers.standbys().stream()
+            .map(standby -> new Jettison(standby, callers.deadlineNanos()))
+            .toArray(Jettison[]::new);
   }
 
   @Override
@@ -86,9 +91,25 @@ public final class Reclaimer implements Enforcer {
 
   private boolean keepBudget(GroupNode group, Kind kind) {
     Budgets budgets = group.tree().budgets();
-    return budgets.of(kind) == Limits.UNLIMITED
-        || budgets.hasRoom(kind, 0)
-        || (!callers.isBusy() && enforcement.enforceBudget(group.tree().root(), kind));
+    if (budgets.of(kind) == Limits.UNLIMITED || budgets.hasRoom(kind, 0)) {
+      return true;
+    }
+    if (callers.isBusy()) {
+      return false;
+    }
+    if (kind == Kind.HEAP && budgets.inEmergency()) {
+      jettison(group.tree().root());
+    }
+    return enforcement.enforceBudget(group.tree().root(), kind);
+  }
+
+  /** Empties the unprotected heap pairs on this thread, and allocates nothing to do so. */
+  public void jettison(GroupNode root) {
+    for (Jettison jettison : jettisons) {
+      if (jettison.tryRun(root)) {
+        return;
+      }
+    }
   }
 
   @Override
@@ -110,8 +131,10 @@ public final class Reclaimer implements Enforcer {
         };
     try {
       budgets.noteReservation(bytes, false);
-      if (!keepBudget(group, Kind.HEAP)) {
-        background.add(group.tree().root());
+      GroupNode root = group.tree().root();
+      if (!budgets.hasRoom(Kind.HEAP, 0)
+          && (callers.isBusy() || !enforcement.makeRoomOnHeap(root))) {
+        background.add(root);
       }
     } catch (RuntimeException | Error failure) {
       reservation.close();
@@ -137,7 +160,7 @@ public final class Reclaimer implements Enforcer {
   public long reclaim(GroupNode group, long bytes) {
     return callers.refuseReentry("reclaim")
         ? 0
-        : Sweep.run(callers, Demand.of(group, bytes, Cause.REQUEST));
+        : Sweep.run(callers, Demand.of(group, bytes, Cause.REQUEST).patiently());
   }
 
   @Override
@@ -150,9 +173,11 @@ public final class Reclaimer implements Enforcer {
     removal.run(group);
   }
 
-  /** Brings the root under its heap budget on this thread, as far as that can be done. */
-  public void relieveHeap(GroupNode root) {
-    keepBudget(root, Kind.HEAP);
+  /**
+   * Brings the root under its heap budget on this thread, and returns whether that could be done.
+   */
+  public boolean relieveHeap(GroupNode root) {
+    return keepBudget(root, Kind.HEAP);
   }
 
   /** Has that share of the heap objects that nobody charges for examined, on this thread. */

@@ -79,7 +79,7 @@ final class Removal {
 
   private void tell(Pair pair) {
     Callee callee = pair.member().callee();
-    try (Caller caller = callers.open()) {
+    try (Caller caller = callers.newCaller().open()) {
       Shrinker shrinker = caller.enter(callee);
       if (shrinker == null) {
         return;

@@ -61,7 +61,7 @@ final class Sweep {
     }
     ReclaimState state = top.reclaimState();
     Cursor cursor = state.takeCursor(top);
-    try (Pass pass = new Pass(callers, top, demand.cause())) {
+    try (Pass pass = Pass.open(callers, top, demand.cause())) {
       new Sweep(demand, pass, cursor).runStages();
       return pass.bytesFreed;
     } finally {
@@ -104,6 +104,7 @@ final class Sweep {
         return true;
       }
       cursor.rewind();
+      demand.top().tree().budgets().noticeCollection(); // Between laps no pair is held.
       demand.top().settle();
       if (whole && pass.bytesFreed == before) {
         if (!hopeful || demand.unmet(before) <= 0 || (rate == 1 && --fullLapsLeft == 0)) {

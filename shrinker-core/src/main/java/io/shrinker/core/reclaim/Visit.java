@@ -6,9 +6,9 @@ import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
 import io.shrinker.core.account.Pair;
 import io.shrinker.core.account.Turn;
-import io.shrinker.core.callback.Callee;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.Holding;
+import java.util.Objects;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -41,15 +41,16 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
     DONE,
     /** The shrinker put the work off. */
     DEFERRED,
+    /** An emergency has taken the pair over, and its turn must not be touched again. */
+    OUSTED,
     FAILED
   }
 
   private final Pass pass;
-  private final Pair pair;
-  private final Turn turn;
-  private final Callee callee;
-  private final int timeWeight;
-  private final long startNanos;
+  private @Nullable Pair pair;
+  private @Nullable ScanRequest lastRequest;
+  private int timeWeight;
+  private long startNanos;
   private long lastCount;
   private long examined;
   private long freed;
@@ -57,18 +58,8 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
   private long freedAtCheck;
   private long vainSince;
 
-  private Visit(Pass pass, Pair pair) {
+  Visit(Pass pass) {
     this.pass = pass;
-    this.pair = pair;
-    this.turn = pair.turn();
-    this.callee = pair.member().callee();
-    int visit = turn.visits++;
-    if (visit == 0 || pair.bytes() >= ALWAYS_TIMED_BYTES) {
-      timeWeight = 1;
-    } else {
-      timeWeight = (visit + pair.member().id()) % TIMED_ONE_IN == 0 ? TIMED_ONE_IN : 0;
-    }
-    this.startNanos = timeWeight == 0 ? 0 : System.nanoTime();
   }
 
   /** Returns the pair in a marked slot; if there is none, clears the mark. */
@@ -81,31 +72,55 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
   }
 
   /** Begins a visit, or returns null if the pair is stuck, retired, or busy for too long. */
-  static @Nullable Visit begin(Pass pass, Pair pair, long patienceMillis) {
-    if (pair.member().callee().isStuck() || !pair.turn().take(patienceMillis)) {
+  @Nullable Visit begin(Pair next, long patienceMillis) {
+    return next.member().callee().isStuck() || !next.turn().take(patienceMillis) ? null : at(next);
+  }
+
+  /** Like {@link #begin}, but waits for nothing, and ousts a visitor that is asking for memory. */
+  @Nullable Visit seize(Pair next) {
+    return next.member().callee().isStuck() || !next.turn().seize() ? null : at(next);
+  }
+
+  private @Nullable Visit at(Pair next) {
+    Turn turn = next.turn();
+    if (next.isRetired()) {
+      turn.release();
       return null;
     }
-    Visit visit = null;
-    try {
-      visit = pair.isRetired() ? null : new Visit(pass, pair);
-      return visit;
-    } finally {
-      if (visit == null) {
-        pair.turn().release();
-      }
+    pair = next;
+    examined = 0;
+    freed = 0;
+    scansWithoutBytes = 0;
+    freedAtCheck = 0;
+    int visit = turn.visits++;
+    if (visit == 0 || next.bytes() >= ALWAYS_TIMED_BYTES) {
+      timeWeight = 1;
+    } else {
+      timeWeight = (visit + next.member().id()) % TIMED_ONE_IN == 0 ? TIMED_ONE_IN : 0;
     }
+    startNanos = timeWeight == 0 ? 0 : System.nanoTime();
+    return this;
+  }
+
+  private Pair pair() {
+    return Objects.requireNonNull(pair);
+  }
+
+  /** Returns the shrinker to call, after which the caller must leave; null if there is none. */
+  private @Nullable Shrinker enter() {
+    return pair().isRetired() ? null : pass.caller.enter(pair().member().callee());
   }
 
   /** Asks for the count; {@link #UNKNOWN} if that fails. */
   long count() {
-    Shrinker shrinker = pair.isRetired() ? null : pass.caller.enter(callee);
+    Shrinker shrinker = enter();
     if (shrinker == null) {
       return UNKNOWN;
     }
     long count;
     try {
-      turn.counted();
-      count = shrinker.count(pair.group());
+      pair().turn().counted();
+      count = shrinker.count(pair().group());
     } catch (Throwable failure) {
       fail("threw from count", failure);
       return UNKNOWN;
@@ -122,13 +137,16 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
 
   /** Asks for one batch. */
   Outcome scan(int maxObjects, long bytesWanted, boolean urgent) {
-    ScanRequest request = ScanRequest.of(pair.group(), maxObjects, bytesWanted, urgent);
-    Shrinker shrinker = pair.isRetired() ? null : pass.caller.enter(callee);
+    ScanRequest request = request(maxObjects, bytesWanted, urgent);
+    if (pair == null) {
+      return Outcome.OUSTED;
+    }
+    Shrinker shrinker = enter();
     if (shrinker == null) {
       return Outcome.DONE;
     }
-    long before = pair.bytes();
-    turn.released = 0;
+    long before = pair().bytes();
+    pair().turn().released = 0;
     ScanResult result = null;
     Throwable failure = null;
     try {
@@ -139,10 +157,10 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
       pass.caller.leave();
     }
     // The balance catches what other threads uncharged for it; the sum is blind to racing charges.
-    long bytes = Math.max(0, Math.max(turn.released, before - pair.bytes()));
+    long bytes = Math.max(0, Math.max(pair().turn().released, before - pair().bytes()));
     pass.bytesFreed = LongMath.saturatedAdd(pass.bytesFreed, bytes);
     if (result == null || result.examined() > maxObjects) {
-      turn.scanned(0, 0, bytes);
+      pair().turn().scanned(0, 0, bytes);
       fail(
           failure != null
               ? "threw from scan"
@@ -162,8 +180,39 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
         : Outcome.MORE;
   }
 
+  /** Makes a request only if neither the pair's nor the last one will do. */
+  private ScanRequest request(int maxObjects, long bytesWanted, boolean urgent) {
+    ScanRequest request = urgent && bytesWanted == Long.MAX_VALUE ? pair().forAll() : lastRequest;
+    if (request == null
+        || request.maxObjects() != maxObjects
+        || request.bytesWanted() != bytesWanted
+        || request.urgent() != urgent) {
+      request = newRequest(maxObjects, bytesWanted, urgent);
+      lastRequest = request;
+    }
+    return request;
+  }
+
+  /**
+   * A full heap may stop this thread here for good, so it lends out a pair that is worth taking.
+   */
+  private ScanRequest newRequest(int maxObjects, long bytesWanted, boolean urgent) {
+    Pair held = pair();
+    boolean lent = held.forAll() != null;
+    if (lent) {
+      held.turn().lend();
+    }
+    try {
+      return ScanRequest.of(held.group(), maxObjects, bytesWanted, urgent);
+    } finally {
+      if (lent && !held.turn().takeBack()) {
+        pair = null;
+      }
+    }
+  }
+
   private void record(ScanResult result, long bytes) {
-    turn.scanned(result.examined(), result.freed(), bytes);
+    pair().turn().scanned(result.examined(), result.freed(), bytes);
     examined += result.examined();
     freed += result.freed();
     pass.examined += result.examined();
@@ -171,10 +220,10 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
     if (bytes > 0) {
       scansWithoutBytes = 0;
       freedAtCheck = freed;
-      turn.recover();
+      pair().turn().recover();
     } else {
       scansWithoutBytes++;
-      turn.examinedInVain += result.examined();
+      pair().turn().examinedInVain += result.examined();
     }
   }
 
@@ -215,30 +264,36 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
 
   /** Clears the pair's mark if a count made after that finds it empty. */
   void settle() {
-    pair.group().holdings().clearIfEmpty(pair.member().id(), this);
+    pair().group().holdings().clearIfEmpty(pair().member().id(), this);
   }
 
   /** The recount. The slot may have gone to another shrinker, whose mark must stay. */
   @Override
   public boolean test(Holding present) {
-    if (!pair.equals(present) || count() != 0) {
+    if (!pair().equals(present) || count() != 0) {
       return false;
     }
-    turn.credit = 0;
-    turn.debt = 0;
+    pair().turn().credit = 0;
+    pair().turn().debt = 0;
     return true;
   }
 
   private void fail(String fault, @Nullable Throwable cause) {
-    turn.backOff();
-    callee.report(() -> fault + " in group " + pair.group().path(), cause);
+    pair().turn().backOff();
+    GroupNode group = pair().group();
+    pair().member().callee().report(() -> fault + " in group " + group.path(), cause);
   }
 
   @Override
   public void close() {
-    if (timeWeight > 0) {
-      turn.spent(timeWeight * (System.nanoTime() - startNanos));
+    Pair held = pair;
+    pair = null;
+    lastRequest = null;
+    if (held != null) {
+      if (timeWeight > 0) {
+        held.turn().spent(timeWeight * (System.nanoTime() - startNanos));
+      }
+      held.turn().release();
     }
-    turn.release();
   }
 }

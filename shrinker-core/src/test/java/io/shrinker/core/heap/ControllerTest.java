@@ -147,6 +147,28 @@ class ControllerTest {
   }
 
   @Test
+  void arraysThatAFewFullCollectionsFindAliveCostAModestCacheNothing() {
+    start(GENERATIONS);
+    charge(200);
+    for (long used : new long[] {650, 640, 650, 520, 650, 660, 650}) {
+      collect(Scope.FULL, used);
+      assertThat(budgetAfter(0)).isGreaterThanOrEqualTo(200);
+    }
+    collect(Scope.FULL, 650);
+    assertThat(budgetAfter(0)).isEqualTo((long) (0.95 * 690) - 50 - 450);
+  }
+
+  @Test
+  void roomThatAJamShowsToBeMissingIsTakenFromTheCachesAndSlowlyGivenBack() {
+    start(CONCURRENT);
+    controller.jammed(now, 900, 680);
+    assertThat(budgetAfter(0)).as("a heap that was plainly full hides nothing").isEqualTo(680);
+    controller.jammed(now, 660, 600);
+    assertThat(budgetAfter(0)).isEqualTo((long) (680 / 1.5));
+    assertThat(budgetAfter(1_800_000)).isEqualTo((long) (700 / 1.25));
+  }
+
+  @Test
   void suspicionThatLastsBecomesProof() {
     start(REGIONS);
     charge(200);
@@ -188,7 +210,7 @@ class ControllerTest {
 
   @Test
   void aClearedAirbagIsAnEmergencyOnlyInAFullHeap() {
-    start(REGIONS);
+    start(CONCURRENT);
     assertThat(controller.isEmergencyWithoutAirbag(600, 580)).isFalse();
     assertThat(controller.isEmergencyWithoutAirbag(940, 580)).isTrue();
   }

@@ -42,6 +42,7 @@ class EmergencyTest {
   private final class Pile implements Shrinker {
     final Account account;
     long objects;
+    boolean refuses;
 
     Pile(Group group, long objects, boolean offHeap) {
       this.objects = objects;
@@ -58,6 +59,9 @@ class EmergencyTest {
 
     @Override
     public ScanResult scan(ScanRequest request) {
+      if (refuses) {
+        return ScanResult.stop();
+      }
       int freed = (int) Math.min(objects, Math.min(request.maxObjects(), request.bytesWanted()));
       objects -= freed;
       account.uncharge(freed);
@@ -72,9 +76,9 @@ class EmergencyTest {
   }
 
   private void emergency() {
-    watch.gauge.alarm.raise();
+    watch.governor.alarm.raise();
     watch.step();
-    assertThat(watch.gauge.alarm.isOn()).isFalse();
+    assertThat(watch.governor.alarm.isOn()).isFalse();
   }
 
   @Test
@@ -82,6 +86,30 @@ class EmergencyTest {
     Pile pile = new Pile(tenant("plain", 0, 0), 1000, false);
     emergency();
     assertThat(pile.objects).isZero();
+  }
+
+  @Test
+  void anEmergencyOutlastsAPairThatCannotGiveAtOnce() {
+    Pile pile = new Pile(tenant("plain", 0, 0), 1000, false);
+    pile.refuses = true;
+    watch.governor.alarm.raise();
+    watch.step();
+    assertThat(watch.governor.alarm.isOn()).isTrue();
+    pile.refuses = false;
+    watch.step();
+    assertThat(pile.objects).isZero();
+    assertThat(watch.governor.alarm.isOn()).isFalse();
+  }
+
+  @Test
+  void anEmergencyEndsThoughSomeBytesNeverGo() {
+    new Pile(tenant("plain", 0, 0), 1000, false).refuses = true;
+    watch.governor.alarm.raise();
+    for (int step = 0; step < HeapWatch.MOST_STEPS_IN_VAIN; step++) {
+      assertThat(watch.governor.alarm.isOn()).isTrue();
+      watch.step();
+    }
+    assertThat(watch.governor.alarm.isOn()).isFalse();
   }
 
   @Test
@@ -116,6 +144,11 @@ class EmergencyTest {
               @Override
               public void poll() {
                 throw new OutOfMemoryError("staged");
+              }
+
+              @Override
+              public boolean glance() {
+                return false;
               }
 
               @Override

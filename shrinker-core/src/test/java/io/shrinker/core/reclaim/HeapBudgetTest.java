@@ -2,6 +2,7 @@ package io.shrinker.core.reclaim;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
@@ -11,12 +12,15 @@ import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.core.account.Members;
+import io.shrinker.core.account.Pair;
 import io.shrinker.core.callback.Callers;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.schedule.Upkeep;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
 
 /** What reclaim does with the budget and the emergencies that the heap source sets. */
@@ -33,6 +37,7 @@ class HeapBudgetTest {
     final long objectBytes;
     final List<ScanRequest> requests = new ArrayList<>();
     int objects;
+    Runnable inScan = () -> {};
 
     Stock(Group group, int objects, long objectBytes, boolean offHeap) {
       ShrinkerOptions options = ShrinkerOptions.defaults().withOffHeap(offHeap);
@@ -58,6 +63,7 @@ class HeapBudgetTest {
     @Override
     public ScanResult scan(ScanRequest request) {
       requests.add(request);
+      inScan.run();
       int freed = Math.min(objects, request.maxObjects());
       objects -= freed;
       account.uncharge(freed * objectBytes);
@@ -128,6 +134,75 @@ class HeapBudgetTest {
       }
     }
     assertThat(root.usage()).isZero();
+  }
+
+  @Test
+  void aReservationOutwaitsAnotherThreadsLongVisit() throws InterruptedException {
+    Stock stock = new Stock(root.child("a"), 1000, 10, false);
+    tree.budgets().setByHeap(10_000, false);
+    CountDownLatch visiting = new CountDownLatch(1);
+    stock.inScan =
+        () -> {
+          stock.inScan = () -> {};
+          visiting.countDown();
+          Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(400));
+        };
+    Thread other = new Thread(() -> root.reclaim(10));
+    other.start();
+    visiting.await();
+    try (Reservation unused = root.reserve(9000)) {
+      assertThat(root.usage()).isEqualTo(10_000);
+    }
+    other.join();
+  }
+
+  @Test
+  void aJettisonTakesWhatHasNoProtectionOnItsWayAndIsOnTheHeap() {
+    Group shared = root.child("shared");
+    Stock beside = new Stock(shared, 300, 10, false);
+    Stock below = new Stock(shared.child("plain"), 300, 10, false);
+    Stock offHeap = new Stock(shared, 300, 10, true);
+    Stock min = new Stock(shared.child("min"), 300, 10, false);
+    shared.child("min").setLimits(Limits.none().withMin(10));
+    Stock underLow = new Stock(group("low", Limits.none().withLow(10)).child("a"), 300, 10, false);
+    reclaimer.jettison(root);
+    assertThat(List.of(beside, below)).allMatch(stock -> stock.objects == 0);
+    assertThat(List.of(offHeap, min, underLow)).allMatch(stock -> stock.requests.isEmpty());
+    assertThat(root.stats().objectsFreed()).isEqualTo(600);
+    assertThat(callers.isBusy()).isFalse();
+  }
+
+  @Test
+  void aJettisonPassesABusyPairByButOustsAVisitorThatIsAskingForMemory() throws Exception {
+    Stock stock = new Stock(root.child("a"), 300, 100, false);
+    var turn = ((Pair) stock.account).turn();
+    assertThat(turn.take(0)).isTrue();
+    reclaimer.jettison(root);
+    assertThat(stock.objects).isEqualTo(300);
+    turn.lend();
+    assertThat(turn.take(0)).as("an ordinary visit").isFalse();
+    reclaimer.jettison(root);
+    assertThat(stock.objects).isZero();
+    assertThat(turn.takeBack()).isFalse();
+    assertThat(turn.take(0)).isTrue();
+  }
+
+  @Test
+  void aCallbackInAJettisonStartsNoOtherReclaim() {
+    Stock first = new Stock(root.child("a"), 10, 10, false);
+    new Stock(root.child("b"), 10, 10, false);
+    List<Long> freedInside = new ArrayList<>();
+    first.inScan = () -> freedInside.add(root.dropCaches());
+    reclaimer.jettison(root);
+    assertThat(freedInside).containsExactly(0L);
+  }
+
+  @Test
+  void aLargeDemandMakesFewRequests() {
+    Stock stock = new Stock(root.child("a"), 1_000_000, 10, false);
+    assertThat(root.reclaim(5_000_000)).isEqualTo(5_000_000);
+    assertThat(stock.requests).hasSizeGreaterThan(3900);
+    assertThat(stock.requests.stream().distinct().count()).isLessThan(50);
   }
 
   @Test

@@ -1,7 +1,6 @@
 package io.shrinker.core.heap;
 
 import io.shrinker.core.group.Budgets;
-import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.group.Ledger;
 import io.shrinker.core.report.Warnings;
@@ -16,7 +15,7 @@ import org.slf4j.LoggerFactory;
  * reclaims nothing, so any thread may call it at any time: whichever first notices a collection.
  * The lock guards the controller and its inputs.
  */
-final class Gauge implements Budgets.Watcher {
+final class Governor implements Budgets.Watcher {
   /** Smaller reservations are lost in the noise of the readings. */
   private static final double NOTABLE_RESERVATION = 0.02;
 
@@ -33,35 +32,35 @@ final class Gauge implements Budgets.Watcher {
 
   final Shape shape;
   final Airbag airbag;
-  final Alarm alarm = new Alarm();
+  final Alarm alarm;
   final Collectors collectors = new Collectors();
-  private final GroupNode top;
   private final Ledger root;
   private final Budgets budgets;
   private final ReferenceQueue<Object> queue;
   private final ReentrantLock lock = new ReentrantLock();
   private final Warnings warnings = new Warnings(HeapWatch.class);
   private final Controller controller;
+  private final Lookout lookout;
   private final Recent recent;
   private long polledNanos = System.nanoTime();
   private long polledUsed;
   private long surelyUsed;
   private double excessShare;
   private volatile long activeNanos = polledNanos;
-  private volatile long fullCollectionsSeen = collectors.fullCollections();
   private volatile boolean closed;
 
-  /** Makes a gauge whose references go to that queue, so that a thread can wait for news. */
-  Gauge(GroupTree tree, double target, ReferenceQueue<Object> queue) {
+  /** Makes a governor whose references go to that queue, so that a thread can wait for news. */
+  Governor(GroupTree tree, double target, ReferenceQueue<Object> queue) {
     this.shape = collectors.shape();
     this.airbag = new Airbag(shape, queue);
-    this.top = tree.root();
+    this.alarm = new Alarm(tree.root());
     this.root = tree.root().ledger();
     this.budgets = tree.budgets();
     this.queue = queue;
     this.recent = new Recent(shape.concurrent());
     this.controller =
         new Controller(shape, target, airbag.fullBytes(), polledNanos, Collectors.usedNow());
+    this.lookout = new Lookout(collectors, controller, airbag, alarm);
   }
 
   /** A failure to read the heap leaves the last budget standing, and must not fail a charge. */
@@ -69,7 +68,7 @@ final class Gauge implements Budgets.Watcher {
   public void poll() {
     try {
       // A full reading takes time and memory, so in an emergency it waits until after the sweep.
-      if (!closed && !soundAlarm() && lock.tryLock()) {
+      if (!closed && !lookout.look(charged()) && lock.tryLock()) {
         try {
           readAndPublish();
         } finally {
@@ -81,30 +80,9 @@ final class Gauge implements Budgets.Watcher {
     }
   }
 
-  /** Looks for the plain signs of an emergency, under no lock, and returns whether one is on. */
-  private boolean soundAlarm() {
-    boolean emergency =
-        airbag.wasCleared() && controller.isEmergencyWithoutAirbag(Collectors.usedNow(), charged());
-    long full = collectors.fullCollections();
-    try {
-      if (!emergency && full != fullCollectionsSeen) {
-        emergency =
-            controller.isFull(
-                (double) withoutAirbag(collectors.leftByFullCollection()), collectors.usable());
-      }
-      if (emergency && top.isMarked()) {
-        alarm.raise();
-        cutBudget();
-      }
-    } finally {
-      fullCollectionsSeen = full; // Figures that cannot be read must not fail every later poll.
-    }
-    return alarm.isOn();
-  }
-
-  /** Lowers the budget to what an emergency leaves, under no lock. */
-  void cutBudget() {
-    budgets.setByHeap(Math.min(budgets.byHeap(), Shelter.heapBytes(top)), true);
+  @Override
+  public boolean glance() {
+    return !closed && lookout.glance(charged());
   }
 
   private void readAndPublish() {
@@ -119,14 +97,15 @@ final class Gauge implements Budgets.Watcher {
       Controller.Verdict verdict = controller.observe(reading);
       excessShare = Math.max(excessShare, verdict.excessShare());
       // The alarm has had its say about full collections, and the reading may predate its sweep.
-      if (verdict.emergency() && reading.scope() != Scope.FULL && top.isMarked()) {
+      if (verdict.emergency() && reading.scope() != Scope.FULL) {
         alarm.raise();
       }
       surelyUsed = reading.used() - reading.floating();
       idle = false;
       LOG.debug("{}", reading);
     }
-    controller.glimpse(withoutAirbag(used), charged);
+    lookout.reportJam(now);
+    controller.glimpse(airbag.without(used), charged);
     publish(now);
     recent.sample(now, charged, idle);
     surelyUsed = Math.min(surelyUsed, used);
@@ -140,7 +119,7 @@ final class Gauge implements Budgets.Watcher {
   private Reading read(Collectors.Collection done, long now, long charged) {
     // It ended at some time since the last poll.
     long began = shape.concurrent() ? polledNanos - done.nanos() : polledNanos;
-    long used = withoutAirbag(done.used());
+    long used = airbag.without(done.used());
     return new Reading(
         now,
         done.scope(),
@@ -162,9 +141,9 @@ final class Gauge implements Budgets.Watcher {
     if (!alarm.isOn()) {
       budgets.setByHeap(budget, false);
     }
-    // Looks again, because soundAlarm holds no lock, and the line above may have undone its work.
+    // Looks again, because the lookout holds no lock, and the line above may have undone its work.
     if (alarm.isOn()) {
-      budgets.setByHeap(Math.min(budget, Shelter.heapBytes(top)), true);
+      alarm.cutBudget();
     }
   }
 
@@ -176,7 +155,7 @@ final class Gauge implements Budgets.Watcher {
     lock.lock();
     try {
       if (closing) {
-        long used = withoutAirbag(Collectors.usedNow());
+        long used = airbag.without(Collectors.usedNow());
         controller.allocated(System.nanoTime(), bytes, used, charged());
         surelyUsed = Math.min(used, surelyUsed + Math.min(bytes, used));
       } else if (bytes >= shape.share(HUGE_RESERVATION)) {
@@ -191,10 +170,6 @@ final class Gauge implements Budgets.Watcher {
   /** Returns the heap bytes charged, up to the most that the heap could hold. */
   private long charged() {
     return Math.min(shape.capacity(), Math.max(0, root.onHeap() - root.reserved()));
-  }
-
-  private long withoutAirbag(long used) {
-    return Math.max(0, used - airbag.bytes());
   }
 
   /** Returns when the heap was last seen to move. */

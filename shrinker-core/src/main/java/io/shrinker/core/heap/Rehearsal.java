@@ -1,7 +1,8 @@
-package io.shrinker.core.reclaim;
+package io.shrinker.core.heap;
 
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
+import io.shrinker.api.Limits;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
@@ -9,36 +10,42 @@ import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.core.account.Members;
 import io.shrinker.core.callback.Callers;
 import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.reclaim.Reclaimer;
 import io.shrinker.core.schedule.Upkeep;
 import java.util.concurrent.Executor;
 
 /**
- * An emergency in a scratch tree. Loading and linking the code of a sweep takes tens of
- * milliseconds, which the first real emergency does not have.
+ * An emergency in a scratch tree. Loading and linking its code takes memory and tens of
+ * milliseconds, and the first real emergency has neither.
  */
-public final class Rehearsal implements Shrinker {
+final class Rehearsal implements Shrinker {
   private final Group group;
   private final Account account;
 
-  private Rehearsal(GroupTree tree, Members members) {
-    this.group = tree.root().child("rehearsal");
+  private Rehearsal(Group group, Members members) {
+    this.group = group;
     this.account = members.register("rehearsal", this, ShrinkerOptions.defaults()).account(group);
+    account.charge(2);
+    account.markNonEmpty();
   }
 
   /** Runs it, touching nothing outside. */
-  public static void run() {
+  static void run() {
     Executor nowhere = task -> {};
     Callers callers = new Callers(Long.MAX_VALUE);
     Reclaimer reclaimer = new Reclaimer(callers, nowhere);
     GroupTree tree = new GroupTree(reclaimer);
     Upkeep upkeep = new Upkeep(System::nanoTime, nowhere);
-    Rehearsal holder =
-        new Rehearsal(tree, new Members(tree, callers, System::nanoTime, nowhere, upkeep));
-    holder.account.charge(1);
-    holder.account.markNonEmpty();
-    tree.budgets().setByHeap(0, true);
+    Members members = new Members(tree, callers, System::nanoTime, nowhere, upkeep);
+    Group sheltered = tree.root().child("sheltered");
+    sheltered.setLimits(Limits.none().withMin(1));
+    new Rehearsal(sheltered, members);
+    new Rehearsal(tree.root().child("exposed"), members);
+    Alarm alarm = new Alarm(tree.root());
+    alarm.raise();
     reclaimer.relieveHeap(tree.root());
     reclaimer.pressUncharged(tree.root(), 1);
+    alarm.answer(alarm.call());
   }
 
   @Override

@@ -1,0 +1,86 @@
+package io.shrinker.core.heap;
+
+import com.sun.management.ThreadMXBean;
+import io.shrinker.api.Group;
+import io.shrinker.api.GroupListener;
+import io.shrinker.api.Registration;
+import io.shrinker.api.Shrinker;
+import io.shrinker.api.ShrinkerOptions;
+import io.shrinker.api.ShrinkerRegistry;
+import io.shrinker.core.account.Members;
+import io.shrinker.core.callback.Callers;
+import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.reclaim.Reclaimer;
+import io.shrinker.core.schedule.Upkeep;
+import io.shrinker.lru.ShrinkableCache;
+import java.lang.management.ManagementFactory;
+import java.lang.ref.ReferenceQueue;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.Executor;
+
+/** Takes the sentry's steps in a JVM's first emergency, and prints the bytes that they allocate. */
+public final class EmergencyProgram implements ShrinkerRegistry {
+  private final Executor nowhere = task -> {};
+  private final Callers callers = new Callers(Long.MAX_VALUE);
+  private final Reclaimer reclaimer = new Reclaimer(callers, nowhere);
+  private final GroupTree tree = new GroupTree(reclaimer);
+  private final Members members =
+      new Members(tree, callers, () -> 0, nowhere, new Upkeep(() -> 0, nowhere));
+
+  private EmergencyProgram() {}
+
+  public static void main(String[] args) {
+    new EmergencyProgram().run();
+  }
+
+  private void run() {
+    Governor governor = new Governor(tree, 0.75, new ReferenceQueue<>());
+    tree.budgets().setWatcher(governor);
+    governor.poll();
+    List<ShrinkableCache<Integer, byte[]>> caches =
+        List.of(
+            ShrinkableCache.<Integer, byte[]>builder(this, "plain").build(),
+            ShrinkableCache.<Integer, byte[]>builder(this, "timed")
+                .expireAfterWrite(Duration.ofHours(1))
+                .build());
+    for (var cache : caches) {
+      for (int key = 0; key < 1000; key++) {
+        Group tenant = root().child("tenants").child(key < 990 ? "large" : "small");
+        cache.in(tenant).put(key, new byte[4096]);
+      }
+    }
+    Rehearsal.run();
+    ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    Alarm alarm = governor.alarm;
+
+    long before = threads.getCurrentThreadAllocatedBytes();
+    alarm.raise();
+    if (governor.glance()) {
+      reclaimer.jettison(tree.root());
+    }
+    long allocated = threads.getCurrentThreadAllocatedBytes() - before;
+
+    System.out.println("left=" + root().usage() + " allocated=" + allocated);
+  }
+
+  @Override
+  public Group root() {
+    return tree.root();
+  }
+
+  @Override
+  public Registration register(String name, Shrinker shrinker, ShrinkerOptions options) {
+    return members.register(name, shrinker, options);
+  }
+
+  @Override
+  public void addGroupListener(GroupListener listener) {
+    tree.addListener(listener);
+  }
+
+  @Override
+  public void removeGroupListener(GroupListener listener) {
+    tree.removeListener(listener);
+  }
+}

@@ -1,0 +1,82 @@
+package io.shrinker.core.heap;
+
+import com.google.common.util.concurrent.Uninterruptibles;
+import io.shrinker.core.report.Warnings;
+import io.shrinker.core.schedule.Daemons;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/** A thread that repeats one step, and is replaced if a callback holds it up. Thread-safe. */
+final class Shift {
+  /** Waits for a second at most, and then does some work. */
+  interface Step {
+    void run() throws InterruptedException;
+  }
+
+  static final long LONGEST_WAIT_MILLIS = 1000;
+
+  private final Daemons threads;
+  private final Step step;
+  private final long deadlineNanos;
+  private final Warnings warnings = new Warnings(HeapWatch.class);
+  private volatile @Nullable Thread onDuty;
+  private volatile long stepNanos;
+  private boolean ended;
+
+  Shift(String role, Step step, long deadlineNanos) {
+    this.threads = new Daemons(role);
+    this.step = step;
+    this.deadlineNanos = deadlineNanos;
+  }
+
+  /** Starts a thread, and lets the last one go after its step. */
+  synchronized void start() {
+    if (!ended) {
+      Thread thread = threads.newThread(this::repeat);
+      stepNanos = System.nanoTime();
+      onDuty = thread;
+      thread.start();
+    }
+  }
+
+  private void repeat() {
+    while (Thread.currentThread().equals(onDuty)) {
+      try {
+        stepNanos = System.nanoTime();
+        step.run();
+      } catch (InterruptedException ignored) {
+        // Only end stops the thread, and it does so through the field.
+      } catch (Throwable failure) {
+        warnings.warn(() -> "Reclaim for the heap failed, and will be tried again", failure);
+      }
+    }
+  }
+
+  void replaceIfStuck() {
+    long working =
+        System.nanoTime() - stepNanos - TimeUnit.MILLISECONDS.toNanos(LONGEST_WAIT_MILLIS);
+    if (onDuty != null && working > deadlineNanos) {
+      start();
+    }
+  }
+
+  void unpark() {
+    LockSupport.unpark(onDuty);
+  }
+
+  /** Ends the thread, whose wait that action cuts short, and waits for it up to the deadline. */
+  void end(Runnable wake) {
+    Thread thread;
+    synchronized (this) {
+      ended = true;
+      thread = onDuty;
+      onDuty = null;
+    }
+    if (thread != null && !thread.equals(Thread.currentThread())) {
+      LockSupport.unpark(thread);
+      wake.run();
+      Uninterruptibles.joinUninterruptibly(thread, deadlineNanos, TimeUnit.NANOSECONDS);
+    }
+  }
+}
