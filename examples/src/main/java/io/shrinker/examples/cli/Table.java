@@ -4,6 +4,7 @@ import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Rows of text in aligned columns. Every cell is {@linkplain Text#escape escaped}. */
 public final class Table {
@@ -13,6 +14,13 @@ public final class Table {
 
   private final List<Column> columns = new ArrayList<>();
   private final List<List<String>> rows = new ArrayList<>();
+
+  /** Returns a table whose first column holds names, and the others numbers. */
+  public static Table of(List<String> headings) {
+    Table table = new Table().left(headings.get(0));
+    headings.stream().skip(1).forEach(table::right);
+    return table;
+  }
 
   /** Adds a column that is aligned left, for names. */
   public Table left(String heading) {
@@ -36,14 +44,18 @@ public final class Table {
 
   /** Prints the headings and the rows. */
   public void print(PrintWriter out) {
+    lines().forEach(out::println);
+    out.flush();
+  }
+
+  /** Returns what {@link #print} would print. */
+  public List<String> lines() {
     List<String> headings = columns.stream().map(Column::heading).toList();
     int[] widths = headings.stream().mapToInt(Text::width).toArray();
     for (List<String> row : rows) {
       Arrays.setAll(widths, i -> Math.max(widths[i], Text.width(row.get(i))));
     }
-    out.println(line(headings, widths));
-    rows.forEach(row -> out.println(line(row, widths)));
-    out.flush();
+    return Stream.concat(Stream.of(headings), rows.stream()).map(row -> line(row, widths)).toList();
   }
 
   private Table column(String heading, boolean right) {

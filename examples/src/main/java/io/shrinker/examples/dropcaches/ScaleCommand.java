@@ -72,7 +72,7 @@ public final class ScaleCommand implements Runnable {
     }
     for (int groups : sizes) {
       bounds.atLeast("--groups", groups, 1);
-      bounds.fitsHeap(Shape.flat(groups, 1));
+      bounds.fitsHeap(Shape.flat(groups));
     }
     List<Size> results = new ArrayList<>();
     try (Progress progress = Progress.on(spec.commandLine().getErr())) {
@@ -94,7 +94,7 @@ public final class ScaleCommand implements Runnable {
     Long managerBytes = Footprint.ofManager(groups);
     Footprint footprint = new Footprint();
     long start = System.nanoTime();
-    try (Host host = new Host(Shape.flat(groups, 1), progress)) {
+    try (Host host = new Host(Shape.flat(groups), progress)) {
       host.fill(progress);
       long setUpNanos = System.nanoTime() - start;
       progress.show(weighing);

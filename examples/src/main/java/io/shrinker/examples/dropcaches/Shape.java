@@ -15,8 +15,9 @@ record Shape(int containers, int groups, int mounts, int files) {
   private static final int PAIR_BYTES = 450;
   private static final int FILE_BYTES = 80;
 
-  static Shape flat(int groups, int files) {
-    return new Shape(0, groups, groups, files);
+  /** Returns a host with no containers, on which each group has one mount and one file. */
+  static Shape flat(int groups) {
+    return new Shape(0, groups, groups, 1);
   }
 
   /** Returns how many times the groups and mounts are repeated. */

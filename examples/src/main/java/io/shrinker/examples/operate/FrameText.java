@@ -3,8 +3,6 @@ package io.shrinker.examples.operate;
 import io.shrinker.examples.cli.Formats;
 import io.shrinker.examples.cli.Table;
 import io.shrinker.examples.cli.Text;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -12,8 +10,6 @@ import java.util.List;
 final class FrameText {
   /** What the shrinkers' figures take. */
   private static final int FIGURE_COLUMNS = 56;
-
-  private static final int NARROWEST_NAMES = 14;
 
   private FrameText() {}
 
@@ -26,7 +22,7 @@ final class FrameText {
     int groups = Math.max(1, Math.min(frame.groups().size(), room));
     List<String> tree;
     do {
-      tree = print(TreeText.of(frame.groups().subList(0, groups), width));
+      tree = TreeText.of(frame.groups().subList(0, groups), width).lines();
     } while (tree.size() > room && --groups > 0);
     lines.add("");
     lines.addAll(tree);
@@ -71,24 +67,19 @@ final class FrameText {
     for (Frame.Shrinker shrinker : frame.shrinkers()) {
       table.row(
           Text.truncate(
-              Text.escape(shrinker.name()), Math.max(NARROWEST_NAMES, width - FIGURE_COLUMNS)),
+              Text.escape(shrinker.name()),
+              Math.max(TreeText.NARROWEST_NAMES, width - FIGURE_COLUMNS)),
           Formats.bytes(shrinker.bytes()),
           Formats.count(shrinker.objectsFreed()),
           Formats.nanos(shrinker.callbackNanos()),
           Formats.count(shrinker.failures()),
           shrinker.stuck() ? "STUCK" : shrinker.offHeap() ? "off-heap" : "");
     }
-    List<String> lines = new ArrayList<>(print(table));
+    List<String> lines = new ArrayList<>(table.lines());
     long rest = frame.shrinkerCount() - frame.shrinkers().size();
     if (rest > 0) {
       lines.add("(" + Formats.count(rest) + " more)");
     }
     return lines;
-  }
-
-  private static List<String> print(Table table) {
-    StringWriter text = new StringWriter();
-    table.print(new PrintWriter(text));
-    return text.toString().lines().toList();
   }
 }

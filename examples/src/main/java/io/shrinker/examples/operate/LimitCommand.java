@@ -16,7 +16,6 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
-import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 /** Changes the limits of a group in a running JVM. */
@@ -34,17 +33,7 @@ public final class LimitCommand implements Callable<Integer> {
   @Spec
   private CommandSpec spec;
 
-  @Parameters(paramLabel = "PID", description = "The JVM's process ID.")
-  private int pid;
-
-  @Mixin private Target target = new Target();
-
-  @Option(
-      names = "--group",
-      required = true,
-      paramLabel = "PATH",
-      description = "The group, as top shows it; / is the root.")
-  private String group = "";
+  @Mixin private GroupTarget target = new GroupTarget();
 
   @Option(
       names = "--min",
@@ -80,12 +69,12 @@ public final class LimitCommand implements Callable<Integer> {
       throw new ParameterException(
           spec.commandLine(), "give at least one of --min, --low, --high and --max");
     }
-    target.use(spec.commandLine(), pid, this::setLimits);
+    target.use(spec.commandLine(), this::setLimits);
     return ExitCode.OK;
   }
 
   /** Prints the old values too, so that a change can be undone. */
-  private void setLimits(RemoteManager manager) throws IOException {
+  private void setLimits(RemoteManager manager, String group) throws IOException {
     GroupRow before = manager.group(group);
     GroupRow after = manager.setLimits(group, min, low, high, max);
     PrintWriter out = spec.commandLine().getOut();

@@ -13,7 +13,6 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
-import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 /** Takes memory back from a group of a running JVM. */
@@ -31,17 +30,7 @@ public final class ReclaimCommand implements Callable<Integer> {
   @Spec
   private CommandSpec spec;
 
-  @Parameters(paramLabel = "PID", description = "The JVM's process ID.")
-  private int pid;
-
-  @Mixin private Target target = new Target();
-
-  @Option(
-      names = "--group",
-      required = true,
-      paramLabel = "PATH",
-      description = "The group, as top shows it; / is the root.")
-  private String group = "";
+  @Mixin private GroupTarget target = new GroupTarget();
 
   @Option(
       names = "--bytes",
@@ -58,11 +47,11 @@ public final class ReclaimCommand implements Callable<Integer> {
     if (all == (bytes != null)) {
       throw new ParameterException(spec.commandLine(), "give either --bytes SIZE or --all");
     }
-    target.use(spec.commandLine(), pid, this::reclaim);
+    target.use(spec.commandLine(), this::reclaim);
     return ExitCode.OK;
   }
 
-  private void reclaim(RemoteManager manager) throws IOException {
+  private void reclaim(RemoteManager manager, String group) throws IOException {
     GroupRow before = manager.group(group);
     String freed;
     if (bytes == null) {

@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Groups as an indented table: siblings by usage, and a line for those that are left out. */
 final class TreeText {
-  private static final int NARROWEST_NAMES = 14;
+  /** However narrow the screen, a column of names keeps enough to tell them apart. */
+  static final int NARROWEST_NAMES = 14;
 
   /** Deeper levels share an indent, which would otherwise leave no room for a name. */
   private static final int DEEPEST_INDENT = 8;

@@ -23,7 +23,8 @@ record Census(Reading reading, long requests, List<String> tenants) {
   /** Each tenant is two groups and a row of results, so this bounds the memory that they take. */
   static final int MAX_TENANTS = 100_000;
 
-  private static final long REQUESTS_PER_TICK = 4096;
+  /** Between two looks at the progress line, each of which reads the clock. */
+  static final long REQUESTS_PER_TICK = 4096;
 
   /** Reads the whole trace, running {@code tick} now and then. */
   static Census take(Trace trace, Sizing sizing, Runnable tick) throws IOException {

@@ -13,7 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One pass over a trace at one capacity, through the cache and its two baselines. */
 final class Pass implements AutoCloseable {
-  private static final long REQUESTS_PER_TICK = 4096;
   private static final String CHANGED = "the trace changed while it was being replayed";
 
   private final Census census;
@@ -54,7 +53,7 @@ final class Pass implements AutoCloseable {
     trace.read(
         (tenant, key, size) -> {
           request(tenant, key, sizing.size(size));
-          if (done % REQUESTS_PER_TICK == 0) {
+          if (done % Census.REQUESTS_PER_TICK == 0) {
             progress.show(label, done, census.requests());
           }
         });
@@ -68,7 +67,7 @@ final class Pass implements AutoCloseable {
               census.tenants().get(i),
               scores.get(i),
               shared.usage(i),
-              shared.stats(i).peak(),
+              shared.peak(i),
               shared.refusals(i)));
     }
     return new Outcome(capacity, total, tenants, timeline);

@@ -1,7 +1,6 @@
 package io.shrinker.examples.replay;
 
 import io.shrinker.api.Group;
-import io.shrinker.api.GroupStats;
 import io.shrinker.api.Limits;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.ShrinkableCache;
@@ -69,8 +68,8 @@ final class TenantCache implements AutoCloseable {
     return groups.get(tenant).usage();
   }
 
-  GroupStats stats(int tenant) {
-    return groups.get(tenant).stats();
+  long peak(int tenant) {
+    return groups.get(tenant).stats().peak();
   }
 
   long refusals(int tenant) {

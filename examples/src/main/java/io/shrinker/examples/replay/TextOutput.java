@@ -35,8 +35,7 @@ final class TextOutput {
   }
 
   private static void print(PrintWriter out, Results.Grid grid) {
-    Table table = new Table().left(grid.headings().get(0));
-    grid.headings().stream().skip(1).forEach(table::right);
+    Table table = Table.of(grid.headings());
     for (List<String> row : grid.rows()) {
       String[] cells = row.toArray(String[]::new);
       cells[0] = Text.truncate(Text.escape(cells[0]), MAX_NAME_COLUMNS);

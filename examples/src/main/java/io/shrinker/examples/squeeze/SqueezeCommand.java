@@ -151,8 +151,7 @@ public final class SqueezeCommand implements Callable<Integer> {
     out.println();
     out.println(outcome.setting());
     out.println();
-    Table table = new Table().left(Outcome.HEADINGS.get(0));
-    Outcome.HEADINGS.stream().skip(1).forEach(table::right);
+    Table table = Table.of(Outcome.HEADINGS);
     outcome.phaseRows().forEach(row -> table.row(row.toArray(String[]::new)));
     table.print(out);
     out.println();

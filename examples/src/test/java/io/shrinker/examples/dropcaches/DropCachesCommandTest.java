@@ -81,7 +81,7 @@ class DropCachesCommandTest {
             timed("bitmap", 2, 70),
             timed("bitmap", 3, 2),
             timed("bitmap", 4, 1));
-    DropReport report = DropReport.of(Shape.flat(1, 1), 1, rounds, new BareLoop.Result(1, 1, 100));
+    DropReport report = DropReport.of(Shape.flat(1), 1, rounds, new BareLoop.Result(1, 1, 100));
     assertThat(report.fullSpeedup()).isEqualTo(25);
     assertThat(report.emptySpeedup()).isEqualTo(400);
     assertThat(report.bareLoopSpeedup()).isEqualTo(2.5);
