@@ -20,8 +20,9 @@ import org.jspecify.annotations.Nullable;
  * disposer. <b>Each add ends in exactly one way</b>: a {@link #remove} that returns true, or one
  * call of the disposer. So whoever removes an item owns it.
  *
- * <p>The walker and the disposer run under no lock, on any thread, and may call back in. An
- * exception from either is logged and counted in {@link #failures}.
+ * <p>The walker and the disposer run under no lock, on any thread, and may call back in. What
+ * either throws is logged and counted in {@link #failures}, and the other items still go. {@link
+ * #walk} and {@link #close} end by throwing the disposer's first {@link Error}, if there was one.
  *
  * <p>When a group is removed, the items that an urgent walk leaves move with their charge to the
  * old end of the nearest live ancestor's list. Later adds to the group land in that ancestor too.
@@ -183,7 +184,10 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
     }
     ListWalk walk = new ListWalk(shrinker, shelf, this, maxItems);
     for (Node node = walk.next(); node != null; node = walk.next()) {
-      walk.apply(requireNonNull(walker.examine(cast(node), false), "the walker's verdict"));
+      walk.apply(ask(walker, node, false));
+    }
+    if (walk.error() != null) {
+      throw walk.error();
     }
     return walk.freed();
   }
@@ -202,22 +206,16 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
     shrinker.close();
   }
 
-  /** Asks the walker about an item. One that it fails on is skipped, so that the rest can go. */
-  Verdict examine(Node node, boolean urgent, Group group) {
-    try {
-      return requireNonNull(walker.examine(cast(node), urgent), "the walker's verdict");
-    } catch (Exception e) {
-      shrinker.report("walker", group, e);
-      return Verdict.SKIP;
-    }
+  Verdict examine(Node node, boolean urgent) {
+    return ask(walker, node, urgent);
   }
 
-  void dispose(Node node, Group group) {
-    try {
-      disposer.accept(cast(node));
-    } catch (Exception e) {
-      shrinker.report("disposer", group, e);
-    }
+  void dispose(Node node) {
+    disposer.accept(cast(node));
+  }
+
+  private Verdict ask(Walker<? super T> asked, Node node, boolean urgent) {
+    return requireNonNull(asked.examine(cast(node), urgent), "the walker's verdict");
   }
 
   private Account accountFor(Group group, long bytes) {

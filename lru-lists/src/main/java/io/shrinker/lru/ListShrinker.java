@@ -60,12 +60,8 @@ final class ListShrinker implements Shrinker {
     }
     ListWalk walk = new ListWalk(this, shelf, null, request.maxObjects());
     try {
-      while (walk.bytesFreed() < request.bytesWanted()) {
-        Node node = walk.next();
-        if (node == null) {
-          break;
-        }
-        walk.applyUnsettled(walk.owner().examine(node, request.urgent(), shelf.group));
+      while (walk.bytesFreed() < request.bytesWanted() && walk.next() != null) {
+        walk.applyUnsettled(walk.examine(request.urgent()));
       }
     } finally {
       walk.settle();
@@ -137,10 +133,13 @@ final class ListShrinker implements Shrinker {
     retireIfEmpty(list.shelf);
   }
 
-  /** Counts a callback's failure, and logs the 1st, 2nd, 4th and so on. */
-  void report(String callback, Group group, Exception failure) {
+  /** Counts a callback's failure, and logs the 1st, 2nd, 4th and so on. Never throws. */
+  void report(String callback, Group group, Throwable failure) {
     long count = FAILURES.incrementAndGet(this);
-    if (Long.bitCount(count) == 1) {
+    if (Long.bitCount(count) != 1) {
+      return;
+    }
+    try {
       LOG.warn(
           "The {} of shrinker {} failed on an item in {} (failure {})",
           callback,
@@ -148,6 +147,8 @@ final class ListShrinker implements Shrinker {
           group.path(),
           count,
           failure);
+    } catch (Throwable ignored) {
+      // A heap or a stack too full for the callback is too full for the log. The walk must go on.
     }
   }
 
@@ -157,6 +158,7 @@ final class ListShrinker implements Shrinker {
 
   void close() {
     registration.close();
+    Error first = null;
     // A removal that is under way may move items to a shelf that one snapshot lacks.
     for (List<Shelf> left = shelves.snapshot(); !left.isEmpty(); left = shelves.snapshot()) {
       for (Shelf shelf : left) {
@@ -167,7 +169,11 @@ final class ListShrinker implements Shrinker {
         synchronized (shelf) {
           retireIfEmpty(shelf);
         }
+        first = first == null ? walk.error() : first;
       }
+    }
+    if (first != null) {
+      throw first;
     }
   }
 

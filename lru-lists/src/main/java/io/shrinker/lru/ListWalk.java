@@ -27,6 +27,7 @@ final class ListWalk {
   private long bytesFreed;
   private @Nullable Account owedTo;
   private long owed;
+  private @Nullable Error error;
 
   // The item that awaits its verdict, as it was when taken.
   private @Nullable Node node;
@@ -60,18 +61,23 @@ final class ListWalk {
     }
   }
 
-  /** Returns the owner of the item that {@link #next} returned. */
-  GroupLru<?> owner() {
-    return requireNonNull(owner);
+  /**
+   * Asks the owner's walker about the item that {@link #next} returned. One that it fails on is
+   * skipped, so that the rest can go.
+   */
+  Verdict examine(boolean urgent) {
+    try {
+      return requireNonNull(owner).examine(requireNonNull(node), urgent);
+    } catch (Throwable failure) {
+      shrinker.report("walker", shelf.group, failure);
+      return Verdict.SKIP;
+    }
   }
 
   /** Carries out the verdict on the item that {@link #next} returned. */
   void apply(Verdict verdict) {
-    try {
-      applyUnsettled(verdict);
-    } finally {
-      settle();
-    }
+    applyUnsettled(verdict);
+    settle();
   }
 
   /** Like {@link #apply}, but leaves the uncharge to {@link #settle}. */
@@ -128,19 +134,28 @@ final class ListWalk {
     return bytesFreed;
   }
 
+  /** Returns the first error that a disposer threw, which did not end the walk. */
+  @Nullable Error error() {
+    return error;
+  }
+
   /** Uncharges last, so that nobody is given the room before the memory is really free. */
   private void free(Node item, Account account, long bytes) {
     freed++;
     bytesFreed = LongMath.saturatedAdd(bytesFreed, bytes);
     try {
-      owner().dispose(item, shelf.group);
-    } finally {
-      if (!account.equals(owedTo) || bytes > Long.MAX_VALUE - owed) {
-        settle();
-        owedTo = account;
+      requireNonNull(owner).dispose(item);
+    } catch (Throwable failure) {
+      if (error == null && failure instanceof Error first) {
+        error = first;
       }
-      owed += bytes;
+      shrinker.report("disposer", shelf.group, failure);
     }
+    if (!account.equals(owedTo) || bytes > Long.MAX_VALUE - owed) {
+      settle();
+      owedTo = account;
+    }
+    owed += bytes;
   }
 
   /** Uncharges what has been freed since the last call: one climb of the tree for many items. */

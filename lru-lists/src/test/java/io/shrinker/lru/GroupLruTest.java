@@ -7,6 +7,7 @@ import static io.shrinker.lru.GroupLru.Verdict.STOP;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
@@ -273,6 +274,63 @@ class GroupLruTest {
   }
 
   @Test
+  void closeDisposesOfEveryItemBeforeItThrowsTheFirstError() {
+    GroupLru<Item> broken = siblingWhoseDisposerThrowsErrors();
+    fill(broken, tenant, 0, 3, SKIP);
+    fill(lru, tenant, 3, 2, SKIP);
+    fill(broken, root, 5, 2, SKIP);
+    assertThatThrownBy(lru::close)
+        .isInstanceOf(LinkageError.class)
+        .hasMessage("item " + disposed.get(0));
+    assertThat(disposed).containsExactlyInAnyOrder(0, 1, 2, 3, 4, 5, 6);
+    assertThat(lru.failures()).isEqualTo(5);
+    assertThat(root.usage()).isZero();
+  }
+
+  @Test
+  void aWalkEndsItsWorkBeforeItThrowsTheFirstError() {
+    GroupLru<Item> broken = siblingWhoseDisposerThrowsErrors();
+    fill(broken, tenant, 0, 3, SKIP);
+    assertThatThrownBy(() -> broken.walk(tenant, 9, (item, urgent) -> REMOVE))
+        .isInstanceOf(LinkageError.class)
+        .hasMessage("item 0");
+    assertThat(disposed).containsExactly(0, 1, 2);
+    assertThat(root.usage()).isZero();
+  }
+
+  @Test
+  void reclaimGetsPastItemsWhoseCallbacksThrowErrors() {
+    fill(lru, tenant, 0, 3, REMOVE).get(0).verdict =
+        () -> {
+          throw new LinkageError("expected by the test");
+        };
+    assertThat(root.dropCaches()).isEqualTo(2);
+    fill(siblingWhoseDisposerThrowsErrors(), tenant, 3, 300, REMOVE);
+    assertThat(root.dropCaches()).isEqualTo(300);
+    assertThat(root.usage()).isEqualTo(BYTES);
+  }
+
+  @Test
+  void aFailureThatCannotBeLoggedEndsNoWalk() {
+    GroupLru<Item> broken =
+        lru.sibling(
+            (item, urgent) -> REMOVE,
+            item -> {
+              throw new IllegalStateException() {
+                private static final long serialVersionUID = 1;
+
+                @Override
+                public String getMessage() {
+                  throw new StackOverflowError("expected by the test");
+                }
+              };
+            });
+    fill(broken, tenant, 0, 3, REMOVE);
+    assertThat(broken.walk(tenant, 9, (item, urgent) -> REMOVE)).isEqualTo(3);
+    assertThat(root.usage()).isZero();
+  }
+
+  @Test
   void removalFreesWhatItCanAndMovesTheRestToTheParentsOldEnd() {
     Group child = tenant.child("child");
     fill(lru, tenant, 0, 2, SKIP);
@@ -368,6 +426,15 @@ class GroupLruTest {
 
   private GroupLru<Item> sibling() {
     return lru.sibling((item, urgent) -> item.verdict.get(), item -> disposed.add(item.id));
+  }
+
+  private GroupLru<Item> siblingWhoseDisposerThrowsErrors() {
+    return lru.sibling(
+        (item, urgent) -> REMOVE,
+        item -> {
+          disposed.add(item.id);
+          throw new LinkageError("item " + item.id);
+        });
   }
 
   private static List<Item> fill(
