@@ -13,13 +13,16 @@ class Load<V> {
   /** What each blocked thread waits for, in any cache: a cycle may run through several. */
   private static final Map<Thread, Load<?>> AWAITED = new ConcurrentHashMap<>();
 
-  private final CompletableFuture<Outcome<V>> outcome = new CompletableFuture<>();
+  private final CompletableFuture<Load<V>> outcome = new CompletableFuture<>();
 
   /** The thread that is inside the loader or storing its value, if any. */
   private volatile @Nullable Thread loader = Thread.currentThread();
 
-  /** Whether the key was put or invalidated meanwhile. Published by {@link #complete}. */
+  /** Whether the key was put or invalidated meanwhile. Published, like the next two, by complete. */
   boolean superseded;
+
+  private @Nullable V value;
+  private @Nullable Throwable failure;
 
   /** Notes that the loader has returned, though its future may not have completed. */
   void leaveLoader() {
@@ -31,15 +34,21 @@ class Load<V> {
     loader = Thread.currentThread();
   }
 
-  void complete(@Nullable V value, @Nullable Throwable failure) {
+  /** Lets the waiters go. Allocates nothing, so a full heap cannot strand them. */
+  void complete(@Nullable V loaded, @Nullable Throwable thrown) {
+    if (outcome.isDone()) {
+      return;
+    }
+    value = loaded;
+    failure = thrown;
     loader = null;
-    outcome.complete(new Outcome<>(value, failure));
+    outcome.complete(this);
   }
 
   /** Returns a future of the caller's own. */
   CompletableFuture<@Nullable V> toFuture() {
     CompletableFuture<@Nullable V> future = new CompletableFuture<>();
-    CompletableFuture<?> unused = outcome.thenAccept(ended -> ended.complete(future));
+    CompletableFuture<?> unused = outcome.thenAccept(ended -> ended.passOn(future));
     return future;
   }
 
@@ -56,7 +65,7 @@ class Load<V> {
         AWAITED.remove(self);
       }
     }
-    return outcome.join().get();
+    return outcome.join().result();
   }
 
   /** Fails if this load is waiting, directly or through other threads, for the present thread. */
@@ -77,26 +86,24 @@ class Load<V> {
     return next != null && next.leadsTo(self, passed) && thread.equals(loader);
   }
 
-  private record Outcome<V>(@Nullable V value, @Nullable Throwable failure) {
-    @Nullable V get() {
-      if (failure instanceof RuntimeException unchecked) {
-        throw unchecked;
-      }
-      if (failure instanceof Error error) {
-        throw error;
-      }
-      if (failure != null) {
-        throw new CompletionException(failure);
-      }
-      return value;
+  private @Nullable V result() {
+    if (failure instanceof RuntimeException unchecked) {
+      throw unchecked;
     }
+    if (failure instanceof Error error) {
+      throw error;
+    }
+    if (failure != null) {
+      throw new CompletionException(failure);
+    }
+    return value;
+  }
 
-    void complete(CompletableFuture<@Nullable V> future) {
-      if (failure == null) {
-        future.complete(value);
-      } else {
-        future.completeExceptionally(failure);
-      }
+  private void passOn(CompletableFuture<@Nullable V> future) {
+    if (failure == null) {
+      future.complete(value);
+    } else {
+      future.completeExceptionally(failure);
     }
   }
 }

@@ -216,12 +216,13 @@ final class Tenant<K, V> {
   void endLoad(Loads.Keyed<V> load, long nanos, boolean failed) {
     lock.lock();
     try {
-      contents.counters.add(Counter.LOADS, 1);
-      contents.counters.add(Counter.LOAD_FAILURES, failed ? 1 : 0);
-      contents.counters.add(Counter.LOAD_NANOS, nanos);
+      // First, because counting may need memory, and a load that stayed would fail the key for good.
       if (holds(load, null)) {
         forgetLoad(load.key, load.hash);
       }
+      contents.counters.add(Counter.LOADS, 1);
+      contents.counters.add(Counter.LOAD_FAILURES, failed ? 1 : 0);
+      contents.counters.add(Counter.LOAD_NANOS, nanos);
     } finally {
       unlock();
     }

@@ -36,8 +36,17 @@ final class TenantLock extends AbstractQueuedSynchronizer {
         LockSupport.parkNanos(STAND_BACK_NANOS);
       }
       if (!spin()) {
-        acquire(1);
+        queue();
       }
+    }
+  }
+
+  /** Never throws, because the caller may have a charge that only the lock's holder gives back. */
+  private void queue() {
+    try {
+      acquire(1);
+    } catch (OutOfMemoryError noPlaceInQueue) {
+      await(Long.MAX_VALUE);
     }
   }
 

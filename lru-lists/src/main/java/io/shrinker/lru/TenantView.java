@@ -81,7 +81,7 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
   /** Returns the key's load: another thread's, or one that this thread has run. */
   private Load<V> load(K key, Function<? super K, ? extends @Nullable V> loader) {
     Loads.Keyed<V> mine = new Loads.Keyed<>(key);
-    Load<V> load = tenant.joinOrBegin(mine);
+    Load<V> load = joinOrBegin(key, mine);
     if (load != mine) {
       return load;
     }
@@ -98,6 +98,16 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
     return load;
   }
 
+  /** A full heap can fail the call after the load has begun, and others may have joined it. */
+  private Load<V> joinOrBegin(K key, Loads.Keyed<V> mine) {
+    try {
+      return tenant.joinOrBegin(mine);
+    } catch (Error failure) {
+      finish(key, mine, now(), null, failure);
+      throw failure;
+    }
+  }
+
   @Override
   public CompletableFuture<@Nullable V> getAsync(
       K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
@@ -107,7 +117,7 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
       return CompletableFuture.completedFuture(value);
     }
     Loads.Keyed<V> mine = new Loads.Keyed<>(key);
-    Load<V> load = tenant.joinOrBegin(mine);
+    Load<V> load = joinOrBegin(key, mine);
     if (load == mine) {
       startAsync(key, mine, loader);
     } else {

@@ -42,6 +42,29 @@ class CacheLoadTest extends CacheFixture {
     return load;
   }
 
+  @ParameterizedTest
+  @ValueSource(ints = {15, 16, 17, 100})
+  void manyLoadsAtOnceAreEachJoinedCancelledAndForgotten(int keys) {
+    List<CompletableFuture<Long>> loads = new ArrayList<>();
+    List<CompletableFuture<Long>> joined = new ArrayList<>();
+    for (int key = 0; key < keys; key++) {
+      CompletableFuture<Long> load = new CompletableFuture<>();
+      loads.add(load);
+      assertThat(view.getAsync(key, unused -> load)).isNotDone();
+    }
+    for (int key = 0; key < keys; key++) {
+      joined.add(view.getAsync(key, unused -> CompletableFuture.completedFuture(-1L)));
+    }
+    for (int key = 0; key < keys; key += 2) {
+      view.invalidate(key);
+    }
+    for (int key = 0; key < keys; key++) {
+      loads.get(key).complete((long) key);
+      assertThat(joined.get(key)).isCompletedWithValue((long) key);
+      assertThat(view.get(key, unused -> 1000L)).isEqualTo(key % 2 == 0 ? 1000 : key);
+    }
+  }
+
   @Test
   void racingCallersLoadEachKeyOnce() throws Exception {
     AtomicLong loads = new AtomicLong();
