@@ -27,7 +27,7 @@ public final class Pair implements Account, Holding {
   private static final BigInteger LARGEST_STEP = BigInteger.valueOf(Long.MAX_VALUE);
 
   /** From this balance on, a pair keeps a request ready for a heap too full to make one. */
-  private static final long WORTH_A_REQUEST = 16 << 10;
+  public static final long WORTH_A_REQUEST = 16 << 10;
 
   private final Member member;
   private final GroupNode group;
@@ -159,6 +159,7 @@ public final class Pair implements Account, Holding {
   /** Moves the balance, and every later call, to the shrinker's account in the parent group. */
   public void bequeath(GroupNode parent) {
     Pair successor = member.pairIn(parent);
+    successor.prepare(bytes());
     synchronized (turn) {
       if (!balance.isSealed()) {
         heir = successor;

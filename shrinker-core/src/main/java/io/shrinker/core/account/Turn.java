@@ -62,7 +62,11 @@ public final class Turn extends Tally {
   }
 
   private boolean tryTake() {
-    if (visitor != 0 || !VISITOR.compareAndSet(this, 0L, Thread.currentThread().getId())) {
+    return visitor == 0 && takeFrom(0);
+  }
+
+  private boolean takeFrom(long present) {
+    if (!VISITOR.compareAndSet(this, present, Thread.currentThread().getId())) {
       return false;
     }
     if (waitedMillis != 0) {
@@ -74,7 +78,7 @@ public final class Turn extends Tally {
   /** Takes the turn if it is free, or if its visitor has lent it. */
   public boolean seize() {
     long present = visitor;
-    return present <= 0 && VISITOR.compareAndSet(this, present, Thread.currentThread().getId());
+    return present <= 0 && takeFrom(present);
   }
 
   /** Opens the turn to {@link #seize} alone, while the visitor does something that may block. */

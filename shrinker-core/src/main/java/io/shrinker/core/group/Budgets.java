@@ -82,8 +82,7 @@ public final class Budgets {
    * thread can do that long before a sleeping one gets a core.
    */
   public void noticeCollection() {
-    Reference<Object> wire = tripwire;
-    if (wire != null && wire.refersTo(null)) {
+    if (hasUnreadCollection()) {
       Watcher present = watcher;
       if (present != null) {
         try {
@@ -97,11 +96,16 @@ public final class Budgets {
 
   /** Like {@link #noticeCollection}, for a thread that must not stop while it keeps others out. */
   public void noticeEmergency() {
-    Reference<Object> wire = tripwire;
     Watcher present = watcher;
-    if (wire != null && present != null && wire.refersTo(null)) {
+    if (present != null && hasUnreadCollection()) {
       present.glance();
     }
+  }
+
+  /** Returns whether there has been a collection since the watcher last looked at the heap. */
+  public boolean hasUnreadCollection() {
+    Reference<Object> wire = tripwire;
+    return wire != null && wire.refersTo(null);
   }
 
   /** Sets a reference that the next collection will clear. */

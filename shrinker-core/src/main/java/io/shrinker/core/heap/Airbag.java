@@ -1,5 +1,7 @@
 package io.shrinker.core.heap;
 
+import com.sun.management.HotSpotDiagnosticMXBean;
+import java.lang.management.ManagementFactory;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.SoftReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
@@ -24,6 +26,8 @@ final class Airbag {
   private static final long SMALL_BYTES = 16 << 20;
   private static final long MOST_BYTES = 512 << 20;
 
+  private static final long USUAL_MILLIS_PER_FREE_MEGABYTE = 1000;
+
   private final ReferenceQueue<Object> queue;
   private final int chunksPerCushion;
   private final AtomicReferenceArray<SoftReference<Object>> cushions =
@@ -35,6 +39,18 @@ final class Airbag {
     double bytes = Math.min(MOST_BYTES, Math.max(shape.share(SHARE), small));
     this.queue = queue;
     this.chunksPerCushion = Math.max(1, (int) (bytes / CUSHIONS / CHUNK_BYTES));
+  }
+
+  /** Returns whether this JVM is known to keep a soft reference from one {@link #touch} to the next. */
+  static boolean outlastsItsTouches() {
+    try {
+      var options = ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class);
+      return options != null
+          && Long.parseLong(options.getVMOption("SoftRefLRUPolicyMSPerMB").getValue())
+              >= USUAL_MILLIS_PER_FREE_MEGABYTE;
+    } catch (IllegalArgumentException | SecurityException unknown) {
+      return false;
+    }
   }
 
   long fullBytes() {

@@ -6,6 +6,7 @@ import io.shrinker.core.group.Ledger;
 import io.shrinker.core.report.Warnings;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -28,6 +29,11 @@ final class Governor implements Budgets.Watcher {
   /** Less movement between two polls is taken for an idle heap. */
   private static final long QUIET_BYTES = 1 << 20;
 
+  private static final long ACTIVE_AFTER_COLLECTION_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+
+  /** Short, because an idle thread that takes a new allocation buffer moves the heap too. */
+  private static final long ACTIVE_AFTER_MOVEMENT_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
+
   private static final Logger LOG = LoggerFactory.getLogger(HeapWatch.class);
 
   final Shape shape;
@@ -46,7 +52,7 @@ final class Governor implements Budgets.Watcher {
   private long polledUsed;
   private long surelyUsed;
   private double excessShare;
-  private volatile long activeNanos = polledNanos;
+  private volatile long activeUntil = polledNanos + ACTIVE_AFTER_COLLECTION_NANOS;
   private volatile boolean closed;
 
   /** Makes a governor whose references go to that queue, so that a thread can wait for news. */
@@ -89,6 +95,9 @@ final class Governor implements Budgets.Watcher {
     long now = System.nanoTime();
     long charged = charged();
     long used = Collectors.usedNow();
+    if (budgets.hasUnreadCollection()) {
+      stayActive(now + ACTIVE_AFTER_COLLECTION_NANOS);
+    }
     // A promoted reference is cleared only with the old space, so each poll sets a young one.
     budgets.setTripwire(new WeakReference<>(new Object(), queue));
     boolean idle = Math.abs(used - polledUsed) < QUIET_BYTES;
@@ -102,6 +111,7 @@ final class Governor implements Budgets.Watcher {
       }
       surelyUsed = reading.used() - reading.floating();
       idle = false;
+      stayActive(now + ACTIVE_AFTER_COLLECTION_NANOS);
       LOG.debug("{}", reading);
     }
     lookout.reportJam(now);
@@ -112,7 +122,13 @@ final class Governor implements Budgets.Watcher {
     polledNanos = now;
     if (!idle) {
       polledUsed = used;
-      activeNanos = now;
+      stayActive(now + ACTIVE_AFTER_MOVEMENT_NANOS);
+    }
+  }
+
+  private void stayActive(long until) {
+    if (until - activeUntil > 0) {
+      activeUntil = until;
     }
   }
 
@@ -172,9 +188,9 @@ final class Governor implements Budgets.Watcher {
     return Math.min(shape.capacity(), Math.max(0, root.onHeap() - root.reserved()));
   }
 
-  /** Returns when the heap was last seen to move. */
-  long activeNanos() {
-    return activeNanos;
+  /** Returns whether the heap has lately moved. One long pause must not pass for idleness. */
+  boolean isActive() {
+    return budgets.hasUnreadCollection() || activeUntil - System.nanoTime() > 0;
   }
 
   /** Returns, once, the share of what the heap holds that fresh proof has shown to be too much. */

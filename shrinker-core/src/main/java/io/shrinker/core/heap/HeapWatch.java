@@ -27,8 +27,6 @@ public final class HeapWatch {
   /** Shorter than the pause of a full heap, so that the sentry is due as soon as one ends. */
   private static final long SENTRY_POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(4);
 
-  private static final long IDLE_AFTER_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
-
   /** The JVM keeps a soft reference for a second per free megabyte after its last use. */
   private static final long TOUCH_NANOS = TimeUnit.SECONDS.toNanos(2);
 
@@ -78,12 +76,12 @@ public final class HeapWatch {
   }
 
   private boolean isIdle() {
-    return !governor.alarm.isOn()
-        && (System.nanoTime() - governor.activeNanos() > IDLE_AFTER_NANOS || !root.isMarked());
+    return !governor.alarm.isOn() && !(root.isMarked() && governor.isActive());
   }
 
   private void awaitNewsAndStep() throws InterruptedException {
     Object heard = news.remove(isIdle() ? Shift.LONGEST_WAIT_MILLIS : ACTIVE_POLL_MILLIS);
+    rouseSentry(); // Before the step, which a full heap may stop.
     while (heard != null) {
       heard = news.poll();
     }
@@ -92,11 +90,12 @@ public final class HeapWatch {
 
   private void standGuard() {
     Thread.interrupted(); // Or it could not park.
+    sentryRests = true; // Before the look, so that whoever ends the idleness after it sees this.
     if (isIdle()) {
-      sentryRests = true;
       LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(Shift.LONGEST_WAIT_MILLIS));
       sentryRests = false;
     } else {
+      sentryRests = false;
       LockSupport.parkNanos(SENTRY_POLL_NANOS);
     }
     if (governor.glance()) {
@@ -104,11 +103,15 @@ public final class HeapWatch {
     }
   }
 
-  void step() {
-    governor.poll();
+  private void rouseSentry() {
     if (sentryRests && !isIdle()) {
       sentry.unpark();
     }
+  }
+
+  void step() {
+    governor.poll();
+    rouseSentry();
     long call = governor.alarm.call();
     boolean emergency = governor.alarm.isOn();
     if (emergency) {
@@ -139,10 +142,10 @@ public final class HeapWatch {
     }
     if (held > shape.share(INFLATE_ABOVE) && root.isMarked()) {
       if (!rehearsed) {
-        rehearsed = true;
         governor.collectors.leftByFullCollection(); // Its first call is slow too.
         Rehearsal.run();
         sentry.start();
+        rehearsed = true;
       }
       // One cushion a step, so that news never waits long.
       double needed = held + root.ledger().reserved() + airbag.bytes() + airbag.cushionBytes();

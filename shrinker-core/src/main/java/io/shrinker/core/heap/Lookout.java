@@ -19,6 +19,7 @@ final class Lookout {
   private final Airbag airbag;
   private final Alarm alarm;
   private final Jam jam;
+  private final boolean clearsOnlyWhenFull;
   private final AtomicBoolean jamInUse = new AtomicBoolean();
   private final AtomicLong jammedAt = new AtomicLong(NO_JAM);
   private volatile long chargedAtJam;
@@ -30,14 +31,14 @@ final class Lookout {
     this.airbag = airbag;
     this.alarm = alarm;
     this.jam = new Jam(collectors.shape());
+    this.clearsOnlyWhenFull = !collectors.shape().concurrent() && Airbag.outlastsItsTouches();
     this.fullCollectionsSeen = collectors.fullCollections();
   }
 
   /** Raises the alarm on a sign that takes no memory to see, and returns whether it is on. */
   boolean glance(long charged) {
     if (airbag.isCleared()) {
-      // Only a concurrent collector clears it before the heap is all but lost.
-      if (!collectors.shape().concurrent()
+      if (clearsOnlyWhenFull
           || controller.isEmergencyWithoutAirbag(Collectors.usedWithoutAllocating(), charged)) {
         alarm.raise();
       }

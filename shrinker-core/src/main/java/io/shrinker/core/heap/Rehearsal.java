@@ -8,6 +8,7 @@ import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.core.account.Members;
+import io.shrinker.core.account.Pair;
 import io.shrinker.core.callback.Callers;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.reclaim.Reclaimer;
@@ -19,13 +20,15 @@ import java.util.concurrent.Executor;
  * milliseconds, and the first real emergency has neither.
  */
 final class Rehearsal implements Shrinker {
+  private static final long OBJECT_BYTES = Pair.WORTH_A_REQUEST;
+
   private final Group group;
   private final Account account;
 
   private Rehearsal(Group group, Members members) {
     this.group = group;
     this.account = members.register("rehearsal", this, ShrinkerOptions.defaults()).account(group);
-    account.charge(2);
+    account.charge(2 * OBJECT_BYTES);
     account.markNonEmpty();
   }
 
@@ -38,7 +41,7 @@ final class Rehearsal implements Shrinker {
     Upkeep upkeep = new Upkeep(System::nanoTime, nowhere);
     Members members = new Members(tree, callers, System::nanoTime, nowhere, upkeep);
     Group sheltered = tree.root().child("sheltered");
-    sheltered.setLimits(Limits.none().withMin(1));
+    sheltered.setLimits(Limits.none().withMin(OBJECT_BYTES));
     new Rehearsal(sheltered, members);
     new Rehearsal(tree.root().child("exposed"), members);
     Alarm alarm = new Alarm(tree.root());
@@ -50,12 +53,12 @@ final class Rehearsal implements Shrinker {
 
   @Override
   public long count(Group asked) {
-    return group.usage();
+    return group.usage() / OBJECT_BYTES;
   }
 
   @Override
   public ScanResult scan(ScanRequest request) {
-    account.uncharge(1);
+    account.uncharge(OBJECT_BYTES);
     return ScanResult.of(1, 1);
   }
 }

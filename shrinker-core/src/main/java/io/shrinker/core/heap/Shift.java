@@ -5,6 +5,7 @@ import io.shrinker.core.report.Warnings;
 import io.shrinker.core.schedule.Daemons;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A thread that repeats one step, and is replaced if a callback holds it up. Thread-safe. */
@@ -15,6 +16,10 @@ final class Shift {
   }
 
   static final long LONGEST_WAIT_MILLIS = 1000;
+
+  /** Linked here, because a lambda's first use takes memory, and the failure may be for lack of it. */
+  private static final Supplier<String> FAILED =
+      () -> "Reclaim for the heap failed, and will be tried again";
 
   private final Daemons threads;
   private final Step step;
@@ -48,7 +53,7 @@ final class Shift {
       } catch (InterruptedException ignored) {
         // Only end stops the thread, and it does so through the field.
       } catch (Throwable failure) {
-        warnings.warn(() -> "Reclaim for the heap failed, and will be tried again", failure);
+        warnings.warn(FAILED, failure);
       }
     }
   }

@@ -85,7 +85,9 @@ final class Drop extends Walk {
         int objects = inHaste ? batch : (int) Math.min(batch, budget - visit.examined());
         outcome = visit.scan(objects, Long.MAX_VALUE, true);
       }
-      if (outcome == Visit.Outcome.DEFERRED) {
+      if (outcome == Visit.Outcome.OUSTED && !inHaste) {
+        empty(pass, pair, false); // Waits for the ouster, and takes what it leaves.
+      } else if (outcome == Visit.Outcome.DEFERRED) {
         pair.turn().debt = Math.max(pair.turn().debt, count - visit.freed());
       } else if (outcome == Visit.Outcome.MORE || outcome == Visit.Outcome.DONE) {
         pair.turn().debt = 0;

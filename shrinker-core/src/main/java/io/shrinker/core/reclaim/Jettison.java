@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
  * The first answer to an emergency: empties the heap pairs that have no min or low on their way.
  *
  * <p>It waits for no pair and allocates nothing, because in a full heap a thread that asks for one
- * byte is stopped until the next collection, which may be the last. What it passes by is left to a
- * {@link Sweep}. Thread-safe: the standby caller admits one thread at a time.
+ * byte is stopped until the next collection, which may be the last. What it passes by, such as
+ * a pair too small to have a request ready, is left to a {@link Sweep}. Thread-safe: the standby caller admits one thread at a time.
  */
 final class Jettison extends Walk {
   Jettison(Caller standby, long deadlineNanos) {
@@ -40,7 +40,7 @@ final class Jettison extends Walk {
 
   @Override
   void visit(Pair pair, Shield shield) {
-    if (pair.member().kind() == Kind.HEAP) {
+    if (pair.member().kind() == Kind.HEAP && pair.forAll() != null) {
       Drop.empty(pass, pair, true);
     }
   }

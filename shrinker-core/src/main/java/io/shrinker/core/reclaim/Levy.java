@@ -63,6 +63,7 @@ final class Levy {
   private boolean urgent;
   private boolean honourLow;
   private boolean slackForgone;
+  private boolean metRival;
 
   Levy(Demand demand, Pass pass) {
     this.demand = demand;
@@ -96,6 +97,11 @@ final class Levy {
     return lastCount;
   }
 
+  /** Returns whether some bytes were left to another thread, which was about to free them. */
+  boolean metRival() {
+    return metRival;
+  }
+
   /** Returns whether the sweep can stop. */
   boolean hasEnough() {
     return demand.unmet(pass.bytesFreed) <= 0 && slackLeft() <= 0;
@@ -112,6 +118,7 @@ final class Levy {
     }
     try (Visit visit = pass.visit.begin(pair, patienceMillis)) {
       if (visit == null) {
+        metRival |= !pair.member().callee().isStuck() && !pair.isRetired();
         return Result.NOTHING;
       }
       if (pass.bytesFreed == 0 && demand.unmet(0) <= 0) {
@@ -126,15 +133,15 @@ final class Levy {
       if (count == 0) {
         visit.settle();
       }
-      // Objects that were never charged would free no bytes.
-      return count <= 0 || pair.bytes() == 0 ? Result.NOTHING : collect(visit, pair, shield, count);
+      return count <= 0 ? Result.NOTHING : collect(visit, pair, shield, count);
     }
   }
 
   private Result collect(Visit visit, Pair pair, Shield shield, long count) {
     Turn turn = pair.turn();
     double objectBytes = (double) pair.bytes() / count;
-    if (shield.excess() <= 0 || shield.firmExcess() < objectBytes) {
+    // Objects that were never charged would free no bytes.
+    if (objectBytes == 0 || shield.excess() <= 0 || shield.firmExcess() < objectBytes) {
       return Result.NOTHING;
     }
     grant(pair, shield, count);
@@ -144,6 +151,7 @@ final class Levy {
       long examinedBefore = visit.examined();
       outcome = scanBatch(visit, pair, shield, objectBytes);
       if (outcome == Visit.Outcome.OUSTED) {
+        metRival = true;
         return Result.UNFINISHED;
       }
       turn.credit -= (double) (visit.examined() - examinedBefore);
@@ -192,6 +200,7 @@ final class Levy {
     long unstaked = shield.unstakedExcess();
     double allowed = Math.min(Math.ceil(excess / objectBytes), unstaked / objectBytes);
     if (allowed < 1) {
+      metRival |= excess > 0 && shield.firmExcess() >= objectBytes;
       return Visit.Outcome.DONE;
     }
     if (useful < 1) {
@@ -204,11 +213,12 @@ final class Levy {
         (int) Math.min(Math.min(useful, allowed), Math.min(pair.turn().credit, batchOf(pair)));
     // An emergency takes over the sweeps under way. It wants all, which a holder may free at once.
     boolean emergency = demand.isEmergency() && (honourLow || unmet >= excess);
-    long bytes = Math.max(1, emergency ? excess : Math.min(excess, Math.max(unmet, slack)));
+    long bytes = Math.max(1, Math.min(excess, emergency ? unstaked : Math.max(unmet, slack)));
     if (!emergency && bytes > BATCHES_TO_ROUND * objects * objectBytes) {
       bytes = Long.highestOneBit(bytes);
     }
-    long stake = Math.min(unstaked, (long) Math.ceil(objects * objectBytes));
+    long stake =
+        Math.min(unstaked, emergency ? pair.bytes() : (long) Math.ceil(objects * objectBytes));
     shield.stake(stake);
     try {
       // If another scan staked the same bytes meanwhile, the next batch is sized afresh.

@@ -160,7 +160,7 @@ public final class Reclaimer implements Enforcer {
   public long reclaim(GroupNode group, long bytes) {
     return callers.refuseReentry("reclaim")
         ? 0
-        : Sweep.run(callers, Demand.of(group, bytes, Cause.REQUEST).patiently());
+        : Sweep.run(callers, Demand.of(group, bytes, Cause.REQUEST));
   }
 
   @Override

@@ -76,6 +76,9 @@ final class Sweep {
     if ((gentle && runStage(false)) || runStage(true)) {
       return;
     }
+    if (levy.metRival() && demand.isEmergency()) {
+      return; // It asks for all that has no protection, so any shortfall would come out of a low.
+    }
     honourLow = false;
     if (protection != null && protection.low().ofChildren() > 0 && !(gentle && runStage(false))) {
       runStage(true);

@@ -20,6 +20,7 @@ import io.shrinker.core.schedule.Upkeep;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
 
@@ -37,6 +38,7 @@ class HeapBudgetTest {
     final long objectBytes;
     final List<ScanRequest> requests = new ArrayList<>();
     int objects;
+    boolean freesAllWanted;
     Runnable inScan = () -> {};
 
     Stock(Group group, int objects, long objectBytes, boolean offHeap) {
@@ -64,10 +66,12 @@ class HeapBudgetTest {
     public ScanResult scan(ScanRequest request) {
       requests.add(request);
       inScan.run();
-      int freed = Math.min(objects, request.maxObjects());
+      long most = freesAllWanted ? request.bytesWanted() / objectBytes : request.maxObjects();
+      int freed = (int) Math.min(objects, most);
       objects -= freed;
       account.uncharge(freed * objectBytes);
-      return ScanResult.of(freed, freed);
+      int reported = Math.min(freed, request.maxObjects());
+      return ScanResult.of(reported, reported);
     }
   }
 
@@ -159,15 +163,16 @@ class HeapBudgetTest {
   @Test
   void aJettisonTakesWhatHasNoProtectionOnItsWayAndIsOnTheHeap() {
     Group shared = root.child("shared");
-    Stock beside = new Stock(shared, 300, 10, false);
-    Stock below = new Stock(shared.child("plain"), 300, 10, false);
-    Stock offHeap = new Stock(shared, 300, 10, true);
-    Stock min = new Stock(shared.child("min"), 300, 10, false);
+    Stock beside = new Stock(shared, 300, 100, false);
+    Stock below = new Stock(shared.child("plain"), 300, 100, false);
+    Stock offHeap = new Stock(shared, 300, 100, true);
+    Stock small = new Stock(shared, 300, 10, false);
+    Stock min = new Stock(shared.child("min"), 300, 100, false);
     shared.child("min").setLimits(Limits.none().withMin(10));
-    Stock underLow = new Stock(group("low", Limits.none().withLow(10)).child("a"), 300, 10, false);
+    Stock underLow = new Stock(group("low", Limits.none().withLow(10)).child("a"), 300, 100, false);
     reclaimer.jettison(root);
     assertThat(List.of(beside, below)).allMatch(stock -> stock.objects == 0);
-    assertThat(List.of(offHeap, min, underLow)).allMatch(stock -> stock.requests.isEmpty());
+    assertThat(List.of(offHeap, small, min, underLow)).allMatch(stock -> stock.requests.isEmpty());
     assertThat(root.stats().objectsFreed()).isEqualTo(600);
     assertThat(callers.isBusy()).isFalse();
   }
@@ -189,12 +194,46 @@ class HeapBudgetTest {
 
   @Test
   void aCallbackInAJettisonStartsNoOtherReclaim() {
-    Stock first = new Stock(root.child("a"), 10, 10, false);
-    new Stock(root.child("b"), 10, 10, false);
+    Stock first = new Stock(root.child("a"), 10, 10_000, false);
+    new Stock(root.child("b"), 10, 10_000, false);
     List<Long> freedInside = new ArrayList<>();
     first.inScan = () -> freedInside.add(root.dropCaches());
     reclaimer.jettison(root);
     assertThat(freedInside).containsExactly(0L);
+  }
+
+  @Test
+  void aJettisonTakesWhatWasInherited() {
+    Group child = root.child("a").child("b");
+    Stock stock = new Stock(child, 300, 100, false);
+    ((Pair) stock.account).bequeath((GroupNode) root.child("a"));
+    stock.account.markNonEmpty();
+    reclaimer.jettison(root);
+    assertThat(stock.objects).isZero();
+  }
+
+  @Test
+  void anEmergencyLeavesALowAloneWhileAnotherThreadEmptiesTheRest() {
+    Stock low = new Stock(group("low", Limits.none().withLow(500)), 50, 10, false);
+    Stock other = new Stock(root.child("other"), 100, 10, false);
+    tree.budgets().setByHeap(500, true);
+    other.inScan = () -> CompletableFuture.runAsync(() -> reclaimer.relieveHeap(root)).join();
+    reclaimer.relieveHeap(root);
+    assertThat(other.objects).isZero();
+    assertThat(low.objects).isEqualTo(50);
+  }
+
+  @Test
+  void twoEmergencySweepsDoNotBothCountOnWhatIsAboveAMin() {
+    Group tenant = group("kept", Limits.none().withMin(10_000));
+    Stock first = new Stock(tenant, 1000, 10, false);
+    Stock second = new Stock(tenant, 1000, 10, false);
+    first.freesAllWanted = true;
+    second.freesAllWanted = true;
+    tree.budgets().setByHeap(10_000, true);
+    first.inScan = () -> CompletableFuture.runAsync(() -> reclaimer.relieveHeap(root)).join();
+    reclaimer.relieveHeap(root);
+    assertThat(tenant.usage()).isEqualTo(10_000);
   }
 
   @Test
