@@ -19,10 +19,10 @@ import org.jspecify.annotations.Nullable;
  * released} bytes that have yet to be {@linkplain #takeReleased taken}.
  */
 final class Contents<K, V> {
-  /**
-   * A millisecond or two of work. Beyond that, letting go of the rest at once is the better bet.
-   */
-  private static final int EMPTIED_IN_EMERGENCY = 1 << 16;
+  // Between the collections of a full heap a thread runs for moments. Emptying more entries than
+  // this, or lighter ones, would only put off letting go of them all.
+  private static final int MOST_EMPTIED = 1 << 16;
+  private static final int LIGHTEST_EMPTIED = 1 << 10;
 
   final EntryTable<K, V> table = new EntryTable<>();
   final CacheCounters counters = new CacheCounters();
@@ -230,10 +230,12 @@ final class Contents<K, V> {
 
   /**
    * Removes every entry {@linkplain #canRemoveAllAtOnce at once}, for an emergency. A reader that
-   * has lost its core in the middle of a lookup keeps them all reachable, so many are emptied too.
+   * has lost its core in the middle of a lookup keeps them all reachable, so heavy ones are emptied too.
    */
   void jettison(RemovalCause cause) {
-    table.emptyEntries(EMPTIED_IN_EMERGENCY);
+    if (weights.total() / LIGHTEST_EMPTIED >= policy.size()) {
+      table.emptyEntries(MOST_EMPTIED);
+    }
     removeAll(cause);
   }
 

@@ -44,7 +44,7 @@ public final class Caller implements AutoCloseable {
 
   // The watchdog's notes.
   long watchedCall = -1;
-  long watchedSince;
+  long watchedNanos;
   boolean reported;
 
   Caller(@Nullable Callers callers) {

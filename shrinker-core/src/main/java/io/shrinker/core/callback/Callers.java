@@ -19,10 +19,14 @@ public final class Callers {
   /** A few, because one may be held by a thread that has lost its core, or hangs in a callback. */
   private static final int STANDBYS = 4;
 
+  /** A callback is stuck only after this many ticks, which must fit in the deadline. */
+  public static final int FEWEST_TICKS = 4;
+
   private final Caller[] standbys = new Caller[STANDBYS];
   private final ConcurrentHashMap<Thread, Caller> active = new ConcurrentHashMap<>();
   private final Warnings warnings = new Warnings(Callers.class);
   private final long deadlineNanos;
+  private long tickedNanos = System.nanoTime();
 
   /** Takes a callback for stuck after that long, in real time. */
   public Callers(long deadlineNanos) {
@@ -112,15 +116,18 @@ public final class Callers {
   /** Marks the shrinkers whose callbacks have outlasted the deadline. For the timer alone. */
   public void tick() {
     long now = System.nanoTime();
+    // A late tick means that the whole JVM stood still, which is no callback's doing.
+    long passed = Math.min(now - tickedNanos, deadlineNanos / FEWEST_TICKS + 1);
+    tickedNanos = now;
     for (Caller standby : standbys) {
-      watch(standby, now);
+      watch(standby, passed);
     }
     if (!active.isEmpty()) {
-      active.values().forEach(caller -> watch(caller, now));
+      active.values().forEach(caller -> watch(caller, passed));
     }
   }
 
-  private void watch(Caller caller, long now) {
+  private void watch(Caller caller, long passedNanos) {
     long call = caller.call;
     Callee callee = caller.inside;
     Thread thread = caller.thread;
@@ -129,9 +136,12 @@ public final class Callers {
     }
     if (caller.watchedCall != call) {
       caller.watchedCall = call;
-      caller.watchedSince = now;
+      caller.watchedNanos = 0;
       caller.reported = false;
-    } else if (now - caller.watchedSince >= deadlineNanos) {
+      return;
+    }
+    caller.watchedNanos += passedNanos;
+    if (caller.watchedNanos >= deadlineNanos) {
       if (!caller.reported) {
         caller.reported = true;
         callee.report(
