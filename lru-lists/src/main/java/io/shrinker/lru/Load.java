@@ -34,7 +34,7 @@ class Load<V> {
     loader = Thread.currentThread();
   }
 
-  /** Lets the waiters go. Allocates nothing, so a full heap cannot strand them. */
+  /** Lets the waiters go. Needs no memory of its own, since the failure may be a full heap. */
   void complete(@Nullable V loaded, @Nullable Throwable thrown) {
     if (outcome.isDone()) {
       return;

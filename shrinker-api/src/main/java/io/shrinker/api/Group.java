@@ -72,7 +72,7 @@ public interface Group {
    * Frees about that many bytes from the subtree, and at most one batch more. The protection of
    * descendants counts; this group's own does not. Does nothing inside a callback.
    *
-   * @return the bytes freed, which fall short if no more could go
+   * @return the bytes freed, which fall short if no more could go now
    */
   long reclaim(long bytes);
 

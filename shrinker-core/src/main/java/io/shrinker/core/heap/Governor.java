@@ -96,7 +96,7 @@ final class Governor implements Budgets.Watcher {
     long charged = charged();
     long used = Collectors.usedNow();
     if (budgets.hasUnreadCollection()) {
-      stayActive(now + ACTIVE_AFTER_COLLECTION_NANOS);
+      stayActive(ACTIVE_AFTER_COLLECTION_NANOS);
     }
     // A promoted reference is cleared only with the old space, so each poll sets a young one.
     budgets.setTripwire(new WeakReference<>(new Object(), queue));
@@ -111,7 +111,7 @@ final class Governor implements Budgets.Watcher {
       }
       surelyUsed = reading.used() - reading.floating();
       idle = false;
-      stayActive(now + ACTIVE_AFTER_COLLECTION_NANOS);
+      stayActive(ACTIVE_AFTER_COLLECTION_NANOS);
       LOG.debug("{}", reading);
     }
     lookout.reportJam(now);
@@ -122,11 +122,12 @@ final class Governor implements Budgets.Watcher {
     polledNanos = now;
     if (!idle) {
       polledUsed = used;
-      stayActive(now + ACTIVE_AFTER_MOVEMENT_NANOS);
+      stayActive(ACTIVE_AFTER_MOVEMENT_NANOS);
     }
   }
 
-  private void stayActive(long until) {
+  private void stayActive(long nanos) {
+    long until = System.nanoTime() + nanos; // A long pause may have come since the poll began.
     if (until - activeUntil > 0) {
       activeUntil = until;
     }

@@ -1,6 +1,7 @@
 package io.shrinker.core.heap;
 
 import com.google.common.util.concurrent.Uninterruptibles;
+import io.shrinker.core.callback.Callers;
 import io.shrinker.core.report.Warnings;
 import io.shrinker.core.schedule.Daemons;
 import java.util.concurrent.TimeUnit;
@@ -28,6 +29,7 @@ final class Shift {
   private volatile @Nullable Thread onDuty;
   private volatile long stepNanos;
   private boolean ended;
+  private int lateTicks;
 
   Shift(String role, Step step, long deadlineNanos) {
     this.threads = new Daemons(role);
@@ -40,8 +42,14 @@ final class Shift {
     if (!ended) {
       Thread thread = threads.newThread(this::repeat);
       stepNanos = System.nanoTime();
+      Thread last = onDuty;
       onDuty = thread;
-      thread.start();
+      try {
+        thread.start();
+      } catch (OutOfMemoryError noThread) {
+        onDuty = last;
+        throw noThread;
+      }
     }
   }
 
@@ -58,10 +66,13 @@ final class Shift {
     }
   }
 
+  /** For the timer alone. It looks several times, because the whole JVM may have stood still. */
   void replaceIfStuck() {
     long working =
         System.nanoTime() - stepNanos - TimeUnit.MILLISECONDS.toNanos(LONGEST_WAIT_MILLIS);
-    if (onDuty != null && working > deadlineNanos) {
+    lateTicks = onDuty != null && working > deadlineNanos ? lateTicks + 1 : 0;
+    if (lateTicks >= Callers.FEWEST_TICKS) {
+      lateTicks = 0;
       start();
     }
   }

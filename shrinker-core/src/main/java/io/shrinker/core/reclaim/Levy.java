@@ -197,10 +197,13 @@ final class Levy {
         Math.max(
             Math.ceil(unmet / objectBytes),
             Math.min((double) (SLACK_OBJECTS - pass.examined), slack / objectBytes));
-    long unstaked = shield.unstakedExcess();
+    // An emergency takes over the sweeps under way. It wants all, which a holder may free at once.
+    boolean emergency = demand.isEmergency() && (honourLow || unmet >= excess);
+    boolean atOnce = emergency || (urgent && demand.top().tree().budgets().inEmergency());
+    long unstaked = shield.unstakedExcess(!atOnce);
     double allowed = Math.min(Math.ceil(excess / objectBytes), unstaked / objectBytes);
     if (allowed < 1) {
-      metRival |= excess > 0 && shield.firmExcess() >= objectBytes;
+      metRival |= excess > 0 && unstaked < (atOnce ? excess : shield.firmExcess());
       return Visit.Outcome.DONE;
     }
     if (useful < 1) {
@@ -211,18 +214,17 @@ final class Levy {
     useful = Math.max(useful, Math.floor(pair.turn().examinedInVain / (double) SLACK_OBJECTS));
     int objects =
         (int) Math.min(Math.min(useful, allowed), Math.min(pair.turn().credit, batchOf(pair)));
-    // An emergency takes over the sweeps under way. It wants all, which a holder may free at once.
-    boolean emergency = demand.isEmergency() && (honourLow || unmet >= excess);
-    long bytes = Math.max(1, Math.min(excess, emergency ? unstaked : Math.max(unmet, slack)));
+    long most = Math.min(excess, unstaked);
+    long bytes = Math.max(1, emergency ? most : Math.min(most, Math.max(unmet, slack)));
     if (!emergency && bytes > BATCHES_TO_ROUND * objects * objectBytes) {
       bytes = Long.highestOneBit(bytes);
     }
     long stake =
-        Math.min(unstaked, emergency ? pair.bytes() : (long) Math.ceil(objects * objectBytes));
+        Math.min(unstaked, atOnce ? pair.bytes() : (long) Math.ceil(objects * objectBytes));
     shield.stake(stake);
     try {
       // If another scan staked the same bytes meanwhile, the next batch is sized afresh.
-      return shield.unstakedExcess() < 0
+      return shield.unstakedExcess(!atOnce) < 0
           ? Visit.Outcome.MORE
           : visit.scan(objects, bytes, urgent || emergency);
     } finally {

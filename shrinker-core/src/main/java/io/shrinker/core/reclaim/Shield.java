@@ -124,14 +124,15 @@ final class Shield {
     return least;
   }
 
-  /** Returns the {@link #firmExcess} that no running scan is about to free. */
-  long unstakedExcess() {
+  /** Returns the {@link #excess}, or the firm one, that no running scan is about to free. */
+  long unstakedExcess(boolean firmOnly) {
     long least = Long.MAX_VALUE;
     for (Shield at = this; at != null && at.group != null; at = at.above) {
-      if (at.firm > 0) {
+      long floor = firmOnly ? at.firm : at.kept;
+      if (floor > 0) {
         // Stakes first: one that is withdrawn by now has its uncharge in the usage.
         long staked = stakes(at.group).get();
-        least = Math.min(least, LongMath.saturatedSubtract(at.group.usage() - at.firm, staked));
+        least = Math.min(least, LongMath.saturatedSubtract(at.group.usage() - floor, staked));
       }
     }
     return least;
@@ -143,7 +144,7 @@ final class Shield {
    */
   void stake(long bytes) {
     for (Shield at = this; at != null && at.group != null; at = at.above) {
-      if (at.firm > 0) {
+      if (at.kept > 0) {
         stakes(at.group).add(bytes);
       }
     }
@@ -152,7 +153,7 @@ final class Shield {
   /** Undoes {@link #stake}. */
   void withdraw(long bytes) {
     for (Shield at = this; at != null && at.group != null; at = at.above) {
-      if (at.firm > 0) {
+      if (at.kept > 0) {
         stakes(at.group).subtract(bytes);
       }
     }

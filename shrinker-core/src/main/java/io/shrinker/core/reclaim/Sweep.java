@@ -3,6 +3,7 @@ package io.shrinker.core.reclaim;
 import io.shrinker.core.account.Pair;
 import io.shrinker.core.bitmap.SparseBitmap;
 import io.shrinker.core.callback.Callers;
+import io.shrinker.core.group.Cause;
 import io.shrinker.core.group.Cursor;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.Protection;
@@ -76,8 +77,8 @@ final class Sweep {
     if ((gentle && runStage(false)) || runStage(true)) {
       return;
     }
-    if (levy.metRival() && demand.isEmergency()) {
-      return; // It asks for all that has no protection, so any shortfall would come out of a low.
+    if (levy.metRival() && (demand.cause() == Cause.REQUEST || demand.isEmergency())) {
+      return; // No charge hangs on these, so a low need not stand in for bytes that are only busy.
     }
     honourLow = false;
     if (protection != null && protection.low().ofChildren() > 0 && !(gentle && runStage(false))) {

@@ -224,16 +224,48 @@ class HeapBudgetTest {
   }
 
   @Test
-  void twoEmergencySweepsDoNotBothCountOnWhatIsAboveAMin() {
-    Group tenant = group("kept", Limits.none().withMin(10_000));
-    Stock first = new Stock(tenant, 1000, 10, false);
-    Stock second = new Stock(tenant, 1000, 10, false);
+  void aRequestLeavesALowAloneWhileTheRestIsOnlyBusy() {
+    Stock low = new Stock(group("low", Limits.none().withLow(500)), 50, 10, false);
+    Stock other = new Stock(root.child("other"), 100, 10, false);
+    other.inScan = () -> CompletableFuture.runAsync(() -> root.reclaim(500)).join();
+    root.reclaim(10);
+    assertThat(low.objects).isEqualTo(50);
+  }
+
+  /** Has a second sweep run while the first is inside one of a tenant's two holders. */
+  private void sweepTwiceAtOnce(Group tenant, int objectsEach, long budget) {
+    Stock first = new Stock(tenant, objectsEach, 10, false);
+    Stock second = new Stock(tenant, objectsEach, 10, false);
     first.freesAllWanted = true;
     second.freesAllWanted = true;
-    tree.budgets().setByHeap(10_000, true);
+    tree.budgets().setByHeap(budget, true);
     first.inScan = () -> CompletableFuture.runAsync(() -> reclaimer.relieveHeap(root)).join();
     reclaimer.relieveHeap(root);
+  }
+
+  @Test
+  void twoEmergencySweepsDoNotBothCountOnWhatIsAboveAMin() {
+    Group tenant = group("kept", Limits.none().withMin(10_000));
+    sweepTwiceAtOnce(tenant, 1000, 10_000);
     assertThat(tenant.usage()).isEqualTo(10_000);
+  }
+
+  @Test
+  void norDoTheyWhenALowHasToGive() {
+    Group tenant = group("kept", Limits.none().withMin(10_000).withLow(40_000));
+    sweepTwiceAtOnce(tenant, 1600, 16_000);
+    assertThat(tenant.usage()).isBetween(10_000L, 16_000L);
+  }
+
+  @Test
+  void norDoTheyWhenTheMinIsAShareOfTheParents() {
+    Group parent = group("parent", Limits.none().withMin(20_000));
+    parent.setChildDefaults(Limits.none().withMin(15_000));
+    Group tenant = parent.child("a");
+    new Stock(parent.child("b"), 2000, 10, false).freesAllWanted = true;
+    sweepTwiceAtOnce(tenant, 1000, 20_000);
+    assertThat(parent.usage()).isEqualTo(20_000);
+    assertThat(tenant.usage()).isGreaterThan(5000);
   }
 
   @Test

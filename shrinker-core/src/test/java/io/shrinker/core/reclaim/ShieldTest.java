@@ -67,9 +67,9 @@ class ShieldTest {
     Shield second = Shield.between(root, group(parent, "second", Limits.none(), 50));
 
     first.stake(15);
-    assertThat(second.unstakedExcess()).isEqualTo(25);
+    assertThat(second.unstakedExcess(true)).isEqualTo(25);
     first.withdraw(15);
-    assertThat(second.unstakedExcess()).isEqualTo(40);
+    assertThat(second.unstakedExcess(true)).isEqualTo(40);
   }
 
   @Test
