@@ -45,7 +45,10 @@ final class CaffeineCache<K, V> implements ForeignCache<K, V> {
     cache.cleanUp();
   }
 
-  /** Removes by key and value, which never waits for an asynchronous load as the key alone can. */
+  /**
+   * Removes by key and value, which spares a newer value. That waits for an asynchronous load of
+   * the key, so the key is read again after the weigher, which may have been slow.
+   */
   @Override
   public OptionalLong evict(K key, ToLongBiFunction<K, V> weigher) {
     V value = cache.policy().getIfPresentQuietly(key);
@@ -53,7 +56,9 @@ final class CaffeineCache<K, V> implements ForeignCache<K, V> {
       return OptionalLong.empty();
     }
     long weight = weigher.applyAsLong(key, value);
-    return cache.asMap().remove(key, value) ? OptionalLong.of(weight) : OptionalLong.empty();
+    boolean removed =
+        cache.policy().getIfPresentQuietly(key) != null && cache.asMap().remove(key, value);
+    return removed ? OptionalLong.of(weight) : OptionalLong.empty();
   }
 
   @Override

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
@@ -139,6 +140,31 @@ class CaffeineAdapterTest {
     CaffeineAdapter.attach(memory, group, "test", fill(cache.synchronous(), 100, 10));
     waitFor(() -> group.dropCaches() == 0 && cache.asMap().size() == 1);
     assertThat(cache.getIfPresent(-1)).isSameAs(loading);
+  }
+
+  @Test
+  void aLoadThatBeginsWhileItsKeyIsWeighedHoldsUpNoEviction() {
+    AsyncCache<Integer, Integer> cache = Caffeine.newBuilder().buildAsync();
+    CompletableFuture<Integer> loading = new CompletableFuture<>();
+    AtomicBoolean reloadNext = new AtomicBoolean();
+    CaffeineAdapter.attach(
+        memory,
+        group,
+        "test",
+        fill(cache.synchronous(), 100, 10),
+        (key, value) -> {
+          if (reloadNext.getAndSet(false)) {
+            cache.put(key, loading);
+          }
+          return value;
+        });
+    reloadNext.set(true);
+    try {
+      waitFor(() -> group.dropCaches() == 0 && cache.asMap().size() == 1);
+      assertThat(cache.asMap()).containsValue(loading);
+    } finally {
+      loading.complete(10);
+    }
   }
 
   @Test
