@@ -27,8 +27,6 @@ final class Binding implements GroupListener {
   private record Place(Group group, MeterSet meters) {}
 
   private final MemoryManager manager;
-  private final MeterRegistry registry;
-  private final Tags tags;
   private final int maxGroups;
   private final MeterSet lasting;
   private final Map<String, Place> places = new HashMap<>();
@@ -39,8 +37,6 @@ final class Binding implements GroupListener {
 
   Binding(MemoryManager manager, MeterRegistry registry, Tags tags, int maxGroups) {
     this.manager = manager;
-    this.registry = registry;
-    this.tags = tags;
     this.maxGroups = maxGroups;
     this.lasting = new MeterSet(registry, tags);
   }
@@ -125,7 +121,7 @@ final class Binding implements GroupListener {
       Group group = oldest.next();
       oldest.remove();
       if (!group.isRemoved()) {
-        MeterSet meters = new MeterSet(registry, tags);
+        MeterSet meters = lasting.sibling();
         places.put(group.path(), new Place(group, meters));
         GroupMeters.add(meters, group);
       }

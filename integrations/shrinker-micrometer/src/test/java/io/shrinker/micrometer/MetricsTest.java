@@ -215,6 +215,16 @@ class MetricsTest {
   }
 
   @Test
+  void aRemovedGroupLeavesTheRootsMetersThoughAFilterGaveItTheSameOnes() {
+    registry.config().meterFilter(MeterFilter.ignoreTags("group"));
+    new ShrinkerMetrics(memory).bindTo(registry);
+    pages.in(root).put(1, "page");
+    List<String> before = series();
+    root.child("acme").remove();
+    assertThat(series()).hasSameSizeAs(before).contains("shrinker_group_usage_bytes 100.0");
+  }
+
+  @Test
   void nothingIsBoundAfterAClose() {
     ShrinkerMetrics metrics = new ShrinkerMetrics(memory);
     metrics.bindTo(registry);
