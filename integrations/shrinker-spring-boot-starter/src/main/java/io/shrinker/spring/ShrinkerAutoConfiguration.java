@@ -55,10 +55,16 @@ public final class ShrinkerAutoConfiguration {
     return MemoryManager.create();
   }
 
+  @Bean
+  CacheRoster shrinkerCacheRoster() {
+    return new CacheRoster();
+  }
+
   /** Has the name of Boot's own bean, which annotations may refer to. */
   @Bean
   TenantCacheManager cacheManager(
       MemoryManager memory,
+      CacheRoster roster,
       ShrinkerProperties properties,
       Environment environment,
       ObjectProvider<TenantResolver> resolvers,
@@ -81,7 +87,8 @@ public final class ShrinkerAutoConfiguration {
           }
           customizers.forEach(customizer -> customizer.customize(name, builder));
           return new TenantCache(builder.build(), groups, resolver);
-        });
+        },
+        roster);
   }
 
   /** Boot binds each {@code MeterBinder} bean to the application's registries. */
@@ -96,9 +103,9 @@ public final class ShrinkerAutoConfiguration {
 
     /** Binds each cache as it is made; Boot would bind only those that exist at start-up. */
     @Bean
-    MeterBinder shrinkerCacheMeters(TenantCacheManager manager) {
+    MeterBinder shrinkerCacheMeters(CacheRoster roster) {
       return registry ->
-          manager.observe(
+          roster.observe(
               cache -> {
                 // The tags that Boot gives other caches: Prometheus wants the same keys on all.
                 Tags tags = Tags.of("cache.manager", "cacheManager", "name", cache.name());

@@ -5,6 +5,7 @@ import io.shrinker.lru.ShrinkableCache;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.interceptor.CacheOperationInvoker.ThrowableWrapper;
@@ -71,16 +72,36 @@ final class TenantCache extends AbstractValueAdaptingCache {
 
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-    return view().getAsync(key, unused -> loadAsync(loader)).thenApply(this::userValue);
+    return view()
+        .getAsync(key, unused -> loadAsync(key, loader))
+        .exceptionallyCompose(failure -> CompletableFuture.failedFuture(loadersOwn(failure)))
+        .thenApply(this::userValue);
   }
 
-  private <T> CompletableFuture<Object> loadAsync(Supplier<CompletableFuture<T>> loader) {
+  /** Fails as {@link #load} does, since a caller of either kind may be waiting for this load. */
+  private <T> CompletableFuture<Object> loadAsync(
+      Object key, Supplier<CompletableFuture<T>> loader) {
+    CompletableFuture<Object> stored;
     try {
-      return loader.get().thenApply(this::toStoreValue);
-    } catch (ThrowableWrapper thrownByMethod) {
-      // Spring takes this wrapper off only when it is thrown, not when it fails a future.
-      return CompletableFuture.failedFuture(thrownByMethod.getOriginal());
+      stored = loader.get().thenApply(this::toStoreValue);
+    } catch (RuntimeException failure) {
+      stored = CompletableFuture.failedFuture(failure);
     }
+    return stored.exceptionally(
+        failure -> {
+          throw new ValueRetrievalException(
+              key, loader::get, unwrap(failure, CompletionException.class));
+        });
+  }
+
+  /** Spring takes these wrappers off only when they are thrown, not when they fail a future. */
+  private static Throwable loadersOwn(Throwable failure) {
+    return unwrap(unwrap(failure, ValueRetrievalException.class), ThrowableWrapper.class);
+  }
+
+  private static Throwable unwrap(Throwable failure, Class<? extends Throwable> wrapper) {
+    Throwable cause = failure.getCause();
+    return cause != null && wrapper.isInstance(failure) ? cause : failure;
   }
 
   @Override

@@ -1,12 +1,9 @@
 package io.shrinker.spring;
 
-import io.shrinker.lru.ShrinkableCache;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
@@ -14,18 +11,20 @@ import org.springframework.cache.CacheManager;
 
 /**
  * The caches by name: a fixed list, or else whatever is asked for. Finding a cache takes no lock.
- * The monitor orders new caches and new observers, so each observer hears of each cache once.
+ * The monitor guards the making of caches, and comes before the roster's.
  */
 final class TenantCacheManager implements CacheManager, AutoCloseable {
   private final Function<String, TenantCache> factory;
   private final boolean fixed;
   private final Map<String, TenantCache> caches = new ConcurrentHashMap<>();
-  private final List<Consumer<ShrinkableCache<?, ?>>> observers = new ArrayList<>();
+  private final CacheRoster roster;
 
-  TenantCacheManager(List<String> names, Function<String, TenantCache> factory) {
+  TenantCacheManager(
+      List<String> names, Function<String, TenantCache> factory, CacheRoster roster) {
     this.factory = factory;
+    this.roster = roster;
     this.fixed = !names.isEmpty();
-    names.forEach(name -> caches.computeIfAbsent(name, factory));
+    names.forEach(this::create);
   }
 
   @Override
@@ -41,7 +40,7 @@ final class TenantCacheManager implements CacheManager, AutoCloseable {
     }
     TenantCache cache = factory.apply(name);
     caches.put(name, cache);
-    observers.forEach(observer -> observer.accept(cache.getNativeCache()));
+    roster.add(cache.getNativeCache());
     return cache;
   }
 
@@ -50,10 +49,12 @@ final class TenantCacheManager implements CacheManager, AutoCloseable {
     return caches.keySet().stream().sorted().toList();
   }
 
-  /** Shows the observer each cache, present or future. */
-  synchronized void observe(Consumer<ShrinkableCache<?, ?>> observer) {
-    observers.add(observer);
-    caches.values().forEach(cache -> observer.accept(cache.getNativeCache()));
+  /**
+   * Empties every cache. Spring's default calls {@code clear()}, which may reach just one tenant.
+   */
+  @SuppressWarnings("MissingOverride") // CacheManager has it from Spring 7.0.2 on.
+  public void resetCaches() {
+    caches.values().forEach(cache -> cache.getNativeCache().invalidateAll());
   }
 
   @Override

@@ -17,10 +17,12 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.concurrent.ConcurrentMapCacheManager;
+import org.springframework.cache.support.CompositeCacheManager;
 import org.springframework.cache.support.NoOpCacheManager;
 import org.springframework.core.NestedExceptionUtils;
 
@@ -177,6 +179,27 @@ class AutoConfigurationTest {
                   .extracting(gauge -> gauge.getId().getTag("name") + "=" + gauge.value())
                   .containsExactlyInAnyOrder("early=1.0", "late=1.0");
               assertThat(registry.find("shrinker.group.usage").gauges()).isNotEmpty();
+            });
+    assertThat(registry.getMeters()).isEmpty();
+  }
+
+  @Test
+  void aCacheManagerThatAPostProcessorWrapsStillStartsAndHasMeters() {
+    MeterRegistry registry = new SimpleMeterRegistry();
+    BeanPostProcessor wrapper =
+        new BeanPostProcessor() {
+          @Override
+          public Object postProcessAfterInitialization(Object bean, String name) {
+            return bean instanceof CacheManager caches ? new CompositeCacheManager(caches) : bean;
+          }
+        };
+    Applications.caching()
+        .withBean(BeanPostProcessor.class, () -> wrapper)
+        .run(
+            context -> {
+              context.getBeansOfType(MeterBinder.class).values().forEach(b -> b.bindTo(registry));
+              context.getBean(CacheManager.class).getCache("wrapped").put(1, "a");
+              assertThat(registry.get("cache.size").gauge().value()).isOne();
             });
     assertThat(registry.getMeters()).isEmpty();
   }

@@ -17,11 +17,14 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.IntConsumer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.springframework.cache.Cache;
+import org.springframework.cache.interceptor.CacheOperationInvoker.ThrowableWrapper;
 import org.springframework.util.unit.DataSize;
 
 class TenantCacheTest {
@@ -70,6 +73,50 @@ class TenantCacheTest {
     assertThatThrownBy(() -> cache.get(1, loader))
         .isInstanceOf(Cache.ValueRetrievalException.class)
         .hasCause(failure);
+  }
+
+  @Test
+  void aGetThatJoinsAFailingRetrievalHasTheFailureWrapped() {
+    IOException failure = new IOException("down");
+    CompletableFuture<String> source = new CompletableFuture<>();
+    CompletableFuture<String> first = cache.retrieve(1, () -> source);
+    FutureTask<String> second = new FutureTask<>(() -> cache.get(1, () -> "unused"));
+    Thread waiter = new Thread(second);
+    waiter.start();
+    while (waiter.isAlive() && waiter.getState() != Thread.State.WAITING) {
+      LockSupport.parkNanos(1_000_000);
+    }
+    source.completeExceptionally(failure);
+
+    assertThatThrownBy(first::join).cause().isSameAs(failure);
+    assertThatThrownBy(second::get)
+        .cause()
+        .isInstanceOf(Cache.ValueRetrievalException.class)
+        .cause()
+        .isSameAs(failure);
+  }
+
+  @Test
+  void aRetrievalThatJoinsAFailingGetHasTheMethodsOwnFailure() {
+    IOException failure = new IOException("down");
+    List<CompletableFuture<String>> joined = new ArrayList<>();
+    Callable<String> method =
+        () -> {
+          Runnable join = () -> joined.add(cache.retrieve(1, CompletableFuture<String>::new));
+          CompletableFuture.runAsync(join, work -> new Thread(work).start()).join();
+          throw new ThrowableWrapper(failure);
+        };
+    assertThatThrownBy(() -> cache.get(1, method))
+        .isInstanceOf(Cache.ValueRetrievalException.class);
+    assertThatThrownBy(joined.get(0)::join).cause().isSameAs(failure);
+  }
+
+  @Test
+  void resettingTheManagerReachesEveryTenant() {
+    as("globex").put(1, "g");
+    as("acme").put(1, "a");
+    new TenantCacheManager(List.of("values"), name -> cache, new CacheRoster()).resetCaches();
+    assertThat(cache.getNativeCache().size()).isZero();
   }
 
   @Test

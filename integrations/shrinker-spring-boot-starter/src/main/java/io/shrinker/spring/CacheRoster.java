@@ -1,0 +1,27 @@
+package io.shrinker.spring;
+
+import io.shrinker.lru.ShrinkableCache;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/**
+ * The caches made so far. A bean apart from the cache manager, which a post-processor may wrap in
+ * another type. The monitor orders new caches and new observers, so each observer hears of each
+ * cache once.
+ */
+final class CacheRoster {
+  private final List<ShrinkableCache<?, ?>> caches = new ArrayList<>();
+  private final List<Consumer<ShrinkableCache<?, ?>>> observers = new ArrayList<>();
+
+  synchronized void add(ShrinkableCache<?, ?> cache) {
+    caches.add(cache);
+    observers.forEach(observer -> observer.accept(cache));
+  }
+
+  /** Shows the observer each cache, present or future. */
+  synchronized void observe(Consumer<ShrinkableCache<?, ?>> observer) {
+    observers.add(observer);
+    caches.forEach(observer);
+  }
+}
