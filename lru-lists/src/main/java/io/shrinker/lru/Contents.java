@@ -230,7 +230,8 @@ final class Contents<K, V> {
 
   /**
    * Removes every entry {@linkplain #canRemoveAllAtOnce at once}, for an emergency. A reader that
-   * has lost its core in the middle of a lookup keeps them all reachable, so heavy ones are emptied too.
+   * has lost its core in the middle of a lookup keeps them all reachable, so heavy ones are emptied
+   * too.
    */
   void jettison(RemovalCause cause) {
     if (weights.total() / LIGHTEST_EMPTIED >= policy.size()) {

@@ -18,7 +18,9 @@ class Load<V> {
   /** The thread that is inside the loader or storing its value, if any. */
   private volatile @Nullable Thread loader = Thread.currentThread();
 
-  /** Whether the key was put or invalidated meanwhile. Published, like the next two, by complete. */
+  /**
+   * Whether the key was put or invalidated meanwhile. Published, like the next two, by complete.
+   */
   boolean superseded;
 
   private @Nullable V value;

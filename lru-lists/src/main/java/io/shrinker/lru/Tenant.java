@@ -216,7 +216,8 @@ final class Tenant<K, V> {
   void endLoad(Loads.Keyed<V> load, long nanos, boolean failed) {
     lock.lock();
     try {
-      // First, because counting may need memory, and a load that stayed would fail the key for good.
+      // First, because counting may need memory, and a load that stayed would fail the key for
+      // good.
       if (holds(load, null)) {
         forgetLoad(load.key, load.hash);
       }

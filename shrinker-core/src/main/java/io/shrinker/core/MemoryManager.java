@@ -83,7 +83,8 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     tracing = Tracing.start(tree, listing == null ? settings.name : listing.name());
     steps.add(tracing::tick);
     pools.forEach(pool -> steps.add(pool::tick));
-    long period = Math.max(SHORTEST_TICK_NANOS, Math.min(TICK_NANOS, deadlineNanos / Callers.FEWEST_TICKS));
+    long period =
+        Math.max(SHORTEST_TICK_NANOS, Math.min(TICK_NANOS, deadlineNanos / Callers.FEWEST_TICKS));
     ticker = new Ticker("timer", period, steps);
     ticker.start();
   }

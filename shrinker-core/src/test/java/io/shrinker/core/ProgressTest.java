@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.shrinker.api.Group;
 import io.shrinker.api.ScanResult;
 import io.shrinker.api.ShrinkerOptions;
+import io.shrinker.core.group.GroupNode;
+import java.util.ArrayList;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** A long run of scans that release no bytes is checked, and only a false one is cut short. */
@@ -60,5 +63,44 @@ class ProgressTest extends ManagerFixture {
       assertThat(counted.stats().objectsFreed()).isEqualTo(10);
       assertThat(counted.stats().bytesFreed()).isEqualTo(30);
     }
+  }
+
+  @Test
+  void aSweepUnmarksThePairsAndGroupsThatItEmptiesOrFindsEmpty() {
+    Holder holder = holder("emptied");
+    holder.fill(root.child("a").child("b"), 10, 100);
+    holder.registration.account(root.child("idle")).markNonEmpty();
+    Holder.Item held = holder.force(root.child("held"), 100, true);
+    assertThat(root.reclaim(Long.MAX_VALUE)).isEqualTo(1000);
+    assertThat(root.children())
+        .filteredOn(group -> ((GroupNode) group).isMarked())
+        .containsExactly(root.child("held"));
+    assertThat(held.freed).isFalse();
+  }
+
+  @Test
+  void aLowThatHasToGiveIsAskedGentlyFirst() {
+    Holder holder = holder("low");
+    holder.fill(child(root, "low", low(1000)), 10, 100);
+    List<Boolean> urgent = new ArrayList<>();
+    holder.onScan =
+        request -> {
+          urgent.add(request.urgent());
+          return holder.free(request);
+        };
+    assertThat(root.reclaim(100)).isEqualTo(100);
+    assertThat(urgent).containsOnly(false);
+  }
+
+  @Test
+  void aDropThatIsPutOffIsOwedUntilADropGetsThrough() {
+    Holder holder = holder("busy");
+    holder.fill(root, 10, 100);
+    holder.onScan = request -> ScanResult.stop();
+    assertThat(root.dropCaches()).isZero();
+    assertThat(stats(holder).debt()).isEqualTo(10);
+    holder.behave();
+    assertThat(root.dropCaches()).isEqualTo(10);
+    assertThat(stats(holder).debt()).isZero();
   }
 }

@@ -9,7 +9,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
+import io.shrinker.core.group.GroupNode;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Future;
@@ -183,5 +185,29 @@ class RegistrationTest extends ManagerFixture {
     assertThatIllegalStateException()
         .isThrownBy(() -> holder("late"))
         .withMessageContaining("closed");
+  }
+
+  @Test
+  void eachClosingActionRunsOnceThoughOneThrowsOrComesLate() {
+    Holder holder = holder("closing");
+    List<String> ran = new ArrayList<>();
+    holder.registration.onClose(
+        () -> {
+          throw new IllegalStateException("expected by the test");
+        });
+    holder.registration.onClose(() -> ran.add("early"));
+    assertThat(ran).isEmpty();
+    holder.registration.close();
+    holder.registration.close();
+    holder.registration.onClose(() -> ran.add("late"));
+    assertThat(ran).containsExactly("early", "late");
+  }
+
+  @Test
+  void aClosedShrinkerLeavesNoAccountInItsGroups() {
+    Holder holder = holder("leaving");
+    holder.fill(root, 1, 100);
+    holder.registration.close();
+    assertThat(((GroupNode) root).holdings().values()).isEmpty();
   }
 }

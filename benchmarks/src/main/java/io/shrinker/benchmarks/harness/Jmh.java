@@ -23,7 +23,8 @@ public final class Jmh {
         .include(Pattern.quote(benchmark.getName() + "." + method) + "$")
         .threads(2)
         .forks(quick ? 1 : 2)
-        .warmupIterations(quick ? 8 : 10) // Two busy threads leave the compiler little of two cores.
+        .warmupIterations(
+            quick ? 8 : 10) // Two busy threads leave the compiler little of two cores.
         .warmupTime(iteration)
         .measurementIterations(quick ? 4 : 5)
         .measurementTime(iteration)

@@ -41,7 +41,9 @@ final class Airbag {
     this.chunksPerCushion = Math.max(1, (int) (bytes / CUSHIONS / CHUNK_BYTES));
   }
 
-  /** Returns whether this JVM is known to keep a soft reference from one {@link #touch} to the next. */
+  /**
+   * Returns whether this JVM is known to keep a soft reference from one {@link #touch} to the next.
+   */
   static boolean outlastsItsTouches() {
     try {
       var options = ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class);

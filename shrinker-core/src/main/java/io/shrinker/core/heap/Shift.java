@@ -18,7 +18,10 @@ final class Shift {
 
   static final long LONGEST_WAIT_MILLIS = 1000;
 
-  /** Linked here, because a lambda's first use takes memory, and the failure may be for lack of it. */
+  /**
+   * Linked here, because a lambda's first use takes memory, and the failure may be for lack of it.
+   */
+  @SuppressWarnings("UnnecessaryLambda")
   private static final Supplier<String> FAILED =
       () -> "Reclaim for the heap failed, and will be tried again";
 

@@ -12,8 +12,9 @@ import org.jspecify.annotations.Nullable;
  * The first answer to an emergency: empties the heap pairs that have no min or low on their way.
  *
  * <p>It waits for no pair and allocates nothing, because in a full heap a thread that asks for one
- * byte is stopped until the next collection, which may be the last. What it passes by, such as
- * a pair too small to have a request ready, is left to a {@link Sweep}. Thread-safe: the standby caller admits one thread at a time.
+ * byte is stopped until the next collection, which may be the last. What it passes by, such as a
+ * pair too small to have a request ready, is left to a {@link Sweep}. Thread-safe: the standby
+ * caller admits one thread at a time.
  */
 final class Jettison extends Walk {
   Jettison(Caller standby, long deadlineNanos) {

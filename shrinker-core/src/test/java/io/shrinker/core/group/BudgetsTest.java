@@ -1,0 +1,68 @@
+package io.shrinker.core.group;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shrinker.core.callback.Callers;
+import io.shrinker.core.reclaim.Reclaimer;
+import java.lang.ref.WeakReference;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class BudgetsTest {
+  private final Budgets budgets =
+      new GroupTree(new Reclaimer(new Callers(Long.MAX_VALUE), task -> {})).budgets();
+  private final List<String> heard = new ArrayList<>();
+  private final Budgets.Watcher watcher =
+      new Budgets.Watcher() {
+        @Override
+        public void poll() {
+          heard.add("poll");
+          budgets.setByHeap(100, false);
+        }
+
+        @Override
+        public boolean glance() {
+          return heard.add("glance");
+        }
+
+        @Override
+        public void reserved(long bytes, boolean closing) {
+          heard.add((closing ? "closed " : "reserved ") + bytes);
+        }
+      };
+
+  @Test
+  void theWatcherIsAskedOnlyAfterACollectionAndBeforeTheAnswer() {
+    WeakReference<Object> tripwire = new WeakReference<>(heard);
+    budgets.setTripwire(tripwire);
+    budgets.setWatcher(watcher);
+    budgets.noticeEmergency();
+    assertThat(budgets.hasRoom(Kind.HEAP, 101)).isTrue();
+    assertThat(heard).isEmpty();
+
+    tripwire.clear();
+    budgets.noticeEmergency();
+    assertThat(budgets.hasRoom(Kind.HEAP, 101)).isFalse();
+    assertThat(budgets.hasRoom(Kind.HEAP, 100)).isTrue();
+    assertThat(budgets.byHeap()).isEqualTo(100);
+    assertThat(heard).containsExactly("glance", "poll", "poll");
+  }
+
+  @Test
+  void onlyHeapBytesThatAreReleasedUnderAWatcherCountAsGarbage() {
+    budgets.noteRelease(Kind.HEAP, 1);
+    budgets.setWatcher(watcher);
+    budgets.noteRelease(Kind.HEAP, 20);
+    budgets.noteRelease(Kind.OFF_HEAP, 300);
+    assertThat(budgets.heapReleased()).isEqualTo(20);
+  }
+
+  @Test
+  void theWatcherHearsOfReservations() {
+    budgets.setWatcher(watcher);
+    budgets.noteReservation(5, false);
+    budgets.noteReservation(5, true);
+    assertThat(heard).containsExactly("reserved 5", "closed 5");
+  }
+}
