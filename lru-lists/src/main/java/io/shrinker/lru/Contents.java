@@ -267,6 +267,11 @@ final class Contents<K, V> {
     return true;
   }
 
+  /** Returns what the policy needs done once the lock is released, if anything. */
+  @Nullable Runnable dueRebuild() {
+    return policy.dueRebuild();
+  }
+
   Hold<K, V> pin(Entry<K, V> entry, V value) {
     plain = false;
     holds = Objects.requireNonNullElseGet(holds, HashMap::new);

@@ -322,6 +322,7 @@ final class Tenant<K, V> {
   /** Ends a change: tells reclaim, releases the lock, and then settles the books. */
   private void unlock() {
     long released = contents.takeReleased();
+    Runnable rebuild = null;
     try {
       int before = reclaimable;
       int after = contents.reclaimable();
@@ -333,6 +334,7 @@ final class Tenant<K, V> {
       }
       if (released > 0 || after < before) {
         contents.table.shrinkIfSparse();
+        rebuild = contents.dueRebuild();
       }
     } finally {
       lock.unlock();
@@ -342,6 +344,9 @@ final class Tenant<K, V> {
     }
     if (contents.notifier != null) {
       contents.notifier.flush();
+    }
+    if (rebuild != null && !context.registration().inEmergency()) {
+      rebuild.run();
     }
   }
 }

@@ -1,13 +1,16 @@
 package io.shrinker.lru.policy;
 
+import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
+
 /**
- * The {@link Ghost}s of recently evicted entries. Guarded by the tenant's lock.
+ * The {@link Ghost}s of recently evicted entries. Guarded by the tenant's lock, except for {@link
+ * #run}.
  *
  * <p>A hash picks one bucket, which holds its ghosts youngest first and forgets the oldest. So
  * every operation reads 32 adjacent bytes, whatever the keys. About one lookup in a thousand finds
  * another key's ghost, which costs at worst one undeserved place in the main queue.
  */
-final class History {
+final class History implements Runnable {
   /** Ticks that a queue's clock advances while it evicts as many entries as the tenant holds. */
   static final int TICKS_PER_TURNOVER = 16;
 
@@ -30,8 +33,16 @@ final class History {
 
   private static final int GROWTH = 4;
 
-  private int[][] pages;
-  private int buckets;
+  private static final AtomicIntegerFieldUpdater<History> REBUILDING =
+      AtomicIntegerFieldUpdater.newUpdater(History.class, "rebuilding");
+
+  /** Replaced whole by a rebuild, so each operation reads it once. */
+  private volatile int[][] table;
+
+  /** The number of entries that the table is to be rebuilt for, or 0. */
+  private volatile int planned;
+
+  private volatile int rebuilding;
   private int recorded;
 
   // Each queue's evictions are counted in ticks, and in victims since the last tick.
@@ -41,11 +52,7 @@ final class History {
   private int probationVictims;
 
   History(int held) {
-    buckets = bucketsFor(Math.min(held, FIRST_ENTRIES));
-    pages = new int[pagesFor(buckets)][];
-    for (int page = 0; page < pages.length; page++) {
-      pages[page] = newPage(page, buckets);
-    }
+    table = newTable(Math.min(held, FIRST_ENTRIES));
   }
 
   /** Remembers a victim, which must still know its queue. */
@@ -53,7 +60,8 @@ final class History {
     recorded = Math.min(recorded + 1, held);
     int tick = countVictim(victim.queue(), held);
     long mixed = mix(victim.hash);
-    int bucket = bucketOf(mixed);
+    int[][] pages = table;
+    int bucket = bucketOf(mixed, pages);
     int[] page = pages[bucket / PAGE_BUCKETS];
     int first = firstSlot(bucket);
     for (int slot = first + BUCKET_SLOTS - 1; slot > first; slot--) {
@@ -66,7 +74,8 @@ final class History {
   int take(int hash) {
     long mixed = mix(hash);
     int fingerprint = Ghost.fingerprint((int) mixed);
-    int bucket = bucketOf(mixed);
+    int[][] pages = table;
+    int bucket = bucketOf(mixed, pages);
     int[] page = pages[bucket / PAGE_BUCKETS];
     int first = firstSlot(bucket);
     int last = first + BUCKET_SLOTS - 1;
@@ -87,45 +96,69 @@ final class History {
   }
 
   boolean isTooLargeFor(int held) {
-    return buckets > bucketsFor(held) * MISFIT;
+    return bucketsIn(table) > bucketsFor(held) * MISFIT;
   }
 
-  boolean isTooSmallFor(int held) {
-    return buckets * MISFIT < bucketsFor(held)
-        && (held <= FIRST_ENTRIES || buckets <= bucketsFor(recorded));
+  /** Plans a larger table, if this one is too small for that many entries. */
+  void planGrowth(int held) {
+    int buckets = bucketsIn(table);
+    if (buckets * MISFIT < bucketsFor(held)
+        && (held <= FIRST_ENTRIES || buckets <= bucketsFor(recorded))) {
+      plan((int) Math.min(held, Math.max(FIRST_ENTRIES, (long) GROWTH * recorded)));
+    }
   }
 
-  /** Rebuilds a table that {@linkplain #isTooSmallFor is too small}. */
-  void grow(int held) {
-    resize((int) Math.min(held, Math.max(FIRST_ENTRIES, (long) GROWTH * recorded)));
+  /** Plans a table for that many entries, at least one. */
+  void plan(int held) {
+    planned = held;
+  }
+
+  boolean hasPlan() {
+    return planned != 0;
   }
 
   /**
-   * Rebuilds the table for this many entries. A ghost does not hold its whole hash, so each new
-   * bucket takes the youngest ghosts of all old buckets that overlap its range of hashes. A copy in
-   * the wrong bucket ages out like any other ghost.
+   * Builds the planned table, unless another thread is doing so. It takes no lock, so it may miss
+   * the ghosts that come and go meanwhile.
    */
-  void resize(int held) {
-    int count = bucketsFor(held);
-    int[][] rebuilt = new int[pagesFor(count)][];
-    for (int bucket = 0; bucket < count; bucket++) {
-      int page = bucket / PAGE_BUCKETS;
-      if (bucket % PAGE_BUCKETS == 0) {
-        rebuilt[page] = newPage(page, count);
+  @Override
+  public void run() {
+    if (REBUILDING.compareAndSet(this, 0, 1)) {
+      try {
+        int held = planned;
+        if (held != 0) {
+          table = copy(table, newTable(held));
+        }
+      } catch (OutOfMemoryError ignored) {
+        // The old table will do until the next plan.
+      } finally {
+        planned = 0;
+        rebuilding = 0;
       }
-      int from = (int) ((long) bucket * buckets / count);
-      int to = (int) (((bucket + 1L) * buckets - 1) / count);
-      merge(from, to, rebuilt[page], firstSlot(bucket));
     }
-    pages = rebuilt;
-    buckets = count;
   }
 
   long slots() {
-    return (long) buckets * BUCKET_SLOTS;
+    return (long) bucketsIn(table) * BUCKET_SLOTS;
   }
 
-  private void merge(int from, int to, int[] target, int first) {
+  /**
+   * Fills and returns the target. A ghost does not hold its whole hash, so each new bucket takes
+   * the youngest ghosts of all old buckets that overlap its range of hashes. A copy in the wrong
+   * bucket ages out like any other ghost.
+   */
+  private static int[][] copy(int[][] pages, int[][] target) {
+    int buckets = bucketsIn(pages);
+    int count = bucketsIn(target);
+    for (int bucket = 0; bucket < count; bucket++) {
+      int from = (int) ((long) bucket * buckets / count);
+      int to = (int) (((bucket + 1L) * buckets - 1) / count);
+      merge(pages, from, to, target[bucket / PAGE_BUCKETS], firstSlot(bucket));
+    }
+    return target;
+  }
+
+  private static void merge(int[][] pages, int from, int to, int[] target, int first) {
     int filled = 0;
     for (int rank = 0; rank < BUCKET_SLOTS; rank++) {
       for (int bucket = from; bucket <= to; bucket++) {
@@ -156,8 +189,8 @@ final class History {
     return probationTick;
   }
 
-  private int bucketOf(long mixed) {
-    return (int) (((mixed >>> Integer.SIZE) * buckets) >>> Integer.SIZE);
+  private static int bucketOf(long mixed, int[][] pages) {
+    return (int) (((mixed >>> Integer.SIZE) * bucketsIn(pages)) >>> Integer.SIZE);
   }
 
   /** Spreads a hash over 64 bits: the high half picks the bucket, the low half the fingerprint. */
@@ -174,11 +207,17 @@ final class History {
     return (int) (held * (SLOTS_PER_ENTRY / BUCKET_SLOTS)) + 1;
   }
 
-  private static int pagesFor(int buckets) {
-    return (buckets - 1) / PAGE_BUCKETS + 1;
+  private static int bucketsIn(int[][] pages) {
+    int last = pages.length - 1;
+    return last * PAGE_BUCKETS + pages[last].length / BUCKET_SLOTS;
   }
 
-  private static int[] newPage(int page, int buckets) {
-    return new int[Math.min(PAGE_BUCKETS, buckets - page * PAGE_BUCKETS) * BUCKET_SLOTS];
+  private static int[][] newTable(int held) {
+    int buckets = bucketsFor(held);
+    int[][] pages = new int[(buckets - 1) / PAGE_BUCKETS + 1][];
+    for (int page = 0; page < pages.length; page++) {
+      pages[page] = new int[Math.min(PAGE_BUCKETS, buckets - page * PAGE_BUCKETS) * BUCKET_SLOTS];
+    }
+    return pages;
   }
 }

@@ -168,6 +168,14 @@ public final class Policy<E extends Ranked> {
     tidy();
   }
 
+  /**
+   * Returns the rebuild of a history that no longer fits, to be run after the lock is released. It
+   * may take megabytes, and a full heap would stop the lock's holder and keep reclaim out.
+   */
+  public @Nullable Runnable dueRebuild() {
+    return history != null && history.hasPlan() ? history : null;
+  }
+
   /** Returns the number of entries held. */
   public int size() {
     return size;
@@ -224,8 +232,8 @@ public final class Policy<E extends Ranked> {
       }
     } else if (history == null) {
       history = size > 1 ? new History(size) : null;
-    } else if (history.isTooSmallFor(size)) {
-      history.grow(size);
+    } else {
+      history.planGrowth(size);
     }
     if (history != null) {
       history.record(victim, epoch, size);
@@ -294,7 +302,7 @@ public final class Policy<E extends Ranked> {
       history = null;
       probationShare = MIN_SHARE;
     } else if (history != null && history.isTooLargeFor(size)) {
-      history.resize(size);
+      history.plan(size);
     }
   }
 

@@ -76,5 +76,13 @@ final class ModelCache {
         entries.remove(victim.key);
       }
     }
+    rebuildIfDue(policy);
+  }
+
+  static void rebuildIfDue(Policy<?> policy) {
+    Runnable rebuild = policy.dueRebuild();
+    if (rebuild != null) {
+      rebuild.run();
+    }
   }
 }

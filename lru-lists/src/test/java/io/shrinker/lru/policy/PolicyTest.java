@@ -1,8 +1,11 @@
 package io.shrinker.lru.policy;
 
+import static io.shrinker.lru.policy.ModelCache.rebuildIfDue;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.sun.management.ThreadMXBean;
 import io.shrinker.lru.policy.ModelCache.Entry;
+import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -80,13 +83,68 @@ class PolicyTest {
       entries.add(new Entry(key));
       policy.add(entries.get(key));
       nextVictim();
+      rebuildIfDue(policy);
     }
     assertThat(policy.historySlots()).isBetween(100_000L, 150_000L);
     for (Entry entry : entries) {
       policy.remove(entry);
+      rebuildIfDue(policy);
       assertThat(policy.historySlots()).isLessThanOrEqualTo(policy.size() * 7L / 2 + 12);
     }
     assertThat(policy.historySlots()).isZero();
+  }
+
+  @Test
+  void evictionsAfterTheFirstAllocateNothingUnderTheLock() {
+    ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    add(200_000);
+    nextVictim();
+    long underLock = 0;
+    long mostSlots = 0;
+    while (policy.size() > 1000) {
+      long before = threads.getCurrentThreadAllocatedBytes();
+      for (int i = 0; i < 1000; i++) {
+        policy.examine(false);
+      }
+      underLock += threads.getCurrentThreadAllocatedBytes() - before;
+      rebuildIfDue(policy);
+      mostSlots = Math.max(mostSlots, policy.historySlots());
+    }
+    assertThat(mostSlots).isGreaterThan(150_000);
+    assertThat(policy.historySlots()).isLessThan(4000);
+    assertThat(underLock).isLessThan(20_000);
+  }
+
+  @Test
+  void theHistoryServesWhileOtherThreadsRebuildIt() throws InterruptedException {
+    History history = new History(1000);
+    AtomicBoolean done = new AtomicBoolean();
+    List<Thread> rebuilders = new ArrayList<>();
+    for (int held : new int[] {100, 30_000}) {
+      rebuilders.add(
+          new Thread(
+              () -> {
+                while (!done.get()) {
+                  history.plan(held);
+                  history.run();
+                }
+              }));
+    }
+    rebuilders.forEach(Thread::start);
+    int found = 0;
+    try {
+      for (int key = 0; key < 500_000; key++) {
+        Entry victim = new Entry(key);
+        history.record(victim, 0, 1000);
+        found += history.take(victim.hash) == Ghost.NONE ? 0 : 1;
+      }
+    } finally {
+      done.set(true);
+      for (Thread rebuilder : rebuilders) {
+        rebuilder.join();
+      }
+    }
+    assertThat(found).isGreaterThan(250_000);
   }
 
   @Test
@@ -98,7 +156,9 @@ class PolicyTest {
         victims.add(new Entry(key));
         history.record(victims.get(key), 0, 30_000);
       }
-      history.resize(held);
+      history.plan(held);
+      history.run();
+      assertThat(history.slots()).isBetween(held * 5L / 2, held * 5L / 2 + 8);
       assertThat(victims.stream().filter(e -> history.take(e.hash) != Ghost.NONE).count())
           .isGreaterThan(4950);
     }
@@ -111,6 +171,7 @@ class PolicyTest {
       for (; policy.size() >= 1000; steps++) {
         policy.examine(false);
       }
+      rebuildIfDue(policy);
       policy.add(new Entry(key, 42));
     }
     assertThat(steps).isLessThan(100_000 * (Mark.MAX_USES + 2));
