@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One tenant's entries, kept in step across its table, its eviction policy, its expiry queue, its
- * pins and its account. Only {@link #read}, {@link #overwrite}, {@link #newEntry} and {@link
- * #table} may be used without the tenant's lock.
+ * pins and its account. Only {@link #read}, {@link #overwrite}, {@link #newEntry}, {@link
+ * #tendHistory} and {@link #table} may be used without the tenant's lock.
  *
  * <p>Every entry in the table is in the policy too, unless it is parked. The account holds the
  * entries' weights, those of removed values that are still pinned, and the {@linkplain #release
@@ -267,9 +267,8 @@ final class Contents<K, V> {
     return true;
   }
 
-  /** Returns what the policy needs done once the lock is released, if anything. */
-  @Nullable Runnable dueRebuild() {
-    return policy.dueRebuild();
+  void tendHistory() {
+    policy.tendHistory();
   }
 
   Hold<K, V> pin(Entry<K, V> entry, V value) {

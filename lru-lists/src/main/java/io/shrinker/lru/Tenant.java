@@ -70,7 +70,11 @@ final class Tenant<K, V> {
         && contents.overwrite(seen, expected(condition), value, weight)) {
       return Outcome.STORED;
     }
-    return writeUnderLock(key, hash, value, weight, condition, seen);
+    Outcome outcome = writeUnderLock(key, hash, value, weight, condition, seen);
+    if (outcome == Outcome.STORED && !context.registration().inEmergency()) {
+      contents.tendHistory();
+    }
+    return outcome;
   }
 
   private Outcome writeUnderLock(
@@ -322,7 +326,6 @@ final class Tenant<K, V> {
   /** Ends a change: tells reclaim, releases the lock, and then settles the books. */
   private void unlock() {
     long released = contents.takeReleased();
-    Runnable rebuild = null;
     try {
       int before = reclaimable;
       int after = contents.reclaimable();
@@ -334,7 +337,6 @@ final class Tenant<K, V> {
       }
       if (released > 0 || after < before) {
         contents.table.shrinkIfSparse();
-        rebuild = contents.dueRebuild();
       }
     } finally {
       lock.unlock();
@@ -344,9 +346,6 @@ final class Tenant<K, V> {
     }
     if (contents.notifier != null) {
       contents.notifier.flush();
-    }
-    if (rebuild != null && !context.registration().inEmergency()) {
-      rebuild.run();
     }
   }
 }

@@ -60,6 +60,27 @@ class CacheFootprintTest extends CacheFixture {
   }
 
   @Test
+  void putsGrowALargeHistoryUntilANewWorkingSetGetsIn() {
+    var view = build(weighed()).in(acme);
+    max(acme, 100_000);
+    for (int key = 0; key < 200_000; key++) {
+      view.put(-1 - key, 1L);
+    }
+    int hits = 0;
+    for (int pass = 0; pass < 3; pass++) {
+      hits = 0;
+      for (int key = 0; key < 80_000; key++) {
+        if (view.getIfPresent(key) != null) {
+          hits++;
+        } else {
+          view.put(key, 1L);
+        }
+      }
+    }
+    assertThat(hits).isGreaterThan(72_000);
+  }
+
+  @Test
   void aTenantRemade100000TimesLeavesNoValueAndNoHeap() {
     var cache = build(weighed().recordStats().expireAfterWrite(ofSeconds(10)));
     long before = 0;

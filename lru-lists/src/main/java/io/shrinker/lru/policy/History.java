@@ -4,13 +4,13 @@ import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 
 /**
  * The {@link Ghost}s of recently evicted entries. Guarded by the tenant's lock, except for {@link
- * #run}.
+ * #rebuild}.
  *
  * <p>A hash picks one bucket, which holds its ghosts youngest first and forgets the oldest. So
  * every operation reads 32 adjacent bytes, whatever the keys. About one lookup in a thousand finds
  * another key's ghost, which costs at worst one undeserved place in the main queue.
  */
-final class History implements Runnable {
+final class History {
   /** Ticks that a queue's clock advances while it evicts as many entries as the tenant holds. */
   static final int TICKS_PER_TURNOVER = 16;
 
@@ -25,9 +25,13 @@ final class History implements Runnable {
   /** The table is rebuilt when it is this many times too large or small: seldom, as that loses. */
   private static final double MISFIT = 1.4;
 
+  /** A table whose rebuild waits for a put is given up once it is this many times too large. */
+  private static final int WASTEFUL = 2;
+
   /**
    * The first table is for at most this many entries, and each later one for a few times the ghosts
-   * seen. So the first eviction from a large cache, which may come in a spike, allocates little.
+   * seen. An eviction builds no larger one: it may come in a spike, and a full heap stops a thread
+   * that allocates, which here would keep the emergency's scan out.
    */
   private static final int FIRST_ENTRIES = 1 << 14;
 
@@ -99,36 +103,38 @@ final class History implements Runnable {
     return bucketsIn(table) > bucketsFor(held) * MISFIT;
   }
 
-  /** Plans a larger table, if this one is too small for that many entries. */
-  void planGrowth(int held) {
+  boolean isWastefulFor(int held) {
+    return bucketsIn(table) > bucketsFor(held) * WASTEFUL;
+  }
+
+  /** {@linkplain #resize Resizes} the table if it is too small for that many entries. */
+  void growIfTooSmall(int held) {
     int buckets = bucketsIn(table);
     if (buckets * MISFIT < bucketsFor(held)
         && (held <= FIRST_ENTRIES || buckets <= bucketsFor(recorded))) {
-      plan((int) Math.min(held, Math.max(FIRST_ENTRIES, (long) GROWTH * recorded)));
+      resize((int) Math.min(held, Math.max(FIRST_ENTRIES, (long) GROWTH * recorded)));
     }
   }
 
-  /** Plans a table for that many entries, at least one. */
-  void plan(int held) {
+  /** Rebuilds the table for that many entries if they are few, and otherwise only plans to. */
+  void resize(int held) {
     planned = held;
-  }
-
-  boolean hasPlan() {
-    return planned != 0;
+    if (held <= FIRST_ENTRIES) {
+      rebuild(held);
+    }
   }
 
   /**
-   * Builds the planned table, unless another thread is doing so. It takes no lock, so it may miss
-   * the ghosts that come and go meanwhile.
+   * Builds the planned table, if there is a plan and no other thread is at it. It needs no lock,
+   * and may then miss the ghosts that come and go meanwhile.
+   *
+   * @param held the entries held now, which may be fewer than were planned for
    */
-  @Override
-  public void run() {
-    if (REBUILDING.compareAndSet(this, 0, 1)) {
+  void rebuild(int held) {
+    int entries = Math.min(planned, held);
+    if (entries > 0 && REBUILDING.compareAndSet(this, 0, 1)) {
       try {
-        int held = planned;
-        if (held != 0) {
-          table = copy(table, newTable(held));
-        }
+        table = copy(table, newTable(entries));
       } catch (OutOfMemoryError ignored) {
         // The old table will do until the next plan.
       } finally {

@@ -27,9 +27,10 @@ import org.jspecify.annotations.Nullable;
  * in <em>epochs</em>, each a fixed fraction of a <em>turnover</em>: as many additions as there are
  * entries.
  *
- * <p><b>Threads.</b> All methods but {@link #touch} run under the tenant's lock. {@code touch}
- * reads {@code epoch} and writes {@link Ranked#mark} with no ordering, racing with the hand. A lost
- * or stale write misjudges one entry's worth; links and counts never depend on a mark.
+ * <p><b>Threads.</b> All methods but {@link #touch} and {@link #tendHistory} run under the tenant's
+ * lock. {@code touch} reads {@code epoch} and writes {@link Ranked#mark} with no ordering, racing
+ * with the hand. A lost or stale write misjudges one entry's worth; links and counts never depend
+ * on a mark.
  *
  * <p><b>Invariants.</b> The rings link {@code size} live entries, {@code onProbation} of them in
  * probation, and {@code dead} removed ones, at most a quarter as many. The oldest entry of each
@@ -169,11 +170,14 @@ public final class Policy<E extends Ranked> {
   }
 
   /**
-   * Returns the rebuild of a history that no longer fits, to be run after the lock is released. It
-   * may take megabytes, and a full heap would stop the lock's holder and keep reclaim out.
+   * Resizes a large history that no longer fits, which may take megabytes. For a writer that holds
+   * nothing that reclaim needs. Both fields are read racily; a plan orders the history's own.
    */
-  public @Nullable Runnable dueRebuild() {
-    return history != null && history.hasPlan() ? history : null;
+  public void tendHistory() {
+    History present = history;
+    if (present != null) {
+      present.rebuild(size);
+    }
   }
 
   /** Returns the number of entries held. */
@@ -233,7 +237,7 @@ public final class Policy<E extends Ranked> {
     } else if (history == null) {
       history = size > 1 ? new History(size) : null;
     } else {
-      history.planGrowth(size);
+      history.growIfTooSmall(size);
     }
     if (history != null) {
       history.record(victim, epoch, size);
@@ -302,7 +306,11 @@ public final class Policy<E extends Ranked> {
       history = null;
       probationShare = MIN_SHARE;
     } else if (history != null && history.isTooLargeFor(size)) {
-      history.plan(size);
+      if (history.isWastefulFor(size)) {
+        history = null;
+      } else {
+        history.resize(size);
+      }
     }
   }
 

@@ -51,6 +51,7 @@ final class ModelCache {
       entry = new Entry(key);
       entries.put(key, entry);
       policy.add(entry);
+      policy.tendHistory();
     }
     return 100.0 * hits / count;
   }
@@ -75,14 +76,6 @@ final class ModelCache {
       if (victim != null) {
         entries.remove(victim.key);
       }
-    }
-    rebuildIfDue(policy);
-  }
-
-  static void rebuildIfDue(Policy<?> policy) {
-    Runnable rebuild = policy.dueRebuild();
-    if (rebuild != null) {
-      rebuild.run();
     }
   }
 }

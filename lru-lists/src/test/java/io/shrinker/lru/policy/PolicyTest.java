@@ -1,6 +1,5 @@
 package io.shrinker.lru.policy;
 
-import static io.shrinker.lru.policy.ModelCache.rebuildIfDue;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.management.ThreadMXBean;
@@ -83,36 +82,42 @@ class PolicyTest {
       entries.add(new Entry(key));
       policy.add(entries.get(key));
       nextVictim();
-      rebuildIfDue(policy);
+      policy.tendHistory();
     }
     assertThat(policy.historySlots()).isBetween(100_000L, 150_000L);
     for (Entry entry : entries) {
       policy.remove(entry);
-      rebuildIfDue(policy);
+      policy.tendHistory();
       assertThat(policy.historySlots()).isLessThanOrEqualTo(policy.size() * 7L / 2 + 12);
     }
     assertThat(policy.historySlots()).isZero();
   }
 
   @Test
-  void evictionsAfterTheFirstAllocateNothingUnderTheLock() {
+  void evictionsLeaveTheGrowthOfALargeHistoryToAWriter() {
+    add(400_000);
+    assertThat(allocatedByEvictingDownTo(300_000)).isLessThan(200_000);
+    policy.tendHistory();
+    assertThat(policy.historySlots()).isBetween(740_000L, 760_000L);
+  }
+
+  @Test
+  void aLargeHistoryThatNoWriterTendsIsGivenUp() {
+    add(400_000);
+    allocatedByEvictingDownTo(300_000);
+    policy.tendHistory();
+    assertThat(allocatedByEvictingDownTo(160_000)).isLessThan(20_000);
+    assertThat(allocatedByEvictingDownTo(140_000)).isLessThan(200_000);
+    assertThat(policy.historySlots()).isLessThan(42_000);
+  }
+
+  private long allocatedByEvictingDownTo(int size) {
     ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
-    add(200_000);
-    nextVictim();
-    long underLock = 0;
-    long mostSlots = 0;
-    while (policy.size() > 1000) {
-      long before = threads.getCurrentThreadAllocatedBytes();
-      for (int i = 0; i < 1000; i++) {
-        policy.examine(false);
-      }
-      underLock += threads.getCurrentThreadAllocatedBytes() - before;
-      rebuildIfDue(policy);
-      mostSlots = Math.max(mostSlots, policy.historySlots());
+    long before = threads.getCurrentThreadAllocatedBytes();
+    while (policy.size() > size) {
+      policy.examine(false);
     }
-    assertThat(mostSlots).isGreaterThan(150_000);
-    assertThat(policy.historySlots()).isLessThan(4000);
-    assertThat(underLock).isLessThan(20_000);
+    return threads.getCurrentThreadAllocatedBytes() - before;
   }
 
   @Test
@@ -125,8 +130,8 @@ class PolicyTest {
           new Thread(
               () -> {
                 while (!done.get()) {
-                  history.plan(held);
-                  history.run();
+                  history.resize(held);
+                  history.rebuild(held);
                 }
               }));
     }
@@ -156,8 +161,8 @@ class PolicyTest {
         victims.add(new Entry(key));
         history.record(victims.get(key), 0, 30_000);
       }
-      history.plan(held);
-      history.run();
+      history.resize(held);
+      history.rebuild(held);
       assertThat(history.slots()).isBetween(held * 5L / 2, held * 5L / 2 + 8);
       assertThat(victims.stream().filter(e -> history.take(e.hash) != Ghost.NONE).count())
           .isGreaterThan(4950);
@@ -171,7 +176,6 @@ class PolicyTest {
       for (; policy.size() >= 1000; steps++) {
         policy.examine(false);
       }
-      rebuildIfDue(policy);
       policy.add(new Entry(key, 42));
     }
     assertThat(steps).isLessThan(100_000 * (Mark.MAX_USES + 2));
