@@ -46,7 +46,9 @@ final class History {
   /** The number of entries that the table is to be rebuilt for, or 0. */
   private volatile int planned;
 
+  @SuppressWarnings("UnusedVariable") // Read through REBUILDING.
   private volatile int rebuilding;
+
   private int recorded;
 
   // Each queue's evictions are counted in ticks, and in victims since the last tick.

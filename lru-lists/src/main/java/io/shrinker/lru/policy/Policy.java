@@ -171,7 +171,7 @@ public final class Policy<E extends Ranked> {
 
   /**
    * Resizes a large history that no longer fits, which may take megabytes. For a writer that holds
-   * nothing that reclaim needs. Both fields are read racily; a plan orders the history's own.
+   * nothing that reclaim needs. A stale read of the history or the size only costs a poor fit.
    */
   public void tendHistory() {
     History present = history;
