@@ -20,6 +20,8 @@ final class Scenarios {
   /** About what any cache adds to a value. */
   private static final int ENTRY_OVERHEAD = 80;
 
+  private static final int MOST_COLLAPSES = 5;
+
   private final Contender cache;
   private final boolean ours;
   private final Jvm jvm;
@@ -188,16 +190,21 @@ final class Scenarios {
     return 100.0 * (after - before) / (System.nanoTime() - start);
   }
 
-  /** Serves until loading 5% of the heap adds less than a quarter of that to the cache. */
+  /**
+   * Serves until loading 5% of the heap adds less than a quarter of that to the cache. It goes on
+   * after an emergency, a few times, since an empty cache would make what follows too easy.
+   */
   private void fill() {
     phase("fill");
     startTraffic();
+    int collapses = 0;
     long before;
     do {
       before = cache.bytes();
       long goal = traffic.misses() + keysFilling(0.05);
       await(() -> traffic.misses() >= goal, Double.POSITIVE_INFINITY);
-    } while (cache.bytes() - before > Jvm.share(0.05 / 4));
+    } while (cache.bytes() - before > Jvm.share(0.05 / 4)
+        || (cache.bytes() < before / 2 && ++collapses <= MOST_COLLAPSES));
     result.share("before", cache.bytes());
   }
 
