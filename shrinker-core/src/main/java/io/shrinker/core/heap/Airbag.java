@@ -17,7 +17,10 @@ final class Airbag {
   private static final int CUSHIONS = 16;
 
   /** Small enough to be an ordinary object for every collector. */
-  private static final int CHUNK_BYTES = 16 << 10;
+  private static final int LEAST_CHUNK_BYTES = 16 << 10;
+
+  /** More than any array's header. */
+  private static final int HEADER_BYTES = 64;
 
   /** A share of the heap; but a small heap needs as many milliseconds as a large one. */
   private static final double SHARE = 0.05;
@@ -29,16 +32,24 @@ final class Airbag {
   private static final long USUAL_MILLIS_PER_FREE_MEGABYTE = 1000;
 
   private final ReferenceQueue<Object> queue;
+  private final int chunkBytes;
   private final int chunksPerCushion;
   private final AtomicReferenceArray<SoftReference<Object>> cushions =
       new AtomicReferenceArray<>(CUSHIONS);
 
-  /** Makes an empty airbag, whose cushions go to that queue when they are cleared. */
-  Airbag(Shape shape, ReferenceQueue<Object> queue) {
+  /**
+   * Makes an empty airbag, whose cushions go to that queue when they are cleared.
+   *
+   * @param regionBytes the size of the regions that its chunks must fill whole, or 0
+   */
+  Airbag(Shape shape, long regionBytes, ReferenceQueue<Object> queue) {
     double small = Math.min(SMALL_BYTES, shape.share(SHARE_OF_SMALL_HEAP));
     double bytes = Math.min(MOST_BYTES, Math.max(shape.share(SHARE), small));
     this.queue = queue;
-    this.chunksPerCushion = Math.max(1, (int) (bytes / CUSHIONS / CHUNK_BYTES));
+    double cushion = bytes / CUSHIONS;
+    this.chunkBytes =
+        (int) Math.max(LEAST_CHUNK_BYTES, Math.min(regionBytes - HEADER_BYTES, (long) cushion));
+    this.chunksPerCushion = Math.max(1, (int) (cushion / chunkBytes));
   }
 
   /**
@@ -60,7 +71,7 @@ final class Airbag {
   }
 
   long cushionBytes() {
-    return (long) chunksPerCushion * CHUNK_BYTES;
+    return (long) chunksPerCushion * chunkBytes;
   }
 
   /** Returns what the cushions hold now. Allocates nothing, as do the next three. */
@@ -105,7 +116,7 @@ final class Airbag {
   boolean inflateOne() {
     for (int i = 0; i < CUSHIONS; i++) {
       if (cushions.get(i) == null) {
-        cushions.set(i, new SoftReference<>(new byte[chunksPerCushion][CHUNK_BYTES], queue));
+        cushions.set(i, new SoftReference<>(new byte[chunksPerCushion][chunkBytes], queue));
         return true;
       }
     }

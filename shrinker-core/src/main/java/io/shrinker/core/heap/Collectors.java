@@ -36,6 +36,11 @@ final class Collectors {
   /** A collection that begins this soon after another may be the rest of it. */
   private static final long RESUMED_MILLIS = 50;
 
+  // How Shenandoah sizes its regions by default. Its options for that cannot be read.
+  private static final int REGIONS = 2048;
+  private static final long LEAST_REGION_BYTES = 256 << 10;
+  private static final long MOST_REGION_BYTES = 32 << 20;
+
   private static final MemoryMXBean MEMORY = ManagementFactory.getMemoryMXBean();
 
   private final List<Source> sources = new ArrayList<>();
@@ -115,6 +120,15 @@ final class Collectors {
   /** Returns whether this is a concurrent collector that falls back on long pauses. */
   boolean canJam() {
     return pauses != null;
+  }
+
+  /**
+   * Returns the size of a region if the collector is Shenandoah, and otherwise 0. It puts small
+   * arrays in the gaps beside large ones, where freeing them makes no room for another large one.
+   */
+  long gapFillingRegionBytes() {
+    long even = Long.highestOneBit(shape.capacity() / REGIONS);
+    return canJam() ? Math.max(LEAST_REGION_BYTES, Math.min(MOST_REGION_BYTES, even)) : 0;
   }
 
   /** Returns the time in collections so far. Allocates nothing, and is thread-safe. */

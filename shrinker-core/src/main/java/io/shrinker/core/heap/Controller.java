@@ -28,7 +28,7 @@ final class Controller {
   private static final double VIOLENT_SURGE = 0.08;
 
   /** The share above which collectors thrash, and the least that it lies above the target. */
-  private static final double FULL = 0.88;
+  static final double FULL = 0.88;
 
   private static final double FULL_ABOVE_TARGET = 0.08;
 
@@ -246,8 +246,8 @@ final class Controller {
     return bytes + airbag > Math.min(line, usable - shape.share(LEAST_FREE));
   }
 
-  /** Returns whether the caches hold clearly more than suspicion leaves them. */
-  private boolean isLarge(long charged) {
+  /** Returns whether the caches hold clearly more than suspicion leaves them. Thread-safe. */
+  boolean isLarge(long charged) {
     return real(charged) > shape.share(KEPT_ON_SUSPICION + VIOLENT_SURGE);
   }
 

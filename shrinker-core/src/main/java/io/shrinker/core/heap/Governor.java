@@ -58,7 +58,7 @@ final class Governor implements Budgets.Watcher {
   /** Makes a governor whose references go to that queue, so that a thread can wait for news. */
   Governor(GroupTree tree, double target, ReferenceQueue<Object> queue) {
     this.shape = collectors.shape();
-    this.airbag = new Airbag(shape, queue);
+    this.airbag = new Airbag(shape, collectors.gapFillingRegionBytes(), queue);
     this.alarm = new Alarm(tree.root());
     this.root = tree.root().ledger();
     this.budgets = tree.budgets();

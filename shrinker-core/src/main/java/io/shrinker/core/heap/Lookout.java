@@ -73,10 +73,16 @@ final class Lookout {
     }
     try {
       long used = Collectors.usedWithoutAllocating();
-      boolean jammed = jam.observe(collectors.cycleMillis(), collectors.pauseMillis(), used);
+      boolean jammed =
+          jam.observe(
+              collectors.cycleMillis(),
+              collectors.pauseMillis(),
+              used,
+              airbag.bytes(),
+              controller.isLarge(charged));
       if (jammed && !alarm.isOn()) {
         chargedAtJam = charged;
-        jammedAt.set(used);
+        jammedAt.set(jam.peak());
       }
       return jammed;
     } finally {
