@@ -12,6 +12,9 @@ final class Drift {
   /** A move of the heap or the caches counts from this share. Less is garbage coming and going. */
   private static final double TELLING_MOVE = 0.05;
 
+  /** A fall counts if it passes the caches' by this share. Beside a leak, garbage makes less. */
+  private static final double TELLING_EXCESS = 0.10;
+
   /** Below this, the ratio is within what collectors waste and leave lying. */
   private static final double LEAST = 1.5;
 
@@ -19,6 +22,7 @@ final class Drift {
   private static final int COLLECTIONS_TO_FREE = 2;
 
   private final double tellingMove;
+  private final double tellingExcess;
   private volatile double factor = 1;
 
   // Where the present rise began, and the ratio of the last one.
@@ -34,6 +38,7 @@ final class Drift {
 
   Drift(Shape shape, long used) {
     this.tellingMove = shape.share(TELLING_MOVE);
+    this.tellingExcess = shape.share(TELLING_EXCESS);
     this.footUsed = used;
   }
 
@@ -56,7 +61,9 @@ final class Drift {
   }
 
   private void followFall(Reading now) {
-    double fallRatio = (double) (topUsed - now.used()) / (topCharged - now.charged());
+    long heapFall = topUsed - now.used();
+    long chargedFall = topCharged - now.charged();
+    double fallRatio = heapFall - chargedFall > tellingExcess ? (double) heapFall / chargedFall : 1;
     factor = Math.max(factor, Math.min(ratioToTop, fallRatio));
     if (now.scope().isWhole() && now.chargedBefore() <= topCharged / 2) {
       wholeCollectionsSinceFall++;

@@ -314,6 +314,28 @@ class ControllerTest {
   }
 
   @Test
+  void garbageThatComesAndGoesBesideSmallCachesIsNotTakenForDrift() {
+    start(REGIONS);
+    long[][] chargedAndUsed = {{0, 700}, {30, 800}, {0, 800}, {0, 720}, {0, 720}};
+    for (long[] point : chargedAndUsed) {
+      charge(point[0]);
+      collect(Scope.FULL, point[1]);
+      assertThat(controller.drift()).isEqualTo(1);
+    }
+  }
+
+  @Test
+  void weightsThatAreHalfTheTruthAreLearnedBesideLiveData() {
+    start(REGIONS);
+    collect(Scope.FULL, 400);
+    charge(200);
+    collect(Scope.FULL, 800);
+    charge(50);
+    collect(Scope.FULL, 500);
+    assertThat(controller.drift()).isEqualTo(2);
+  }
+
+  @Test
   void theCachesKeepACoreUntilTheApplicationAloneIsPastTheTarget() {
     start(REGIONS);
     charge(100);
