@@ -12,33 +12,42 @@ final class HeapLog {
   /** Drift is reported from this factor, and again each time that it has doubled. */
   private static final double NOTABLE_DRIFT = 2;
 
+  /** ZGC's estimate dips and returns under one leak. A dip shorter than this is no recovery. */
+  private static final long RECOVERY_NANOS = 60_000_000_000L;
+
   private final ReentrantLock lock = new ReentrantLock();
   private boolean exhausted;
+  private boolean warned;
+  private long roomSinceNanos;
   private double driftToReport = NOTABLE_DRIFT;
   private long emergenciesToReport = 1;
 
   /** Waits for no other thread, or a log that is blocked would hold each new watcher in turn. */
-  void note(Status now) {
+  void note(Status now, long nanos) {
     if (lock.tryLock()) {
       try {
-        write(now);
+        write(now, nanos);
       } finally {
         lock.unlock();
       }
     }
   }
 
-  private void write(Status now) {
+  private void write(Status now, long nanos) {
     if (now.exhausted() != exhausted) {
       exhausted = now.exhausted();
-      if (exhausted) {
+      if (!exhausted) {
+        roomSinceNanos = nanos;
+        LOG.info("The heap has room for the caches again");
+      } else if (warned && nanos - roomSinceNanos < RECOVERY_NANOS) {
+        LOG.info("The heap has no room for the caches after all");
+      } else {
+        warned = true;
         LOG.warn(
             "About {} of the heap's {} bytes are held outside the caches' books, so the caches give"
                 + " up all but their min. If this lasts, look for a leak or raise -Xmx",
             now.applicationBytes(),
             now.capacity());
-      } else {
-        LOG.info("The heap has room for the caches again");
       }
     }
     if (now.drift() >= driftToReport) {

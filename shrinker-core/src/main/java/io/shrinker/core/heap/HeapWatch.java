@@ -129,7 +129,7 @@ public final class HeapWatch {
     }
     Status status = governor.status();
     tendAirbag(status);
-    log.note(status);
+    log.note(status, System.nanoTime());
   }
 
   private void tendAirbag(Status status) {

@@ -182,8 +182,8 @@ class EmergencyTest {
     logger.addAppender(blocked);
     HeapLog log = new HeapLog();
     Status exhausted = new Status(100, 0, 0, 90, 1, 0, true, 90);
-    Thread first = new Thread(() -> log.note(exhausted));
-    Thread second = new Thread(() -> log.note(exhausted));
+    Thread first = new Thread(() -> log.note(exhausted, 0));
+    Thread second = new Thread(() -> log.note(exhausted, 0));
     try {
       first.start();
       entered.await();
