@@ -20,6 +20,16 @@ public interface Account {
   boolean tryCharge(long bytes);
 
   /**
+   * Like {@link #tryCharge} for the growth of an object that is charged already. If the grown
+   * object could never fit, this refuses without reclaiming, although the growth alone might fit.
+   *
+   * @throws IllegalArgumentException unless {@code 0 <= fromBytes <= toBytes}
+   */
+  default boolean tryGrow(long fromBytes, long toBytes) {
+    return tryCharge(toBytes - fromBytes);
+  }
+
+  /**
    * Charges bytes that exist already. Never fails and never reclaims on this thread; background
    * reclaim works off any excess.
    */

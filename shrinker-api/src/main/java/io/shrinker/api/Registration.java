@@ -2,6 +2,8 @@ package io.shrinker.api;
 
 import java.time.Duration;
 import java.util.concurrent.Executor;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.function.LongSupplier;
 
 /**
@@ -38,6 +40,21 @@ public interface Registration extends AutoCloseable {
    * @throws IllegalArgumentException if the period is not positive
    */
   void every(Duration period, Runnable upkeep);
+
+  /**
+   * Runs a task once on the {@link #executor}, at the timer's first tick after a delay by the
+   * {@link #clock}, unless the result is cancelled or this registration closed first. Unlike {@link
+   * #every}, it costs nothing while there is nothing to do. Legal under the holder's own lock. What
+   * the task throws is logged and counted.
+   *
+   * @param delay zero or less means the next tick
+   */
+  default Future<?> schedule(Duration delay, Runnable task) {
+    // For test doubles written against 0.1.0. A FutureTask ignores every run but the first.
+    FutureTask<?> once = new FutureTask<>(task, null);
+    every(delay.isNegative() || delay.isZero() ? Duration.ofNanos(1) : delay, once);
+    return once;
+  }
 
   /**
    * Returns whether the heap is about to run out, in which case a holder should put off any

@@ -8,12 +8,15 @@ public final class ScanRequest {
   private final int maxObjects;
   private final long bytesWanted;
   private final boolean urgent;
+  private final long maxBytes;
 
-  private ScanRequest(Group group, int maxObjects, long bytesWanted, boolean urgent) {
+  private ScanRequest(
+      Group group, int maxObjects, long bytesWanted, boolean urgent, long maxBytes) {
     this.group = group;
     this.maxObjects = maxObjects;
     this.bytesWanted = bytesWanted;
     this.urgent = urgent;
+    this.maxBytes = maxBytes;
   }
 
   /**
@@ -29,7 +32,21 @@ public final class ScanRequest {
     if (bytesWanted < 1) {
       throw new IllegalArgumentException("bytesWanted must be at least 1, but is " + bytesWanted);
     }
-    return new ScanRequest(group, maxObjects, bytesWanted, urgent);
+    return new ScanRequest(group, maxObjects, bytesWanted, urgent, Long.MAX_VALUE);
+  }
+
+  /**
+   * Returns this request with a {@link #maxBytes}.
+   *
+   * @throws IllegalArgumentException if below 1
+   */
+  public ScanRequest withMaxBytes(long maxBytes) {
+    if (maxBytes < 1) {
+      throw new IllegalArgumentException("maxBytes must be at least 1, but is " + maxBytes);
+    }
+    return maxBytes == this.maxBytes
+        ? this
+        : new ScanRequest(group, maxObjects, bytesWanted, urgent, maxBytes);
   }
 
   /** Returns the group whose objects to examine, leaving out its children. */
@@ -48,6 +65,15 @@ public final class ScanRequest {
   }
 
   /**
+   * Returns the most bytes that the scan may free, urgent or not, because a {@code min} or {@code
+   * low} protects the rest; {@code Long.MAX_VALUE} if there is no bound. An object that would take
+   * the total past it must stay. Count that object as examined, and go on to the next.
+   */
+  public long maxBytes() {
+    return maxBytes;
+  }
+
+  /**
    * Returns whether to ignore recency and free whatever is not in use. Drops, emergencies and the
    * last try before a refusal are urgent.
    */
@@ -57,7 +83,12 @@ public final class ScanRequest {
 
   @Override
   public String toString() {
-    return "ScanRequest[group=%s, maxObjects=%s, bytesWanted=%s, urgent=%s]"
-        .formatted(group.path(), maxObjects, bytesWanted, urgent);
+    return "ScanRequest[group=%s, maxObjects=%s, bytesWanted=%s, urgent=%s%s]"
+        .formatted(
+            group.path(),
+            maxObjects,
+            bytesWanted,
+            urgent,
+            maxBytes == Long.MAX_VALUE ? "" : ", maxBytes=" + maxBytes);
   }
 }

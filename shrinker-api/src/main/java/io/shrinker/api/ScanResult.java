@@ -4,7 +4,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What one {@link Shrinker#scan} did. Immutable. */
 public final class ScanResult {
-  private static final ScanResult STOP = new ScanResult(0, 0, true);
+  private static final ScanResult STOP = new ScanResult(0, 0, true, 0);
 
   /** The default batch. */
   private static final int BATCH = 128;
@@ -22,7 +22,7 @@ public final class ScanResult {
     for (int examined = 0; examined <= BATCH; examined++) {
       USUAL[examined] = new ScanResult[examined <= FEW || examined == BATCH ? examined + 1 : 1];
       for (int kept = 0; kept < USUAL[examined].length; kept++) {
-        USUAL[examined][kept] = new ScanResult(examined, examined - kept, false);
+        USUAL[examined][kept] = new ScanResult(examined, examined - kept, false, 0);
       }
     }
   }
@@ -30,11 +30,13 @@ public final class ScanResult {
   private final int examined;
   private final int freed;
   private final boolean stop;
+  private final long pendingBytes;
 
-  private ScanResult(int examined, int freed, boolean stop) {
+  private ScanResult(int examined, int freed, boolean stop, long pendingBytes) {
     this.examined = examined;
     this.freed = freed;
     this.stop = stop;
+    this.pendingBytes = pendingBytes;
   }
 
   /**
@@ -49,12 +51,31 @@ public final class ScanResult {
     }
     return examined <= BATCH && examined - freed < USUAL[examined].length
         ? USUAL[examined][examined - freed]
-        : new ScanResult(examined, freed, false);
+        : new ScanResult(examined, freed, false, 0);
   }
 
   /** Says "not now". The work is owed, and later visits ask for it on top of their own. */
   public static ScanResult stop() {
     return STOP;
+  }
+
+  /**
+   * Returns this result for a scan that uncharges that many bytes later, as when its victims are
+   * still being written to disk. Report the victims as freed, and leave them out of {@link
+   * Shrinker#count}. Reclaim does not ask for those bytes again while they are on their way.
+   *
+   * @throws IllegalArgumentException if negative
+   */
+  public ScanResult withPendingBytes(long bytes) {
+    if (bytes < 0) {
+      throw new IllegalArgumentException("pendingBytes must not be negative, but is " + bytes);
+    }
+    return bytes == pendingBytes ? this : new ScanResult(examined, freed, stop, bytes);
+  }
+
+  /** Returns the bytes that the shrinker will uncharge later. */
+  public long pendingBytes() {
+    return pendingBytes;
   }
 
   /** Returns the number of objects looked at. */
@@ -77,16 +98,19 @@ public final class ScanResult {
     return other instanceof ScanResult that
         && examined == that.examined
         && freed == that.freed
-        && stop == that.stop;
+        && stop == that.stop
+        && pendingBytes == that.pendingBytes;
   }
 
   @Override
   public int hashCode() {
-    return stop ? -1 : 31 * examined + freed;
+    return (stop ? -1 : 31 * examined + freed) + 961 * Long.hashCode(pendingBytes);
   }
 
   @Override
   public String toString() {
-    return stop ? "ScanResult[stop]" : "ScanResult[examined=" + examined + ", freed=" + freed + "]";
+    return "ScanResult["
+        + (stop ? "stop" : "examined=" + examined + ", freed=" + freed)
+        + (pendingBytes == 0 ? "]" : ", pendingBytes=" + pendingBytes + "]");
   }
 }

@@ -21,7 +21,11 @@ public interface Shrinker {
 
   /**
    * Examines up to {@link ScanRequest#maxObjects} objects, least valuable first, frees those that
-   * can go, and uncharges them before it returns.
+   * can go within {@link ScanRequest#maxBytes}, and uncharges them before it returns.
+   *
+   * <p>A shrinker that uncharges later says so with {@link ScanResult#withPendingBytes}. A scan
+   * that reports objects freed and never calls {@link Account#uncharge} is taken to mean the same,
+   * for objects of the mean size. So call {@code uncharge(0)} for objects that weigh nothing.
    */
   ScanResult scan(ScanRequest request);
 

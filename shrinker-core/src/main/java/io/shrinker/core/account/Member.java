@@ -15,7 +15,9 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -128,6 +130,36 @@ public final class Member implements Registration {
     Upkeep.Task task =
         members.upkeep.every(TimeUnit.NANOSECONDS.convert(period), () -> runUpkeep(upkeep));
     onClose(task::cancel);
+  }
+
+  @Override
+  public Future<?> schedule(Duration delay, Runnable task) {
+    Objects.requireNonNull(task, "task");
+    CompletableFuture<@Nullable Void> done = new CompletableFuture<>();
+    Upkeep.Task timer =
+        members.upkeep.after(
+            TimeUnit.NANOSECONDS.convert(delay),
+            () -> {
+              runUpkeep(task);
+              done.complete(null);
+            });
+    Runnable cancel = () -> done.cancel(false);
+    onClose(cancel);
+    CompletableFuture<?> unused =
+        done.whenComplete(
+            (nothing, cancelled) -> {
+              timer.cancel();
+              forgetOnClose(cancel);
+            });
+    return done;
+  }
+
+  private void forgetOnClose(Runnable action) {
+    synchronized (past) {
+      if (closing != null) {
+        closing.remove(action);
+      }
+    }
   }
 
   @Override

@@ -33,9 +33,18 @@ public final class Upkeep {
 
   /** Schedules work, which must not throw. */
   public Task every(long periodNanos, Runnable work) {
+    return add(periodNanos, true, work);
+  }
+
+  /** Schedules one run of work, which must not throw. */
+  public Task after(long delayNanos, Runnable work) {
+    return add(Math.max(0, delayNanos), false, work);
+  }
+
+  private Task add(long nanos, boolean repeats, Runnable work) {
     long now = now();
     synchronized (this) {
-      Task task = new Task(made++, Math.min(periodNanos, LONGEST_PERIOD), work);
+      Task task = new Task(made++, Math.min(nanos, LONGEST_PERIOD), repeats, work);
       task.schedule(now);
       return task;
     }
@@ -78,7 +87,9 @@ public final class Upkeep {
     try {
       task.work.run();
     } finally {
-      task.schedule(now());
+      if (task.repeats) {
+        task.schedule(now());
+      }
     }
   }
 
@@ -86,13 +97,15 @@ public final class Upkeep {
   public final class Task {
     private final long number;
     private final long period;
+    private final boolean repeats;
     private final Runnable work;
     private long due;
     private volatile boolean cancelled;
 
-    private Task(long number, long period, Runnable work) {
+    private Task(long number, long period, boolean repeats, Runnable work) {
       this.number = number;
       this.period = period;
+      this.repeats = repeats;
       this.work = work;
     }
 
