@@ -249,7 +249,7 @@
         <spring-boot.reactor.version>3.9.0</spring-boot.reactor.version>
       </properties>
     </profile>
-    <!-- With -Dapi.baseline=VERSION: fails if the exported packages break users of that version. -->
+    <!-- With -Dapi.baseline=FOLDER: fails if the exported packages break users of the jars in that folder. -->
     <profile>
       <id>api</id>
       <activation>
@@ -265,11 +265,10 @@
             <version>0.27.0</version>
             <configuration>
               <oldVersion>
-                <dependency>
-                  <groupId>${project.groupId}</groupId>
-                  <artifactId>${project.artifactId}</artifactId>
-                  <version>${api.baseline}</version>
-                </dependency>
+                <!-- Not a dependency: the local repository may hold any build under the released version. -->
+                <file>
+                  <path>${api.baseline}/${project.artifactId}.jar</path>
+                </file>
               </oldVersion>
               <parameter>
                 <!-- These packages only: the ones below them are not exported. -->
