@@ -1,5 +1,6 @@
 package io.shrinker.core.container;
 
+import com.google.common.math.LongMath;
 import io.shrinker.api.Limits;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -61,12 +62,31 @@ final class Cgroup {
       long limit = v1 ? limitOfV1(level) : limitOfV2(level);
       if (limit != Limits.UNLIMITED) {
         long usage = file(level, v1 ? "memory.usage_in_bytes" : "memory.current").amount();
-        long cache = file(level, "memory.stat").field(v1 ? "total_inactive_file" : "inactive_file");
-        // The two files are not one snapshot, so the cache may be the larger.
-        readings.add(new Reading(limit, Math.max(0, usage - cache), stall(v1 ? unified : level)));
+        // The two files are not one snapshot, so the reclaimable part may exceed the usage.
+        long used = Math.max(0, usage - reclaimable(file(level, "memory.stat")));
+        readings.add(new Reading(limit, used, stall(v1 ? unified : level)));
       }
     }
     return readings;
+  }
+
+  /**
+   * Returns the bytes that the kernel can free at the limit without swap or a write to disk: clean
+   * pages on the two file LRU lists, and reclaimable slab. See memory.stat in the kernel's
+   * cgroup-v2.rst and cgroup-v1/memory.rst.
+   *
+   * <p>The totals "file" and "cache" would be too high: they include tmpfs and locked pages, which
+   * are on other lists. v1 does not tell reclaimable slab from other kernel memory.
+   */
+  private long reclaimable(KernelFile stat) throws OddFileException {
+    String lru = v1 ? "total_" : "";
+    String state = v1 ? "total_" : "file_";
+    long pages =
+        LongMath.saturatedAdd(
+            stat.field(lru + "inactive_file"), stat.field(lru + "active_file", 0));
+    long unwritten =
+        LongMath.saturatedAdd(stat.field(state + "dirty", 0), stat.field(state + "writeback", 0));
+    return LongMath.saturatedAdd(Math.max(0, pages - unwritten), stat.field("slab_reclaimable", 0));
   }
 
   private long limitOfV1(Path level) throws IOException {

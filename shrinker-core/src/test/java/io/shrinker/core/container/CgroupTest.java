@@ -14,6 +14,8 @@ import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class CgroupTest {
   private Host host;
@@ -28,7 +30,7 @@ class CgroupTest {
   }
 
   @Test
-  void v2GivesEachLimitedLevelLessItsInactiveFileCache() throws IOException {
+  void v2GivesEachLimitedLevelLessItsFileCache() throws IOException {
     host.proc("0::/pods/pod/app/thread\n", V2_MOUNT)
         .v2("cg/pods", 9_000, 8_000, 500)
         .stall("cg/pods", "25.00")
@@ -36,6 +38,35 @@ class CgroupTest {
         .v2("cg/pods/pod/app", 1_000, 600, 100)
         .write("cg/pods/pod/app/thread/cgroup.procs", "1\n");
     assertThat(read()).containsExactly(new Reading(1_000, 500, 0), new Reading(9_000, 7_500, 0.25));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "inactive_file 100;active_file 200;slab_reclaimable 400, 300",
+    "inactive_file 100;active_file 200;file_dirty 30;file_writeback 4, 734",
+    "inactive_file 10;file_dirty 500;slab_reclaimable 400, 600",
+    "inactive_file 100;file 900;shmem 500;inactive_anon 500;unevictable 300, 900",
+    "inactive_file 0;slab 700;slab_unreclaimable 600;slab_reclaimable 100;sock 50, 900",
+    "inactive_file 100;active_file 18446744073709551615;slab_reclaimable 1, 0"
+  })
+  void v2LeavesOutCleanFilePagesAndReclaimableSlab(String stat, long used) throws IOException {
+    host.proc("0::/\n", V2_MOUNT)
+        .v2("cg", 2_000, 1_000, 0)
+        .write("cg/memory.stat", stat.replace(';', '\n'));
+    assertThat(read()).containsExactly(new Reading(2_000, used, 0));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "inactive_file 1;active_file 2;total_inactive_file 100;total_active_file 200, 700",
+    "dirty 1;writeback 2;total_inactive_file 300;total_dirty 30;total_writeback 4, 734",
+    "total_inactive_file 100;total_cache 900;total_shmem 500;total_unevictable 300, 900"
+  })
+  void v1LeavesOutTheCleanFilePagesOfItsWholeSubtree(String stat, long used) throws IOException {
+    host.proc("4:memory:/\n", V1_MOUNT)
+        .v1("cg/memory", 2_000, 1_000, 0)
+        .write("cg/memory/memory.stat", stat.replace(';', '\n'));
+    assertThat(read()).containsExactly(new Reading(2_000, used, 0));
   }
 
   @Test

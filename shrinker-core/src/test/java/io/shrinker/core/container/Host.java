@@ -36,7 +36,7 @@ public record Host(Path root) {
     return write(folder + "/memory.max", max + "\n")
         .write(folder + "/memory.high", "max\n")
         .write(folder + "/memory.current", usage + "\n")
-        .write(folder + "/memory.stat", "anon 1\nactive_file 7\ninactive_file " + cache + "\n");
+        .write(folder + "/memory.stat", "anon 1\nactive_file 0\ninactive_file " + cache + "\n");
   }
 
   Host v1(String folder, Object limit, long usage, long cache) {
