@@ -200,17 +200,33 @@ class OperateTest {
   }
 
   @Test
-  void noSignalGoesToAProcessThatItCouldEnd() throws IOException {
+  void noSignalGoesToAProcessThatIsNoJvm() throws IOException {
     assumeTrue(Files.exists(Path.of("/proc/self/maps")));
-    try (Child cat = new Child(new ProcessBuilder("cat").start());
-        Child deaf = Child.start("-Xrs")) {
+    try (Child cat = new Child(new ProcessBuilder("cat").start())) {
       assertRefused(cat.run("top"), "is not a JVM");
-      assertRefused(deaf.run("top"), "-Xrs");
-
-      cat.tell("ok");
-      // A child of Java may have the signal blocked, and would then hold it pending.
-      assertThat(Files.readString(Path.of("/proc", cat.pid(), "status")))
-          .containsPattern("ShdPnd:\\s+0{16}");
+      assertNotSignalled(cat, "ok");
     }
+  }
+
+  @Test
+  void aJvmWithXrsIsReachedThroughItsSocketAndNeverSignalled() throws IOException {
+    assumeTrue(Files.exists(Path.of("/proc/self/maps")));
+    try (Child child = Child.start("-Xrs")) {
+      child.tell("open");
+      assertThat(output(child.run("top", "--interval=0.1"))).contains("0 B in use");
+      assertThat(output(child.run("limit", "--group=/", "--max=1M"))).contains("max 1.00 MiB");
+      assertThat(output(child.run("reclaim", "--group=/", "--all"))).contains("freed 0 objects");
+
+      Files.delete(Path.of("/tmp/.java_pid" + child.pid())); // As a cleaner of /tmp would.
+      assertRefused(child.run("top"), "-Xrs");
+      assertNotSignalled(child, "close");
+    }
+  }
+
+  private static void assertNotSignalled(Child child, String order) throws IOException {
+    child.tell(order);
+    // A child of Java may have the signal blocked, and would then hold it pending.
+    assertThat(Files.readString(Path.of("/proc", child.pid(), "status")))
+        .containsPattern("ShdPnd:\\s+0{16}");
   }
 }
