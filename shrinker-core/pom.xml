@@ -85,6 +85,7 @@
               <excludedTestClasses>
                 <exclude>*.RaceTest</exclude>
                 <exclude>*.MarkProtocolTest</exclude>
+                <exclude>*.MarkFenceTest</exclude>
                 <exclude>*.ScaleTest</exclude>
                 <exclude>*.BooksTest</exclude>
                 <exclude>*.PressureSourceTest</exclude>

@@ -6,21 +6,37 @@ import io.shrinker.api.Account;
 import io.shrinker.api.Group;
 import io.shrinker.api.GroupListener;
 import io.shrinker.api.Registration;
+import io.shrinker.api.Reservation;
 import io.shrinker.api.ScanResult;
+import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Threads race; the fixture's check of the books then finds any lost bit or byte. */
+/** Threads race; the books are then checked at rest, for any lost bit or byte. */
 @SuppressWarnings("ThreadPriorityCheck") // Yields only widen the races.
 class RaceTest extends ManagerFixture {
+  /** Counters stop at 0, which would hide a double release. This much keeps the root's above 0. */
+  private static final long RESERVED = 10_000;
+
+  private final Reservation reservation = root.reserve(RESERVED);
+
+  @AfterEach
+  void booksAreExactAndNoShrinkerFailed() {
+    try (reservation) {
+      checkBooks(Map.of(root, RESERVED));
+      assertThat(manager.shrinkerStats()).allMatch(stats -> stats.failures() == 0);
+    }
+  }
+
   @Test
   void noBitIsLostBetweenAddsAndDrops() {
     Holder cache = holder("cache");
@@ -90,7 +106,8 @@ class RaceTest extends ManagerFixture {
           Group tenant = parent.child("t" + thread % 3);
           for (int i = 0; i < 5_000; i++) {
             cache.fill(tenant, 1, 1 + random.nextInt(largest));
-            assertThat(parent.usage()).isBetween(0L, limit);
+            assertThat(parent.usage()).isLessThanOrEqualTo(limit);
+            assertThat(root.usage()).isGreaterThanOrEqualTo(RESERVED);
           }
         });
     assertThat(parent.stats().peak()).isLessThanOrEqualTo(limit);
@@ -249,6 +266,7 @@ class RaceTest extends ManagerFixture {
               group.remove();
             } else if (choice == 99) {
               Holder old = holders.getAndSet(slot, holder("later"));
+              assertThat(stats(old).failures()).isZero();
               old.registration.close();
               old.onCount = count -> lateCallbacks.incrementAndGet();
               old.onScan = request -> ScanResult.of(lateCallbacks.incrementAndGet(), 0);
@@ -256,12 +274,12 @@ class RaceTest extends ManagerFixture {
             } else {
               reserveAndRelease(group);
             }
-            assertThat(root.usage()).isBetween(0L, 200_000L);
+            assertThat(root.usage()).isBetween(RESERVED, 200_000L);
           }
         });
     runBackground();
     assertThat(lateCallbacks).hasValue(0);
-    assertThat(manager.shrinkerStats()).hasSize(6).allMatch(stats -> stats.failures() == 0);
+    assertThat(manager.shrinkerStats()).hasSize(6);
   }
 
   private static void reserveAndRelease(Group group) {
@@ -310,6 +328,6 @@ class RaceTest extends ManagerFixture {
             account.uncharge(7);
           }
         });
-    assertThat(root.usage()).isZero();
+    assertThat(root.usage()).isEqualTo(RESERVED);
   }
 }

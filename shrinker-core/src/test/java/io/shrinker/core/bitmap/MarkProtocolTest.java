@@ -7,7 +7,8 @@ import org.junit.jupiter.api.Test;
 
 /**
  * Lincheck explores the interleavings of adders and reclaimers. It assumes sequential consistency,
- * so it checks the order of the steps, and not the fences between them.
+ * so it checks the order of the steps, and not the fences between them. {@code MarkFenceTest}
+ * checks the adder's fence.
  */
 class MarkProtocolTest {
   private static final int INTERLEAVINGS = 200;
