@@ -2,6 +2,7 @@ package io.shrinker.adapter;
 
 import com.google.common.base.Throwables;
 import com.google.common.util.concurrent.Uninterruptibles;
+import io.shrinker.api.Account;
 import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
 import io.shrinker.api.ScanRequest;
@@ -27,14 +28,17 @@ import org.jspecify.annotations.Nullable;
  * executor, one batch at a time, and the scanning thread waits for a bounded time.
  */
 public final class Attachment implements Shrinker {
-  /** The shortest period there is: each tick of the manager's timer, and each maintain(). */
+  /**
+   * The shortest period there is: each tick of the manager's timer, and each maintain(). Neither
+   * library reports a put, so any longer pause would let an idle cache fill unseen for that long.
+   */
   private static final Duration EVERY_TICK = Duration.ofNanos(1);
 
   /** Half the default callback deadline, so that a slow loader does not get the cache reported. */
   private static final Duration PATIENCE = Duration.ofMillis(500);
 
   /** What exists only after registration. */
-  private record Link(Registration registration, Holdings<?, ?> holdings) {}
+  private record Link(Registration registration, Account account, Holdings<?, ?> holdings) {}
 
   private final Group group;
   private final ForeignCache<?, ?> cache;
@@ -65,10 +69,10 @@ public final class Attachment implements Shrinker {
     Registration registration =
         Objects.requireNonNull(registry, "registry").register(name, attachment);
     try {
+      Account account = registration.account(group);
       Holdings<K, V> holdings =
-          new Holdings<>(
-              cache, new Scale<>(weigher), registration.account(group), registration.clock());
-      attachment.link = new Link(registration, holdings);
+          new Holdings<>(cache, new Scale<>(weigher), account, registration.clock());
+      attachment.link = new Link(registration, account, holdings);
       // The account and the link come first, so a removal that this misses calls groupRemoved.
       if (group.isRemoved()) {
         throw new IllegalStateException("group " + group.path() + " has been removed");
@@ -101,12 +105,16 @@ public final class Attachment implements Shrinker {
       late = null;
       await(earlier); // So that what it threw is reported.
     }
-    Future<ScanResult> batch =
-        submit(present.registration().executor(), () -> present.holdings().evict(request));
-    ScanResult result = await(batch);
+    Holdings<?, ?>.Batch batch = present.holdings().newBatch(request);
+    Future<ScanResult> running = submit(present.registration().executor(), batch);
+    ScanResult result = await(running);
     if (result == null) {
-      late = batch;
+      // Only a batch that has begun is waited for: the executor may have discarded this one.
+      late = batch.giveUp() ? running : null;
       return ScanResult.stop();
+    }
+    if (result.freed() > 0) {
+      present.account().uncharge(0); // Tells reclaim that the batch has uncharged all that it will.
     }
     return result;
   }

@@ -1,15 +1,16 @@
 package io.shrinker.adapter;
 
 import com.google.common.math.LongMath;
+import io.shrinker.adapter.Lottery.Victim;
 import io.shrinker.api.Account;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.Callable;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps an account in step with a cache that says nothing when it changes.
@@ -18,9 +19,9 @@ import java.util.function.LongSupplier;
  * moves by the mean weight for each entry gained or lost, and by their own weight for evicted
  * entries.
  *
- * <p>The lock guards all state, and comes before the cache's own locks. It is held over the weigher
- * and removal listeners, but only this cache's samples and batches wait for it. It is fair, so that
- * a run of batches cannot keep a sample out.
+ * <p>The monitor guards all state, and comes before a batch's monitor and the cache's own locks. It
+ * is held over the weigher and removal listeners, but only this cache's samples and batches wait
+ * for it. Unlike a {@code ReentrantLock}, it is released even when the stack has run out.
  */
 final class Holdings<K, V> {
   /**
@@ -29,12 +30,11 @@ final class Holdings<K, V> {
    */
   private static final int RANDOM_ONE_IN = 4;
 
-  private final Lock lock = new ReentrantLock(true);
   private final ForeignCache<K, V> cache;
   private final Scale<K, V> scale;
   private final Account account;
   private final Survey<K, V> survey;
-  private final Lottery<K> lottery;
+  private final Lottery<K, V> lottery;
   private long charged;
   private int turn;
 
@@ -50,18 +50,13 @@ final class Holdings<K, V> {
   }
 
   /** Brings the charge up to date, and then throws what the weigher has thrown since last time. */
-  void sample() {
-    lock.lock();
-    try {
-      lottery.forgetIfIdle();
-      setCharge(measure());
-      if (entries > 0) {
-        account.markNonEmpty();
-      }
-      scale.throwFailure();
-    } finally {
-      lock.unlock();
+  synchronized void sample() {
+    lottery.forgetIfIdle();
+    setCharge(measure());
+    if (entries > 0) {
+      account.markNonEmpty();
     }
+    scale.throwFailure();
   }
 
   private long measure() {
@@ -83,58 +78,129 @@ final class Holdings<K, V> {
     return Math.max(0, LongMath.saturatedAdd(charged, change));
   }
 
-  /** Evicts one batch. Keys that turn out to be gone do not count as examined. */
-  ScanResult evict(ScanRequest request) {
-    int freed = 0;
-    long bytes = 0;
-    lock.lock();
-    try {
-      boolean hopeful = true;
-      while (hopeful && freed < request.maxObjects() && bytes < request.bytesWanted()) {
-        int wanted = request.maxObjects() - freed;
-        Optional<List<K>> coldest = cache.coldest(wanted);
-        boolean stir = coldest.isPresent() && cache.orderIsStale();
-        hopeful = coldest.isEmpty() && lottery.hasOldKeys(); // If those are gone, new ones may do.
-        List<K> victims = coldest.orElseGet(() -> lottery.draw(wanted));
-        for (int i = 0; i < victims.size() && bytes < request.bytesWanted(); i++) {
-          OptionalLong weight = evictOne(victims.get(i), stir);
-          if (weight.isPresent()) {
-            freed++;
-            bytes = LongMath.saturatedAdd(bytes, weight.getAsLong());
-            hopeful = true;
+  /** Returns the work for one scan, which has not begun. */
+  Batch newBatch(ScanRequest request) {
+    return new Batch(request);
+  }
+
+  /**
+   * The evictions for one scan. Keys that turn out to be gone do not count as examined.
+   *
+   * <p>A bound on the bytes holds only while the scan waits, since reclaim may then take the same
+   * bytes from another holder. So a bounded batch uncharges each victim just before the removal,
+   * which a listener may hold up, and takes no further victim once the scan has given up.
+   */
+  final class Batch implements Callable<ScanResult> {
+    private final ScanRequest request;
+    private final boolean bounded;
+    private long chargedBefore;
+    private long bytes;
+    private int freed;
+    private int passed;
+
+    /** An order's first entries stay first, so random draws take over if one of those must stay. */
+    private boolean orderBlocked;
+
+    private volatile boolean begun;
+    private volatile boolean givenUp;
+
+    private Batch(ScanRequest request) {
+      this.request = request;
+      this.bounded = request.maxBytes() < Long.MAX_VALUE;
+    }
+
+    /** Notes that the scan no longer waits, and returns whether the batch has begun. */
+    synchronized boolean giveUp() {
+      givenUp = bounded || !begun;
+      return begun;
+    }
+
+    @Override
+    public ScanResult call() {
+      begun = true;
+      synchronized (Holdings.this) {
+        chargedBefore = charged;
+        try {
+          for (boolean hopeful = true; hopeful && wantsMore(); ) {
+            hopeful = evictSome();
+          }
+          if (freed == 0) {
+            cache.cleanUp();
+          }
+          return ScanResult.of(freed + passed, freed);
+        } finally {
+          boolean empty = cache.size() == 0;
+          entries = empty ? 0 : Math.max(0, entries - freed);
+          // The estimate may have been above the victims' weights. The bound holds for that too.
+          release(empty && !givenUp ? request.maxBytes() : bytes);
+        }
+      }
+    }
+
+    private boolean wantsMore() {
+      return freed + passed < request.maxObjects() && bytes < request.bytesWanted() && !givenUp;
+    }
+
+    /** Tries one list of victims, and returns whether another list may give more. */
+    private boolean evictSome() {
+      int wanted = request.maxObjects() - freed - passed;
+      int freedBefore = freed;
+      Optional<List<K>> coldest = orderBlocked ? Optional.empty() : cache.coldest(wanted);
+      if (coldest.isEmpty()) {
+        boolean hadOldKeys = lottery.hasOldKeys(); // If those are gone, new ones may do.
+        for (Victim<K, V> victim : lottery.draw(wanted, bounded)) {
+          if (wantsMore()) {
+            evict(victim.key(), victim.value());
           }
         }
+        return hadOldKeys || freed > freedBefore;
       }
-      if (freed == 0) {
-        cache.cleanUp();
-      }
-      return ScanResult.of(freed, freed);
-    } finally {
-      try {
-        release(freed, bytes);
-      } finally {
-        lock.unlock();
-      }
-    }
-  }
-
-  private OptionalLong evictOne(K victim, boolean stir) {
-    turn = (turn + 1) % RANDOM_ONE_IN;
-    if (stir && turn == 0) {
-      for (K standIn : lottery.draw(1)) {
-        OptionalLong weight = cache.evict(standIn, scale);
-        if (weight.isPresent()) {
-          return weight;
+      boolean stale = cache.orderIsStale();
+      for (K key : coldest.get()) {
+        if (!wantsMore()) {
+          break;
+        }
+        turn = (turn + 1) % RANDOM_ONE_IN;
+        int passedBefore = passed;
+        if (!(stale && turn == 0 && evictAtRandom())) {
+          evict(key, null);
+        }
+        if (passed > passedBefore) {
+          passed = passedBefore; // The entry counts when it is drawn.
+          orderBlocked = true;
+          return true;
         }
       }
+      return freed > freedBefore;
     }
-    return cache.evict(victim, scale);
-  }
 
-  private void release(int freed, long bytes) {
-    boolean empty = cache.size() == 0;
-    entries = empty ? 0 : Math.max(0, entries - freed);
-    setCharge(empty ? 0 : Math.max(0, charged - bytes));
+    private boolean evictAtRandom() {
+      List<Victim<K, V>> drawn = lottery.draw(1, bounded);
+      return !drawn.isEmpty() && evict(drawn.get(0).key(), drawn.get(0).value());
+    }
+
+    private boolean evict(K key, @Nullable V seen) {
+      OptionalLong weight = cache.evict(key, seen, scale, this::approve);
+      if (weight.isPresent()) {
+        freed++;
+        bytes = LongMath.saturatedAdd(bytes, weight.getAsLong());
+      }
+      return weight.isPresent();
+    }
+
+    private synchronized boolean approve(long weight) {
+      if (givenUp || (bounded && weight > request.maxBytes() - bytes)) {
+        passed++;
+        return false;
+      } else if (bounded) {
+        release(bytes + weight);
+      }
+      return true;
+    }
+
+    private void release(long totalBytes) {
+      setCharge(Math.max(0, chargedBefore - totalBytes));
+    }
   }
 
   private void setCharge(long bytes) {

@@ -31,6 +31,8 @@ final class Scale<K, V> implements ToLongBiFunction<K, V> {
         failure = new IllegalArgumentException("a weight must not be negative, but is " + weight);
       } catch (RuntimeException thrown) {
         failure = thrown;
+      } catch (Error thrown) {
+        failure = new IllegalStateException("the weigher failed", thrown);
       }
     }
     long contents = Estimator.weigh(key, value);

@@ -12,7 +12,7 @@ final class Stride {
   /** Fixed, so that a run can be repeated. */
   private static final long SEED = 1;
 
-  final Random random = new Random(SEED);
+  private final Random random = new Random(SEED);
 
   /** Picks one entry at random from each run of {@code length}, and returns how many it picked. */
   <K, V> long walk(ForeignCache<K, V> cache, long length, Consumer<Map.Entry<K, V>> action) {

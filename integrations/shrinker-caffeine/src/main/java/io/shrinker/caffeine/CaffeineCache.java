@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.function.LongPredicate;
 import java.util.function.ToLongBiFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -50,14 +51,17 @@ final class CaffeineCache<K, V> implements ForeignCache<K, V> {
    * the key, so the key is read again after the weigher, which may have been slow.
    */
   @Override
-  public OptionalLong evict(K key, ToLongBiFunction<K, V> weigher) {
+  public OptionalLong evict(
+      K key, @Nullable V seen, ToLongBiFunction<K, V> weigher, LongPredicate approval) {
     V value = cache.policy().getIfPresentQuietly(key);
     if (value == null || isPinned(key)) {
       return OptionalLong.empty();
     }
     long weight = weigher.applyAsLong(key, value);
     boolean removed =
-        cache.policy().getIfPresentQuietly(key) != null && cache.asMap().remove(key, value);
+        cache.policy().getIfPresentQuietly(key) != null
+            && approval.test(weight)
+            && cache.asMap().remove(key, value);
     return removed ? OptionalLong.of(weight) : OptionalLong.empty();
   }
 

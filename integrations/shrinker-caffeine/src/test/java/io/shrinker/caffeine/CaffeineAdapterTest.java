@@ -9,7 +9,12 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
 import io.shrinker.api.Registration;
+import io.shrinker.api.ScanRequest;
+import io.shrinker.api.ScanResult;
+import io.shrinker.api.Shrinker;
+import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.core.MemoryManager;
+import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -109,6 +114,30 @@ class CaffeineAdapterTest {
       }
     }
     assertThat(cache.asMap().keySet()).filteredOn(key -> key < 200).hasSizeLessThan(20);
+  }
+
+  @Test
+  void aScanPassesOverColdEntriesThatExceedItsBound() {
+    Cache<Integer, Integer> cache = fill(weighted(), 1000, 4900);
+    cache.put(-1, 7);
+    List<Shrinker> registered = new ArrayList<>();
+    Object registry =
+        Proxy.newProxyInstance(
+            ShrinkerRegistry.class.getClassLoader(),
+            new Class<?>[] {ShrinkerRegistry.class},
+            (self, method, args) -> {
+              registered.add((Shrinker) args[1]);
+              return method.invoke(memory, args);
+            });
+    CaffeineAdapter.attachWeighted((ShrinkerRegistry) registry, group, "test", cache);
+    for (int left = 1001; left > 0 && cache.estimatedSize() == 1001; ) {
+      ScanRequest request = ScanRequest.of(group, Math.min(left, 128), Long.MAX_VALUE, true);
+      ScanResult result = registered.get(0).scan(request.withMaxBytes(4899));
+      assertThat(result.isStop() || result.examined() > 0).isTrue();
+      left -= result.examined();
+    }
+    assertThat(cache.asMap()).hasSize(1000).doesNotContainKey(-1);
+    assertThat(group.usage()).isEqualTo(4_900_000);
   }
 
   @Test

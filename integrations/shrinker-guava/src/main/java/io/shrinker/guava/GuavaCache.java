@@ -5,7 +5,9 @@ import io.shrinker.adapter.ForeignCache;
 import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalLong;
+import java.util.function.LongPredicate;
 import java.util.function.ToLongBiFunction;
+import org.jspecify.annotations.Nullable;
 
 /** A Guava cache, as reclaim sees it. */
 final class GuavaCache<K, V> implements ForeignCache<K, V> {
@@ -30,9 +32,15 @@ final class GuavaCache<K, V> implements ForeignCache<K, V> {
     cache.cleanUp();
   }
 
-  /** Weighs after removing, since any read could start a refresh. */
+  /** Never reads the key, since any read could start a refresh. */
   @Override
-  public OptionalLong evict(K key, ToLongBiFunction<K, V> weigher) {
+  public OptionalLong evict(
+      K key, @Nullable V seen, ToLongBiFunction<K, V> weigher, LongPredicate approval) {
+    if (seen != null) {
+      long weight = weigher.applyAsLong(key, seen);
+      boolean removed = approval.test(weight) && cache.asMap().remove(key, seen);
+      return removed ? OptionalLong.of(weight) : OptionalLong.empty();
+    }
     V value = cache.asMap().remove(key);
     return value == null ? OptionalLong.empty() : OptionalLong.of(weigher.applyAsLong(key, value));
   }

@@ -13,11 +13,18 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
 import io.shrinker.api.Registration;
+import io.shrinker.api.ScanRequest;
+import io.shrinker.api.ScanResult;
+import io.shrinker.api.Shrinker;
+import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.core.MemoryManager;
+import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
@@ -75,6 +82,95 @@ class GuavaAdapterTest {
     attach(memory.root().child("flood"), fill(flood, 0, 5000, 1000));
     until(() -> flood.size() <= 700);
     assertThat(cache.size()).isEqualTo(300);
+  }
+
+  @Test
+  void oneRotationFindsTheOnlyEntryWithinTheBound() {
+    Shrinker shrinker = attachAndSpy(fill(fill(cache, 0, 3000, 1000), 1234, 1235, 1));
+    long before = group.usage();
+    for (int left = 3000; left > 0 && cache.size() == 3000; ) {
+      ScanResult result = scan(shrinker, Math.min(left, 128), 999);
+      assertThat(result.isStop() || result.examined() > 0).isTrue();
+      left -= result.examined();
+    }
+    assertThat(cache.size()).isEqualTo(2999);
+    assertThat(group.usage()).isEqualTo(before - 1);
+  }
+
+  @Test
+  void emptyingACacheWhoseEstimateIsTooHighKeepsToTheBound() {
+    Shrinker shrinker = attachAndSpy(fill(cache, 0, 10, 1000));
+    fill(cache, 0, 10, 1); // The clock stands still, so no survey sees this.
+    waitFor(() -> scan(shrinker, 128, 50).freed() > 0 || cache.size() == 0);
+    assertThat(cache.size()).isZero();
+    assertThat(group.usage()).isGreaterThanOrEqualTo(10_000 - 50);
+  }
+
+  @Test
+  void aBoundedBatchFreesNothingMoreOnceItsScanHasGivenUp() {
+    CountDownLatch release = new CountDownLatch(1);
+    Cache<Integer, Long> hanging =
+        CacheBuilder.newBuilder()
+            .<Integer, Long>removalListener(gone -> Uninterruptibles.awaitUninterruptibly(release))
+            .build();
+    Shrinker shrinker = attachAndSpy(fill(hanging, 0, 10, 10));
+    waitFor(() -> scan(shrinker, 128, 50).isStop() && hanging.size() < 10);
+    long usageAfterScan = group.usage();
+    release.countDown();
+    waitFor(() -> !scan(shrinker, 1, 1).isStop());
+    assertThat(hanging.size()).isEqualTo(9);
+    assertThat(group.usage()).isEqualTo(usageAfterScan).isEqualTo(90);
+  }
+
+  @Test
+  void aBatchThatTheExecutorDiscardsDoesNotEndReclaimForGood() {
+    AtomicBoolean discard = new AtomicBoolean(true);
+    Executor executor = task -> (discard.get() ? (Runnable) () -> {} : task).run();
+    try (MemoryManager lossy =
+        MemoryManager.builder()
+            .watchHeap(false)
+            .clock(() -> 0)
+            .callbackDeadline(Duration.ofMinutes(1))
+            .executor(executor)
+            .build()) {
+      GuavaAdapter.attach(lossy, lossy.root(), "test", fill(cache, 0, 10, 10));
+      assertThat(lossy.root().dropCaches()).isZero();
+      discard.set(false);
+      assertThat(lossy.root().dropCaches()).isEqualTo(10);
+    }
+  }
+
+  @Test
+  void aWeigherThatOverflowsTheStackIsReplacedByTheEstimate() {
+    GuavaAdapter.attach(memory, group, "test", cache, GuavaAdapterTest::weighForEver);
+    fill(cache, 0, 3, 1);
+    until(() -> memory.shrinkerStats().get(0).failures() > 0);
+    assertThat(group.usage()).isGreaterThan(3 * 32);
+    dropAll();
+  }
+
+  private static long weighForEver(Integer key, Long value) {
+    return value < 0 ? 0 : 1 + weighForEver(key, value);
+  }
+
+  /** Attaches a cache, and returns the shrinker that the adapter registers. */
+  private Shrinker attachAndSpy(Cache<Integer, Long> attached) {
+    List<Shrinker> registered = new ArrayList<>();
+    Object registry =
+        Proxy.newProxyInstance(
+            ShrinkerRegistry.class.getClassLoader(),
+            new Class<?>[] {ShrinkerRegistry.class},
+            (self, method, args) -> {
+              registered.add((Shrinker) args[1]);
+              return method.invoke(memory, args);
+            });
+    GuavaAdapter.attach((ShrinkerRegistry) registry, group, "test", attached, (k, v) -> v);
+    return registered.get(0);
+  }
+
+  private ScanResult scan(Shrinker shrinker, int maxObjects, long maxBytes) {
+    return shrinker.scan(
+        ScanRequest.of(group, maxObjects, Long.MAX_VALUE, true).withMaxBytes(maxBytes));
   }
 
   @Test
