@@ -12,7 +12,11 @@ import org.jspecify.annotations.Nullable;
  * <p>Walks go round in laps. A lap covers the items that were listed when it began, so the list
  * reads: skipped in this lap, still due, added or rotated since. Skipped items thus keep their age
  * and cost one examination a lap, and a stream of adds cannot put off the return to them.
+ *
+ * <p>Any call can overflow the stack. So each change is either one {@link #move}, which calls
+ * nothing, or a move followed by field writes, and happens wholly or not at all.
  */
+@SuppressWarnings("ReferenceEquality") // Items may define equals; links go by identity.
 final class AgeList {
   final GroupLru<?> owner;
   final Shelf shelf;
@@ -40,19 +44,30 @@ final class AgeList {
     return size;
   }
 
+  /** Links a node that has been claimed for this list. */
   void append(Node node) {
-    insertBefore(null, node);
-    size++;
+    long shelved = shelf.size + 1;
+    move(node, null, this, null);
+    shelf.size = shelved; // Volatile, so that count sees it before reclaim's bit is looked at.
   }
 
+  /** Unlinks a node and gives up the claim on it. */
   void unlink(Node node) {
-    detach(node);
-    size--;
+    long shelved = shelf.size - 1;
+    move(node, this, null, null);
+    node.account = null;
+    try {
+      shelf.shrinkTo(shelved);
+      node.release();
+    } catch (Error overflow) {
+      // The same two writes with a fence each, which is slower but needs no stack.
+      shelf.size = shelved;
+      node.list = null;
+    }
   }
 
   void rotate(Node node) {
-    detach(node);
-    insertBefore(null, node);
+    move(node, this, this, null);
   }
 
   void startLap() {
@@ -75,14 +90,14 @@ final class AgeList {
   @Nullable Node takeDue() {
     Node node = firstDue;
     if (node != null) {
-      leaveLap(node);
+      firstDue = node == lastDue ? null : node.younger;
+      lastDue = node == lastDue ? null : lastDue;
       lapTaken++;
     }
     return node;
   }
 
   /** Undoes {@link #takeDue}, unless another walk has gone on since. */
-  @SuppressWarnings("ReferenceEquality") // Items may define equals; links go by identity.
   void putBack(Node node) {
     if (firstDue == null) {
       lastDue = node;
@@ -94,71 +109,74 @@ final class AgeList {
   }
 
   /**
-   * Takes over all of a removed group's list, in order, as the next items due.
+   * Takes over the youngest item of a removed group's list, as the next item due.
    *
-   * @param account the account that holds their charge now, or null to leave each with its own
+   * @param account the account that holds the item's charge now, or null to leave it with its own
    */
-  void adopt(AgeList orphans, @Nullable Account account) {
-    if (orphans.size == 0) {
-      return;
-    }
+  void adoptYoungest(AgeList orphans, @Nullable Account account) {
+    Node node = requireNonNull(orphans.youngest);
+    // A charge that came from a group further down may still be on its way up.
+    boolean chargeMoved = account != null && orphans.shelf.account.equals(node.account);
+    long shelved = shelf.size + 1;
+    long orphaned = orphans.shelf.size - 1;
     if (firstDue == null) {
       startLap();
     }
-    lapLength += orphans.size;
-    while (orphans.size > 0) {
-      Node node = requireNonNull(orphans.youngest);
-      orphans.unlink(node);
-      insertBefore(firstDue, node);
-      size++;
-      if (firstDue == null) {
-        lastDue = node;
+    move(node, orphans, this, firstDue);
+    lastDue = firstDue == null ? node : lastDue;
+    firstDue = node;
+    lapLength++;
+    node.account = chargeMoved ? account : node.account;
+    node.list = this;
+    shelf.size = shelved;
+    orphans.shelf.size = orphaned;
+  }
+
+  /**
+   * Takes a node off one list and puts it on another, either of which may be null.
+   *
+   * @param successor the node on whose old side to link it, or null for the young end
+   */
+  private static void move(
+      Node node, @Nullable AgeList from, @Nullable AgeList to, @Nullable Node successor) {
+    if (from != null) {
+      if (node == from.firstDue && node == from.lastDue) {
+        from.firstDue = null;
+        from.lastDue = null;
+      } else if (node == from.firstDue) {
+        from.firstDue = node.younger;
+      } else if (node == from.lastDue) {
+        from.lastDue = node.older;
       }
-      firstDue = node;
-      // A charge that came from a group further down may still be on its way up.
-      if (account != null && orphans.shelf.account.equals(node.account)) {
-        node.account = account;
+      if (node.older == null) {
+        from.oldest = node.younger;
+      } else {
+        node.older.younger = node.younger;
       }
-      node.list = this;
+      if (node.younger == null) {
+        from.youngest = node.older;
+      } else {
+        node.younger.older = node.older;
+      }
+      node.older = null;
+      node.younger = null;
+      from.size--;
     }
-  }
-
-  /** Links a node on the old side of another, or at the young end if that is null. */
-  private void insertBefore(@Nullable Node younger, Node node) {
-    Node older = younger == null ? youngest : younger.older;
-    join(older, node);
-    join(node, younger);
-  }
-
-  private void detach(Node node) {
-    leaveLap(node);
-    join(node.older, node.younger);
-    node.older = null;
-    node.younger = null;
-  }
-
-  private void join(@Nullable Node older, @Nullable Node younger) {
-    if (older == null) {
-      oldest = younger;
-    } else {
-      older.younger = younger;
-    }
-    if (younger == null) {
-      youngest = older;
-    } else {
-      younger.older = older;
-    }
-  }
-
-  @SuppressWarnings("ReferenceEquality") // Items may define equals; links go by identity.
-  private void leaveLap(Node node) {
-    if (node == firstDue && node == lastDue) {
-      firstDue = null;
-      lastDue = null;
-    } else if (node == firstDue) {
-      firstDue = node.younger;
-    } else if (node == lastDue) {
-      lastDue = node.older;
+    if (to != null) {
+      Node older = successor == null ? to.youngest : successor.older;
+      node.older = older;
+      node.younger = successor;
+      if (older == null) {
+        to.oldest = node;
+      } else {
+        older.younger = node;
+      }
+      if (successor == null) {
+        to.youngest = node;
+      } else {
+        successor.older = node;
+      }
+      to.size++;
     }
   }
 }

@@ -24,6 +24,9 @@ import org.jspecify.annotations.Nullable;
  * either throws is logged and counted in {@link #failures}, and the other items still go. {@link
  * #walk} and {@link #close} end by throwing the disposer's first {@link Error}, if there was one.
  *
+ * <p>Reclaim passes over an item, without asking the walker, if freeing it would break a {@code
+ * min}, or a {@code low} that still holds.
+ *
  * <p>When a group is removed, the items that an urgent walk leaves move with their charge to the
  * old end of the nearest live ancestor's list. Later adds to the group land in that ancestor too.
  *
@@ -90,7 +93,9 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
    */
   public boolean tryAdd(Group group, T item, long bytes) {
     Account account = accountFor(group, bytes);
-    return !item.isListed() && account.tryCharge(bytes) && link(group, item, account, bytes);
+    return !item.isListed()
+        && account.tryCharge(bytes)
+        && shrinker.link(this, group, item, account, bytes);
   }
 
   /**
@@ -106,7 +111,7 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
       return false;
     }
     account.charge(bytes);
-    return link(group, item, account, bytes);
+    return shrinker.link(this, group, item, account, bytes);
   }
 
   /**
@@ -223,18 +228,6 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
     return shrinker.account(requireNonNull(group, "group"));
   }
 
-  private boolean link(Group group, Node node, Account account, long bytes) {
-    boolean linked = false;
-    try {
-      linked = shrinker.link(this, group, node, account, bytes);
-      return linked;
-    } finally {
-      if (!linked) {
-        account.uncharge(bytes);
-      }
-    }
-  }
-
   @SuppressWarnings("unchecked") // Only add and tryAdd put a node on this owner's lists.
   private T cast(Node node) {
     return (T) node;
@@ -284,7 +277,6 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
 
     /** Lets go of the node, after the last write to its other fields. Pairs with claimFor. */
     final void release() {
-      account = null;
       LIST.setRelease(this, (AgeList) null);
     }
   }

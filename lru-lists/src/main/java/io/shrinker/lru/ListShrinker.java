@@ -37,6 +37,9 @@ final class ListShrinker implements Shrinker {
   private static final AtomicLongFieldUpdater<ListShrinker> FAILURES =
       AtomicLongFieldUpdater.newUpdater(ListShrinker.class, "failures");
 
+  /** A removed group's items move this many at a time, so that the heir's users get its lock. */
+  private static final int MOVE_BATCH = 1024;
+
   private final ShelfTable shelves = new ShelfTable();
   private final Registration registration;
   private volatile long failures;
@@ -49,7 +52,7 @@ final class ListShrinker implements Shrinker {
   @Override
   public long count(Group group) {
     Shelf shelf = shelves.find(group);
-    return shelf == null ? 0 : shelf.size();
+    return shelf == null ? 0 : shelf.size;
   }
 
   @Override
@@ -61,12 +64,14 @@ final class ListShrinker implements Shrinker {
     ListWalk walk = new ListWalk(this, shelf, null, request.maxObjects());
     try {
       while (walk.bytesFreed() < request.bytesWanted() && walk.next() != null) {
-        walk.applyUnsettled(walk.examine(request.urgent()));
+        // The size is checked first, because a walker's REMOVE may have marked the item as dead.
+        boolean fits = walk.fitsIn(request.maxBytes());
+        walk.applyUnsettled(fits ? walk.examine(request.urgent()) : Verdict.SKIP);
       }
     } finally {
       walk.settle();
     }
-    return walk.stopped() && walk.examined() == 0
+    return walk.stopped() && walk.freed() == 0
         ? ScanResult.stop()
         : ScanResult.of((int) walk.examined(), (int) walk.freed());
   }
@@ -77,15 +82,17 @@ final class ListShrinker implements Shrinker {
     if (orphans == null) {
       return;
     }
-    Shelf heir;
-    synchronized (orphans) {
-      if (orphans.size() == 0) {
-        return; // Retired, or just made by an adder, who will see the removal and retire it.
+    while (true) {
+      Shelf heir;
+      synchronized (orphans) {
+        if (orphans.size == 0) {
+          return; // Retired, or just made by an adder, who will see the removal and retire it.
+        }
+        heir = bequeath(orphans);
+        retireIfEmpty(orphans);
       }
-      heir = bequeath(orphans);
-      retireIfEmpty(orphans);
+      heir.account.markNonEmpty();
     }
-    heir.account.markNonEmpty();
   }
 
   Account account(Group group) {
@@ -97,40 +104,55 @@ final class ListShrinker implements Shrinker {
     return shelves.find(group);
   }
 
-  /** Lists a charged node in the group or its nearest live ancestor; false if listed or closed. */
+  /** Lists a charged node in the group or its nearest live ancestor, or else uncharges it. */
   boolean link(GroupLru<?> owner, Group group, Node node, Account account, long bytes) {
-    while (true) {
-      Shelf shelf = nearestLiveShelf(group);
-      synchronized (shelf) {
-        try {
-          if (!isOpen(shelf)) {
-            continue;
+    boolean linked = false;
+    try {
+      while (true) {
+        Shelf shelf = nearestLiveShelf(group);
+        synchronized (shelf) {
+          boolean claimed = false;
+          try {
+            if (!isOpen(shelf)) {
+              continue;
+            }
+            AgeList list = shelf.findOrCreate(owner);
+            claimed = !registration.isClosed() && node.claimFor(list);
+            if (!claimed) {
+              return false;
+            }
+            node.account = account;
+            node.bytes = bytes;
+            node.stay++;
+            list.append(node);
+            linked = true;
+          } finally {
+            if (claimed && !linked) {
+              node.account = null;
+              node.list = null;
+            }
+            retireIfEmpty(shelf);
           }
-          AgeList list = shelf.findOrCreate(owner);
-          if (registration.isClosed() || !node.claimFor(list)) {
-            return false;
-          }
-          node.account = account;
-          node.bytes = bytes;
-          node.stay++;
-          list.append(node);
-          shelf.grow(1);
-        } finally {
-          retireIfEmpty(shelf);
         }
+        // Not only for the first item: its adder may be yet to mark, when this one's caller drops.
+        shelf.account.markNonEmpty();
+        return true;
       }
-      // Not only for the first item: its adder may be yet to mark, when this one's caller drops.
-      shelf.account.markNonEmpty();
-      return true;
+    } finally {
+      if (!linked) {
+        account.uncharge(bytes);
+      }
     }
   }
 
   /** Takes a node off its list. The caller holds the shelf's lock, and uncharges afterwards. */
   void unlink(AgeList list, Node node) {
     list.unlink(node);
-    node.release();
-    list.shelf.shrink(1);
-    retireIfEmpty(list.shelf);
+    try {
+      retireIfEmpty(list.shelf);
+    } catch (VirtualMachineError ignored) {
+      // The caller owns the node now and must learn so. An empty shelf does no harm.
+    }
   }
 
   /** Counts a callback's failure, and logs the 1st, 2nd, 4th and so on. Never throws. */
@@ -177,7 +199,9 @@ final class ListShrinker implements Shrinker {
     }
   }
 
-  /** Moves a removed group's items, under its lock, and returns the shelf that took them. */
+  /**
+   * Moves some of a removed group's items, under its lock, and returns the shelf that took them.
+   */
   @SuppressWarnings("ReferenceEquality") // Groups are compared by identity.
   private Shelf bequeath(Shelf orphans) {
     Group parent = orphans.group.parent().orElseThrow();
@@ -188,7 +212,7 @@ final class ListShrinker implements Shrinker {
           if (isOpen(heir)) {
             // Only a live parent is known to hold the charge by now. Past a removed one it may be
             // on its way still, so the items keep their old account, which follows it.
-            orphans.moveTo(heir, heir.group == parent ? heir.account : null);
+            orphans.moveTo(heir, MOVE_BATCH, heir.group == parent ? heir.account : null);
             return heir;
           }
         } finally {
@@ -214,8 +238,9 @@ final class ListShrinker implements Shrinker {
     return !shelf.retired && !shelf.group.isRemoved();
   }
 
+  /** Removes a retired shelf again, in case an error cut the first removal short. */
   private void retireIfEmpty(Shelf shelf) {
-    if (shelf.size() == 0 && !shelf.retired) {
+    if (shelf.size == 0) {
       shelf.retired = true;
       shelves.remove(shelf);
     }

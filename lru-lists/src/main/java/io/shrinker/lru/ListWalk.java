@@ -33,6 +33,7 @@ final class ListWalk {
   private @Nullable Node node;
   private @Nullable GroupLru<?> owner;
   private int stay;
+  private long nodeBytes;
 
   /** Prepares a walk over one owner's list, or over all of the shelf's if {@code only} is null. */
   ListWalk(ListShrinker shrinker, Shelf shelf, @Nullable GroupLru<?> only, long maxItems) {
@@ -57,8 +58,14 @@ final class ListWalk {
       node = taken;
       owner = list.owner;
       stay = taken.stay;
+      nodeBytes = taken.bytes;
       return taken;
     }
+  }
+
+  /** Returns whether the walk would stay within that many bytes if it freed the present item. */
+  boolean fitsIn(long maxBytes) {
+    return LongMath.saturatedAdd(bytesFreed, nodeBytes) <= maxBytes;
   }
 
   /**
@@ -160,15 +167,17 @@ final class ListWalk {
 
   /** Uncharges what has been freed since the last call: one climb of the tree for many items. */
   void settle() {
-    if (owedTo != null && owed > 0) {
+    Account account = owedTo;
+    if (account != null) {
       long bytes = owed;
       owed = 0;
-      owedTo.uncharge(bytes);
+      owedTo = null;
+      account.uncharge(bytes); // Even 0, or reclaim would wait for the bytes to come later.
     }
   }
 
   private @Nullable AgeList nextOfShelf() {
-    AgeList list = beginsWhole(shelf.size()) ? null : shelf.mostBehind();
+    AgeList list = beginsWhole(shelf.size) ? null : shelf.mostBehind();
     if (list == null) {
       shelf.startLap();
       list = shelf.mostBehind();

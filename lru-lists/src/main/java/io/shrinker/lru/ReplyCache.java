@@ -94,14 +94,16 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
     Load<Void> end = new Load<>();
     Call call = new Call(key, fingerprint, () -> await(end));
     while (true) {
-      long now = replies.now();
-      Call first = replies.claim(call, now);
-      if (first == null) {
-        try {
-          return run(call, work, now);
-        } finally {
+      Call first = null;
+      try {
+        first = replies.execute(call, work);
+      } finally {
+        if (first == null) {
           end.complete(null, null);
         }
+      }
+      if (first == null) {
+        return asReply(call.reply());
       }
       if (call.contradicts(first)) {
         throw new IllegalArgumentException("the key is in use with another fingerprint");
@@ -114,21 +116,6 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
         return asReply(first.reply());
       }
     }
-  }
-
-  private R run(Call call, Supplier<? extends R> work, long now) {
-    boolean admitted = false;
-    R reply;
-    try {
-      replies.admit(call, now);
-      admitted = true;
-      reply = work.get();
-    } catch (Throwable failure) {
-      replies.abandon(call, admitted);
-      throw failure;
-    }
-    replies.finish(call, reply, now);
-    return reply;
   }
 
   private static void await(Load<Void> end) {

@@ -19,26 +19,19 @@ final class Shelf {
   final Account account;
   boolean retired;
 
+  /** The items on all lists. The lists keep it. */
+  volatile long size;
+
   private @Nullable AgeList first;
-  private volatile long size;
 
   Shelf(Group group, Account account) {
     this.group = group;
     this.account = account;
   }
 
-  long size() {
-    return size;
-  }
-
-  /** A growth is a full volatile write, so that count sees it before the bit is looked at. */
-  void grow(long items) {
-    SIZE.set(this, size + items);
-  }
-
   /** A count that is late to see this costs one spare scan, so it needs no fence. */
-  void shrink(long items) {
-    SIZE.lazySet(this, size - items);
+  void shrinkTo(long items) {
+    SIZE.lazySet(this, items);
   }
 
   @Nullable AgeList find(GroupLru<?> owner) {
@@ -83,13 +76,14 @@ final class Shelf {
     return chosen;
   }
 
-  /** Moves every item to another shelf; see {@link AgeList#adopt}. The caller holds both locks. */
-  void moveTo(Shelf heir, @Nullable Account charged) {
+  /** Moves up to that many items; see {@link AgeList#adoptYoungest}. Hold both shelves' locks. */
+  void moveTo(Shelf heir, int maxItems, @Nullable Account charged) {
+    int left = maxItems;
     for (AgeList list = first; list != null; list = list.sibling) {
-      long items = list.size();
-      heir.findOrCreate(list.owner).adopt(list, charged);
-      heir.grow(items);
-      shrink(items);
+      AgeList target = heir.findOrCreate(list.owner);
+      for (; left > 0 && list.size() > 0; left--) {
+        target.adoptYoungest(list, charged);
+      }
     }
   }
 }

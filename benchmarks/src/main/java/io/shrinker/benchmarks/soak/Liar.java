@@ -57,7 +57,8 @@ final class Liar implements Subject, Shrinker {
   @Override
   public ScanResult scan(ScanRequest request) {
     stage.mischief().strike();
-    int freed = free(request.group(), request.maxObjects());
+    int freed =
+        free(request.group(), (int) Math.min(request.maxObjects(), request.maxBytes() / TOKEN));
     stage.mischief().strike();
     if (stage.mischief().lies()) {
       return stage.mischief().oneIn(2) ? ScanResult.stop() : ScanResult.of(1 << 30, 1 << 30);

@@ -69,6 +69,7 @@ public final class BufferPool implements Shrinker, AutoCloseable {
     int freed = 0;
     while (freed < request.maxObjects()
         && (long) freed * SIZE < request.bytesWanted()
+        && (freed + 1L) * SIZE <= request.maxBytes()
         && take(request.group()) != null) {
       freed++;
     }

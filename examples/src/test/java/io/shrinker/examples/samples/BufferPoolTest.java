@@ -68,6 +68,13 @@ class BufferPoolTest {
   }
 
   @Test
+  void aScanLeavesTheBufferThatWouldPassItsMaxBytes() {
+    fill(acme, 6);
+    pool.scan(ScanRequest.of(acme, 100, Long.MAX_VALUE, true).withMaxBytes(3L * SIZE - 1));
+    assertThat(acme.usage()).isEqualTo(4L * SIZE);
+  }
+
+  @Test
   void aScanStopsAtEitherBound() {
     fill(acme, 6);
     assertThat(pool.scan(ScanRequest.of(acme, 3, Long.MAX_VALUE, false)))

@@ -34,9 +34,10 @@ final class Bill {
   /** Makes a call's charge that many bytes. */
   void settle(Call call, long bytes) {
     long more = bytes - call.charged;
-    if (more <= 0) {
+    if (more < 0) {
+      call.charged = bytes; // First: an overflow may leave bytes charged, but none uncharged twice.
       refund(-more);
-    } else if (!tryCharge(more)) {
+    } else if (more > 0 && !tryGrow(call.charged, bytes)) {
       account.charge(more);
       debt.accumulateAndGet(more, LongMath::saturatedAdd);
     }
@@ -44,11 +45,9 @@ final class Bill {
   }
 
   void refund(long bytes) {
-    if (bytes > 0) {
-      account.uncharge(bytes);
-      if (debt.get() > 0) {
-        debt.updateAndGet(owed -> Math.max(0, owed - bytes));
-      }
+    account.uncharge(bytes);
+    if (debt.get() > 0) {
+      debt.updateAndGet(owed -> Math.max(0, owed - bytes));
     }
   }
 
@@ -58,7 +57,7 @@ final class Bill {
 
   /** Reclaims, and cancels the debt if there is room now: a limit or a neighbour may have moved. */
   void review() {
-    if (tryCharge(1)) {
+    if (tryGrow(0, 1)) {
       account.uncharge(1);
     }
   }
@@ -67,8 +66,8 @@ final class Bill {
     account.markNonEmpty();
   }
 
-  private boolean tryCharge(long bytes) {
-    boolean fits = account.tryCharge(bytes);
+  private boolean tryGrow(long fromBytes, long toBytes) {
+    boolean fits = account.tryGrow(fromBytes, toBytes);
     if (fits && debt.get() > 0) {
       debt.set(0);
     }

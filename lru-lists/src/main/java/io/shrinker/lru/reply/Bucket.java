@@ -5,9 +5,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * The replies that some threads have stored, in order of age. Thread-safe.
  *
- * <p>Only finished calls are in the queue, so a running call is never evicted, and they leave only
- * from its old end. The monitor guards the queue, and is held for each write to the {@link Index}.
+ * <p>Only finished calls are in the queue, so a running call is never evicted. They leave from its
+ * old end, or from just after the replies that reclaim has passed over as too large. The monitor
+ * guards the queue, and is held for each write to the {@link Index}.
+ *
+ * <p>Each change does its calls first and its field writes last, so one that a stack overflow cuts
+ * short can be repeated.
  */
+@SuppressWarnings("ReferenceEquality") // Another run of the same key is equal, but not the same.
 final class Bucket {
   private final Index index;
   private final Capacity capacity;
@@ -15,19 +20,22 @@ final class Bucket {
   private @Nullable Call newest;
   private boolean closed;
 
+  /** The youngest reply that reclaim has passed over in this rotation. */
+  private volatile @Nullable Call passed;
+
   Bucket(Index index, Capacity capacity) {
     this.index = index;
     this.capacity = capacity;
   }
 
   /** Keeps a reply, which allocates nothing. Returns whether it is the only one. */
-  synchronized boolean finish(Call call, @Nullable Object reply, long now) {
+  synchronized boolean finish(Call call) {
     Call last = newest;
     // The clock was read before the lock was taken, and the queue must stay in order.
-    call.finish(reply, last != null && now - last.finishedAt < 0 ? last.finishedAt : now);
+    boolean late = last != null && call.finishedAt - last.finishedAt < 0;
+    call.finish(last != null && late ? last.finishedAt : call.finishedAt);
     if (closed) {
-      index.remove(call);
-      capacity.release();
+      forget(call);
       return false;
     }
     if (last == null) {
@@ -39,38 +47,82 @@ final class Bucket {
     return last == null;
   }
 
-  /** Removes a call that has no reply. */
+  /** Takes a call out of the capacity and the index. */
   synchronized void forget(Call call) {
+    if (call.admitted) {
+      capacity.release(); // First: whoever finds this call gone must find its slot free.
+      call.admitted = false;
+    }
     index.remove(call);
   }
 
-  /** Removes a reply if it is still the oldest. Its slot is released, or else is the caller's. */
-  synchronized boolean evict(Call call, boolean releaseSlot) {
-    if (!isOldest(call)) {
+  /**
+   * Removes a reply if it is still the oldest, or the next to scan.
+   *
+   * @param successor the call that takes its slot, or null to release the slot
+   */
+  synchronized boolean evict(Call call, @Nullable Call successor) {
+    Call older = call == oldest ? null : passed;
+    if (call != (older == null ? oldest : older.newer)) {
       return false;
     }
-    if (releaseSlot) {
-      capacity.release(); // First: whoever finds this reply gone must find its slot free.
+    if (successor == null) {
+      forget(call);
+    } else {
+      index.remove(call);
+      successor.admitted = call.admitted;
     }
-    oldest = call.newer;
-    if (call.newer == null) {
-      newest = null;
+    if (older == null) {
+      oldest = call.newer;
+    } else {
+      older.newer = call.newer;
+    }
+    if (call == newest) {
+      newest = older;
+    }
+    if (call == passed) {
+      passed = null;
     }
     call.newer = null;
-    index.remove(call);
     return true;
   }
 
-  @SuppressWarnings("ReferenceEquality") // Another run of the same key is equal, but not the same.
-  private boolean isOldest(Call call) {
-    return oldest == call;
+  /** Returns the oldest reply that reclaim has not passed over. */
+  @Nullable Call nextToScan() {
+    if (passed == null) {
+      return oldest;
+    }
+    synchronized (this) {
+      Call older = passed;
+      return older == null ? oldest : older.newer;
+    }
   }
 
-  /** Drops every reply, and keeps none from now on. */
-  synchronized void close() {
-    closed = true;
+  /** Leaves the next reply to scan in its place, and has reclaim go on behind it. */
+  synchronized void passOver(Call call) {
+    if (call == nextToScan()) {
+      passed = call;
+    }
+  }
+
+  /** Has reclaim begin again with the oldest reply. Returns whether it had passed over any. */
+  boolean rewind() {
+    if (passed == null) {
+      return false;
+    }
+    synchronized (this) {
+      passed = null;
+      return true;
+    }
+  }
+
+  /** Drops every reply, taking the lock for each, and keeps none from now on. */
+  void close() {
+    synchronized (this) {
+      closed = true;
+    }
     for (Call call = oldest; call != null; call = oldest) {
-      evict(call, true);
+      evict(call, null);
     }
   }
 

@@ -30,7 +30,13 @@ public final class Call implements Comparable<Call> {
   int slot = Table.NONE;
   boolean leaving;
 
-  private @Nullable Object reply;
+  /** Whether it counts towards the capacity. */
+  boolean admitted;
+
+  /** Whether the work has returned the reply, which duplicates see once the call is finished. */
+  boolean answered;
+
+  @Nullable Object reply;
 
   /** Null once finished. That write publishes the reply to {@link #isFinished}. */
   private volatile @Nullable Runnable awaitEnd;
@@ -48,7 +54,7 @@ public final class Call implements Comparable<Call> {
     return awaitEnd == null;
   }
 
-  /** Returns the reply of a finished call. */
+  /** Returns the reply of a finished call, or of one that this thread ran. */
   public @Nullable Object reply() {
     return reply;
   }
@@ -68,8 +74,7 @@ public final class Call implements Comparable<Call> {
         && !Objects.deepEquals(fingerprint, other.fingerprint);
   }
 
-  void finish(@Nullable Object reply, long time) {
-    this.reply = reply;
+  void finish(long time) {
     finishedAt = time;
     awaitEnd = null;
   }

@@ -86,9 +86,10 @@ final class Index {
   void remove(Call call) {
     if (call.slot != Table.NONE) {
       call.leaving = true;
-      table.evict(call.slot);
-      free.give(call.bucket, call.slot);
-      call.slot = Table.NONE;
+      int slot = call.slot;
+      table.evict(slot, Long.MAX_VALUE);
+      call.slot = Table.NONE; // First: an overflow may lose a free slot, but must not share one.
+      free.give(call.bucket, slot);
     }
   }
 
@@ -124,15 +125,17 @@ final class Index {
   private void shrinkTo(int calls) {
     Table<Call, Call> old = table;
     Table<Call, Call> next = new Table<>(withSpare(calls), null);
+    Call[] moved = new Call[calls];
     int filled = 0;
     for (int slot = 0; slot < old.slots(); slot++) {
       if (old.value(slot) != null) {
+        moved[filled] = old.key(slot);
         old.copy(slot, next, filled++);
       }
     }
     free = new FreeSlots(next, buckets.length);
-    for (int slot = 0; slot < filled; slot++) {
-      next.key(slot).slot = slot;
+    for (int slot = 0; slot < filled; slot++) { // No call from here on, so nothing can fail.
+      moved[slot].slot = slot;
     }
     table = next;
   }

@@ -13,20 +13,25 @@ import io.shrinker.lru.weight.Shared;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The calls of one reply cache, and the choice of which reply goes. Thread-safe.
  *
- * <p>A new call is claimed, admitted, and then finished or abandoned, all by its own thread. From
- * admission it holds one slot. Buckets go by thread, not by key, so that cores seldom write to the
- * same memory. They share the slots, so a young reply is not evicted while the cache has room or an
- * old one. Only {@link #admit} evicts the young.
+ * <p>A new call is claimed, admitted, run and ended by its own thread. If that thread has no stack
+ * left to end the call, the cache's next user does. From admission it holds one slot. Buckets go by
+ * thread, not by key, so that cores seldom write to the same memory. They share the slots, so a
+ * young reply is not evicted while the cache has room or an old one. Only {@link #admit} evicts the
+ * young.
  *
  * <p>One bucket is locked at a time, except by the {@link Index}, which takes all to resize. None
- * is locked while charging, weighing or logging.
+ * is locked while charging, weighing or logging. This object's monitor guards the timer and the
+ * unended calls, and comes before the buckets.
  */
 public final class Replies implements Shrinker, Shared {
   /** 16 locks keep threads apart, and are few enough to search for the oldest reply. */
@@ -38,8 +43,8 @@ public final class Replies implements Shrinker, Shared {
   /** A thread evicts from its own bucket if that is within this fraction of the greatest age. */
   private static final int AGE_SLACK_DIVISOR = 8;
 
-  /** How long an expired reply, which is never given out, may stay charged. */
-  private static final Duration UPKEEP_PERIOD = Duration.ofSeconds(5);
+  /** The least time between trims. With the timer's tick, an expired reply goes within 5 s. */
+  private static final long MIN_TRIM_NANOS = TimeUnit.SECONDS.toNanos(4);
 
   /** A call and its place in the index. */
   private static final long ENTRY_BYTES =
@@ -71,6 +76,15 @@ public final class Replies implements Shrinker, Shared {
   /** No reply is older. Spares most evictions the search of all buckets. */
   private volatile long oldestSeen;
 
+  /** The next trim; null if there is nothing to wait for. */
+  private volatile @Nullable Future<?> timer;
+
+  /** Whether an error has kept a call from ending, or its reply from being announced. */
+  private volatile boolean needsRepair;
+
+  /** The calls that could not end, linked by {@link Call#newer}. */
+  private @Nullable Call unended;
+
   /** Registers the shrinker, which is not called before its first reply marks the account. */
   public Replies(
       ShrinkerRegistry registry, Group group, Settings settings, Capacity capacity, Ages ages) {
@@ -89,26 +103,105 @@ public final class Replies implements Shrinker, Shared {
       forced = new Incident(subject, now);
       refused = new Incident(subject, now);
       misweighed = new Incident(subject, now);
-      registration.every(UPKEEP_PERIOD, this::trim);
     } catch (RuntimeException e) {
       registration.close();
       throw e;
     }
   }
 
-  /** Reads the clock. */
-  public long now() {
+  private long now() {
     return clock.getAsLong();
+  }
+
+  /** Returns the unexpired call that has this one's key, or else runs the work and returns null. */
+  public @Nullable Call execute(Call call, Supplier<? extends @Nullable Object> work) {
+    repairIfNeeded();
+    long now = now();
+    Call holder = null;
+    try {
+      holder = claim(call, now);
+      if (holder == null) {
+        admit(call, now);
+        call.reply = work.get();
+        call.answered = true; // From here on the reply is kept, whatever is thrown.
+        call.finishedAt = now;
+        try {
+          bill.settle(call, weigh(call, now));
+        } finally {
+          call.finishedAt = now();
+        }
+      }
+      return holder;
+    } finally {
+      boolean ended = holder != null;
+      try {
+        if (!ended) {
+          boolean onlyReply = end(call);
+          ended = true;
+          if (onlyReply) {
+            announce();
+          }
+        }
+      } catch (Error overflow) {
+        synchronized (this) { // No call here: it could overflow again.
+          if (!ended) {
+            call.newer = unended;
+            unended = call;
+          }
+          needsRepair = true;
+        }
+      }
+    }
+  }
+
+  /** Keeps a call's reply or forgets the call. Returns whether that is its bucket's only reply. */
+  private boolean end(Call call) {
+    if (call.answered) {
+      return bucketOf(call).finish(call);
+    }
+    bucketOf(call).forget(call);
+    long inherited = call.charged;
+    call.charged = 0;
+    bill.refund(inherited);
+    return false;
+  }
+
+  /** Tells reclaim and the timer that there is a reply. */
+  private void announce() {
+    bill.markNonEmpty();
+    if (timer == null) {
+      scheduleTrim();
+    }
+  }
+
+  private void repairIfNeeded() {
+    if (!needsRepair) {
+      return;
+    }
+    synchronized (this) {
+      for (Call call = unended; call != null; call = unended) {
+        unended = call.newer;
+        call.newer = null;
+        try {
+          end(call);
+        } catch (Error overflow) {
+          call.newer = unended;
+          unended = call;
+          throw overflow;
+        }
+      }
+      announce();
+      needsRepair = false;
+    }
   }
 
   /** Returns the unexpired call that has this one's key, or null if this one has it now. */
   @SuppressWarnings("ReferenceEquality") // A duplicate is equal, but not the same.
-  public @Nullable Call claim(Call call, long now) {
+  private @Nullable Call claim(Call call, long now) {
     while (true) {
       Call holder = index.claim(call);
       // Asked after the claim: close drops replies, and a retry that races with it must not run.
       if (registration.isClosed()) {
-        bucketOf(call).forget(call);
         throw new IllegalStateException(subject + " is closed");
       } else if (holder == call) {
         return null;
@@ -120,11 +213,15 @@ public final class Replies implements Shrinker, Shared {
   }
 
   /** Gets a slot for a claimed call, or throws and has none. */
-  public void admit(Call call, long now) {
+  private void admit(Call call, long now) {
     if (bill.isOverdrawn()) {
       repay(now);
     }
-    while (!capacity.tryTake()) {
+    while (!call.admitted) {
+      if (capacity.tryTake()) {
+        call.admitted = true;
+        return;
+      }
       Call victim = chooseVictim(bucketOf(call), now);
       boolean young = victim == null || ages.isYoung(victim.finishedAt, now);
       if (young && (capacity.used() < capacity.limit() || capacity.noteShortage(now))) {
@@ -135,14 +232,13 @@ public final class Replies implements Shrinker, Shared {
       }
       if (victim == null) {
         capacity.takeBeyondLimit(); // Every call is running, so threads bound the excess.
-        return;
-      }
-      if (bucketOf(victim).evict(victim, false)) {
+        call.admitted = true;
+        scheduleTrim();
+      } else if (bucketOf(victim).evict(victim, call)) {
         bill.handOver(victim, call);
         if (young) {
           forced.note(now, "is full, and evicted a young reply: a retry would run again", null);
         }
-        return;
       }
     }
   }
@@ -181,44 +277,19 @@ public final class Replies implements Shrinker, Shared {
     return new RejectedExecutionException(subject + " " + what);
   }
 
-  /** Keeps an admitted call's reply, whatever weighing, charging or the clock may throw. */
-  public void finish(Call call, @Nullable Object reply, long startedAt) {
-    long now = startedAt;
-    try {
-      try {
-        bill.settle(call, weigh(call, reply, startedAt));
-      } finally {
-        now = now();
-      }
-    } finally {
-      if (bucketOf(call).finish(call, reply, now)) {
-        bill.markNonEmpty();
-      }
-    }
-  }
-
-  private long weigh(Call call, @Nullable Object reply, long now) {
+  private long weigh(Call call, long now) {
     long bytes;
     try {
-      bytes = settings.weigher().weigh(call.key, reply);
+      bytes = settings.weigher().weigh(call.key, call.reply);
       if (bytes < 0) {
         throw new IllegalArgumentException("the weigher returned " + bytes);
       }
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       misweighed.note(now, "estimated a reply's size, as its weigher failed", e);
-      bytes = Estimator.weigh(call.key, reply);
+      bytes = Estimator.weigh(call.key, call.reply);
     }
     return LongMath.saturatedAdd(
         bytes, LongMath.saturatedAdd(ENTRY_BYTES, Estimator.sizeOf(call.fingerprint)));
-  }
-
-  /** Forgets a claimed call that has no reply. */
-  public void abandon(Call call, boolean admitted) {
-    if (admitted) {
-      capacity.release();
-    }
-    bucketOf(call).forget(call);
-    bill.refund(call.charged);
   }
 
   /** Ignores the group: there is one account, and it follows a removed group to the parent. */
@@ -230,15 +301,26 @@ public final class Replies implements Shrinker, Shared {
   /** Takes the oldest first, and so the expired. Urgency is no reason to run a call twice. */
   @Override
   public ScanResult scan(ScanRequest request) {
+    repairIfNeeded();
+    boolean bounded = request.maxBytes() < Long.MAX_VALUE;
+    if (!bounded) {
+      rewind();
+    }
     long now = now();
+    int examined = 0;
     int freed = 0;
     long bytes = 0;
-    while (freed < request.maxObjects() && bytes < request.bytesWanted()) {
-      Call victim = oldest();
+    while (examined < request.maxObjects() && bytes < request.bytesWanted()) {
+      Call victim = oldest(/* toScan= */ true);
       if (victim == null || ages.isYoung(victim.finishedAt, now)) {
-        break;
-      }
-      if (free(victim)) {
+        if (!rewind() || examined > 0) {
+          break;
+        }
+      } else if (bounded && victim.charged > request.maxBytes() - bytes) {
+        bucketOf(victim).passOver(victim);
+        examined++;
+      } else if (free(victim)) {
+        examined++;
         freed++;
         bytes = LongMath.saturatedAdd(bytes, victim.charged);
       }
@@ -247,15 +329,46 @@ public final class Replies implements Shrinker, Shared {
       capacity.lower();
       index.compact(capacity.used());
     }
-    return ScanResult.of(freed, freed);
+    return ScanResult.of(examined, freed);
+  }
+
+  private boolean rewind() {
+    boolean any = false;
+    for (Bucket bucket : buckets) {
+      any |= bucket.rewind();
+    }
+    return any;
   }
 
   /** Frees what has expired, and what exceeds the capacity and is no longer young. */
   public void trim() {
-    if (capacity.used() == 0) {
-      return;
+    try {
+      repairIfNeeded();
+      trim(now());
+    } finally {
+      scheduleTrim();
     }
-    long now = now();
+  }
+
+  /** Sets the timer for when the oldest reply is due to go, so that an idle cache runs no task. */
+  private synchronized void scheduleTrim() {
+    Future<?> earlier = timer;
+    timer = null; // Before the buckets are read: announce reads the two in the other order.
+    if (earlier != null) {
+      earlier.cancel(false);
+    }
+    Call oldest = oldest();
+    boolean overfull = capacity.used() > capacity.limit();
+    if (oldest != null || overfull) {
+      // The timer runs by the manager's clock. Another clock may jump, so that one is polled.
+      boolean poll = overfull || settings.clock() != null;
+      long due =
+          oldest == null || poll ? 0 : ages.expiry() - Math.max(0, now() - oldest.finishedAt);
+      timer = registration.schedule(Duration.ofNanos(Math.max(MIN_TRIM_NANOS, due)), this::trim);
+    }
+  }
+
+  private void trim(long now) {
     for (Bucket bucket : buckets) {
       expire(bucket, now);
     }
@@ -281,7 +394,7 @@ public final class Replies implements Shrinker, Shared {
   }
 
   private boolean free(Call victim) {
-    boolean evicted = bucketOf(victim).evict(victim, true);
+    boolean evicted = bucketOf(victim).evict(victim, null);
     if (evicted) {
       bill.refund(victim.charged);
     }
@@ -289,9 +402,13 @@ public final class Replies implements Shrinker, Shared {
   }
 
   private @Nullable Call oldest() {
+    return oldest(/* toScan= */ false);
+  }
+
+  private @Nullable Call oldest(boolean toScan) {
     Call oldest = null;
     for (Bucket bucket : buckets) {
-      Call call = bucket.oldest();
+      Call call = toScan ? bucket.nextToScan() : bucket.oldest();
       if (call != null && (oldest == null || call.finishedAt - oldest.finishedAt < 0)) {
         oldest = call;
       }
@@ -310,6 +427,7 @@ public final class Replies implements Shrinker, Shared {
   /** Applies to the replies that are stored already, too. */
   public void setAges(Ages ages) {
     this.ages = ages;
+    scheduleTrim();
   }
 
   /** Returns the young replies evicted. */
@@ -328,6 +446,7 @@ public final class Replies implements Shrinker, Shared {
     for (Bucket bucket : buckets) {
       bucket.close();
     }
+    repairIfNeeded();
     index.compact(capacity.used());
   }
 }

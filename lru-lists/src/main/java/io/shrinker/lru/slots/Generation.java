@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <ul>
  *   <li>Each slot is on one list, and in the table unless that is a free list. So there are never
- *       more entries than slots.
+ *       more entries than slots. A stack overflow can leave an empty slot on a list of entries,
+ *       where it is evicted in its turn.
  *   <li>Every write holds a latch and has seen that the generation is not retired. Retiring takes
  *       all the latches, so a retired generation is frozen for the readers that are still in it.
  * </ul>
@@ -48,6 +49,9 @@ abstract class Generation<K, V> {
   /** The LRU that reclaim visits next. Racy: it only spreads the loss. */
   private int hand;
 
+  /** The entries of that LRU that have been too heavy since its turn began. Racy too. */
+  private int passed;
+
   /** Makes LRUs with these numbers of slots, and leaves room for more lists. */
   Generation(Shape shape, Latch[] latches, int[] slots, int moreLists, @Nullable Account account) {
     this.shape = shape;
@@ -65,7 +69,7 @@ abstract class Generation<K, V> {
   /** Inserts a key that was absent as of its bucket's word. */
   abstract Outcome insert(int stripe, K key, V value, int hash, long weight, long word);
 
-  /** Moves every entry and free slot into the LRUs. The caller holds the global latch alone. */
+  /** Moves every entry and free slot into the LRUs. The caller holds the first LRU's latch. */
   abstract void gather();
 
   /** As {@link #gather}, for a caller who holds every latch. */
@@ -104,15 +108,15 @@ abstract class Generation<K, V> {
 
   /** Puts an entry on a list, whose latch the caller holds and whose free list has a slot. */
   final Outcome place(SlotList list, K key, V value, int hash, long weight, long word) {
+    Outcome outcome = Outcome.RETRY;
     int slot = list.free.oldest();
     table.unflag(slot);
     list.free.move(slot, list); // First, so that whoever finds the entry finds its latch.
-    boolean added = false;
     try {
-      added = table.add(slot, key, value, hash, weight, word);
-      return added ? Outcome.DONE : Outcome.RETRY;
+      outcome = table.add(slot, key, value, hash, weight, word) ? Outcome.DONE : outcome;
+      return outcome;
     } finally {
-      if (!added) {
+      if (outcome != Outcome.DONE) {
         list.move(slot, list.free);
       }
     }
@@ -125,7 +129,11 @@ abstract class Generation<K, V> {
     try {
       return !retired && table.replace(slot, value, hash, weight, word);
     } finally {
-      latch.unlock();
+      try {
+        latch.unlock();
+      } catch (Error overflow) {
+        latch.abandoned = true;
+      }
     }
   }
 
@@ -138,46 +146,80 @@ abstract class Generation<K, V> {
       if (retired || SlotList.idOfList(links, slot) != id) {
         return null;
       }
+      long weight = table.weight(slot);
       V value = table.remove(slot, hash, word);
       if (value != null) {
         list.move(slot, list.free);
+        table.uncharge(weight);
       }
       return value;
     } finally {
-      list.latch.unlock();
+      try {
+        list.latch.unlock();
+      } catch (Error overflow) {
+        list.latch.abandoned = true;
+      }
     }
   }
 
-  /** Evicts for reclaim, from each LRU in turn. */
+  /**
+   * Evicts for reclaim, from each LRU in turn. Entries that are too heavy do not use up a turn
+   * until the whole LRU has been seen, so one rotation reaches every entry of every LRU.
+   */
   final ScanResult scan(ScanRequest request) {
-    gather();
     int examined = 0;
     int freed = 0;
     long bytes = 0;
     int idle = 0;
-    int at = hand;
     while (idle < lrus.length && examined < request.maxObjects() && bytes < request.bytesWanted()) {
-      Lru lru = lrus[at];
-      at = (at + 1) % lrus.length;
+      Lru lru = lrus[hand];
       idle++;
-      int left = Math.min(RECLAIM_TURN, request.maxObjects() - examined);
-      lru.latch.lock();
+      if (!lru.latch.tryLock()) {
+        hand = (hand + 1) % lrus.length;
+        return freed == 0 ? ScanResult.stop() : ScanResult.of(examined, freed);
+      }
       try {
-        for (; left > 0 && !retired && lru.size() > 0 && bytes < request.bytesWanted(); left--) {
+        if (examined == 0) {
+          gather();
+        }
+        passed = passed < lru.size() ? passed : 0;
+        boolean midRotation = false;
+        int left = retired ? 0 : RECLAIM_TURN;
+        while (left > 0
+            && passed < lru.size()
+            && examined < request.maxObjects()
+            && bytes < request.bytesWanted()) {
           idle = 0;
           examined++;
-          long weight = lru.reclaimOne(request.urgent());
+          long weight = lru.reclaimOne(request.urgent(), roomLeft(request, bytes));
+          midRotation = weight == Table.TOO_HEAVY;
+          if (midRotation) {
+            passed++;
+          } else {
+            left--;
+          }
           if (weight >= 0) {
             freed++;
             bytes = LongMath.saturatedAdd(bytes, weight);
           }
         }
+        if (!midRotation || passed >= lru.size()) {
+          passed = 0;
+          hand = (hand + 1) % lrus.length;
+        }
       } finally {
-        lru.latch.unlock();
+        try {
+          lru.latch.unlock();
+        } catch (Error overflow) {
+          lru.latch.abandoned = true;
+        }
       }
     }
-    hand = at;
     return ScanResult.of(examined, freed);
+  }
+
+  private static long roomLeft(ScanRequest request, long freedBytes) {
+    return request.maxBytes() - (request.maxBytes() == Long.MAX_VALUE ? 0 : freedBytes);
   }
 
   /** Copies the gathered entries, in order, to a new generation with room for them. */
@@ -191,9 +233,11 @@ abstract class Generation<K, V> {
   private void copy(SlotList list, Table<K, V> targetTable, SlotList targetList) {
     int slot = list.oldest();
     for (int left = list.size(); left > 0; left--) {
-      int targetSlot = targetList.free.oldest();
-      targetList.free.move(targetSlot, targetList);
-      table.copy(slot, targetTable, targetSlot);
+      if (table.value(slot) != null) {
+        int targetSlot = targetList.free.oldest();
+        targetList.free.move(targetSlot, targetList);
+        table.copy(slot, targetTable, targetSlot);
+      }
       slot = list.younger(slot);
     }
   }

@@ -33,7 +33,11 @@ final class IsolatedGeneration<K, V> extends Generation<K, V> {
       }
       return place(lru.inactive, key, value, hash, weight, word);
     } finally {
-      lru.latch.unlock();
+      try {
+        lru.latch.unlock();
+      } catch (Error overflow) {
+        lru.latch.abandoned = true;
+      }
     }
   }
 

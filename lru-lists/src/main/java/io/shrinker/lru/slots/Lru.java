@@ -7,6 +7,9 @@ package io.shrinker.lru.slots;
 final class Lru {
   static final int LISTS = 3;
 
+  /** From {@link #reclaimOne}: a flag saved the entry. */
+  static final long IN_USE = -2;
+
   final Latch latch;
   final SlotList free;
   final SlotList inactive;
@@ -27,9 +30,7 @@ final class Lru {
     this.slots = slots;
     this.table = generation.table;
     this.scanLimit = generation.shape.batch();
-    for (int slot = firstSlot; slot < firstSlot + slots; slot++) {
-      free.append(slot);
-    }
+    free.fill(firstSlot, slots);
   }
 
   int size() {
@@ -64,28 +65,30 @@ final class Lru {
     int evicted = 0;
     for (int left = Math.min(scanLimit, inactive.size()); left > 0 && evicted < wanted; left--) {
       if (!promoteIfFlagged(inactive.oldest())) {
-        evictOldest(inactive);
+        evictOldest(inactive, Long.MAX_VALUE);
         evicted++;
       }
     }
     if (evicted == 0 && size() > 0) {
-      evictOldest(inactive.isEmpty() ? active : inactive);
+      evictOldest(inactive.isEmpty() ? active : inactive, Long.MAX_VALUE);
     }
   }
 
   /**
    * Examines the coldest entry for reclaim. There must be one.
    *
-   * @return the weight evicted, or -1 if a flag saved the entry
+   * @return the weight evicted, {@link #IN_USE} or {@link Table#TOO_HEAVY}
    */
-  long reclaimOne(boolean urgent) {
+  long reclaimOne(boolean urgent, long maxWeight) {
     if (urgent) {
-      return evictOldest(inactive.isEmpty() ? active : inactive);
+      return evictOldest(inactive.isEmpty() ? active : inactive, maxWeight);
     }
     if (inactive.size() < active.size()) {
       sortOldest(active);
     }
-    return inactive.isEmpty() || promoteIfFlagged(inactive.oldest()) ? -1 : evictOldest(inactive);
+    return inactive.isEmpty() || promoteIfFlagged(inactive.oldest())
+        ? IN_USE
+        : evictOldest(inactive, maxWeight);
   }
 
   private boolean promoteIfFlagged(int slot) {
@@ -96,11 +99,12 @@ final class Lru {
     return flagged;
   }
 
-  private long evictOldest(SlotList list) {
+  /** An entry that is too heavy goes behind all others, so that reclaim reaches each of them. */
+  private long evictOldest(SlotList list, long maxWeight) {
     int slot = list.oldest();
-    long weight = table.weight(slot);
-    table.evict(slot);
-    list.move(slot, free);
+    long weight = table.evict(slot, maxWeight);
+    list.move(slot, weight == Table.TOO_HEAVY ? active : free);
+    table.uncharge(weight);
     return weight;
   }
 }

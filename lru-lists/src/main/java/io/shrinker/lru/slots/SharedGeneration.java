@@ -35,29 +35,42 @@ final class SharedGeneration<K, V> extends Generation<K, V> {
 
   @Override
   Outcome insert(int stripe, K key, V value, int hash, long weight, long word) {
+    Outcome outcome = insert(stripe, key, value, hash, weight, word, /* mayRefill= */ false);
+    if (outcome != Outcome.NEEDS_SLOTS) {
+      return outcome;
+    }
+    lru.latch.lock();
+    try {
+      return insert(stripe, key, value, hash, weight, word, /* mayRefill= */ true);
+    } finally {
+      try {
+        lru.latch.unlock();
+      } catch (Error overflow) {
+        lru.latch.abandoned = true;
+      }
+    }
+  }
+
+  /** A caller that allows a refill holds the global latch. */
+  private Outcome insert(
+      int stripe, K key, V value, int hash, long weight, long word, boolean mayRefill) {
     SlotList own = pending[stripe];
     own.latch.lock();
     try {
-      if (!isRetired() && !own.free.isEmpty()) {
-        return place(own, key, value, hash, weight, word);
-      }
-    } finally {
-      own.latch.unlock();
-    }
-    lru.latch.lock();
-    own.latch.lock();
-    try {
       // If the bucket has changed, this may have become an overwrite, which must not evict.
-      if (isRetired() || table.word(hash) != word) {
+      if (isRetired() || (mayRefill && table.word(hash) != word)) {
         return Outcome.RETRY;
       }
-      if (own.free.isEmpty() && !refill(stripe)) {
+      if (own.free.isEmpty() && !(mayRefill && refill(stripe))) {
         return Outcome.NEEDS_SLOTS;
       }
       return place(own, key, value, hash, weight, word);
     } finally {
-      own.latch.unlock();
-      lru.latch.unlock();
+      try {
+        own.latch.unlock();
+      } catch (Error overflow) {
+        own.latch.abandoned = true;
+      }
     }
   }
 
@@ -103,11 +116,16 @@ final class SharedGeneration<K, V> extends Generation<K, V> {
   }
 
   private void recall(int stripe) {
-    latch(stripe).lock();
+    Latch latch = latch(stripe);
+    latch.lock();
     try {
       recallLocked(stripe);
     } finally {
-      latch(stripe).unlock();
+      try {
+        latch.unlock();
+      } catch (Error overflow) {
+        latch.abandoned = true;
+      }
     }
   }
 
@@ -122,12 +140,7 @@ final class SharedGeneration<K, V> extends Generation<K, V> {
 
   @Override
   void gather() {
-    lru.latch.lock();
-    try {
-      recallAllBut(-1);
-    } finally {
-      lru.latch.unlock();
-    }
+    recallAllBut(-1);
   }
 
   @Override

@@ -87,28 +87,41 @@ final class SlotList {
     return slot;
   }
 
-  /** Adds a slot that is on no list, at the young end. */
-  void append(int slot) {
-    int youngest = get(head, OLDER);
-    set(slot, OLDER, youngest);
-    set(slot, YOUNGER, head);
-    set(slot, LIST, id);
-    set(youngest, YOUNGER, slot);
-    set(head, OLDER, slot);
-    set(head, SIZE, size() + 1);
+  /** Fills an empty list with a range of slots that are on no list. */
+  void fill(int firstSlot, int slots) {
+    int youngest = head;
+    for (int slot = firstSlot; slot < firstSlot + slots; slot++) {
+      set(slot, OLDER, youngest);
+      set(slot, LIST, id);
+      set(youngest, YOUNGER, slot);
+      youngest = slot;
+    }
+    set(youngest, YOUNGER, head);
+    set(head, OLDER, youngest);
+    set(head, SIZE, slots);
   }
 
-  /** Moves one of this list's slots to the young end of a list, which may be this one. */
+  /**
+   * Moves one of this list's slots to the young end of a list, which may be this one. Calls
+   * nothing, so that a stack overflow cannot leave the slot on neither list.
+   */
   void move(int slot, SlotList target) {
-    int older = get(slot, OLDER);
-    int younger = younger(slot);
-    set(older, YOUNGER, younger);
-    set(younger, OLDER, older);
-    set(head, SIZE, size() - 1);
-    if (get(head, CURSOR) == slot) {
-      set(head, CURSOR, younger);
+    int[] links = this.links;
+    int older = links[CELL * slot + OLDER];
+    int younger = links[CELL * slot + YOUNGER];
+    links[CELL * older + YOUNGER] = younger;
+    links[CELL * younger + OLDER] = older;
+    links[CELL * head + SIZE]--;
+    if (links[CELL * head + CURSOR] == slot) {
+      links[CELL * head + CURSOR] = younger;
     }
-    target.append(slot);
+    int youngest = links[CELL * target.head + OLDER];
+    links[CELL * slot + OLDER] = youngest;
+    links[CELL * slot + YOUNGER] = target.head;
+    links[CELL * slot + LIST] = target.id;
+    links[CELL * youngest + YOUNGER] = slot;
+    links[CELL * target.head + OLDER] = slot;
+    links[CELL * target.head + SIZE]++;
   }
 
   /** Moves up to that many of the oldest slots to another list. */

@@ -77,7 +77,7 @@ public final class SlotMap<K, V> {
         }
         long cost = slot == Table.NONE ? weight : weight - table.weight(slot);
         if (account != null && cost > credit) {
-          if (!account.tryCharge(cost - credit)) {
+          if (!account.tryGrow(weight - (cost - credit), weight)) {
             return false;
           }
           credit = cost;
@@ -140,7 +140,12 @@ public final class SlotMap<K, V> {
     while (true) {
       Generation<K, V> generation = current;
       ScanResult result = generation.scan(request);
-      if (result.examined() > 0 || generation == current) {
+      if (result.isStop()) {
+        return result;
+      } else if (result.examined() > 0 || generation == current) {
+        if (account != null && result.freed() > 0) {
+          account.uncharge(0); // Tells reclaim that no bytes come later, if all weighed nothing.
+        }
         shrinkIfSparse();
         return result;
       }
@@ -150,16 +155,7 @@ public final class SlotMap<K, V> {
   /** Removes every entry at once. */
   public void clear() {
     Generation<K, V> empty = newGeneration(new int[shape.lrus()]);
-    Generation<K, V> old;
-    lockAll();
-    try {
-      old = current;
-      old.retire();
-      current = empty;
-    } finally {
-      unlockAll();
-    }
-    old.table.unchargeAll();
+    replaceGeneration(null, empty, /* growing= */ false).table.unchargeAll();
   }
 
   private void shrinkIfSparse() {
@@ -172,23 +168,47 @@ public final class SlotMap<K, V> {
   }
 
   private void resize(Generation<K, V> old, boolean growing) {
-    lockAll();
+    replaceGeneration(old, null, growing);
+  }
+
+  /**
+   * Installs an empty generation, or else a resized copy of the expected one if that is current.
+   * Returns the generation that was current.
+   */
+  private Generation<K, V> replaceGeneration(
+      @Nullable Generation<K, V> expected, @Nullable Generation<K, V> empty, boolean growing) {
+    int held = 0;
     try {
-      if (old.isRetired()) {
-        return;
+      for (; held < latches.length; held++) {
+        latches[held].lock();
       }
-      if (!growing) {
-        old.gatherLocked(); // Slots lent to stripes count as used only when they have run out.
+      Generation<K, V> old = current;
+      if (empty != null || old == expected) {
+        Generation<K, V> next = empty != null ? empty : resized(old, growing);
+        old.retire();
+        current = next;
       }
-      int[] used = Arrays.stream(old.lrus).mapToInt(lru -> lru.slots - lru.free.size()).toArray();
-      Generation<K, V> next = newGeneration(used);
-      old.gatherLocked();
-      old.copyTo(next);
-      old.retire();
-      current = next;
+      return old;
     } finally {
-      unlockAll();
+      for (int i = 0; i < held; i++) {
+        try {
+          latches[i].unlock();
+        } catch (Error overflow) {
+          latches[i].abandoned = true;
+        }
+      }
     }
+  }
+
+  private Generation<K, V> resized(Generation<K, V> old, boolean growing) {
+    if (!growing) {
+      old.gatherLocked(); // Slots lent to stripes count as used only when they have run out.
+    }
+    int[] used = Arrays.stream(old.lrus).mapToInt(lru -> lru.slots - lru.free.size()).toArray();
+    Generation<K, V> next = newGeneration(used);
+    old.gatherLocked();
+    old.copyTo(next);
+    return next;
   }
 
   /**
@@ -202,17 +222,5 @@ public final class SlotMap<K, V> {
     return shape.isolated()
         ? new IsolatedGeneration<>(shape, latches, slots, account)
         : new SharedGeneration<>(shape, latches, slots, account);
-  }
-
-  private void lockAll() {
-    for (Latch latch : latches) {
-      latch.lock();
-    }
-  }
-
-  private void unlockAll() {
-    for (Latch latch : latches) {
-      latch.unlock();
-    }
   }
 }

@@ -22,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  *   <li>A writer searches like a reader, and then acts by a compare-and-set on the word that it
  *       saw. So keys are compared under no lock, and a failed write changes nothing.
  *   <li>A bucket's lock is the last in the lock order, and nobody holds two.
+ *   <li>A write happens wholly or not at all, even if the stack overflows. Once it has taken effect
+ *       it throws nothing, and a call to unlock that fails is replaced by a plain store.
  * </ul>
  *
  * <p>Keys that would make a chain long go to a {@link ConcurrentHashMap}, whose trees keep
@@ -33,6 +35,9 @@ public final class Table<K, V> {
 
   /** From {@link #find}: the bucket has changed, so search again. */
   static final int STALE = -2;
+
+  /** From {@link #evict}: the entry stays. */
+  static final long TOO_HEAVY = -1;
 
   /** In place of a slot's next link: it is in the overflow map. */
   private static final int UNCHAINED = -3;
@@ -67,7 +72,10 @@ public final class Table<K, V> {
   private final Map<Object, Integer> overflow;
   private final @Nullable Account account;
 
-  /** Makes a table that gives the weight of each entry that leaves back to the account. */
+  /** Always 0. Writing and then reading it orders a plain store after all earlier ones. */
+  private volatile int fence;
+
+  /** Makes a table, which keeps weights only if it has an account. */
   public Table(int slots, @Nullable Account account) {
     this(slots, account, new ConcurrentHashMap<>());
   }
@@ -164,17 +172,18 @@ public final class Table<K, V> {
 
   /** Puts an absent key in a free slot; false if the bucket has changed since that word. */
   public boolean add(int slot, K key, V value, int hash, long weight, long word) {
-    fill(slot, key, value, hash, weight, first(word));
     boolean added = false;
     try {
+      fill(slot, key, value, hash, weight, first(word));
       added =
           (mayHold(word, hash) && isLong(word))
               ? addToOverflow(slot, key, word)
-              : swap(hash, word, withFirst(word, slot) | mark(hash));
+              : swap(bucket(hash), word, withFirst(word, slot) | mark(hash));
       return added;
     } finally {
       if (!added) {
-        wipe(slot);
+        pairs[2 * slot] = null;
+        pairs[2 * slot + 1] = null;
       }
     }
   }
@@ -184,7 +193,9 @@ public final class Table<K, V> {
     setNext(slot, next);
     pairs[2 * slot] = key;
     pairs[2 * slot + 1] = value;
-    setWeight(slot, weight);
+    if (account != null) {
+      weights[slot] = weight;
+    }
   }
 
   private boolean isLong(long word) {
@@ -196,8 +207,9 @@ public final class Table<K, V> {
   }
 
   private boolean addToOverflow(int slot, K key, long word) {
-    int hash = hashOf(slot);
-    if (!swap(hash, word, word | OVERFLOWED | LOCKED)) {
+    int at = bucket(hashOf(slot));
+    long after = (word | OVERFLOWED) + NEXT_VERSION;
+    if (!swap(at, word, word | OVERFLOWED | LOCKED)) {
       return false;
     }
     try {
@@ -205,7 +217,12 @@ public final class Table<K, V> {
       overflow.put(key, slot);
       return true;
     } finally {
-      unlock(hash, (word | OVERFLOWED) + NEXT_VERSION);
+      try {
+        unlock(at, after);
+      } catch (Error overflowed) {
+        fence = 0;
+        buckets[at] = after + fence;
+      }
     }
   }
 
@@ -237,44 +254,80 @@ public final class Table<K, V> {
 
   /** Overwrites a value, which counts as a use; false if the bucket has changed. */
   boolean replace(int slot, V value, int hash, long weight, long word) {
-    if (!swap(hash, word, word | LOCKED)) {
+    int at = bucket(hash);
+    // Other writers have reckoned their charge from the old weight, and must start again.
+    long after = weight == weight(slot) ? word : word + NEXT_VERSION;
+    flag(slot);
+    if (!swap(at, word, word | LOCKED)) {
       return false;
     }
-    boolean reweighed = weight != weight(slot);
-    PAIR.setRelease(pairs, 2 * slot + 1, value); // Pairs with the load in value.
-    setWeight(slot, weight);
-    flag(slot);
-    // Other writers have reckoned their charge from the old weight, and must start again.
-    unlock(hash, reweighed ? word + NEXT_VERSION : word);
-    return true;
+    try {
+      PAIR.setRelease(pairs, 2 * slot + 1, value); // Pairs with the load in value.
+      if (account != null) {
+        weights[slot] = weight;
+      }
+      return true;
+    } finally {
+      try {
+        unlock(at, after);
+      } catch (Error overflowed) {
+        fence = 0;
+        buckets[at] = after + fence;
+      }
+    }
   }
 
-  /** Removes an entry and returns its value; null if the bucket has changed. */
+  /** Removes an entry and returns its value; null if the bucket has changed. Keeps the charge. */
+  @SuppressWarnings("unchecked") // Odd places hold values.
   @Nullable V remove(int slot, int hash, long word) {
-    if (!swap(hash, word, word | LOCKED)) {
+    int at = bucket(hash);
+    boolean isFirst = first(word) == slot;
+    long after = (isFirst ? withFirst(word, next(slot)) : word) + NEXT_VERSION;
+    if (!swap(at, word, isFirst ? after : word | LOCKED)) {
       return null;
     }
-    V value = value(slot);
-    unlock(hash, unlink(slot, word) + NEXT_VERSION);
-    release(slot);
+    if (!isFirst) {
+      try {
+        unlink(slot, first(word));
+      } finally {
+        try {
+          unlock(at, after);
+        } catch (Error overflowed) {
+          fence = 0;
+          buckets[at] = after + fence;
+        }
+      }
+    }
+    V value = (V) pairs[2 * slot + 1];
+    try {
+      VarHandle.storeStoreFence(); // The version moves before the wipe; pairs with isCurrent.
+    } catch (Error overflowed) {
+      fence = 0;
+      slot += fence;
+    }
+    pairs[2 * slot] = null;
+    pairs[2 * slot + 1] = null;
     return value;
   }
 
-  /** Removes an entry. The caller holds the lock of the slot's list, so nobody else can. */
-  public void evict(int slot) {
+  /**
+   * Removes a slot's entry, if it has one. The caller holds the lock of the slot's list, so nobody
+   * else can.
+   *
+   * @return the weight, which is still charged, or {@link #TOO_HEAVY} if it is above the maximum
+   */
+  public long evict(int slot, long maxWeight) {
     int hash = hashOf(slot);
-    while (true) {
+    while (pairs[2 * slot] != null) {
       long word = settledWord(hash);
-      if (first(word) == slot) {
-        if (swap(hash, word, withFirst(word, next(slot)) + NEXT_VERSION)) {
-          break;
-        }
-      } else if (swap(hash, word, word | LOCKED)) {
-        unlock(hash, unlink(slot, word) + NEXT_VERSION);
-        break;
+      long weight = weight(slot); // A change of weight changes the word.
+      if (weight > maxWeight) {
+        return TOO_HEAVY;
+      } else if (remove(slot, hash, word) != null) {
+        return weight;
       }
     }
-    release(slot);
+    return 0;
   }
 
   /** Starts loading an entry's bucket and chain, so that the cache misses of a batch overlap. */
@@ -286,50 +339,28 @@ public final class Table<K, V> {
   /** Gives back every entry's weight. The table must never be written again. */
   void unchargeAll() {
     for (int slot = 0; slot < weights.length; slot++) {
-      uncharge(weights[slot]);
+      uncharge(pairs[2 * slot] == null ? 0 : weights[slot]);
     }
   }
 
-  /** Takes a slot out of its locked bucket, and returns what the bucket's word becomes. */
-  private long unlink(int slot, long word) {
-    int before = first(word);
-    if (before == slot) {
-      return withFirst(word, next(slot));
+  /** Takes a slot that is not the first of its chain out of its locked bucket. */
+  private void unlink(int slot, int first) {
+    if (next(slot) != UNCHAINED) {
+      int before = first;
+      while (next(before) != slot) {
+        before = next(before);
+      }
+      setNext(before, next(slot));
+      return;
     }
-    if (next(slot) == UNCHAINED) {
-      removeFromOverflow(slot);
-      return word;
-    }
-    while (next(before) != slot) {
-      before = next(before);
-    }
-    setNext(before, next(slot));
-    return word;
-  }
-
-  private void removeFromOverflow(int slot) {
     try {
       overflow.remove(key(slot), slot);
     } catch (RuntimeException | Error ignored) {
-      // The key's own methods failed. The bucket must not stay locked, and findInOverflow
-      // disregards the mapping that is left.
+      // The key's own methods failed. findInOverflow disregards the mapping that is left.
     }
   }
 
-  private void release(int slot) {
-    long weight = weight(slot);
-    VarHandle.storeStoreFence(); // The version moves before the wipe; pairs with isCurrent.
-    wipe(slot);
-    uncharge(weight);
-  }
-
-  private void wipe(int slot) {
-    pairs[2 * slot] = null;
-    pairs[2 * slot + 1] = null;
-    setWeight(slot, 0);
-  }
-
-  private void uncharge(long weight) {
+  void uncharge(long weight) {
     if (account != null && weight > 0) {
       account.uncharge(weight);
     }
@@ -337,12 +368,6 @@ public final class Table<K, V> {
 
   long weight(int slot) {
     return account == null ? 0 : weights[slot];
-  }
-
-  private void setWeight(int slot, long weight) {
-    if (account != null) {
-      weights[slot] = weight;
-    }
   }
 
   private void flag(int slot) {
@@ -362,16 +387,16 @@ public final class Table<K, V> {
 
   /** Returns whether no slot has left the bucket since that word was read. */
   private boolean isCurrent(int hash, long word) {
-    VarHandle.acquireFence(); // The slot is read before the version; pairs with release.
+    VarHandle.acquireFence(); // The slot is read before the version; pairs with remove.
     return (word(hash) ^ word) >>> Integer.SIZE == 0;
   }
 
-  private boolean swap(int hash, long expected, long word) {
-    return WORD.compareAndSet(buckets, bucket(hash), expected, word);
+  private boolean swap(int bucket, long expected, long word) {
+    return WORD.compareAndSet(buckets, bucket, expected, word);
   }
 
-  private void unlock(int hash, long word) {
-    WORD.setVolatile(buckets, bucket(hash), word);
+  private void unlock(int bucket, long word) {
+    WORD.setVolatile(buckets, bucket, word);
   }
 
   private int bucket(int hash) {
