@@ -18,6 +18,7 @@ import io.shrinker.core.jmx.Listing;
 import io.shrinker.core.pressure.Polling;
 import io.shrinker.core.pressure.Source;
 import io.shrinker.core.reclaim.Reclaimer;
+import io.shrinker.core.report.LogWriter;
 import io.shrinker.core.schedule.Ticker;
 import io.shrinker.core.schedule.Upkeep;
 import io.shrinker.core.schedule.WorkerPool;
@@ -82,6 +83,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     listing = settings.jmx ? Listing.open(settings.name, tree, members, heap) : null;
     tracing = Tracing.start(tree, listing == null ? settings.name : listing.name());
     steps.add(tracing::tick);
+    steps.add(LogWriter.INSTANCE::flush);
     pools.forEach(pool -> steps.add(pool::tick));
     long period =
         Math.max(SHORTEST_TICK_NANOS, Math.min(TICK_NANOS, deadlineNanos / Callers.FEWEST_TICKS));
@@ -169,15 +171,17 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     if (listing != null) {
       listing.close();
     }
+    polling.close();
+    // Before the timer ends: a holder may wait for its tasks, and the timer grows the pools.
+    members.close();
     ticker.close(deadlineNanos);
     if (heap != null) {
       heap.close();
     }
-    polling.close();
-    members.close();
     tree.dismissListeners();
     pools.forEach(pool -> pool.close(deadlineNanos));
     tracing.close();
+    LogWriter.INSTANCE.flush();
   }
 
   /** The settings of a manager. Not thread-safe. */

@@ -15,7 +15,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -34,6 +33,7 @@ public final class Member implements Registration {
   private final Callee callee;
   private final ShrinkerOptions options;
   private final Kind kind;
+  private final Upkeep.Timers timers;
 
   /** The calls about pairs that are gone. Its monitor is the lock, which users cannot reach. */
   private final Tally past = new Tally();
@@ -43,6 +43,7 @@ public final class Member implements Registration {
 
   Member(Members members, int id, Callee callee, ShrinkerOptions options) {
     this.members = members;
+    this.timers = members.upkeep.new Timers();
     this.id = id;
     this.callee = callee;
     this.options = options;
@@ -127,39 +128,13 @@ public final class Member implements Registration {
     if (period.isNegative() || period.isZero()) {
       throw new IllegalArgumentException("period must be positive, but is " + period);
     }
-    Upkeep.Task task =
-        members.upkeep.every(TimeUnit.NANOSECONDS.convert(period), () -> runUpkeep(upkeep));
-    onClose(task::cancel);
+    timers.every(TimeUnit.NANOSECONDS.convert(period), () -> runUpkeep(upkeep));
   }
 
   @Override
   public Future<?> schedule(Duration delay, Runnable task) {
     Objects.requireNonNull(task, "task");
-    CompletableFuture<@Nullable Void> done = new CompletableFuture<>();
-    Upkeep.Task timer =
-        members.upkeep.after(
-            TimeUnit.NANOSECONDS.convert(delay),
-            () -> {
-              runUpkeep(task);
-              done.complete(null);
-            });
-    Runnable cancel = () -> done.cancel(false);
-    onClose(cancel);
-    CompletableFuture<?> unused =
-        done.whenComplete(
-            (nothing, cancelled) -> {
-              timer.cancel();
-              forgetOnClose(cancel);
-            });
-    return done;
-  }
-
-  private void forgetOnClose(Runnable action) {
-    synchronized (past) {
-      if (closing != null) {
-        closing.remove(action);
-      }
-    }
+    return timers.after(TimeUnit.NANOSECONDS.convert(delay), () -> runUpkeep(task));
   }
 
   @Override
@@ -210,6 +185,7 @@ public final class Member implements Registration {
     if (!mine) {
       return;
     }
+    timers.close();
     List<Runnable> actions;
     synchronized (past) {
       actions = Objects.requireNonNullElse(closing, List.of());

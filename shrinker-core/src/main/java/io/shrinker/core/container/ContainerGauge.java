@@ -3,13 +3,13 @@ package io.shrinker.core.container;
 import io.shrinker.api.Limits;
 import io.shrinker.core.pressure.Gauge;
 import io.shrinker.core.report.Names;
+import io.shrinker.core.report.Warnings;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
 /**
  * Gives the off-heap budget that keeps the process under its cgroups' limits. Reads no file while
@@ -66,8 +66,8 @@ public final class ContainerGauge implements Gauge {
     off = true;
     // A cgroup's name may hold anything, but the slashes of a path should stay readable.
     String printable = Names.escape(reason).replace("%2F", "/");
-    LoggerFactory.getLogger(ContainerGauge.class)
-        .warn("No container limit will bound the off-heap budget: {}", printable);
+    new Warnings(ContainerGauge.class)
+        .warn(() -> "No container limit will bound the off-heap budget: " + printable, null);
     return Allowance.UNBOUNDED;
   }
 }

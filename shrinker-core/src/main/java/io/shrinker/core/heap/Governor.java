@@ -3,6 +3,7 @@ package io.shrinker.core.heap;
 import io.shrinker.core.group.Budgets;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.group.Ledger;
+import io.shrinker.core.report.LogWriter;
 import io.shrinker.core.report.Warnings;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
@@ -112,7 +113,9 @@ final class Governor implements Budgets.Watcher {
       surelyUsed = reading.used() - reading.floating();
       idle = false;
       stayActive(ACTIVE_AFTER_COLLECTION_NANOS);
-      LOG.debug("{}", reading);
+      if (LOG.isDebugEnabled()) {
+        LogWriter.INSTANCE.write(() -> LOG.debug("{}", reading));
+      }
     }
     lookout.reportJam(now);
     controller.glimpse(airbag.without(used), charged);

@@ -1,7 +1,7 @@
 package io.shrinker.core.heap;
 
+import io.shrinker.core.report.LogWriter;
 import java.util.Locale;
-import java.util.concurrent.locks.ReentrantLock;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -15,53 +15,47 @@ final class HeapLog {
   /** ZGC's estimate dips and returns under one leak. A dip shorter than this is no recovery. */
   private static final long RECOVERY_NANOS = 60_000_000_000L;
 
-  private final ReentrantLock lock = new ReentrantLock();
   private boolean exhausted;
   private boolean warned;
   private long roomSinceNanos;
   private double driftToReport = NOTABLE_DRIFT;
   private long emergenciesToReport = 1;
 
-  /** Waits for no other thread, or a log that is blocked would hold each new watcher in turn. */
-  void note(Status now, long nanos) {
-    if (lock.tryLock()) {
-      try {
-        write(now, nanos);
-      } finally {
-        lock.unlock();
-      }
-    }
-  }
-
-  private void write(Status now, long nanos) {
+  synchronized void note(Status now, long nanos) {
     if (now.exhausted() != exhausted) {
       exhausted = now.exhausted();
       if (!exhausted) {
         roomSinceNanos = nanos;
-        LOG.info("The heap has room for the caches again");
+        LogWriter.INSTANCE.write(() -> LOG.info("The heap has room for the caches again"));
       } else if (warned && nanos - roomSinceNanos < RECOVERY_NANOS) {
-        LOG.info("The heap has no room for the caches after all");
+        LogWriter.INSTANCE.write(() -> LOG.info("The heap has no room for the caches after all"));
       } else {
         warned = true;
-        LOG.warn(
-            "About {} of the heap's {} bytes are held outside the caches' books, so the caches give"
-                + " up all but their min. If this lasts, look for a leak or raise -Xmx",
-            now.applicationBytes(),
-            now.capacity());
+        LogWriter.INSTANCE.write(
+            () ->
+                LOG.warn(
+                    "About {} of the heap's {} bytes are held outside the caches' books, so the caches give"
+                        + " up all but their min. If this lasts, look for a leak or raise -Xmx",
+                    now.applicationBytes(),
+                    now.capacity()));
       }
     }
     if (now.drift() >= driftToReport) {
       driftToReport = 2 * now.drift();
-      LOG.warn(
-          "Weights drift from the heap: each charged byte seems to take {} bytes, so limits hold"
-              + " more than they say. The heap budget allows for it; check the weighers",
-          String.format(Locale.ROOT, "%.1f", now.drift()));
+      LogWriter.INSTANCE.write(
+          () ->
+              LOG.warn(
+                  "Weights drift from the heap: each charged byte seems to take {} bytes, so limits hold"
+                      + " more than they say. The heap budget allows for it; check the weighers",
+                  String.format(Locale.ROOT, "%.1f", now.drift())));
     }
     if (now.emergencies() >= emergenciesToReport) {
       emergenciesToReport = 2 * now.emergencies();
-      LOG.info(
-          "The heap was about to run out, and all that is unprotected was dropped ({} so far)",
-          now.emergencies());
+      LogWriter.INSTANCE.write(
+          () ->
+              LOG.info(
+                  "The heap was about to run out, and all that is unprotected was dropped ({} so far)",
+                  now.emergencies()));
     }
   }
 }

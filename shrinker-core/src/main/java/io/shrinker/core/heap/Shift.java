@@ -3,7 +3,7 @@ package io.shrinker.core.heap;
 import com.google.common.util.concurrent.Uninterruptibles;
 import io.shrinker.core.callback.Callers;
 import io.shrinker.core.report.Warnings;
-import io.shrinker.core.schedule.Daemons;
+import io.shrinker.core.thread.Daemons;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;

@@ -14,6 +14,7 @@ public final class Warnings {
   /** A lasting fault then costs six lines a minute. */
   private static final long NANOS_PER_LINE = TimeUnit.SECONDS.toNanos(10);
 
+  private final LogWriter writer = LogWriter.INSTANCE;
   private final Logger log;
   private long paidUntil = System.nanoTime();
   private long withheld;
@@ -33,16 +34,27 @@ public final class Warnings {
     }
   }
 
-  /** Logs the message unless too many came before it. Never throws. */
+  /** Logs the message unless too many came before it. A blocked appender does not block this. */
   public void warn(Supplier<String> message, @Nullable Throwable cause) {
     long skipped = takeLine();
     if (skipped < 0) {
       return;
     }
     try {
-      log.warn("{}{}", message.get(), skipped > 0 ? " [" + skipped + " withheld]" : "", cause);
+      String text = message.get();
+      if (!writer.write(() -> write(text, skipped, cause))) {
+        withhold(skipped + 1);
+      }
+    } catch (Throwable noStackOrHeap) {
+      withhold(skipped + 1);
+    }
+  }
+
+  private void write(String text, long skipped, @Nullable Throwable cause) {
+    try {
+      log.warn("{}{}", text, skipped > 0 ? " [" + skipped + " withheld]" : "", cause);
     } catch (Throwable unloggable) {
-      // The heap is full, or the cause cannot print itself. The next line owns up to this one.
+      // The heap is full, or the cause cannot print itself. The next line counts this one.
       withhold(skipped + 1);
     }
   }

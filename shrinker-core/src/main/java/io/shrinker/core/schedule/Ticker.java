@@ -2,12 +2,19 @@ package io.shrinker.core.schedule;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import io.shrinker.core.report.Warnings;
+import io.shrinker.core.thread.Daemons;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 
 /** The manager's timer thread. Its steps only hand work on, so it cannot get stuck. */
 public final class Ticker {
+  /** Linked here, because a lambda's first use takes memory, and the heap may be full. */
+  @SuppressWarnings("UnnecessaryLambda")
+  private static final Supplier<String> STEP_FAILED =
+      () -> "A timer step failed, and will be tried again";
+
   private final Warnings warnings = new Warnings(Ticker.class);
   private final long periodNanos;
   private final Runnable[] steps;
@@ -43,7 +50,7 @@ public final class Ticker {
         try {
           steps[i].run();
         } catch (Throwable failure) {
-          warnings.warn(() -> "A timer step failed, and will be tried again", failure);
+          warnings.warn(STEP_FAILED, failure);
         }
       }
     }

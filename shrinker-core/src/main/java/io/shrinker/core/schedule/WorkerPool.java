@@ -1,69 +1,198 @@
 package io.shrinker.core.schedule;
 
+import io.shrinker.core.report.Warnings;
+import io.shrinker.core.thread.Daemons;
+import java.util.HashSet;
+import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.Executor;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
-/** A few threads that come on demand and go when idle, and more while tasks block. Thread-safe. */
+/**
+ * A few threads that come on demand and go when idle, and more while tasks block.
+ *
+ * <p>Users' threads submit tasks, perhaps with little stack left. A {@code StackOverflowError} can
+ * leave the {@code ReentrantLock}s of a {@code ThreadPoolExecutor} held for good, so this pool has
+ * only its monitor, which guards every field. A task is linked in without a method call, and {@link
+ * #tick} makes up for a wake-up or a thread start that failed afterwards.
+ */
 public final class WorkerPool implements Executor {
   /** Beyond this, blocked tasks are a fault that more threads would only feed. */
-  private static final int MOST_THREADS = 512;
+  static final int MAX_THREADS = 512;
 
-  private static final long IDLE_SECONDS = 10;
+  private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(10);
 
+  /** Linked here, because a lambda's first use takes memory, and the heap may be full. */
+  @SuppressWarnings("UnnecessaryLambda")
+  private static final Supplier<String> TASK_FAILED = () -> "A task on the executor threw";
+
+  private final Warnings warnings = new Warnings(WorkerPool.class);
+  private final Daemons factory;
+  private final Runnable work = this::work;
   private final int usualThreads;
-  private final ThreadPoolExecutor pool;
+  private final long idleNanos;
 
-  /** The tasks submitted by the last tick. Only the timer uses it. */
-  private long submittedBefore;
+  /** The threads that have begun to run. */
+  private final Set<Thread> workers = new HashSet<>();
+
+  private @Nullable Node head;
+  private @Nullable Node tail;
+  private long submitted;
+  private long taken;
+  private long submittedAtLastTick;
+  private int threads;
+  private int busyThreads;
+  private int allowedThreads;
+  private boolean closed;
 
   /** Makes a pool with no thread yet. */
   public WorkerPool(String role, int usualThreads) {
+    this(role, usualThreads, IDLE_NANOS);
+  }
+
+  WorkerPool(String role, int usualThreads, long idleNanos) {
+    this.factory = new Daemons(role);
     this.usualThreads = usualThreads;
-    this.pool =
-        new ThreadPoolExecutor(
-            usualThreads,
-            usualThreads,
-            IDLE_SECONDS,
-            TimeUnit.SECONDS,
-            new LinkedBlockingQueue<>(),
-            new Daemons(role));
-    pool.allowCoreThreadTimeOut(true);
+    this.allowedThreads = usualThreads;
+    this.idleNanos = idleNanos;
   }
 
   @Override
-  public void execute(Runnable task) {
-    pool.execute(task);
+  public synchronized void execute(Runnable task) {
+    if (closed) {
+      throw new RejectedExecutionException("the memory manager is closed");
+    }
+    Node node = new Node(Objects.requireNonNull(task, "task"));
+    if (tail == null) {
+      head = node;
+    } else {
+      tail.next = node;
+    }
+    tail = node;
+    submitted++;
+    try {
+      notify();
+      startThreads();
+    } catch (StackOverflowError | OutOfMemoryError e) {
+      // The task is accepted, and the next tick finds a thread for it.
+    }
+  }
+
+  private void startThreads() {
+    while (threads < allowedThreads && threads - busyThreads < submitted - taken) {
+      factory.newThread(work).start();
+      threads++;
+    }
   }
 
   /** Grows the pool if a task has waited since the last tick, and shrinks it once none waits. */
-  public void tick() {
-    int waiting = pool.getQueue().size();
-    long submitted = pool.getTaskCount();
-    int size = pool.getCorePoolSize();
-    if (waiting > 0 && submitted - waiting < submittedBefore) {
-      int grown = Math.min(MOST_THREADS, size + Math.min(waiting, 3 * size));
-      pool.setMaximumPoolSize(grown);
-      pool.setCorePoolSize(grown);
-    } else if (waiting == 0 && size > usualThreads) {
-      int shrunk = Math.min(size, pool.getActiveCount() + usualThreads);
-      pool.setCorePoolSize(shrunk);
-      pool.setMaximumPoolSize(shrunk);
+  public synchronized void tick() {
+    long waiting = submitted - taken;
+    if (taken < submittedAtLastTick) {
+      long grown = allowedThreads + Math.min(waiting, 3L * allowedThreads);
+      allowedThreads = (int) Math.max(usualThreads, Math.min(MAX_THREADS, grown));
+    } else if (waiting == 0) {
+      allowedThreads = Math.min(allowedThreads, busyThreads + usualThreads);
     }
-    submittedBefore = submitted;
+    submittedAtLastTick = submitted;
+    if (waiting > 0 || threads > allowedThreads) {
+      notifyAll();
+      startThreads();
+    }
+  }
+
+  private void work() {
+    try {
+      synchronized (this) {
+        workers.add(Thread.currentThread());
+      }
+    } catch (OutOfMemoryError full) {
+      // The thread can work all the same. Only close cannot interrupt it.
+    }
+    while (runNext()) {}
+  }
+
+  /** A method of its own, so that an idle thread's stack does not keep the last task. */
+  private boolean runNext() {
+    Runnable task = take();
+    if (task == null) {
+      return false;
+    }
+    try {
+      task.run();
+    } catch (Throwable failure) {
+      warnings.warn(TASK_FAILED, failure);
+    } finally {
+      synchronized (this) {
+        busyThreads--;
+      }
+    }
+    return true;
+  }
+
+  /** Returns the next task, or null once this thread has left the pool. */
+  private synchronized @Nullable Runnable take() {
+    long deadline = System.nanoTime() + idleNanos;
+    while (head == null) {
+      long left = deadline - System.nanoTime();
+      if (closed || left <= 0 || threads > allowedThreads) {
+        threads--;
+        workers.remove(Thread.currentThread());
+        if (closed) {
+          notifyAll();
+        }
+        return null;
+      }
+      try {
+        TimeUnit.NANOSECONDS.timedWait(this, left);
+      } catch (InterruptedException | OutOfMemoryError e) {
+        // Only close ends a thread early, and close sets the flag.
+      }
+    }
+    Node node = head;
+    head = node.next;
+    node.next = null;
+    tail = head == null ? null : tail;
+    taken++;
+    busyThreads++;
+    Thread.interrupted(); // An interrupt was meant for the previous task.
+    return node.task;
   }
 
   /** Refuses new tasks, gives the accepted ones that long to finish, then interrupts them. */
-  public void close(long nanos) {
-    pool.shutdown();
+  public synchronized void close(long nanos) {
+    if (closed) {
+      return;
+    }
+    closed = true;
+    notifyAll();
+    Thread self = Thread.currentThread();
+    int own = workers.contains(self) ? 1 : 0; // A task that closes the pool cannot wait for itself.
+    long deadline = System.nanoTime() + nanos;
     try {
-      if (!pool.awaitTermination(nanos, TimeUnit.NANOSECONDS)) {
-        pool.shutdownNow();
+      for (long left = nanos; threads > own && left > 0; left = deadline - System.nanoTime()) {
+        TimeUnit.NANOSECONDS.timedWait(this, left);
       }
     } catch (InterruptedException e) {
-      pool.shutdownNow();
-      Thread.currentThread().interrupt();
+      self.interrupt();
+    }
+    if (threads > own) {
+      head = null;
+      tail = null;
+      taken = submitted;
+      workers.stream().filter(worker -> !worker.equals(self)).forEach(Thread::interrupt);
+    }
+  }
+
+  private static final class Node {
+    final Runnable task;
+    @Nullable Node next;
+
+    Node(Runnable task) {
+      this.task = task;
     }
   }
 }

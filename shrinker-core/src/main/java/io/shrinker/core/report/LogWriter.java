@@ -1,0 +1,99 @@
+package io.shrinker.core.report;
+
+import io.shrinker.core.thread.Daemons;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes log lines in order, on a thread that lives only while lines wait.
+ *
+ * <p>An appender may block, which must not stop the timer or reclaim. An appender also takes locks,
+ * which a {@code StackOverflowError} on a user's thread could leave held. The monitor guards the
+ * queue, and is never held over an appender.
+ */
+@SuppressWarnings("NonAtomicVolatileUpdate") // Written under the monitor, and read without it.
+public final class LogWriter {
+  /** Lines beyond this are dropped while an appender is blocked. */
+  static final int MAX_LINES = 256;
+
+  /** How long a user's thread waits for the oldest line, so that a log is normally up to date. */
+  private static final long TIMEOUT_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  private static final long POLL_NANOS = 100_000;
+
+  /** One for all managers, as the appenders are. */
+  public static final LogWriter INSTANCE = new LogWriter();
+
+  private final Daemons factory = new Daemons("log");
+  private final Runnable drain = this::drain;
+  private final @Nullable Runnable[] lines = new Runnable[MAX_LINES];
+  private volatile long added;
+  private volatile long written;
+  private volatile long progressNanos;
+  private boolean running;
+
+  private LogWriter() {}
+
+  /**
+   * Queues a call of a logger, and returns false if the queue is full. The library's own threads
+   * never wait for the line.
+   */
+  public boolean write(Runnable line) {
+    synchronized (this) {
+      if (added - written == MAX_LINES) {
+        return false;
+      }
+      if (added == written) {
+        progressNanos = System.nanoTime();
+      }
+      lines[(int) (added++ % MAX_LINES)] = line;
+    }
+    try {
+      flush();
+    } catch (StackOverflowError | OutOfMemoryError e) {
+      // The line is queued, and the timer starts the thread.
+    }
+    return true;
+  }
+
+  /** Starts the thread if lines wait. A user's thread waits for them, unless the log is blocked. */
+  public void flush() {
+    long wanted = added;
+    if (written >= wanted) {
+      return;
+    }
+    synchronized (this) {
+      if (!running && written < wanted) {
+        factory.newThread(drain).start();
+        running = true;
+      }
+    }
+    long since = progressNanos;
+    while (written < wanted && !Daemons.isCurrent() && System.nanoTime() - since < TIMEOUT_NANOS) {
+      LockSupport.parkNanos(POLL_NANOS);
+    }
+  }
+
+  private void drain() {
+    while (true) {
+      Runnable line;
+      synchronized (this) {
+        line = lines[(int) (written % MAX_LINES)];
+        if (line == null) {
+          running = false;
+          return;
+        }
+      }
+      try {
+        line.run();
+      } catch (Throwable unloggable) {
+        // The heap is full or the appender is broken, and there is nowhere else to say so.
+      }
+      synchronized (this) {
+        lines[(int) (written++ % MAX_LINES)] = null;
+        progressNanos = System.nanoTime();
+      }
+    }
+  }
+}
