@@ -1,49 +1,261 @@
 package io.shrinker.lru;
 
+import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
 import java.time.Duration;
-import java.util.Queue;
-import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
- * What the notifiers of one cache share: the count of listener failures, and the tasks that a busy
- * executor turned away. Those wait for upkeep, as the submitter may be another tenant's put.
- * Thread-safe.
+ * Runs one cache's listener on the manager's executor, for its tenants in turn.
+ *
+ * <p>A task is not tied to a tenant: it takes the {@link Notifier} that has waited longest. A task
+ * that the executor rejects, drops or runs late therefore loses nothing, and a spare task does no
+ * harm. The {@link Backlog}'s lock guards the list of notifiers and the counts of tasks.
  */
-final class Deliveries {
-  private static final Duration RETRY_PERIOD = Duration.ofMillis(200);
+@SuppressWarnings("NonAtomicVolatileUpdate") // Written under the lock, and read without it.
+final class Deliveries implements Runnable {
+  /** The most threads that one blocked listener can hold. */
+  static final int MAX_TASKS = 32;
+
+  /** After this long a task goes to the back of the executor's queue. */
+  private static final long TIME_SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+
+  private static final Duration RETRY_DELAY = Duration.ofMillis(200);
+
+  /** The longest that closing waits for a listener that is slow, but has not stalled. */
+  private static final long CLOSE_TIMEOUT_NANOS = TimeUnit.SECONDS.toNanos(10);
+
+  private static final Logger LOG = LoggerFactory.getLogger(ShrinkableCache.class);
 
   final AtomicLong failures = new AtomicLong();
+
+  // The notifiers that have removals and no task, oldest first.
+  @Nullable Notifier<?, ?> firstReady;
+  @Nullable Notifier<?, ?> lastReady;
+  volatile int ready;
+
   private final Registration registration;
-  private final Queue<Notifier<?, ?>> turnedAway = new ConcurrentLinkedQueue<>();
-  private final AtomicBoolean retrying = new AtomicBoolean();
+  private final Backlog backlog;
+  private final Object lock;
+  private final AtomicLong stalls = new AtomicLong();
 
-  Deliveries(Registration registration) {
+  /** Tasks that were submitted and have not started. */
+  private volatile int submitted;
+
+  private volatile int running;
+
+  /** Whether a timer will submit again. Until then writers leave the executor alone. */
+  private volatile boolean retrying;
+
+  Deliveries(Registration registration, Group root) {
     this.registration = registration;
+    this.backlog = new Backlog(Backlog.ofManager(root));
+    this.lock = backlog.manager;
   }
 
-  /** Takes over a rejected task; returns false if the cache is closed, and so has no upkeep. */
-  boolean retryLater(Notifier<?, ?> notifier) {
-    turnedAway.add(notifier);
-    // Pairs with the cache's close: it sees the task, or this sees that it is closed.
-    if (registration.isClosed()) {
-      return !turnedAway.remove(notifier);
-    }
-    if (retrying.compareAndSet(false, true)) {
-      registration.every(RETRY_PERIOD, this::retry);
-    }
-    return true;
+  Backlog backlog() {
+    return backlog;
   }
 
-  /** Submits the waiting tasks again. */
-  void retry() {
-    for (int left = turnedAway.size(); left > 0; left--) {
-      Notifier<?, ?> notifier = turnedAway.poll();
-      if (notifier != null) {
-        notifier.resubmit();
+  /** Submits a task for each notifier that waits, up to {@link #MAX_TASKS}. */
+  void dispatch() {
+    while (needsTask() && (!retrying || registration.isClosed())) {
+      synchronized (lock) {
+        if (!needsTask()) {
+          return;
+        }
+        submitted++;
       }
+      try {
+        submit();
+      } catch (Throwable rejected) {
+        synchronized (lock) {
+          submitted = submitted > 0 ? submitted - 1 : 0;
+        }
+        retryLater();
+        return;
+      }
+    }
+  }
+
+  private boolean needsTask() {
+    return ready > submitted && submitted + running < MAX_TASKS;
+  }
+
+  private void submit() {
+    try {
+      registration.executor().execute(this);
+    } catch (RuntimeException rejected) {
+      if (!registration.isClosed()) {
+        throw rejected;
+      }
+      startThread(); // A closed registration has no timer for a retry.
+    }
+  }
+
+  private void retryLater() {
+    try {
+      retrying = true;
+      var unused = registration.schedule(RETRY_DELAY, this::retry);
+    } catch (Throwable noStackOrHeap) {
+      retrying = false; // The caller's change is complete. The next change dispatches instead.
+    }
+  }
+
+  private void retry() {
+    retrying = false;
+    dispatch();
+  }
+
+  /** Not on the closing thread, because a blocked listener would then hold that thread for ever. */
+  private void startThread() {
+    Thread thread = new Thread(null, this, "shrinker-closing", 0, false);
+    thread.setDaemon(true);
+    thread.setContextClassLoader(Deliveries.class.getClassLoader());
+    thread.start();
+  }
+
+  @Override
+  public void run() {
+    synchronized (lock) {
+      submitted = Math.max(0, submitted - 1);
+      if (isSaturated()) {
+        return;
+      }
+      running++;
+    }
+    Notifier<?, ?> held = null;
+    try {
+      long start = System.nanoTime();
+      long now = start;
+      held = takeReady();
+      dispatch(); // If this task was counted twice, another tenant still needs one.
+      while (held != null && (now - start < TIME_SLICE_NANOS || registration.isClosed())) {
+        held.callListener(now);
+        now = System.nanoTime();
+        synchronized (lock) {
+          if (held.advance(now)) {
+            addReady(held);
+          }
+          held = takeReady();
+        }
+      }
+    } finally {
+      synchronized (lock) {
+        running--;
+        if (held != null) {
+          addReady(held);
+        }
+      }
+      dispatch();
+    }
+  }
+
+  private @Nullable Notifier<?, ?> takeReady() {
+    synchronized (lock) {
+      Notifier<?, ?> first = firstReady;
+      if (first != null) {
+        firstReady = first.nextReady;
+        first.nextReady = null;
+        lastReady = firstReady == null ? null : lastReady;
+        ready--;
+      }
+      return first;
+    }
+  }
+
+  private void addReady(Notifier<?, ?> notifier) {
+    if (lastReady == null) {
+      firstReady = notifier;
+    } else {
+      lastReady.nextReady = notifier;
+    }
+    lastReady = notifier;
+    ready++;
+  }
+
+  /** Counts and logs what the listener threw. Never throws, or the removal would come twice. */
+  void onFailure(Group group, Throwable failure) {
+    long total = failures.incrementAndGet();
+    try {
+      if (Long.bitCount(total) == 1) {
+        LOG.warn(
+            "The removal listener of {} threw in group {} ({} so far)",
+            registration,
+            group.path(),
+            total,
+            failure);
+      }
+    } catch (Throwable unloggable) {
+      // The heap is full, or the failure cannot print itself. The failure has been counted.
+    }
+  }
+
+  /** Returns whether a tenant must wait for one of this cache's own calls to return. */
+  boolean isSaturated() {
+    return running >= MAX_TASKS;
+  }
+
+  /** Lets {@link #dispatch} replace the tasks that the executor may have dropped. */
+  void forgetSubmitted() {
+    synchronized (lock) {
+      submitted = 0;
+    }
+  }
+
+  /** Submits the tasks again, and logs off the writer's thread. */
+  void onStall(Group group) {
+    forgetSubmitted();
+    dispatch();
+    long total = stalls.incrementAndGet();
+    if (Long.bitCount(total) == 1) {
+      Runnable log =
+          () ->
+              LOG.warn(
+                  "Puts to {} in group {} are refused: removal listeners have stalled, and {}"
+                      + " removals wait ({} so far)",
+                  registration,
+                  group.path(),
+                  backlog.manager.removals,
+                  total);
+      var unused = registration.schedule(Duration.ZERO, log);
+    }
+  }
+
+  /** Waits for the listener to hear of every removal, or logs how many it has not heard of. */
+  void awaitOnClose() {
+    // A listener that closes its cache gets the rest of its own tenant's removals after it returns.
+    Notifier<?, ?> caller = Notifier.current();
+    Backlog own = caller != null && caller.belongsTo(this) ? caller.backlog : new Backlog(null);
+    long start = System.nanoTime();
+    boolean helped = false;
+    for (int polls = 0; backlog.removals > own.removals; polls++) {
+      dispatch();
+      long waited = System.nanoTime() - start;
+      if (!helped
+          && ready > 0
+          && Math.min(waited, backlog.nanosWithoutProgress()) > backlog.manager.stallNanos / 32) {
+        helped = true; // The executor has accepted the tasks, and does not run them.
+        startThread();
+        polls = 0;
+      }
+      // Many caches behind one blocked listener share one wait.
+      boolean stalled =
+          backlog.detectStall(polls)
+              || (backlog.manager.isWidespread() && backlog.manager.detectStall(polls));
+      if ((stalled && (helped || ready == 0)) || waited > CLOSE_TIMEOUT_NANOS) {
+        LOG.warn(
+            "{} is closed, but {} removals were not delivered to its listener in {} ms",
+            registration,
+            backlog.removals,
+            TimeUnit.NANOSECONDS.toMillis(waited));
+        return;
+      }
+      Backlog.pause(polls);
     }
   }
 }

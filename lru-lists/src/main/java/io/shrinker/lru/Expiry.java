@@ -1,28 +1,31 @@
 package io.shrinker.lru;
 
 import com.google.common.math.LongMath;
-import java.util.Comparator;
-import java.util.TreeSet;
+import io.shrinker.api.Registration;
+import java.time.Duration;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
-import org.jspecify.annotations.Nullable;
 
 /**
- * A cache's expiry settings, and its tenants in the order in which they next need attention, so
- * that upkeep touches no tenant with nothing due. Its lock comes after a tenant's.
+ * A cache's expiry settings, and its tenants' timers. A tenant sets a timer for its next entry to
+ * expire, so a cache with nothing due runs no task. Thread-safe, and takes no lock.
  */
 final class Expiry {
   static final long NEVER = Long.MAX_VALUE;
 
+  /** Half a tick of the manager's timer: an alarm may be this late without harm. */
+  private static final long TOLERANCE_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
+  private final Registration registration;
   private final LongSupplier clock;
   private final long origin;
   private final long afterWrite;
   private final long afterAccess;
-  private final TreeSet<Alarm> alarms =
-      new TreeSet<>(Comparator.comparingLong(Alarm::time).thenComparingLong(Alarm::number));
-  private long alarmsMade;
 
-  Expiry(LongSupplier clock, long afterWrite, long afterAccess) {
-    this.clock = clock;
+  Expiry(Registration registration, long afterWrite, long afterAccess) {
+    this.registration = registration;
+    this.clock = registration.clock();
     this.origin = clock.getAsLong();
     this.afterWrite = afterWrite;
     this.afterAccess = afterAccess;
@@ -51,36 +54,40 @@ final class Expiry {
     return true;
   }
 
-  /** Has upkeep run a task once that time has come. */
-  synchronized Alarm setAlarm(long time, Runnable task) {
-    Alarm alarm = new Alarm(time, alarmsMade++, task);
-    alarms.add(alarm);
+  /** Runs a task once that time has come, and again at the next tick if the task throws. */
+  Alarm setAlarm(long time, Runnable task) {
+    long now = now();
+    Alarm alarm = new Alarm(task, time - now);
+    // The timer adds the delay to its own reading of the clock, which a test may just have moved.
+    if (now() - now > TOLERANCE_NANOS) {
+      cancel(alarm);
+      return new Alarm(task, time - now());
+    }
     return alarm;
   }
 
-  synchronized void cancel(Alarm alarm) {
-    alarms.remove(alarm);
+  void cancel(Alarm alarm) {
+    alarm.timer.cancel(false);
   }
 
-  /** Runs the tasks that were due when it began. */
-  void runUpkeep() {
-    long now = now();
-    for (int left = alarmCount(); left > 0; left--) {
-      Alarm alarm = takeDue(now);
-      if (alarm == null) {
-        return;
+  /** A pending run of a task. */
+  final class Alarm implements Runnable {
+    private final Runnable task;
+    private final Future<?> timer;
+
+    private Alarm(Runnable task, long delayNanos) {
+      this.task = task;
+      this.timer = registration.schedule(Duration.ofNanos(delayNanos), this);
+    }
+
+    @Override
+    public void run() {
+      try {
+        task.run();
+      } catch (Throwable failure) {
+        var unused = registration.schedule(Duration.ZERO, this);
+        throw failure;
       }
-      alarm.task().run();
     }
   }
-
-  private synchronized int alarmCount() {
-    return alarms.size();
-  }
-
-  private synchronized @Nullable Alarm takeDue(long now) {
-    return alarms.isEmpty() || alarms.first().time() > now ? null : alarms.pollFirst();
-  }
-
-  record Alarm(long time, long number, Runnable task) {}
 }

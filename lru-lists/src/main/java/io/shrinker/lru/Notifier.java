@@ -1,141 +1,187 @@
 package io.shrinker.lru;
 
 import io.shrinker.api.Group;
-import java.util.Queue;
-import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
 
 /**
- * One tenant's removals that its listener has yet to hear of, and the one task at a time that
- * delivers them. The values wait here uncharged, so a backlog makes that tenant's puts fail.
+ * One tenant's queue of removals for the listener.
+ *
+ * <p>While the queue is not empty, the notifier is either in its cache's {@link Deliveries} or held
+ * by one delivery task, so removals are delivered in order. A removal stays in the queue until its
+ * call has returned. The {@link Backlog}'s lock guards the queue. Each change makes its method
+ * calls before its first write, so an {@code Error} leaves the change whole or not begun.
  */
-final class Notifier<K, V> implements Runnable {
-  static final int MOST_PENDING = 32_768;
+final class Notifier<K, V> {
+  /** The notifier whose listener this thread is running. */
+  private static final ThreadLocal<@Nullable Notifier<?, ?>> CURRENT = new ThreadLocal<>();
 
-  private static final Logger LOG = LoggerFactory.getLogger(ShrinkableCache.class);
+  /** About two seconds of waiting, after which the executor may have dropped a task. */
+  private static final int POLLS_PER_RESUBMIT = 1024;
 
-  /** Fewer removals are a backlog too if they weigh this much and the listener is lagging. */
-  private static final long MOST_PENDING_BYTES = Runtime.getRuntime().maxMemory() / 16;
+  final Backlog backlog;
 
-  private static final long LAG_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+  /** The next notifier that waits for a task. */
+  @Nullable Notifier<?, ?> nextReady;
 
-  /** After so many calls the task goes to the back of the executor's queue. */
-  private static final int CALLS_PER_TASK = 1024;
-
-  private final CacheContext<K, V> context;
+  private final Deliveries deliveries;
   private final RemovalListener<? super K, ? super V> listener;
   private final Group group;
-  private final Queue<Removal<K, V>> queue = new ConcurrentLinkedQueue<>();
-  private final AtomicLong pending = new AtomicLong();
-  private final AtomicLong pendingBytes = new AtomicLong();
   private final AtomicLong failures = new AtomicLong();
-  private final AtomicBoolean running = new AtomicBoolean();
-  private volatile long busySince;
+  private volatile @Nullable Removal<K, V> head;
+  private @Nullable Removal<K, V> tail;
+  private volatile boolean calling;
+
+  /** The manager's backlog when the running call first wrote over a threshold; -1 before that. */
+  private long bytesAtFirstWrite;
 
   Notifier(
       CacheContext<K, V> context, RemovalListener<? super K, ? super V> listener, Group group) {
-    this.context = context;
+    this.deliveries = context.deliveries();
     this.listener = listener;
     this.group = group;
+    this.backlog = new Backlog(deliveries.backlog());
+  }
+
+  static @Nullable Notifier<?, ?> current() {
+    return CURRENT.get();
   }
 
   /** Queues a removal. Runs no user code; call {@link #flush} once the lock is released. */
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Under the lock.
   void add(K key, V value, long weight, RemovalCause cause) {
-    Removal<K, V> removal = new Removal<>(key, value, Math.min(weight, MOST_PENDING_BYTES), cause);
-    if (pending.getAndIncrement() == 0) {
-      busySince = System.nanoTime();
+    Removal<K, V> removal = new Removal<>(key, value, Backlog.cost(weight), cause);
+    long now = System.nanoTime();
+    synchronized (backlog.manager) {
+      backlog.change(removal.cost, now);
+      if (tail != null) {
+        tail.next = removal;
+      } else {
+        head = removal;
+        // Linked here and not by a call, which could overflow the stack and lose the notifier.
+        if (deliveries.lastReady == null) {
+          deliveries.firstReady = this;
+        } else {
+          deliveries.lastReady.nextReady = this;
+        }
+        deliveries.lastReady = this;
+        deliveries.ready++;
+      }
+      tail = removal;
     }
-    pendingBytes.addAndGet(removal.weight());
-    queue.add(removal);
   }
 
   /** Makes sure that the queued removals are on their way. */
   void flush() {
-    while (claim() && !submit()) {
-      deliverSome(); // The cache is closed, and each removal is still due once.
+    if (head != null) {
+      deliveries.dispatch();
     }
   }
 
-  /** Tries again after the executor rejected this task. */
-  void resubmit() {
-    running.set(false);
-    flush();
-  }
-
-  /** Returns whether the tenant must add nothing more. Near that point, it gives way first. */
-  @SuppressWarnings("ThreadPriorityCheck") // Lets a listener that only lacks a core catch up.
+  /**
+   * Waits while the backlog is too large and the listener makes progress. Call under no lock.
+   *
+   * @return whether the listener has stalled, so that the write must be refused
+   */
   boolean isBacklogged() {
-    if (pending.get() > MOST_PENDING / 8) {
-      Thread.yield();
+    for (int polls = 0; ; polls++) {
+      Backlog level = backlog.bottleneck();
+      if (level == null) {
+        return false;
+      }
+      if (level.isStalled()) {
+        return true;
+      }
+      Notifier<?, ?> caller = current();
+      if (caller != null) {
+        return caller.hasGrownBacklog();
+      }
+      if (level.tryPass()) {
+        return false;
+      }
+      if (!isQueuedBehindProgress(level) && level.detectStall(polls)) {
+        deliveries.onStall(group);
+        return true;
+      }
+      if (polls % POLLS_PER_RESUBMIT == POLLS_PER_RESUBMIT - 1) {
+        deliveries.forgetSubmitted();
+      }
+      deliveries.dispatch();
+      Backlog.pause(polls);
     }
-    return pending.get() >= MOST_PENDING
-        || (pendingBytes.get() > MOST_PENDING_BYTES && System.nanoTime() - busySince > LAG_NANOS);
+  }
+
+  /** Returns whether the level only waits for a thread, and the threads are getting on. */
+  private boolean isQueuedBehindProgress(Backlog level) {
+    boolean queued = level.equals(backlog) ? !calling : deliveries.ready > 0;
+    return queued && !(deliveries.isSaturated() ? deliveries.backlog() : level.manager).isOverdue();
+  }
+
+  /**
+   * A listener that writes cannot wait, because the wait might be for its own return. Each call may
+   * write until the backlog grows, so that one removal does not become several.
+   */
+  private boolean hasGrownBacklog() {
+    long bytes = backlog.manager.bytes;
+    if (bytesAtFirstWrite < 0) {
+      bytesAtFirstWrite = bytes;
+    }
+    return bytes > bytesAtFirstWrite;
   }
 
   long failures() {
     return failures.get();
   }
 
-  @Override
-  public void run() {
-    deliverSome();
-    flush();
+  boolean belongsTo(Deliveries cache) {
+    return deliveries.equals(cache);
   }
 
-  private boolean claim() {
-    // Pairs with deliverSome: it sees the new removal, or this sees that it has ended.
-    return !running.get() && !queue.isEmpty() && running.compareAndSet(false, true);
-  }
-
-  private boolean submit() {
-    try {
-      context.registration().executor().execute(this);
-      return true;
-    } catch (RuntimeException rejected) {
-      return context.deliveries().retryLater(this);
-    } catch (Error failure) {
-      running.set(false);
-      throw failure;
+  /** Calls the listener for the oldest removal. Only for the task that holds this notifier. */
+  void callListener(long now) {
+    Removal<K, V> removal = head;
+    if (removal == null) {
+      return;
     }
-  }
-
-  private void deliverSome() {
+    bytesAtFirstWrite = -1;
+    backlog.callBegins(now);
+    CURRENT.set(this);
+    calling = true;
     try {
-      for (int calls = 0; calls < CALLS_PER_TASK; calls++) {
-        Removal<K, V> removal = queue.poll();
-        if (removal == null) {
-          return;
-        }
-        deliver(removal);
-      }
-    } finally {
-      running.set(false);
-    }
-  }
-
-  private void deliver(Removal<K, V> removal) {
-    try {
-      listener.onRemoval(group, removal.key(), removal.value(), removal.cause());
+      listener.onRemoval(group, removal.key, removal.value, removal.cause);
     } catch (Throwable failure) {
       failures.incrementAndGet();
-      long total = context.deliveries().failures.incrementAndGet();
-      if (Long.bitCount(total) == 1) {
-        LOG.warn(
-            "The removal listener of {} threw in group {} ({} so far)",
-            context.registration(),
-            group.path(),
-            total,
-            failure);
-      }
+      deliveries.onFailure(group, failure);
     } finally {
-      pendingBytes.addAndGet(-removal.weight());
-      pending.decrementAndGet();
+      calling = false;
+      CURRENT.remove();
     }
   }
 
-  private record Removal<K, V>(K key, V value, long weight, RemovalCause cause) {}
+  /** Drops the oldest removal, and returns whether more wait. Call under the lock. */
+  boolean advance(long now) {
+    Removal<K, V> removal = head;
+    if (removal != null) {
+      backlog.change(-removal.cost, now);
+      head = removal.next;
+      removal.next = null; // A dead node in the old generation would keep its successors alive.
+      tail = head == null ? null : tail;
+    }
+    return tail != null;
+  }
+
+  private static final class Removal<K, V> {
+    final K key;
+    final V value;
+    final long cost;
+    final RemovalCause cause;
+    @Nullable Removal<K, V> next;
+
+    Removal(K key, V value, long cost, RemovalCause cause) {
+      this.key = key;
+      this.value = value;
+      this.cost = cost;
+      this.cause = cause;
+    }
+  }
 }

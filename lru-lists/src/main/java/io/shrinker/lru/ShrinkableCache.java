@@ -24,21 +24,18 @@ import org.jspecify.annotations.Nullable;
  * <p>The manager holds a cache until it is closed. Thread-safe.
  */
 public final class ShrinkableCache<K, V> implements AutoCloseable {
-  /** How long an expired entry, which no read returns, may stay charged in an idle group. */
-  private static final Duration EXPIRY_PERIOD = Duration.ofMillis(200);
-
   private final String name;
   private final Tenants<K, V> tenants = new Tenants<>();
   private final CacheContext<K, V> context;
 
   private ShrinkableCache(Builder<K, V> settings) {
     this.name = settings.name;
+    Group root = settings.registry.root();
     Registration registration = settings.registry.register(name, tenants, settings.options);
-    Expiry expiry = null;
-    if (settings.expires()) {
-      expiry = new Expiry(registration.clock(), settings.afterWrite, settings.afterAccess);
-      registration.every(EXPIRY_PERIOD, expiry::runUpkeep);
-    }
+    Expiry expiry =
+        settings.expires()
+            ? new Expiry(registration, settings.afterWrite, settings.afterAccess)
+            : null;
     this.context =
         new CacheContext<>(
             registration,
@@ -46,8 +43,9 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
             settings.overhead(),
             expiry,
             settings.listener,
-            new Deliveries(registration),
+            new Deliveries(registration, root),
             settings.recordStats);
+    registration.onClose(this::removeAllAndAwaitListener);
   }
 
   /**
@@ -97,12 +95,24 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     context.registration().onClose(action);
   }
 
-  /** Removes every entry and leaves the manager. Closing again does nothing. */
+  /**
+   * Removes every entry and leaves the manager; closing the manager does the same. Waits up to 10
+   * seconds for the listener, or until no call has returned for 2 seconds, and then logs how many
+   * removals were not delivered. Closing again does nothing.
+   */
   @Override
   public void close() {
     context.registration().close();
+    removeAll(); // Another thread may be closing, and not have got this far.
+  }
+
+  private void removeAll() {
     tenants.all().forEach(view -> tenants.retire(view.group(), RemovalCause.CLOSED));
-    context.deliveries().retry();
+  }
+
+  private void removeAllAndAwaitListener() {
+    removeAll();
+    context.deliveries().awaitOnClose();
   }
 
   /** The settings of a cache. Not thread-safe. */
@@ -169,8 +179,8 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     }
 
     /**
-     * Sets what hears of each value that leaves. A group's puts are refused while 32,768 of its
-     * removals are waiting for the listener, or a sixteenth of the heap has been for 100 ms.
+     * Sets what hears of each value that leaves. While too many removals wait for the listener,
+     * puts wait too; they are refused once no call has returned for 2 seconds.
      */
     public Builder<K, V> removalListener(RemovalListener<? super K, ? super V> listener) {
       this.listener = Objects.requireNonNull(listener, "listener");

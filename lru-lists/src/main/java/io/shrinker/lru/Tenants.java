@@ -5,7 +5,9 @@ import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,6 +18,9 @@ import org.jspecify.annotations.Nullable;
 final class Tenants<K, V> implements Shrinker {
   private final EntryTable<Group, TenantView<K, V>> views = new EntryTable<>();
   private final CacheCounters departed = new CacheCounters();
+
+  /** The views that are empty for good, and whose counters are about to move to departed. */
+  private final Set<TenantView<K, V>> departing = new HashSet<>();
 
   @Nullable TenantView<K, V> find(Group group) {
     Entry<Group, TenantView<K, V>> entry = views.find(group, hash(group));
@@ -60,11 +65,19 @@ final class Tenants<K, V> implements Shrinker {
       return;
     }
     view.tenant.removeAll(cause);
-    CacheCounters last = new CacheCounters();
-    view.addCountersTo(last);
     synchronized (this) {
-      Entry<Group, TenantView<K, V>> entry = views.find(group, hash(group));
-      if (entry != null) {
+      if (view.equals(find(group))) {
+        departing.add(view);
+      }
+    }
+    depart(view);
+  }
+
+  private void depart(TenantView<K, V> view) {
+    CacheCounters last = countersOf(view);
+    synchronized (this) {
+      Entry<Group, TenantView<K, V>> entry = views.find(view.group(), hash(view.group()));
+      if (departing.remove(view) && entry != null) {
         departed.addAll(last);
         views.remove(entry);
         views.shrinkIfSparse();
@@ -78,13 +91,30 @@ final class Tenants<K, V> implements Shrinker {
   CacheStats stats(long listenerFailures) {
     CacheCounters sum = new CacheCounters();
     sum.add(CacheCounters.Counter.LISTENER_FAILURES, listenerFailures);
-    List<TenantView<K, V>> present;
+    List<TenantView<K, V>> present = all();
+    List<CacheCounters> readings = present.stream().map(this::countersOf).toList();
+    // A departing view still counts misses and refusals. A reading newer than the one that goes to
+    // departed would make the totals dip afterwards, so such a view departs first.
+    present.stream().filter(this::isDeparting).forEach(this::depart);
     synchronized (this) {
       sum.addAll(departed);
-      present = all();
+      for (int i = 0; i < present.size(); i++) {
+        if (find(present.get(i).group()) != null) {
+          sum.addAll(readings.get(i));
+        }
+      }
     }
-    present.forEach(view -> view.addCountersTo(sum));
     return new CacheStats(sum);
+  }
+
+  private synchronized boolean isDeparting(TenantView<K, V> view) {
+    return departing.contains(view);
+  }
+
+  private CacheCounters countersOf(TenantView<K, V> view) {
+    CacheCounters counters = new CacheCounters();
+    view.addCountersTo(counters);
+    return counters;
   }
 
   @Override
