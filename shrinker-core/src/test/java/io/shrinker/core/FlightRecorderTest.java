@@ -26,6 +26,7 @@ class FlightRecorderTest {
   @TempDir Path folder;
 
   private final AtomicLong budget = new AtomicLong(1 << 20);
+  private final AtomicLong offHeapBudget = new AtomicLong(Limits.UNLIMITED);
   private final MemoryManager manager =
       MemoryManager.builder()
           .name("recorded")
@@ -33,6 +34,7 @@ class FlightRecorderTest {
           .callbackDeadline(Duration.ofMinutes(1))
           .executor(task -> {})
           .heapSource("test", charged -> budget.get())
+          .offHeapSource("test", charged -> offHeapBudget.get())
           .build();
   private final GroupTree tree = ((GroupNode) manager.root()).tree();
   private final Group tenant = manager.root().child("a\nb");
@@ -87,6 +89,18 @@ class FlightRecorderTest {
     assertThat(only("Budget", events))
         .extracting(e -> e.getString("kind"), e -> e.getLong("budget"))
         .contains(tuple("HEAP", 4_000L), tuple("OFF_HEAP", Limits.UNLIMITED));
+  }
+
+  @Test
+  void theOffHeapBudgetHasItsOwnCause() throws IOException {
+    new Holder(manager, "buffers", ShrinkerOptions.defaults().withOffHeap(true))
+        .fill(tenant, 10, 100);
+    offHeapBudget.set(400);
+    manager.maintain();
+
+    assertThat(only("Reclaim", finish()))
+        .extracting(e -> e.getString("cause"), e -> e.getLong("bytesFreed"))
+        .containsExactly(tuple("OFF_HEAP_BUDGET", 600L));
   }
 
   @Test

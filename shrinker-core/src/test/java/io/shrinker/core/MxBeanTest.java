@@ -135,6 +135,15 @@ public class MxBeanTest {
   }
 
   @Test
+  void aGroupWhoseLimitsWereSetNoLongerFollowsItsParentsDefaults() {
+    root.setChildDefaults(Limits.none().withLow(7));
+    Group tenant = root.child("tenant");
+    bean.setLimits("/tenant", -1, -1, -1, 100);
+    root.setChildDefaults(Limits.none().withLow(8));
+    assertThat(tenant.limits()).isEqualTo(Limits.none().withLow(7).withMax(100));
+  }
+
+  @Test
   void badArgumentsAreNamedAndChangeNothing() {
     assertThatThrownBy(() -> bean.setLimits("/", 1, -2, 3, 4)).hasMessageContaining("low must not");
     assertThatThrownBy(() -> bean.setLimits("/new", 1, 2, 3, 4)).hasMessageContaining("no group");
@@ -142,6 +151,7 @@ public class MxBeanTest {
     assertThatThrownBy(() -> bean.dropCaches(null)).hasMessageContaining("path must be");
     assertThatThrownBy(() -> bean.largestGroups("/", 10_001)).hasMessageContaining("1 to 10000");
     assertThatIllegalArgumentException().isThrownBy(() -> named(" "));
+    assertThatIllegalArgumentException().isThrownBy(() -> named("x".repeat(257)));
     assertThat(root.limits()).isEqualTo(Limits.none());
     assertThat(root.children()).isEmpty();
   }

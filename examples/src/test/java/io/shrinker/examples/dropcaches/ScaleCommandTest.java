@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.gson.Gson;
 import io.shrinker.examples.CommandRun;
+import io.shrinker.examples.JsonFields;
 import io.shrinker.examples.dropcaches.ScaleCommand.Size;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -16,6 +17,10 @@ class ScaleCommandTest {
     CommandRun run =
         CommandRun.of("scale --groups 100,20000 --warmup 0 --repeat 1 --json".split(" "));
     assertThat(run.status()).as(run.err()).isZero();
+    JsonFields.of(run.out()) // As released.
+        .has(".sizes[]", "groups shrinkers setUpNanos heapBytes managerBytesPerGroup")
+        .has(".sizes[].fullDrop", "countCalls scanCalls groupsVisited freed nanos")
+        .has(".sizes[].emptyDrop", "countCalls scanCalls groupsVisited freed nanos");
     List<Size> sizes = new Gson().fromJson(run.out(), Output.class).sizes();
 
     assertThat(sizes).extracting(Size::groups).containsExactly(100, 20_000);

@@ -28,6 +28,17 @@ class FrameTextTest {
   }
 
   @Test
+  void aLimitOrRefusalsHaveAColumnOnlyIfAGroupOnShowHasAValue() {
+    GroupRow limited = new GroupRow("/", 0, 0, null, 1L, null, 2L, 0, 0, 0, 0, 0L);
+    GroupRow refusing = new GroupRow("/", 0, 0, null, null, null, null, 0, 0, 3, 0, 0L);
+
+    assertThat(TreeText.of(List.of(limited), 80).lines().get(0))
+        .matches("group +usage +freed/s +low +max");
+    assertThat(TreeText.of(List.of(refusing), 80).lines().get(0))
+        .matches("group +usage +freed/s +refused");
+  }
+
+  @Test
   void theRateIsPerSecondAndAbsentForAGroupThatWasMadeAgain() {
     GroupRow earlier = row("/a", 0, 0);
     GroupRow later = new GroupRow("/a", 0, 0, null, null, null, null, 0, 0, 0, 300, null);

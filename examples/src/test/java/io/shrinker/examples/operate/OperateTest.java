@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.google.gson.Gson;
 import io.shrinker.examples.CommandRun;
+import io.shrinker.examples.JsonFields;
 import io.shrinker.examples.ShrinkerCommand;
 import io.shrinker.examples.cli.Terminal;
 import java.io.IOException;
@@ -122,6 +123,21 @@ class OperateTest {
   }
 
   @Test
+  void jsonHasTheReleasedFields() {
+    output(
+        tenants.run("limit", "--group=/crowd/t1", "--min=1", "--low=2", "--high=1k", "--max=2k"));
+
+    JsonFields.of(output(tenants.run("top", "--json", "--interval=0.1", "--group=/crowd/t1")))
+        .has("", "pid manager:string usage heapBudget offHeapBudget shrinkerCount")
+        .has(".heap", "capacity applicationBytes drift emergencies exhausted:boolean")
+        .has(".groups[]", "path:string usage peak min low high max children childUsage refusals")
+        .has(".groups[]", "bytesFreed bytesFreedPerSecond")
+        .has(".shrinkers[]", "id name:string offHeap:boolean bytes objectsFreed callbackNanos")
+        .has(".shrinkers[]", "failures stuck:boolean");
+    JsonFields.of(output(CommandRun.of("top", "--json"))).has(".jvms[]", "pid command:string");
+  }
+
+  @Test
   void reclaimFreesWhatIsAskedFromThatGroup() {
     assertThat(output(tenants.run("reclaim", "--group", "/acme", "--bytes", "1.5 MiB")))
         .contains("/acme: freed 1.50 MiB; usage was 4.00 MiB, and is 2.50 MiB");
@@ -211,7 +227,8 @@ class OperateTest {
   @Test
   void aJvmWithXrsIsReachedThroughItsSocketAndNeverSignalled() throws IOException {
     assumeTrue(Files.exists(Path.of("/proc/self/maps")));
-    try (Child child = Child.start("-Xrs")) {
+    try (Child child = Child.start("-Xrs", "-XX:-UsePerfData")) {
+      assertThat(output(CommandRun.of("top", "--json"))).doesNotContain(":" + child.pid() + ",");
       child.tell("open");
       assertThat(output(child.run("top", "--interval=0.1"))).contains("0 B in use");
       assertThat(output(child.run("limit", "--group=/", "--max=1M"))).contains("max 1.00 MiB");
@@ -220,6 +237,15 @@ class OperateTest {
       Files.delete(Path.of("/tmp/.java_pid" + child.pid())); // As a cleaner of /tmp would.
       assertRefused(child.run("top"), "-Xrs");
       assertNotSignalled(child, "close");
+    }
+  }
+
+  @Test
+  void aFailedAttachGetsOneLineAndStatusOne() throws IOException {
+    try (Child child = Child.start("-XX:+DisableAttachMechanism")) {
+      CommandRun run = child.run("top");
+      assertThat(run.err()).hasLineCount(1).contains("cannot attach to JVM " + child.pid());
+      assertThat(run.status()).isEqualTo(1);
     }
   }
 

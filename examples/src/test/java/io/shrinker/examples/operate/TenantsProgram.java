@@ -24,7 +24,8 @@ final class TenantsProgram {
     System.out.println("ok");
     for (String line = in.readLine(); line != null; line = in.readLine()) {
       switch (line) {
-        case "fill" -> fill(MemoryManager.create());
+        case "fill" ->
+            fill(MemoryManager.builder().offHeapSource("fixed", held -> 1 << 30).build());
         case "open" -> second = MemoryManager.builder().name(ODD_MANAGER).watchHeap(false).build();
         default -> second.close();
       }
@@ -52,6 +53,9 @@ final class TenantsProgram {
     busy.setLimits(Limits.none().withMax(2 << 20));
     for (int key = -32; key < 0; key++) {
       cache.in(busy).put(key, 64L << 10);
+    }
+    while (memory.offHeapBudget() == Limits.UNLIMITED) {
+      memory.maintain();
     }
     Thread traffic =
         new Thread(

@@ -110,6 +110,22 @@ class ReplayCommandTest {
   }
 
   @Test
+  void aTenantsLimitLeavesTheBaselinesAlone() throws IOException {
+    JsonObject json = json(trace(100, i -> "a," + i % 10), "--entries=10", "--max=2");
+    assertThat(number(json, "hitRate")).isLessThan(0.3);
+    assertThat(number(json, "lruHitRate")).isEqualTo(0.9);
+    assertThat(number(json, "evenSplitHitRate")).isEqualTo(0.9);
+  }
+
+  @Test
+  void aRunHasAtMostSixtyFourSizes() throws IOException {
+    String trace = trace(1, i -> "a,k");
+    String sizes = IntStream.rangeClosed(1, 64).mapToObj(Integer::toString).collect(joining(","));
+    assertThat(json(trace, "--entries=" + sizes).getAsJsonArray("sizes")).hasSize(64);
+    assertThat(replay(trace, "--entries=" + sizes + ",65").err()).contains("at most 64");
+  }
+
+  @Test
   void resultsAreRepeatable() throws IOException {
     Random random = new Random(1);
     String trace =

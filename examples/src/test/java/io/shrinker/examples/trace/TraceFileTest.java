@@ -152,6 +152,29 @@ class TraceFileTest {
         .containsExactly("default/y/-1");
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "tenant_id,cache_key,bytes",
+        "tenant_name,key_id,size_bytes",
+        "group,object,size_in_bytes",
+        "namespace,object_id,size_b",
+        "customer,obj_id,object_size",
+        "customer_id,id,obj_size",
+        "tenant,url,weight",
+        "tenant,uri,value_size",
+        "tenant,block,size",
+        "tenant,lbn,size"
+      })
+  void otherHeadingsStandInForTheUsualOnes(String header) throws IOException {
+    assertThat(read(header + "\nacme,b,20\n")).containsExactly("acme/b/20");
+  }
+
+  @Test
+  void aKeysSizeIsAddedToItsValues() throws IOException {
+    assertThat(read("key,key_size,value_size\nb,3,20\n")).containsExactly("default/b/23");
+  }
+
   @Test
   void aKeyTakenFromABareIdIsNoted() throws IOException {
     assertThat(read("id,path\n1,/a\n")).containsExactly("default/1/-1");

@@ -13,9 +13,11 @@ import io.shrinker.api.Group;
 import io.shrinker.api.GroupListener;
 import io.shrinker.api.Limits;
 import io.shrinker.api.Registration;
+import io.shrinker.api.Reservation;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
+import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.ShrinkableCache;
 import java.util.ArrayList;
@@ -73,6 +75,60 @@ class MetricsTest {
       memory.maintain();
     }
     assertThat(registry.get("shrinker.heap.budget").gauge().value()).isEqualTo(1 << 30);
+  }
+
+  @Test
+  void reservationsRefusalsAndOffHeapBytesAreShown() {
+    new ShrinkerMetrics(memory).bindTo(registry);
+    new ShrinkableCacheMetrics(pages, Tags.empty()).bindTo(registry);
+    Group acme = root.child("acme");
+    acme.setLimits(Limits.none().withMax(150));
+    memory
+        .register("buffers", new Broken(), ShrinkerOptions.defaults().withOffHeap(true))
+        .account(root)
+        .charge(7);
+    Reservation reservation = acme.reserve(60);
+    try (reservation) {
+      pages.in(acme).put(1, "page");
+      assertThat(series())
+          .contains(
+              "shrinker_group_reserved_bytes{group=\"/acme\"} 60.0",
+              "shrinker_group_events_total{group=\"/acme\",limit=\"max\"} 1.0",
+              "shrinker_group_events_total{group=\"/acme\",limit=\"high\"} 0.0",
+              "shrinker_group_refusals_total{group=\"/acme\"} 1.0",
+              "shrinker_cache_refusals_total{cache=\"pages\"} 1.0",
+              "shrinker_offheap_usage_bytes 7.0");
+    }
+  }
+
+  @Test
+  void lookupsAndLoadsAreCountedAndOutliveTheirGroup() {
+    ShrinkableCache<Integer, String> cache =
+        ShrinkableCache.<Integer, String>builder(memory, "c").recordStats().build();
+    new ShrinkableCacheMetrics(cache, Tags.empty()).bindTo(registry);
+    Group acme = root.child("acme");
+    for (int i = 0; i < 4; i++) {
+      assertThat(cache.in(acme).get(1, key -> "page")).isEqualTo("page");
+    }
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> cache.in(acme).get(2, key -> "page".repeat(-1)));
+    acme.remove();
+    assertThat(series())
+        .contains(
+            "cache_gets_total{cache=\"c\",result=\"hit\"} 3.0",
+            "cache_gets_total{cache=\"c\",result=\"miss\"} 2.0",
+            "cache_puts_total{cache=\"c\"} 1.0",
+            "shrinker_cache_loads_seconds_count{cache=\"c\"} 2",
+            "shrinker_cache_load_failures_total{cache=\"c\"} 1.0",
+            "shrinker_cache_removals_total{cache=\"c\",cause=\"group_removed\"} 1.0");
+  }
+
+  @Test
+  void groupsThatExistAtBindingTakeTheirPlacesLevelByLevel() {
+    root.child("a").child("deep");
+    root.child("b").child("deep");
+    new ShrinkerMetrics(memory, Tags.empty(), 2).bindTo(registry);
+    assertThat(metered()).containsExactlyInAnyOrder("/a", "/b");
   }
 
   @Test
@@ -152,6 +208,7 @@ class MetricsTest {
     root.child("😀".repeat(5000));
     assertThat(metered())
         .hasSize(4)
+        .anyMatch(tag -> tag.matches("/x.*%~\\p{XDigit}+"))
         .allMatch(tag -> tag.length() <= 200)
         .allMatch(tag -> tag.codePoints().noneMatch(c -> c >= 0xD800 && c <= 0xDFFF));
     assertThat(series()).contains("shrinker_group_usage_bytes{group=\"/a\\\"} 1%0Ab\\\\\"} 0.0");
@@ -160,20 +217,7 @@ class MetricsTest {
   @Test
   void failuresAreCountedAndDoNotFallWhenTheShrinkerCloses() {
     new ShrinkerMetrics(memory).bindTo(registry);
-    Registration broken =
-        memory.register(
-            "broken",
-            new Shrinker() {
-              @Override
-              public long count(Group group) {
-                return 1;
-              }
-
-              @Override
-              public ScanResult scan(ScanRequest request) {
-                throw new IllegalStateException("broken");
-              }
-            });
+    Registration broken = memory.register("broken", new Broken());
     broken.account(root).markNonEmpty();
     root.dropCaches();
     assertThat(series()).contains("shrinker_shrinkers_failures_total 1.0");
@@ -263,6 +307,18 @@ class MetricsTest {
     assertThatIllegalArgumentException()
         .isThrownBy(() -> new ShrinkerMetrics(memory, Tags.empty(), -1))
         .withMessageContaining("maxGroups");
+  }
+
+  private static final class Broken implements Shrinker {
+    @Override
+    public long count(Group group) {
+      return 1;
+    }
+
+    @Override
+    public ScanResult scan(ScanRequest request) {
+      throw new IllegalStateException("broken");
+    }
   }
 
   private ShrinkableCache<Integer, String> cache(String name) {

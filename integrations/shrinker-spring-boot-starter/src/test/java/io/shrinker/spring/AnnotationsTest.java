@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
@@ -97,6 +98,21 @@ class AnnotationsTest {
   }
 
   @Test
+  void anEmptyOptionalIsCached() {
+    assertThat(SERVICE.optional(null)).isEmpty();
+    assertThat(SERVICE.optional("again")).isEmpty();
+  }
+
+  @Test
+  void anEmptyNameIsNoTenantAndOtherNamesAreComparedExactly() {
+    SERVICE.plain("shared");
+    as("acme", () -> SERVICE.plain("lower"));
+    assertThat(as("", () -> SERVICE.plain("empty"))).isEqualTo("shared");
+    assertThat(as("Acme", () -> SERVICE.plain("upper"))).isEqualTo("upper");
+    assertThat(as("acme ", () -> SERVICE.plain("spaced"))).isEqualTo("spaced");
+  }
+
+  @Test
   void aLatePutOrEvictionReachesTheCallerOnly() {
     as("globex", () -> SERVICE.plain("theirs"));
     for (Call call : List.<Call>of(SERVICE::evict, SERVICE::evictAll)) {
@@ -172,6 +188,11 @@ class AnnotationsTest {
     @Cacheable
     public String plain(String value) {
       return value;
+    }
+
+    @Cacheable
+    public Optional<String> optional(String value) {
+      return Optional.ofNullable(value);
     }
 
     @Cacheable(sync = true)

@@ -9,6 +9,7 @@ import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
 import io.shrinker.core.MemoryManager;
+import io.shrinker.micrometer.ShrinkerMetrics;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -21,9 +22,15 @@ import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
+import org.springframework.cache.annotation.CachingConfigurer;
 import org.springframework.cache.concurrent.ConcurrentMapCacheManager;
+import org.springframework.cache.interceptor.CacheResolver;
+import org.springframework.cache.interceptor.SimpleCacheResolver;
 import org.springframework.cache.support.CompositeCacheManager;
 import org.springframework.cache.support.NoOpCacheManager;
+import org.springframework.cache.support.NullValue;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
 import org.springframework.core.NestedExceptionUtils;
 
 class AutoConfigurationTest {
@@ -64,6 +71,80 @@ class AutoConfigurationTest {
                 assertThat(context)
                     .hasSingleBean(CacheManager.class)
                     .doesNotHaveBean(MemoryManager.class));
+  }
+
+  @Test
+  void standsBackForACacheResolverAndReadsNoProperty() {
+    Applications.caching()
+        .withPropertyValues("shrinker.limits.max=lots")
+        .withUserConfiguration(OwnResolver.class)
+        .run(context -> assertThat(context).hasNotFailed().doesNotHaveBean(MemoryManager.class));
+  }
+
+  @Configuration(proxyBeanMethods = false)
+  static class OwnResolver implements CachingConfigurer {
+    @Bean
+    @Override
+    public CacheResolver cacheResolver() {
+      return new SimpleCacheResolver(new NoOpCacheManager());
+    }
+  }
+
+  @Test
+  void anUnknownSystemPropertyIsIgnoredAndDefaultsApply() {
+    Applications.caching()
+        .withSystemProperties("shrinker.log=debug")
+        .run(
+            context ->
+                assertThat(context.getBean(ShrinkerProperties.class).maxTenants())
+                    .isEqualTo(10_000));
+  }
+
+  @Test
+  void theMinOfAllCachesCapsTheTenants() {
+    ShrinkerCacheCustomizer weights =
+        (name, builder) -> builder.entryOverhead(0).weigher((key, value) -> 100);
+    Applications.caching()
+        .withPropertyValues("shrinker.limits.min=300", "shrinker.tenants.acme.min=800")
+        .withBean(TenantResolver.class, () -> () -> "acme")
+        .withBean(ShrinkerCacheCustomizer.class, () -> weights)
+        .run(
+            context -> {
+              for (int key = 0; key < 10; key++) {
+                context.getBean(CacheManager.class).getCache("c").put(key, "value");
+              }
+              Group root = context.getBean(MemoryManager.class).root();
+              root.reclaim(Long.MAX_VALUE);
+              assertThat(root.usage()).isEqualTo(300);
+            });
+  }
+
+  @Test
+  void aWeigherSeesNullValueAndWhatDoesNotFitIsReturnedUncached() {
+    ShrinkerCacheCustomizer weights =
+        (name, builder) -> builder.weigher((key, value) -> value instanceof NullValue ? 1 : 2_000);
+    Applications.caching()
+        .withPropertyValues("shrinker.limits.max=1KB")
+        .withBean(ShrinkerCacheCustomizer.class, () -> weights)
+        .run(
+            context -> {
+              Cache cache = context.getBean(CacheManager.class).getCache("c");
+              cache.put(1, null);
+              assertThat(cache.get(2, () -> "large")).isEqualTo("large");
+              assertThat(cache.get(1)).isNotNull();
+              assertThat(cache.get(2)).isNull();
+            });
+  }
+
+  @Test
+  void theApplicationsMetricsBeanReplacesTheStarters() {
+    try (MemoryManager memory = MemoryManager.builder().watchHeap(false).build()) {
+      Applications.caching()
+          .withBean("own", ShrinkerMetrics.class, () -> new ShrinkerMetrics(memory))
+          .run(
+              context ->
+                  assertThat(context).getBeanNames(ShrinkerMetrics.class).containsOnly("own"));
+    }
   }
 
   @Test

@@ -100,6 +100,14 @@ class AllowanceTest {
   }
 
   @Test
+  void aRiseCostsItselfButNearTheLimitTheWholeExcess() {
+    Allowance cut = allowance.next(List.of(new Reading(LIMIT, 9_200, 0)), 5_000);
+    assertThat(cut.budget()).isEqualTo(4_800);
+    assertThat(cut.next(List.of(new Reading(LIMIT, 9_500, 0)), 4_800).budget()).isEqualTo(4_500);
+    assertThat(cut.next(List.of(new Reading(LIMIT, 9_600, 0)), 4_800).budget()).isEqualTo(4_200);
+  }
+
+  @Test
   void theLevelWithLeastRoomDecides() {
     List<Reading> levels = List.of(new Reading(1_000, 500, 0), new Reading(100_000, 89_900, 0));
     assertThat(allowance.next(levels, 10).budget()).isEqualTo(60);
