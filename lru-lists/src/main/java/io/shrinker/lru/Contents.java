@@ -245,17 +245,18 @@ final class Contents<K, V> {
   }
 
   /** Removes one entry whose time has run out, and returns whether there was one. */
-  boolean expireOne(long now) {
+  boolean expireOne(long now, long maxBytes) {
     Entry<K, V> entry = expiryQueue == null ? null : expiryQueue.firstExpired(now);
-    if (entry != null) {
-      remove(entry, RemovalCause.EXPIRED);
+    if (entry == null || weights.applyAsLong(entry) > maxBytes) {
+      return false;
     }
-    return entry != null;
+    remove(entry, RemovalCause.EXPIRED);
+    return true;
   }
 
   /** Has the policy examine one entry, and returns whether it was evicted. */
-  boolean evictOne(boolean urgent, RemovalCause cause) {
-    Entry<K, V> victim = policy.examine(urgent);
+  boolean evictOne(boolean urgent, long maxBytes, RemovalCause cause) {
+    Entry<K, V> victim = policy.examine(urgent, weights, maxBytes);
     if (victim == null) {
       return false;
     }

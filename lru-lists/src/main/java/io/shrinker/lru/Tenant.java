@@ -252,10 +252,11 @@ final class Tenant<K, V> {
       if (request.urgent()
           && context.registration().inEmergency()
           && contents.canRemoveAllAtOnce()
-          && request.bytesWanted() >= contents.bytes()) {
+          && Math.min(request.bytesWanted(), request.maxBytes()) >= contents.bytes()) {
         // There is no time to unlink entries one by one. A result cannot tell of more than a batch.
         int reported = Math.min(request.maxObjects(), contents.reclaimable());
         contents.jettison(cause);
+        account.uncharge(0);
         return ScanResult.of(reported, reported);
       }
       long now = now();
@@ -265,9 +266,16 @@ final class Tenant<K, V> {
           && contents.released() < request.bytesWanted()
           && contents.reclaimable() > 0) {
         examined++;
-        if (contents.expireOne(now) || contents.evictOne(request.urgent(), cause)) {
+        long room =
+            request.maxBytes() == Long.MAX_VALUE
+                ? Long.MAX_VALUE
+                : request.maxBytes() - contents.released();
+        if (contents.expireOne(now, room) || contents.evictOne(request.urgent(), room, cause)) {
           freed++;
         }
+      }
+      if (freed > 0 && contents.released() == 0) {
+        account.uncharge(0);
       }
       return ScanResult.of(examined, freed);
     } finally {
@@ -283,7 +291,7 @@ final class Tenant<K, V> {
       lock.lock();
       try {
         left = EXPIRIES_PER_HOLD;
-        while (left > 0 && contents.expireOne(now)) {
+        while (left > 0 && contents.expireOne(now, Long.MAX_VALUE)) {
           left--;
         }
         queue.resetAlarm();

@@ -4,13 +4,14 @@ import com.google.common.math.LongMath;
 import java.util.IdentityHashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The weights of one tenant's entries, and their sum. An entry has room for an int; the rare weight
  * of 2 GiB or more is kept here. Guarded by the tenant's lock.
  */
-final class Weights {
+final class Weights implements ToLongFunction<Entry<?, ?>> {
   private static final int HEAVY = -1;
   private static final int WITHDRAWN = -2;
 
@@ -29,6 +30,12 @@ final class Weights {
     return entry.weight != HEAVY
         ? entry.weight
         : Objects.requireNonNull(Objects.requireNonNull(heavy).get(entry));
+  }
+
+  /** Returns the bytes that removing the entry would release now: none if it is pinned. */
+  @Override
+  public long applyAsLong(Entry<?, ?> entry) {
+    return entry.is(Entry.PINNED) ? 0 : of(entry);
   }
 
   /** Gives a weight to an entry that is new, or whose weight has been withdrawn. */

@@ -2,6 +2,7 @@ package io.shrinker.lru.policy;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,8 +34,9 @@ import org.jspecify.annotations.Nullable;
  * on a mark.
  *
  * <p><b>Invariants.</b> The rings link {@code size} live entries, {@code onProbation} of them in
- * probation, and {@code dead} removed ones, at most a quarter as many. The oldest entry of each
- * ring is live. An empty policy refers to nothing.
+ * probation, and {@code dead} removed ones, about a quarter as many at most. The oldest entry of
+ * each ring is live, except while a long run of removed ones is being unlinked in steps. An empty
+ * policy refers to nothing.
  *
  * @param <E> the cache's entry
  */
@@ -67,9 +69,17 @@ public final class Policy<E extends Ranked> {
   /** Removed entries stay linked until there is one for this many live ones. */
   private static final int LIVE_PER_DEAD = 4;
 
+  /** Bounds the entries that one call passes to unlink removed ones: some tens of microseconds. */
+  private static final int MAX_PURGE_STEPS = 512;
+
   private @Nullable Ranked probation;
   private @Nullable Ranked main;
   private @Nullable History history;
+
+  /** The live entry of {@link #purgeQueue} after which the next purge goes on, if there is one. */
+  private @Nullable Ranked purgeCursor;
+
+  private byte purgeQueue;
   private int size;
   private int onProbation;
   private int dead;
@@ -116,7 +126,7 @@ public final class Policy<E extends Ranked> {
     link(entry, queue);
   }
 
-  /** Forgets an entry that was invalidated or has expired, in amortised constant time. */
+  /** Forgets an entry that was invalidated or has expired, in constant time. */
   public void remove(E entry) {
     if (entry.queue() != Ranked.DETACHED) {
       detach(entry);
@@ -126,14 +136,17 @@ public final class Policy<E extends Ranked> {
   }
 
   /**
-   * Takes one step of reclaim.
+   * Takes one step of reclaim. A victim that weighs too much goes to the back of the main queue and
+   * leaves no ghost, so that one rotation reaches every entry.
    *
    * @param urgent whether to evict whatever is next, used or not; it allocates nothing
+   * @param weights the bytes that evicting an entry would free
+   * @param maxBytes the most that the victim may weigh
    * @return the victim, detached; null if the entry examined stays or nothing is held
    */
   @SuppressWarnings("unchecked") // Only add and restore bring entries in, and both take an E.
-  public @Nullable E examine(boolean urgent) {
-    if (size == 0) {
+  public @Nullable E examine(boolean urgent, ToLongFunction<? super E> weights, long maxBytes) {
+    if (size == 0 || !dropDeadHeads()) {
       return null;
     }
     // Urgent steps empty probation first, or pinned entries in the main queue could hide it.
@@ -141,11 +154,25 @@ public final class Policy<E extends Ranked> {
     if (!urgent) {
       // The hand moves even while probation supplies the victims: rule 1 needs it on a cold entry.
       boolean moved = advanceHand();
-      if (fromProbation ? promote() : moved) {
+      if (fromProbation ? promoteIfEarned() : moved) {
         return null;
       }
     }
-    return (E) evict(fromProbation ? Ranked.PROBATION : Ranked.MAIN, urgent);
+    Ranked victim = Ring.oldest(requireNonNull(fromProbation ? probation : main));
+    if (maxBytes == Long.MAX_VALUE || weights.applyAsLong((E) victim) <= maxBytes) {
+      return (E) evict(victim.queue(), urgent);
+    }
+    if (probation == null) {
+      main = victim;
+      dropDeadHeads();
+      return null;
+    }
+    // Heavy entries in the main queue must not hide probation, so probation has its turn first.
+    if (!fromProbation && weights.applyAsLong((E) Ring.oldest(probation)) <= maxBytes) {
+      return promoteIfEarned() ? null : (E) evict(Ranked.PROBATION, urgent);
+    }
+    promote();
+    return null;
   }
 
   /** Takes back a victim that turned out to be pinned. It is spared for the next few rounds. */
@@ -166,7 +193,9 @@ public final class Policy<E extends Ranked> {
     size = 0;
     onProbation = 0;
     dead = 0;
-    tidy();
+    purgeCursor = null;
+    history = null;
+    probationShare = MIN_SHARE;
   }
 
   /**
@@ -207,29 +236,44 @@ public final class Policy<E extends Ranked> {
   }
 
   /** Moves the oldest entry on probation to the main queue, if it has earned that. */
-  private boolean promote() {
+  private boolean promoteIfEarned() {
     Ranked entry = Ring.oldest(requireNonNull(probation));
     short mark = entry.mark;
     if (Mark.uses(mark) == 0 && (main == null || ageAtHand() <= STALE_EPOCHS)) {
       return false;
     }
-    probation = Ring.dropOldest(probation);
-    detach(entry);
     entry.mark = Mark.withUses(mark, 0);
-    link(entry, Ranked.MAIN);
-    dropDeadHeads();
+    promote();
     return true;
   }
 
-  private Ranked evict(int queue, boolean urgent) {
-    Ranked victim;
-    if (queue == Ranked.PROBATION) {
-      victim = Ring.oldest(requireNonNull(probation));
-      probation = Ring.dropOldest(probation);
-    } else {
-      victim = Ring.oldest(requireNonNull(main));
-      main = Ring.dropOldest(main);
+  private void promote() {
+    Ranked entry = unlinkOldest(Ranked.PROBATION);
+    detach(entry);
+    link(entry, Ranked.MAIN);
+    dropDeadHeads();
+  }
+
+  private Ranked unlinkOldest(int queue) {
+    Ranked newest = requireNonNull(queue == Ranked.PROBATION ? probation : main);
+    Ranked oldest = Ring.oldest(newest);
+    setNewest(queue, Ring.dropOldest(newest));
+    if (oldest == purgeCursor) {
+      purgeCursor = null;
     }
+    return oldest;
+  }
+
+  private void setNewest(int queue, @Nullable Ranked newest) {
+    if (queue == Ranked.PROBATION) {
+      probation = newest;
+    } else {
+      main = newest;
+    }
+  }
+
+  private Ranked evict(int queue, boolean urgent) {
+    Ranked victim = unlinkOldest(queue);
     if (urgent) {
       if (history != null && history.isTooLargeFor(size - 1)) {
         history = null;
@@ -296,15 +340,11 @@ public final class Policy<E extends Ranked> {
 
   /** Restores the invariants, and gives back memory, after an entry has left. */
   private void tidy() {
-    dropDeadHeads();
-    if (dead > size / LIVE_PER_DEAD) {
-      probation = Ring.purge(probation);
-      main = Ring.purge(main);
-      dead = 0;
+    if (dropDeadHeads() && dead > size / LIVE_PER_DEAD) {
+      purge();
     }
     if (size == 0) {
-      history = null;
-      probationShare = MIN_SHARE;
+      clear();
     } else if (history != null && history.isTooLargeFor(size)) {
       if (history.isWastefulFor(size)) {
         history = null;
@@ -314,14 +354,48 @@ public final class Policy<E extends Ranked> {
     }
   }
 
-  private void dropDeadHeads() {
-    while (dead > 0 && probation != null && Ring.oldest(probation).queue() == Ranked.DETACHED) {
-      probation = Ring.dropOldest(probation);
+  /** Returns whether the oldest entry of each ring is now live. */
+  private boolean dropDeadHeads() {
+    for (int steps = 0; steps < MAX_PURGE_STEPS; steps++) {
+      if (dead > 0 && startsDead(probation)) {
+        unlinkOldest(Ranked.PROBATION);
+      } else if (dead > 0 && startsDead(main)) {
+        unlinkOldest(Ranked.MAIN);
+      } else {
+        return true;
+      }
       dead--;
     }
-    while (dead > 0 && main != null && Ring.oldest(main).queue() == Ranked.DETACHED) {
-      main = Ring.dropOldest(main);
-      dead--;
+    return false;
+  }
+
+  private static boolean startsDead(@Nullable Ranked newest) {
+    return newest != null && Ring.oldest(newest).queue() == Ranked.DETACHED;
+  }
+
+  /** Unlinks the removed entries in the next stretch of the rings, whose oldest must be live. */
+  private void purge() {
+    Ranked before = purgeCursor;
+    for (int steps = 0; steps < MAX_PURGE_STEPS && dead > 0; steps++) {
+      if (before == null) {
+        purgeQueue = (byte) (purgeQueue == Ranked.MAIN ? Ranked.PROBATION : Ranked.MAIN);
+      }
+      Ranked newest = purgeQueue == Ranked.MAIN ? main : probation;
+      if (newest == null) {
+        continue;
+      }
+      Ranked entry = Ring.oldest(before == null ? newest : before);
+      if (before == null || entry.queue() != Ranked.DETACHED) {
+        before = entry;
+      } else {
+        Ring.dropOldest(before);
+        dead--;
+      }
+      if (entry == newest) {
+        setNewest(purgeQueue, before);
+        before = null;
+      }
     }
+    purgeCursor = before;
   }
 }

@@ -30,17 +30,4 @@ final class Ring {
     oldest.next = null;
     return oldest == newest ? null : newest;
   }
-
-  /** Unlinks every removed entry, and returns the ring's handle. */
-  static @Nullable Ranked purge(@Nullable Ranked newest) {
-    Ranked kept = null;
-    while (newest != null) {
-      Ranked entry = oldest(newest);
-      newest = dropOldest(newest);
-      if (entry.queue() != Ranked.DETACHED) {
-        kept = append(kept, entry);
-      }
-    }
-    return kept;
-  }
 }

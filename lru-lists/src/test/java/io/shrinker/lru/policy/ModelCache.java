@@ -72,7 +72,7 @@ final class ModelCache {
 
   private void shrinkTo(int size) {
     while (entries.size() > size) {
-      Entry victim = policy.examine(false);
+      Entry victim = policy.examine(false, unused -> 0, Long.MAX_VALUE);
       if (victim != null) {
         entries.remove(victim.key);
       }

@@ -16,8 +16,8 @@ class PolicyTest {
 
   @Test
   void anEmptyPolicyHasNoVictim() {
-    assertThat(policy.examine(false)).isNull();
-    assertThat(policy.examine(true)).isNull();
+    assertThat(examine(false)).isNull();
+    assertThat(examine(true)).isNull();
   }
 
   @Test
@@ -25,9 +25,9 @@ class PolicyTest {
     Entry entry = add(1).get(0);
     for (int i = 0; i < 10; i++) {
       policy.touch(entry);
-      assertThat(policy.examine(false)).isNull();
+      assertThat(examine(false)).isNull();
     }
-    assertThat(policy.examine(false)).isSameAs(entry);
+    assertThat(examine(false)).isSameAs(entry);
     assertThat(entry.next).isNull();
     assertThat(policy.historySlots()).isZero();
   }
@@ -36,7 +36,7 @@ class PolicyTest {
   void urgentStepsEachGiveAVictimAndBuildNoHistory() {
     add(100).forEach(policy::touch);
     for (int i = 0; i < 100; i++) {
-      assertThat(policy.examine(true)).isNotNull();
+      assertThat(examine(true)).isNotNull();
       assertThat(policy.historySlots()).isZero();
     }
     assertThat(policy.size()).isZero();
@@ -59,7 +59,7 @@ class PolicyTest {
     policy.restore(nextVictim());
     Entry free = new Entry(-1);
     policy.add(free);
-    assertThat(policy.examine(true)).isSameAs(free);
+    assertThat(examine(true)).isSameAs(free);
   }
 
   @Test
@@ -115,7 +115,7 @@ class PolicyTest {
     ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
     long before = threads.getCurrentThreadAllocatedBytes();
     while (policy.size() > size) {
-      policy.examine(false);
+      examine(false);
     }
     return threads.getCurrentThreadAllocatedBytes() - before;
   }
@@ -174,7 +174,7 @@ class PolicyTest {
     int steps = 0;
     for (int key = 0; key < 100_000; key++) {
       for (; policy.size() >= 1000; steps++) {
-        policy.examine(false);
+        examine(false);
       }
       policy.add(new Entry(key, 42));
     }
@@ -217,7 +217,7 @@ class PolicyTest {
       } else if (random.nextInt(3) == 0 && !live.isEmpty()) {
         policy.remove(live.remove(random.nextInt(live.size())));
       } else {
-        Entry victim = policy.examine(random.nextInt(8) == 0);
+        Entry victim = examine(random.nextInt(8) == 0);
         if (victim != null && random.nextInt(8) == 0) {
           policy.restore(victim);
         } else if (victim != null) {
@@ -227,6 +227,41 @@ class PolicyTest {
       }
       assertThat(policy.size()).isEqualTo(live.size());
     }
+  }
+
+  private Entry examine(boolean urgent) {
+    return policy.examine(urgent, entry -> 0, Long.MAX_VALUE);
+  }
+
+  @Test
+  void oneRotationFindsTheOnlyLightEntryAndLeavesTheRest() {
+    for (int light = 0; light < 400; light++) {
+      policy.clear();
+      List<Entry> entries = add(199);
+      entries.remove(nextVictim());
+      entries.addAll(add(2));
+      Entry wanted = entries.get(light / 2);
+      List<Entry> victims = new ArrayList<>();
+      for (int step = 0; step < entries.size(); step++) {
+        victims.add(policy.examine(light % 2 == 0, entry -> entry == wanted ? 1 : 2, 1));
+      }
+      assertThat(victims).containsOnlyOnce(wanted).containsOnly(wanted, null);
+      assertThat(policy.size()).isEqualTo(199);
+    }
+  }
+
+  @Test
+  void noRemovalUnlinksMoreThanAFewOfTheRemovedEntries() {
+    List<Entry> entries = add(8_000);
+    long linked = entries.size();
+    for (int i = 1; i <= 6_000; i++) {
+      policy.remove(entries.get(i % 6_000));
+      long now = entries.stream().filter(e -> e.next != null).count();
+      assertThat(linked - now).isLessThanOrEqualTo(1_024);
+      assertThat(now).isLessThan(policy.size() * 13L / 10);
+      linked = now;
+    }
+    assertThat(nextVictim()).isSameAs(entries.get(6_000));
   }
 
   private List<Entry> add(int count) {
@@ -240,7 +275,7 @@ class PolicyTest {
 
   private Entry nextVictim() {
     for (int step = 0; step <= policy.size() * (Mark.MAX_USES + 1); step++) {
-      Entry victim = policy.examine(false);
+      Entry victim = examine(false);
       if (victim != null) {
         return victim;
       }
