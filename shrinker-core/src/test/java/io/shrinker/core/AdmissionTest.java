@@ -3,11 +3,13 @@ package io.shrinker.core;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Sets;
+import io.shrinker.api.Account;
 import io.shrinker.api.Group;
 import io.shrinker.api.Reservation;
 import io.shrinker.api.ScanResult;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.Ledger;
+import io.shrinker.core.group.LimitedCounter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -19,14 +21,14 @@ class AdmissionTest extends ManagerFixture {
   private final Holder cache = holder("cache");
   private final Group full = child(root, "full", max(1000));
   private final Ledger ledger = ((GroupNode) full).ledger();
-  private final Set<Ledger.Claim> claims = Sets.newIdentityHashSet();
+  private final Set<LimitedCounter.Claim> claims = Sets.newIdentityHashSet();
 
-  /** Fills the group with one object, which stays in use until that many claims have been made. */
-  private void blockFor(int rounds, Holder.Item item) {
+  /** Counts the rounds of a charge, and runs an action in one of them. */
+  private void inRound(int round, Runnable action) {
     cache.onCount =
         count -> {
-          if (ledger.claim() != null && claims.add(ledger.claim()) && claims.size() == rounds) {
-            item.inUse = false;
+          if (ledger.claim() != null && claims.add(ledger.claim()) && claims.size() == round) {
+            action.run();
           }
           return count;
         };
@@ -57,26 +59,31 @@ class AdmissionTest extends ManagerFixture {
 
   @Test
   void aChargeWaitsForBytesThatMayBeAnotherThreadsChargeInFlight() {
-    blockFor(20, fillFromAnotherThread());
+    Account account = cache.registration.account(full);
+    cache.tryPut(full, 1, true);
+    assertThat(CompletableFuture.supplyAsync(() -> account.tryCharge(999)).join()).isTrue();
+    inRound(10, () -> cache.store(full, new Holder.Item(account, 999, false)));
     assertThat(cache.put(full, 100)).isTrue();
-    assertThat(claims).hasSize(20);
+    assertThat(claims).hasSize(10);
   }
 
   @Test
   void aLoneChargerDoesNotWait() {
-    blockFor(20, cache.tryPut(full, 1000, true));
+    cache.tryPut(full, 1000, true);
+    inRound(1, () -> {});
     assertThat(cache.put(full, 100)).isFalse();
-    assertThat(claims).hasSize(1);
+    assertThat(claims).isEmpty();
   }
 
   @Test
   void afterOneWaitInVainTheNextChargeDoesNotWait() {
-    blockFor(Integer.MAX_VALUE, fillFromAnotherThread());
+    fillFromAnotherThread();
+    inRound(1, () -> {});
     assertThat(cache.put(full, 100)).isFalse();
-    assertThat(claims).hasSizeGreaterThan(60);
+    assertThat(claims).hasSizeBetween(14, 30);
     claims.clear();
     assertThat(cache.put(full, 100)).isFalse();
-    assertThat(claims).hasSize(1);
+    assertThat(claims).isEmpty();
   }
 
   @Test

@@ -53,6 +53,9 @@ final class Holder implements Shrinker {
   /** Whether a scan stops once it has freed the bytes wanted, which the contract leaves open. */
   volatile boolean stopsEarly;
 
+  /** Whether a scan ignores the bound in bytes, as one written for 0.1.0 does. */
+  volatile boolean ignoresMaxBytes;
+
   private final Map<Group, Deque<Item>> lists = new HashMap<>();
 
   Holder(ShrinkerRegistry registry, String name, ShrinkerOptions options) {
@@ -94,7 +97,7 @@ final class Holder implements Shrinker {
   }
 
   /** Marks only when the list was empty, the least that the contract asks. */
-  private Item store(Group group, Item item) {
+  Item store(Group group, Item item) {
     Group home;
     boolean wasEmpty;
     synchronized (this) {
@@ -126,16 +129,19 @@ final class Holder implements Shrinker {
     Deque<Item> list = lists.get(request.group());
     int limit = list == null ? 0 : Math.min(request.maxObjects(), list.size());
     long wanted = request.bytesWanted();
+    long allowed = ignoresMaxBytes ? Long.MAX_VALUE : request.maxBytes();
+    boolean bounded = allowed != Long.MAX_VALUE;
     int examined = 0;
     int freed = 0;
     for (; examined < limit && wanted > 0; examined++) {
       Item item = list.removeFirst();
-      if (item.inUse) {
+      if (item.inUse || (bounded && item.bytes > allowed)) {
         list.addLast(item);
       } else {
         item.freed = true;
         item.account.uncharge(item.bytes);
         wanted -= stopsEarly ? item.bytes : 0;
+        allowed -= item.bytes;
         freed++;
       }
     }

@@ -18,6 +18,11 @@ class ProtectionTest extends ManagerFixture {
 
   private final Holder cache = holder("cache");
 
+  /** Objects of one size need no help from the shrinker. ExactProtectionTest has uneven ones. */
+  ProtectionTest() {
+    cache.ignoresMaxBytes = true;
+  }
+
   private static Limits protect(boolean hard, long bytes) {
     return hard ? min(bytes) : low(bytes);
   }

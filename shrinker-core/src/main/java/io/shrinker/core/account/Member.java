@@ -38,6 +38,9 @@ public final class Member implements Registration {
   /** The calls about pairs that are gone. Its monitor is the lock, which users cannot reach. */
   private final Tally past = new Tally();
 
+  /** Whether a scan has ever uncharged before it returned. */
+  volatile boolean unchargesInScans;
+
   private @Nullable Pair first;
   private @Nullable List<Runnable> closing;
 
@@ -235,6 +238,11 @@ public final class Member implements Registration {
   /** Returns the shrinker, under guard. */
   public Callee callee() {
     return callee;
+  }
+
+  /** Returns whether the shrinker may be one that uncharges only after its scans have returned. */
+  public boolean mayUnchargeLater() {
+    return !unchargesInScans;
   }
 
   /** Returns the options given at registration. */

@@ -38,6 +38,9 @@ public final class Pair implements Account, Holding {
 
   private @Nullable Pair heir;
 
+  /** Null unless the shrinker has evicted objects here that it has yet to uncharge. */
+  volatile @Nullable PendingFrees pendingFrees;
+
   /** Immutable, so a race only makes two. */
   private @Nullable ScanRequest forAll;
 
@@ -52,7 +55,19 @@ public final class Pair implements Account, Holding {
 
   @Override
   public boolean tryCharge(long bytes) {
-    group.checkSize(bytes);
+    return tryCharge(group.checkSize(bytes), bytes);
+  }
+
+  @Override
+  public boolean tryGrow(long fromBytes, long toBytes) {
+    if (group.checkSize(toBytes) < group.checkSize(fromBytes)) {
+      throw new IllegalArgumentException(
+          "an object cannot grow from " + fromBytes + " to " + toBytes + " bytes");
+    }
+    return tryCharge(toBytes - fromBytes, toBytes);
+  }
+
+  private boolean tryCharge(long bytes, long objectBytes) {
     Pair pair = live();
     if (pair == null || bytes == 0) {
       return pair != null;
@@ -60,9 +75,10 @@ public final class Pair implements Account, Holding {
     pair.prepare(bytes);
     GroupTree tree = group.tree();
     Kind kind = member.kind();
+    tree.budgets().noticeCollection();
     boolean charged =
-        (tree.budgets().hasRoom(kind, bytes) && pair.group.ledger().tryCharge(kind, bytes) == null)
-            || tree.enforcer().admit(pair.group, kind, bytes);
+        pair.group.ledger().tryCharge(kind, bytes, true) == null
+            || tree.enforcer().admit(pair.group, kind, bytes, objectBytes);
     return charged && pair.deposit(bytes);
   }
 
@@ -72,10 +88,16 @@ public final class Pair implements Account, Holding {
     Pair pair = live();
     if (pair != null && bytes > 0) {
       pair.prepare(bytes);
-      pair.group.ledger().charge(member.kind(), bytes);
       GroupTree tree = group.tree();
-      if (pair.deposit(bytes) && !tree.budgets().hasRoom(member.kind(), 0)) {
-        tree.enforcer().enforceLater(tree.root());
+      tree.budgets().noticeCollection();
+      pair.group.ledger().charge(member.kind(), bytes);
+      pair.deposit(bytes);
+      try {
+        if (tree.budgets().isExceeded(member.kind())) {
+          tree.enforcer().enforceLater(tree.root());
+        }
+      } catch (StackOverflowError ignored) {
+        // The charge stands, so it must not look failed. The next one queues the root.
       }
     }
   }
@@ -84,18 +106,64 @@ public final class Pair implements Account, Holding {
   public void uncharge(long bytes) {
     group.checkSize(bytes);
     for (Pair pair = this; pair != null; pair = pair.heir()) {
-      if (pair.balance.subtract(bytes) != ByteCount.REFUSED) {
-        pair.release(bytes);
-        if (pair.turn.isMine()) {
-          pair.turn.released = LongMath.saturatedAdd(pair.turn.released, bytes);
-        }
+      if (pair.tryUncharge(bytes)) {
         return;
       }
       if (!pair.balance.isSealed() && !member.isClosed()) {
+        String fault = "has only %s charged in group %s".formatted(pair.bytes(), pair.group.path());
+        // Logged too, as a holder that uncharges in a finally block or a task may lose the error.
+        member.callee().report(() -> "uncharged " + bytes + " bytes, but " + fault, null);
         throw new IllegalArgumentException(
-            "cannot uncharge %s bytes: shrinker %s has only %s charged in group %s"
-                .formatted(bytes, Names.escape(holder()), pair.bytes(), pair.group.path()));
+            "cannot uncharge %s bytes: shrinker %s %s"
+                .formatted(bytes, Names.escape(holder()), fault));
       }
+    }
+  }
+
+  private boolean tryUncharge(long bytes) {
+    boolean inScan = turn.isMine();
+    long unchargedInScan = inScan ? LongMath.saturatedAdd(turn.released, bytes) : 0;
+    if (balance.subtract(bytes) == ByteCount.REFUSED) {
+      return false;
+    }
+    try {
+      release(bytes);
+    } catch (StackOverflowError overflow) {
+      balance.add(bytes); // No level has changed, so the account must not either.
+      throw overflow;
+    }
+    PendingFrees pending = pendingFrees;
+    if (inScan) {
+      turn.released = unchargedInScan;
+      if (!member.unchargesInScans) {
+        member.unchargesInScans = true;
+      }
+    } else if (pending != null) {
+      pending.arrived(bytes);
+    }
+    return true;
+  }
+
+  /** Returns the bytes that the shrinker has evicted here, but will uncharge only later. */
+  public long pendingBytes() {
+    PendingFrees pending = pendingFrees;
+    return pending == null ? 0 : pending.bytes();
+  }
+
+  /**
+   * Adds to {@link #pendingBytes}. The caller has the scan lock.
+   *
+   * @param balanceBefore the balance when none of these bytes had been uncharged yet
+   */
+  public void addPendingBytes(long bytes, long balanceBefore) {
+    PendingFrees pending = pendingFrees;
+    while (pending == null || !pending.add(bytes)) {
+      pending = new PendingFrees(this);
+      pendingFrees = pending;
+    }
+    pending.arrived(Math.max(0, balanceBefore - bytes()));
+    if (isRetired()) {
+      pending.forget();
     }
   }
 
@@ -121,8 +189,11 @@ public final class Pair implements Account, Holding {
   }
 
   private void release(long bytes) {
-    group.ledger().uncharge(member.kind(), bytes);
-    group.tree().budgets().noteRelease(member.kind(), bytes);
+    if (!group.ledger().uncharge(member.kind(), bytes)) {
+      member
+          .callee()
+          .report(() -> "would have made the usage of " + group.path() + " negative", null);
+    }
   }
 
   /** Returns the pair in which calls on this one land; null if the shrinker is closed. */
@@ -152,7 +223,7 @@ public final class Pair implements Account, Holding {
     if (successor != null) {
       return successor.deposit(bytes);
     }
-    group.ledger().uncharge(member.kind(), bytes);
+    release(bytes);
     return false;
   }
 
@@ -166,13 +237,21 @@ public final class Pair implements Account, Holding {
         inSteps(balance.seal(), successor::deposit);
       }
     }
-    member.forget(this);
+    leave();
   }
 
   /** Releases the balance for good. */
   void close() {
     synchronized (turn) {
       inSteps(balance.seal(), this::release);
+    }
+    leave();
+  }
+
+  private void leave() {
+    PendingFrees pending = pendingFrees;
+    if (pending != null) {
+      pending.forget();
     }
     member.forget(this);
   }

@@ -39,9 +39,10 @@ public final class Turn extends Tally {
 
   /**
    * A thread's ID, negated while it has {@linkplain #lend lent} the turn, or 0. Storing a reference
-   * in each old pair would burden the collector.
+   * in each old pair would burden the collector. It is public so that a thread whose stack has no
+   * room for a call can still unlock.
    */
-  private volatile long visitor;
+  public volatile long visitor;
 
   /** The longest that anyone has waited for the present visitor, in milliseconds. */
   private volatile int waitedMillis;

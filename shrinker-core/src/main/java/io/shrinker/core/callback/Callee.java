@@ -61,6 +61,11 @@ public final class Callee {
         occurrence, () -> "Shrinker " + Names.escape(name) + " " + fault.get(), cause);
   }
 
+  /** Logs what the shrinker did, without counting it as a fault. */
+  public void warn(Supplier<String> deed) {
+    warnings.warn(() -> "Shrinker " + Names.escape(name) + " " + deed.get(), null);
+  }
+
   @Nullable Shrinker shrinker() {
     return shrinker;
   }

@@ -3,7 +3,6 @@ package io.shrinker.core.callback;
 import io.shrinker.api.Shrinker;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,8 +27,8 @@ public final class Caller implements AutoCloseable {
     }
   }
 
-  /** Null while it is not open. */
-  volatile @Nullable Thread thread;
+  /** Null while it is not open. A thread whose stack has no room for a call clears it directly. */
+  public volatile @Nullable Thread thread;
 
   /** The caller in whose callback this one was opened. */
   @Nullable Caller outer;
@@ -53,14 +52,19 @@ public final class Caller implements AutoCloseable {
 
   /** Lets this thread make callbacks until it closes the result, which is this. */
   public Caller open() {
-    THREAD.set(this, Thread.currentThread());
-    Objects.requireNonNull(callers).opened(this);
+    if (callers != null) {
+      callers.opened(this);
+    }
     return this;
   }
 
-  /** Like {@link #open} for a standby, unless another thread has it. Allocates nothing. */
+  /** Takes a standby, unless another thread has it. Allocates nothing. */
   public boolean tryTake() {
-    return THREAD.compareAndSet(this, (Thread) null, Thread.currentThread());
+    boolean taken = THREAD.compareAndSet(this, (Thread) null, Thread.currentThread());
+    if (taken) {
+      inside = null; // The last thread may have overflowed its stack before it could leave.
+    }
+    return taken;
   }
 
   /** Returns the shrinker to call, after which {@link #leave} is due; null if it is closed. */
@@ -81,7 +85,7 @@ public final class Caller implements AutoCloseable {
   }
 
   boolean isStillIn(long thatCall) {
-    return call == thatCall;
+    return call == thatCall && thread != null;
   }
 
   @Override

@@ -44,7 +44,7 @@ public final class Callers {
     return new Callee(name, shrinker, warnings);
   }
 
-  /** Returns a caller for this thread to open once. */
+  /** Returns a caller for this thread to open. */
   public Caller newCaller() {
     return new Caller(this);
   }
@@ -55,7 +55,8 @@ public final class Callers {
   }
 
   void opened(Caller caller) {
-    caller.outer = active.get(Thread.currentThread());
+    caller.outer = innermostOpen(Thread.currentThread());
+    caller.thread = Thread.currentThread();
     active.put(Thread.currentThread(), caller);
   }
 
@@ -73,11 +74,30 @@ public final class Callers {
   }
 
   private @Nullable Caller mine() {
-    Caller caller = active.get(Thread.currentThread());
+    return callerOf(Thread.currentThread());
+  }
+
+  private @Nullable Caller callerOf(Thread thread) {
+    Caller caller = innermostOpen(thread);
     for (int i = 0; caller == null && i < STANDBYS; i++) {
-      caller = Thread.currentThread().equals(standbys[i].thread) ? standbys[i] : null;
+      caller = thread.equals(standbys[i].thread) ? standbys[i] : null;
     }
     return caller;
+  }
+
+  /** A stack overflow can leave a closed entry in the table, until the timer removes it. */
+  private @Nullable Caller innermostOpen(Thread thread) {
+    Caller caller = active.get(thread);
+    while (caller != null && caller.thread == null) {
+      caller = caller.outer;
+    }
+    return caller;
+  }
+
+  /** Returns a number that changes whenever that thread begins a pass or ends a callback. */
+  long progressOf(Thread thread) {
+    Caller caller = callerOf(thread);
+    return caller == null ? 0 : ((long) System.identityHashCode(caller) << 32) + caller.call;
   }
 
   /** Like {@link #isBusy}, and holds the attempt against the shrinker that made it. */
@@ -101,7 +121,7 @@ public final class Callers {
   private boolean isEntered(Callee callee) {
     for (Caller innermost : all()) {
       for (@Nullable Caller caller = innermost; caller != null; caller = caller.outer) {
-        if (callee.equals(caller.inside)) {
+        if (caller.thread != null && callee.equals(caller.inside)) {
           return true;
         }
       }
@@ -123,7 +143,13 @@ public final class Callers {
       watch(standby, passed);
     }
     if (!active.isEmpty()) {
-      active.values().forEach(caller -> watch(caller, passed));
+      active.forEach(
+          (thread, caller) -> {
+            if (caller.thread == null && caller.outer == null) {
+              active.remove(thread, caller);
+            }
+            watch(caller, passed);
+          });
     }
   }
 

@@ -6,8 +6,9 @@ import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The two budgets of the root, which pressure sources move. Unlike a max they are soft: racing
- * charges may pass one by their own size, and bytes under a min are let in regardless.
+ * The two budgets of the root, which pressure sources move. Each is one more limit, with a counter
+ * of its own, so that a charge of one kind never shows in the other. Unlike a max, a budget lets in
+ * reservations, and bytes under a min, when it has no room.
  */
 public final class Budgets {
   /** The heap source. It runs no user code and reclaims nothing. */
@@ -22,54 +23,53 @@ public final class Budgets {
     void reserved(long bytes, boolean closing);
   }
 
-  private final Ledger root;
+  private final Budget heap;
+  private final Budget offHeap;
   private final LongAdder heapReleased = new LongAdder();
-  private volatile long heap = Limits.UNLIMITED;
-  private volatile long offHeap = Limits.UNLIMITED;
-  private volatile long byHeap = Limits.UNLIMITED;
   private volatile boolean emergency;
   private volatile @Nullable Watcher watcher;
   private volatile @Nullable Reference<Object> tripwire;
 
-  Budgets(Ledger root) {
-    this.root = root;
+  Budgets(GroupNode root) {
+    this.heap = new Budget(root, Kind.HEAP);
+    this.offHeap = new Budget(root, Kind.OFF_HEAP);
+  }
+
+  /** Returns the counter of the budget that bytes of this kind count against. */
+  public LimitedCounter counter(Kind kind) {
+    return kind == Kind.OFF_HEAP ? offHeap : heap;
   }
 
   /** Returns the budget that bytes of this kind count against. */
   public long of(Kind kind) {
-    return kind == Kind.OFF_HEAP ? offHeap : Math.min(heap, byHeap);
+    return counter(kind).max();
   }
 
   /** Moves what the sources other than the heap allow of this kind. Reclaims nothing. */
   public void set(Kind kind, long bytes) {
-    if (kind == Kind.OFF_HEAP) {
-      offHeap = bytes;
-    } else {
-      heap = bytes;
-    }
+    (kind == Kind.OFF_HEAP ? offHeap : heap).bySources = bytes;
   }
 
   /** Returns what the heap source allows. */
   public long byHeap() {
-    return byHeap;
+    return heap.byHeap;
   }
 
   /** Moves what the heap source allows, and begins or ends an emergency. Reclaims nothing. */
   public void setByHeap(long bytes, boolean inEmergency) {
     emergency = inEmergency; // First, so that whoever reclaims for the new budget knows.
-    byHeap = bytes;
+    heap.byHeap = bytes;
   }
 
   /** Returns what counts against that budget now. */
   public long used(Kind kind) {
-    return kind == Kind.OFF_HEAP ? root.offHeap() : root.onHeap();
+    return counter(kind).get();
   }
 
-  /** Returns whether that many more bytes fit, by a budget that knows of the last collection. */
-  public boolean hasRoom(Kind kind, long bytes) {
+  /** Returns whether the usage is above a budget that knows of the last collection. */
+  public boolean isExceeded(Kind kind) {
     noticeCollection();
-    long budget = of(kind);
-    return budget == Limits.UNLIMITED || used(kind) <= budget - bytes;
+    return used(kind) > of(kind);
   }
 
   /** Returns whether the heap is about to run out. */
@@ -141,5 +141,31 @@ public final class Budgets {
   /** Returns the heap bytes that holders have given up while it was watched; it may wrap. */
   public long heapReleased() {
     return heapReleased.sum();
+  }
+
+  private static final class Budget extends LimitedCounter {
+    private final Kind kind;
+    volatile long bySources = Limits.UNLIMITED;
+    volatile long byHeap = Limits.UNLIMITED;
+
+    Budget(GroupNode root, Kind kind) {
+      super(root);
+      this.kind = kind;
+    }
+
+    @Override
+    public long max() {
+      return Math.min(bySources, byHeap);
+    }
+
+    @Override
+    public long threshold() {
+      return max();
+    }
+
+    @Override
+    public Kind kind() {
+      return kind;
+    }
   }
 }

@@ -4,8 +4,12 @@ import io.shrinker.api.Reservation;
 
 /** What the tree needs from reclaim. Arguments have been checked, and no lock is held. */
 public interface Enforcer {
-  /** Makes room for a charge that did not fit, and enters it in the ledgers if that works. */
-  boolean admit(GroupNode group, Kind kind, long bytes);
+  /**
+   * Makes room for a charge that did not fit, and adds it to the counters if that works.
+   *
+   * @param objectBytes the size of the whole object, of which the charge may be only the growth
+   */
+  boolean admit(GroupNode group, Kind kind, long bytes, long objectBytes);
 
   /** Has the background bring a group under its limits, or the root under its budgets. */
   void enforceLater(GroupNode group);

@@ -27,7 +27,7 @@ public final class GroupTree {
     SparseBitmap<GroupNode> top = new SparseBitmap<>();
     this.root = new GroupNode(this, null, "", top, 0);
     top.put(0, root);
-    this.budgets = new Budgets(root.ledger());
+    this.budgets = new Budgets(root);
   }
 
   /** Returns the root. */

@@ -6,30 +6,28 @@ import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The usage of one group's subtree, linked to its parent's.
+ * The usage of one group's subtree, linked to its parent's, as Linux's {@code page_counter} is.
  *
- * <p>A charge climbs from its group to the root, with a compare-and-set against each max, and is
- * undone if a level refuses. So no level is ever over its max by it, though a lower level may show
- * it for a moment. A removed group's ledger passes charges through, and its own sum means nothing.
+ * <p>A charge is added to its budget, and then to each level from its group up to the root, with a
+ * compare-and-set against each limit. It is undone if a level refuses. So no level is ever over its
+ * max because of the charge, though a lower level may show it for a moment. A removed group's
+ * counter passes charges through, and its own sum means nothing.
+ *
+ * <p>A caller may be about to overflow its stack, and a charge that reached only some levels would
+ * be lost for good. So the sums are all changed by loops that make the same shallow calls: if the
+ * first call fits on the stack, the others do too.
  */
-public final class Ledger extends ByteCount {
+public final class Ledger extends LimitedCounter {
   private static final VarHandle PEAK;
-  private static final VarHandle CLAIM;
-
-  /** In {@link #charger}: more than one thread has charged. */
-  private static final long SEVERAL = -1;
 
   static {
     try {
-      MethodHandles.Lookup lookup = MethodHandles.lookup();
-      PEAK = lookup.findVarHandle(Ledger.class, "peak", long.class);
-      CLAIM = lookup.findVarHandle(Ledger.class, "claim", Claim.class);
+      PEAK = MethodHandles.lookup().findVarHandle(Ledger.class, "peak", long.class);
     } catch (ReflectiveOperationException e) {
       throw new ExceptionInInitializerError(e);
     }
   }
 
-  private final GroupNode group;
   private final @Nullable Ledger parent;
   private volatile long max = Limits.UNLIMITED;
 
@@ -37,127 +35,155 @@ public final class Ledger extends ByteCount {
   private volatile long threshold = Limits.UNLIMITED;
 
   private volatile long peak;
-  private volatile long charger;
-  private volatile @Nullable Claim claim;
   private volatile @Nullable ByteCount offHeap;
   private volatile @Nullable ByteCount reserved;
   private volatile @Nullable Protection protection;
 
   Ledger(GroupNode group, @Nullable Ledger parent) {
-    this.group = group;
+    super(group);
     this.parent = parent;
   }
 
-  /** Charges every level, or none; returns the lowest group whose max refused, else null. */
-  public @Nullable GroupNode tryCharge(Kind kind, long bytes) {
+  /** Charges every level, or none; returns the lowest limit that had no room, else null. */
+  public @Nullable LimitedCounter tryCharge(Kind kind, long bytes, boolean keepBudget) {
     // Looking first keeps a hopeless charge from inflating the levels below the one that refuses.
     for (Ledger level = this; level != null; level = level.parent) {
-      if (level.max != Limits.UNLIMITED && level.get() > level.ceiling() - bytes) {
-        return level.group;
+      if (level.max != Limits.UNLIMITED && !level.hasRoom(bytes)) {
+        return level;
       }
     }
-    return climb(kind, bytes, true);
+    return addUpwards(kind, bytes, true, keepBudget);
   }
 
   /** Charges every level, whatever its max. */
   public void charge(Kind kind, long bytes) {
-    climb(kind, bytes, false);
+    addUpwards(kind, bytes, false, false);
   }
 
-  /** Takes bytes that were charged off every level. */
-  public void uncharge(Kind kind, long bytes) {
-    for (Ledger level = this; level != null; level = level.parent) {
-      if (kind != Kind.HEAP) {
-        level.part(kind).subtract(bytes);
+  private @Nullable LimitedCounter addUpwards(
+      Kind kind, long bytes, boolean keepMax, boolean keepBudget) {
+    if (kind != Kind.HEAP) {
+      part(kind); // Made first, so that a full heap fails the charge before any level has it.
+    }
+    // The budget comes first: an off-heap charge that its budget refuses must not show under a max
+    // that heap entries share, even for a moment.
+    LimitedCounter budget = group.tree().budgets().counter(kind);
+    if (!budget.tryAdd(bytes, keepBudget)) {
+      return budget;
+    }
+    Ledger full = this;
+    try {
+      while (full != null && full.tryAdd(kind, bytes, keepMax)) {
+        full = full.parent;
       }
-      level.subtract(bytes);
-      level.refreshProtection();
-    }
-  }
-
-  private @Nullable GroupNode climb(Kind kind, long bytes, boolean keepMax) {
-    // Fetched first, so that a full heap fails the charge before any level has it.
-    ByteCount part = kind == Kind.HEAP ? null : part(kind);
-    boolean limited = max != Limits.UNLIMITED;
-    if (limited) {
-      noteCharger();
-    }
-    long ceiling = limited && keepMax ? ceiling() : Limits.UNLIMITED;
-    long usage = ceiling == Limits.UNLIMITED ? add(bytes) : addUpTo(bytes, ceiling);
-    if (usage == REFUSED) {
-      return group;
-    }
-    GroupNode full = parent == null ? null : parent.climb(kind, bytes, keepMax);
-    if (full != null) {
-      subtract(bytes);
-    } else {
-      if (part != null) {
-        part.add(bytes);
-      }
-      raisePeak(usage);
-      // Pairs with setLimits: this read sees a lower limit, or its setter sees this usage.
-      if (usage > threshold) {
-        group.tree().enforcer().enforceLater(group);
+    } finally {
+      if (full != null) {
+        for (Ledger level = this; level != null && level != full; level = level.parent) {
+          level.subtract(kind, bytes);
+        }
+        budget.subtract(bytes);
       }
     }
-    refreshProtection();
+    try {
+      for (Ledger level = this; level != null; level = level.parent) {
+        level.refreshProtection();
+        if (full == null) {
+          level.afterCharge();
+        }
+      }
+    } catch (StackOverflowError ignored) {
+      // The charge stands, so the caller must hear of it. The next charge repeats these steps.
+    }
     return full;
   }
 
-  private void raisePeak(long usage) {
+  private boolean tryAdd(Kind kind, long bytes, boolean keepMax) {
+    if (kind == Kind.HEAP) {
+      return tryAdd(bytes, keepMax);
+    }
+    ByteCount part = part(kind);
+    synchronized (this) {
+      return tryAdd(bytes, keepMax) && part.add(bytes) != REFUSED;
+    }
+  }
+
+  private boolean subtract(Kind kind, long bytes) {
+    if (kind == Kind.HEAP) {
+      return subtract(bytes) != REFUSED;
+    }
+    ByteCount part = part(kind);
+    synchronized (this) {
+      return part.subtract(bytes) != REFUSED && subtract(bytes) != REFUSED;
+    }
+  }
+
+  private void afterCharge() {
+    long usage = get();
     long old = peak;
     while (usage > old && !PEAK.compareAndSet(this, old, usage)) {
       old = peak;
     }
-  }
-
-  private void noteCharger() {
-    long known = charger;
-    if (known != SEVERAL && known != Thread.currentThread().getId()) {
-      synchronized (this) {
-        charger = charger == 0 ? Thread.currentThread().getId() : SEVERAL;
-      }
+    // Pairs with setLimits: this read sees a lower limit, or its setter sees this usage.
+    if (usage > threshold) {
+      group.tree().enforcer().enforceLater(group);
     }
   }
 
-  /** Returns whether some of the usage may be another thread's charge that is not yet an object. */
-  public boolean isChargedByOthers() {
-    long known = charger;
-    return known != 0 && known != Thread.currentThread().getId();
+  /** Takes bytes off every level, and returns false if a sum would have gone negative. */
+  public boolean uncharge(Kind kind, long bytes) {
+    Budgets budgets = group.tree().budgets();
+    boolean balanced = true;
+    for (Ledger level = this; level != null; level = level.parent) {
+      balanced &= level.subtract(kind, bytes);
+    }
+    balanced &= budgets.counter(kind).subtract(bytes) != REFUSED;
+    try {
+      for (Ledger level = this; level != null; level = level.parent) {
+        level.refreshProtection();
+      }
+      budgets.noteRelease(kind, bytes);
+    } catch (StackOverflowError ignored) {
+      // As for a charge: the caller must not take the uncharge for failed.
+    }
+    return balanced;
   }
 
-  /** Returns the max in force. */
+  /** Adds to the {@link #pendingFrees} of every level, or takes from them if negative. */
+  public void addPendingFrees(Kind kind, long change) {
+    group.tree().budgets().counter(kind).changePendingFrees(change);
+    for (Ledger level = this; level != null; level = level.parent) {
+      level.changePendingFrees(change);
+    }
+  }
+
+  @Override
   public long max() {
     return max;
   }
 
-  /** Returns the usage above which background reclaim begins. */
+  @Override
   public long threshold() {
     return threshold;
   }
 
-  /** Returns the most that this thread may take the usage to: the max, less another's claim. */
-  public long ceiling() {
-    long limit = max;
-    Claim held = claim;
-    return held == null || held.isMine() || limit == Limits.UNLIMITED
-        ? limit
-        : Math.max(0, limit - held.bytes());
+  @Override
+  public @Nullable Kind kind() {
+    return null;
   }
 
-  /** Returns the claim that stands, if any. */
-  public @Nullable Claim claim() {
-    return claim;
-  }
-
-  /** Replaces the claim if it is still that one. */
-  public boolean replaceClaim(@Nullable Claim expected, @Nullable Claim next) {
-    return CLAIM.compareAndSet(this, expected, next);
-  }
-
-  /** Returns the part of the usage that the heap budget counts. */
-  public long onHeap() {
-    return Math.max(0, get() - offHeap());
+  /** Returns what shrinkers of that kind, or of both kinds, have charged. */
+  public long charged(@Nullable Kind kind) {
+    long usage = usage();
+    if (offHeap == null && reserved == null) {
+      return kind == Kind.OFF_HEAP ? 0 : usage;
+    }
+    // The parts change together with the sum, under this monitor. Without it, an off-heap charge
+    // that had reached only one of the two would pass for heap bytes.
+    synchronized (this) {
+      return kind == Kind.OFF_HEAP
+          ? offHeap()
+          : Math.max(0, usage() - reserved() - (kind == null ? 0 : offHeap()));
+    }
   }
 
   /** Returns the part of the usage that off-heap shrinkers hold. */
@@ -233,13 +259,5 @@ public final class Ledger extends ByteCount {
       reserved = new ByteCount();
     }
     return reserved;
-  }
-
-  /** Room under a max that a charger keeps for itself, after others took what it had freed. */
-  public record Claim(Thread owner, long bytes, long sinceNanos) {
-    /** Returns whether this thread made the claim. */
-    public boolean isMine() {
-      return owner.equals(Thread.currentThread());
-    }
   }
 }

@@ -11,7 +11,12 @@ import org.jspecify.annotations.Nullable;
 public final class Protection {
   private final Cover min;
   private final Cover low;
-  private final ByteCount stakes = new ByteCount();
+
+  /**
+   * The bytes above the protection that running scans may free. Guarded by this. It is a bare field
+   * because a scan must give its part back even when the stack has no room for a call.
+   */
+  public long heldByScans;
 
   Protection(GroupNode group, @Nullable Protection parent) {
     this.min = new Cover(group, parent == null ? null : parent.min);
@@ -26,11 +31,6 @@ public final class Protection {
   /** Returns the figures for low. */
   public Cover low() {
     return low;
-  }
-
-  /** Returns the bytes above the protection that running scans are about to free. */
-  public ByteCount stakes() {
-    return stakes;
   }
 
   void set(long minBytes, long lowBytes) {

@@ -1,6 +1,5 @@
 package io.shrinker.core.group;
 
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 
 /** What reclaim remembers about a group that it has been aimed at. Thread-safe. */
@@ -9,7 +8,10 @@ public final class ReclaimState {
   private static final int CURSORS_KEPT = 8;
 
   private final AtomicReferenceArray<Cursor> idle = new AtomicReferenceArray<>(CURSORS_KEPT);
-  private final AtomicBoolean queued = new AtomicBoolean();
+
+  /** Set by {@link #markQueued}. A bare field, so that it can be cleared after a stack overflow. */
+  public volatile boolean queued;
+
   private volatile long impatientUntil = System.nanoTime();
 
   ReclaimState() {
@@ -37,12 +39,14 @@ public final class ReclaimState {
 
   /** Returns true to the one thread that is to queue the group for background reclaim. */
   public boolean markQueued() {
-    return !queued.get() && queued.compareAndSet(false, true);
-  }
-
-  /** Lets the group be queued again. */
-  public void clearQueued() {
-    queued.set(false);
+    if (queued) {
+      return false;
+    }
+    synchronized (this) {
+      boolean first = !queued;
+      queued = true;
+      return first;
+    }
   }
 
   /** Returns the time before which chargers do not wait for charges in flight. */

@@ -2,6 +2,7 @@ package io.shrinker.core.heap;
 
 import io.shrinker.core.group.Budgets;
 import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.reclaim.ProtectedBytes;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -31,7 +32,7 @@ final class Alarm {
   /** Lowers the budget to what an emergency leaves. */
   void cutBudget() {
     Budgets budgets = root.tree().budgets();
-    budgets.setByHeap(Math.min(budgets.byHeap(), Shelter.heapBytes(root)), true);
+    budgets.setByHeap(Math.min(budgets.byHeap(), ProtectedBytes.onHeap(root)), true);
   }
 
   boolean isOn() {

@@ -2,6 +2,7 @@ package io.shrinker.core.heap;
 
 import io.shrinker.core.group.Budgets;
 import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.group.Kind;
 import io.shrinker.core.group.Ledger;
 import io.shrinker.core.report.LogWriter;
 import io.shrinker.core.report.Warnings;
@@ -189,7 +190,7 @@ final class Governor implements Budgets.Watcher {
 
   /** Returns the heap bytes charged, up to the most that the heap could hold. */
   private long charged() {
-    return Math.min(shape.capacity(), Math.max(0, root.onHeap() - root.reserved()));
+    return Math.min(shape.capacity(), Math.max(0, budgets.used(Kind.HEAP) - root.reserved()));
   }
 
   /** Returns whether the heap has lately moved. One long pause must not pass for idleness. */

@@ -166,7 +166,7 @@ public final class HeapWatch {
   /** Moves the budget with time, and covers for a thread that is held up. For the timer alone. */
   public void tick() {
     governor.poll();
-    if (!root.tree().budgets().hasRoom(Kind.HEAP, 0)) {
+    if (root.tree().budgets().isExceeded(Kind.HEAP)) {
       reclaimer.enforceLater(root);
     }
     watcher.replaceIfStuck();

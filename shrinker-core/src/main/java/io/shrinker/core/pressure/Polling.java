@@ -86,7 +86,7 @@ public final class Polling {
     poll.run(budgets.used(kind));
     publish(kind);
     // Also when the budget has not moved: what was in use at the last try may be free by now.
-    if (!closed && !budgets.hasRoom(kind, 0)) {
+    if (!closed && budgets.isExceeded(kind)) {
       tree.enforcer().enforceLater(tree.root());
     }
   }

@@ -1,188 +1,191 @@
 package io.shrinker.core.reclaim;
 
+import com.google.common.math.LongMath;
 import io.shrinker.api.Limits;
 import io.shrinker.core.callback.Callers;
-import io.shrinker.core.group.Cause;
 import io.shrinker.core.group.Event;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.Kind;
-import io.shrinker.core.group.Ledger;
-import io.shrinker.core.group.Ledger.Claim;
-import io.shrinker.core.group.Protection;
-import io.shrinker.core.group.ReclaimState;
+import io.shrinker.core.group.LimitedCounter;
+import io.shrinker.core.group.LimitedCounter.Claim;
 import io.shrinker.core.schedule.Waiting;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One charge's effort to get in under every max above its group.
+ * Makes room for one charge, on the charging thread, under every max above its group and under the
+ * root's budget. Each round tries the charge, and then works on the limit that refused it:
  *
- * <p>Two races must not end in a refusal. Other threads may take the room that this one freed; it
- * then <em>claims</em> the room, and they see a lower max until it is in. And the usage may be
- * other threads' charges that are not objects yet; it then waits for them, briefly.
+ * <ol>
+ *   <li>If the object could never fit, refuse it, and evict nothing.
+ *   <li>Reclaim from the full subtree. If other threads took the room that an earlier round freed,
+ *       first <em>claim</em> it: they see a lower limit until this charge is in.
+ *   <li>If a budget is still full and the charge lies under a min, let it in regardless.
+ *   <li>If unprotected memory is left but cannot be had yet, wait for it briefly.
+ *   <li>Let a protected charger exchange its own old objects for the new one.
+ *   <li>Wait briefly for other threads' charges to become objects, and then refuse.
+ * </ol>
  */
 final class Admission {
-  /** Longer than a runnable thread goes without a core. Claims lapse after it too. */
-  private static final long PATIENCE_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
-
-  /** A wait also lasts this many pauses: a collection uses up the time, yet lets nobody finish. */
-  private static final int FEWEST_PAUSES = 64;
-
-  /** After a wait in vain the group is taken to be truly full, and refuses at once for so long. */
-  private static final long IMPATIENCE_NANOS = TimeUnit.SECONDS.toNanos(5);
-
-  /** The bound on one charge's effort, however much others keep changing the group. */
-  private static final long LONGEST_EFFORT_NANOS = TimeUnit.SECONDS.toNanos(5);
+  /** The bound on one charge's effort, however much other threads keep changing the group. */
+  private static final long MAX_EFFORT_NANOS = TimeUnit.SECONDS.toNanos(5);
 
   private final Callers callers;
   private final GroupNode group;
   private final Kind kind;
   private final long bytes;
-  private @Nullable Ledger claimed;
-  private long startNanos;
-  private long progressNanos;
+  private final long objectBytes;
+  private final Sweep reclaim;
+  private boolean keepBudget;
+  private @Nullable LimitedCounter claimed;
   private int pauses;
-  private int pausesAtProgress;
 
-  private Admission(Callers callers, GroupNode group, Kind kind, long bytes) {
+  private Admission(Callers callers, GroupNode group, Kind kind, long bytes, long objectBytes) {
     this.callers = callers;
     this.group = group;
     this.kind = kind;
     this.bytes = bytes;
+    this.objectBytes = objectBytes;
+    this.reclaim = new Sweep(callers);
+    this.keepBudget = kind != Kind.RESERVED;
   }
 
-  /** Enters the charge in the ledgers and returns null, or returns the group that is full. */
-  static @Nullable GroupNode charge(Callers callers, GroupNode group, Kind kind, long bytes) {
-    Admission admission = new Admission(callers, group, kind, bytes);
+  /** Adds the charge to the counters and returns null, or returns the limit that is full. */
+  static @Nullable LimitedCounter charge(
+      Callers callers, GroupNode group, Kind kind, long bytes, long objectBytes) {
+    Admission admission = new Admission(callers, group, kind, bytes, objectBytes);
     try {
       return admission.run();
     } finally {
-      admission.releaseClaim();
+      if (admission.claimed != null) {
+        admission.releaseClaim();
+      }
     }
   }
 
-  private @Nullable GroupNode run() {
+  private @Nullable LimitedCounter run() {
+    boolean metMax = false;
+    long startNanos = 0;
     for (int round = 0; ; round++) {
-      GroupNode full = group.ledger().tryCharge(kind, bytes);
+      LimitedCounter full = tryCharge();
       if (full == null) {
         return null;
       }
-      if (round == 0) {
-        full.countUpwards(Event.MAX, 1);
+      if (full.kind() == null && !metMax) {
+        metMax = true;
+        full.group().countUpwards(Event.MAX, 1);
       }
-      GroupNode tooSmall = findTooSmall();
-      if (tooSmall != null || callers.isBusy()) {
-        return tooSmall != null ? tooSmall : full;
+      LimitedCounter tooSmall = findTooSmall();
+      if (tooSmall != null) {
+        return tooSmall;
       }
+      // Nearly every charge is in after one round, and so needs neither the clock nor a claim.
       if (round > 0) {
-        claim(full.ledger());
-      }
-      long ceiling = full.ledger().ceiling();
-      boolean progress = ceiling >= bytes && makeRoom(full, ceiling - bytes);
-      if (round == 0) {
-        continue; // Nearly every charge ends at the next try, and so never reads the clock.
-      }
-      long now = System.nanoTime();
-      if (round == 1) {
-        startNanos = now;
-      }
-      boolean behindClaim = ceiling < full.ledger().max();
-      if (round == 1 || progress || behindClaim) {
-        progressNanos = now;
-        pausesAtProgress = pauses;
-      }
-      if (now - startNanos > LONGEST_EFFORT_NANOS
-          || !(progress || behindClaim || mayWait(full, now))) {
-        return group.ledger().tryCharge(kind, bytes);
-      }
-      if (!progress) {
-        Waiting.pause(pauses++);
-      }
-    }
-  }
-
-  /** Returns a group under whose max the charge could not fit, whatever was reclaimed. */
-  private @Nullable GroupNode findTooSmall() {
-    for (GroupNode level = group; level != null; level = level.above()) {
-      long max = level.ledger().max();
-      if (max != Limits.UNLIMITED
-          && bytes > max - Math.max(level.ledger().reserved(), keptByOthers(level, group))) {
-        return level;
-      }
-    }
-    return null;
-  }
-
-  /** Returns what a min keeps in a subtree, leaving out the mins on the way to one group. */
-  static long keptByOthers(GroupNode top, GroupNode group) {
-    if (top.ledger().protection() == null) {
-      return 0;
-    }
-    long kept = 0;
-    long ofWay = 0;
-    for (GroupNode level = group; level != null; level = level.above()) {
-      Protection protection = level.ledger().protection();
-      if (protection != null) {
-        kept += Math.max(0, protection.min().ofChildren() - ofWay);
-        if (level.equals(top)) {
-          break;
+        long now = System.nanoTime();
+        startNanos = round == 1 ? now : startNanos;
+        if (now - startNanos > MAX_EFFORT_NANOS) {
+          return full;
         }
-        ofWay = protection.min().covered();
-        kept = Math.min(kept, ofWay);
+        claim(full, now);
+      }
+      if (!makeRoom(full)) {
+        return tryCharge();
       }
     }
-    return kept;
   }
 
-  /** Returns whether there is room now, or anything was freed towards it. */
-  private boolean makeRoom(GroupNode full, long level) {
-    Demand demand = Demand.downTo(full, null, level);
-    long freed =
-        Sweep.run(callers, kind == Kind.RESERVED ? demand.patiently() : demand.withSlack());
-    return demand.unmet(freed) <= 0 || replaceOwn(full, level, group) || freed > 0;
+  private @Nullable LimitedCounter tryCharge() {
+    return group.ledger().tryCharge(kind, bytes, keepBudget);
+  }
+
+  /** Returns a limit under which the object could not fit, whatever was reclaimed. */
+  private @Nullable LimitedCounter findTooSmall() {
+    long largestMin = 0;
+    for (GroupNode level = group; level != null; level = level.above()) {
+      if (!ProtectedBytes.leavesRoom(level.ledger(), group, objectBytes)) {
+        return level.ledger();
+      }
+      largestMin = level.above() == null ? largestMin : Math.max(largestMin, level.limits().min());
+    }
+    LimitedCounter budget = group.tree().budgets().counter(kind);
+    return !keepBudget
+            || objectBytes <= largestMin
+            || ProtectedBytes.leavesRoom(budget, group, objectBytes)
+        ? null
+        : budget;
+  }
+
+  /** Returns whether another round is worth trying. */
+  private boolean makeRoom(LimitedCounter full) {
+    long ceiling = full.ceiling();
+    boolean behindClaim = ceiling < full.max();
+    boolean budget = full.kind() != null;
+    long level = ceiling - bytes;
+    boolean inCallback = callers.isBusy();
+    // A charge under a min may be larger than the whole budget, which then gives what it can.
+    boolean reclaims = !inCallback && (level >= 0 || (budget && !behindClaim));
+    if (reclaims) {
+      if (reclaim.run(Demand.forCharge(full, Math.max(0, level), kind == Kind.RESERVED)) > 0) {
+        reclaim.waiting.reset();
+        return true;
+      }
+      if (level >= 0 && reclaim.isMet()) {
+        return true;
+      }
+    }
+    long over = LongMath.saturatedSubtract(full.usage(), level);
+    if (budget) {
+      long overMin = Shield.between(full.group(), group).firmExcess();
+      if (overMin <= -bytes) {
+        keepBudget = false;
+        return true;
+      }
+      over = Math.min(over, LongMath.saturatedAdd(overMin, bytes));
+    }
+    if (inCallback) {
+      return false;
+    }
+    // A claim and a spill end by themselves. Only a reserver can afford to wait for a disk.
+    if (!reclaims || behindClaim || (kind == Kind.RESERVED && full.pendingFrees() >= over)) {
+      Waiting.pause(pauses++);
+      return true;
+    }
+    return reclaim.awaitUnprotected(full)
+        || exchange(full, group, over)
+        || (full.isChargedByOthers() && reclaim.waiting.pause(full.group()));
   }
 
   /**
-   * Takes from the groups on the charger's own way, outermost first. Their min keeps the bytes from
-   * others, but must not stop them from exchanging old objects for new.
+   * Frees that many bytes from the protected groups on the charger's own path, outermost first. A
+   * protection keeps other tenants out, but must not stop the owner from replacing old objects.
    */
-  private boolean replaceOwn(GroupNode full, long level, GroupNode own) {
+  private boolean exchange(LimitedCounter full, GroupNode own, long over) {
     GroupNode parent = own.above();
-    if (own.equals(full) || parent == null) {
+    if (own.equals(full.group()) || parent == null) {
       return false;
     }
-    if (replaceOwn(full, level, parent)) {
+    if (exchange(full, parent, over)) {
       return true;
     }
-    long over = full.usage() - level;
-    // No more than the charge puts back, or the group would lose what its min promises.
-    return own.limits().min() > 0
-        && over <= Math.min(bytes, own.usage())
-        && Sweep.run(callers, Demand.of(own, over, Cause.LIMIT)) > 0;
+    Limits limits = own.limits();
+    long floor = Math.max(limits.min(), reclaim.foundBusyMemory() ? limits.low() : 0);
+    long usage = own.usage();
+    // No more than the charge puts back, or the group would lose what its protection promises.
+    return floor > 0
+        && over <= usage
+        && over - bytes <= Math.max(0, usage - floor)
+        && reclaim.run(Demand.forExchange(own, full.kind(), over)) > 0;
   }
 
-  private boolean mayWait(GroupNode full, long now) {
-    ReclaimState state = full.reclaimState();
-    if (!full.ledger().isChargedByOthers() || now - state.impatientUntil() < 0) {
-      return false;
-    }
-    if (now - progressNanos < PATIENCE_NANOS || pauses - pausesAtProgress < FEWEST_PAUSES) {
-      return true;
-    }
-    state.setImpatientUntil(now + IMPATIENCE_NANOS);
-    return false;
-  }
-
-  /** Takes or renews the claim, unless another thread has one that has not lapsed. */
-  private void claim(Ledger ledger) {
-    if (!ledger.equals(claimed)) {
+  /** Takes or renews the claim, unless another thread has one that has not timed out. */
+  private void claim(LimitedCounter limit, long now) {
+    if (!limit.equals(claimed)) {
       releaseClaim();
     }
-    long now = System.nanoTime();
-    Claim held = ledger.claim();
-    if ((held == null || held.isMine() || now - held.sinceNanos() > PATIENCE_NANOS)
-        && ledger.replaceClaim(held, new Claim(Thread.currentThread(), bytes, now))) {
-      claimed = ledger;
+    Claim held = limit.claim();
+    if ((held == null || held.isMine() || now - held.sinceNanos() > ReclaimWait.TIMEOUT_NANOS)
+        && limit.replaceClaim(held, new Claim(Thread.currentThread(), bytes, now))) {
+      claimed = limit;
     }
   }
 

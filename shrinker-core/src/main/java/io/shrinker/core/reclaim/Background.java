@@ -1,5 +1,7 @@
 package io.shrinker.core.reclaim;
 
+import io.shrinker.core.callback.Callers;
+import io.shrinker.core.callback.SupervisedWorker;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.ReclaimState;
 import java.util.Queue;
@@ -7,150 +9,128 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The queue of groups that are over a limit, and the one task at a time that works it off.
+ * The queue of groups that are over a limit, and the one worker that brings them back under it, as
+ * Linux's kswapd does. The groups take turns, a time slice each.
  *
  * <p>A group's flag stays set from when it is queued until it is found within its limits, so
  * charges to a group that cannot be helped cost one read. Such a group is tried again each second.
+ * Every flagged group is in one of the three queues, or is the {@link #current} one.
  */
 final class Background {
   private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(1);
 
-  private final Executor executor;
-  private final long deadlineNanos;
   private final Enforcement enforcement;
+  private final SupervisedWorker worker;
   private final Queue<GroupNode> due = new ConcurrentLinkedQueue<>();
+  private final Queue<GroupNode> pending = new ConcurrentLinkedQueue<>();
   private final Queue<GroupNode> failed = new ConcurrentLinkedQueue<>();
-  private final AtomicReference<@Nullable Worker> worker = new AtomicReference<>();
+
+  /** The worker's group. If the worker gets stuck, its successor finds the group here. */
+  private final AtomicReference<@Nullable GroupNode> current = new AtomicReference<>();
 
   /** Only the timer uses it. */
   private long retriedNanos = System.nanoTime();
 
-  Background(Executor executor, long deadlineNanos, Enforcement enforcement) {
-    this.executor = executor;
-    this.deadlineNanos = deadlineNanos;
+  Background(Executor executor, Callers callers, Enforcement enforcement) {
     this.enforcement = enforcement;
+    this.worker =
+        new SupervisedWorker(executor, callers, callers.deadlineNanos(), this::hasWork, this::step);
   }
 
-  /** Queues a group, unless it is queued. Reclaims nothing on this thread, and never throws. */
+  /** Queues a group, unless it is queued. Reclaims nothing on this thread. */
   void add(GroupNode group) {
-    ReclaimState marked = null;
+    ReclaimState flagged = null;
     try {
       ReclaimState state = group.reclaimState();
       if (!state.markQueued()) {
         return;
       }
-      marked = state;
+      flagged = state;
       due.add(group);
-    } catch (OutOfMemoryError full) {
-      // The caller is halfway through a charge. The next one queues the group instead.
-      if (marked != null) {
-        marked.clearQueued();
+    } catch (OutOfMemoryError | StackOverflowError failure) {
+      // The caller is halfway through a charge. The next charge queues the group instead.
+      if (flagged != null) {
+        flagged.queued = false;
       }
       return;
     }
-    start();
+    worker.start();
   }
 
-  /** Replaces a worker that is stuck or was never run, and retries the failed groups. */
+  /** Replaces a worker that is stuck or was never run, and retries the groups that are waiting. */
   void tick() {
+    worker.abandonIfStuck();
+    retry(pending);
     long now = System.nanoTime();
-    Worker present = worker.get();
-    if (present != null
-        && now - present.sinceNanos > deadlineNanos
-        && worker.compareAndSet(present, null)) {
-      GroupNode abandoned = present.group.getAndSet(null);
-      if (abandoned != null) {
-        due.add(abandoned);
-      }
-    }
     if (now - retriedNanos >= RETRY_NANOS) {
       retriedNanos = now;
-      retryFailed();
+      retry(failed);
     }
-    start();
+    worker.start();
   }
 
   /** Works off the queue on this thread. */
   void runPending() {
-    retryFailed();
+    retry(pending);
+    retry(failed);
     for (int left = due.size(); left > 0; left--) {
       GroupNode group = due.poll();
       if (group != null) {
-        enforce(group, any -> true);
+        Enforcement.Result result = Enforcement.Result.FAILED;
+        try {
+          result = enforcement.enforce(group, Demand.Mode.PLAIN);
+        } finally {
+          file(group, result);
+        }
       }
     }
   }
 
   /** Locked, so that {@link #runPending} cannot miss a group that the timer is moving. */
-  private synchronized void retryFailed() {
-    for (GroupNode group = failed.poll(); group != null; group = failed.poll()) {
+  private synchronized void retry(Queue<GroupNode> waiting) {
+    for (GroupNode group = waiting.poll(); group != null; group = waiting.poll()) {
       due.add(group);
     }
   }
 
-  private void start() {
-    if (due.isEmpty() || worker.get() != null) {
-      return;
-    }
-    Worker fresh = null;
-    try {
-      fresh = new Worker();
-      if (worker.compareAndSet(null, fresh)) {
-        executor.execute(fresh);
-      }
-    } catch (Throwable refused) {
-      worker.compareAndSet(fresh, null); // The next tick tries again.
-    }
+  private boolean hasWork() {
+    return !due.isEmpty() || current.get() != null;
   }
 
-  /** Reclaims a group, and then files it, unless the timer has given it to another worker. */
-  private void enforce(GroupNode group, Predicate<GroupNode> stillMine) {
-    boolean met = false;
-    try {
-      met = enforcement.enforce(group);
-    } finally {
-      if (stillMine.test(group)) {
-        file(group, met);
-      }
+  private void step() {
+    GroupNode group = due.poll();
+    GroupNode abandoned = current.getAndSet(group);
+    if (abandoned != null) {
+      due.add(abandoned);
     }
-  }
-
-  private void file(GroupNode group, boolean met) {
-    if (!met) {
-      failed.add(group);
-      return;
-    }
-    group.reclaimState().clearQueued();
-    // A charge that came before the flag was cleared did not queue the group.
-    if (enforcement.isOver(group) && group.reclaimState().markQueued()) {
-      due.add(group);
-    }
-  }
-
-  private final class Worker implements Runnable {
-    final AtomicReference<@Nullable GroupNode> group = new AtomicReference<>();
-    volatile long sinceNanos = System.nanoTime();
-
-    @Override
-    public void run() {
+    if (group != null) {
+      Enforcement.Result result = Enforcement.Result.FAILED;
       try {
-        while (equals(worker.get())) {
-          GroupNode next = due.poll();
-          if (next == null) {
-            break;
-          }
-          sinceNanos = System.nanoTime();
-          group.set(next);
-          enforce(next, mine -> group.compareAndSet(mine, null));
-        }
+        result = enforcement.enforce(group, Demand.Mode.BACKGROUND);
       } finally {
-        worker.compareAndSet(this, null);
+        if (current.compareAndSet(group, null)) {
+          file(group, result);
+        }
       }
-      start();
+    }
+  }
+
+  private void file(GroupNode group, Enforcement.Result result) {
+    switch (result) {
+      case OUT_OF_TIME -> due.add(group);
+      case PENDING -> pending.add(group);
+      case FAILED -> failed.add(group);
+      case MET -> {
+        ReclaimState state = group.reclaimState();
+        state.queued = false;
+        // A charge that came before the flag was cleared did not queue the group.
+        if (enforcement.isOver(group) && state.markQueued()) {
+          due.add(group);
+        }
+      }
     }
   }
 }

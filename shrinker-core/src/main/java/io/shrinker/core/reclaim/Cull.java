@@ -24,10 +24,14 @@ final class Cull extends Walk {
 
   static void run(Callers callers, GroupNode root, double rate) {
     if (rate > 0 && root.isMarked()) {
-      try (Pass pass = Pass.open(callers, root, Cause.HEAP_BUDGET)) {
-        new Cull(pass, rate, root.tree().budgets().inEmergency()).walk(root, Shield.TOP);
-      }
+      Pass pass = new Pass(callers);
+      pass.run(new Cull(pass, rate, root.tree().budgets().inEmergency()), root, Cause.HEAP_BUDGET);
     }
+  }
+
+  @Override
+  void run(GroupNode root) {
+    walk(root);
   }
 
   @Override
@@ -37,10 +41,11 @@ final class Cull extends Walk {
   }
 
   @Override
-  void visit(Pair pair, Shield shield) {
+  boolean visit(Pair pair, Shield shield) {
     if (pair.bytes() == 0 && pair.member().kind() == Kind.HEAP) {
       thin(pair, shield);
     }
+    return true;
   }
 
   private void thin(Pair pair, Shield shield) {
@@ -53,22 +58,7 @@ final class Cull extends Walk {
       int seeks = pair.member().options().seeks();
       double share = urgent ? 2 : seeks == 0 ? Math.max(rate, 0.5) : rate * 2 / seeks;
       turn.credit = Math.min(turn.credit + count * share * shield.exposure(), 2.0 * count);
-      Visit.Outcome outcome = Visit.Outcome.MORE;
-      while (outcome == Visit.Outcome.MORE && turn.credit >= 1 && visit.freed() < count) {
-        long examinedBefore = visit.examined();
-        int objects = (int) Math.min(turn.credit, pair.member().options().batch());
-        outcome = visit.scan(objects, Long.MAX_VALUE, urgent);
-        if (outcome == Visit.Outcome.OUSTED) {
-          return;
-        }
-        turn.credit -= (double) (visit.examined() - examinedBefore);
-      }
-      if (outcome != Visit.Outcome.DEFERRED) {
-        turn.credit %= 1;
-      }
-      if (visit.freed() >= count) {
-        visit.settle();
-      }
+      visit.scanForCredit(count, urgent ? Visit.Batches.URGENT : Visit.Batches.GENTLE);
     }
   }
 }

@@ -1,20 +1,22 @@
 package io.shrinker.core.reclaim;
 
+import com.google.common.math.LongMath;
 import io.shrinker.core.group.Cause;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.Kind;
+import io.shrinker.core.group.LimitedCounter;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a sweep is asked for.
+ * What proportional reclaim is asked for.
  *
  * @param top the subtree to take from
  * @param kind the one kind of shrinker to take from, or null for both
- * @param bytes the sweep ends when it has freed this much
+ * @param bytes reclaim ends when it has freed this much
  * @param level or when the usage is down to this, whoever freed it; negative for no such level
  * @param slack bytes worth freeing in all while they come cheaply, so the next charges find room
  * @param cause why it is asked
- * @param patient whether to wait out other threads' visits, because the caller counts on the bytes
+ * @param mode who is waiting for the bytes
  */
 record Demand(
     GroupNode top,
@@ -23,36 +25,79 @@ record Demand(
     long level,
     long slack,
     Cause cause,
-    boolean patient) {
+    Mode mode) {
   /** Slack is a limit shifted by this: a full group stays over 99% full. */
   private static final int SLACK_SHIFT = 8;
 
+  enum Mode {
+    /** No allocation waits, so bytes that a shrinker frees later are as good as freed. */
+    PLAIN,
+    /** Like {@link #PLAIN}, but ends early after a time slice, so that other groups get a turn. */
+    BACKGROUND,
+    /** A charge needs the bytes now. */
+    CHARGE,
+    /** A reservation needs the bytes now, and waits for another thread's scan to end. */
+    RESERVATION
+  }
+
   /** Asks for that many bytes, but no more than there are, or busy writers could prolong it. */
-  static Demand of(GroupNode top, long bytes, Cause cause) {
-    return new Demand(top, null, Math.min(bytes, top.usage()), -1, 0, cause, false);
+  static Demand of(GroupNode top, long bytes) {
+    return new Demand(top, null, Math.min(bytes, top.usage()), -1, 0, Cause.REQUEST, Mode.PLAIN);
   }
 
-  /** Asks for what the usage is above a level now. */
-  static Demand downTo(GroupNode top, @Nullable Kind kind, long level) {
-    Cause budget = kind == Kind.OFF_HEAP ? Cause.OFF_HEAP_BUDGET : Cause.HEAP_BUDGET;
+  /** Asks a charger's own group for the room that the charge needs. */
+  static Demand forExchange(GroupNode own, @Nullable Kind kind, long bytes) {
+    return new Demand(own, kind, bytes, -1, 0, causeOf(kind), Mode.CHARGE);
+  }
+
+  /** Asks for the usage to come down to a level at which a charge or reservation fits. */
+  static Demand forCharge(LimitedCounter limit, long level, boolean reservation) {
+    return downTo(limit, level, !reservation, reservation ? Mode.RESERVATION : Mode.CHARGE);
+  }
+
+  /** Asks for what the usage is above a high, max or budget now. */
+  static Demand excessOver(LimitedCounter limit, Mode mode) {
+    return downTo(limit, limit.threshold(), limit.kind() != null && mode != Mode.RESERVATION, mode);
+  }
+
+  private static Demand downTo(LimitedCounter limit, long level, boolean withSlack, Mode mode) {
+    Kind kind = limit.kind();
+    long slack = withSlack ? level >> SLACK_SHIFT : 0;
     return new Demand(
-        top, kind, usage(top, kind) - level, level, 0, kind == null ? Cause.LIMIT : budget, false);
+        limit.group(), kind, limit.usage() - level, level, slack, causeOf(kind), mode);
   }
 
-  /** Adds slack, for a limit that charges will keep meeting. */
-  Demand withSlack() {
-    return new Demand(top, kind, bytes, level, level >> SLACK_SHIFT, cause, patient);
+  private static Cause causeOf(@Nullable Kind kind) {
+    if (kind == null) {
+      return Cause.LIMIT;
+    }
+    return kind == Kind.OFF_HEAP ? Cause.OFF_HEAP_BUDGET : Cause.HEAP_BUDGET;
   }
 
-  /** Has the sweep wait for busy pairs, up to the deadline. */
-  Demand patiently() {
-    return new Demand(top, kind, bytes, level, slack, cause, true);
+  /** Returns the counter that {@link #level} refers to. */
+  LimitedCounter counter() {
+    return kind == null ? top.ledger() : top.tree().budgets().counter(kind);
   }
 
-  /** Returns the bytes still needed once that many have been freed; 0 or less if none. */
-  long unmet(long freed) {
-    long left = bytes - freed;
-    return left <= 0 || level < 0 ? left : Math.min(left, usage() - level);
+  /** Returns whether bytes that a shrinker frees later come too late. */
+  boolean needsBytesNow() {
+    return mode == Mode.CHARGE || mode == Mode.RESERVATION;
+  }
+
+  /**
+   * Returns the bytes still needed; 0 or less if none.
+   *
+   * @param pending the bytes that this reclaim has been promised for later, or -1 to leave all
+   *     pending frees out of account
+   */
+  long unmet(long freed, long pending) {
+    long left = LongMath.saturatedSubtract(bytes - freed, Math.max(0, pending));
+    if (left <= 0 || level < 0) {
+      return left;
+    }
+    LimitedCounter counter = counter();
+    long over = counter.usage() - level;
+    return Math.min(left, pending < 0 || over <= 0 ? over : over - counter.pendingFrees());
   }
 
   /** Returns whether this is for the heap, and the heap is about to run out. */
@@ -62,16 +107,5 @@ record Demand(
     }
     top.tree().budgets().noticeEmergency();
     return top.tree().budgets().inEmergency();
-  }
-
-  long usage() {
-    return usage(top, kind);
-  }
-
-  private static long usage(GroupNode top, @Nullable Kind kind) {
-    if (kind == null) {
-      return top.usage();
-    }
-    return kind == Kind.OFF_HEAP ? top.ledger().offHeap() : top.ledger().onHeap();
   }
 }

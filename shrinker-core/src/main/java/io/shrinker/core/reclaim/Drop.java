@@ -29,13 +29,13 @@ final class Drop extends Walk {
     if (!top.isMarked()) {
       return 0;
     }
-    try (Pass pass = Pass.open(callers, top, Cause.DROP)) {
-      new Drop(pass).repeat(top);
-      return pass.objectsFreed;
-    }
+    Pass pass = new Pass(callers);
+    pass.run(new Drop(pass), top, Cause.DROP);
+    return pass.objectsFreed;
   }
 
-  private void repeat(GroupNode top) {
+  @Override
+  void run(GroupNode top) {
     long fewestObjects = Long.MAX_VALUE;
     long fewestBytes = Long.MAX_VALUE;
     int stalls = 0;
@@ -44,7 +44,7 @@ final class Drop extends Walk {
       long objectsBefore = pass.objectsFreed;
       long bytesBefore = pass.bytesFreed;
       seen = 0;
-      walk(top, Shield.TOP);
+      walk(top);
       long bytes = top.ledger().get();
       if (seen >= fewestObjects && bytes >= fewestBytes) {
         stalls++;
@@ -61,8 +61,9 @@ final class Drop extends Walk {
   }
 
   @Override
-  void visit(Pair pair, Shield shield) {
+  boolean visit(Pair pair, Shield shield) {
     seen = LongMath.saturatedAdd(seen, empty(pass, pair, false));
+    return true;
   }
 
   /**
@@ -78,20 +79,17 @@ final class Drop extends Walk {
       if (visit == null || count == Visit.UNKNOWN) {
         return 0;
       }
-      long budget = LongMath.saturatedAdd(count, count);
-      int batch = pair.member().options().batch();
-      Visit.Outcome outcome = Visit.Outcome.MORE;
-      while (outcome == Visit.Outcome.MORE && visit.freed() < count && visit.examined() < budget) {
-        int objects = inHaste ? batch : (int) Math.min(batch, budget - visit.examined());
-        outcome = visit.scan(objects, Long.MAX_VALUE, true);
-      }
+      // Twice the count, as a holder may put an object back once before it frees it.
+      pair.turn().credit = 2.0 * count;
+      Visit.Outcome outcome =
+          visit.scanForCredit(count, inHaste ? Visit.Batches.EMERGENCY : Visit.Batches.URGENT);
       if (outcome == Visit.Outcome.OUSTED && !inHaste) {
         empty(pass, pair, false); // Waits for the ouster, and takes what it leaves.
-      } else if (outcome == Visit.Outcome.DEFERRED) {
-        pair.turn().debt = Math.max(pair.turn().debt, count - visit.freed());
       } else if (outcome == Visit.Outcome.MORE || outcome == Visit.Outcome.DONE) {
         pair.turn().debt = 0;
-        visit.settle();
+        if (visit.freed() < count) {
+          visit.settle();
+        }
       }
       return count;
     }

@@ -1,17 +1,29 @@
 package io.shrinker.core.reclaim;
 
+import com.google.common.collect.Comparators;
 import io.shrinker.core.callback.Callers;
 import io.shrinker.core.group.Budgets;
 import io.shrinker.core.group.Event;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.Kind;
 import io.shrinker.core.group.Ledger;
+import io.shrinker.core.group.LimitedCounter;
 import java.util.Collections;
 import java.util.Set;
 import java.util.WeakHashMap;
 
 /** Brings a group that is over its high or max, or a root over a budget, back under it. */
 final class Enforcement {
+  /** How an attempt ended, from the best to the worst. */
+  enum Result {
+    MET,
+    /** The time slice ended while bytes were still being freed. */
+    OUT_OF_TIME,
+    /** Shrinkers have promised the bytes, but have yet to uncharge them. */
+    PENDING,
+    FAILED
+  }
+
   private final Callers callers;
   private final Refusals refusals;
 
@@ -28,57 +40,51 @@ final class Enforcement {
     Budgets budgets = group.tree().budgets();
     return group.usage() > group.ledger().threshold()
         || (group.above() == null
-            && !(budgets.hasRoom(Kind.HEAP, 0) && budgets.hasRoom(Kind.OFF_HEAP, 0)));
+            && (budgets.isExceeded(Kind.HEAP) || budgets.isExceeded(Kind.OFF_HEAP)));
   }
 
-  /** Frees what the group is over by now, and returns whether that much could go. */
-  boolean enforce(GroupNode group) {
-    boolean met = enforceLimits(group);
+  /** Frees what the group is over by now. */
+  Result enforce(GroupNode group, Demand.Mode mode) {
+    Result result = enforceLimits(group, mode);
     if (group.above() == null) {
-      met &= enforceBudget(group, Kind.HEAP);
-      met &= enforceBudget(group, Kind.OFF_HEAP);
+      Budgets budgets = group.tree().budgets();
+      result = Comparators.max(result, enforce(budgets.counter(Kind.HEAP), mode));
+      result = Comparators.max(result, enforce(budgets.counter(Kind.OFF_HEAP), mode));
     }
-    return met;
+    return result;
   }
 
-  private boolean enforceLimits(GroupNode group) {
+  private Result enforceLimits(GroupNode group, Demand.Mode mode) {
     Ledger ledger = group.ledger();
     long limit = ledger.threshold();
-    long usage = group.usage();
+    long usage = group.usage() - ledger.pendingFrees();
     if (usage > group.limits().high()) {
       group.countUpwards(Event.HIGH, 1);
     }
     if (usage > ledger.max()) {
       group.countUpwards(Event.MAX, 1);
     }
-    if (meet(Demand.downTo(group, null, limit))) {
+    Result result = enforce(ledger, mode);
+    if (result == Result.MET) {
       reported.remove(group);
-      return true;
-    }
-    if (reported.add(group)) {
+    } else if (result == Result.FAILED && reported.add(group)) {
       refusals.stillOver(group, limit);
     }
-    return false;
+    return result;
   }
 
-  /** Frees what the root is over one budget by, and returns whether that much could go. */
-  boolean enforceBudget(GroupNode root, Kind kind) {
-    return meet(overBudget(root, kind).withSlack());
-  }
-
-  /**
-   * Like {@link #enforceBudget} for the heap, but outwaits other threads' sweeps. The reserver
-   * allocates as soon as this returns, so their promise to free the bytes will not do.
-   */
-  boolean makeRoomOnHeap(GroupNode root) {
-    return meet(overBudget(root, Kind.HEAP).patiently());
-  }
-
-  private static Demand overBudget(GroupNode root, Kind kind) {
-    return Demand.downTo(root, kind, root.tree().budgets().of(kind));
-  }
-
-  private boolean meet(Demand demand) {
-    return demand.unmet(Sweep.run(callers, demand)) <= 0;
+  /** Frees what the usage is over one limit by now. */
+  Result enforce(LimitedCounter limit, Demand.Mode mode) {
+    if (limit.usage() <= limit.threshold()) {
+      return Result.MET;
+    }
+    Sweep reclaim = new Sweep(callers);
+    long freed = reclaim.run(Demand.excessOver(limit, mode));
+    if (!reclaim.isMet()) {
+      return freed > 0 && reclaim.isOutOfTime() ? Result.OUT_OF_TIME : Result.FAILED;
+    }
+    return limit.pendingFrees() > 0 && limit.usage() > limit.threshold()
+        ? Result.PENDING
+        : Result.MET;
   }
 }

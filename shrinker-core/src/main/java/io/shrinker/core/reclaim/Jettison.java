@@ -5,7 +5,6 @@ import io.shrinker.core.callback.Caller;
 import io.shrinker.core.group.Cause;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.Kind;
-import io.shrinker.core.group.Protection;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,23 +25,25 @@ final class Jettison extends Walk {
     if (!pass.caller.tryTake()) {
       return false;
     }
-    try (Pass open = pass) {
-      open.begin(root, Cause.HEAP_BUDGET);
-      walk(root, Shield.TOP);
-    }
+    pass.run(this, root, Cause.HEAP_BUDGET);
     return true;
   }
 
   @Override
-  @Nullable Shield enter(GroupNode child, Shield above) {
-    Protection own = child.ledger().protection();
-    return own == null || (own.min().setting() == 0 && own.low().setting() == 0) ? above : null;
+  void run(GroupNode root) {
+    walk(root);
   }
 
   @Override
-  void visit(Pair pair, Shield shield) {
+  @Nullable Shield enter(GroupNode child, Shield above) {
+    return ProtectedBytes.hasSetting(child) ? null : above;
+  }
+
+  @Override
+  boolean visit(Pair pair, Shield shield) {
     if (pair.member().kind() == Kind.HEAP && pair.forAll() != null) {
       Drop.empty(pass, pair, true);
     }
+    return true;
   }
 }

@@ -13,18 +13,26 @@ import java.util.concurrent.TimeUnit;
  * seeks. Objects examined pay the credit off, whether or not they are freed. A fraction is carried
  * to the next lap, so a small list gives its share and no more.
  */
-final class Levy {
+final class Levy implements Visit.BatchSizer {
   /**
    * How long a charge waits for another thread's visit. Passing a busy pair by at once would shift
    * its share onto the others.
    */
   private static final long PATIENCE_MILLIS = 100;
 
+  /** One worker serves all groups, so a slow shrinker must not keep it for longer than this. */
+  private static final long TIME_SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
+
   /** Slack is gathered only until this many objects are examined, which bounds a put's delay. */
   private static final int SLACK_OBJECTS = 32;
 
-  /** A pair is backed off once each object has been examined this often with nothing freed. */
-  private static final int ROTATIONS_IN_VAIN = 4;
+  /**
+   * Objects that were used lately may survive this many gentle rotations. So that a refusal costs
+   * about one pass, only {@link #MAX_EXTRA_OBJECTS} of them are scanned beyond the first rotation.
+   */
+  private static final int EXTRA_ROTATIONS = 3;
+
+  private static final int MAX_EXTRA_OBJECTS = 256;
 
   /** The most of a pair that one lap takes to pay for its steps; more would gut small lists. */
   private static final double HIGHEST_EXTRA_RATE = 1.0 / 4;
@@ -54,6 +62,7 @@ final class Levy {
 
   private final Demand demand;
   private final Pass pass;
+  private final ExhaustedAccounts exhausted;
   private final long patienceMillis;
   private double rate;
   private double extraPerByte;
@@ -63,13 +72,21 @@ final class Levy {
   private boolean urgent;
   private boolean honourLow;
   private boolean slackForgone;
-  private boolean metRival;
+  private boolean foundBusy;
 
-  Levy(Demand demand, Pass pass) {
+  // The account that is being scanned.
+  private Shield shield = Shield.TOP;
+  private double objectBytes;
+  private boolean scannedInVain;
+
+  Levy(Demand demand, Pass pass, ExhaustedAccounts exhausted) {
     this.demand = demand;
     this.pass = pass;
+    this.exhausted = exhausted;
     this.patienceMillis =
-        demand.patient() ? TimeUnit.NANOSECONDS.toMillis(pass.deadlineNanos) : PATIENCE_MILLIS;
+        demand.mode() == Demand.Mode.RESERVATION
+            ? TimeUnit.NANOSECONDS.toMillis(pass.deadlineNanos)
+            : PATIENCE_MILLIS;
   }
 
   /**
@@ -97,31 +114,56 @@ final class Levy {
     return lastCount;
   }
 
-  /** Returns whether some bytes were left to another thread, which was about to free them. */
-  boolean metRival() {
-    return metRival;
+  /**
+   * Returns whether bytes that may be taken were passed over: another thread was scanning them, or
+   * their shrinker was stuck or put the work off.
+   */
+  boolean foundBusy() {
+    return foundBusy;
+  }
+
+  /** Returns the bytes still needed; 0 or less if none. */
+  long unmet() {
+    return demand.unmet(pass.bytesFreed, demand.needsBytesNow() ? -1 : pass.bytesPending);
   }
 
   /** Returns whether the sweep can stop. */
   boolean hasEnough() {
-    return demand.unmet(pass.bytesFreed) <= 0 && slackLeft() <= 0;
+    return (unmet() <= 0 && slackLeft() <= 0) || isOutOfTime();
+  }
+
+  /** Returns whether background reclaim has made progress, and used up its time slice. */
+  boolean isOutOfTime() {
+    return demand.mode() == Demand.Mode.BACKGROUND
+        && pass.bytesFreed > 0
+        && System.nanoTime() - pass.startNanos > TIME_SLICE_NANOS;
   }
 
   private long slackLeft() {
     boolean cheap = !slackForgone && !urgent && honourLow && pass.examined < SLACK_OBJECTS;
-    return cheap ? demand.slack() - pass.bytesFreed : 0;
+    return cheap && pass.bytesPending == 0 ? demand.slack() - pass.bytesFreed : 0;
   }
 
-  Result raise(Pair pair, Shield shield) {
+  Result raise(Pair pair, Shield protection) {
     if (demand.kind() != null && demand.kind() != pair.member().kind()) {
       return Result.NOTHING;
     }
+    shield = protection;
+    scannedInVain = false;
+    Result result = lockAndScan(pair);
+    if (scannedInVain) {
+      exhausted.add(pair, lastCount, shield.honoursLow()); // Allocates, so no lock is held.
+    }
+    return result;
+  }
+
+  private Result lockAndScan(Pair pair) {
     try (Visit visit = pass.visit.begin(pair, patienceMillis)) {
       if (visit == null) {
-        metRival |= !pair.member().callee().isStuck() && !pair.isRetired();
+        foundBusy |= !pair.isRetired() && pair.bytes() > 0 && shield.excess() > 0;
         return Result.NOTHING;
       }
-      if (pass.bytesFreed == 0 && demand.unmet(0) <= 0) {
+      if (pass.bytesFreed == 0 && unmet() <= 0) {
         slackForgone = true; // The visit that this one waited for made the room.
         return Result.UNFINISHED;
       }
@@ -133,53 +175,60 @@ final class Levy {
       if (count == 0) {
         visit.settle();
       }
-      return count <= 0 ? Result.NOTHING : collect(visit, pair, shield, count);
+      return count <= 0 || exhausted.contains(pair, count, shield)
+          ? Result.NOTHING
+          : collect(visit, pair, count);
     }
   }
 
-  private Result collect(Visit visit, Pair pair, Shield shield, long count) {
-    Turn turn = pair.turn();
-    double objectBytes = (double) pair.bytes() / count;
-    // Objects that were never charged would free no bytes.
-    if (objectBytes == 0 || shield.excess() <= 0 || shield.firmExcess() < objectBytes) {
+  private Result collect(Visit visit, Pair pair, long count) {
+    objectBytes = (double) (pair.bytes() - pair.pendingBytes()) / count;
+    // Objects that were never charged would free no bytes. With less than a mean object above the
+    // protection, a scan might search the whole account for one that fits.
+    if (objectBytes <= 0 || shield.excess() <= 0 || shield.firmExcess() < objectBytes) {
       return Result.NOTHING;
     }
-    grant(pair, shield, count);
-    long bytesBefore = pass.bytesFreed;
-    Visit.Outcome outcome = Visit.Outcome.MORE;
-    while (outcome == Visit.Outcome.MORE && turn.credit >= 1 && visit.freed() < count) {
-      long examinedBefore = visit.examined();
-      outcome = scanBatch(visit, pair, shield, objectBytes);
-      if (outcome == Visit.Outcome.OUSTED) {
-        metRival = true;
-        return Result.UNFINISHED;
-      }
-      turn.credit -= (double) (visit.examined() - examinedBefore);
-      if (hasEnough()) {
-        break;
-      }
+    grant(pair, count);
+    long bytesBefore = pass.bytesFreed + pass.bytesPending;
+    Visit.Outcome outcome = visit.scanForCredit(count, this);
+    foundBusy |= outcome == Visit.Outcome.OUSTED || outcome == Visit.Outcome.DEFERRED;
+    if (outcome == Visit.Outcome.OUSTED) {
+      return Result.UNFINISHED;
     }
-    if (!honourLow && pass.bytesFreed > bytesBefore && shield.isUnderLow()) {
+    boolean progress = pass.bytesFreed + pass.bytesPending != bytesBefore;
+    if (!honourLow && progress && shield.isUnderLow()) {
       pair.group().countUpwards(Event.LOW, 1);
     }
+    scannedInVain =
+        urgent && !progress && (outcome == Visit.Outcome.FAILED || visit.examined() >= count);
     return conclude(visit, pair, count, outcome);
   }
 
-  private void grant(Pair pair, Shield shield, long count) {
+  private void grant(Pair pair, long count) {
     Turn turn = pair.turn();
     if (urgent && rate == 1) {
-      turn.credit = 2.0 * count;
+      turn.credit = (double) count + Math.min(count, MAX_EXTRA_OBJECTS);
       turn.debt = 0;
     } else if (turn.credit < 1) {
       int seeks = pair.member().options().seeks();
       double due = Math.max(count * rate, extra(pair, count));
       double work = shield.exposure() * (seeks == 0 ? Math.max(due, count / 2.0) : due * 2 / seeks);
+      if (!urgent) {
+        double left = gentleScanLimit(count) - (double) turn.examinedInVain;
+        work = Math.min(work, Math.max(left, Math.max(1, count * Sweep.STEADY_RATE)));
+      }
       long repaid =
           Math.min(turn.debt, Math.max(pair.member().options().batch(), (long) (turn.debt * rate)));
       turn.debt -= repaid;
       turn.credit += work + repaid;
     }
     turn.credit = Math.min(turn.credit, 2.0 * count);
+  }
+
+  /** Returns how many objects may be scanned in vain before gentle scans give an account up. */
+  private static long gentleScanLimit(long count) {
+    long extra = Math.min(MAX_EXTRA_OBJECTS, LongMath.saturatedMultiply(count, EXTRA_ROTATIONS));
+    return LongMath.saturatedAdd(count, extra);
   }
 
   /** Returns the pair's part of the objects that pay for a lap's steps. */
@@ -189,77 +238,70 @@ final class Levy {
   }
 
   /** Asks for no more objects than the credit, the demand and the protections call for. */
-  private Visit.Outcome scanBatch(Visit visit, Pair pair, Shield shield, double objectBytes) {
-    long unmet = demand.unmet(pass.bytesFreed);
+  @Override
+  public Visit.Outcome scanBatch(Visit visit, Pair pair) {
+    long unmet = unmet();
     long slack = slackLeft();
+    if (pair.pendingBytes() > 0) {
+      // Asking this shrinker for more would not bring the bytes that are on their way any sooner.
+      unmet = demand.unmet(pass.bytesFreed, pass.bytesPending);
+      slack = 0;
+      if (unmet <= 0) {
+        return Visit.Outcome.DONE;
+      }
+    }
     long excess = shield.excess();
+    long firm = shield.availableExcess(true);
+    long available = Math.min(firm, shield.availableExcess(false));
+    double allowed = Math.min(Math.ceil(available / objectBytes), firm / objectBytes);
+    if (allowed < 1) {
+      foundBusy |= excess > 0 && shield.firmExcess() >= objectBytes;
+      return Visit.Outcome.DONE;
+    }
     double useful =
         Math.max(
             Math.ceil(unmet / objectBytes),
             Math.min((double) (SLACK_OBJECTS - pass.examined), slack / objectBytes));
-    // An emergency takes over the sweeps under way. It wants all, which a holder may free at once.
-    boolean emergency = demand.isEmergency() && (honourLow || unmet >= excess);
-    boolean atOnce = emergency || (urgent && demand.top().tree().budgets().inEmergency());
-    long unstaked = shield.unstakedExcess(!atOnce);
-    double allowed = Math.min(Math.ceil(excess / objectBytes), unstaked / objectBytes);
-    if (allowed < 1) {
-      metRival |= excess > 0 && unstaked < (atOnce ? excess : shield.firmExcess());
-      return Visit.Outcome.DONE;
-    }
     if (useful < 1) {
       slackForgone = true; // What is left of the slack is less than an object.
-      return Visit.Outcome.MORE;
+      return Visit.Outcome.ENOUGH;
     }
     // After a long run that freed nothing, single objects would only multiply the calls.
     useful = Math.max(useful, Math.floor(pair.turn().examinedInVain / (double) SLACK_OBJECTS));
-    int objects =
-        (int) Math.min(Math.min(useful, allowed), Math.min(pair.turn().credit, batchOf(pair)));
-    long most = Math.min(excess, unstaked);
-    long bytes = Math.max(1, emergency ? most : Math.min(most, Math.max(unmet, slack)));
+    double granted = Math.min(pair.turn().credit, pair.member().options().batch());
+    int objects = (int) Math.min(Math.min(useful, allowed), granted);
+    // An emergency takes over the sweeps under way. It wants all, which a holder may free at once.
+    boolean emergency = demand.isEmergency() && (honourLow || unmet >= excess);
+    long bytes = emergency ? available : Math.min(available, Math.max(unmet, slack));
     if (!emergency && bytes > BATCHES_TO_ROUND * objects * objectBytes) {
       bytes = Long.highestOneBit(bytes);
     }
-    long stake =
-        Math.min(unstaked, atOnce ? pair.bytes() : (long) Math.ceil(objects * objectBytes));
-    shield.stake(stake);
-    try {
-      // If another scan staked the same bytes meanwhile, the next batch is sized afresh.
-      return shield.unstakedExcess(!atOnce) < 0
-          ? Visit.Outcome.MORE
-          : visit.scan(objects, bytes, urgent || emergency);
-    } finally {
-      shield.withdraw(stake);
+    long bound = Math.min(firm, pair.bytes());
+    Visit.Outcome outcome;
+    if (excess == Long.MAX_VALUE) {
+      outcome = visit.scan(objects, bytes, urgent || emergency, Long.MAX_VALUE);
+    } else if (bound > 0) {
+      outcome = shield.scanAboveProtection(visit, objects, bytes, urgent || emergency, bound);
+    } else {
+      outcome = Visit.Outcome.DONE;
     }
-  }
-
-  private static int batchOf(Pair pair) {
-    return pair.member().options().batch();
+    return outcome == Visit.Outcome.MORE && hasEnough() ? Visit.Outcome.ENOUGH : outcome;
   }
 
   private Result conclude(Visit visit, Pair pair, long count, Visit.Outcome outcome) {
     Turn turn = pair.turn();
-    boolean drained = visit.freed() >= count;
-    if (outcome == Visit.Outcome.DEFERRED) {
-      turn.debt = (long) Math.min(turn.debt + turn.credit, 2.0 * count);
-    }
-    if (outcome != Visit.Outcome.MORE || drained) {
-      turn.credit %= 1;
-    } else {
-      // A lap at a raised rate must not leave this one pair to pay for the demands to come.
-      double steady = Math.max(count * Sweep.STEADY_RATE, extra(pair, count));
-      turn.credit = Math.min(turn.credit, Math.max(1, steady));
-    }
-    if (drained) {
-      visit.settle();
-    }
+    // A lap at a raised rate must not leave this one pair to pay for the demands to come.
+    double steady = Math.max(count * Sweep.STEADY_RATE, extra(pair, count));
+    turn.credit = Math.min(turn.credit, Math.max(1, steady));
     boolean idle = outcome == Visit.Outcome.DONE && visit.examined() == 0;
-    long rotations = LongMath.saturatedMultiply(count, ROTATIONS_IN_VAIN);
-    if (idle || turn.examinedInVain > rotations) {
-      // The tally stays at its bound, so that each further visit in vain backs off again.
-      turn.examinedInVain = Math.min(turn.examinedInVain, rotations);
+    long limit = gentleScanLimit(count);
+    boolean givenUp = turn.examinedInVain >= limit;
+    if (idle || givenUp) {
+      // The total stays at its bound, so that each further visit in vain backs off again.
+      turn.examinedInVain = Math.min(turn.examinedInVain, limit);
       turn.backOff();
     }
-    if (idle || outcome == Visit.Outcome.FAILED) {
+    if (idle || outcome == Visit.Outcome.FAILED || (givenUp && !urgent)) {
       return Result.NOTHING;
     }
     if (turn.credit >= 1) {

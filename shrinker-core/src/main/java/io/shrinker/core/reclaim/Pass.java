@@ -1,5 +1,6 @@
 package io.shrinker.core.reclaim;
 
+import io.shrinker.core.account.Turn;
 import io.shrinker.core.callback.Caller;
 import io.shrinker.core.callback.Callers;
 import io.shrinker.core.group.Cause;
@@ -10,9 +11,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One thread's reclaim of one subtree, and its running totals. A walk books to each group what was
- * done below it; closing the pass books the totals to the top's ancestors.
+ * done below it; the end of the pass books the totals to the top's ancestors.
  */
-final class Pass implements AutoCloseable {
+final class Pass {
   final Caller caller;
   final long deadlineNanos;
 
@@ -22,34 +23,50 @@ final class Pass implements AutoCloseable {
   long examined;
   long objectsFreed;
   long bytesFreed;
-  long groupsVisited;
-  private @Nullable GroupNode top;
-  private long startNanos;
-  private PassObserver.@Nullable Ending ending;
 
-  /** Makes a pass that has yet to {@link #begin}, which it may do again after each close. */
+  /** The bytes that shrinkers have promised to uncharge later. */
+  long bytesPending;
+
+  long groupsVisited;
+  long startNanos;
+
+  /** Makes a pass for this thread, which may {@link #run} several times. */
+  Pass(Callers callers) {
+    this(callers.newCaller(), callers.deadlineNanos());
+  }
+
   Pass(Caller caller, long deadlineNanos) {
     this.caller = caller;
     this.deadlineNanos = deadlineNanos;
   }
 
-  /** Begins a pass on this thread. */
-  static Pass open(Callers callers, GroupNode top, Cause cause) {
-    Pass pass = new Pass(callers.newCaller(), callers.deadlineNanos());
-    pass.begin(top, cause);
-    pass.caller.open(); // Last, so that a full heap cannot leave it open.
-    return pass;
-  }
-
-  void begin(GroupNode subtree, Cause cause) {
-    examined = 0;
-    objectsFreed = 0;
-    bytesFreed = 0;
-    groupsVisited = 0;
-    top = subtree;
-    startNanos = System.nanoTime();
-    PassObserver observer = subtree.tree().observer();
-    ending = observer == null ? null : observer.begin(subtree, cause);
+  /** Runs a walk, and leaves nothing locked however that ends. */
+  void run(Walk walk, GroupNode top, Cause cause) {
+    long threadId = 0;
+    try {
+      threadId = Thread.currentThread().getId();
+      examined = 0;
+      objectsFreed = 0;
+      bytesFreed = 0;
+      bytesPending = 0;
+      groupsVisited = 0;
+      startNanos = System.nanoTime();
+      PassObserver observer = top.tree().observer();
+      PassObserver.Ending ending = observer == null ? null : observer.begin(top, cause);
+      caller.open();
+      walk.run(top);
+      finish(top, ending);
+      caller.close();
+    } catch (Throwable failure) {
+      // After a stack overflow any call may overflow again, so only fields are written here.
+      Turn held = visit.locked;
+      if (held != null && (held.visitor == threadId || held.visitor == -threadId)) {
+        held.visitor = 0;
+      }
+      visit.locked = null;
+      caller.thread = null;
+      throw failure;
+    }
   }
 
   /**
@@ -67,23 +84,17 @@ final class Pass implements AutoCloseable {
     }
   }
 
-  @Override
-  public void close() {
-    try {
-      long nanos = System.nanoTime() - startNanos;
-      for (GroupNode group = top; group != null; group = group.above()) {
-        if (!group.equals(top)) {
-          book(group, 0, 0, 0);
-        }
-        count(group, Event.GROUPS_VISITED, groupsVisited);
-        count(group, Event.RECLAIM_NANOS, nanos);
+  private void finish(GroupNode top, PassObserver.@Nullable Ending ending) {
+    long nanos = System.nanoTime() - startNanos;
+    for (GroupNode group = top; group != null; group = group.above()) {
+      if (!group.equals(top)) {
+        book(group, 0, 0, 0);
       }
-      if (ending != null) {
-        ending.end(nanos, examined, objectsFreed, bytesFreed);
-      }
-    } finally {
-      ending = null;
-      caller.close();
+      count(group, Event.GROUPS_VISITED, groupsVisited);
+      count(group, Event.RECLAIM_NANOS, nanos);
+    }
+    if (ending != null) {
+      ending.end(nanos, examined, objectsFreed, bytesFreed);
     }
   }
 }

@@ -1,15 +1,15 @@
 package io.shrinker.core.reclaim;
 
-import io.shrinker.api.Limits;
 import io.shrinker.api.MemoryLimitException;
 import io.shrinker.api.Reservation;
 import io.shrinker.core.callback.Callers;
 import io.shrinker.core.group.Budgets;
-import io.shrinker.core.group.Cause;
 import io.shrinker.core.group.Enforcer;
 import io.shrinker.core.group.Event;
 import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.group.Kind;
+import io.shrinker.core.group.LimitedCounter;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 
@@ -26,7 +26,7 @@ public final class Reclaimer implements Enforcer {
   public Reclaimer(Callers callers, Executor executor) {
     this.callers = callers;
     this.enforcement = new Enforcement(callers, refusals);
-    this.background = new Background(executor, callers.deadlineNanos(), enforcement);
+    this.background = new Background(executor, callers, enforcement);
     this.removal = new Removal(callers, executor);
     this.jettisons =
         callers.standbys().stream()
@@ -35,72 +35,40 @@ public final class Reclaimer implements Enforcer {
   }
 
   @Override
-  public boolean admit(GroupNode group, Kind kind, long bytes) {
-    if (couldFitBudget(group, kind, bytes)) {
-      GroupNode full = Admission.charge(callers, group, kind, bytes);
-      if (full != null) {
-        refusals.refuse(group, () -> Refusals.noRoom(group, bytes, full));
-        return false;
-      }
-      if (keepBudgetOrUndo(group, kind, bytes)) {
-        return true;
-      }
+  public boolean admit(GroupNode group, Kind kind, long bytes, long objectBytes) {
+    jettisonInEmergency(group.tree(), kind);
+    LimitedCounter full = Admission.charge(callers, group, kind, bytes, objectBytes);
+    if (full == null) {
+      return true;
+    }
+    if (full.kind() == null) {
+      refusals.refuse(group, () -> Refusals.noRoom(group, bytes, full.group()));
     } else {
-      keepBudget(group, kind); // In a spike, every thread that is running must help.
-    }
-    // Not logged: the source that set the budget says once why it is so low.
-    group.countUpwards(Event.REFUSAL, 1);
-    return false;
-  }
-
-  /** Returns false if emptying every cache would still leave no room in the budget. */
-  private static boolean couldFitBudget(GroupNode group, Kind kind, long bytes) {
-    long budget = group.tree().budgets().of(kind);
-    if (budget == Limits.UNLIMITED || bytes <= budget - immovable(group, kind)) {
-      return true;
-    }
-    for (GroupNode level = group; level.above() != null; level = level.above()) {
-      if (bytes <= level.limits().min()) {
-        return true;
-      }
+      // Not logged: the source that set the budget says once why it is so low.
+      group.countUpwards(Event.REFUSAL, 1);
+      keepBudget(group.tree(), kind); // In a spike, every thread that is running must help.
     }
     return false;
   }
 
-  /** Returns a lower bound on the part of a budget that no reclaim for this group can free. */
-  private static long immovable(GroupNode group, Kind kind) {
-    GroupNode root = group.tree().root();
-    long kept = Admission.keptByOthers(root, group); // Of both kinds.
-    return kind == Kind.OFF_HEAP
-        ? Math.max(0, kept - root.ledger().onHeap())
-        : Math.max(root.ledger().reserved(), kept - root.ledger().offHeap());
-  }
-
-  private boolean keepBudgetOrUndo(GroupNode group, Kind kind, long bytes) {
-    boolean kept = false;
-    try {
-      kept =
-          keepBudget(group, kind) || Shield.between(group.tree().root(), group).firmExcess() <= 0;
-      return kept;
-    } finally {
-      if (!kept) {
-        group.ledger().uncharge(kind, bytes);
-      }
-    }
-  }
-
-  private boolean keepBudget(GroupNode group, Kind kind) {
-    Budgets budgets = group.tree().budgets();
-    if (budgets.of(kind) == Limits.UNLIMITED || budgets.hasRoom(kind, 0)) {
+  private boolean keepBudget(GroupTree tree, Kind kind) {
+    if (!tree.budgets().isExceeded(kind)) {
       return true;
     }
-    if (callers.isBusy()) {
-      return false;
+    jettisonInEmergency(tree, kind);
+    return !callers.isBusy()
+        && enforcement.enforce(tree.budgets().counter(kind), Demand.Mode.PLAIN)
+            == Enforcement.Result.MET;
+  }
+
+  private void jettisonInEmergency(GroupTree tree, Kind kind) {
+    Budgets budgets = tree.budgets();
+    if (kind == Kind.HEAP
+        && budgets.inEmergency()
+        && budgets.isExceeded(kind)
+        && !callers.isBusy()) {
+      jettison(tree.root());
     }
-    if (kind == Kind.HEAP && budgets.inEmergency()) {
-      jettison(group.tree().root());
-    }
-    return enforcement.enforceBudget(group.tree().root(), kind);
   }
 
   /** Empties the unprotected heap pairs on this thread, and allocates nothing to do so. */
@@ -114,12 +82,6 @@ public final class Reclaimer implements Enforcer {
 
   @Override
   public Reservation reserve(GroupNode group, long bytes) {
-    GroupNode full = bytes == 0 ? null : Admission.charge(callers, group, Kind.RESERVED, bytes);
-    if (full != null) {
-      String reason = Refusals.noRoom(group, bytes, full);
-      refusals.refuse(group, () -> reason);
-      throw new MemoryLimitException(reason);
-    }
     Budgets budgets = group.tree().budgets();
     AtomicBoolean open = new AtomicBoolean(true);
     Reservation reservation =
@@ -129,12 +91,21 @@ public final class Reclaimer implements Enforcer {
             group.ledger().uncharge(Kind.RESERVED, bytes);
           }
         };
+    LimitedCounter full =
+        bytes == 0 ? null : Admission.charge(callers, group, Kind.RESERVED, bytes, bytes);
+    if (full != null) {
+      String reason = Refusals.noRoom(group, bytes, full.group());
+      refusals.refuse(group, () -> reason);
+      throw new MemoryLimitException(reason);
+    }
     try {
       budgets.noteReservation(bytes, false);
-      GroupNode root = group.tree().root();
-      if (!budgets.hasRoom(Kind.HEAP, 0)
-          && (callers.isBusy() || !enforcement.makeRoomOnHeap(root))) {
-        background.add(root);
+      // The reserver allocates as soon as this returns, so another thread's scan is waited for.
+      if (budgets.isExceeded(Kind.HEAP)
+          && (callers.isBusy()
+              || enforcement.enforce(budgets.counter(Kind.HEAP), Demand.Mode.RESERVATION)
+                  != Enforcement.Result.MET)) {
+        background.add(group.tree().root());
       }
     } catch (RuntimeException | Error failure) {
       reservation.close();
@@ -151,16 +122,16 @@ public final class Reclaimer implements Enforcer {
   @Override
   public void enforceNow(GroupNode group) {
     if (enforcement.isOver(group)
-        && (callers.isBusy() || !enforcement.enforce(group) || enforcement.isOver(group))) {
+        && (callers.isBusy()
+            || enforcement.enforce(group, Demand.Mode.PLAIN) != Enforcement.Result.MET
+            || enforcement.isOver(group))) {
       background.add(group);
     }
   }
 
   @Override
   public long reclaim(GroupNode group, long bytes) {
-    return callers.refuseReentry("reclaim")
-        ? 0
-        : Sweep.run(callers, Demand.of(group, bytes, Cause.REQUEST));
+    return callers.refuseReentry("reclaim") ? 0 : new Sweep(callers).run(Demand.of(group, bytes));
   }
 
   @Override
@@ -177,7 +148,7 @@ public final class Reclaimer implements Enforcer {
    * Brings the root under its heap budget on this thread, and returns whether that could be done.
    */
   public boolean relieveHeap(GroupNode root) {
-    return keepBudget(root, Kind.HEAP);
+    return keepBudget(root.tree(), Kind.HEAP);
   }
 
   /** Has that share of the heap objects that nobody charges for examined, on this thread. */

@@ -1,11 +1,9 @@
 package io.shrinker.core.reclaim;
 
 import com.google.common.math.LongMath;
-import io.shrinker.core.group.ByteCount;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.Protection;
 import io.shrinker.core.group.Protection.Cover;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +25,9 @@ final class Shield {
 
   private final @Nullable Shield above;
   private final @Nullable GroupNode group;
+
+  /** Null unless {@link #kept} is above 0. */
+  private final @Nullable Protection protection;
 
   // What the group's children have to share.
   private final long min;
@@ -50,6 +51,7 @@ final class Shield {
       double exposure) {
     this.above = above;
     this.group = group;
+    this.protection = group == null || kept == 0 ? null : group.ledger().protection();
     this.min = min;
     this.low = low;
     this.kept = kept;
@@ -105,62 +107,83 @@ final class Shield {
 
   /** Returns the bytes that may go now before a protection on the way is reached. */
   long excess() {
-    return leastAbove(false);
+    return leastAbove(false, false);
   }
 
   /** Like {@link #excess}, but only the protections that no object may straddle count. */
   long firmExcess() {
-    return leastAbove(true);
+    return leastAbove(true, false);
   }
 
-  private long leastAbove(boolean firmOnly) {
+  /** Returns the {@link #excess}, or the firm one, that no running scan may free. */
+  long availableExcess(boolean firmOnly) {
+    return leastAbove(firmOnly, true);
+  }
+
+  private long leastAbove(boolean firmOnly, boolean lessScans) {
     long least = Long.MAX_VALUE;
     for (Shield at = this; at != null && at.group != null; at = at.above) {
       long floor = firmOnly ? at.firm : at.kept;
-      if (floor > 0) {
-        least = Math.min(least, at.group.usage() - floor);
-      }
-    }
-    return least;
-  }
-
-  /** Returns the {@link #excess}, or the firm one, that no running scan is about to free. */
-  long unstakedExcess(boolean firmOnly) {
-    long least = Long.MAX_VALUE;
-    for (Shield at = this; at != null && at.group != null; at = at.above) {
-      long floor = firmOnly ? at.firm : at.kept;
-      if (floor > 0) {
-        // Stakes first: one that is withdrawn by now has its uncharge in the usage.
-        long staked = stakes(at.group).get();
-        least = Math.min(least, LongMath.saturatedSubtract(at.group.usage() - floor, staked));
+      Protection own = at.protection;
+      if (floor > 0 && own != null) {
+        // Read in the order in which bytes pass through these sums, so that none is missed.
+        long leaving = 0;
+        if (lessScans) {
+          synchronized (own) {
+            leaving = own.heldByScans < 0 ? Long.MAX_VALUE : own.heldByScans;
+          }
+        }
+        leaving = LongMath.saturatedAdd(leaving, at.group.ledger().pendingFrees());
+        least = Math.min(least, LongMath.saturatedSubtract(at.group.usage() - floor, leaving));
       }
     }
     return least;
   }
 
   /**
-   * Announces that a scan is about to free that much, so that scans of other pairs under the same
-   * protection do not count on it too. Look at {@link #unstakedExcess} again afterwards.
+   * Makes one scan that cannot take a group on the way below its protection.
+   *
+   * <p>Only the holder knows the size of each victim, so the scan is given a bound. Scans of other
+   * accounts under the same protection must not count on the same bytes, so each scan holds the
+   * bytes of its bound until it returns.
    */
-  void stake(long bytes) {
-    for (Shield at = this; at != null && at.group != null; at = at.above) {
-      if (at.kept > 0) {
-        stakes(at.group).add(bytes);
+  Visit.Outcome scanAboveProtection(
+      Visit visit, int objects, long bytesWanted, boolean urgent, long bound) {
+    // The two loops make no call, so that a stack overflow cannot leave bytes held for good.
+    for (Shield at = this; at != null; at = at.above) {
+      Protection own = at.protection;
+      if (own != null) {
+        synchronized (own) {
+          own.heldByScans += bound;
+        }
+      }
+    }
+    try {
+      long maxBytes = bound + Math.min(0, availableExcess(true));
+      // If another scan took the same bytes meanwhile, the next batch is sized afresh.
+      return maxBytes <= 0
+          ? Visit.Outcome.MORE
+          : visit.scan(objects, Math.min(bytesWanted, maxBytes), urgent, maxBytes);
+    } finally {
+      for (Shield at = this; at != null; at = at.above) {
+        Protection own = at.protection;
+        if (own != null) {
+          synchronized (own) {
+            own.heldByScans -= bound;
+          }
+        }
       }
     }
   }
 
-  /** Undoes {@link #stake}. */
-  void withdraw(long bytes) {
-    for (Shield at = this; at != null && at.group != null; at = at.above) {
-      if (at.kept > 0) {
-        stakes(at.group).subtract(bytes);
+  /** Returns whether a low on the way counts in this walk. */
+  boolean honoursLow() {
+    for (Shield at = this; at != null; at = at.above) {
+      if (at.low > 0 && at.protection != null && at.protection.low().setting() > 0) {
+        return true;
       }
     }
-  }
-
-  private static ByteCount stakes(GroupNode group) {
-    return Objects.requireNonNull(group.ledger().protection()).stakes();
+    return false;
   }
 
   /** Returns whether a group on the way is now under its low. */

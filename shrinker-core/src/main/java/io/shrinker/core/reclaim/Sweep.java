@@ -1,13 +1,13 @@
 package io.shrinker.core.reclaim;
 
 import io.shrinker.core.account.Pair;
-import io.shrinker.core.bitmap.SparseBitmap;
 import io.shrinker.core.callback.Callers;
-import io.shrinker.core.group.Cause;
 import io.shrinker.core.group.Cursor;
 import io.shrinker.core.group.GroupNode;
-import io.shrinker.core.group.Protection;
+import io.shrinker.core.group.LimitedCounter;
 import io.shrinker.core.group.ReclaimState;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Frees a number of bytes from a subtree, so that everything unprotected in it ages alike.
@@ -20,9 +20,12 @@ import io.shrinker.core.group.ReclaimState;
  * cursor do not bear it alone, and objects that are cheap to rebuild go first.
  *
  * <p>A lap that frees nothing doubles the rate. When the full rate frees nothing, the sweep moves
- * to its next stage: from gentle to urgent, and then from honouring low to honouring min alone.
+ * to its next stage: from gentle to urgent, and then from honouring low to honouring min alone. A
+ * low is breached only if no unprotected memory was merely busy.
+ *
+ * <p>One instance serves one thread's effort, which may be several runs.
  */
-final class Sweep {
+final class Sweep extends Walk {
   /** The rate of priority 12. */
   private static final double LOWEST_RATE = 1.0 / 2048;
 
@@ -38,157 +41,165 @@ final class Sweep {
   /** Gentle laps in vain at the full rate: enough to wear down a few marks of recent use. */
   private static final int FULL_GENTLE_LAPS = 2;
 
-  private final Demand demand;
-  private final Pass pass;
-  private final Cursor cursor;
-  private final Levy levy;
+  /** An urgent lap at more than this rate might as well scan everything, and be the last. */
+  private static final double MAX_PARTIAL_URGENT_RATE = 1.0 / 4;
+
+  /** Shared with the charge, so that a wait for the same memory is not made twice. */
+  final ReclaimWait waiting = new ReclaimWait();
+
+  private final ExhaustedAccounts exhausted = new ExhaustedAccounts();
+  private @Nullable Demand demand;
+  private @Nullable Levy levy;
   private boolean honourLow;
 
   /** Whether this lap met a pair that more effort might get something from. */
   private boolean hopeful;
 
-  private Sweep(Demand demand, Pass pass, Cursor cursor) {
-    this.demand = demand;
-    this.pass = pass;
-    this.cursor = cursor;
-    this.levy = new Levy(demand, pass);
+  Sweep(Callers callers) {
+    super(new Pass(callers));
   }
 
   /** Returns the bytes freed. */
-  static long run(Callers callers, Demand demand) {
-    GroupNode top = demand.top();
-    if (demand.unmet(0) <= 0 || !top.isMarked()) {
-      return 0;
+  long run(Demand next) {
+    GroupNode top = next.top();
+    demand = next;
+    levy = new Levy(next, pass, exhausted);
+    pass.bytesFreed = 0;
+    pass.bytesPending = 0;
+    if (!isMet() && top.isMarked()) {
+      ReclaimState state = top.reclaimState();
+      Cursor borrowed = state.takeCursor(top);
+      cursor = borrowed;
+      try {
+        pass.run(this, top, next.cause());
+      } finally {
+        state.returnCursor(borrowed);
+      }
     }
-    ReclaimState state = top.reclaimState();
-    Cursor cursor = state.takeCursor(top);
-    try (Pass pass = Pass.open(callers, top, demand.cause())) {
-      new Sweep(demand, pass, cursor).runStages();
-      return pass.bytesFreed;
-    } finally {
-      state.returnCursor(cursor);
-    }
+    return pass.bytesFreed;
   }
 
-  private void runStages() {
-    Protection protection = demand.top().ledger().protection();
-    boolean gentle = !demand.isEmergency();
+  /** Returns whether the last demand is met. */
+  boolean isMet() {
+    return levy().unmet() <= 0;
+  }
+
+  /** Returns whether the last run was making progress when its time slice ended. */
+  boolean isOutOfTime() {
+    return levy().isOutOfTime();
+  }
+
+  /** Returns whether the last run passed over memory that may be had later. */
+  boolean foundBusyMemory() {
+    return levy().foundBusy() || demand().counter().pendingFrees() > 0;
+  }
+
+  /** Pauses and returns true if unprotected memory may be had in a moment, unless time is up. */
+  boolean awaitUnprotected(LimitedCounter limit) {
+    return (foundBusyMemory() || mayHaveChargesInFlight(limit)) && waiting.pause(limit.group());
+  }
+
+  /** No scan can find bytes that another thread has charged for an object it has yet to store. */
+  private static boolean mayHaveChargesInFlight(LimitedCounter limit) {
+    return limit.isChargedByOthers() && ProtectedBytes.hasUnprotected(limit.group(), limit.kind());
+  }
+
+  private Demand demand() {
+    return Objects.requireNonNull(demand);
+  }
+
+  private Levy levy() {
+    return Objects.requireNonNull(levy);
+  }
+
+  @Override
+  void run(GroupNode top) {
     honourLow = true;
-    if ((gentle && runStage(false)) || runStage(true)) {
-      return;
-    }
-    if (levy.metRival() && (demand.cause() == Cause.REQUEST || demand.isEmergency())) {
-      return; // No charge hangs on these, so a low need not stand in for bytes that are only busy.
-    }
+    do {
+      if (runStages() || foundBusyMemory() || !ProtectedBytes.hasLow(top)) {
+        return;
+      }
+    } while (mayHaveChargesInFlight(demand().counter()) && waiting.pause(top));
     honourLow = false;
-    if (protection != null && protection.low().ofChildren() > 0 && !(gentle && runStage(false))) {
-      runStage(true);
-    }
+    runStages();
   }
 
-  /** Returns whether the demand has been met. */
+  /** Returns whether the sweep can end. */
+  private boolean runStages() {
+    return (!demand().isEmergency() && runStage(false)) || runStage(true);
+  }
+
   private boolean runStage(boolean urgent) {
+    GroupNode top = demand().top();
+    Cursor position = Objects.requireNonNull(cursor);
     double effort = 1;
-    double highest = demand.isEmergency() ? 1 : STEADY_RATE;
+    double highest = demand().isEmergency() ? 1 : STEADY_RATE;
     int fullLapsLeft = urgent ? 1 : FULL_GENTLE_LAPS;
     // The first lap starts wherever the cursor stood, so it proves nothing if it frees nothing.
     for (boolean whole = false; ; whole = true) {
-      long kept = keptBytes();
-      long exposed = Math.min(demand.usage(), demand.top().usage() - kept);
+      long kept = ProtectedBytes.atLeast(top, honourLow);
+      long exposed = Math.min(demand().counter().usage(), top.usage() - kept);
       if (exposed <= 0) {
         break;
       }
-      double rate = Math.min(1, effort * rate(exposed, highest));
+      double rate = Math.min(1, effort * rate(position, exposed, highest));
+      if (urgent && effort > 1 && rate > MAX_PARTIAL_URGENT_RATE) {
+        rate = 1;
+      }
       highest = Math.min(2 * highest, kept > 0 ? HIGHEST_PROTECTED_RATE : 1);
-      levy.payForVisits(cursor.visitsLastLap(), cursor.objectsLastLap());
-      levy.beginLap(rate, (double) cursor.skippedLastLap() / exposed, urgent, honourLow);
-      long before = pass.bytesFreed;
+      levy().payForVisits(position.visitsLastLap(), position.objectsLastLap());
+      levy().beginLap(rate, (double) position.skippedLastLap() / exposed, urgent, honourLow);
+      long before = pass.bytesFreed + pass.bytesPending;
       hopeful = false;
-      if (walk(demand.top(), Shield.TOP, 0)) {
+      if (walk(top)) {
         return true;
       }
-      cursor.rewind();
-      demand.top().tree().budgets().noticeCollection(); // Between laps no pair is held.
-      demand.top().settle();
-      if (whole && pass.bytesFreed == before) {
-        if (!hopeful || demand.unmet(before) <= 0 || (rate == 1 && --fullLapsLeft == 0)) {
+      position.rewind();
+      top.tree().budgets().noticeCollection(); // Between laps no pair is held.
+      if (whole && pass.bytesFreed + pass.bytesPending == before) {
+        if (!hopeful || isMet() || (rate == 1 && --fullLapsLeft == 0)) {
           break;
         }
         effort *= urgent ? 8 : 2;
       }
     }
-    return demand.unmet(pass.bytesFreed) <= 0;
-  }
-
-  /** Returns a lower bound on the bytes that this stage must leave alone. */
-  private long keptBytes() {
-    Protection protection = demand.top().ledger().protection();
-    if (protection == null) {
-      return 0;
-    }
-    return Math.max(protection.min().ofChildren(), honourLow ? protection.low().ofChildren() : 0);
+    return isMet();
   }
 
   /** Returns the lap's steady rate or, up to a bound, the rate that would meet the demand. */
-  private double rate(long exposed, double highest) {
-    double needed = (double) demand.unmet(pass.bytesFreed) / exposed;
-    double wanted = (double) Math.max(demand.bytes(), demand.slack()) / exposed;
+  private double rate(Cursor position, long exposed, double highest) {
+    double needed = (double) levy().unmet() / exposed;
+    double wanted = (double) Math.max(demand().bytes(), demand().slack()) / exposed;
     // One rate for the whole lap, whichever sweeps share it, or a pair's place would set its share.
     double steady =
-        cursor.rate(Math.min(STEADY_RATE, Math.max(LOWEST_RATE, DEMANDS_PER_LAP * wanted)));
+        position.rate(Math.min(STEADY_RATE, Math.max(LOWEST_RATE, DEMANDS_PER_LAP * wanted)));
     return Math.max(steady, Math.min(needed, highest));
   }
 
-  /** Goes on from the cursor to the end of a group; returns true if it stopped with enough. */
-  private boolean walk(GroupNode group, Shield shield, int level) {
-    for (int id = group.holdings().nextMarked(cursor.holding(level));
-        id >= 0;
-        id = group.holdings().nextMarked(id + 1)) {
-      Pair pair = Visit.markedIn(group, id);
-      Levy.Result result = pair == null ? Levy.Result.NOTHING : levy.raise(pair, shield);
-      cursor.moveToHolding(level, result == Levy.Result.UNFINISHED ? id : id + 1);
-      if (result == Levy.Result.NOTHING || result == Levy.Result.BARREN) {
-        cursor.skip();
-      } else if (result == Levy.Result.FINISHED) {
-        cursor.visited(levy.lastCount());
-      }
-      hopeful |= result != Levy.Result.NOTHING;
-      if (levy.hasEnough()) {
-        return true;
-      }
+  @Override
+  @Nullable Shield enter(GroupNode child, Shield above) {
+    Shield shield = above.below(child, honourLow);
+    if (shield.exposure() > 0) {
+      return shield;
     }
-    long examined = pass.examined;
-    long objects = pass.objectsFreed;
-    long bytes = pass.bytesFreed;
-    boolean enough = walkChildren(group, shield, level);
-    pass.book(group, examined, objects, bytes);
-    return enough;
+    Objects.requireNonNull(cursor).skip();
+    return null;
   }
 
-  private boolean walkChildren(GroupNode group, Shield shield, int level) {
-    SparseBitmap<GroupNode> children = group.childSlots();
-    for (int slot = children.nextMarked(cursor.child(level));
-        slot >= 0;
-        slot = children.nextMarked(slot + 1)) {
-      cursor.moveToChild(level, slot);
-      GroupNode child = GroupNode.markedIn(children, slot);
-      if (child != null && enter(child, shield.below(child, honourLow), level + 1)) {
-        return true;
-      }
+  @Override
+  boolean visit(Pair pair, Shield shield) {
+    Levy.Result result = levy().raise(pair, shield);
+    if (result == Levy.Result.NOTHING || result == Levy.Result.BARREN) {
+      Objects.requireNonNull(cursor).skip();
+    } else if (result == Levy.Result.FINISHED) {
+      Objects.requireNonNull(cursor).visited(levy().lastCount());
     }
-    return false;
+    hopeful |= result != Levy.Result.NOTHING;
+    return result != Levy.Result.UNFINISHED;
   }
 
-  private boolean enter(GroupNode child, Shield shield, int level) {
-    pass.groupsVisited++;
-    if (shield.exposure() == 0) {
-      cursor.skip();
-      return false;
-    }
-    boolean enough = walk(child, shield, level);
-    if (!enough) {
-      child.settle();
-    }
-    return enough;
+  @Override
+  boolean hasEnough() {
+    return levy().hasEnough();
   }
 }

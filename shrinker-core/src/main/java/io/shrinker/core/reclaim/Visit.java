@@ -37,6 +37,8 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
   enum Outcome {
     /** Something was examined, and there may be more. */
     MORE,
+    /** There may be more, but the pass has what it came for. */
+    ENOUGH,
     /** There is nothing more to be had now. */
     DONE,
     /** The shrinker put the work off. */
@@ -45,6 +47,29 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
     OUSTED,
     FAILED
   }
+
+  /** Decides how much the next scan asks for, and makes it. */
+  interface BatchSizer {
+    Outcome scanBatch(Visit visit, Pair pair);
+  }
+
+  /** Batches that are as large as the account's credit allows, with no bound in bytes. */
+  enum Batches implements BatchSizer {
+    GENTLE,
+    URGENT,
+    /** Always whole, because the account has that request ready, and the heap is full. */
+    EMERGENCY;
+
+    @Override
+    public Outcome scanBatch(Visit visit, Pair pair) {
+      int batch = pair.member().options().batch();
+      int objects = this == EMERGENCY ? batch : (int) Math.min(batch, pair.turn().credit);
+      return visit.scan(objects, Long.MAX_VALUE, this != GENTLE, Long.MAX_VALUE);
+    }
+  }
+
+  /** The lock that this thread holds or is taking, for the pass to release after an error. */
+  @Nullable Turn locked;
 
   private final Pass pass;
   private @Nullable Pair pair;
@@ -62,22 +87,15 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
     this.pass = pass;
   }
 
-  /** Returns the pair in a marked slot; if there is none, clears the mark. */
-  static @Nullable Pair markedIn(GroupNode group, int id) {
-    Holding holding = group.holdings().get(id);
-    if (holding == null) {
-      group.holdings().clearIfEmpty(id, newcomer -> false);
-    }
-    return (Pair) holding;
-  }
-
   /** Begins a visit, or returns null if the pair is stuck, retired, or busy for too long. */
   @Nullable Visit begin(Pair next, long patienceMillis) {
+    locked = next.turn();
     return next.member().callee().isStuck() || !next.turn().take(patienceMillis) ? null : at(next);
   }
 
   /** Like {@link #begin}, but waits for nothing, and ousts a visitor that is asking for memory. */
   @Nullable Visit seize(Pair next) {
+    locked = next.turn();
     return next.member().callee().isStuck() || !next.turn().seize() ? null : at(next);
   }
 
@@ -135,9 +153,39 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
     return count;
   }
 
+  /**
+   * Scans in batches until the account's credit is spent or it has no more to give. Work that the
+   * shrinker puts off becomes debt. This is the only loop that calls {@link Shrinker#scan}.
+   */
+  Outcome scanForCredit(long count, BatchSizer sizer) {
+    Pair scanned = pair();
+    Turn turn = scanned.turn();
+    Outcome outcome = Outcome.MORE;
+    while (outcome == Outcome.MORE && turn.credit >= 1 && freed < count) {
+      long examinedBefore = examined;
+      outcome = sizer.scanBatch(this, scanned);
+      if (outcome == Outcome.OUSTED) {
+        return outcome;
+      }
+      turn.credit = Math.max(0, turn.credit - (double) (examined - examinedBefore));
+    }
+    if (outcome == Outcome.DEFERRED) {
+      long deferred = (long) Math.min(turn.credit, (double) (count - freed));
+      turn.debt =
+          Math.min(LongMath.saturatedAdd(turn.debt, deferred), LongMath.saturatedAdd(count, count));
+    }
+    if (outcome != Outcome.ENOUGH || freed >= count) {
+      turn.credit %= 1;
+    }
+    if (freed >= count) {
+      settle();
+    }
+    return outcome;
+  }
+
   /** Asks for one batch. */
-  Outcome scan(int maxObjects, long bytesWanted, boolean urgent) {
-    ScanRequest request = request(maxObjects, bytesWanted, urgent);
+  Outcome scan(int maxObjects, long bytesWanted, boolean urgent, long maxBytes) {
+    ScanRequest request = request(maxObjects, bytesWanted, urgent, maxBytes);
     if (pair == null) {
       return Outcome.OUSTED;
     }
@@ -146,6 +194,7 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
       return Outcome.DONE;
     }
     long before = pair().bytes();
+    long pendingBefore = pair().pendingBytes();
     pair().turn().released = 0;
     ScanResult result = null;
     Throwable failure = null;
@@ -156,8 +205,15 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
     } finally {
       pass.caller.leave();
     }
-    // The balance catches what other threads uncharged for it; the sum is blind to racing charges.
-    long bytes = Math.max(0, Math.max(pair().turn().released, before - pair().bytes()));
+    // Take the larger of two measures. The balance's fall includes frees on helper threads; this
+    // thread's own total is not distorted by concurrent charges. Earlier promises count in neither.
+    long after = pair().bytes();
+    long fall = before - after - (pendingBefore - pair().pendingBytes());
+    long uncharged = Math.max(0, pair().turn().released);
+    long bytes = Math.max(uncharged, fall);
+    if (uncharged > maxBytes) {
+      warnOfBreach(uncharged, maxBytes);
+    }
     pass.bytesFreed = LongMath.saturatedAdd(pass.bytesFreed, bytes);
     if (result == null || result.examined() > maxObjects) {
       pair().turn().scanned(0, 0, bytes);
@@ -168,7 +224,15 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
           failure);
       return Outcome.FAILED;
     }
-    record(result, bytes);
+    long pending =
+        result.pendingBytes() > 0
+            ? result.pendingBytes() - (bytes - uncharged)
+            : bytes == 0 ? estimatePending(result.freed(), before - pendingBefore) : 0;
+    if (pending > 0) {
+      pair().addPendingBytes(pending, after);
+      pass.bytesPending = LongMath.saturatedAdd(pass.bytesPending, Math.min(pending, after));
+    }
+    record(result, bytes, bytes > 0 || pending > 0);
     if (result.isStop()) {
       return Outcome.DEFERRED;
     }
@@ -180,14 +244,43 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
         : Outcome.MORE;
   }
 
+  /**
+   * Returns the bytes that a scan will uncharge later, if it freed objects and uncharged nothing.
+   * That could also be a lie, or objects that weigh nothing. So the count must have fallen, and the
+   * shrinker must never have uncharged in a scan.
+   */
+  private long estimatePending(int objectsFreed, long heldBytes) {
+    if (objectsFreed == 0 || heldBytes <= 0 || !pair().member().mayUnchargeLater()) {
+      return 0;
+    }
+    long countBefore = lastCount;
+    long countAfter = count();
+    return countAfter == UNKNOWN || countAfter >= countBefore
+        ? 0
+        : (long) Math.ceil((double) heldBytes * objectsFreed / countBefore);
+  }
+
+  /** No failure is counted, as a shrinker written for 0.1.0 does not know of the bound. */
+  private void warnOfBreach(long uncharged, long maxBytes) {
+    GroupNode group = pair().group();
+    pair()
+        .member()
+        .callee()
+        .warn(
+            () ->
+                "freed %s bytes in group %s, where a min or low allowed %s; see ScanRequest.maxBytes"
+                    .formatted(uncharged, group.path(), maxBytes));
+  }
+
   /** Makes a request only if neither the pair's nor the last one will do. */
-  private ScanRequest request(int maxObjects, long bytesWanted, boolean urgent) {
+  private ScanRequest request(int maxObjects, long bytesWanted, boolean urgent, long maxBytes) {
     ScanRequest request = urgent && bytesWanted == Long.MAX_VALUE ? pair().forAll() : lastRequest;
     if (request == null
         || request.maxObjects() != maxObjects
         || request.bytesWanted() != bytesWanted
-        || request.urgent() != urgent) {
-      request = newRequest(maxObjects, bytesWanted, urgent);
+        || request.urgent() != urgent
+        || request.maxBytes() != maxBytes) {
+      request = newRequest(maxObjects, bytesWanted, urgent, maxBytes);
       lastRequest = request;
     }
     return request;
@@ -196,14 +289,14 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
   /**
    * A full heap may stop this thread here for good, so it lends out a pair that is worth taking.
    */
-  private ScanRequest newRequest(int maxObjects, long bytesWanted, boolean urgent) {
+  private ScanRequest newRequest(int maxObjects, long bytesWanted, boolean urgent, long maxBytes) {
     Pair held = pair();
     boolean lent = held.forAll() != null;
     if (lent) {
       held.turn().lend();
     }
     try {
-      return ScanRequest.of(held.group(), maxObjects, bytesWanted, urgent);
+      return ScanRequest.of(held.group(), maxObjects, bytesWanted, urgent).withMaxBytes(maxBytes);
     } finally {
       if (lent && !held.turn().takeBack()) {
         pair = null;
@@ -211,13 +304,13 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
     }
   }
 
-  private void record(ScanResult result, long bytes) {
+  private void record(ScanResult result, long bytes, boolean progress) {
     pair().turn().scanned(result.examined(), result.freed(), bytes);
     examined += result.examined();
     freed += result.freed();
     pass.examined += result.examined();
     pass.objectsFreed += result.freed();
-    if (bytes > 0) {
+    if (progress) {
       scansWithoutBytes = 0;
       freedAtCheck = freed;
       pair().turn().recover();
@@ -295,5 +388,6 @@ final class Visit implements AutoCloseable, Predicate<Holding> {
       }
       held.turn().release();
     }
+    locked = null;
   }
 }

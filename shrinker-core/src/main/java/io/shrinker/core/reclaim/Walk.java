@@ -2,44 +2,87 @@ package io.shrinker.core.reclaim;
 
 import io.shrinker.core.account.Pair;
 import io.shrinker.core.bitmap.SparseBitmap;
+import io.shrinker.core.group.Cursor;
 import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.Holding;
 import org.jspecify.annotations.Nullable;
 
-/** Goes once through the marked pairs of a subtree, from its start. Allocates nothing itself. */
+/**
+ * One pass over the marked accounts of a subtree, in which a group's own accounts come before its
+ * children. It follows the bitmaps, so it never sees an empty account or an idle group, and it
+ * allocates nothing itself.
+ */
 abstract class Walk {
   final Pass pass;
+
+  /** Where the walk resumes; null for one that always starts at the beginning. */
+  @Nullable Cursor cursor;
 
   Walk(Pass pass) {
     this.pass = pass;
   }
 
-  /** Returns the shield under which to enter a child, or null to pass it by. */
+  /** Does the work of the pass, with one {@link #walk} or several. */
+  abstract void run(GroupNode top);
+
+  /** Returns the protection under which to enter a child, or null to skip the child. */
   abstract @Nullable Shield enter(GroupNode child, Shield above);
 
-  abstract void visit(Pair pair, Shield shield);
+  /** Reclaims from one account, and returns whether the walk is finished with it. */
+  abstract boolean visit(Pair pair, Shield shield);
 
-  final void walk(GroupNode group, Shield shield) {
-    for (int id = group.holdings().nextMarked(0);
-        id >= 0;
-        id = group.holdings().nextMarked(id + 1)) {
-      Pair pair = Visit.markedIn(group, id);
-      if (pair != null) {
-        visit(pair, shield);
+  /** Returns whether the walk can stop where it is. */
+  boolean hasEnough() {
+    return false;
+  }
+
+  /** Goes on to the end of the subtree; returns true if it stopped early with enough. */
+  final boolean walk(GroupNode top) {
+    return walk(top, Shield.TOP, 0);
+  }
+
+  private boolean walk(GroupNode group, Shield shield, int level) {
+    SparseBitmap<Holding> accounts = group.holdings();
+    int first = cursor == null ? 0 : cursor.holding(level);
+    for (int id = accounts.nextMarked(first); id >= 0; id = accounts.nextMarked(id + 1)) {
+      Pair pair = (Pair) accounts.get(id);
+      if (pair == null) {
+        accounts.clearIfEmpty(id, newcomer -> false);
+      }
+      boolean finished = pair == null || visit(pair, shield);
+      if (cursor != null) {
+        cursor.moveToHolding(level, finished ? id + 1 : id);
+      }
+      if (hasEnough()) {
+        return true;
       }
     }
     long examined = pass.examined;
     long objects = pass.objectsFreed;
     long bytes = pass.bytesFreed;
-    SparseBitmap<GroupNode> children = group.childSlots();
-    for (int slot = children.nextMarked(0); slot >= 0; slot = children.nextMarked(slot + 1)) {
+    boolean enough = walkChildren(group.childSlots(), shield, level);
+    pass.book(group, examined, objects, bytes);
+    if (!enough) {
+      group.settle();
+    }
+    return enough;
+  }
+
+  private boolean walkChildren(SparseBitmap<GroupNode> children, Shield shield, int level) {
+    int first = cursor == null ? 0 : cursor.child(level);
+    for (int slot = children.nextMarked(first); slot >= 0; slot = children.nextMarked(slot + 1)) {
+      if (cursor != null) {
+        cursor.moveToChild(level, slot);
+      }
       GroupNode child = GroupNode.markedIn(children, slot);
-      Shield below = child == null ? null : enter(child, shield);
-      if (child != null && below != null) {
+      if (child != null) {
         pass.groupsVisited++;
-        walk(child, below);
+        Shield below = enter(child, shield);
+        if (below != null && walk(child, below, level + 1)) {
+          return true;
+        }
       }
     }
-    pass.book(group, examined, objects, bytes);
-    group.settle();
+    return false;
   }
 }

@@ -10,8 +10,9 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class BudgetsTest {
-  private final Budgets budgets =
-      new GroupTree(new Reclaimer(new Callers(Long.MAX_VALUE), task -> {})).budgets();
+  private final GroupTree tree =
+      new GroupTree(new Reclaimer(new Callers(Long.MAX_VALUE), task -> {}));
+  private final Budgets budgets = tree.budgets();
   private final List<String> heard = new ArrayList<>();
   private final Budgets.Watcher watcher =
       new Budgets.Watcher() {
@@ -38,13 +39,15 @@ class BudgetsTest {
     budgets.setTripwire(tripwire);
     budgets.setWatcher(watcher);
     budgets.noticeEmergency();
-    assertThat(budgets.hasRoom(Kind.HEAP, 101)).isTrue();
+    tree.root().ledger().charge(Kind.HEAP, 101);
+    assertThat(budgets.isExceeded(Kind.HEAP)).isFalse();
     assertThat(heard).isEmpty();
 
     tripwire.clear();
     budgets.noticeEmergency();
-    assertThat(budgets.hasRoom(Kind.HEAP, 101)).isFalse();
-    assertThat(budgets.hasRoom(Kind.HEAP, 100)).isTrue();
+    assertThat(budgets.isExceeded(Kind.HEAP)).isTrue();
+    tree.root().ledger().uncharge(Kind.HEAP, 1);
+    assertThat(budgets.isExceeded(Kind.HEAP)).isFalse();
     assertThat(budgets.byHeap()).isEqualTo(100);
     assertThat(heard).containsExactly("glance", "poll", "poll");
   }

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shrinker.api.Limits;
 import io.shrinker.core.MemoryManager;
-import io.shrinker.core.group.Ledger.Claim;
+import io.shrinker.core.group.LimitedCounter.Claim;
 import io.shrinker.core.group.Protection.Cover;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -30,10 +30,10 @@ class LedgerTest {
   void aRefusalNamesTheLowestFullGroupAndChargesNoLevel() {
     parent.setLimits(Limits.none().withMax(10));
     child.setLimits(Limits.none().withMax(20));
-    assertThat(ledger.tryCharge(Kind.HEAP, 21)).isSameAs(child);
-    assertThat(ledger.tryCharge(Kind.HEAP, 11)).isSameAs(parent);
+    assertThat(ledger.tryCharge(Kind.HEAP, 21, true)).isSameAs(ledger);
+    assertThat(ledger.tryCharge(Kind.HEAP, 11, true)).isSameAs(parent.ledger());
     assertThat(ledger.peak()).isZero();
-    assertThat(ledger.tryCharge(Kind.HEAP, 10)).isNull();
+    assertThat(ledger.tryCharge(Kind.HEAP, 10, true)).isNull();
     assertThat(new long[] {ledger.get(), parent.usage(), ledger.peak()}).containsOnly(10);
   }
 
@@ -54,7 +54,7 @@ class LedgerTest {
         .parallel()
         .forEach(
             attempt -> {
-              if (ledger.tryCharge(Kind.HEAP, 1) == null) {
+              if (ledger.tryCharge(Kind.HEAP, 1, true) == null) {
                 admitted.incrementAndGet();
                 ledger.uncharge(Kind.HEAP, 1);
               }
@@ -72,9 +72,22 @@ class LedgerTest {
     ledger.uncharge(Kind.OFF_HEAP, 10);
     ledger.uncharge(Kind.RESERVED, 100);
     for (Ledger level : new Ledger[] {ledger, parent.ledger()}) {
-      assertThat(new long[] {level.get(), level.onHeap(), level.offHeap(), level.reserved()})
+      assertThat(
+              new long[] {
+                level.get(),
+                child.tree().budgets().used(Kind.HEAP),
+                level.offHeap(),
+                level.reserved()
+              })
           .containsExactly(421, 401, 20, 400);
     }
+  }
+
+  @Test
+  void aSumThatWouldGoNegativeIsLeftAloneAndToldOf() {
+    ledger.charge(Kind.HEAP, 5);
+    assertThat(ledger.uncharge(Kind.HEAP, 6)).isFalse();
+    assertThat(ledger.uncharge(Kind.HEAP, 5)).isTrue();
   }
 
   @Test
@@ -87,9 +100,9 @@ class LedgerTest {
     assertThat(ledger.replaceClaim(null, theirs)).isFalse();
     assertThat(ledger.claim()).isSameAs(theirs);
     assertThat(ledger.ceiling()).isEqualTo(6);
-    assertThat(ledger.tryCharge(Kind.HEAP, 7)).isSameAs(child);
+    assertThat(ledger.tryCharge(Kind.HEAP, 7, true)).isSameAs(ledger);
     ledger.replaceClaim(theirs, new Claim(Thread.currentThread(), 4, 0));
-    assertThat(ledger.tryCharge(Kind.HEAP, 10)).isNull();
+    assertThat(ledger.tryCharge(Kind.HEAP, 10, true)).isNull();
   }
 
   @Test

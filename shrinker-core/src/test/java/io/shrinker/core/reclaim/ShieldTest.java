@@ -61,18 +61,6 @@ class ShieldTest {
   }
 
   @Test
-  void stakedBytesAreLostToOtherScansUntilWithdrawn() {
-    GroupNode parent = group(root, "parent", Limits.none().withMin(60), 0);
-    Shield first = Shield.between(root, group(parent, "first", Limits.none(), 50));
-    Shield second = Shield.between(root, group(parent, "second", Limits.none(), 50));
-
-    first.stake(15);
-    assertThat(second.unstakedExcess(true)).isEqualTo(25);
-    first.withdraw(15);
-    assertThat(second.unstakedExcess(true)).isEqualTo(40);
-  }
-
-  @Test
   void aGroupAtItsLowIsNotUnderIt() {
     GroupNode group = group(root, "group", Limits.none().withLow(50), 50);
     assertThat(Shield.TOP.below(group, true).exposure()).isZero();

@@ -1,0 +1,89 @@
+package io.shrinker.core.account;
+
+import java.time.Duration;
+import java.util.concurrent.Future;
+
+/**
+ * The bytes that a shrinker has evicted from one account and will uncharge later, as when it spills
+ * to disk. Reclaim counts them as freed, or it would ask again and again until the holder is empty.
+ *
+ * <p>If the spill fails, the bytes never arrive, and would excuse the group from its limits for
+ * good. So they are forgotten, and the shrinker is reported, after a timeout in which none came.
+ *
+ * <p>The monitor guards the fields, and comes before those of the group's counters.
+ */
+final class PendingFrees {
+  /** Far longer than a healthy disk or network takes to finish one write. */
+  private static final Duration TIMEOUT = Duration.ofSeconds(10);
+
+  private final Pair pair;
+  private long bytes;
+  private boolean progressed;
+
+  /** Set when the timer finds nothing pending. The account then needs a new instance. */
+  private boolean ended;
+
+  PendingFrees(Pair pair) {
+    this.pair = pair;
+    startTimer();
+  }
+
+  synchronized long bytes() {
+    return bytes;
+  }
+
+  /** Adds bytes, up to the account's balance; returns false if this instance has ended. */
+  synchronized boolean add(long more) {
+    if (!ended) {
+      progressed |= bytes == 0;
+      change(Math.max(0, Math.min(more, pair.bytes() - bytes)));
+    }
+    return !ended;
+  }
+
+  /** Takes note of an uncharge that was made outside a scan. */
+  synchronized void arrived(long uncharged) {
+    progressed |= uncharged > 0;
+    change(-Math.min(bytes, uncharged));
+  }
+
+  synchronized void forget() {
+    ended = true;
+    change(-bytes);
+  }
+
+  private void change(long change) {
+    if (change != 0) {
+      pair.group().ledger().addPendingFrees(pair.member().kind(), change);
+      bytes += change;
+    }
+  }
+
+  private void startTimer() {
+    Future<?> unused = pair.member().schedule(TIMEOUT, this::checkProgress);
+  }
+
+  private void checkProgress() {
+    long lost;
+    boolean again;
+    synchronized (this) {
+      lost = bytes;
+      again = progressed && bytes > 0;
+      progressed = false;
+      if (!again) {
+        forget();
+      }
+    }
+    if (again) {
+      startTimer();
+    } else if (lost > 0) {
+      pair.member()
+          .callee()
+          .report(
+              () ->
+                  "evicted %s bytes in group %s, but has not uncharged them for %s s"
+                      .formatted(lost, pair.group().path(), TIMEOUT.toSeconds()),
+              null);
+    }
+  }
+}

@@ -1,0 +1,110 @@
+package io.shrinker.core.callback;
+
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One task at a time that repeats a step of reclaim, and is replaced if it gets stuck.
+ *
+ * <p>A step may rightly take long, so its length proves nothing. A task is stuck only if it has
+ * finished neither a step nor a callback for the whole timeout, or if the executor never ran it. A
+ * task that has been replaced ends after its step. Thread-safe.
+ */
+public final class SupervisedWorker {
+  private final Executor executor;
+  private final Callers callers;
+  private final long timeoutNanos;
+  private final BooleanSupplier hasWork;
+  private final Runnable step;
+  private final AtomicReference<@Nullable Task> current = new AtomicReference<>();
+
+  /** Makes a worker that has not started. */
+  public SupervisedWorker(
+      Executor executor,
+      Callers callers,
+      long timeoutNanos,
+      BooleanSupplier hasWork,
+      Runnable step) {
+    this.executor = executor;
+    this.callers = callers;
+    this.timeoutNanos = timeoutNanos;
+    this.hasWork = hasWork;
+    this.step = step;
+  }
+
+  /** Starts a task if there is work and no task. If that fails, the next call tries again. */
+  public void start() {
+    if (current.get() != null || !hasWork.getAsBoolean()) {
+      return;
+    }
+    Task task = null;
+    try {
+      task = new Task();
+      if (current.compareAndSet(null, task)) {
+        executor.execute(task);
+      }
+    } catch (Throwable rejected) {
+      current.compareAndSet(task, null);
+    }
+  }
+
+  /** Gives up a task that is stuck, so that {@link #start} replaces it. For the timer alone. */
+  public void abandonIfStuck() {
+    Task task = current.get();
+    if (task != null && task.isStuck()) {
+      current.compareAndSet(task, null);
+    }
+  }
+
+  /** Gives up the task, and returns its thread if it has one. */
+  public @Nullable Thread abandon() {
+    Task task = current.getAndSet(null);
+    return task == null ? null : task.thread;
+  }
+
+  /** Returns the task's thread, if it is running. */
+  public @Nullable Thread thread() {
+    Task task = current.get();
+    return task == null ? null : task.thread;
+  }
+
+  private final class Task implements Runnable {
+    private final AtomicLong steps = new AtomicLong();
+    private volatile @Nullable Thread thread;
+
+    // What the timer saw last, and since when.
+    private long seenProgress;
+    private long seenNanos = System.nanoTime();
+    private int ticksUnchanged;
+
+    @Override
+    public void run() {
+      thread = Thread.currentThread();
+      try {
+        while (equals(current.get()) && hasWork.getAsBoolean()) {
+          step.run();
+          steps.incrementAndGet();
+        }
+      } finally {
+        current.compareAndSet(this, null);
+      }
+      start(); // Work that came just now found this task still in place.
+    }
+
+    boolean isStuck() {
+      Thread running = thread;
+      long progress = steps.get() + (running == null ? 0 : callers.progressOf(running));
+      long now = System.nanoTime();
+      if (progress != seenProgress) {
+        seenProgress = progress;
+        seenNanos = now;
+        ticksUnchanged = 0;
+      }
+      // Several ticks must agree, because one pause of the whole JVM can outlast the timeout.
+      return ++ticksUnchanged > Callers.FEWEST_TICKS && now - seenNanos > timeoutNanos;
+    }
+  }
+}

@@ -1,0 +1,125 @@
+package io.shrinker.core.group;
+
+import io.shrinker.api.Limits;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Bytes that count against one limit: a group's max, or one of the root's budgets. Admission and
+ * reclaim work on this class, so they treat both kinds of limit alike. Thread-safe.
+ */
+public abstract class LimitedCounter extends ByteCount {
+  private static final VarHandle CLAIM;
+
+  /** In {@link #charger}: more than one thread has charged. */
+  private static final long SEVERAL = -1;
+
+  static {
+    try {
+      CLAIM = MethodHandles.lookup().findVarHandle(LimitedCounter.class, "claim", Claim.class);
+    } catch (ReflectiveOperationException e) {
+      throw new ExceptionInInitializerError(e);
+    }
+  }
+
+  final GroupNode group;
+
+  /** The ID of the only thread that has charged under a limit; 0 if none has. */
+  private volatile long charger;
+
+  private volatile @Nullable Claim claim;
+  private volatile @Nullable ByteCount pendingFrees;
+
+  LimitedCounter(GroupNode group) {
+    this.group = group;
+  }
+
+  /** Returns the limit in force, or {@link Limits#UNLIMITED}. */
+  public abstract long max();
+
+  /** Returns the usage above which background reclaim begins. */
+  public abstract long threshold();
+
+  /** Returns the one kind of shrinker whose bytes are counted, or null if both are. */
+  public abstract @Nullable Kind kind();
+
+  /** Returns the subtree whose bytes are counted. */
+  public final GroupNode group() {
+    return group;
+  }
+
+  /** Returns the bytes counted; 0 for a removed group. */
+  public final long usage() {
+    return group.isRemoved() ? 0 : get();
+  }
+
+  /** Returns the part of the usage that shrinkers have evicted, but will uncharge only later. */
+  public final long pendingFrees() {
+    ByteCount pending = pendingFrees;
+    return pending == null ? 0 : pending.get();
+  }
+
+  final synchronized void changePendingFrees(long change) {
+    ByteCount pending = pendingFrees == null ? new ByteCount() : pendingFrees;
+    pendingFrees = pending;
+    if (change >= 0) {
+      pending.add(change);
+    } else {
+      pending.subtract(-change);
+    }
+  }
+
+  /** Returns whether this thread may add that many bytes now. */
+  public final boolean hasRoom(long bytes) {
+    long ceiling = ceiling();
+    return ceiling == Limits.UNLIMITED || get() <= ceiling - bytes;
+  }
+
+  /** Adds bytes, unless the limit is to be kept and leaves no room. */
+  final boolean tryAdd(long bytes, boolean keepLimit) {
+    long known = charger;
+    if (known != SEVERAL
+        && threshold() != Limits.UNLIMITED
+        && known != Thread.currentThread().getId()) {
+      synchronized (this) {
+        charger = charger == 0 ? Thread.currentThread().getId() : SEVERAL;
+      }
+    }
+    long ceiling = keepLimit ? ceiling() : Limits.UNLIMITED;
+    return (ceiling == Limits.UNLIMITED ? add(bytes) : addUpTo(bytes, ceiling)) != REFUSED;
+  }
+
+  /** Returns whether some of the usage may be another thread's charge that is not yet an object. */
+  public final boolean isChargedByOthers() {
+    long known = charger;
+    return known != 0 && known != Thread.currentThread().getId();
+  }
+
+  /** Returns the most that this thread may take the usage to: the max, less another's claim. */
+  public final long ceiling() {
+    long limit = max();
+    Claim held = claim;
+    return held == null || held.isMine() || limit == Limits.UNLIMITED
+        ? limit
+        : Math.max(0, limit - held.bytes());
+  }
+
+  /** Returns the claim that stands, if any. */
+  public final @Nullable Claim claim() {
+    return claim;
+  }
+
+  /** Replaces the claim if it is still that one. */
+  public final boolean replaceClaim(@Nullable Claim expected, @Nullable Claim next) {
+    return CLAIM.compareAndSet(this, expected, next);
+  }
+
+  /** Room under a limit that a charger keeps for itself, after others took what it had freed. */
+  public record Claim(Thread owner, long bytes, long sinceNanos) {
+    /** Returns whether this thread made the claim. */
+    public boolean isMine() {
+      return owner.equals(Thread.currentThread());
+    }
+  }
+}

@@ -1,0 +1,34 @@
+package io.shrinker.core.reclaim;
+
+import io.shrinker.core.account.Pair;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The accounts that one thread has scanned urgently from end to end without freeing anything. A
+ * charge may reclaim many times while it waits, and each time would scan all their objects again.
+ * So such an account is skipped until its count changes. Not thread-safe.
+ */
+final class ExhaustedAccounts {
+  private @Nullable Map<Pair, VainScan> scans;
+
+  /**
+   * Remembers an account.
+   *
+   * @param underLow whether a low bounded the scan, so that a scan that ignores it may free more
+   */
+  void add(Pair pair, long count, boolean underLow) {
+    scans = Objects.requireNonNullElseGet(scans, HashMap::new);
+    scans.put(pair, new VainScan(count, underLow));
+  }
+
+  /** Returns whether another scan, under that protection, would be in vain too. */
+  boolean contains(Pair pair, long count, Shield shield) {
+    VainScan last = scans == null ? null : scans.get(pair);
+    return last != null && last.count() == count && (!last.underLow() || shield.honoursLow());
+  }
+
+  private record VainScan(long count, boolean underLow) {}
+}

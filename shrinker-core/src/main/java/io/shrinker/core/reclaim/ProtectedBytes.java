@@ -1,0 +1,134 @@
+package io.shrinker.core.reclaim;
+
+import static com.google.common.math.LongMath.saturatedAdd;
+
+import io.shrinker.api.Limits;
+import io.shrinker.core.bitmap.SparseBitmap;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.Kind;
+import io.shrinker.core.group.LimitedCounter;
+import io.shrinker.core.group.Protection;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How much of a subtree's usage reclaim must leave alone: what a min or low protects, and the
+ * reservations. The figures are exact at rest. Nothing here allocates, so an emergency may ask.
+ */
+public final class ProtectedBytes {
+  private ProtectedBytes() {}
+
+  /** Returns the heap usage that is left once all that no min or low covers has gone. */
+  public static long onHeap(GroupNode root) {
+    return below(root, Long.MAX_VALUE, Long.MAX_VALUE, Kind.HEAP, null);
+  }
+
+  /**
+   * Returns whether an object could fit under a limit if all went that may go for its sake. The
+   * mins on the way to the charger do not count, since it may exchange its own objects.
+   */
+  static boolean leavesRoom(LimitedCounter limit, GroupNode charger, long objectBytes) {
+    long max = limit.max();
+    if (max == Limits.UNLIMITED) {
+      return true;
+    }
+    // The running sums give an upper bound, which spares nearly every charge the walk.
+    GroupNode top = limit.group();
+    long atMost = saturatedAdd(top.ledger().reserved(), underOtherMins(top, charger));
+    return objectBytes <= max - atMost
+        || objectBytes <= max - below(top, Long.MAX_VALUE, 0, limit.kind(), charger);
+  }
+
+  /** Returns a lower bound on the protected bytes, from the running sums alone. */
+  static long atLeast(GroupNode top, boolean withLow) {
+    Protection protection = top.ledger().protection();
+    return protection == null
+        ? 0
+        : Math.max(protection.min().ofChildren(), withLow ? protection.low().ofChildren() : 0);
+  }
+
+  /** Returns whether some group below the top holds bytes under a low. */
+  static boolean hasLow(GroupNode top) {
+    Protection protection = top.ledger().protection();
+    return protection != null && protection.low().ofChildren() > 0;
+  }
+
+  /** Returns whether bytes of that kind are charged where no group on the way has a min or low. */
+  static boolean hasUnprotected(GroupNode top, @Nullable Kind kind) {
+    return top.usage() > atLeast(top, true) && outsideProtectedGroups(top, kind) > 0;
+  }
+
+  /** Returns whether the group itself has a min or a low. */
+  static boolean hasSetting(GroupNode group) {
+    Protection own = group.ledger().protection();
+    return own != null && (own.min().setting() > 0 || own.low().setting() > 0);
+  }
+
+  private static long outsideProtectedGroups(GroupNode group, @Nullable Kind kind) {
+    long bytes = group.ledger().charged(kind);
+    SparseBitmap<GroupNode> children = group.childSlots();
+    int slot = group.ledger().protection() == null ? -1 : children.nextMarked(0);
+    for (; slot >= 0; slot = children.nextMarked(slot + 1)) {
+      GroupNode child = children.get(slot);
+      if (child != null && child.ledger().protection() != null) {
+        bytes -= child.ledger().charged(kind);
+        bytes += hasSetting(child) ? 0 : outsideProtectedGroups(child, kind);
+      }
+    }
+    return bytes;
+  }
+
+  /** Returns what the mins in a subtree cover, leaving out those on the way to one group. */
+  private static long underOtherMins(GroupNode top, GroupNode group) {
+    long covered = 0;
+    long ofPath = 0;
+    for (GroupNode level = group; level != null; level = level.above()) {
+      Protection protection = level.ledger().protection();
+      if (protection != null) {
+        covered = saturatedAdd(covered, Math.max(0, protection.min().ofChildren() - ofPath));
+        ofPath = protection.min().covered();
+      }
+      if (level.equals(top)) {
+        break;
+      }
+    }
+    return covered;
+  }
+
+  /** Returns a group's reservations and what its children keep, given what they have to share. */
+  private static long below(
+      GroupNode group, long min, long low, @Nullable Kind kind, @Nullable GroupNode charger) {
+    long sum = 0;
+    SparseBitmap<GroupNode> children = group.childSlots();
+    int slot = atLeast(group, low > 0) == 0 ? -1 : children.nextMarked(0);
+    for (; slot >= 0; slot = children.nextMarked(slot + 1)) {
+      GroupNode child = children.get(slot);
+      Protection own = child == null ? null : child.ledger().protection();
+      if (child != null && own != null) {
+        long childMin = own.min().entitlement(min);
+        long childLow = own.low().entitlement(low);
+        long floor =
+            contains(child, charger)
+                ? 0
+                : Math.max(
+                    Math.min(childMin, own.min().setting()),
+                    Math.min(childLow, own.low().setting()));
+        // Bytes that this reclaim cannot take count against a min or low first; only the rest of
+        // the protection is left for bytes that it could take.
+        long charged = child.ledger().charged(kind);
+        long ownPart = charged - Math.max(0, Math.max(charged, child.usage()) - floor);
+        long ofChildren = below(child, childMin, childLow, kind, charger) - reserved(child, kind);
+        sum = saturatedAdd(sum, Math.max(0, Math.max(ownPart, ofChildren)));
+      }
+    }
+    // Shares are rounded up, so their sum can pass what there is to share.
+    return saturatedAdd(Math.min(sum, saturatedAdd(min, low)), reserved(group, kind));
+  }
+
+  private static boolean contains(GroupNode group, @Nullable GroupNode descendant) {
+    return descendant != null && (descendant.equals(group) || contains(group, descendant.above()));
+  }
+
+  private static long reserved(GroupNode group, @Nullable Kind kind) {
+    return kind == Kind.OFF_HEAP ? 0 : group.ledger().reserved();
+  }
+}
