@@ -38,7 +38,8 @@ public interface Account {
   /**
    * Gives bytes back. Calls no user code, so it is safe under the holder's lock.
    *
-   * @throws IllegalArgumentException if that is more than the account holds; nothing changes
+   * @throws IllegalArgumentException if that is more than the account holds; nothing changes, and
+   *     the shrinker is reported
    */
   void uncharge(long bytes);
 

@@ -23,9 +23,10 @@ public interface Shrinker {
    * Examines up to {@link ScanRequest#maxObjects} objects, least valuable first, frees those that
    * can go within {@link ScanRequest#maxBytes}, and uncharges them before it returns.
    *
-   * <p>A shrinker that uncharges later says so with {@link ScanResult#withPendingBytes}. A scan
-   * that reports objects freed and never calls {@link Account#uncharge} is taken to mean the same,
-   * for objects of the mean size. So call {@code uncharge(0)} for objects that weigh nothing.
+   * <p>A shrinker that uncharges later says so with {@link ScanResult#withPendingBytes}. One that
+   * reports objects freed, but has never called {@link Account#uncharge} in a scan, is taken to
+   * mean the same for objects of its mean size. So call {@code uncharge(0)} for objects of no
+   * weight.
    */
   ScanResult scan(ScanRequest request);
 

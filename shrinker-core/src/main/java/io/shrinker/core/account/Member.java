@@ -11,6 +11,7 @@ import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.Kind;
 import io.shrinker.core.report.Names;
 import io.shrinker.core.schedule.Upkeep;
+import io.shrinker.core.thread.StackCheck;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -183,6 +184,7 @@ public final class Member implements Registration {
 
   @Override
   public void close() {
+    StackCheck.requireRoom();
     boolean mine = callee.close();
     members.callers.awaitExits(callee);
     if (!mine) {

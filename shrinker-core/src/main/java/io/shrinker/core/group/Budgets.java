@@ -87,7 +87,7 @@ public final class Budgets {
       if (present != null) {
         try {
           present.poll();
-        } catch (OutOfMemoryError ignored) {
+        } catch (OutOfMemoryError | StackOverflowError ignored) {
           // The caller may be halfway through a charge or a sweep. The next poll tries again.
         }
       }
@@ -125,7 +125,7 @@ public final class Budgets {
     if (present != null) {
       try {
         present.reserved(bytes, closing);
-      } catch (OutOfMemoryError ignored) {
+      } catch (OutOfMemoryError | StackOverflowError ignored) {
         // It is only a hint, and a reservation that is being closed has yet to be uncharged.
       }
     }

@@ -8,6 +8,7 @@ import io.shrinker.api.Limits;
 import io.shrinker.api.Reservation;
 import io.shrinker.core.bitmap.SparseBitmap;
 import io.shrinker.core.report.Names;
+import io.shrinker.core.thread.StackCheck;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
@@ -211,6 +212,7 @@ public final class GroupNode implements Group {
     if (parent == null) {
       throw new IllegalStateException("the root group cannot be removed");
     }
+    StackCheck.requireRoom();
     if (markRemoved()) {
       synchronized (parent.holdings) {
         Children all = parent.children;

@@ -6,6 +6,7 @@ import io.shrinker.core.group.Kind;
 import io.shrinker.core.group.Ledger;
 import io.shrinker.core.report.LogWriter;
 import io.shrinker.core.report.Warnings;
+import io.shrinker.core.thread.StackCheck;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.TimeUnit;
@@ -75,6 +76,7 @@ final class Governor implements Budgets.Watcher {
   @Override
   public void poll() {
     try {
+      StackCheck.requireRoom(); // An overflow inside a ReentrantLock can leave it held.
       // A full reading takes time and memory, so in an emergency it waits until after the sweep.
       if (!closed && !lookout.look(charged()) && lock.tryLock()) {
         try {
@@ -173,6 +175,7 @@ final class Governor implements Budgets.Watcher {
     if (bytes < shape.share(NOTABLE_RESERVATION)) {
       return;
     }
+    StackCheck.requireRoom();
     lock.lock();
     try {
       if (closing) {
@@ -211,6 +214,7 @@ final class Governor implements Budgets.Watcher {
   }
 
   Status status() {
+    StackCheck.requireRoom();
     lock.lock();
     try {
       return new Status(

@@ -56,8 +56,8 @@ public final class HeapWatch {
   public HeapWatch(GroupTree tree, Reclaimer reclaimer, double target, long deadlineNanos) {
     this.root = tree.root();
     this.reclaimer = reclaimer;
-    this.watcher = new Shift("heap", this::awaitNewsAndStep, deadlineNanos);
-    this.sentry = new Shift("sentry", this::standGuard, deadlineNanos);
+    this.watcher = new Shift("heap", this::awaitNewsAndStep, reclaimer.callers(), deadlineNanos);
+    this.sentry = new Shift("sentry", this::standGuard, reclaimer.callers(), deadlineNanos);
     this.governor = new Governor(tree, target, news);
   }
 

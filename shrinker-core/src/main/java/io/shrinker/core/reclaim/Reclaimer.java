@@ -87,8 +87,13 @@ public final class Reclaimer implements Enforcer {
     Reservation reservation =
         () -> {
           if (open.getAndSet(false)) {
-            budgets.noteReservation(bytes, true);
-            group.ledger().uncharge(Kind.RESERVED, bytes);
+            try {
+              budgets.noteReservation(bytes, true);
+              group.ledger().uncharge(Kind.RESERVED, bytes);
+            } catch (StackOverflowError overflow) {
+              open.set(true); // Nothing was given back, so a later close must try again.
+              throw overflow;
+            }
           }
         };
     LimitedCounter full =
@@ -154,6 +159,11 @@ public final class Reclaimer implements Enforcer {
   /** Has that share of the heap objects that nobody charges for examined, on this thread. */
   public void pressUncharged(GroupNode root, double share) {
     Cull.run(callers, root, share);
+  }
+
+  /** Returns the table of the threads that are making callbacks. */
+  public Callers callers() {
+    return callers;
   }
 
   /** Hands pending work to the executor. For the timer alone. */
