@@ -2,6 +2,7 @@ package io.shrinker.lru;
 
 import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
+import java.security.PrivilegedAction;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
@@ -111,9 +112,24 @@ final class Deliveries implements Runnable {
     dispatch();
   }
 
-  /** Not on the closing thread, because a blocked listener would then hold that thread for ever. */
+  /**
+   * Delivers on a temporary thread, because a blocked listener would hold the closing thread for
+   * ever. Like the manager's threads, it inherits nothing that could keep a caller's class loader.
+   */
+  @SuppressWarnings("removal") // The only way to cut the access control context short on JDK 17.
   private void startThread() {
-    Thread thread = new Thread(null, this, "shrinker-closing", 0, false);
+    PrivilegedAction<Thread> make =
+        () -> {
+          ThreadGroup top = Thread.currentThread().getThreadGroup();
+          while (top.getParent() != null) {
+            top = top.getParent();
+          }
+          return new Thread(top, this, "shrinker-closing", 0, false);
+        };
+    Thread thread =
+        Runtime.version().feature() >= 24
+            ? make.run()
+            : java.security.AccessController.doPrivileged(make);
     thread.setDaemon(true);
     thread.setContextClassLoader(Deliveries.class.getClassLoader());
     thread.start();

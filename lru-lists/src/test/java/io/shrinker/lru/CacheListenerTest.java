@@ -16,6 +16,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -290,6 +291,7 @@ class CacheListenerTest extends CacheFixture {
   }
 
   /** Runs the action with no stack left, and then with a frame more each time. */
+  @SuppressWarnings("InfiniteRecursion")
   private static boolean descend(Runnable action, int[] added, int goal) {
     try {
       descend(action, added, goal);
@@ -331,26 +333,27 @@ class CacheListenerTest extends CacheFixture {
   }
 
   @Test
-  void theTotalsNeverDipWhileGroupsAreRemoved() throws Exception {
-    var cache = build(weighed().recordStats());
-    List<CacheView<Object, Long>> current = new ArrayList<>(List.of(cache.in(acme)));
-    race(
-        3,
-        role -> {
-          long last = 0;
-          for (int round = 0; role == 0 && round < 3_000; round++) {
-            current.get(0).group().remove();
-            current.set(0, cache.in(root.child("tenant" + round)));
-          }
-          if (role == 0) {
-            release.countDown();
-          }
-          while (release.getCount() > 0) {
-            current.get(0).getIfPresent("k");
-            long misses = cache.stats().misses();
-            assertThat(misses).isGreaterThanOrEqualTo(last);
-            last = misses;
-          }
-        });
+  void theTotalsDoNotDipWhenAViewCountsWhileItDeparts() throws Exception {
+    Tenants<Object, Long> tenants = new Tenants<>();
+    var source = (TenantView<Object, Long>) build(weighed().recordStats()).in(acme);
+    var view = tenants.create(source.tenant.context, bolt);
+    // The monitor stops each retirement at some step; now and then that is the very last one.
+    long last = 0;
+    for (int round = 0; round < 300; round++) {
+      Future<?> retired =
+          start(Executors.callable(() -> tenants.retire(bolt, RemovalCause.GROUP_REMOVED)));
+      for (boolean done = false; !done; ) {
+        done = retired.isDone();
+        synchronized (tenants) {
+          LockSupport.parkNanos(20_000);
+          view.getIfPresent("k");
+          long misses = tenants.stats(0).misses();
+          assertThat(misses).isGreaterThanOrEqualTo(last);
+          last = misses;
+        }
+        LockSupport.parkNanos(round % 10);
+      }
+      view = tenants.create(source.tenant.context, bolt);
+    }
   }
 }

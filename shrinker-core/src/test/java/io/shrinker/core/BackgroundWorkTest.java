@@ -125,6 +125,7 @@ class BackgroundWorkTest {
   }
 
   /** Returns how often the action has succeeded. It may succeed by swallowing the overflow. */
+  @SuppressWarnings("InfiniteRecursion")
   private static int descend(Runnable action, int[] overflows) {
     int successes = 0;
     try {

@@ -97,8 +97,11 @@ public final class Upkeep {
           after(
               periodNanos,
               () -> {
-                work.run();
-                repeat(periodNanos, work);
+                try {
+                  work.run();
+                } finally {
+                  repeat(periodNanos, work);
+                }
               });
     }
 

@@ -4,7 +4,13 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shrinker.core.LogLines;
+import io.shrinker.core.report.LogWriter;
+import io.shrinker.core.thread.Daemons;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class HeapLogTest {
@@ -13,6 +19,30 @@ class HeapLogTest {
 
   private void note(long second, boolean exhausted) {
     log.note(new Status(1000, 0, 0, 800, 1, 0, exhausted, 800), SECONDS.toNanos(second));
+  }
+
+  @Test
+  @Timeout(60)
+  void aBlockedLogHoldsNoHeapThreadAndQueuesABoundedNumberOfLines() throws InterruptedException {
+    LogWriter writer = LogWriter.INSTANCE;
+    CompletableFuture<Boolean> release = new CompletableFuture<>();
+    try {
+      writer.write(release::join); // Returns after the timeout for an application's thread.
+      Thread heap = new Daemons("heap").newThread(() -> note(0, true));
+      heap.start();
+      heap.join();
+      assertThat(logged.lines()).isEmpty();
+      assertThat(IntStream.range(0, 1_000).filter(i -> writer.write(() -> {})).count())
+          .isBetween(1L, 254L);
+    } finally {
+      release.complete(true);
+    }
+    CountDownLatch drained = new CountDownLatch(1);
+    while (!writer.write(drained::countDown)) {
+      Thread.onSpinWait();
+    }
+    drained.await();
+    assertThat(logged.lines()).singleElement().asString().contains("look for a leak");
   }
 
   @Test
