@@ -27,8 +27,11 @@ final class Deliveries implements Runnable {
 
   private static final Duration RETRY_DELAY = Duration.ofMillis(200);
 
-  /** The longest that closing waits for a listener that is slow, but has not stalled. */
-  private static final long CLOSE_TIMEOUT_NANOS = TimeUnit.SECONDS.toNanos(10);
+  /** Closing waits this many stall timeouts at most, for a listener that is slow but working. */
+  private static final int CLOSE_TIMEOUTS = 5;
+
+  /** Closing gives the executor this fraction of a stall timeout to start a task. */
+  private static final int START_TIMEOUT_DIVISOR = 32;
 
   private static final Logger LOG = LoggerFactory.getLogger(ShrinkableCache.class);
 
@@ -248,13 +251,15 @@ final class Deliveries implements Runnable {
     Notifier<?, ?> caller = Notifier.current();
     Backlog own = caller != null && caller.belongsTo(this) ? caller.backlog : new Backlog(null);
     long start = System.nanoTime();
+    long stallNanos = backlog.manager.stallNanos;
     boolean helped = false;
     for (int polls = 0; backlog.removals > own.removals; polls++) {
       dispatch();
       long waited = System.nanoTime() - start;
       if (!helped
           && ready > 0
-          && Math.min(waited, backlog.nanosWithoutProgress()) > backlog.manager.stallNanos / 32) {
+          && Math.min(waited, backlog.nanosWithoutProgress())
+              > stallNanos / START_TIMEOUT_DIVISOR) {
         helped = true; // The executor has accepted the tasks, and does not run them.
         startThread();
         polls = 0;
@@ -263,7 +268,7 @@ final class Deliveries implements Runnable {
       boolean stalled =
           backlog.detectStall(polls)
               || (backlog.manager.isWidespread() && backlog.manager.detectStall(polls));
-      if ((stalled && (helped || ready == 0)) || waited > CLOSE_TIMEOUT_NANOS) {
+      if ((stalled && (helped || ready == 0)) || waited > CLOSE_TIMEOUTS * stallNanos) {
         LOG.warn(
             "{} is closed, but {} removals were not delivered to its listener in {} ms",
             registration,

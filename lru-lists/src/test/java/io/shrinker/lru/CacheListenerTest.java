@@ -152,6 +152,32 @@ class CacheListenerTest extends CacheFixture {
   }
 
   @Test
+  void besideSeveralBlockedTenantsOnlyThoseWithPromptDeliveriesGoOn() {
+    stallAfterMillis(1);
+    var cache =
+        build(
+            weighed()
+                .removalListener(
+                    (group, key, value, cause) -> {
+                      if (!group.equals(acme)) {
+                        block();
+                      }
+                    }));
+    for (int tenant = 0; tenant < 3; tenant++) {
+      churn(cache.in(root.child("tenant" + tenant)), Backlog.LIMIT / 3, 1);
+    }
+    assertThat(cache.in(bolt).put("k", 1L)).isFalse();
+    eventually(
+        () -> {
+          var notifier = ((TenantView<Object, Long>) cache.in(acme)).tenant.contents.notifier;
+          notifier.add("old", 1L, 1, RemovalCause.EXPLICIT);
+          notifier.flush();
+          eventually(() -> notifier.backlog.removals == 0);
+          return cache.in(acme).put("k", 1L);
+        });
+  }
+
+  @Test
   void aPutBehindALargeBacklogWaitsForOneDeliveryAndNotForAll() throws Exception {
     stallAfterMillis(60_000);
     Semaphore calls = new Semaphore(0);
@@ -196,7 +222,9 @@ class CacheListenerTest extends CacheFixture {
     Runnable listener =
         () -> {
           block();
-          self.get(0).put("after " + heard, 1L);
+          if (heard.get() < 200) {
+            self.get(0).put("after " + heard, 1L);
+          }
         };
     var view = cache(listener).in(acme);
     self.add(view);
@@ -207,7 +235,45 @@ class CacheListenerTest extends CacheFixture {
     release.countDown();
     eventually(() -> heard.get() == 200);
     assertThat(view.size()).isEqualTo(200);
-    self.set(0, build(weighed()).in(bolt));
+  }
+
+  @Test
+  void aListenerThatTurnsEachRemovalIntoSeveralCannotGrowTheBacklog() {
+    List<CacheView<Object, Long>> self = new ArrayList<>();
+    AtomicLong peak = new AtomicLong();
+    Runnable listener =
+        () -> {
+          peak.accumulateAndGet(backlog.bytes, Math::max);
+          churn(self.get(0), HEAVY, heard.get() < 300 ? 3 : 0);
+        };
+    self.add(cache(listener).in(acme));
+    churn(self.get(0), HEAVY, 1);
+    eventually(() -> heard.get() > 300);
+    assertThat(peak.get()).isLessThan(Backlog.LIMIT);
+  }
+
+  @Test
+  void aTenantThatWaitsForItsTurnAtAWorkingListenerIsNotRefused() throws Exception {
+    Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
+    try (var slow = MemoryManager.builder().watchHeap(false).executor(tasks::add).build()) {
+      Backlog.ofManager(slow.root()).stallNanos = TimeUnit.MILLISECONDS.toNanos(300);
+      var builder = ShrinkableCache.<Object, Long>builder(slow, "cache").weigher((k, v) -> v);
+      var cache = builder.removalListener((group, key, value, cause) -> {}).build();
+      var waiting = cache.in(slow.root());
+      churn(waiting, Backlog.LIMIT, 1);
+      Future<Boolean> put = start(() -> waiting.put("k", 1L));
+      // Another cache's removals are delivered for two stall timeouts, and this one's are not.
+      Backlog other = new Backlog(Backlog.ofManager(slow.root()));
+      for (int i = 0; i < 600; i++) {
+        synchronized (other.manager) {
+          other.change(1, System.nanoTime());
+          other.change(-1, System.nanoTime());
+        }
+        LockSupport.parkNanos(1_000_000);
+      }
+      tasks.forEach(Runnable::run);
+      assertThat(finish(put)).isTrue();
+    }
   }
 
   @Test
@@ -268,6 +334,17 @@ class CacheListenerTest extends CacheFixture {
     assertThat(logged).singleElement().asString().contains(" 7 removals were not delivered");
     release.countDown();
     eventually(() -> heard.get() == 7);
+  }
+
+  @Test
+  void closingDoesNotWaitForAllOfASlowListenersBacklog() {
+    stallAfterMillis(20);
+    var cache = cache(() -> LockSupport.parkNanos(release.getCount() * 2_000_000));
+    for (int key = 0; key < 20_000; key++) {
+      cache.in(acme).put(key, 1L);
+    }
+    cache.close();
+    assertThat(logged).singleElement().asString().contains("removals were not delivered");
   }
 
   @Test
