@@ -3,6 +3,7 @@ package io.shrinker.lru;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.lang.ref.WeakReference;
@@ -170,6 +171,33 @@ class FrontCacheTest {
           }
         });
     assertThat(failed).isFalse();
+  }
+
+  @Test
+  void anExceptionIsNotRemembered() {
+    int[] divisor = {0};
+    FrontCache<Integer, Integer> cache = FrontCache.of(key -> key / divisor[0]);
+    for (int i = 0; i < 3; i++) {
+      assertThatThrownBy(() -> cache.get(6)).isInstanceOf(ArithmeticException.class);
+    }
+    divisor[0] = 2;
+    assertThat(cache.get(6)).isEqualTo(3);
+  }
+
+  @Test
+  void aValueWhoseLookupOverlapsInvalidateAllIsNotGivenAgain() {
+    AtomicInteger table = new AtomicInteger();
+    AtomicReference<FrontCache<String, Integer>> cache = new AtomicReference<>();
+    cache.set(
+        FrontCache.of(
+            key -> {
+              int stale = table.getAndIncrement();
+              cache.get().invalidateAll();
+              return stale;
+            }));
+    for (int i = 0; i < 10; i++) {
+      assertThat(cache.get().get("key")).isEqualTo(i);
+    }
   }
 
   @Test

@@ -103,6 +103,7 @@ class GroupLruRaceTest {
           });
       assertThat(items).allMatch(item -> !item.isListed() && item.stays.get() == 0);
       assertThat(manager.root().usage()).isZero();
+      assertThat(lists.get(0).failures()).isZero();
       lists = open();
     }
   }

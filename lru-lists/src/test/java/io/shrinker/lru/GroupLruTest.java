@@ -347,6 +347,38 @@ class GroupLruTest {
   }
 
   @Test
+  void moreSurvivorsThanOneBatchKeepTheirOrder() {
+    Group child = tenant.child("child");
+    fill(lru, tenant, 3000, 2, SKIP);
+    fill(lru, child, 0, 3000, SKIP);
+    child.remove();
+    assertThat(seen(tenant, 4000)).isEqualTo(IntStream.range(0, 3002).boxed().toList());
+    assertThat(tenant.usage()).isEqualTo(3002 * BYTES);
+  }
+
+  @Test
+  void anItemIsUnlistedThenDisposedOfThenUncharged() {
+    List<Object> seenByDisposer = new ArrayList<>();
+    GroupLru<Item> other =
+        lru.sibling(
+            (item, urgent) -> REMOVE,
+            item -> seenByDisposer.addAll(List.of(item.isListed(), tenant.usage())));
+    other.add(tenant, new Item(0), BYTES);
+    tenant.dropCaches();
+    assertThat(seenByDisposer).containsExactly(false, BYTES);
+    assertThat(tenant.usage()).isZero();
+  }
+
+  @Test
+  void closingTheManagerLeavesTheItemsToClose() {
+    fill(lru, tenant, 0, 2, REMOVE);
+    manager.close();
+    assertThat(disposed).isEmpty();
+    lru.close();
+    assertThat(disposed).containsExactly(0, 1);
+  }
+
+  @Test
   void survivorsOfASubtreeAndLateAddsAreReclaimedInTheLiveAncestor() {
     Group leaf = tenant.child("a").child("b");
     List<Item> inUse = fill(lru, leaf, 0, 3, SKIP);

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
+import io.shrinker.api.Limits;
 import io.shrinker.api.Registration;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
@@ -120,6 +121,25 @@ class HolderScanTest {
     uncharges.set(0);
     assertThat(scan(1, Long.MAX_VALUE, true).freed()).isOne();
     assertThat(uncharges.get()).isPositive();
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aNeighbourCannotTakeAMinWhateverTheSizes(Holder holder) {
+    manager.root().setLimits(Limits.none().withMax(8 * LARGE));
+    group.setLimits(Limits.none().withMin(LARGE + 10_000));
+    BiConsumer<Integer, Long> put = open(holder);
+    put.accept(-1, LARGE);
+    for (int key = 0; key < 100; key++) {
+      put.accept(key, 600L);
+    }
+    Group busy = manager.root().child("busy");
+    GroupLru<Item> flood =
+        GroupLru.create(manager, "flood", (item, urgent) -> Verdict.REMOVE, item -> {});
+    for (int i = 0; i < 2000; i++) {
+      assertThat(flood.tryAdd(busy, new Item(), 50_000)).isTrue();
+    }
+    assertThat(group.usage()).isBetween(LARGE + 10_000, LARGE + 59_999);
   }
 
   @Test

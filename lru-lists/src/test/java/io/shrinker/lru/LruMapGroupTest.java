@@ -8,6 +8,7 @@ import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.LruMapTest.Mode;
+import io.shrinker.lru.weight.Estimator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -81,6 +82,31 @@ class LruMapGroupTest {
       assertThat(map.put(key, 10L)).isTrue();
       assertThat(group.usage()).isLessThanOrEqualTo(1000);
     }
+  }
+
+  @Test
+  void anOverwriteThatCouldNeverFitBesideANeighboursMinEvictsNothing() {
+    manager.root().setLimits(Limits.none().withMax(1000));
+    Group neighbour = manager.root().child("neighbour");
+    neighbour.setLimits(Limits.none().withMin(500));
+    LruMap.<Integer, Long>builder(manager, "other")
+        .weigher((k, v) -> v)
+        .entryOverhead(0)
+        .shared(10, neighbour)
+        .put(0, 500L);
+    LruMap<Integer, Long> map = map(Mode.SHARED, 100);
+    IntStream.range(0, 5).forEach(key -> map.put(key, 100L));
+    assertThat(map.put(0, 550L)).isFalse();
+    assertThat(present(map, 0, 5)).hasSize(5);
+  }
+
+  @Test
+  void theDefaultOverheadIsOneSlot() {
+    LruMap.<Integer, Integer>builder(manager, "map")
+        .weigher((k, v) -> 0)
+        .shared(9, group)
+        .put(1, 1);
+    assertThat(group.usage()).isEqualTo(45 + 2L * Estimator.referenceBytes());
   }
 
   @Test

@@ -57,7 +57,6 @@ class LruMapRaceTest {
               } else {
                 Value value = choice < 2400 ? map.remove(key) : map.get(key);
                 assertThat(value == null || value.key == key).as("its own value").isTrue();
-                assertThat(map.size() <= capacity).as("within capacity").isTrue();
               }
             }
           });
@@ -68,9 +67,12 @@ class LruMapRaceTest {
         found += value == null ? 0 : 1;
         weight += value == null ? 0 : value.weight;
       }
-      assertThat(map.size()).isEqualTo(found);
+      assertThat(found).isEqualTo(map.size()).isLessThanOrEqualTo(capacity);
       assertThat(group.usage()).isEqualTo(weight);
       assertThat(group.dropCaches()).isEqualTo(found);
+      assertThat(group.usage()).isZero();
+      // The engine catches what a scan throws, such as an uncharge of more than is charged.
+      assertThat(manager.shrinkerStats()).allMatch(stats -> stats.failures() == 0);
     }
   }
 

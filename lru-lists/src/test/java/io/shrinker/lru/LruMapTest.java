@@ -178,6 +178,37 @@ class LruMapTest {
     model.keySet().forEach(key -> assertThat(map.get(key)).isNull());
   }
 
+  @ParameterizedTest
+  @EnumSource
+  void insertsIntoAFullMapAllocateNothing(Mode mode) {
+    LruMap<Integer, Integer> map =
+        mode == Mode.SHARED ? LruMap.shared(1000) : LruMap.isolated(1000, 1);
+    Integer[] keys = IntStream.range(0, 20_000).boxed().toArray(Integer[]::new);
+    fill(map, -5000, 0);
+    allocatedBytes(); // The first call loads classes.
+    long before = allocatedBytes();
+    for (Integer key : keys) {
+      map.put(key, key);
+    }
+    assertThat(allocatedBytes() - before).as("under a byte for each").isLessThan(keys.length);
+  }
+
+  /** By reflection, since the module does not read the management API. */
+  private static long allocatedBytes() {
+    try {
+      Object threads =
+          Class.forName("java.lang.management.ManagementFactory")
+              .getMethod("getThreadMXBean")
+              .invoke(null);
+      return (long)
+          Class.forName("com.sun.management.ThreadMXBean")
+              .getMethod("getCurrentThreadAllocatedBytes")
+              .invoke(threads);
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError("ThreadMXBean", e);
+    }
+  }
+
   @Test
   void keysWithOneHashCodeDoNotTurnQuadratic() {
     AtomicLong comparisons = new AtomicLong();

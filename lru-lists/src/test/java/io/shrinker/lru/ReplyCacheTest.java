@@ -7,16 +7,24 @@ import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shrinker.api.Limits;
+import io.shrinker.api.Registration;
+import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.core.MemoryManager;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiConsumer;
+import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class ReplyCacheTest extends ReplyFixture {
+  private final AtomicInteger trims = new AtomicInteger();
+
   @Test
   void aReplyIsGivenUntilItExpiresCountingFromTheEndOfItsCall() {
     var cache = build(builder());
@@ -151,6 +159,111 @@ class ReplyCacheTest extends ReplyFixture {
       }
       assertThat(timed.root().usage()).isZero();
     }
+  }
+
+  @Test
+  void anIdleCacheRunsNoTaskUntilAReplyExpires() {
+    withTimer(
+        (timed, registry) -> {
+          var cache = ReplyCache.builder(registry, "replies").build(timed.root());
+          tick(timed, 1000);
+          call(cache, 10);
+          tick(timed, 119);
+          assertThat(trims.get()).isZero();
+          assertThat(cache.size()).isEqualTo(10);
+          tickUntil(timed, 1 + 5, () -> cache.size() == 0);
+          tick(timed, 1000);
+          assertThat(trims.get()).isOne();
+        });
+  }
+
+  @Test
+  void shorterAgesAndALowerMaximumBringTheTimerForward() {
+    withTimer(
+        (timed, registry) -> {
+          var cache = ReplyCache.builder(registry, "replies").build(timed.root());
+          call(cache, 10);
+          cache.setMaximumCapacity(4);
+          assertThat(cache.size()).as("young replies").isEqualTo(10);
+          tickUntil(timed, 5, () -> cache.size() == 4);
+          cache.setAges(Duration.ZERO, Duration.ofSeconds(1));
+          tickUntil(timed, 5, () -> cache.size() == 0);
+        });
+  }
+
+  /** Gives a test a manager on the fixture's clock, and a registry that counts the timers' runs. */
+  private void withTimer(BiConsumer<MemoryManager, ShrinkerRegistry> test) {
+    try (MemoryManager timed =
+        MemoryManager.builder()
+            .watchHeap(false)
+            .clock(clock::get)
+            .executor(Runnable::run)
+            .build()) {
+      test.accept(timed, countingTasks(ShrinkerRegistry.class, timed));
+    }
+  }
+
+  private <T> T countingTasks(Class<T> type, T target) {
+    InvocationHandler handler =
+        (self, method, args) -> {
+          if (args != null && args.length == 2 && args[1] instanceof Runnable task) {
+            args[1] =
+                (Runnable)
+                    () -> {
+                      trims.incrementAndGet();
+                      task.run();
+                    };
+          }
+          Object result = method.invoke(target, args);
+          return result instanceof Registration it ? countingTasks(Registration.class, it) : result;
+        };
+    return type.cast(Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] {type}, handler));
+  }
+
+  private void tick(MemoryManager timed, int seconds) {
+    for (int i = 0; i < seconds; i++) {
+      advanceMillis(1000);
+      timed.maintain();
+    }
+  }
+
+  private void tickUntil(MemoryManager timed, int seconds, BooleanSupplier done) {
+    tick(timed, seconds);
+    while (!done.getAsBoolean()) { // The manager's own thread may have taken the work.
+      timed.maintain();
+    }
+  }
+
+  @Test
+  void aRetryDoesNotRenewAReply() {
+    var cache = build(builder());
+    cache.execute("key", () -> "first");
+    advanceMillis(119_999);
+    assertThat(remembers(cache, "key")).isTrue();
+    advanceMillis(1);
+    assertThat(remembers(cache, "key")).isFalse();
+  }
+
+  @Test
+  void runningCallsExceedTheCapacityUnlessItIsStrict() {
+    var lenient = build(builder().maximumCapacity(1));
+    assertThat(lenient.execute(1, () -> lenient.execute(2, lenient::size))).isEqualTo(2);
+    var strict = build(builder().maximumCapacity(1).strict());
+    assertThatThrownBy(() -> strict.execute(1, () -> strict.execute(2, ReplyFixture::fail)))
+        .isInstanceOf(RejectedExecutionException.class);
+  }
+
+  @Test
+  void aWeigherThatThrowsAnErrorIsReplacedByTheEstimate() {
+    var cache =
+        build(
+            builder()
+                .weigher(
+                    (key, reply) -> {
+                      throw new StackOverflowError();
+                    }));
+    cache.execute("key", () -> new byte[10_000]);
+    assertThat(acme.usage()).isBetween(10_000L, 11_000L);
   }
 
   @Test

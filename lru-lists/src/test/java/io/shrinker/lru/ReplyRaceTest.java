@@ -48,6 +48,7 @@ class ReplyRaceTest extends ReplyFixture {
     var cache = build(builder().maximumCapacity(900).strict());
     storm(cache);
     assertThat(IntStream.range(0, runs.length())).allMatch(key -> runs.get(key) <= 1);
+    assertThat(IntStream.range(0, runs.length()).map(runs::get).sum()).isEqualTo(900 * ROUNDS);
     assertThat(cache.refusals()).isPositive().isEqualTo(refusals.get());
     assertThat(cache.forcedEvictions()).isZero();
   }
@@ -139,19 +140,61 @@ class ReplyRaceTest extends ReplyFixture {
     assertThat(answerToAWaiter(ReplyFixture::fail)).isEqualTo("second");
   }
 
+  @Test
+  void aWaiterRunsItsOwnCallIfTheFirstIsInterrupted() throws Exception {
+    Supplier<Object> interrupted =
+        () -> {
+          Thread.currentThread().interrupt();
+          try {
+            new CountDownLatch(1).await();
+            return "first";
+          } catch (InterruptedException e) {
+            throw new IllegalStateException(e);
+          }
+        };
+    assertThat(answerToAWaiter(interrupted)).isEqualTo("second");
+  }
+
+  @Test
+  void aWaiterWaitsThroughAnInterruptAndKeepsIt() throws Exception {
+    var cache = build(builder());
+    FutureTask<String> duplicate =
+        new FutureTask<>(
+            () -> {
+              Thread.currentThread().interrupt();
+              return cache.execute("key", () -> "second") + " " + Thread.interrupted();
+            });
+    cache.execute("key", () -> startWaiter(duplicate, () -> "first"));
+    assertThat(finish(duplicate)).isEqualTo("first true");
+  }
+
+  @Test
+  void closingAnswersThoseWhoWait() throws Exception {
+    var cache = build(builder());
+    FutureTask<Object> duplicate = new FutureTask<>(() -> cache.execute("key", () -> "second"));
+    Supplier<Object> closing =
+        () -> {
+          cache.close();
+          return "first";
+        };
+    cache.execute("key", () -> startWaiter(duplicate, closing));
+    assertThat(finish(duplicate)).isEqualTo("first");
+  }
+
+  /** Starts a duplicate, and once that is waiting, ends the running call. */
+  private static Object startWaiter(Runnable duplicate, Supplier<Object> ending) {
+    Thread waiter = new Thread(duplicate);
+    waiter.start();
+    while (waiter.isAlive() && !waiter.getState().name().endsWith("WAITING")) {
+      LockSupport.parkNanos(200_000);
+    }
+    return ending.get();
+  }
+
   private Object answerToAWaiter(Supplier<Object> ending) throws Exception {
     var cache = build(builder());
     FutureTask<Object> duplicate = new FutureTask<>(() -> cache.execute("key", () -> "second"));
-    Supplier<Object> first =
-        () -> {
-          Thread waiter = new Thread(duplicate);
-          waiter.start();
-          while (waiter.isAlive() && waiter.getState() != Thread.State.WAITING) {
-            LockSupport.parkNanos(200_000);
-          }
-          return ending.get();
-        };
-    new FutureTask<>(() -> cache.execute("key", first)).run();
+    new FutureTask<>(() -> cache.execute("key", () -> startWaiter(duplicate, ending))).run();
     return finish(duplicate);
   }
 

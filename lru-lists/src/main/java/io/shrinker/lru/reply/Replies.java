@@ -10,12 +10,9 @@ import io.shrinker.api.Shrinker;
 import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.lru.weight.Estimator;
 import io.shrinker.lru.weight.Shared;
-import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
-import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -30,8 +27,8 @@ import org.jspecify.annotations.Nullable;
  * young.
  *
  * <p>One bucket is locked at a time, except by the {@link Index}, which takes all to resize. None
- * is locked while charging, weighing or logging. This object's monitor guards the timer and the
- * unended calls, and comes before the buckets.
+ * is locked while charging, weighing or logging. This object's monitor guards the unended calls,
+ * and comes before the buckets.
  */
 public final class Replies implements Shrinker, Shared {
   /** 16 locks keep threads apart, and are few enough to search for the oldest reply. */
@@ -42,9 +39,6 @@ public final class Replies implements Shrinker, Shared {
 
   /** A thread evicts from its own bucket if that is within this fraction of the greatest age. */
   private static final int AGE_SLACK_DIVISOR = 8;
-
-  /** The least time between trims. With the timer's tick, an expired reply goes within 5 s. */
-  private static final long MIN_TRIM_NANOS = TimeUnit.SECONDS.toNanos(4);
 
   /** A call and its place in the index. */
   private static final long ENTRY_BYTES =
@@ -68,6 +62,7 @@ public final class Replies implements Shrinker, Shared {
   private final Registration registration;
   private final LongSupplier clock;
   private final Bill bill;
+  private final TrimTimer timer;
   private final Incident forced;
   private final Incident refused;
   private final Incident misweighed;
@@ -75,9 +70,6 @@ public final class Replies implements Shrinker, Shared {
 
   /** No reply is older. Spares most evictions the search of all buckets. */
   private volatile long oldestSeen;
-
-  /** The next trim; null if there is nothing to wait for. */
-  private volatile @Nullable Future<?> timer;
 
   /** Whether an error has kept a call from ending, or its reply from being announced. */
   private volatile boolean needsRepair;
@@ -98,6 +90,7 @@ public final class Replies implements Shrinker, Shared {
     try {
       clock = Objects.requireNonNullElse(settings.clock(), registration.clock());
       bill = new Bill(registration.account(group), settings.overdraft());
+      timer = new TrimTimer(registration, this::nanosUntilTrim, this::trim);
       long now = clock.getAsLong();
       oldestSeen = now;
       forced = new Incident(subject, now);
@@ -169,9 +162,7 @@ public final class Replies implements Shrinker, Shared {
   /** Tells reclaim and the timer that there is a reply. */
   private void announce() {
     bill.markNonEmpty();
-    if (timer == null) {
-      scheduleTrim();
-    }
+    timer.setIfIdle();
   }
 
   private void repairIfNeeded() {
@@ -233,7 +224,7 @@ public final class Replies implements Shrinker, Shared {
       if (victim == null) {
         capacity.takeBeyondLimit(); // Every call is running, so threads bound the excess.
         call.admitted = true;
-        scheduleTrim();
+        timer.reset();
       } else if (bucketOf(victim).evict(victim, call)) {
         bill.handOver(victim, call);
         if (young) {
@@ -346,26 +337,19 @@ public final class Replies implements Shrinker, Shared {
       repairIfNeeded();
       trim(now());
     } finally {
-      scheduleTrim();
+      timer.reset();
     }
   }
 
-  /** Sets the timer for when the oldest reply is due to go, so that an idle cache runs no task. */
-  private synchronized void scheduleTrim() {
-    Future<?> earlier = timer;
-    timer = null; // Before the buckets are read: announce reads the two in the other order.
-    if (earlier != null) {
-      earlier.cancel(false);
-    }
+  private long nanosUntilTrim() {
     Call oldest = oldest();
-    boolean overfull = capacity.used() > capacity.limit();
-    if (oldest != null || overfull) {
-      // The timer runs by the manager's clock. Another clock may jump, so that one is polled.
-      boolean poll = overfull || settings.clock() != null;
-      long due =
-          oldest == null || poll ? 0 : ages.expiry() - Math.max(0, now() - oldest.finishedAt);
-      timer = registration.schedule(Duration.ofNanos(Math.max(MIN_TRIM_NANOS, due)), this::trim);
+    if (capacity.used() > capacity.limit()) {
+      return 0;
+    } else if (oldest == null) {
+      return TrimTimer.NEVER;
     }
+    // The timer runs by the manager's clock. Another clock may jump, so that one is polled.
+    return settings.clock() != null ? 0 : ages.expiry() - Math.max(0, now() - oldest.finishedAt);
   }
 
   private void trim(long now) {
@@ -427,7 +411,7 @@ public final class Replies implements Shrinker, Shared {
   /** Applies to the replies that are stored already, too. */
   public void setAges(Ages ages) {
     this.ages = ages;
-    scheduleTrim();
+    timer.reset();
   }
 
   /** Returns the young replies evicted. */

@@ -21,7 +21,6 @@ public final class MapShrinker<K, V> implements Shrinker {
   private final long entryOverhead;
   private final Registration registration;
   private final Account account;
-  private final Group home;
 
   /** Null to a callback that comes during construction, as the group is removed. */
   private volatile SlotMap<K, V> map;
@@ -34,7 +33,6 @@ public final class MapShrinker<K, V> implements Shrinker {
       Shape shape,
       ToLongBiFunction<? super K, ? super V> weigher,
       long entryOverhead) {
-    this.home = group;
     this.weigher = weigher;
     this.entryOverhead = entryOverhead;
     this.registration = registry.register(name, this);
@@ -59,28 +57,12 @@ public final class MapShrinker<K, V> implements Shrinker {
       throw new IllegalArgumentException("the weigher gave a negative weight: " + weight);
     }
     long bytes = LongMath.saturatedAdd(weight, entryOverhead);
-    boolean stored = couldFit(bytes) && map.put(key, value, bytes);
+    boolean stored = map.put(key, value, bytes);
     if (stored && registration.isClosed()) {
       map.clear(); // Either close saw the entry, or this sees that it is closed.
       return false;
     }
     return stored;
-  }
-
-  /**
-   * Returns false for an entry above a max. An overwrite asks only for what it adds, so reclaim
-   * would otherwise empty the group for it in vain.
-   */
-  private boolean couldFit(long bytes) {
-    for (Group level = home; level != null; level = level.parent().orElse(null)) {
-      if (bytes > level.limits().max() && !level.isRemoved()) {
-        if (!account.tryCharge(bytes)) { // Refuses at once, and counts it in the group's stats.
-          return false;
-        }
-        account.uncharge(bytes); // The max has just been raised.
-      }
-    }
-    return true;
   }
 
   /** Unregisters and empties the map. */

@@ -5,8 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.shrinker.api.Account;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,8 +24,8 @@ import org.jspecify.annotations.Nullable;
  *       it throws nothing, and a call to unlock that fails is replaced by a plain store.
  * </ul>
  *
- * <p>Keys that would make a chain long go to a {@link ConcurrentHashMap}, whose trees keep
- * comparable keys with one hash code from turning quadratic. Only those run under the locks.
+ * <p>Keys that would make a chain long go to a {@link CollisionMap}. Only those run under the
+ * locks.
  */
 public final class Table<K, V> {
   /** In place of a slot: there is none. */
@@ -69,7 +67,7 @@ public final class Table<K, V> {
   /** Racy on purpose: a lost or stray flag only changes which entry is evicted. */
   private final boolean[] flags;
 
-  private final Map<Object, Integer> overflow;
+  private final CollisionMap overflow;
   private final @Nullable Account account;
 
   /** Always 0. Writing and then reading it orders a plain store after all earlier ones. */
@@ -77,10 +75,10 @@ public final class Table<K, V> {
 
   /** Makes a table, which keeps weights only if it has an account. */
   public Table(int slots, @Nullable Account account) {
-    this(slots, account, new ConcurrentHashMap<>());
+    this(slots, account, new CollisionMap());
   }
 
-  private Table(int slots, @Nullable Account account, Map<Object, Integer> overflow) {
+  private Table(int slots, @Nullable Account account, CollisionMap overflow) {
     this.overflow = overflow;
     this.slotBits = Integer.SIZE - Integer.numberOfLeadingZeros(slots);
     this.buckets = new long[BUCKETS_PER_SLOT * slots];
@@ -158,8 +156,8 @@ public final class Table<K, V> {
   }
 
   private int findInOverflow(Object key, int hash, long word) {
-    Integer slot = overflow.get(key);
-    if (slot == null || slot >= slots()) { // A grown table may have taken the map over.
+    int slot = overflow.get(key);
+    if (slot == NONE || slot >= slots()) { // A grown table may have taken the map over.
       return NONE;
     }
     // A key that broke its contract leaves its mapping behind, so the slot has the last word.
@@ -303,7 +301,7 @@ public final class Table<K, V> {
       VarHandle.storeStoreFence(); // The version moves before the wipe; pairs with isCurrent.
     } catch (Error overflowed) {
       fence = 0;
-      slot += fence;
+      int unused = fence;
     }
     pairs[2 * slot] = null;
     pairs[2 * slot + 1] = null;
@@ -345,19 +343,15 @@ public final class Table<K, V> {
 
   /** Takes a slot that is not the first of its chain out of its locked bucket. */
   private void unlink(int slot, int first) {
-    if (next(slot) != UNCHAINED) {
-      int before = first;
-      while (next(before) != slot) {
-        before = next(before);
-      }
-      setNext(before, next(slot));
+    if (next(slot) == UNCHAINED) {
+      overflow.remove(key(slot), slot);
       return;
     }
-    try {
-      overflow.remove(key(slot), slot);
-    } catch (RuntimeException | Error ignored) {
-      // The key's own methods failed. findInOverflow disregards the mapping that is left.
+    int before = first;
+    while (next(before) != slot) {
+      before = next(before);
     }
+    setNext(before, next(slot));
   }
 
   void uncharge(long weight) {
