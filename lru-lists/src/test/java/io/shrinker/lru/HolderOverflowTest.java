@@ -188,6 +188,7 @@ class HolderOverflowTest {
     task.get(30, TimeUnit.SECONDS);
   }
 
+  @SuppressWarnings("InfiniteRecursion") // It is meant to reach the end of the stack.
   private void dive(IntConsumer operation) {
     try {
       dive(operation);
