@@ -45,7 +45,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
             settings.listener,
             new Deliveries(registration, root),
             settings.recordStats);
-    registration.onClose(this::removeAllAndAwaitListener);
+    registration.onClose(closing(tenants, context.deliveries()));
   }
 
   /**
@@ -103,16 +103,15 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
   @Override
   public void close() {
     context.registration().close();
-    removeAll(); // Another thread may be closing, and not have got this far.
+    tenants.retireAll(); // Another thread may be closing, and not have got this far.
   }
 
-  private void removeAll() {
-    tenants.all().forEach(view -> tenants.retire(view.group(), RemovalCause.CLOSED));
-  }
-
-  private void removeAllAndAwaitListener() {
-    removeAll();
-    context.deliveries().awaitOnClose();
+  /** Static, so that the manager does not keep this object, which meters refer to weakly. */
+  private static Runnable closing(Tenants<?, ?> tenants, Deliveries deliveries) {
+    return () -> {
+      tenants.retireAll();
+      deliveries.awaitOnClose();
+    };
   }
 
   /** The settings of a cache. Not thread-safe. */

@@ -55,6 +55,11 @@ final class Tenants<K, V> implements Shrinker {
     return all;
   }
 
+  /** Retires every view of a closed cache. */
+  void retireAll() {
+    all().forEach(view -> retire(view.group(), RemovalCause.CLOSED));
+  }
+
   /** Empties a view that takes no more puts, and keeps only its counters. */
   void retire(Group group, RemovalCause cause) {
     TenantView<K, V> view;
