@@ -11,12 +11,17 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One tenant's entries, kept in step across its table, its eviction policy, its expiry queue, its
- * pins and its account. Only {@link #read}, {@link #overwrite}, {@link #newEntry}, {@link
- * #tendHistory} and {@link #table} may be used without the tenant's lock.
+ * pins and its account. Only {@link #read}, {@link #newEntry}, {@link #tendHistory} and {@link
+ * #table} may be used without the tenant's lock.
  *
- * <p>Every entry in the table is in the policy too, unless it is parked. The account holds the
- * entries' weights, those of removed values that are still pinned, and the {@linkplain #release
- * released} bytes that have yet to be {@linkplain #takeReleased taken}.
+ * <p>Every entry in the table is in the policy too, unless it is parked. The account holds {@link
+ * #charged}: the entries' weights, those of removed values that are still pinned, and a rest that
+ * has yet to be {@linkplain #takeReleased taken}. These sums wrap around; their difference does
+ * not.
+ *
+ * <p>An {@link Error} can stop a change at any call. The table, the entries' values and weights,
+ * and the pin counts change by plain writes, and are right at every call. All else follows from
+ * them, so a change sets {@link #damaged} while it runs and {@link #repairIfDamaged} rebuilds.
  */
 final class Contents<K, V> {
   // Between the collections of a full heap a thread runs for moments. Emptying more entries than
@@ -34,14 +39,16 @@ final class Contents<K, V> {
   private final Policy<Entry<K, V>> policy = new Policy<>();
   private @Nullable Map<Entry<K, V>, Hold<K, V>> holds;
 
-  /**
-   * Whether there is no expiry, no listener and has never been a pin, so nothing follows values.
-   */
-  private volatile boolean plain;
+  /** The bytes in the account. A writer adds what it has charged. */
+  long charged;
 
-  private volatile @Nullable Overwrites overwrites;
+  /** Whether a change has begun and not ended. */
+  boolean damaged;
+
+  /** Counts the calls of {@link #clear}, which an iterator's entries do not show. */
+  int clears;
+
   private long orphanedBytes;
-  private long released;
 
   Contents(CacheContext<K, V> context, Group group, Account account, Tenant<K, V> tenant) {
     this.account = account;
@@ -49,7 +56,6 @@ final class Contents<K, V> {
     this.expiryQueue = expiry == null ? null : new ExpiryQueue<>(expiry, tenant::expire);
     RemovalListener<? super K, ? super V> listener = context.listener();
     this.notifier = listener == null ? null : new Notifier<>(context, listener, group);
-    this.plain = expiry == null && listener == null;
   }
 
   /** Returns an entry's value unless it has left or expired, and notes a use if this is one. */
@@ -74,90 +80,51 @@ final class Contents<K, V> {
     return entry;
   }
 
-  /** Returns the bytes that putting that value into the entry would release. */
-  long releasedBy(Entry<K, V> entry, V value) {
-    return entry.is(Entry.PINNED) && entry.value != value ? 0 : weights.of(entry);
+  /** Returns the bytes that putting a value into the entry would release once its load finishes. */
+  long releasedBy(@Nullable Entry<K, V> entry, V value, @Nullable KeyLoad<K, V> load) {
+    if (entry == null) {
+      return 0;
+    }
+    Hold<K, V> hold = entry.value == value ? null : holdOf(entry);
+    return hold == null || (load != null && load.pin.hold == hold && hold.pins == 1)
+        ? weights.of(entry)
+        : 0;
   }
 
   Entry<K, V> newEntry(K key, int hash, V value) {
     return expiry == null ? new Entry<>(hash, key, value) : new TimedEntry<>(hash, key, value);
   }
 
-  /** Adds an entry for a key that is absent, and pays for it from the released bytes. */
+  /** Adds an entry for a key that is absent. Its weight must have been charged. */
   void add(Entry<K, V> entry, long weight) {
     restartTime(entry);
+    damaged = true;
+    weights.set(entry, weight);
     table.add(entry);
-    weights.assign(entry, weight);
-    released -= weight;
+    counters.puts++;
     policy.add(entry);
     if (expiryQueue != null) {
       expiryQueue.add((TimedEntry<K, V>) entry);
     }
-    counters.puts++;
+    damaged = false;
   }
 
-  /**
-   * Replaces a value by one of the same weight, under no lock, where nothing else has to change.
-   *
-   * @param expected the very value that the entry must have; null for any
-   * @return false if the write must take the lock
-   */
-  @SuppressWarnings("ReferenceEquality")
-  boolean overwrite(Entry<K, V> entry, @Nullable Object expected, V value, long weight) {
-    // The value first: update withdraws a weight before it publishes a value of another weight.
-    V old = entry.value;
-    if (old == null
-        || entry.weight != weight
-        || !plain
-        || (expected != null && old != expected)
-        || (old != value && !entry.replace(old, value))) {
-      return false;
+  /** Gives an entry a value and a weight. Any growth must have been charged. */
+  void update(Entry<K, V> entry, V value, long weight) {
+    long now = expiry == null ? 0 : expiry.now();
+    damaged = true;
+    if (entry.value == value) {
+      weights.set(entry, weight);
+    } else {
+      replaceValue(entry, value, weight, RemovalCause.REPLACED);
+      unpark(entry);
+    }
+    counters.puts++;
+    if (expiry != null) {
+      expiry.written((TimedEntry<K, V>) entry, now);
     }
     policy.touch(entry);
-    Overwrites counts = overwrites;
-    (counts != null ? counts : startCountingOverwrites()).count(old != value);
-    return true;
-  }
-
-  private synchronized Overwrites startCountingOverwrites() {
-    Overwrites counts = Objects.requireNonNullElseGet(overwrites, Overwrites::new);
-    overwrites = counts;
-    return counts;
-  }
-
-  void addCountersTo(CacheCounters sum) {
-    sum.addAll(counters);
-    Overwrites counts = overwrites;
-    if (counts != null) {
-      counts.addTo(sum);
-    }
-  }
-
-  /**
-   * Gives an entry another value, and pays for the difference from the released bytes.
-   *
-   * @param expected the very value that the entry must have; null for any
-   * @return false if it has another
-   */
-  boolean update(Entry<K, V> entry, @Nullable Object expected, V value, long weight) {
-    long reused = releasedBy(entry, value);
-    long oldWeight = weights.withdraw(entry);
-    V old = entry.exchange(expected, value);
-    weights.assign(entry, old == null ? oldWeight : weight);
-    if (old == null) {
-      return false;
-    }
-    restartTime(entry);
-    policy.touch(entry);
-    release(reused - weight);
-    counters.puts++;
-    if (old != value) {
-      if (entry.is(Entry.PARKED)) {
-        unpark(entry);
-      }
-      handOver(entry, old, oldWeight, RemovalCause.REPLACED);
-    }
-    return true;
+    damaged = false;
   }
 
   private void restartTime(Entry<K, V> entry) {
@@ -167,167 +134,245 @@ final class Contents<K, V> {
   }
 
   void remove(Entry<K, V> entry, RemovalCause cause) {
-    removeIf(entry, null, cause);
-  }
-
-  /** Removes an entry if it has the expected value, or null is expected; returns that value. */
-  @Nullable V removeIf(Entry<K, V> entry, @Nullable Object expected, RemovalCause cause) {
-    V value = entry.exchange(expected, null);
-    if (value != null) {
-      if (!entry.is(Entry.PARKED)) {
-        policy.remove(entry);
-      }
-      discard(entry, value, cause);
-    }
-    return value;
-  }
-
-  /** Removes an entry that the policy has let go of. */
-  private void discard(Entry<K, V> entry, V value, RemovalCause cause) {
-    entry.setValue(null);
+    long freed = weights.applyAsLong(entry);
+    damaged = true;
+    replaceValue(entry, null, 0, cause);
+    policy.remove(entry);
     table.remove(entry);
-    long weight = weights.withdraw(entry);
+    entry.key = null;
     if (expiryQueue != null) {
       expiryQueue.remove((TimedEntry<K, V>) entry);
     }
-    if (!entry.is(Entry.PINNED)) {
-      release(weight);
-    }
-    handOver(entry, value, weight, cause);
-    entry.key = null;
+    damaged = false;
+    unchargeIfHeavy(freed);
   }
 
-  /** Gives a value that has left to its pins if it has any, and otherwise to the listener. */
-  private void handOver(Entry<K, V> entry, V value, long weight, RemovalCause cause) {
-    if (entry.is(Entry.PINNED)) {
-      Hold<K, V> hold = detachHold(entry);
+  /** Hands the old value to its pins if it has any, and otherwise to the listener; or keeps it. */
+  private void replaceValue(Entry<K, V> entry, @Nullable V value, long weight, RemovalCause cause) {
+    V old = Objects.requireNonNull(entry.value);
+    Hold<K, V> hold = holdOf(entry);
+    long oldWeight = weights.of(entry);
+    int oldField = entry.weight;
+    try {
+      weights.set(entry, weight);
+      entry.setValue(value);
+      if (hold == null && notifier != null) {
+        notifier.add(Objects.requireNonNull(entry.key), old, oldWeight, cause);
+      }
+    } catch (Throwable failure) {
+      entry.value = old;
+      entry.weight = oldField;
+      throw failure;
+    }
+    if (hold != null) {
       hold.cause = cause;
-      hold.weight = weight;
-      orphanedBytes += weight;
-    } else if (notifier != null) {
-      notifier.add(Objects.requireNonNull(entry.key), value, weight, cause);
+      hold.weight = oldWeight;
+      orphanedBytes += oldWeight;
+      detachHold(entry);
     }
     counters.addRemovals(cause, 1);
   }
 
-  /**
-   * Removes every entry; in constant time, and with no allocation, if nobody needs to hear of each.
-   */
-  void removeAll(RemovalCause cause) {
-    if (!canRemoveAllAtOnce()) {
-      table.forEach(entry -> remove(entry, cause));
-      return;
-    }
+  /** Returns whether nobody needs to hear of each entry that leaves. */
+  boolean canClear() {
+    return notifier == null && holds == null && weights.areAllLight();
+  }
+
+  /** Removes every entry at once, with no allocation, if that {@linkplain #canClear can be}. */
+  void clear(RemovalCause cause) {
     int size = table.size();
+    damaged = true;
     table.clear();
+    clears++;
     policy.clear();
-    release(weights.clear());
+    weights.clear();
     if (expiryQueue != null) {
       expiryQueue.clear();
     }
+    damaged = false;
     counters.addRemovals(cause, size);
   }
 
   /**
-   * Removes every entry {@linkplain #canRemoveAllAtOnce at once}, for an emergency. A reader that
-   * has lost its core in the middle of a lookup keeps them all reachable, so heavy ones are emptied
-   * too.
+   * {@linkplain #clear Clears} for an emergency. A reader that has lost its core in the middle of a
+   * lookup keeps all entries reachable, so heavy ones are emptied too.
    */
   void jettison(RemovalCause cause) {
+    damaged = true;
     if (weights.total() / LIGHTEST_EMPTIED >= policy.size()) {
       table.emptyEntries(MOST_EMPTIED);
     }
-    removeAll(cause);
+    clear(cause);
   }
 
-  boolean canRemoveAllAtOnce() {
-    return notifier == null && holds == null && weights.areAllLight();
-  }
-
-  /** Removes one entry whose time has run out, and returns whether there was one. */
-  boolean expireOne(long now, long maxBytes) {
-    Entry<K, V> entry = expiryQueue == null ? null : expiryQueue.firstExpired(now);
-    if (entry == null || weights.applyAsLong(entry) > maxBytes) {
+  /**
+   * Moves the first entry of the expiry queue if its life was extended, and says whether it did.
+   */
+  boolean requeueOne(long now) {
+    if (expiryQueue == null) {
       return false;
+    }
+    damaged = true;
+    boolean moved = expiryQueue.requeueFirst(now);
+    damaged = false;
+    return moved;
+  }
+
+  /** Removes the first entry if it has expired and fits; returns the bytes freed, or else -1. */
+  long expireOne(long now, long maxBytes) {
+    Entry<K, V> entry = expiryQueue == null ? null : expiryQueue.firstExpired(now);
+    long weight = entry == null ? -1 : weights.applyAsLong(entry);
+    if (entry == null || weight > maxBytes) {
+      return -1;
     }
     remove(entry, RemovalCause.EXPIRED);
-    return true;
+    return weight;
   }
 
-  /** Has the policy examine one entry, and returns whether it was evicted. */
-  boolean evictOne(boolean urgent, long maxBytes, RemovalCause cause) {
+  /** Takes that many steps of expiry at most, and returns whether more are due. */
+  boolean expireSome(long now, int steps) {
+    int left = steps;
+    while (left > 0 && (requeueOne(now) || expireOne(now, Long.MAX_VALUE) >= 0)) {
+      left--;
+    }
+    if (left > 0 && expiryQueue != null) {
+      damaged = true;
+      expiryQueue.resetAlarm();
+      damaged = false;
+    }
+    return left == 0;
+  }
+
+  /** Has the policy examine one entry; returns the bytes freed, or -1 if the entry stays. */
+  long evictOne(boolean urgent, long maxBytes, long now, RemovalCause cause) {
+    damaged = true;
     Entry<K, V> victim = policy.examine(urgent, weights, maxBytes);
-    if (victim == null) {
-      return false;
-    }
-    if (victim.is(Entry.PINNED)) {
+    long weight = -1;
+    if (victim != null && victim.is(Entry.PINNED)) {
       victim.set(Entry.PARKED, true);
-      return false;
+    } else if (victim != null) {
+      weight = weights.of(victim);
+      boolean expired = victim instanceof TimedEntry<K, V> timed && timed.expires <= now;
+      remove(victim, expired ? RemovalCause.EXPIRED : cause);
     }
-    discard(victim, Objects.requireNonNull(victim.value), cause);
-    return true;
+    damaged = false;
+    return weight;
   }
 
   void tendHistory() {
     policy.tendHistory();
   }
 
-  Hold<K, V> pin(Entry<K, V> entry, V value) {
-    plain = false;
-    holds = Objects.requireNonNullElseGet(holds, HashMap::new);
-    Hold<K, V> hold =
-        holds.computeIfAbsent(entry, e -> new Hold<>(e, Objects.requireNonNull(e.key), value));
-    entry.set(Entry.PINNED, true);
+  /** Adds a pin. Counting it is the last step, so a caller that stores the result loses none. */
+  Hold<K, V> pin(Entry<K, V> entry) {
+    Hold<K, V> hold = holdOf(entry);
+    if (hold == null) {
+      hold =
+          new Hold<>(entry, Objects.requireNonNull(entry.key), Objects.requireNonNull(entry.value));
+      holds = holds == null ? new HashMap<>() : holds;
+      damaged = true;
+      holds.put(entry, hold);
+      entry.set(Entry.PINNED, true);
+      damaged = false;
+    }
     hold.pins++;
     return hold;
   }
 
-  void unpin(Hold<K, V> hold) {
+  /** Releases the owner's pin, if it still has one. After a failure this can be called again. */
+  void unpin(Hold.Owner<K, V> owner) {
+    Hold<K, V> hold = owner.hold;
+    if (hold == null) {
+      return;
+    }
+    if (hold.pins == 1 && hold.cause != null && notifier != null && !hold.storedAgain) {
+      notifier.add(hold.key, hold.value, hold.weight, hold.cause);
+    }
+    owner.hold = null;
     if (--hold.pins > 0) {
       return;
     }
-    if (hold.cause == null) {
+    if (hold.cause != null) {
+      orphanedBytes -= hold.weight;
+      unchargeIfHeavy(hold.weight);
+    } else {
+      damaged = true;
       detachHold(hold.entry);
-      if (hold.entry.is(Entry.PARKED)) {
-        unpark(hold.entry);
-      }
-      return;
-    }
-    orphanedBytes -= hold.weight;
-    release(hold.weight);
-    if (notifier != null) {
-      notifier.add(hold.key, hold.value, hold.weight, hold.cause);
+      unpark(hold.entry);
+      damaged = false;
     }
   }
 
-  private Hold<K, V> detachHold(Entry<K, V> entry) {
-    Hold<K, V> hold = Objects.requireNonNull(Objects.requireNonNull(holds).remove(entry));
-    holds = holds.isEmpty() ? null : holds;
+  private @Nullable Hold<K, V> holdOf(Entry<K, V> entry) {
+    return holds == null ? null : holds.get(entry);
+  }
+
+  private void detachHold(Entry<K, V> entry) {
+    if (holds != null) {
+      holds.remove(entry);
+      holds = holds.isEmpty() ? null : holds;
+    }
     entry.set(Entry.PINNED, false);
-    return hold;
   }
 
   private void unpark(Entry<K, V> entry) {
-    entry.set(Entry.PARKED, false);
-    policy.restore(entry);
-  }
-
-  /** Notes bytes that are charged but belong to no entry, so that a batch is uncharged at once. */
-  void release(long bytes) {
-    if (bytes > Long.MAX_VALUE - released) {
-      account.uncharge(takeReleased());
+    if (entry.is(Entry.PARKED)) {
+      entry.set(Entry.PARKED, false);
+      policy.restore(entry);
     }
-    released += bytes;
   }
 
-  long released() {
-    return released;
+  /** Rebuilds all that follows from the table. The entries stay, and their order is lost. */
+  void repairIfDamaged() {
+    if (damaged) {
+      repair();
+      damaged = false;
+    }
   }
 
-  /** Returns the released bytes, which the caller must uncharge. */
+  private void repair() {
+    table.repair();
+    policy.clear();
+    weights.recount(table);
+    if (expiryQueue != null) {
+      expiryQueue.clear();
+    }
+    for (Entry<K, V> entry : table) {
+      Hold<K, V> hold = holdOf(entry);
+      if (hold == null || hold.pins == 0 || hold.cause != null) {
+        detachHold(entry);
+      }
+      if (entry.value == null) {
+        table.remove(entry);
+        entry.key = null;
+        continue;
+      }
+      entry.set(Entry.PARKED, false);
+      policy.add(entry);
+      if (expiryQueue != null) {
+        expiryQueue.add((TimedEntry<K, V>) entry);
+      }
+    }
+    if (expiryQueue != null) {
+      expiryQueue.resetAlarm();
+    }
+  }
+
+  /** Uncharges a weight of 2 GiB or more at once, because a few of those overflow a long. */
+  private void unchargeIfHeavy(long weight) {
+    if (weight > Integer.MAX_VALUE) {
+      account.uncharge(weight);
+      charged -= weight;
+    }
+  }
+
+  /** Returns the charged bytes that belong to no value, which the caller must uncharge. */
   long takeReleased() {
-    long bytes = released;
-    released = 0;
+    long bytes = damaged ? 0 : charged - weights.sum() - orphanedBytes;
+    if (bytes <= 0) {
+      return 0;
+    }
+    charged -= bytes;
     return bytes;
   }
 

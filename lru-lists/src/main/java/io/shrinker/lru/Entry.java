@@ -8,8 +8,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A key and its value: at once the hash table's node and the eviction queue's, so that a read makes
  * one hop and the whole takes 40 bytes. An entry whose value is null has left, and never returns.
- * Only the holder of the table's lock writes to these fields, except that a value may be replaced
- * by one of equal weight with a compare-and-set.
+ * Only the holder of the table's lock writes to these fields.
  */
 class Entry<K, V> extends Ranked {
   /** A pin holds the present value. */
@@ -60,24 +59,6 @@ class Entry<K, V> extends Ranked {
 
   final void setValue(@Nullable V next) {
     VALUE.setRelease(this, next);
-  }
-
-  /**
-   * Replaces the value if it is that very one, or if null is expected, and returns it; else null.
-   */
-  @SuppressWarnings("ReferenceEquality")
-  final @Nullable V exchange(@Nullable Object expected, @Nullable V next) {
-    for (V old = value; old != null && (expected == null || old == expected); old = value) {
-      if (old == next || VALUE.compareAndSet(this, old, next)) {
-        return old;
-      }
-    }
-    return null;
-  }
-
-  /** Replaces the value if it is that very one. */
-  final boolean replace(V old, V next) {
-    return VALUE.compareAndSet(this, old, next);
   }
 
   final void setChain(@Nullable Entry<K, V> next) {

@@ -19,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  * <p>The high bits of the hash choose the bucket, and each chain is sorted by hash. So doubling
  * cuts each chain in two, and halving joins neighbours. Links are joined before the new array is
  * published and cut after it, so a reader can lose its way only if the array has changed; one that
- * misses checks for that. A removed entry keeps its link for readers that stand on it.
+ * misses checks for that. A removed entry keeps its link for readers that stand on it. The loops
+ * that join and cut call no method, so a stack overflow cannot stop them halfway.
  *
  * <p>Keys that would make a chain long go to a {@link ConcurrentHashMap}, whose trees keep
  * comparable keys with one hash code from turning quadratic.
@@ -116,7 +117,20 @@ final class EntryTable<K, V> implements Iterable<Entry<K, V>> {
   void shrinkIfSparse() {
     @Nullable Entry<K, V>[] array = buckets;
     if (chained <= array.length / 8 && array.length > FEWEST_BUCKETS) {
-      shrink(array, Math.max(FEWEST_BUCKETS, 4 * Integer.highestOneBit(chained)));
+      try {
+        shrink(array, Math.max(FEWEST_BUCKETS, 4 * Integer.highestOneBit(chained)));
+      } catch (OutOfMemoryError ignored) {
+        // The larger array will do, and the caller has bytes to uncharge.
+      }
+    }
+  }
+
+  /** Copies the overflow map, whose trees an {@link Error} may have left half changed. */
+  void repair() {
+    ConcurrentHashMap<Object, Entry<K, V>> others = overflow;
+    if (others != null) {
+      ConcurrentHashMap<Object, Entry<K, V>> copy = new ConcurrentHashMap<>(others);
+      overflow = copy;
     }
   }
 
@@ -162,10 +176,10 @@ final class EntryTable<K, V> implements Iterable<Entry<K, V>> {
       Entry<K, V> last = array[index];
       Entry<K, V> upper = array[index + 1];
       if (last != null && upper != null) {
-        while (last.chain != upper) {
-          last = Objects.requireNonNull(last.chain);
+        for (Entry<K, V> at = last; at != null && at != upper; at = at.chain) {
+          last = at;
         }
-        last.setChain(null);
+        last.chain = null;
       }
     }
   }
@@ -175,11 +189,11 @@ final class EntryTable<K, V> implements Iterable<Entry<K, V>> {
     Entry<K, V> last = null;
     for (Entry<K, V> first : old) {
       if (first != null) {
-        int index = index(array, first.hash);
+        int index = (int) (((first.hash & 0xFFFF_FFFFL) * length) >>> Integer.SIZE);
         if (last == null || array[index] == null) {
           array[index] = first;
         } else {
-          last.setChain(first);
+          last.chain = first;
         }
         for (Entry<K, V> entry = first; entry != null; entry = entry.chain) {
           last = entry;

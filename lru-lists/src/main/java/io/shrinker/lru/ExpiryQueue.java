@@ -54,18 +54,20 @@ final class ExpiryQueue<K, V> {
     }
   }
 
-  /** Returns an entry whose time has run out, leaving it in the heap; null if there is none. */
-  @Nullable TimedEntry<K, V> firstExpired(long now) {
-    while (!heap.isEmpty() && heap.get(0).queuedFor <= now) {
-      TimedEntry<K, V> top = heap.get(0);
-      long expires = top.expires;
-      if (expires <= now) {
-        return top;
-      }
-      top.queuedFor = expires;
-      place(top, 0);
+  /** Moves the top entry down if it is due but has been extended, and returns whether it did. */
+  boolean requeueFirst(long now) {
+    TimedEntry<K, V> top = heap.isEmpty() ? null : heap.get(0);
+    if (top == null || top.queuedFor > now || top.expires <= now) {
+      return false;
     }
-    return null;
+    top.queuedFor = top.expires;
+    place(top, 0);
+    return true;
+  }
+
+  /** Returns the top entry if its time has run out, leaving it in the heap; otherwise null. */
+  @Nullable TimedEntry<K, V> firstExpired(long now) {
+    return heap.isEmpty() || heap.get(0).expires > now ? null : heap.get(0);
   }
 
   void resetAlarm() {

@@ -14,9 +14,17 @@ final class Hold<K, V> {
 
   long weight;
 
+  /** Whether a compute has stored the value again after it expired, so that it has not left. */
+  boolean storedAgain;
+
   Hold(Entry<K, V> entry, K key, V value) {
     this.entry = entry;
     this.key = key;
     this.value = value;
+  }
+
+  /** What has one pin, for as long as its field is set. */
+  static class Owner<K, V> {
+    @Nullable Hold<K, V> hold;
   }
 }

@@ -5,28 +5,41 @@ import io.shrinker.api.Group;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import io.shrinker.lru.CacheCounters.Counter;
+import java.util.Iterator;
+import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
-import java.util.function.Consumer;
-import java.util.function.Supplier;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Every change to one group's entries: under that group's lock, except for a plain overwrite.
+ * Every change to one group's entries, under that group's lock.
  *
  * <p>Bytes are charged before the lock is taken, since charging may scan this very tenant. What a
  * change frees is uncharged, and its listener started, after the lock is released. The only user
  * code under the lock is the keys' {@code equals} and {@code hashCode}, and the clock; a scan waits
- * for it only so long.
+ * for it only so long. A long job takes the lock for {@link #STEPS_PER_HOLD} entries at a time.
+ *
+ * <p>A compute pins its value and owns its key until its function returns. A write that does not
+ * depend on the old value supersedes the compute, which is ordered just before that write. A write
+ * that does depend on the old value waits for the compute. Every write supersedes a load.
+ *
+ * <p>An {@link Error} can come from any call. Each hold therefore ends with a plain write that
+ * releases the lock, and begins with {@link #recover}, which finishes what a failed thread left.
  */
 final class Tenant<K, V> {
-  /** As the condition of a write or a removal: whatever the key has. */
+  /** As a condition: whatever the key has, which the caller does not want to know. */
   static final Object ANYTHING = new Object();
 
-  private static final long SCAN_PATIENCE_MILLIS = 100;
+  /** As the condition of a removal: whatever the key has once a compute in flight has ended. */
+  static final Object LATEST = new Object();
 
-  /** Upkeep lets writers in after removing this many entries. */
-  private static final int EXPIRIES_PER_HOLD = 1024;
+  /** About a tenth of a millisecond of work. */
+  static final int STEPS_PER_HOLD = 1024;
+
+  private static final long SCAN_PATIENCE_NANOS = 100_000_000;
+
+  /** A put that makes room for itself examines fewer entries, and must not pause for others. */
+  private static final int LONG_SCAN = 64;
 
   enum Outcome {
     STORED,
@@ -38,13 +51,21 @@ final class Tenant<K, V> {
   final Group group;
   final CacheContext<K, V> context;
   final Contents<K, V> contents;
+
+  /** Set by a thread that has marked its load as ended and could not finish it. */
+  volatile boolean hasAbandonedLoads;
+
   private final Account account;
   private final TenantLock lock = new TenantLock();
+  private volatile @Nullable Loads<K, V> loads;
 
-  private @Nullable Loads<V> loads;
+  /** Bytes whose writer failed before it had the lock. Written under the lock's monitor. */
+  private volatile long strandedBytes;
 
   /** What count answers. Read without the lock; the bitmap's fences order the reads that matter. */
   private int reclaimable;
+
+  private boolean marked;
 
   Tenant(CacheContext<K, V> context, Group group) {
     this.context = context;
@@ -57,186 +78,235 @@ final class Tenant<K, V> {
    * Stores a value if the condition holds.
    *
    * @param condition {@link #ANYTHING}, the very value that the key must have, null if it must have
-   *     none, or a {@link Load} that must still be wanted
+   *     none, or a {@link KeyLoad} that must still be wanted, and is finished if the value is
+   *     stored
    */
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
   Outcome write(K key, V value, @Nullable Object condition) {
     int hash = Entry.spread(key.hashCode());
     long weight = context.weigh(key, Objects.requireNonNull(value, "value"));
-    Entry<K, V> seen = contents.table.find(key, hash);
-    if (seen != null
-        && condition != null
-        && !(condition instanceof Load<?>)
-        && !isRetired()
-        && contents.overwrite(seen, expected(condition), value, weight)) {
-      return Outcome.STORED;
-    }
-    Outcome outcome = writeUnderLock(key, hash, value, weight, condition, seen);
-    if (outcome == Outcome.STORED && !context.registration().inEmergency()) {
-      contents.tendHistory();
-    }
-    return outcome;
-  }
-
-  private Outcome writeUnderLock(
-      K key,
-      int hash,
-      V value,
-      long weight,
-      @Nullable Object condition,
-      @Nullable Entry<K, V> seen) {
-    // Only the growth is charged, or replacing a large value would evict others for nothing.
-    long shortfall = seen == null ? weight : Math.max(0, weight - Weights.atMost(seen));
     // A removed group's account forwards to its parent, where the charge would evict for nothing.
     boolean barred =
         group.isRemoved() || (contents.notifier != null && contents.notifier.isBacklogged());
-    // Made before the lock is taken, where a full heap would stop this thread and keep reclaim out.
-    Entry<K, V> fresh = seen == null ? contents.newEntry(key, hash, value) : null;
-    while (true) {
-      boolean paid = !barred && pay(shortfall, weight);
-      lock.lock();
-      try {
-        long charged = paid ? shortfall : 0;
-        contents.release(charged);
-        Entry<K, V> entry = contents.findFresh(key, hash);
-        if (!holds(condition, entry)) {
-          return Outcome.SKIPPED;
-        }
-        if (!paid || isRetired()) {
-          return refuse(key, hash, entry, expected(condition));
-        }
-        shortfall = Math.max(0, weight - (entry == null ? 0 : contents.releasedBy(entry, value)));
-        if (shortfall <= charged) {
-          forgetLoad(key, hash);
-          if (entry == null) {
-            add(fresh != null ? fresh : contents.newEntry(key, hash, value), weight);
-          } else if (!contents.update(entry, expected(condition), value, weight)) {
-            return Outcome.SKIPPED;
-          }
-          return Outcome.STORED;
-        }
-      } finally {
-        unlock();
-      }
-    }
-  }
-
-  private boolean pay(long shortfall, long weight) {
-    return shortfall == 0
-        || ((shortfall == weight || couldFit(weight)) && account.tryCharge(shortfall));
-  }
-
-  /** The account sees only the growth, so it cannot tell that the whole is too large. */
-  private boolean couldFit(long weight) {
-    for (Optional<Group> at = Optional.of(group); at.isPresent(); at = at.get().parent()) {
-      if (weight > at.get().limits().max()) {
-        return false;
-      }
-    }
-    return true;
-  }
-
-  private boolean holds(@Nullable Object condition, @Nullable Entry<K, V> entry) {
-    if (condition == ANYTHING) {
-      return true;
-    }
-    if (condition instanceof Loads.Keyed<?> load) {
-      return loads != null && loads.find(load.key, load.hash) == load;
-    }
-    return condition == (entry == null ? null : entry.value);
-  }
-
-  /** Returns the value that a condition names. An overwrite may change it even under the lock. */
-  private static @Nullable Object expected(@Nullable Object condition) {
-    return condition == ANYTHING || condition instanceof Load<?> ? null : condition;
-  }
-
-  private void add(Entry<K, V> entry, long weight) {
-    if (!context.registration().inEmergency()) {
-      contents.table.growIfFull();
-    }
-    contents.add(entry, weight);
-  }
-
-  private Outcome refuse(K key, int hash, @Nullable Entry<K, V> entry, @Nullable Object expected) {
-    forgetLoad(key, hash);
-    if (entry != null && contents.removeIf(entry, expected, RemovalCause.REPLACED) == null) {
+    Entry<K, V> seen = contents.table.find(key, hash);
+    if (!holds(
+        condition, seen == null || condition == ANYTHING ? null : contents.read(seen, false))) {
       return Outcome.SKIPPED;
     }
-    contents.counters.add(Counter.REFUSALS, 1);
-    return Outcome.REFUSED;
-  }
-
-  /** Invalidates the key if the condition holds, and returns the value that it had. */
-  @Nullable V remove(Object key, Object condition) {
-    int hash = Entry.spread(key.hashCode());
-    lock.lock();
-    try {
-      Entry<K, V> entry = contents.findFresh(key, hash);
-      if (!holds(condition, entry)) {
-        return null;
-      }
-      forgetLoad(key, hash);
-      return entry == null
-          ? null
-          : contents.removeIf(entry, expected(condition), RemovalCause.EXPLICIT);
-    } finally {
-      unlock();
-    }
-  }
-
-  void removeAll(RemovalCause cause) {
-    change(
-        all -> {
-          loads = null;
-          all.removeAll(cause);
-        });
-  }
-
-  /** Returns the load to wait for: the new one only if the key has neither a value nor a load. */
-  Load<V> joinOrBegin(Loads.Keyed<V> fresh) {
-    V value;
-    lock.lock();
-    try {
-      Entry<K, V> entry = contents.findFresh(fresh.key, fresh.hash);
-      if (entry == null) {
-        loads = loads == null ? new Loads<>() : loads;
-        Load<V> running = loads.find(fresh.key, fresh.hash);
-        if (running != null) {
-          return running;
+    // Only the growth is charged, or replacing a large value would evict others for nothing.
+    long shortfall = seen == null ? weight : Math.max(0, weight - Weights.atMost(seen));
+    // Made before the lock is taken, where a full heap would stop this thread and keep reclaim out.
+    Entry<K, V> fresh = seen == null ? contents.newEntry(key, hash, value) : null;
+    KeyLoad<K, V> own = asLoad(condition);
+    KeyLoad<K, V> rival;
+    while (true) {
+      boolean paid = !barred && (shortfall == 0 || account.tryGrow(weight - shortfall, weight));
+      long charged = paid ? shortfall : 0;
+      try {
+        lock.lock();
+      } catch (Throwable failure) {
+        synchronized (lock) {
+          strandedBytes += charged;
         }
-        loads.add(fresh);
-        return fresh;
+        throw failure;
       }
-      value = entry.value;
-    } finally {
-      unlock();
+      try {
+        contents.charged += charged;
+        recover();
+        Entry<K, V> entry = contents.findFresh(key, hash);
+        rival = own != null ? null : findRival(key, hash);
+        if (mustWaitFor(rival, condition)
+            || !holds(condition, entry == null ? null : entry.value)) {
+          break;
+        }
+        boolean refused = !paid || isRetired();
+        shortfall = Math.max(0, weight - contents.releasedBy(entry, value, own));
+        if (!refused && shortfall > charged) {
+          continue;
+        }
+        if (!refused && own != null && own.pin.hold != null && own.pin.hold.value == value) {
+          own.pin.hold.storedAgain = entry == null;
+        }
+        commit(own, rival);
+        if (refused) {
+          contents.counters.add(Counter.REFUSALS, 1);
+          if (entry != null) {
+            contents.remove(entry, RemovalCause.REPLACED);
+          }
+          return Outcome.REFUSED;
+        }
+        if (entry != null) {
+          contents.update(entry, value, weight);
+          return Outcome.STORED;
+        }
+        if (!context.registration().inEmergency()) {
+          contents.table.growIfFull();
+        }
+        contents.add(fresh != null ? fresh : contents.newEntry(key, hash, value), weight);
+      } finally {
+        long released;
+        try {
+          released = beforeUnlock();
+        } finally {
+          lock.held = false;
+        }
+        afterUnlock(released);
+      }
+      if (!context.registration().inEmergency()) {
+        contents.tendHistory();
+      }
+      return Outcome.STORED;
     }
-    Load<V> done = new Load<>();
-    done.complete(value, null);
-    return done;
+    if (rival != null && rival.kind == KeyLoad.Kind.COMPUTE && isWanted(rival)) {
+      rival.awaitEnd();
+    }
+    return Outcome.SKIPPED;
   }
 
-  /** Counts a load that has ended, and lets the key be loaded again. */
-  void endLoad(Loads.Keyed<V> load, long nanos, boolean failed) {
-    lock.lock();
-    try {
-      // First, because counting may need memory, and a load that stayed would fail the key for
-      // good.
-      if (holds(load, null)) {
-        forgetLoad(load.key, load.hash);
+  /**
+   * Invalidates the key if the condition holds, and returns the value that it had. A load of an
+   * absent key is superseded whatever value the condition names, since it may bring that value.
+   *
+   * @param condition as for {@link #write}, or {@link #LATEST}
+   */
+  @Nullable V remove(Object key, @Nullable Object condition) {
+    int hash = Entry.spread(key.hashCode());
+    KeyLoad<K, V> own = asLoad(condition);
+    while (true) {
+      KeyLoad<K, V> rival;
+      lock.lock();
+      try {
+        recover();
+        Entry<K, V> entry = contents.findFresh(key, hash);
+        V value = entry == null ? null : entry.value;
+        rival = own != null ? null : findRival(key, hash);
+        if (!mustWaitFor(rival, condition)) {
+          if (entry != null && !holds(condition, value)) {
+            return null;
+          }
+          commit(own, rival);
+          if (entry != null) {
+            contents.remove(entry, RemovalCause.EXPLICIT);
+          }
+          return value;
+        }
+      } finally {
+        long released;
+        try {
+          released = beforeUnlock();
+        } finally {
+          lock.held = false;
+        }
+        afterUnlock(released);
       }
-      contents.counters.add(Counter.LOADS, 1);
-      contents.counters.add(Counter.LOAD_FAILURES, failed ? 1 : 0);
-      contents.counters.add(Counter.LOAD_NANOS, nanos);
-    } finally {
-      unlock();
+      Objects.requireNonNull(rival).awaitEnd();
     }
   }
 
-  private void forgetLoad(Object key, int hash) {
-    if (loads != null) {
-      loads.remove(key, hash);
+  private boolean holds(@Nullable Object condition, @Nullable V value) {
+    return condition instanceof KeyLoad<?, ?> load
+        ? isWanted(load)
+        : condition == ANYTHING || condition == LATEST || condition == value;
+  }
+
+  private boolean isWanted(KeyLoad<?, ?> load) {
+    return Objects.requireNonNull(loads).isWanted(load);
+  }
+
+  @SuppressWarnings("unchecked") // Users cannot make a KeyLoad.
+  private @Nullable KeyLoad<K, V> asLoad(@Nullable Object condition) {
+    return condition instanceof KeyLoad<?, ?> load ? (KeyLoad<K, V>) load : null;
+  }
+
+  private @Nullable KeyLoad<K, V> findRival(Object key, int hash) {
+    Loads<K, V> all = loads;
+    return all == null ? null : all.findForWrite(key, hash);
+  }
+
+  private boolean mustWaitFor(@Nullable KeyLoad<K, V> rival, @Nullable Object condition) {
+    return rival != null
+        && condition != ANYTHING
+        && rival.kind == KeyLoad.Kind.COMPUTE
+        && isWanted(rival);
+  }
+
+  /** Ends the load that a write belongs to, or supersedes the one that it overtakes. */
+  private void commit(@Nullable KeyLoad<K, V> own, @Nullable KeyLoad<K, V> rival) {
+    if (own != null) {
+      loads().finish(own);
+    } else if (rival != null) {
+      rival.superseded = true;
     }
+  }
+
+  /** Removes every entry that is present throughout, and supersedes every load and compute. */
+  void removeAll(RemovalCause cause) {
+    int clears =
+        locked(
+            cause,
+            (tenant, why) -> {
+              if (loads != null) {
+                loads().supersedeAll();
+              }
+              int before = contents.clears;
+              if (contents.canClear()) {
+                contents.clear(why);
+              }
+              return before;
+            });
+    Iterator<Entry<K, V>> entries = contents.table.iterator();
+    while (locked(
+        entries, (tenant, left) -> contents.clears == clears && removeSome(left, cause))) {
+      lock.yieldToWaiters();
+    }
+  }
+
+  private boolean removeSome(Iterator<Entry<K, V>> entries, RemovalCause cause) {
+    for (int steps = 0; steps < STEPS_PER_HOLD && entries.hasNext(); steps++) {
+      Entry<K, V> entry = entries.next();
+      K key = entry.key;
+      if (key != null && entry.value != null) {
+        // A compute may have begun between two holds, with a value that was due to go.
+        commit(
+            null, entry.is(Entry.PINNED) && loads != null ? loads().find(key, entry.hash) : null);
+        contents.remove(entry, cause);
+      }
+    }
+    return entries.hasNext();
+  }
+
+  /**
+   * Begins a load or a compute. Leaves the key's value in {@code mine.value}, and sets {@code
+   * mine.leads} if the caller is to run its function.
+   *
+   * @return the load to run or to wait for; null if a load is needless because there is a value
+   */
+  @Nullable KeyLoad<K, V> begin(KeyLoad<K, V> mine) {
+    return this.<KeyLoad<K, V>, @Nullable KeyLoad<K, V>>locked(
+        mine, (tenant, load) -> tenant.loads().begin(load));
+  }
+
+  /** Finishes a load or a compute that has stored nothing. */
+  void finish(KeyLoad<K, V> load) {
+    change(() -> loads().finish(load));
+  }
+
+  /** Frees the key of a load that may never end. */
+  void forget(KeyLoad<K, V> load) {
+    change(() -> loads().remove(load));
+  }
+
+  List<KeyLoad<K, V>> inFlight() {
+    return loads == null ? List.of() : locked(this, (tenant, unused) -> loads().snapshot());
+  }
+
+  private Loads<K, V> loads() {
+    Loads<K, V> all = loads;
+    if (all == null) {
+      all = new Loads<>(contents);
+      loads = all;
+    }
+    return all;
   }
 
   long count() {
@@ -244,59 +314,73 @@ final class Tenant<K, V> {
   }
 
   ScanResult scan(ScanRequest request) {
-    if (!lock.tryLock(SCAN_PATIENCE_MILLIS)) {
-      return ScanResult.stop();
-    }
-    try {
-      RemovalCause cause = group.isRemoved() ? RemovalCause.GROUP_REMOVED : RemovalCause.RECLAIMED;
-      if (request.urgent()
-          && context.registration().inEmergency()
-          && contents.canRemoveAllAtOnce()
-          && Math.min(request.bytesWanted(), request.maxBytes()) >= contents.bytes()) {
-        // There is no time to unlink entries one by one. A result cannot tell of more than a batch.
-        int reported = Math.min(request.maxObjects(), contents.reclaimable());
-        contents.jettison(cause);
-        account.uncharge(0);
-        return ScanResult.of(reported, reported);
+    RemovalCause cause = group.isRemoved() ? RemovalCause.GROUP_REMOVED : RemovalCause.RECLAIMED;
+    boolean emergency = request.urgent() && context.registration().inEmergency();
+    long maxBytes = request.maxBytes();
+    int examined = 0;
+    int freed = 0;
+    long bytes = 0;
+    for (boolean more = true; more; ) {
+      if (!lock.tryLock(SCAN_PATIENCE_NANOS)) {
+        return examined == 0 ? ScanResult.stop() : ScanResult.of(examined, freed);
       }
-      long now = now();
-      int examined = 0;
-      int freed = 0;
-      while (examined < request.maxObjects()
-          && contents.released() < request.bytesWanted()
-          && contents.reclaimable() > 0) {
-        examined++;
-        long room =
-            request.maxBytes() == Long.MAX_VALUE
-                ? Long.MAX_VALUE
-                : request.maxBytes() - contents.released();
-        if (contents.expireOne(now, room) || contents.evictOne(request.urgent(), room, cause)) {
-          freed++;
+      int steps = 0;
+      try {
+        if (emergency
+            && examined == 0
+            && contents.canClear()
+            && Math.min(request.bytesWanted(), maxBytes) >= contents.bytes()) {
+          // There is no time to unlink entries one by one. A result cannot tell of more than a
+          // batch.
+          int reported = Math.min(request.maxObjects(), contents.reclaimable());
+          contents.jettison(cause);
+          account.uncharge(0);
+          return ScanResult.of(reported, reported);
         }
+        recover();
+        long now = now();
+        for (; steps < STEPS_PER_HOLD; steps++) {
+          more =
+              examined < request.maxObjects()
+                  && bytes < request.bytesWanted()
+                  && contents.reclaimable() > 0;
+          if (!more) {
+            break;
+          }
+          if (emergency || !contents.requeueOne(now)) {
+            examined++;
+            long room = maxBytes == Long.MAX_VALUE ? maxBytes : maxBytes - bytes;
+            long weight = contents.expireOne(now, room);
+            weight = weight >= 0 ? weight : contents.evictOne(request.urgent(), room, now, cause);
+            freed += weight >= 0 ? 1 : 0;
+            bytes += Math.min(Math.max(0, weight), Long.MAX_VALUE - bytes);
+          }
+        }
+      } finally {
+        long released;
+        try {
+          released = beforeUnlock();
+        } finally {
+          lock.held = false;
+        }
+        afterUnlock(released);
       }
-      if (freed > 0 && contents.released() == 0) {
-        account.uncharge(0);
+      if (freed > 0 && bytes == 0) {
+        account.uncharge(0); // Otherwise reclaim would expect the bytes later.
       }
-      return ScanResult.of(examined, freed);
-    } finally {
-      unlock();
+      if (steps >= LONG_SCAN && !emergency) {
+        lock.yieldToWaiters();
+      }
     }
+    return ScanResult.of(examined, freed);
   }
 
   /** Removes the entries whose time has run out. */
   void expire() {
-    ExpiryQueue<K, V> queue = contents.expiryQueue;
-    long now = now();
-    for (int left = 0; queue != null && left == 0; ) {
-      lock.lock();
-      try {
-        left = EXPIRIES_PER_HOLD;
-        while (left > 0 && contents.expireOne(now, Long.MAX_VALUE)) {
-          left--;
-        }
-        queue.resetAlarm();
-      } finally {
-        unlock();
+    if (contents.expiryQueue != null) {
+      long now = now();
+      while (locked(contents, (tenant, all) -> all.expireSome(now, STEPS_PER_HOLD))) {
+        lock.yieldToWaiters();
       }
     }
   }
@@ -312,45 +396,72 @@ final class Tenant<K, V> {
   }
 
   /** Makes a change under the lock, away from the hot paths. */
-  void change(Consumer<Contents<K, V>> change) {
-    lock.lock();
-    try {
-      change.accept(contents);
-    } finally {
-      unlock();
-    }
+  void change(Runnable change) {
+    locked(
+        change,
+        (tenant, work) -> {
+          work.run();
+          return true;
+        });
   }
 
-  /** Works something out under the lock, away from the hot paths. */
-  <T extends @Nullable Object> T locked(Supplier<T> work) {
+  /** Works something out under the lock. The argument lets a hot path capture nothing. */
+  <A, T extends @Nullable Object> T locked(A argument, BiFunction<Tenant<K, V>, A, T> work) {
     lock.lock();
     try {
-      return work.get();
+      recover();
+      return work.apply(this, argument);
     } finally {
-      unlock();
-    }
-  }
-
-  /** Ends a change: tells reclaim, releases the lock, and then settles the books. */
-  private void unlock() {
-    long released = contents.takeReleased();
-    try {
-      int before = reclaimable;
-      int after = contents.reclaimable();
-      if (after != before) {
-        reclaimable = after;
-        if (before == 0) {
-          account.markNonEmpty();
-        }
+      long released;
+      try {
+        released = beforeUnlock();
+      } finally {
+        lock.held = false;
       }
-      if (released > 0 || after < before) {
+      afterUnlock(released);
+    }
+  }
+
+  private void recover() {
+    if (strandedBytes != 0) {
+      synchronized (lock) {
+        contents.charged += strandedBytes;
+        strandedBytes = 0;
+      }
+    }
+    contents.repairIfDamaged();
+    if (hasAbandonedLoads) {
+      hasAbandonedLoads = false;
+      try {
+        loads().finishEnded();
+      } catch (Throwable failure) {
+        hasAbandonedLoads = true;
+        throw failure;
+      }
+    }
+  }
+
+  /** Tells reclaim what there is to scan, and returns the bytes to uncharge. */
+  private long beforeUnlock() {
+    if (contents.damaged) {
+      reclaimable = Math.max(1, reclaimable); // So that a scan comes, and repairs.
+    } else {
+      int before = reclaimable;
+      reclaimable = contents.reclaimable();
+      if (reclaimable < before || reclaimable == 0) {
         contents.table.shrinkIfSparse();
       }
-    } finally {
-      lock.unlock();
-      if (released > 0) {
-        account.uncharge(released);
-      }
+    }
+    if (reclaimable > 0 && !marked) {
+      account.markNonEmpty();
+    }
+    marked = reclaimable > 0;
+    return contents.takeReleased();
+  }
+
+  private void afterUnlock(long released) {
+    if (released > 0) {
+      account.uncharge(released);
     }
     if (contents.notifier != null) {
       contents.notifier.flush();

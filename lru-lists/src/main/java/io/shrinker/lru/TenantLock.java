@@ -1,19 +1,22 @@
 package io.shrinker.lru;
 
-import java.util.concurrent.locks.AbstractQueuedSynchronizer;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.concurrent.locks.LockSupport;
 
 /**
  * One tenant's lock. It is not re-entrant and records no owner: storing a thread in each of
  * thousands of old objects would cost the collector more than the put itself.
  *
+ * <p>Any call can overflow the stack, a call to unlock included. So the holder releases the lock by
+ * writing {@link #held} in its own {@code finally} block, and waiters poll instead of being woken.
+ * Polling also needs no memory. A monitor would be as safe, but a scan could not time out on one.
+ *
  * <p>Two cores that take turns at one tenant spend their time passing its cache lines to and fro,
  * and together do less than one alone. So while writers crowd, one of them is favoured for a few
  * milliseconds, and any other that meets the lock taken stands back for a moment.
  */
-final class TenantLock extends AbstractQueuedSynchronizer {
-  private static final long serialVersionUID = 1L;
-
+final class TenantLock {
   /** About as long as a scan holds the lock. */
   private static final int SPINS = 400;
 
@@ -22,8 +25,27 @@ final class TenantLock extends AbstractQueuedSynchronizer {
 
   private static final long STAND_BACK_NANOS = 50_000;
 
+  /** The longest pause between two polls, which bounds a waiter's delay after a long hold. */
+  private static final long MAX_PARK_NANOS = 1_000_000;
+
   /** How long one thread stays favoured, in the same units: long enough to warm its cache. */
   private static final int TENURE = 10_000;
+
+  private static final VarHandle HELD;
+
+  static {
+    try {
+      HELD = MethodHandles.lookup().findVarHandle(TenantLock.class, "held", boolean.class);
+    } catch (ReflectiveOperationException e) {
+      throw new ExceptionInInitializerError(e);
+    }
+  }
+
+  /** The holder sets this to false to release the lock. */
+  volatile boolean held;
+
+  /** Whether a waiter has parked since a waiter last took the lock. */
+  private volatile boolean wanted;
 
   // Hints, read and written racily.
   private int lastCollision;
@@ -31,22 +53,11 @@ final class TenantLock extends AbstractQueuedSynchronizer {
   private int favouredSince;
 
   void lock() {
-    if (!compareAndSetState(0, 1)) {
+    if (!HELD.compareAndSet(this, false, true)) {
       if (mustStandBack()) {
         LockSupport.parkNanos(STAND_BACK_NANOS);
       }
-      if (!spin()) {
-        queue();
-      }
-    }
-  }
-
-  /** Never throws, because the caller may have a charge that only the lock's holder gives back. */
-  private void queue() {
-    try {
-      acquire(1);
-    } catch (OutOfMemoryError noPlaceInQueue) {
-      await(Long.MAX_VALUE);
+      tryLock(Long.MAX_VALUE);
     }
   }
 
@@ -62,32 +73,37 @@ final class TenantLock extends AbstractQueuedSynchronizer {
     return crowded && favoured != self;
   }
 
-  /**
-   * Returns whether the lock was taken in time. An interrupt is left set, and ends no wait. It
-   * polls, because a place in the queue takes memory, and an emergency has none.
-   */
-  boolean tryLock(long millis) {
-    return compareAndSetState(0, 1) || spin() || await(millis * 1_000_000);
+  /** Returns whether the lock was taken in time. Calls nothing once it has the lock. */
+  boolean tryLock(long nanos) {
+    if (spin()) {
+      return true;
+    }
+    long start = System.nanoTime();
+    for (long waited = 0; waited < nanos; waited = System.nanoTime() - start) {
+      wanted = true;
+      park(Math.min(MAX_PARK_NANOS, STAND_BACK_NANOS + waited / 4));
+      if (spin()) {
+        wanted = false;
+        return true;
+      }
+    }
+    return false;
   }
 
-  private boolean await(long nanos) {
-    long start = System.nanoTime();
-    boolean interrupted = false;
-    boolean taken = false;
-    for (long waited = 0; !taken && waited < nanos; waited = System.nanoTime() - start) {
-      interrupted |= Thread.interrupted();
-      LockSupport.parkNanos(STAND_BACK_NANOS + waited / 4);
-      taken = spin();
+  /** Between two holds of a long job, leaves the lock free until a parked waiter has polled. */
+  void yieldToWaiters() {
+    if (wanted) {
+      long start = System.nanoTime();
+      while (wanted && System.nanoTime() - start < 2 * MAX_PARK_NANOS) {
+        park(STAND_BACK_NANOS);
+      }
+      wanted = false;
     }
-    if (interrupted) {
-      Thread.currentThread().interrupt();
-    }
-    return taken;
   }
 
   private boolean spin() {
     for (int spin = 0; spin < SPINS; spin++) {
-      if (tryAcquire(1)) {
+      if (!held && HELD.compareAndSet(this, false, true)) {
         return true;
       }
       Thread.onSpinWait();
@@ -95,18 +111,12 @@ final class TenantLock extends AbstractQueuedSynchronizer {
     return false;
   }
 
-  void unlock() {
-    release(1);
-  }
-
-  @Override
-  protected boolean tryAcquire(int unused) {
-    return getState() == 0 && compareAndSetState(0, 1);
-  }
-
-  @Override
-  protected boolean tryRelease(int unused) {
-    setState(0);
-    return true;
+  /** An interrupt stays set, and does not shorten the pause. */
+  private static void park(long nanos) {
+    boolean interrupted = Thread.interrupted();
+    LockSupport.parkNanos(nanos);
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
   }
 }

@@ -2,24 +2,46 @@ package io.shrinker.lru;
 
 import io.shrinker.api.Group;
 import io.shrinker.lru.CacheCounters.Counter;
+import io.shrinker.lru.KeyLoad.Kind;
 import io.shrinker.lru.weight.Shared;
+import java.lang.invoke.MethodHandles;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentMap;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The lock-free reads of one group's entries, and the loads and pins that users build on them. */
 final class TenantView<K, V> implements CacheView<K, V>, Shared {
+  static {
+    // A class whose initialiser overflows the stack stays unusable, so none waits for its first
+    // use.
+    try {
+      for (Class<?> type :
+          List.of(
+              KeyLoad.class,
+              Kind.class,
+              Tenant.Outcome.class,
+              TimedEntry.class,
+              RemovalCause.class,
+              AsyncLoads.class)) {
+        MethodHandles.lookup().ensureInitialized(type);
+      }
+    } catch (IllegalAccessException e) {
+      throw new ExceptionInInitializerError(e);
+    }
+  }
+
   final Tenant<K, V> tenant;
   private final Contents<K, V> contents;
   private final EntryTable<K, V> table;
   private final @Nullable LongAdder hits;
   private final @Nullable LongAdder misses;
+  private volatile @Nullable AsyncLoads<K, V> asyncLoads;
 
   TenantView(CacheContext<K, V> context, Group group) {
     this.tenant = new Tenant<>(context, group);
@@ -62,48 +84,125 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
   public @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader) {
     Objects.requireNonNull(loader, "loader");
     V value = lookUp(key);
-    return value != null ? value : load(key, loader).await();
+    return value != null ? value : load(key, Kind.GET, loader);
   }
 
-  /** Like {@link #get}, but a map has one winner: a load that lost returns the value that won. */
   @Nullable V computeIfAbsent(K key, Function<? super K, ? extends @Nullable V> loader) {
     Objects.requireNonNull(loader, "loader");
     V value = lookUp(key);
-    if (value != null) {
-      return value;
-    }
-    Load<V> load = load(key, loader);
-    V loaded = load.await();
-    V winner = load.superseded ? read(key, true) : null;
-    return winner != null ? winner : loaded;
+    return value != null ? value : load(key, Kind.COMPUTE_IF_ABSENT, loader);
   }
 
-  /** Returns the key's load: another thread's, or one that this thread has run. */
-  private Load<V> load(K key, Function<? super K, ? extends @Nullable V> loader) {
-    Loads.Keyed<V> mine = new Loads.Keyed<>(key);
-    Load<V> load = joinOrBegin(key, mine);
-    if (load != mine) {
-      return load;
+  KeyLoad<K, V> newLoad(K key, Kind kind) {
+    return new KeyLoad<>(key, kind, tenant.context.registration().clock());
+  }
+
+  private @Nullable V load(K key, Kind kind, Function<? super K, ? extends @Nullable V> loader) {
+    while (true) {
+      KeyLoad<K, V> mine = newLoad(key, kind);
+      KeyLoad<K, V> owned = mine;
+      try {
+        KeyLoad<K, V> load = tenant.begin(mine);
+        owned = mine.leads ? load : null;
+        if (load == null) {
+          return mine.value;
+        }
+        V value;
+        if (mine.leads) {
+          value = runLoader(load, key, loader);
+        } else if (load.awaitEnd() && load.hasResult) {
+          value = load.result();
+        } else {
+          continue;
+        }
+        // A map has one winner, so a load that lost returns the value that won.
+        V winner = kind == Kind.COMPUTE_IF_ABSENT && load.superseded ? read(key, true) : null;
+        return winner != null ? winner : value;
+      } catch (Throwable failure) {
+        // Plain writes, because the stack may have no room for a call.
+        if (owned != null && !owned.ended) {
+          owned.ended = true;
+          tenant.hasAbandonedLoads = true;
+        }
+        throw failure;
+      }
     }
-    long start = 0;
+  }
+
+  private @Nullable V runLoader(
+      KeyLoad<K, V> load, K key, Function<? super K, ? extends @Nullable V> loader) {
     V value;
     try {
-      start = now();
       value = loader.apply(key);
     } catch (Throwable failure) {
-      finish(key, mine, start, null, failure);
+      Throwable unused = finish(load, null, failure);
       throw failure;
     }
-    finish(key, mine, start, value, null);
-    return load;
+    Throwable failure = finish(load, value, null);
+    if (failure != null) {
+      throw Load.unchecked(failure);
+    }
+    return value;
   }
 
-  /** A full heap can fail the call after the load has begun, and others may have joined it. */
-  private Load<V> joinOrBegin(K key, Loads.Keyed<V> mine) {
+  /** Caches an attempt's value if it is wanted, lets the waiters go, and returns any failure. */
+  @Nullable Throwable finish(KeyLoad<K, V> load, @Nullable V value, @Nullable Throwable thrown) {
+    if (!load.tryDecide()) {
+      if (load.ended) {
+        load.superseded = true;
+      }
+      return thrown;
+    }
+    Throwable failure = thrown;
     try {
-      return tenant.joinOrBegin(mine);
-    } catch (Error failure) {
-      finish(key, mine, now(), null, failure);
+      load.nanos = load.age();
+      if (value != null && tenant.write(load.key, value, load) == Tenant.Outcome.SKIPPED) {
+        load.superseded = true;
+      }
+    } catch (Throwable weigherFailure) {
+      failure = failure != null ? failure : weigherFailure;
+    }
+    if (!load.finished) {
+      load.failed = failure != null;
+      tenant.finish(load);
+    }
+    if ((value == null || failure != null) && KeyLoad.isThreadsOwnFailure(failure)) {
+      load.end();
+    } else {
+      load.complete(value, failure);
+    }
+    return failure;
+  }
+
+  /** Runs the function once, under no lock, while no other function can run for the key. */
+  @Nullable V compute(
+      K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
+    KeyLoad<K, V> mine = newLoad(key, Kind.COMPUTE);
+    try {
+      for (var other = tenant.begin(mine);
+          other != null && !mine.leads;
+          other = tenant.begin(mine)) {
+        other.awaitEnd();
+      }
+      try {
+        V value = function.apply(key, mine.value);
+        if (value == null) {
+          tenant.remove(key, mine);
+        } else {
+          tenant.write(key, value, mine);
+        }
+        return value;
+      } finally {
+        if (!mine.finished) {
+          tenant.finish(mine);
+        }
+        mine.end();
+      }
+    } catch (Throwable failure) {
+      if (!mine.ended) {
+        mine.ended = true;
+        tenant.hasAbandonedLoads = true;
+      }
       throw failure;
     }
   }
@@ -116,67 +215,12 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
     if (value != null) {
       return CompletableFuture.completedFuture(value);
     }
-    Loads.Keyed<V> mine = new Loads.Keyed<>(key);
-    Load<V> load = joinOrBegin(key, mine);
-    if (load == mine) {
-      startAsync(key, mine, loader);
-    } else {
-      load.refuseCycle();
+    AsyncLoads<K, V> calls = asyncLoads;
+    if (calls == null) {
+      calls = new AsyncLoads<>(this); // A race makes two, and each looks after its own calls.
+      asyncLoads = calls;
     }
-    return load.toFuture();
-  }
-
-  private void startAsync(
-      K key,
-      Loads.Keyed<V> load,
-      Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
-    long start = 0;
-    try {
-      long began = now();
-      start = began;
-      CompletionStage<? extends @Nullable V> stage =
-          Objects.requireNonNull(loader.apply(key), "the loader returned no future");
-      load.leaveLoader();
-      CompletionStage<?> unused =
-          stage.whenComplete((value, failure) -> finish(key, load, began, value, unwrap(failure)));
-    } catch (Throwable failure) {
-      finish(key, load, start, null, failure);
-    }
-  }
-
-  private static @Nullable Throwable unwrap(@Nullable Throwable failure) {
-    return failure instanceof CompletionException && failure.getCause() != null
-        ? failure.getCause()
-        : failure;
-  }
-
-  /** Caches a load's value if it is still wanted, and lets the waiters go whatever happens. */
-  private void finish(
-      K key,
-      Loads.Keyed<V> load,
-      long start,
-      @Nullable V value,
-      @Nullable Throwable loaderFailure) {
-    load.resumeHere();
-    Throwable failure = loaderFailure;
-    long nanos = 0;
-    try {
-      nanos = now() - start;
-      if (value != null) {
-        load.superseded = tenant.write(key, value, load) == Tenant.Outcome.SKIPPED;
-      }
-    } catch (Throwable weigherFailure) {
-      failure = Objects.requireNonNullElse(failure, weigherFailure);
-    }
-    try {
-      tenant.endLoad(load, nanos, failure != null);
-    } finally {
-      load.complete(value, failure);
-    }
-  }
-
-  private long now() {
-    return tenant.context.registration().clock().getAsLong();
+    return calls.load(key, loader);
   }
 
   @Override
@@ -187,15 +231,24 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
   @Override
   public @Nullable Pin<V> pin(K key) {
     int hash = Entry.spread(key.hashCode());
-    Hold<K, V> hold =
-        tenant.<@Nullable Hold<K, V>>locked(
-            () -> {
-              Entry<K, V> entry = table.find(key, hash);
-              V value = entry == null ? null : contents.read(entry, true);
-              return entry == null || value == null ? null : contents.pin(entry, value);
-            });
-    record(hold != null);
-    return hold == null ? null : new Handle(hold);
+    Handle handle = new Handle();
+    try {
+      tenant.change(
+          () -> {
+            Entry<K, V> entry = table.find(key, hash);
+            handle.value = entry == null ? null : contents.read(entry, true);
+            if (entry != null && handle.value != null) {
+              handle.hold = contents.pin(entry);
+            }
+          });
+      record(handle.value != null);
+    } catch (Throwable failure) {
+      if (handle.hold != null) {
+        handle.close();
+      }
+      throw failure;
+    }
+    return handle.value == null ? null : handle;
   }
 
   @Override
@@ -211,12 +264,12 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
   @Override
   public long size() {
     tenant.expire();
-    return tenant.locked(table::size);
+    return tenant.locked(table, (unused, all) -> (long) all.size());
   }
 
   @Override
   public long bytes() {
-    return tenant.locked(contents::bytes);
+    return tenant.locked(contents, (unused, all) -> all.bytes());
   }
 
   @Override
@@ -230,7 +283,7 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
   }
 
   void addCountersTo(CacheCounters sum) {
-    tenant.change(all -> all.addCountersTo(sum));
+    tenant.change(() -> sum.addAll(contents.counters));
     if (hits != null && misses != null) {
       sum.add(Counter.HITS, hits.sum());
       sum.add(Counter.MISSES, misses.sum());
@@ -247,24 +300,17 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
     return "CacheView[" + tenant.group.path() + "]";
   }
 
-  private final class Handle implements Pin<V> {
-    private final Hold<K, V> hold;
-    private final AtomicBoolean open = new AtomicBoolean(true);
-
-    Handle(Hold<K, V> hold) {
-      this.hold = hold;
-    }
+  private final class Handle extends Hold.Owner<K, V> implements Pin<V> {
+    @Nullable V value;
 
     @Override
     public V value() {
-      return hold.value;
+      return Objects.requireNonNull(value);
     }
 
     @Override
     public void close() {
-      if (open.getAndSet(false)) {
-        tenant.change(all -> all.unpin(hold));
-      }
+      tenant.change(() -> contents.unpin(this));
     }
   }
 }

@@ -6,6 +6,7 @@ import java.util.AbstractMap;
 import java.util.AbstractSet;
 import java.util.Collection;
 import java.util.Iterator;
+import java.util.List;
 import java.util.Map;
 import java.util.NoSuchElementException;
 import java.util.Objects;
@@ -19,8 +20,11 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A view as a map. Each update reads the key's value, decides under no lock, and writes on the
- * condition that the key still has that very value.
+ * A view as a map. An update without a function reads the key's value, decides under no lock, and
+ * writes on the condition that the key still has that very value.
+ *
+ * <p>Iterators do not see loads and computes in flight, so each bulk removal deals with those
+ * first.
  */
 final class ViewMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, V> {
   /** The size changes under a stream, so it must not be promised. */
@@ -88,38 +92,7 @@ final class ViewMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
   @Override
   public boolean replace(K key, V expected, V value) {
     Objects.requireNonNull(expected, "expected");
-    return swapIfEqual(key, expected, Objects.requireNonNull(value, "value"));
-  }
-
-  @Override
-  public @Nullable V remove(Object key) {
-    return view.tenant.remove(key, Tenant.ANYTHING);
-  }
-
-  @Override
-  @SuppressWarnings("unchecked") // A removal only compares the key.
-  public boolean remove(Object key, @Nullable Object expected) {
-    return swapIfEqual((K) key, expected, null);
-  }
-
-  @Override
-  public @Nullable V computeIfAbsent(K key, Function<? super K, ? extends @Nullable V> loader) {
-    return view.computeIfAbsent(key, loader);
-  }
-
-  @Override
-  public @Nullable V compute(
-      K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
-    while (true) {
-      V old = view.read(key, false);
-      V value = function.apply(key, old);
-      if (swap(key, old, value)) {
-        return value;
-      }
-    }
-  }
-
-  private boolean swapIfEqual(K key, @Nullable Object expected, @Nullable V value) {
+    Objects.requireNonNull(value, "value");
     while (true) {
       V old = view.read(key, false);
       if (old == null || !old.equals(expected)) {
@@ -131,12 +104,86 @@ final class ViewMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
     }
   }
 
-  /** Returns false if the key no longer has the old value. Null stands for none. */
-  private boolean swap(K key, @Nullable V old, @Nullable V value) {
-    if (value != null) {
-      return view.tenant.write(key, value, old) != Tenant.Outcome.SKIPPED;
+  @Override
+  public @Nullable V remove(Object key) {
+    return view.tenant.remove(key, Tenant.LATEST);
+  }
+
+  @Override
+  public boolean remove(Object key, @Nullable Object expected) {
+    while (true) {
+      V old = view.read(key, false);
+      boolean matches = old != null && old.equals(expected);
+      // Even without a match, the removal waits for a compute and supersedes a load.
+      if (view.tenant.remove(key, matches ? old : null) != null) {
+        return true;
+      }
+      if (!matches && view.read(key, false) == old) {
+        return false;
+      }
     }
-    return old == null || view.tenant.remove(key, old) != null;
+  }
+
+  @Override
+  public @Nullable V computeIfAbsent(K key, Function<? super K, ? extends @Nullable V> loader) {
+    return view.computeIfAbsent(key, loader);
+  }
+
+  @Override
+  public @Nullable V compute(
+      K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
+    return view.compute(key, Objects.requireNonNull(function, "function"));
+  }
+
+  @Override
+  public @Nullable V computeIfPresent(
+      K key, BiFunction<? super K, ? super V, ? extends @Nullable V> function) {
+    Objects.requireNonNull(function, "function");
+    return view.compute(key, (same, old) -> old == null ? null : function.apply(same, old));
+  }
+
+  @Override
+  public @Nullable V merge(
+      K key, V value, BiFunction<? super V, ? super V, ? extends @Nullable V> function) {
+    Objects.requireNonNull(value, "value");
+    Objects.requireNonNull(function, "function");
+    return view.compute(key, (same, old) -> old == null ? value : function.apply(old, value));
+  }
+
+  @Override
+  public void replaceAll(BiFunction<? super K, ? super V, ? extends V> function) {
+    Objects.requireNonNull(function, "function");
+    for (K key : keySet()) {
+      computeIfPresent(
+          key, (same, old) -> Objects.requireNonNull(function.apply(same, old), "value"));
+    }
+  }
+
+  /** Returns false if the key no longer has the old value. Null stands for none. */
+  private boolean swap(K key, @Nullable V old, V value) {
+    return view.tenant.write(key, value, old) != Tenant.Outcome.SKIPPED;
+  }
+
+  /** Removes matching entries. Spares a value that was put after the filter saw the one before. */
+  private boolean removeEntries(Predicate<? super Map.Entry<K, V>> filter, boolean all) {
+    // No filter can be shown a value in flight. Dropping a load is harmless; a compute must end.
+    List<KeyLoad<K, V>> inFlight = view.tenant.inFlight();
+    for (KeyLoad<K, V> load : inFlight) {
+      if (load.kind != KeyLoad.Kind.COMPUTE) {
+        view.tenant.forget(load);
+      }
+    }
+    for (KeyLoad<K, V> load : inFlight) {
+      if (load.kind == KeyLoad.Kind.COMPUTE && !Thread.currentThread().equals(load.loader)) {
+        load.awaitEnd();
+      }
+    }
+    boolean changed = false;
+    for (var entries = entrySet().iterator(); (all || !changed) && entries.hasNext(); ) {
+      Map.Entry<K, V> entry = entries.next();
+      changed |= filter.test(entry) && remove(entry.getKey(), entry.getValue());
+    }
+    return changed;
   }
 
   @Override
@@ -150,6 +197,19 @@ final class ViewMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
       @Override
       public boolean remove(Object key) {
         return ViewMap.this.remove(key) != null;
+      }
+
+      @Override
+      public boolean removeIf(Predicate<? super K> filter) {
+        Objects.requireNonNull(filter, "filter");
+        boolean changed = false;
+        for (KeyLoad<K, V> load : view.tenant.inFlight()) {
+          changed |= filter.test(load.key) && remove(load.key);
+        }
+        for (K key : this) {
+          changed |= filter.test(key) && remove(key);
+        }
+        return changed;
       }
     };
   }
@@ -165,7 +225,27 @@ final class ViewMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
       @Override
       public boolean removeIf(Predicate<? super V> filter) {
         Objects.requireNonNull(filter, "filter");
-        return entrySet().removeIf(entry -> filter.test(entry.getValue()));
+        return removeEntries(entry -> filter.test(entry.getValue()), true);
+      }
+
+      @Override
+      public boolean remove(@Nullable Object value) {
+        return removeEntries(entry -> entry.getValue().equals(value), false);
+      }
+
+      @Override
+      public boolean removeAll(Collection<?> values) {
+        return removeIf(values::contains);
+      }
+
+      @Override
+      public boolean retainAll(Collection<?> values) {
+        return removeIf(Predicate.not(values::contains));
+      }
+
+      @Override
+      public void clear() {
+        view.invalidateAll();
       }
 
       @Override
@@ -198,15 +278,9 @@ final class ViewMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
             && ViewMap.this.remove(entry.getKey(), entry.getValue());
       }
 
-      /** Spares a value that was put after the filter saw the one before. */
       @Override
       public boolean removeIf(Predicate<? super Map.Entry<K, V>> filter) {
-        Objects.requireNonNull(filter, "filter");
-        boolean changed = false;
-        for (Map.Entry<K, V> entry : this) {
-          changed |= filter.test(entry) && remove(entry);
-        }
-        return changed;
+        return removeEntries(Objects.requireNonNull(filter, "filter"), true);
       }
     };
   }
@@ -221,6 +295,28 @@ final class ViewMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
     @Override
     public Iterator<T> iterator() {
       return new Cursor<>(element);
+    }
+
+    @Override
+    public boolean removeAll(Collection<?> elements) {
+      if (size() <= elements.size()) {
+        return removeIf(elements::contains);
+      }
+      boolean changed = false;
+      for (Object element : elements) {
+        changed |= element != null && remove(element);
+      }
+      return changed;
+    }
+
+    @Override
+    public boolean retainAll(Collection<?> elements) {
+      return removeIf(Predicate.not(elements::contains));
+    }
+
+    @Override
+    public void clear() {
+      view.invalidateAll();
     }
 
     @Override
@@ -272,7 +368,7 @@ final class ViewMap<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, 
       if (lastKey == null) {
         throw new IllegalStateException("there is no element to remove");
       }
-      ViewMap.this.remove(lastKey);
+      view.invalidate(lastKey);
       lastKey = null;
     }
   }

@@ -3,7 +3,6 @@ package io.shrinker.lru;
 import com.google.common.math.LongMath;
 import java.util.IdentityHashMap;
 import java.util.Map;
-import java.util.Objects;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -13,12 +12,14 @@ import org.jspecify.annotations.Nullable;
  */
 final class Weights implements ToLongFunction<Entry<?, ?>> {
   private static final int HEAVY = -1;
-  private static final int WITHDRAWN = -2;
 
   private @Nullable Map<Entry<?, ?>, Long> heavy;
 
   /** The sum of the weights that fit an int, which cannot overflow. */
   private long light;
+
+  /** The sum of the others, which may wrap around. */
+  private long heavySum;
 
   /** Returns a bound on an entry's weight, which may be stale. Needs no lock. */
   static long atMost(Entry<?, ?> entry) {
@@ -27,9 +28,10 @@ final class Weights implements ToLongFunction<Entry<?, ?>> {
   }
 
   long of(Entry<?, ?> entry) {
-    return entry.weight != HEAVY
-        ? entry.weight
-        : Objects.requireNonNull(Objects.requireNonNull(heavy).get(entry));
+    if (entry.weight != HEAVY) {
+      return entry.weight;
+    }
+    return heavy == null ? 0 : heavy.getOrDefault(entry, 0L);
   }
 
   /** Returns the bytes that removing the entry would release now: none if it is pinned. */
@@ -38,11 +40,19 @@ final class Weights implements ToLongFunction<Entry<?, ?>> {
     return entry.is(Entry.PINNED) ? 0 : of(entry);
   }
 
-  /** Gives a weight to an entry that is new, or whose weight has been withdrawn. */
-  void assign(Entry<?, ?> entry, long weight) {
+  /** Changes an entry's weight, which is 0 while the entry is not in the table. */
+  void set(Entry<?, ?> entry, long weight) {
+    if (entry.weight != HEAVY) {
+      light -= entry.weight;
+    } else if (heavy != null) {
+      heavySum -= of(entry);
+      heavy.remove(entry);
+      heavy = heavy.isEmpty() ? null : heavy;
+    }
     if (weight > Integer.MAX_VALUE) {
-      heavy = Objects.requireNonNullElseGet(heavy, IdentityHashMap::new);
+      heavy = heavy == null ? new IdentityHashMap<>() : heavy;
       heavy.put(entry, weight);
+      heavySum += weight;
       entry.weight = HEAVY;
     } else {
       light += weight;
@@ -50,17 +60,20 @@ final class Weights implements ToLongFunction<Entry<?, ?>> {
     }
   }
 
-  /** Takes an entry's weight away, and returns it. No overwrite without the lock begins after. */
-  long withdraw(Entry<?, ?> entry) {
-    long weight = of(entry);
-    if (entry.weight == HEAVY && heavy != null) {
-      heavy.remove(entry);
-      heavy = heavy.isEmpty() ? null : heavy;
-    } else {
-      light -= weight;
+  /** Works the sums out again from the entries that have values. */
+  void recount(Iterable<? extends Entry<?, ?>> entries) {
+    Map<Entry<?, ?>, Long> kept = new IdentityHashMap<>();
+    light = 0;
+    heavySum = 0;
+    for (Entry<?, ?> entry : entries) {
+      if (entry.value != null && entry.weight == HEAVY) {
+        kept.put(entry, of(entry));
+        heavySum += of(entry);
+      } else if (entry.value != null) {
+        light += entry.weight;
+      }
     }
-    entry.weight = WITHDRAWN;
-    return weight;
+    heavy = kept.isEmpty() ? null : kept;
   }
 
   /** Returns whether {@link #clear} can account for every entry. */
@@ -68,13 +81,18 @@ final class Weights implements ToLongFunction<Entry<?, ?>> {
     return heavy == null;
   }
 
-  /** Forgets every entry at once, and returns their weight. They must all be light. */
-  long clear() {
-    long sum = light;
+  /** Forgets every entry at once. They must all be light. */
+  void clear() {
     light = 0;
-    return sum;
+    heavySum = 0;
   }
 
+  /** Returns the sum of the weights, wrapped around. */
+  long sum() {
+    return light + heavySum;
+  }
+
+  /** Returns the sum of the weights, saturated. */
   long total() {
     long sum = light;
     if (heavy != null) {

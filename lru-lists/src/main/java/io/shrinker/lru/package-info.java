@@ -23,8 +23,8 @@
  * has three layers, best read in this order:
  *
  * <ol>
- *   <li>{@code TenantView} is what users hold. It reads without a lock, runs each {@code Load}, and
- *       is wrapped by {@code ViewMap} for {@code asMap()}.
+ *   <li>{@code TenantView} is what users hold. It reads without a lock, runs each {@code KeyLoad},
+ *       and is wrapped by {@code ViewMap} for {@code asMap()}.
  *   <li>{@code Tenant} makes every change and answers scans. It charges, takes the {@code
  *       TenantLock}, changes the contents, unlocks and uncharges.
  *   <li>{@code Contents} keeps the parts below in step.
@@ -35,10 +35,12 @@
  *   <li>Eviction: the sub-package {@code policy} orders the same entries.
  *   <li>Expiry: a {@code TimedEntry} waits in the tenant's {@code ExpiryQueue}, and the cache's
  *       {@code Expiry} wakes the tenants that have something due.
+ *   <li>Loads: {@code Loads} holds the loads and computes in flight, and {@code AsyncLoads} the
+ *       callers of {@code getAsync}.
  *   <li>Pins: a {@code Hold} counts the pins on one value.
  *   <li>Listeners: the tenant's {@code Notifier} delivers removals, and the cache's {@code
  *       Deliveries} retries what the executor turned away.
- *   <li>Stats: {@code CacheCounters} counts under the lock, and {@code Overwrites} without it.
+ *   <li>Stats: {@code CacheCounters} counts under the lock.
  * </ul>
  *
  * <h2>Inside the others</h2>

@@ -1,19 +1,14 @@
 package io.shrinker.lru;
 
-import io.shrinker.api.Account;
 import io.shrinker.api.Group;
-import io.shrinker.api.GroupListener;
-import io.shrinker.api.Registration;
-import io.shrinker.api.Shrinker;
-import io.shrinker.api.ShrinkerOptions;
-import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.core.MemoryManager;
-import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.LongSupplier;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.jetbrains.kotlinx.lincheck.Actor;
+import org.jetbrains.kotlinx.lincheck.execution.ExecutionScenario;
 import org.jetbrains.lincheck.datastructures.IntGen;
 import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
 import org.jetbrains.lincheck.datastructures.Operation;
@@ -21,8 +16,8 @@ import org.jetbrains.lincheck.datastructures.Options;
 import org.jetbrains.lincheck.datastructures.Param;
 import org.jetbrains.lincheck.datastructures.StressOptions;
 import org.jetbrains.lincheck.datastructures.Validate;
+import org.jetbrains.lincheck.datastructures.verifier.EpsilonVerifier;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 
 /**
  * Lincheck compares interleavings of the core operations with a HashMap. Four keys are enough to
@@ -35,12 +30,111 @@ class CacheLinearizabilityTest {
   }
 
   @Test
-  @EnabledIfSystemProperty(
-      named = "lincheck.model",
-      matches = "true",
-      disabledReason = "takes about a minute; run with -Dlincheck.model=true")
   void coreOperationsAreLinearizableInChosenInterleavings() {
-    check(new ModelCheckingOptions().iterations(10).invocationsPerIteration(40));
+    check(new ModelCheckingOptions().iterations(3).invocationsPerIteration(15));
+  }
+
+  /** Any entry may be evicted, so no sequential model fits; the operations check invariants. */
+  @Test
+  void pinsLoadsAndComputesKeepTheirPromisesWhileTheAccountEvicts() {
+    try (MemoryManager manager = MemoryManager.builder().watchHeap(false).build()) {
+      Operations.group = manager.root();
+      ModelCheckingOptions options =
+          new ModelCheckingOptions()
+              .iterations(0)
+              .invocationsPerIteration(15)
+              .verifier(EpsilonVerifier.class);
+      for (String pair :
+          List.of(
+              "compute compute", "compute change", "load change", "pin crowd", "compute crowd")) {
+        List<List<Actor>> threads =
+            Stream.of(pair.split(" ")).map(name -> List.of(actor(name))).toList();
+        List<Actor> before =
+            pair.startsWith("load") ? List.of(actor("crowd")) : List.of(actor("load"));
+        options.addCustomScenario(
+            new ExecutionScenario(
+                before, threads, List.of(), actor("nothingIsStaleAndTheBooksBalance")));
+      }
+      options.check(Evicting.class);
+    }
+  }
+
+  private static Actor actor(String name) {
+    try {
+      return new Actor(Evicting.class.getMethod(name), List.of());
+    } catch (NoSuchMethodException e) {
+      throw new AssertionError(e);
+    }
+  }
+
+  /** Key 0 caches a row's version. There is room for two entries. */
+  public static class Evicting {
+    private final OneAccount books = new OneAccount(Operations.group, 2);
+    private final CacheView<Integer, Integer> view =
+        ShrinkableCache.<Integer, Integer>builder(books, "evicting")
+            .weigher((key, value) -> 1)
+            .entryOverhead(0)
+            .build()
+            .in(Operations.group);
+    private final AtomicInteger computing = new AtomicInteger();
+    private volatile int row;
+    private volatile String fault;
+
+    @Operation
+    public void load() {
+      check(view.get(0, key -> row) != null, "a load gave nothing");
+    }
+
+    @Operation
+    public void compute() {
+      view.asMap()
+          .compute(
+              0,
+              (key, old) -> {
+                check(computing.incrementAndGet() == 1, "two functions ran at once");
+                int read = row;
+                check(
+                    old == null || view.getIfPresent(0) != null || row > 0, "evicted in a compute");
+                computing.decrementAndGet();
+                return read;
+              });
+    }
+
+    @Operation
+    public void change() {
+      row = 1;
+      view.invalidate(0);
+    }
+
+    @Operation
+    public void pin() {
+      try (CacheView.Pin<Integer> pin = view.pin(0)) {
+        check(pin == null || view.getIfPresent(0) != null, "evicted while pinned");
+      }
+    }
+
+    @Operation
+    public void crowd() {
+      for (int key = 1; key <= 3; key++) {
+        view.put(key, 0);
+      }
+    }
+
+    private void check(boolean holds, String otherwise) {
+      if (!holds) {
+        fault = otherwise;
+      }
+    }
+
+    @Validate
+    public void nothingIsStaleAndTheBooksBalance() {
+      Integer cached = view.getIfPresent(0);
+      check(cached == null || cached == row, "an invalidation was lost");
+      check(books.bytes == view.size(), "the charge differs from the weights");
+      if (fault != null) {
+        throw new AssertionError(fault);
+      }
+    }
   }
 
   private static void check(Options<?, ?> options) {
@@ -61,7 +155,7 @@ class CacheLinearizabilityTest {
   public static class Operations {
     static Group group;
 
-    private final Books books = new Books();
+    private final OneAccount books = new OneAccount(group, Long.MAX_VALUE);
     private final CacheView<Integer, Integer> view =
         ShrinkableCache.<Integer, Integer>builder(books, "checked")
             .weigher((key, value) -> value)
@@ -112,7 +206,7 @@ class CacheLinearizabilityTest {
       for (int value : view.asMap().values()) {
         weights += value;
       }
-      if (books.bytes.get() != weights) {
+      if (books.bytes != weights) {
         throw new AssertionError(books.bytes + " bytes are charged for " + weights);
       }
     }
@@ -149,88 +243,5 @@ class CacheLinearizabilityTest {
     public long size() {
       return map.size();
     }
-  }
-
-  /**
-   * Stands in for the manager, whose threads Lincheck could not schedule: one unlimited account.
-   */
-  private static final class Books implements ShrinkerRegistry, Registration, Account {
-    final AtomicLong bytes = new AtomicLong();
-
-    @Override
-    public boolean tryCharge(long amount) {
-      charge(amount);
-      return true;
-    }
-
-    @Override
-    public void charge(long amount) {
-      bytes.addAndGet(amount);
-    }
-
-    @Override
-    public void uncharge(long amount) {
-      if (bytes.addAndGet(-amount) < 0) {
-        throw new AssertionError("more was uncharged than charged");
-      }
-    }
-
-    @Override
-    public void markNonEmpty() {}
-
-    @Override
-    public Group root() {
-      return Operations.group;
-    }
-
-    @Override
-    public Registration register(String name, Shrinker shrinker, ShrinkerOptions options) {
-      return this;
-    }
-
-    @Override
-    public void addGroupListener(GroupListener listener) {}
-
-    @Override
-    public void removeGroupListener(GroupListener listener) {}
-
-    @Override
-    public int id() {
-      return 0;
-    }
-
-    @Override
-    public Account account(Group group) {
-      return this;
-    }
-
-    @Override
-    public LongSupplier clock() {
-      return () -> 0;
-    }
-
-    @Override
-    public Executor executor() {
-      throw new UnsupportedOperationException();
-    }
-
-    @Override
-    public void every(Duration period, Runnable upkeep) {}
-
-    @Override
-    public boolean inEmergency() {
-      return false;
-    }
-
-    @Override
-    public void onClose(Runnable action) {}
-
-    @Override
-    public boolean isClosed() {
-      return false;
-    }
-
-    @Override
-    public void close() {}
   }
 }

@@ -4,7 +4,9 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.google.common.testing.GcFinalization;
 import java.lang.management.ManagementFactory;
+import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -13,6 +15,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
@@ -126,6 +129,64 @@ class CacheLoadTest extends CacheFixture {
     assertThat(finish(load)).isEqualTo(1);
     assertThat(view.getIfPresent("k")).isNull();
     assertThat(root.usage()).isZero();
+  }
+
+  @Test
+  void aLoaderMayPutOrInvalidateItsOwnKey() {
+    assertThat(view.get("k", key -> view.put(key, 2L) ? 1L : 0L)).isEqualTo(1);
+    assertThat(view.getIfPresent("k")).isEqualTo(2);
+  }
+
+  @Test
+  void waitersLoadForThemselvesIfTheLoadingThreadIsInterrupted() throws Exception {
+    var load =
+        startAndBlock(
+            () ->
+                view.get(
+                    "k",
+                    key -> {
+                      await(release);
+                      throw new IllegalStateException(new InterruptedException());
+                    }));
+    var waiter = startAndBlock(() -> view.get("k", key -> 2L));
+    var async = view.getAsync("k", key -> CompletableFuture.completedFuture(2L));
+    release.countDown();
+    assertThatThrownBy(() -> finish(load)).hasRootCauseInstanceOf(InterruptedException.class);
+    assertThat(List.of(finish(waiter), finish(async))).containsOnly(2L);
+  }
+
+  @Test
+  void aWaiterTakesOverALostLoadAndAnswersItsOtherCallers() throws Exception {
+    var lost = view.getAsync("k", key -> new CompletableFuture<>());
+    var waiter = startAndBlock(() -> view.get("k", key -> 2L));
+    var lostToo = view.getAsync("async", key -> new CompletableFuture<>());
+    var async = view.getAsync("async", key -> CompletableFuture.completedFuture(2L));
+    advance(ofSeconds(61));
+    eventually(async::isDone);
+    assertThat(List.of(finish(waiter), finish(lost), finish(async), finish(lostToo)))
+        .containsOnly(2L);
+  }
+
+  @Test
+  void aSlowLoadIsStillCachedAfterASecondAttemptHasBegun() throws Exception {
+    var slow = blockedLoad();
+    advance(ofSeconds(61));
+    var second = view.getAsync("k", key -> new CompletableFuture<>());
+    release.countDown();
+    assertThat(List.of(finish(slow), finish(second), view.getIfPresent("k"))).containsOnly(1L);
+  }
+
+  @Test
+  void callersThatHaveGoneAndLostLoadsKeepNoMemory() {
+    CompletableFuture<Long> stalled = new CompletableFuture<>();
+    assertThat(view.getAsync("k", key -> stalled)).isNotDone();
+    var gone = new WeakReference<>(view.getAsync("k", key -> stalled));
+    gone.get().completeExceptionally(new TimeoutException());
+    GcFinalization.awaitClear(gone);
+    var lost = new WeakReference<>(view.getAsync("lost", key -> new CompletableFuture<>()));
+    advance(ofSeconds(601));
+    eventually(() -> ((TenantView<?, ?>) view).tenant.inFlight().isEmpty());
+    GcFinalization.awaitClear(lost);
   }
 
   @Test

@@ -7,9 +7,9 @@ import java.util.concurrent.ConcurrentMap;
 import java.util.concurrent.atomic.LongAdder;
 import org.junit.jupiter.api.Test;
 
-/** Overwrites of equal weight take no lock, and race with the changes that do. */
+/** Overwrites, of equal and of other weight. */
 class CacheOverwriteTest extends CacheFixture {
-  /** A value weighs 1, 1, 2, 2, 1... as it counts up, so every other step takes the lock. */
+  /** A value weighs 1, 1, 2, 2, 1... as it counts up. */
   private final CacheView<Object, Long> view =
       build(weighed().weigher((key, value) -> weightOf(value))).in(acme);
 

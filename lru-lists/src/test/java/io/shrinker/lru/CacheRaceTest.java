@@ -64,7 +64,7 @@ class CacheRaceTest extends CacheFixture {
               done.set(true);
             }
           }
-          while (!done.get()) {
+          for (int pass = 0; thread > 0 && (pass == 0 || !done.get()); pass++) {
             if (thread == 1) {
               for (long n = 0; n < 20; n++) {
                 assertThat(view.getIfPresent(key.apply(n))).isEqualTo(n);
@@ -95,6 +95,7 @@ class CacheRaceTest extends CacheFixture {
   void aWriterNeverReadsItsOlderValueBack() throws Exception {
     max(acme, 300);
     var view = build(weighed().weigher((key, value) -> value % 7 * 60)).in(acme);
+    AtomicInteger hits = new AtomicInteger();
     race(
         4,
         thread -> {
@@ -102,8 +103,10 @@ class CacheRaceTest extends CacheFixture {
             boolean accepted = view.put(thread, value);
             Long read = view.getIfPresent(thread);
             assertThat(read == null || (accepted && read == value)).isTrue();
+            hits.addAndGet(read == null ? 0 : 1);
           }
         });
+    assertThat(hits.get()).as("reads that had a value to check").isGreaterThan(1_000);
   }
 
   @Test
@@ -158,6 +161,7 @@ class CacheRaceTest extends CacheFixture {
         });
     cache.invalidateAll();
     eventually(() -> disposals.size() >= accepted.size());
+    assertThat(accepted.size()).isGreaterThan(25_000);
     assertThat(disposals.keySet().equals(accepted)).isTrue();
     assertThat(disposals.values()).allMatch(count -> count.get() == 1);
   }
@@ -168,6 +172,8 @@ class CacheRaceTest extends CacheFixture {
       var cache = weighed().build();
       Group tenant = root.child("tenant");
       boolean closing = round % 2 == 0;
+      // A retired view is unreachable from the cache, whose size would not show what it holds.
+      var view = cache.in(tenant);
       race(
           2,
           thread -> {
@@ -182,6 +188,7 @@ class CacheRaceTest extends CacheFixture {
             }
           });
       assertThat(cache.size()).isZero();
+      assertThat(view.size()).isZero();
       assertThat(cache.in(tenant).size()).isZero();
       assertThat(root.usage()).isZero();
       cache.close();

@@ -1,0 +1,245 @@
+package io.shrinker.lru;
+
+import io.shrinker.api.Registration;
+import java.time.Duration;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One tenant's calls of {@code getAsync} that are in flight.
+ *
+ * <p>A call advances when its load ends. That signal can be lost: the loader's future may never
+ * complete, and completing the caller's future needs heap and stack. So while there are calls, a
+ * timer advances each of them too. No monitor here is held over user code or a tenant's lock.
+ */
+final class AsyncLoads<K, V> {
+  private static final Duration POLL_PERIOD = Duration.ofSeconds(1);
+
+  /** A load this old is taken for lost. Should its value come after all, it is not cached. */
+  private static final long LOST_NANOS = 10 * KeyLoad.TIMEOUT_NANOS;
+
+  private final TenantView<K, V> view;
+  private final Registration registration;
+
+  // Guarded by this.
+  private Set<Call> calls = new LinkedHashSet<>();
+  private boolean scheduled;
+
+  AsyncLoads(TenantView<K, V> view) {
+    this.view = view;
+    this.registration = view.tenant.context.registration();
+  }
+
+  CompletableFuture<@Nullable V> load(
+      K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
+    Call call = new Call(key, loader);
+    call.start();
+    return call.future;
+  }
+
+  private synchronized void track(Call call) {
+    schedule();
+    calls.add(call);
+  }
+
+  private synchronized void untrack(Call call) {
+    calls.remove(call);
+  }
+
+  private synchronized void schedule() {
+    if (!scheduled) {
+      var unused = registration.schedule(POLL_PERIOD, this::poll);
+      scheduled = true;
+    }
+  }
+
+  private void poll() {
+    while (!registration.isClosed()) {
+      try {
+        snapshotAndReschedule().forEach(Call::run);
+        return;
+      } catch (OutOfMemoryError e) {
+        LockSupport.parkNanos(POLL_PERIOD.toNanos()); // A new timer would need memory too.
+      }
+    }
+  }
+
+  private synchronized List<Call> snapshotAndReschedule() {
+    scheduled = false;
+    List<Call> all = List.copyOf(calls);
+    if (all.isEmpty()) {
+      calls = new LinkedHashSet<>(); // A set keeps the table of its largest size.
+    } else {
+      schedule();
+    }
+    return all;
+  }
+
+  /** One caller, which either runs its loader or waits for another caller's load. */
+  private final class Call implements Runnable, BiConsumer<@Nullable V, @Nullable Throwable> {
+    final CompletableFuture<@Nullable V> future = new CompletableFuture<>();
+    private final K key;
+    private final Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader;
+
+    /** The load that this call leads or waits for; null while the call is starting again. */
+    private volatile @Nullable KeyLoad<K, V> load;
+
+    private volatile boolean leads;
+
+    /** Whether this call has a result of its own. Publishes the next two fields. */
+    private volatile boolean finished;
+
+    private @Nullable V value;
+    private @Nullable Throwable failure;
+
+    Call(K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
+      this.key = key;
+      this.loader = loader;
+    }
+
+    void start() {
+      KeyLoad<K, V> mine = view.newLoad(key, KeyLoad.Kind.GET);
+      KeyLoad<K, V> owned = mine;
+      try {
+        KeyLoad<K, V> current = view.tenant.begin(mine);
+        owned = mine.leads ? current : null;
+        if (current == null) {
+          future.complete(mine.value);
+          return;
+        }
+        leads = mine.leads;
+        if (!leads) {
+          current.refuseCycle();
+        }
+        load = current;
+        if (leads) {
+          callLoader(current);
+        }
+        if (!future.isDone()) {
+          track(this);
+          current.addCallback(this);
+          if (!leads) {
+            // A caller that cancels or times out must leave nothing behind.
+            var unused = future.whenComplete((value, failure) -> run());
+          }
+          run();
+        }
+      } catch (Throwable e) {
+        if (owned != null && !owned.ended) {
+          owned.ended = true;
+          view.tenant.hasAbandonedLoads = true;
+        }
+        throw e;
+      }
+    }
+
+    private void callLoader(KeyLoad<K, V> current) {
+      try {
+        CompletionStage<? extends @Nullable V> stage =
+            Objects.requireNonNull(loader.apply(key), "the loader returned no future");
+        current.loader = null;
+        var unused = stage.whenComplete(this);
+      } catch (Throwable thrown) {
+        accept(null, thrown);
+      }
+    }
+
+    /** Takes the result of this call's own loader. */
+    @Override
+    public void accept(@Nullable V loaded, @Nullable Throwable thrown) {
+      KeyLoad<K, V> current = load;
+      if (current == null || finished) {
+        return;
+      }
+      value = loaded;
+      failure = thrown;
+      try {
+        if (thrown instanceof CompletionException && thrown.getCause() != null) {
+          failure = thrown.getCause();
+        }
+        failure = view.finish(current, loaded, failure);
+      } catch (Throwable e) {
+        current.ended = true;
+        view.tenant.hasAbandonedLoads = true;
+      }
+      finished = true;
+      run();
+    }
+
+    /** Does whatever is due. May run any number of times, on any thread. */
+    @Override
+    public void run() {
+      KeyLoad<K, V> current = load;
+      try {
+        if (finished) {
+          complete(value, failure);
+        } else if (current == null) {
+          if (!future.isDone()) {
+            return;
+          }
+        } else if (current.ended && current.hasResult) {
+          complete(current.value, current.failure);
+        } else if (leads) {
+          if (current.age() <= LOST_NANOS) {
+            return;
+          }
+          view.tenant.forget(current);
+        } else if (!future.isDone()) {
+          if (current.ended || current.isOverdue()) {
+            restartLater(current);
+          }
+          return;
+        }
+        if (current != null) {
+          current.removeCallback(this);
+        }
+        untrack(this);
+      } catch (VirtualMachineError noHeapOrStack) {
+        // The call is still tracked, so the timer tries again.
+      }
+    }
+
+    private void complete(@Nullable V result, @Nullable Throwable thrown) {
+      if (thrown == null) {
+        future.complete(result);
+      } else {
+        future.completeExceptionally(thrown);
+      }
+    }
+
+    /** Not on this thread, which may be the interrupted one, and has other callers to serve. */
+    private void restartLater(KeyLoad<K, V> old) {
+      old.removeCallback(this);
+      try {
+        registration.executor().execute(() -> restart(old));
+      } catch (RuntimeException rejected) {
+        restart(old);
+      }
+    }
+
+    private void restart(KeyLoad<K, V> old) {
+      synchronized (this) {
+        if (load != old || leads || future.isDone()) {
+          return;
+        }
+        load = null;
+      }
+      try {
+        start();
+      } catch (Throwable e) {
+        failure = e;
+        finished = true;
+      }
+      run();
+    }
+  }
+}

@@ -1,0 +1,141 @@
+package io.shrinker.lru;
+
+import java.io.InterruptedIOException;
+import java.net.SocketTimeoutException;
+import java.nio.channels.ClosedByInterruptException;
+import java.util.LinkedHashSet;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A load or a compute in flight for one key of a tenant.
+ *
+ * <p>A loader may never return. So once a load is overdue, the next caller runs its own loader as
+ * another <em>attempt</em> at the same load. The first attempt to finish decides the result, so a
+ * load that is merely slow is still cached. A compute is never overdue, because two functions must
+ * not run on one value. The monitor is taken last, and never held over user code.
+ */
+final class KeyLoad<K, V> extends Load<V> {
+  /** Longer than the usual timeouts of remote calls, so that a second attempt is rare. */
+  static final long TIMEOUT_NANOS = TimeUnit.MINUTES.toNanos(1);
+
+  /** Ends the search of a chain of causes that forms a cycle. */
+  private static final int MAX_CAUSES = 16;
+
+  enum Kind {
+    GET,
+    COMPUTE_IF_ABSENT,
+    COMPUTE
+  }
+
+  final K key;
+  final int hash;
+  final Kind kind;
+  private final LongSupplier clock;
+
+  /** When the latest attempt began. */
+  volatile long startNanos;
+
+  /** Whether the key has been written or invalidated since, so that the result is not stored. */
+  volatile boolean superseded;
+
+  /** Whether an attempt has finished, and is storing its value. */
+  volatile boolean decided;
+
+  /** Whether this object's maker is to run its function, for this load or for an overdue one. */
+  boolean leads;
+
+  // For the counters. Written by the deciding attempt.
+  long nanos;
+  boolean failed;
+
+  // Guarded by the tenant's lock.
+  int generation;
+  boolean finished;
+  @Nullable KeyLoad<K, V> next;
+
+  /** A compute's pin on the value that its function is given. */
+  final Hold.Owner<K, V> pin = new Hold.Owner<>();
+
+  private volatile @Nullable Set<Runnable> callbacks;
+
+  KeyLoad(K key, Kind kind, LongSupplier clock) {
+    this.key = key;
+    this.hash = Entry.spread(key.hashCode());
+    this.kind = kind;
+    this.clock = clock;
+    this.startNanos = kind == Kind.COMPUTE ? 0 : clock.getAsLong();
+  }
+
+  long age() {
+    return clock.getAsLong() - startNanos;
+  }
+
+  @Override
+  boolean isOverdue() {
+    return kind != Kind.COMPUTE && age() > TIMEOUT_NANOS;
+  }
+
+  /** Returns whether this thread's attempt is the first to finish. */
+  boolean tryDecide() {
+    Thread self = Thread.currentThread();
+    synchronized (this) {
+      if (decided) {
+        return false;
+      }
+      decided = true;
+      loader = self; // The weigher, or a listener, may ask for the key on this thread.
+      return true;
+    }
+  }
+
+  /** Has {@link #end} run a callback. The caller must check {@link #ended} afterwards. */
+  synchronized void addCallback(Runnable callback) {
+    Set<Runnable> all = callbacks;
+    all = all == null ? new LinkedHashSet<>() : all;
+    all.add(callback);
+    callbacks = all;
+  }
+
+  synchronized void removeCallback(Runnable callback) {
+    Set<Runnable> all = callbacks;
+    if (all != null) {
+      all.remove(callback);
+    }
+  }
+
+  @Override
+  void end() {
+    super.end();
+    Set<Runnable> all = callbacks == null ? null : takeCallbacks();
+    if (all != null) {
+      for (Runnable callback : all) {
+        callback.run();
+      }
+    }
+  }
+
+  private synchronized @Nullable Set<Runnable> takeCallbacks() {
+    Set<Runnable> all = callbacks;
+    callbacks = null;
+    return all;
+  }
+
+  /** Returns whether a loader gave no value because of its thread, so that others may succeed. */
+  static boolean isThreadsOwnFailure(@Nullable Throwable failure) {
+    Throwable cause = failure;
+    for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++) {
+      if (cause instanceof StackOverflowError
+          || cause instanceof InterruptedException
+          || cause instanceof ClosedByInterruptException
+          || (cause instanceof InterruptedIOException
+              && !(cause instanceof SocketTimeoutException))) {
+        return true;
+      }
+      cause = cause.getCause();
+    }
+    return Thread.currentThread().isInterrupted();
+  }
+}

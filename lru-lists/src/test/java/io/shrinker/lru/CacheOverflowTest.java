@@ -1,0 +1,106 @@
+package io.shrinker.lru;
+
+import static java.time.Duration.ofSeconds;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shrinker.api.ScanRequest;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Runs each operation with every amount of stack in turn, from none to enough. */
+class CacheOverflowTest extends CacheFixture {
+  private static final int KEYS = 24;
+
+  private interface Operation {
+    void run(CacheView<Integer, Long> view, int key);
+  }
+
+  static Stream<Operation> operations() {
+    return Stream.of(
+        (view, key) -> view.put(key, 1L + key % 5),
+        (view, key) -> view.put(KEYS + key, 3L),
+        (view, key) -> view.invalidate(key),
+        (view, key) -> view.invalidateAll(),
+        (view, key) -> view.get(KEYS + key, same -> 2L),
+        (view, key) ->
+            view.getAsync(KEYS + key, same -> CompletableFuture.completedFuture(2L)).isDone(),
+        (view, key) -> view.asMap().merge(key, 1L, (old, one) -> old % 5 + one),
+        (view, key) -> view.asMap().compute(key, (same, old) -> null),
+        (view, key) -> view.size());
+  }
+
+  @ParameterizedTest
+  @MethodSource("operations")
+  void anOverflowAtAnyDepthLeavesAWorkingTenant(Operation operation) throws Exception {
+    for (boolean expiring : new boolean[] {false, true}) {
+      int overflows = 0;
+      for (int spare = 0, successes = 0; successes < 5; spare++) {
+        OneAccount books = new OneAccount(acme, 2 * KEYS);
+        var builder =
+            ShrinkableCache.<Integer, Long>builder(books, "deep")
+                .weigher((key, value) -> value)
+                .entryOverhead(0);
+        var view = (expiring ? builder.expireAfterAccess(ofSeconds(1)) : builder).build().in(acme);
+        operation.run(view, 0); // Links the call sites while there is stack for that.
+        for (int key = 0; key < KEYS; key++) {
+          view.put(key, 2L);
+        }
+        int key = 1 + spare % (KEYS - 1);
+        Diver diver = new Diver(spare, () -> operation.run(view, key));
+        Thread thread = new Thread(null, diver::dive, "deep", 1);
+        thread.start();
+        thread.join();
+        overflows += diver.succeeded ? 0 : 1;
+        successes += diver.succeeded ? 1 : 0;
+        checkWorks(view, books, key);
+      }
+      assertThat(overflows).isPositive();
+    }
+  }
+
+  private void checkWorks(CacheView<Integer, Long> view, OneAccount books, int used) {
+    long size = view.size();
+    List<Long> values = List.copyOf(view.asMap().values());
+    assertThat(size).isEqualTo(values.size());
+    assertThat(books.bytes)
+        .isEqualTo(view.bytes())
+        .isEqualTo(values.stream().mapToLong(v -> v).sum());
+    assertThat(view.get(KEYS + used, key -> 2L)).isNotNull();
+    assertThat(view.asMap().compute(used, (key, old) -> 1L)).isEqualTo(view.getIfPresent(used));
+    books.shrinker.scan(ScanRequest.of(acme, 1_000, Long.MAX_VALUE, true));
+    assertThat(view.size()).isZero();
+    assertThat(books.bytes).isZero();
+  }
+
+  /** Overflows the stack, returns through some frames, and runs the task there. */
+  private static final class Diver {
+    private final Runnable task;
+    private int spare;
+    boolean succeeded;
+
+    Diver(int spare, Runnable task) {
+      this.spare = spare;
+      this.task = task;
+    }
+
+    @SuppressWarnings("InfiniteRecursion")
+    void dive() {
+      try {
+        dive();
+      } catch (StackOverflowError bottom) {
+        // The way back begins here.
+      }
+      if (spare-- == 0) {
+        try {
+          task.run();
+          succeeded = true;
+        } catch (StackOverflowError expected) {
+          // The test checks what is left.
+        }
+      }
+    }
+  }
+}

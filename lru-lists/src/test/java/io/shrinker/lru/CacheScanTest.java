@@ -1,0 +1,70 @@
+package io.shrinker.lru;
+
+import static java.time.Duration.ofSeconds;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shrinker.api.ScanRequest;
+import io.shrinker.api.ScanResult;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class CacheScanTest extends CacheFixture {
+  private final OneAccount books = new OneAccount(acme, Long.MAX_VALUE);
+  private final CacheView<Integer, Long> view =
+      ShrinkableCache.<Integer, Long>builder(books, "scanned")
+          .weigher((key, value) -> value)
+          .entryOverhead(0)
+          .build()
+          .in(acme);
+
+  @ParameterizedTest
+  @ValueSource(strings = {"normal", "urgent", "emergency"})
+  void aScanPassesOverVictimsThatWouldBreakItsBound(String kind) {
+    for (long weight : new long[] {100, 7, 100, 5, 3}) {
+      view.put((int) view.size(), weight);
+    }
+    books.emergency = kind.equals("emergency");
+    var request = ScanRequest.of(acme, 5, Long.MAX_VALUE, !kind.equals("normal")).withMaxBytes(10);
+    assertThat(books.shrinker.scan(request)).isEqualTo(ScanResult.of(5, 2));
+    assertThat(view.asMap().values()).containsExactlyInAnyOrder(100L, 100L, 5L);
+    assertThat(books.bytes).isEqualTo(205);
+  }
+
+  @Test
+  void aScanThatFreesWeightlessEntriesUncharges() {
+    view.put(1, 0L);
+    assertThat(books.shrinker.scan(ScanRequest.of(acme, 5, 1, true)).freed()).isEqualTo(1);
+    assertThat(books.uncharges).isEqualTo(1);
+  }
+
+  @Test
+  void aLongRemovalReleasesTheLockAsItGoes() {
+    for (int key = 0; key < 10 * Tenant.STEPS_PER_HOLD; key++) {
+      view.put(key, 1L);
+    }
+    try (var pin = view.pin(0)) {
+      view.invalidateAll();
+      assertThat(books.uncharges).as("one after each hold").isEqualTo(10);
+      assertThat(books.bytes).isEqualTo(pin.value());
+    }
+  }
+
+  @Test
+  void movingExtendedEntriesCountsAsWorkOfAHold() {
+    var timed =
+        (TenantView<Object, Long>) build(weighed().expireAfterAccess(ofSeconds(10))).in(bolt);
+    for (int key = 0; key < 100; key++) {
+      timed.put(key, 1L);
+    }
+    advance(ofSeconds(9));
+    timed.asMap().keySet().forEach(timed::getIfPresent);
+    long later = ofSeconds(11).toNanos();
+    int holds = 1;
+    while (timed.tenant.locked(timed.tenant.contents, (tenant, all) -> all.expireSome(later, 10))) {
+      holds++;
+    }
+    assertThat(holds).isEqualTo(11);
+    assertThat(timed.size()).isEqualTo(100);
+  }
+}
