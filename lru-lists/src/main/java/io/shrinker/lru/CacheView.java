@@ -28,6 +28,9 @@ public interface CacheView<K, V> {
    * same key wait, and share its value or its exception. The value is returned even if it cannot be
    * cached, and is not cached if the key was put or invalidated in the meantime.
    *
+   * <p>A waiter runs its own loader if the loading thread is interrupted or overflows its stack, or
+   * once the load has taken a minute.
+   *
    * @return null only if the loader returned null, which is not cached
    * @throws IllegalStateException if the load would wait for itself
    */
@@ -36,7 +39,8 @@ public interface CacheView<K, V> {
   /**
    * Like {@link #get}, for a loader that returns a future; the two forms share their loads. The
    * loader is called on this thread, and what it throws fails the result. Cancelling the result
-   * affects neither the load nor other callers.
+   * affects neither the load nor other callers. A caller that has waited and must then load for
+   * itself has its loader called on the manager's executor.
    */
   CompletableFuture<@Nullable V> getAsync(
       K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader);
@@ -70,8 +74,12 @@ public interface CacheView<K, V> {
   /**
    * Returns this view as a map. A write that is refused acts as if the entry had been evicted at
    * once. {@code computeIfAbsent} loads as {@link #get} does, but returns a value that was put
-   * meanwhile; the functions of {@code compute} and {@code merge} run under no lock, and again if
-   * another thread changed the key. Iteration is weakly consistent, and does not count as use.
+   * meanwhile; iteration is weakly consistent, and does not count as use.
+   *
+   * <p>{@code compute}, {@code computeIfPresent} and {@code merge} are atomic, and run their
+   * function once under no lock. Writes of that key through the map wait for the function; {@link
+   * #put} and {@link #invalidate} win without waiting. A function that writes its own key gets an
+   * {@link IllegalStateException}.
    */
   ConcurrentMap<K, V> asMap();
 

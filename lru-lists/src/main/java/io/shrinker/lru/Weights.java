@@ -2,7 +2,6 @@ package io.shrinker.lru;
 
 import com.google.common.math.LongMath;
 import java.util.IdentityHashMap;
-import java.util.Map;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -13,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 final class Weights implements ToLongFunction<Entry<?, ?>> {
   private static final int HEAVY = -1;
 
-  private @Nullable Map<Entry<?, ?>, Long> heavy;
+  private @Nullable IdentityHashMap<Entry<?, ?>, Long> heavy;
 
   /** The sum of the weights that fit an int, which cannot overflow. */
   private long light;
@@ -62,7 +61,7 @@ final class Weights implements ToLongFunction<Entry<?, ?>> {
 
   /** Works the sums out again from the entries that have values. */
   void recount(Iterable<? extends Entry<?, ?>> entries) {
-    Map<Entry<?, ?>, Long> kept = new IdentityHashMap<>();
+    IdentityHashMap<Entry<?, ?>, Long> kept = new IdentityHashMap<>();
     light = 0;
     heavySum = 0;
     for (Entry<?, ?> entry : entries) {
