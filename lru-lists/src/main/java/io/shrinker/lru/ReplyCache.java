@@ -47,7 +47,8 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
   /**
    * Returns the key's stored reply, or runs the call on this thread, under no lock, and stores what
    * it returns, null included. If the key's call is running, this waits for it, whatever interrupts
-   * come. A call that throws leaves nothing: the next duplicate, waiting or not, runs its own.
+   * come. A call that throws leaves nothing: the next duplicate, waiting or not, runs its own. A
+   * call that hangs keeps its key.
    *
    * @throws IllegalArgumentException if the key is an array, which would never equal its retry's
    * @throws IllegalStateException if the cache is closed, or the key's call is waiting for this one

@@ -36,6 +36,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class HolderOverflowTest {
   private static final int KEYS = 64;
+  private static final List<Verdict> VERDICTS = List.of(Verdict.values());
 
   /** Boxed already, so that a call can count its run and return without another call. */
   private static final Integer ONE = 1;
@@ -98,7 +99,7 @@ class HolderOverflowTest {
             i -> lru.tryAdd(group, items[i % KEYS], 5),
             i -> lru.remove(items[i % KEYS]),
             i -> lru.touch(items[i % KEYS]),
-            i -> lru.walk(group, 2, (item, urgent) -> Verdict.values()[i % 4]),
+            i -> lru.walk(group, 2, (item, urgent) -> VERDICTS.get(i % VERDICTS.size())),
             i -> engine.shrinker.scan(scanFew));
     for (IntConsumer operation : operations) {
       overflowAtEachDepth(

@@ -4,10 +4,16 @@ import static io.shrinker.lru.LruMapTest.present;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+import io.shrinker.api.Account;
 import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
+import io.shrinker.api.ScanRequest;
+import io.shrinker.api.ScanResult;
+import io.shrinker.api.Shrinker;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.LruMapTest.Mode;
+import io.shrinker.lru.slots.Shape;
+import io.shrinker.lru.slots.SlotMap;
 import io.shrinker.lru.weight.Estimator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
@@ -107,6 +113,28 @@ class LruMapGroupTest {
         .shared(9, group)
         .put(1, 1);
     assertThat(group.usage()).isEqualTo(45 + 2L * Estimator.referenceBytes());
+  }
+
+  @Test
+  void inAnEmergencyAPutThatNeedsLargerArraysIsRefused() {
+    Account account = manager.register("map", new NoObjects()).account(group);
+    SlotMap<Integer, Integer> map = new SlotMap<>(Shape.ofIsolated(1000, 1), account, () -> true);
+    long stored = IntStream.range(0, 100).filter(key -> map.put(key, key, 10)).count();
+    assertThat(stored).isEqualTo(16);
+    assertThat(map.put(0, -1, 10)).as("an overwrite").isTrue();
+    assertThat(group.usage()).isEqualTo(160);
+  }
+
+  private static final class NoObjects implements Shrinker {
+    @Override
+    public long count(Group of) {
+      return 0;
+    }
+
+    @Override
+    public ScanResult scan(ScanRequest request) {
+      return ScanResult.of(0, 0);
+    }
   }
 
   @Test
