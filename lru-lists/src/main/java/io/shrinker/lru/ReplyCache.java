@@ -100,7 +100,8 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
         first = replies.execute(call, work);
       } finally {
         if (first == null) {
-          end.complete(null, null);
+          end.ended = true; // Frees the waiters even if the next call overflows the stack.
+          end.end();
         }
       }
       if (first == null) {
