@@ -178,8 +178,21 @@ final class Contents<K, V> {
     return notifier == null && holds == null && weights.areAllLight();
   }
 
-  /** Removes every entry at once, with no allocation, if that {@linkplain #canClear can be}. */
+  /** Removes every entry at once. Only if {@link #canClear}. */
   void clear(RemovalCause cause) {
+    clearWithoutAllocating(cause);
+    resetAlarm();
+  }
+
+  private void resetAlarm() {
+    if (expiryQueue != null) {
+      damaged = true;
+      expiryQueue.resetAlarm();
+      damaged = false;
+    }
+  }
+
+  private void clearWithoutAllocating(RemovalCause cause) {
     int size = table.size();
     damaged = true;
     table.clear();
@@ -202,7 +215,7 @@ final class Contents<K, V> {
     if (weights.total() / LIGHTEST_EMPTIED >= policy.size()) {
       table.emptyEntries(MOST_EMPTIED);
     }
-    clear(cause);
+    clearWithoutAllocating(cause);
   }
 
   /**
@@ -235,10 +248,8 @@ final class Contents<K, V> {
     while (left > 0 && (requeueOne(now) || expireOne(now, Long.MAX_VALUE) >= 0)) {
       left--;
     }
-    if (left > 0 && expiryQueue != null) {
-      damaged = true;
-      expiryQueue.resetAlarm();
-      damaged = false;
+    if (left > 0) {
+      resetAlarm();
     }
     return left == 0;
   }
@@ -353,9 +364,7 @@ final class Contents<K, V> {
         expiryQueue.add((TimedEntry<K, V>) entry);
       }
     }
-    if (expiryQueue != null) {
-      expiryQueue.resetAlarm();
-    }
+    resetAlarm();
   }
 
   /** Uncharges a weight of 2 GiB or more at once, because a few of those overflow a long. */

@@ -41,9 +41,11 @@ final class ExpiryQueue<K, V> {
     }
   }
 
+  /** Leaves the alarm set, because cancelling may need memory. An early alarm does no harm. */
   void clear() {
     heap.clear();
-    trim();
+    heap.trimToSize();
+    largest = 0;
   }
 
   private void trim() {
