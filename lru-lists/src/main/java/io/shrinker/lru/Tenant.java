@@ -59,7 +59,7 @@ final class Tenant<K, V> {
   private final TenantLock lock = new TenantLock();
   private volatile @Nullable Loads<K, V> loads;
 
-  /** Bytes whose writer failed before it had the lock. Written under the lock's monitor. */
+  /** Bytes that a failed thread could not uncharge. Written under the lock's monitor. */
   private volatile long strandedBytes;
 
   /** What count answers. Read without the lock; the bitmap's fences order the reads that matter. */
@@ -459,9 +459,17 @@ final class Tenant<K, V> {
     return contents.takeReleased();
   }
 
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
   private void afterUnlock(long released) {
-    if (released > 0) {
-      account.uncharge(released);
+    try {
+      if (released > 0) {
+        account.uncharge(released);
+      }
+    } catch (StackOverflowError nothingUncharged) {
+      synchronized (lock) {
+        strandedBytes += released;
+      }
+      throw nothingUncharged;
     }
     if (contents.notifier != null) {
       contents.notifier.flush();

@@ -7,6 +7,7 @@ import io.shrinker.api.ScanRequest;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -58,6 +59,21 @@ class CacheOverflowTest extends CacheFixture {
         checkWorks(view, books, key);
       }
       assertThat(overflows).isPositive();
+    }
+  }
+
+  @Test
+  void anOverflowInTheManagersCountingLosesNoBytes() throws Exception {
+    var view = build(weighed()).in(acme);
+    view.put("k", 1L);
+    view.invalidate("k");
+    for (int spare = 0; spare < 60; spare++) {
+      view.put("k", 1L);
+      Thread thread =
+          new Thread(null, new Diver(spare, () -> view.invalidate("k"))::dive, "deep", 1);
+      thread.start();
+      thread.join();
+      assertThat(view.bytes()).isEqualTo(acme.usage());
     }
   }
 

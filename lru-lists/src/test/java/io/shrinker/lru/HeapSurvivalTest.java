@@ -49,6 +49,13 @@ class HeapSurvivalTest {
     assertThat(ending.output().lines()).contains("left=0 allocated=0");
   }
 
+  @Test
+  void aFutureFailsEvenIfTheHeapWasTooFullToRecordTheFailure() throws Exception {
+    Ending ending = run(FullHeapLoadProgram.class, "G1", "-XX:-ExitOnOutOfMemoryError");
+
+    assertThat(ending.output().lines()).contains("early=false failure=down next=true");
+  }
+
   @ParameterizedTest
   @CsvSource({"spike,G1", "reserve,Serial", "weigher,Serial"})
   void eachScenarioKillsAJvmWhoseHeapIsNotWatched(String scenario, String collector)
