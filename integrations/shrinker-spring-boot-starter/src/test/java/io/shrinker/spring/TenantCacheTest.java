@@ -83,7 +83,7 @@ class TenantCacheTest {
     FutureTask<String> second = new FutureTask<>(() -> cache.get(1, () -> "unused"));
     Thread waiter = new Thread(second);
     waiter.start();
-    while (waiter.isAlive() && waiter.getState() != Thread.State.WAITING) {
+    while (waiter.isAlive() && waiter.getState() != Thread.State.TIMED_WAITING) {
       LockSupport.parkNanos(1_000_000);
     }
     source.completeExceptionally(failure);
