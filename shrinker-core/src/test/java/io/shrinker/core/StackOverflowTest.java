@@ -74,9 +74,9 @@ class StackOverflowTest {
     tenant.setLimits(Limits.none().withMin(100));
     Runnable action =
         () -> {
-          if (account.tryCharge(200)) {
-            account.markNonEmpty();
-          }
+          account.tryCharge(200);
+          account
+              .markNonEmpty(); // After a refusal too, as an earlier run may have overflowed here.
           switch (operation) {
             case "force" -> account.charge(10);
             case "reclaim" -> parent.reclaim(100);
