@@ -12,8 +12,8 @@ package io.shrinker.api;
 public interface Account {
   /**
    * Charges bytes if every max above this account, and the root's budget, can be kept, reclaiming
-   * first where needed. That may call your own {@code scan}, so hold no lock. Inside a callback it
-   * does not reclaim.
+   * first where needed. A budget never refuses bytes that lie under a min. Reclaim may call your
+   * own {@code scan}, so hold no lock. Inside a callback this does not reclaim.
    *
    * @return false if no room could be made; nothing is then charged
    */

@@ -97,6 +97,16 @@ class AdmissionTest extends ManagerFixture {
   }
 
   @Test
+  void anExchangeInAChildKeepsItsParentsMin() {
+    Group kept = child(full, "kept", min(1000));
+    Group inner = child(kept, "inner", min(100));
+    cache.fill(inner, 10, 100);
+    cache.force(full, 300, true);
+    assertThat(cache.put(inner, 100)).isFalse();
+    assertThat(kept.usage()).isEqualTo(1000);
+  }
+
+  @Test
   void aChargeFreesALittleForThoseToComeButAReservationDoesNot() {
     Group large = child(root, "large", max(256_000));
     cache.fill(large, 2560, 100);

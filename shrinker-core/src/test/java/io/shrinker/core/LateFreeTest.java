@@ -101,8 +101,10 @@ class LateFreeTest extends ManagerFixture {
     assertThat(blocks.get()).isBetween(98L, 99L);
   }
 
-  @Test
-  void refusedChargesDoNotAddUp() {
+  @ParameterizedTest
+  @ValueSource(longs = {0, 10_000})
+  void refusedChargesDoNotAddUp(long min) {
+    tenant.setLimits(min(min));
     root.setLimits(max(10_000));
 
     for (int i = 0; i < 50; i++) {

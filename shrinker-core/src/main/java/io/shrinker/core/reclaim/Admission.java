@@ -21,7 +21,8 @@ import org.jspecify.annotations.Nullable;
  *   <li>Reclaim from the full subtree. If other threads took the room that an earlier round freed,
  *       first <em>claim</em> it: they see a lower limit until this charge is in.
  *   <li>If a budget is still full and the charge lies under a min, let it in regardless.
- *   <li>If unprotected memory is left but cannot be had yet, wait for it briefly.
+ *   <li>If unprotected memory is left but cannot be had yet, wait for it briefly. A charger whose
+ *       min is full skips this wait, as it has no right to more.
  *   <li>Let a protected charger exchange its own old objects for the new one.
  *   <li>Wait briefly for other threads' charges to become objects, and then refuse.
  * </ol>
@@ -40,20 +41,21 @@ final class Admission {
   private @Nullable LimitedCounter claimed;
   private int pauses;
 
-  private Admission(Callers callers, GroupNode group, Kind kind, long bytes, long objectBytes) {
+  private Admission(
+      Callers callers, Sweep reclaim, GroupNode group, Kind kind, long bytes, long objectBytes) {
     this.callers = callers;
     this.group = group;
     this.kind = kind;
     this.bytes = bytes;
     this.objectBytes = objectBytes;
-    this.reclaim = new Sweep(callers);
+    this.reclaim = reclaim;
     this.keepBudget = kind != Kind.RESERVED;
   }
 
   /** Adds the charge to the counters and returns null, or returns the limit that is full. */
   static @Nullable LimitedCounter charge(
-      Callers callers, GroupNode group, Kind kind, long bytes, long objectBytes) {
-    Admission admission = new Admission(callers, group, kind, bytes, objectBytes);
+      Callers callers, Sweep reclaim, GroupNode group, Kind kind, long bytes, long objectBytes) {
+    Admission admission = new Admission(callers, reclaim, group, kind, bytes, objectBytes);
     try {
       return admission.run();
     } finally {
@@ -100,17 +102,15 @@ final class Admission {
 
   /** Returns a limit under which the object could not fit, whatever was reclaimed. */
   private @Nullable LimitedCounter findTooSmall() {
-    long largestMin = 0;
     for (GroupNode level = group; level != null; level = level.above()) {
       if (!ProtectedBytes.leavesRoom(level.ledger(), group, objectBytes)) {
         return level.ledger();
       }
-      largestMin = level.above() == null ? largestMin : Math.max(largestMin, level.limits().min());
     }
     LimitedCounter budget = group.tree().budgets().counter(kind);
     return !keepBudget
-            || objectBytes <= largestMin
             || ProtectedBytes.leavesRoom(budget, group, objectBytes)
+            || ProtectedBytes.leavesRoomUnderMin(group, kind, objectBytes)
         ? null
         : budget;
   }
@@ -150,35 +150,54 @@ final class Admission {
       Waiting.pause(pauses++);
       return true;
     }
-    return reclaim.awaitUnprotected(full)
-        || exchange(full, group, over)
-        || (full.isChargedByOthers() && reclaim.waiting.pause(full.group()));
+    boolean busy = reclaim.foundBusyMemory();
+    return exchange(full, group, over, busy, true)
+        || reclaim.awaitUnprotected(full, busy)
+        || exchange(full, group, over, busy, false)
+        || ((reclaim.foundBusyMemory() || full.isChargedByOthers())
+            && reclaim.waiting.pause(full.group()));
   }
 
   /**
    * Frees that many bytes from the protected groups on the charger's own path, outermost first. A
    * protection keeps other tenants out, but must not stop the owner from replacing old objects.
+   *
+   * @param lowHolds whether a low was spared because unprotected memory is busy
+   * @param filled which groups to ask: those that the charge would take past their protection, or
+   *     the others
+   * @return whether another round is worth trying
    */
-  private boolean exchange(LimitedCounter full, GroupNode own, long over) {
+  private boolean exchange(
+      LimitedCounter full, GroupNode own, long over, boolean lowHolds, boolean filled) {
     GroupNode parent = own.above();
     if (own.equals(full.group()) || parent == null) {
       return false;
     }
-    if (exchange(full, parent, over)) {
+    if (exchange(full, parent, over, lowHolds, filled)) {
       return true;
     }
     Limits limits = own.limits();
-    long floor = Math.max(limits.min(), reclaim.foundBusyMemory() ? limits.low() : 0);
+    long floor = Math.max(limits.min(), lowHolds ? limits.low() : 0);
     long usage = own.usage();
-    // No more than the charge puts back, or the group would lose what its protection promises.
-    return floor > 0
-        && over <= usage
-        && over - bytes <= Math.max(0, usage - floor)
-        && reclaim.run(Demand.forExchange(own, full.kind(), over)) > 0;
+    if (floor == 0 || filled != (bytes > floor - usage) || over > usage) {
+      return false;
+    }
+    // No more than the charge puts back, or this group or one above would lose protected bytes.
+    long spare = Math.min(usage - floor, Shield.between(full.group(), parent).firmExcess());
+    if (over - bytes > Math.max(0, spare)) {
+      return false;
+    }
+    // A neighbour may take the freed room, and each new try would cost the group more. So a group
+    // that is short already claims the room first. A filled one does not, as others would wait.
+    if (!filled && !claim(full, System.nanoTime())) {
+      Waiting.pause(pauses++);
+      return true;
+    }
+    return reclaim.run(Demand.forExchange(own, full.kind(), over)) > 0;
   }
 
-  /** Takes or renews the claim, unless another thread has one that has not timed out. */
-  private void claim(LimitedCounter limit, long now) {
+  /** Takes or renews the claim; false if another thread has one that has not timed out. */
+  private boolean claim(LimitedCounter limit, long now) {
     if (!limit.equals(claimed)) {
       releaseClaim();
     }
@@ -186,7 +205,9 @@ final class Admission {
     if ((held == null || held.isMine() || now - held.sinceNanos() > ReclaimWait.TIMEOUT_NANOS)
         && limit.replaceClaim(held, new Claim(Thread.currentThread(), bytes, now))) {
       claimed = limit;
+      return true;
     }
+    return false;
   }
 
   private void releaseClaim() {

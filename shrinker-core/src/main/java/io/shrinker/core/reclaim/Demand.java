@@ -91,7 +91,10 @@ record Demand(
    *     pending frees out of account
    */
   long unmet(long freed, long pending) {
-    long left = LongMath.saturatedSubtract(bytes - freed, Math.max(0, pending));
+    // An exchange has no level to compare with, so it counts earlier charges' promises here.
+    boolean exchange = level < 0 && needsBytesNow() && pending >= 0;
+    long promised = Math.max(pending, exchange ? top.ledger().pendingFrees() : 0);
+    long left = LongMath.saturatedSubtract(bytes - freed, promised);
     if (left <= 0 || level < 0) {
       return left;
     }

@@ -11,6 +11,7 @@ import io.shrinker.core.group.LimitedCounter;
 import java.util.Collections;
 import java.util.Set;
 import java.util.WeakHashMap;
+import org.jspecify.annotations.Nullable;
 
 /** Brings a group that is over its high or max, or a root over a budget, back under it. */
 final class Enforcement {
@@ -75,10 +76,15 @@ final class Enforcement {
 
   /** Frees what the usage is over one limit by now. */
   Result enforce(LimitedCounter limit, Demand.Mode mode) {
+    return enforce(limit, mode, null);
+  }
+
+  /** The same, going on with an effort that may know some accounts to be exhausted. */
+  Result enforce(LimitedCounter limit, Demand.Mode mode, @Nullable Sweep begun) {
     if (limit.usage() <= limit.threshold()) {
       return Result.MET;
     }
-    Sweep reclaim = new Sweep(callers);
+    Sweep reclaim = begun == null ? new Sweep(callers) : begun;
     long freed = reclaim.run(Demand.excessOver(limit, mode));
     if (!reclaim.isMet()) {
       return freed > 0 && reclaim.isOutOfTime() ? Result.OUT_OF_TIME : Result.FAILED;

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The accounts that one thread has scanned urgently from end to end without freeing anything. A
  * charge may reclaim many times while it waits, and each time would scan all their objects again.
- * So such an account is skipped until its count changes. Not thread-safe.
+ * So such an account is skipped until its count changes, or a scan may free more. Not thread-safe.
  */
 final class ExhaustedAccounts {
   private @Nullable Map<Pair, VainScan> scans;
@@ -17,18 +17,18 @@ final class ExhaustedAccounts {
   /**
    * Remembers an account.
    *
-   * @param underLow whether a low bounded the scan, so that a scan that ignores it may free more
+   * @param maxBytes the bound of the scans, which may have kept objects that a looser one frees
    */
-  void add(Pair pair, long count, boolean underLow) {
+  void add(Pair pair, long count, long maxBytes) {
     scans = Objects.requireNonNullElseGet(scans, HashMap::new);
-    scans.put(pair, new VainScan(count, underLow));
+    scans.put(pair, new VainScan(count, maxBytes));
   }
 
   /** Returns whether another scan, under that protection, would be in vain too. */
   boolean contains(Pair pair, long count, Shield shield) {
     VainScan last = scans == null ? null : scans.get(pair);
-    return last != null && last.count() == count && (!last.underLow() || shield.honoursLow());
+    return last != null && last.count() == count && shield.firmExcess() <= last.maxBytes();
   }
 
-  private record VainScan(long count, boolean underLow) {}
+  private record VainScan(long count, long maxBytes) {}
 }

@@ -78,6 +78,7 @@ final class Levy implements Visit.BatchSizer {
   private Shield shield = Shield.TOP;
   private double objectBytes;
   private boolean scannedInVain;
+  private long tightestBound;
 
   Levy(Demand demand, Pass pass, ExhaustedAccounts exhausted) {
     this.demand = demand;
@@ -150,9 +151,12 @@ final class Levy implements Visit.BatchSizer {
     }
     shield = protection;
     scannedInVain = false;
+    tightestBound = Long.MAX_VALUE;
     Result result = lockAndScan(pair);
     if (scannedInVain) {
-      exhausted.add(pair, lastCount, shield.honoursLow()); // Allocates, so no lock is held.
+      // Objects may have stayed only because another scan held a part of the excess.
+      foundBusy |= tightestBound < shield.firmExcess();
+      exhausted.add(pair, lastCount, tightestBound); // Allocates, so no lock is held.
     }
     return result;
   }
@@ -277,6 +281,7 @@ final class Levy implements Visit.BatchSizer {
       bytes = Long.highestOneBit(bytes);
     }
     long bound = Math.min(firm, pair.bytes());
+    tightestBound = Math.min(tightestBound, firm);
     Visit.Outcome outcome;
     if (excess == Long.MAX_VALUE) {
       outcome = visit.scan(objects, bytes, urgent || emergency, Long.MAX_VALUE);

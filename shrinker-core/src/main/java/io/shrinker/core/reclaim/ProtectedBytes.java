@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * How much of a subtree's usage reclaim must leave alone: what a min or low protects, and the
- * reservations. The figures are exact at rest. Nothing here allocates, so an emergency may ask.
+ * reservations. The figures are exact at rest. Only the questions about a charger allocate, so an
+ * emergency may ask the others.
  */
 public final class ProtectedBytes {
   private ProtectedBytes() {}
@@ -36,6 +37,26 @@ public final class ProtectedBytes {
     long atMost = saturatedAdd(top.ledger().reserved(), underOtherMins(top, charger));
     return objectBytes <= max - atMost
         || objectBytes <= max - below(top, Long.MAX_VALUE, 0, limit.kind(), charger);
+  }
+
+  /**
+   * Returns whether an object could fit under a min on the way to its charger, beside the bytes
+   * that reclaim of its kind cannot take there.
+   */
+  static boolean leavesRoomUnderMin(GroupNode charger, Kind kind, long objectBytes) {
+    boolean fits = false;
+    for (GroupNode level = charger; level != null && level.above() != null; level = level.above()) {
+      long min = level.limits().min();
+      if (min > 0 && objectBytes > min) {
+        fits = false; // A parent's min caps its children's.
+      } else if (min > 0 && !fits) {
+        long room = min - objectBytes - Math.max(0, level.usage() - level.ledger().charged(kind));
+        fits =
+            room >= underOtherMins(level, charger)
+                || room >= below(level, Long.MAX_VALUE, 0, kind, charger) - reserved(level, kind);
+      }
+    }
+    return fits;
   }
 
   /** Returns a lower bound on the protected bytes, from the running sums alone. */
@@ -98,30 +119,47 @@ public final class ProtectedBytes {
   private static long below(
       GroupNode group, long min, long low, @Nullable Kind kind, @Nullable GroupNode charger) {
     long sum = 0;
+    long unseen = atLeast(group, false);
     SparseBitmap<GroupNode> children = group.childSlots();
     int slot = atLeast(group, low > 0) == 0 ? -1 : children.nextMarked(0);
     for (; slot >= 0; slot = children.nextMarked(slot + 1)) {
       GroupNode child = children.get(slot);
       Protection own = child == null ? null : child.ledger().protection();
       if (child != null && own != null) {
-        long childMin = own.min().entitlement(min);
-        long childLow = own.low().entitlement(low);
-        long floor =
-            contains(child, charger)
-                ? 0
-                : Math.max(
-                    Math.min(childMin, own.min().setting()),
-                    Math.min(childLow, own.low().setting()));
-        // Bytes that this reclaim cannot take count against a min or low first; only the rest of
-        // the protection is left for bytes that it could take.
-        long charged = child.ledger().charged(kind);
-        long ownPart = charged - Math.max(0, Math.max(charged, child.usage()) - floor);
-        long ofChildren = below(child, childMin, childLow, kind, charger) - reserved(child, kind);
-        sum = saturatedAdd(sum, Math.max(0, Math.max(ownPart, ofChildren)));
+        sum = saturatedAdd(sum, keptBy(child, min, low, kind, charger));
+        unseen -= own.min().covered();
+      }
+    }
+    // A group with all its objects in use may have no mark. Only then are idle children looked at.
+    if (charger != null && unseen > 0) {
+      for (GroupNode child : children.values()) {
+        sum = saturatedAdd(sum, child.isMarked() ? 0 : keptBy(child, min, low, kind, charger));
       }
     }
     // Shares are rounded up, so their sum can pass what there is to share.
     return saturatedAdd(Math.min(sum, saturatedAdd(min, low)), reserved(group, kind));
+  }
+
+  /** Returns what one child keeps, leaving out its reservations. */
+  private static long keptBy(
+      GroupNode child, long min, long low, @Nullable Kind kind, @Nullable GroupNode charger) {
+    Protection own = child.ledger().protection();
+    if (own == null) {
+      return 0;
+    }
+    long childMin = own.min().entitlement(min);
+    long childLow = own.low().entitlement(low);
+    long floor =
+        contains(child, charger)
+            ? 0
+            : Math.max(
+                Math.min(childMin, own.min().setting()), Math.min(childLow, own.low().setting()));
+    // Bytes that this reclaim cannot take count against a min or low first; only the rest of the
+    // protection is left for bytes that it could take.
+    long charged = child.ledger().charged(kind);
+    long ownPart = charged - Math.max(0, Math.max(charged, child.usage()) - floor);
+    long ofChildren = below(child, childMin, childLow, kind, charger) - reserved(child, kind);
+    return Math.max(0, Math.max(ownPart, ofChildren));
   }
 
   private static boolean contains(GroupNode group, @Nullable GroupNode descendant) {

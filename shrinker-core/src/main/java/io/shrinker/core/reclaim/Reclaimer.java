@@ -12,6 +12,7 @@ import io.shrinker.core.group.Kind;
 import io.shrinker.core.group.LimitedCounter;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 
 /** The way into reclaim. A thread that is inside a callback never gets past it. Thread-safe. */
 public final class Reclaimer implements Enforcer {
@@ -37,7 +38,8 @@ public final class Reclaimer implements Enforcer {
   @Override
   public boolean admit(GroupNode group, Kind kind, long bytes, long objectBytes) {
     jettisonInEmergency(group.tree(), kind);
-    LimitedCounter full = Admission.charge(callers, group, kind, bytes, objectBytes);
+    Sweep reclaim = new Sweep(callers);
+    LimitedCounter full = Admission.charge(callers, reclaim, group, kind, bytes, objectBytes);
     if (full == null) {
       return true;
     }
@@ -46,18 +48,19 @@ public final class Reclaimer implements Enforcer {
     } else {
       // Not logged: the source that set the budget says once why it is so low.
       group.countUpwards(Event.REFUSAL, 1);
-      keepBudget(group.tree(), kind); // In a spike, every thread that is running must help.
+      keepBudget(
+          group.tree(), kind, reclaim); // In a spike, every thread that is running must help.
     }
     return false;
   }
 
-  private boolean keepBudget(GroupTree tree, Kind kind) {
+  private boolean keepBudget(GroupTree tree, Kind kind, @Nullable Sweep begun) {
     if (!tree.budgets().isExceeded(kind)) {
       return true;
     }
     jettisonInEmergency(tree, kind);
     return !callers.isBusy()
-        && enforcement.enforce(tree.budgets().counter(kind), Demand.Mode.PLAIN)
+        && enforcement.enforce(tree.budgets().counter(kind), Demand.Mode.PLAIN, begun)
             == Enforcement.Result.MET;
   }
 
@@ -97,7 +100,9 @@ public final class Reclaimer implements Enforcer {
           }
         };
     LimitedCounter full =
-        bytes == 0 ? null : Admission.charge(callers, group, Kind.RESERVED, bytes, bytes);
+        bytes == 0
+            ? null
+            : Admission.charge(callers, new Sweep(callers), group, Kind.RESERVED, bytes, bytes);
     if (full != null) {
       String reason = Refusals.noRoom(group, bytes, full.group());
       refusals.refuse(group, () -> reason);
@@ -153,7 +158,7 @@ public final class Reclaimer implements Enforcer {
    * Brings the root under its heap budget on this thread, and returns whether that could be done.
    */
   public boolean relieveHeap(GroupNode root) {
-    return keepBudget(root.tree(), Kind.HEAP);
+    return keepBudget(root.tree(), Kind.HEAP, null);
   }
 
   /** Has that share of the heap objects that nobody charges for examined, on this thread. */

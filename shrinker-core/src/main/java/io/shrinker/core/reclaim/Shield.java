@@ -176,16 +176,6 @@ final class Shield {
     }
   }
 
-  /** Returns whether a low on the way counts in this walk. */
-  boolean honoursLow() {
-    for (Shield at = this; at != null; at = at.above) {
-      if (at.low > 0 && at.protection != null && at.protection.low().setting() > 0) {
-        return true;
-      }
-    }
-    return false;
-  }
-
   /** Returns whether a group on the way is now under its low. */
   boolean isUnderLow() {
     for (Shield at = this; at != null && at.group != null; at = at.above) {

@@ -95,8 +95,8 @@ final class Sweep extends Walk {
   }
 
   /** Pauses and returns true if unprotected memory may be had in a moment, unless time is up. */
-  boolean awaitUnprotected(LimitedCounter limit) {
-    return (foundBusyMemory() || mayHaveChargesInFlight(limit)) && waiting.pause(limit.group());
+  boolean awaitUnprotected(LimitedCounter limit, boolean foundBusy) {
+    return (foundBusy || mayHaveChargesInFlight(limit)) && waiting.pause(limit.group());
   }
 
   /** No scan can find bytes that another thread has charged for an object it has yet to store. */
