@@ -38,6 +38,13 @@ public final class Pair implements Account, Holding {
 
   private @Nullable Pair heir;
 
+  /**
+   * Bytes that a stack overflow left in the ledgers but not in the balance. Compiled code can fit
+   * one of the two changes on the stack and not the other, nor any call that would undo the first.
+   * So the bytes are noted here, under the pair's lock, and the next charge releases them.
+   */
+  private volatile long stranded;
+
   /** Null unless the shrinker has evicted objects here that it has yet to uncharge. */
   volatile @Nullable PendingFrees pendingFrees;
 
@@ -79,7 +86,14 @@ public final class Pair implements Account, Holding {
     boolean charged =
         pair.group.ledger().tryCharge(kind, bytes, true) == null
             || tree.enforcer().admit(pair.group, kind, bytes, objectBytes);
-    return charged && pair.deposit(bytes);
+    try {
+      return charged && pair.deposit(bytes);
+    } catch (StackOverflowError overflow) {
+      synchronized (pair.turn) {
+        pair.stranded += bytes;
+      }
+      throw overflow;
+    }
   }
 
   @Override
@@ -91,7 +105,14 @@ public final class Pair implements Account, Holding {
       GroupTree tree = group.tree();
       tree.budgets().noticeCollection();
       pair.group.ledger().charge(member.kind(), bytes);
-      pair.deposit(bytes);
+      try {
+        pair.deposit(bytes);
+      } catch (StackOverflowError overflow) {
+        synchronized (pair.turn) {
+          pair.stranded += bytes;
+        }
+        throw overflow;
+      }
       try {
         if (tree.budgets().isExceeded(member.kind())) {
           tree.enforcer().enforceLater(tree.root());
@@ -129,7 +150,14 @@ public final class Pair implements Account, Holding {
     try {
       release(bytes);
     } catch (StackOverflowError overflow) {
-      balance.add(bytes); // No level has changed, so the account must not either.
+      try {
+        balance.add(bytes); // No level has changed, so the account must not either.
+      } catch (StackOverflowError again) {
+        synchronized (turn) {
+          stranded += bytes;
+        }
+        return true;
+      }
       throw overflow;
     }
     PendingFrees pending = pendingFrees;
@@ -178,8 +206,20 @@ public final class Pair implements Account, Holding {
   }
 
   private void prepare(long bytes) {
+    if (stranded != 0) {
+      releaseStranded();
+    }
     if (forAll == null && bytes >= WORTH_A_REQUEST - balance.get()) {
       forAll = ScanRequest.of(group, member.options().batch(), Long.MAX_VALUE, true);
+    }
+  }
+
+  private void releaseStranded() {
+    synchronized (turn) {
+      if (stranded != 0) {
+        release(stranded);
+        stranded = 0;
+      }
     }
   }
 
@@ -213,9 +253,12 @@ public final class Pair implements Account, Holding {
 
   /** Takes in bytes that the ledgers hold already; if the shrinker is closed, releases them. */
   private boolean deposit(long bytes) {
+    // No call follows the change, so that a stack overflow means that nothing was taken in.
+    boolean inScan = turn.isMine();
+    long unchargedInScan = inScan ? LongMath.saturatedSubtract(turn.released, bytes) : 0;
     if (balance.add(bytes) != ByteCount.REFUSED) {
-      if (turn.isMine()) {
-        turn.released = LongMath.saturatedSubtract(turn.released, bytes);
+      if (inScan) {
+        turn.released = unchargedInScan;
       }
       return true;
     }
@@ -249,6 +292,7 @@ public final class Pair implements Account, Holding {
   }
 
   private void leave() {
+    releaseStranded();
     PendingFrees pending = pendingFrees;
     if (pending != null) {
       pending.forget();

@@ -59,8 +59,10 @@ final class Admission {
     try {
       return admission.run();
     } finally {
-      if (admission.claimed != null) {
+      try {
         admission.releaseClaim();
+      } catch (StackOverflowError ignored) {
+        // The charge may stand, so the caller must hear of it. Other threads replace an old claim.
       }
     }
   }
