@@ -144,6 +144,28 @@ class ExactProtectionTest extends ManagerFixture {
   }
 
   @Test
+  void aLowHoldsWhenUnprotectedObjectsArriveBehindTheCursor() {
+    Group early = child(parent, "early", min(100));
+    Group vip = child(parent, "vip", low(10_000));
+    Group late = child(parent, "late", min(100));
+    cache.fill(early, 1, 100);
+    cache.fill(vip, 100, 100);
+    other.tryPut(late, 9_900, true);
+    other.tryPut(late, 0, true); // Brings the mean size under the excess.
+    other.onScan =
+        request -> {
+          if (request.urgent() && cache.size(early) == 1) {
+            Threads.join(Threads.start(() -> cache.force(early, 100, false)));
+          }
+          return ScanResult.of(0, 0);
+        };
+
+    assertThat(parent.reclaim(100)).isEqualTo(100);
+
+    assertThat(vip.usage()).isEqualTo(10_000);
+  }
+
+  @Test
   void aLowYieldsWhenAllThatIsUnprotectedIsInUse() {
     Group vip = child(parent, "vip", low(10_000));
     cache.fill(vip, 100, 100);

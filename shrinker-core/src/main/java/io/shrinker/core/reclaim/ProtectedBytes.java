@@ -23,6 +23,11 @@ public final class ProtectedBytes {
     return below(root, Long.MAX_VALUE, Long.MAX_VALUE, Kind.HEAP, null);
   }
 
+  /** Returns the part of a limit's usage that is neither reserved nor under a min or low. */
+  static long unprotected(LimitedCounter limit) {
+    return limit.usage() - below(limit.group(), Long.MAX_VALUE, Long.MAX_VALUE, limit.kind(), null);
+  }
+
   /**
    * Returns whether an object could fit under a limit if all went that may go for its sake. The
    * mins on the way to the charger do not count, since it may exchange its own objects.

@@ -115,11 +115,19 @@ final class Sweep extends Walk {
   @Override
   void run(GroupNode top) {
     honourLow = true;
+    LimitedCounter limit = demand().counter();
+    long unprotected = 0;
+    boolean unsettled;
     do {
       if (runStages() || foundBusyMemory() || !ProtectedBytes.hasLow(top)) {
         return;
       }
-    } while (mayHaveChargesInFlight(demand().counter()) && waiting.pause(top));
+      // Other threads may have added unprotected objects behind the cursor. So the laps in vain
+      // prove nothing unless the unprotected bytes were the same before and after them.
+      long before = unprotected;
+      unprotected = limit.isChargedByOthers() ? ProtectedBytes.unprotected(limit) : 0;
+      unsettled = unprotected > 0 && unprotected != before;
+    } while ((unsettled || mayHaveChargesInFlight(limit)) && waiting.pause(top));
     honourLow = false;
     runStages();
   }
