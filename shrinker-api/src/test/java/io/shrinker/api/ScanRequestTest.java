@@ -39,4 +39,16 @@ class ScanRequestTest {
         .isThrownBy(() -> ScanRequest.of(null, 1, 1, false))
         .withMessage("group");
   }
+
+  @Test
+  void hasNoBoundInBytesUntilItIsGivenAPositiveOne() {
+    ScanRequest request = ScanRequest.of(group, 7, 8, true);
+    assertThat(request.withMaxBytes(9))
+        .hasToString(
+            "ScanRequest[group=/acme, maxObjects=7, bytesWanted=8, urgent=true, maxBytes=9]");
+    assertThat(request.maxBytes()).isEqualTo(Long.MAX_VALUE);
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> request.withMaxBytes(0))
+        .withMessageContaining("maxBytes");
+  }
 }

@@ -35,4 +35,16 @@ class ScanResultTest {
         .isThrownBy(() -> ScanResult.of(examined, freed))
         .withMessageContainingAll("examined is " + examined, "freed is " + freed);
   }
+
+  @Test
+  void pendingBytesMakeAnotherResultAndMustNotBeNegative() {
+    ScanResult result = ScanResult.of(5, 3);
+    assertThat(result.withPendingBytes(9))
+        .hasToString("ScanResult[examined=5, freed=3, pendingBytes=9]")
+        .isNotEqualTo(result);
+    assertThat(result.pendingBytes()).isZero();
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> result.withPendingBytes(-1))
+        .withMessageContaining("pendingBytes");
+  }
 }

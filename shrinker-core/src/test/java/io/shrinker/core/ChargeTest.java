@@ -241,4 +241,16 @@ class ChargeTest extends ManagerFixture {
     assertThat(cache.put(tenant, 1_000)).isTrue();
     assertThat(tenant.stats().offHeap()).isZero();
   }
+
+  @Test
+  void anUnchargeOfMoreThanIsHeldNamesTheHolderAndCountsAsAFailure() {
+    cache.fill(tenant, 1, 100);
+
+    assertThatThrownBy(() -> cache.registration.account(tenant).uncharge(101))
+        .isInstanceOf(IllegalArgumentException.class)
+        .hasMessageContaining("shrinker cache has only 100");
+
+    assertThat(stats(cache).failures()).isOne();
+    assertThat(root.usage()).isEqualTo(100);
+  }
 }

@@ -116,6 +116,7 @@ class ProtectionTest extends ManagerFixture {
 
   @Test
   void minHoldsAgainstAHolderThatFreesWholeBatches() {
+    cache.ignoresMaxBytes = true; // Objects of one size need no check.
     Group tenant = child(root, "tenant", min(1_050));
     cache.fill(tenant, 200, 100);
     root.reclaim(Long.MAX_VALUE);

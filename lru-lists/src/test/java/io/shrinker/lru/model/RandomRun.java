@@ -344,7 +344,7 @@ final class RandomRun {
     } else if (choice < 7) {
       return random.nextBoolean() ? 3L << 30 : 1L << 50;
     }
-    return 1 + random.nextInt(choice < 40 ? 20 : choice < 88 ? 200 : 2_000);
+    return 1L + random.nextInt(choice < 40 ? 20 : choice < 88 ? 200 : 2_000);
   }
 
   private Limits anyLimits(boolean forRoot) {
