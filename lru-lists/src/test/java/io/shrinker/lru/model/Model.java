@@ -90,6 +90,8 @@ final class Model {
     Step step = new Step(root, full, item);
     boolean hopeless =
         grows && limits.stream().anyMatch(limit -> full.contains(limit) && step.isHopeless(limit));
+    // A refused charger still trims an exceeded budget, which may hide why it was refused.
+    boolean ruledOut = overBudget && limits.contains(budget) && step.mayBeHopeless(budget);
 
     boolean accepted = operation.getAsBoolean();
 
@@ -101,7 +103,9 @@ final class Model {
     check(!hopeless || overBudget || victims.isEmpty(), () -> "evicted in vain: " + victims);
     if (!accepted) {
       check(grows, () -> "refused although it needs no room");
-      step.checkRefusal(limits, replacedBytes);
+      if (!ruledOut) {
+        step.checkRefusal(limits, replacedBytes);
+      }
       return false;
     }
     if (old == null) {

@@ -110,8 +110,13 @@ final class Step {
             > limit.limit();
   }
 
+  /** Like {@link #isHopeless}, but every min counts in full, whatever its share. */
+  boolean mayBeHopeless(Pressure limit) {
+    return charge.bytes + kept(limit.top(), limit, at -> true) > limit.limit();
+  }
+
   private boolean mayRefuse(Pressure limit, long replacedBytes) {
-    if (charge.bytes + kept(limit.top(), limit, at -> true) > limit.limit()) {
+    if (mayBeHopeless(limit)) {
       return true;
     }
     // An exchange frees no more than the charge puts back, so it cannot mend an exceeded limit.
