@@ -10,9 +10,9 @@ record CacheContext<K, V>(
     Registration registration,
     ToLongBiFunction<? super K, ? super V> weigher,
     long entryOverhead,
-    @Nullable Expiry expiry,
+    @Nullable ExpiryScheduler expiry,
     @Nullable RemovalListener<? super K, ? super V> listener,
-    Deliveries deliveries,
+    RemovalDispatcher deliveries,
     boolean recordStats) {
 
   /** Returns the bytes to charge for an entry. Runs the user's weigher. */

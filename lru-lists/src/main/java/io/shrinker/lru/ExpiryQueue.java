@@ -9,19 +9,19 @@ import org.jspecify.annotations.Nullable;
  * an alarm is set for no later than its top. Guarded by the tenant's lock.
  */
 final class ExpiryQueue<K, V> {
-  private final Expiry expiry;
+  private final ExpiryScheduler expiry;
   private final Runnable onAlarm;
-  private final ArrayList<TimedEntry<K, V>> heap = new ArrayList<>(1);
+  private final ArrayList<ExpiringNode<K, V>> heap = new ArrayList<>(1);
   private int largest;
-  private Expiry.@Nullable Alarm alarm;
+  private ExpiryScheduler.@Nullable Alarm alarm;
 
   /** Takes the task that is to drain {@link #firstExpired} and then call {@link #resetAlarm}. */
-  ExpiryQueue(Expiry expiry, Runnable onAlarm) {
+  ExpiryQueue(ExpiryScheduler expiry, Runnable onAlarm) {
     this.expiry = expiry;
     this.onAlarm = onAlarm;
   }
 
-  void add(TimedEntry<K, V> entry) {
+  void add(ExpiringNode<K, V> entry) {
     entry.queuedFor = entry.expires;
     heap.add(entry);
     largest = Math.max(largest, heap.size());
@@ -31,8 +31,8 @@ final class ExpiryQueue<K, V> {
     }
   }
 
-  void remove(TimedEntry<K, V> entry) {
-    TimedEntry<K, V> last = heap.remove(heap.size() - 1);
+  void remove(ExpiringNode<K, V> entry) {
+    ExpiringNode<K, V> last = heap.remove(heap.size() - 1);
     if (last != entry) {
       place(last, entry.queueIndex);
     }
@@ -58,7 +58,7 @@ final class ExpiryQueue<K, V> {
 
   /** Moves the top entry down if it is due but has been extended, and returns whether it did. */
   boolean requeueFirst(long now) {
-    TimedEntry<K, V> top = heap.isEmpty() ? null : heap.get(0);
+    ExpiringNode<K, V> top = heap.isEmpty() ? null : heap.get(0);
     if (top == null || top.queuedFor > now || top.expires <= now) {
       return false;
     }
@@ -68,7 +68,7 @@ final class ExpiryQueue<K, V> {
   }
 
   /** Returns the top entry if its time has run out, leaving it in the heap; otherwise null. */
-  @Nullable TimedEntry<K, V> firstExpired(long now) {
+  @Nullable ExpiringNode<K, V> firstExpired(long now) {
     return heap.isEmpty() || heap.get(0).expires > now ? null : heap.get(0);
   }
 
@@ -83,7 +83,7 @@ final class ExpiryQueue<K, V> {
   }
 
   /** Puts an entry into a vacant position, or above or below it as the order demands. */
-  private void place(TimedEntry<K, V> entry, int vacant) {
+  private void place(ExpiringNode<K, V> entry, int vacant) {
     int at = vacant;
     while (at > 0 && heap.get((at - 1) / 2).queuedFor > entry.queuedFor) {
       at = pull((at - 1) / 2, at);
@@ -104,7 +104,7 @@ final class ExpiryQueue<K, V> {
 
   /** Moves an entry into the vacant position, and returns the one that it left. */
   private int pull(int from, int vacant) {
-    TimedEntry<K, V> moved = heap.get(from);
+    ExpiringNode<K, V> moved = heap.get(from);
     heap.set(vacant, moved);
     moved.queueIndex = vacant;
     return from;

@@ -1,6 +1,6 @@
 package io.shrinker.lru;
 
-import io.shrinker.lru.front.Lanes;
+import io.shrinker.lru.front.StripedCache;
 import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -21,9 +21,9 @@ public final class FrontCache<K, V> {
   /** A miss compares every entry; beyond this, hardly any table is slower than the list. */
   private static final int LONGEST = 32;
 
-  private final Lanes<K, V> lanes;
+  private final StripedCache<K, V> lanes;
 
-  private FrontCache(Lanes<K, V> lanes) {
+  private FrontCache(StripedCache<K, V> lanes) {
     this.lanes = lanes;
   }
 
@@ -43,7 +43,7 @@ public final class FrontCache<K, V> {
       throw new IllegalArgumentException(
           "length must be from 1 to " + LONGEST + ", but is " + length);
     }
-    return new FrontCache<>(new Lanes<>(length, Objects.requireNonNull(lookup, "lookup")));
+    return new FrontCache<>(new StripedCache<>(length, Objects.requireNonNull(lookup, "lookup")));
   }
 
   /** Returns the key's value. Neither a null from the lookup nor what it throws is remembered. */

@@ -121,7 +121,7 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
    */
   public boolean remove(T item) {
     Node node = item;
-    for (AgeList list = node.list; list != null && list.owner == this; list = node.list) {
+    for (LruList list = node.list; list != null && list.owner == this; list = node.list) {
       Account account;
       long bytes;
       synchronized (list.shelf) {
@@ -146,7 +146,7 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
    */
   public boolean touch(T item) {
     Node node = item;
-    for (AgeList list = node.list; list != null && list.owner == this; list = node.list) {
+    for (LruList list = node.list; list != null && list.owner == this; list = node.list) {
       synchronized (list.shelf) {
         if (node.list == list) {
           list.rotate(node);
@@ -159,12 +159,12 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
 
   /** Returns the number of items listed in that very group, leaving out children and siblings. */
   public long size(Group group) {
-    Shelf shelf = shrinker.find(requireNonNull(group, "group"));
+    GroupLists shelf = shrinker.find(requireNonNull(group, "group"));
     if (shelf == null) {
       return 0;
     }
     synchronized (shelf) {
-      AgeList list = shelf.find(this);
+      LruList list = shelf.find(this);
       return list == null ? 0 : list.size();
     }
   }
@@ -183,7 +183,7 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
   public long walk(Group group, long maxItems, Walker<? super T> walker) {
     checkArgument(maxItems >= 0, "maxItems must not be negative, but is %s", maxItems);
     requireNonNull(walker, "walker");
-    Shelf shelf = shrinker.find(requireNonNull(group, "group"));
+    GroupLists shelf = shrinker.find(requireNonNull(group, "group"));
     if (shelf == null) {
       return 0;
     }
@@ -242,7 +242,7 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
 
     static {
       try {
-        LIST = MethodHandles.lookup().findVarHandle(Node.class, "list", AgeList.class);
+        LIST = MethodHandles.lookup().findVarHandle(Node.class, "list", LruList.class);
       } catch (ReflectiveOperationException e) {
         throw new LinkageError("GroupLru.Node.list", e);
       }
@@ -250,7 +250,7 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
 
     // Changes only under the lock of the shelf that it names, before or after. That lock guards
     // the other fields.
-    volatile @Nullable AgeList list;
+    volatile @Nullable LruList list;
 
     @Nullable Node older;
     @Nullable Node younger;
@@ -271,13 +271,13 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
     }
 
     /** Settles a race between adds, which may hold different locks. Pairs with release. */
-    final boolean claimFor(AgeList target) {
-      return LIST.compareAndSet(this, (AgeList) null, target);
+    final boolean claimFor(LruList target) {
+      return LIST.compareAndSet(this, (LruList) null, target);
     }
 
     /** Lets go of the node, after the last write to its other fields. Pairs with claimFor. */
     final void release() {
-      LIST.setRelease(this, (AgeList) null);
+      LIST.setRelease(this, (LruList) null);
     }
   }
 

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * load that is merely slow is still cached. A compute is never overdue, because two functions must
  * not run on one value. The monitor is taken last, and never held over user code.
  */
-final class KeyLoad<K, V> extends Load<V> {
+final class KeyLoad<K, V> extends InFlightLoad<V> {
   /** Longer than the usual timeouts of remote calls, so that a second attempt is rare. */
   static final long TIMEOUT_NANOS = TimeUnit.MINUTES.toNanos(1);
 
@@ -57,13 +57,13 @@ final class KeyLoad<K, V> extends Load<V> {
   @Nullable KeyLoad<K, V> next;
 
   /** A compute's pin on the value that its function is given. */
-  final Hold.Owner<K, V> pin = new Hold.Owner<>();
+  final PinCount.Owner<K, V> pin = new PinCount.Owner<>();
 
   private volatile @Nullable Set<Runnable> callbacks;
 
   KeyLoad(K key, Kind kind, LongSupplier clock) {
     this.key = key;
-    this.hash = Entry.spread(key.hashCode());
+    this.hash = Node.spread(key.hashCode());
     this.kind = kind;
     this.clock = clock;
     this.startNanos = kind == Kind.COMPUTE ? 0 : clock.getAsLong();

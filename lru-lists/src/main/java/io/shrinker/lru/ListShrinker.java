@@ -40,7 +40,7 @@ final class ListShrinker implements Shrinker {
   /** A removed group's items move this many at a time, so that the heir's users get its lock. */
   private static final int MOVE_BATCH = 1024;
 
-  private final ShelfTable shelves = new ShelfTable();
+  private final PerGroupMap shelves = new PerGroupMap();
   private final Registration registration;
   private volatile long failures;
 
@@ -51,13 +51,13 @@ final class ListShrinker implements Shrinker {
 
   @Override
   public long count(Group group) {
-    Shelf shelf = shelves.find(group);
+    GroupLists shelf = shelves.find(group);
     return shelf == null ? 0 : shelf.size;
   }
 
   @Override
   public ScanResult scan(ScanRequest request) {
-    Shelf shelf = shelves.find(request.group());
+    GroupLists shelf = shelves.find(request.group());
     if (shelf == null) {
       return ScanResult.of(0, 0);
     }
@@ -78,12 +78,12 @@ final class ListShrinker implements Shrinker {
 
   @Override
   public void groupRemoved(Group group) {
-    Shelf orphans = shelves.find(group);
+    GroupLists orphans = shelves.find(group);
     if (orphans == null) {
       return;
     }
     while (true) {
-      Shelf heir;
+      GroupLists heir;
       synchronized (orphans) {
         if (orphans.size == 0) {
           return; // Retired, or just made by an adder, who will see the removal and retire it.
@@ -96,11 +96,11 @@ final class ListShrinker implements Shrinker {
   }
 
   Account account(Group group) {
-    Shelf shelf = shelves.find(group);
+    GroupLists shelf = shelves.find(group);
     return shelf == null ? registration.account(group) : shelf.account;
   }
 
-  @Nullable Shelf find(Group group) {
+  @Nullable GroupLists find(Group group) {
     return shelves.find(group);
   }
 
@@ -109,14 +109,14 @@ final class ListShrinker implements Shrinker {
     boolean linked = false;
     try {
       while (true) {
-        Shelf shelf = nearestLiveShelf(group);
+        GroupLists shelf = nearestLiveShelf(group);
         synchronized (shelf) {
           boolean claimed = false;
           try {
             if (!isOpen(shelf)) {
               continue;
             }
-            AgeList list = shelf.findOrCreate(owner);
+            LruList list = shelf.findOrCreate(owner);
             claimed = !registration.isClosed() && node.claimFor(list);
             if (!claimed) {
               return false;
@@ -146,7 +146,7 @@ final class ListShrinker implements Shrinker {
   }
 
   /** Takes a node off its list. The caller holds the shelf's lock, and uncharges afterwards. */
-  void unlink(AgeList list, Node node) {
+  void unlink(LruList list, Node node) {
     list.unlink(node);
     try {
       retireIfEmpty(list.shelf);
@@ -182,8 +182,8 @@ final class ListShrinker implements Shrinker {
     registration.close();
     Error first = null;
     // A removal that is under way may move items to a shelf that one snapshot lacks.
-    for (List<Shelf> left = shelves.snapshot(); !left.isEmpty(); left = shelves.snapshot()) {
-      for (Shelf shelf : left) {
+    for (List<GroupLists> left = shelves.snapshot(); !left.isEmpty(); left = shelves.snapshot()) {
+      for (GroupLists shelf : left) {
         ListWalk walk = new ListWalk(this, shelf, null, Long.MAX_VALUE);
         while (walk.next() != null) {
           walk.apply(Verdict.REMOVE);
@@ -203,10 +203,10 @@ final class ListShrinker implements Shrinker {
    * Moves some of a removed group's items, under its lock, and returns the shelf that took them.
    */
   @SuppressWarnings("ReferenceEquality") // Groups are compared by identity.
-  private Shelf bequeath(Shelf orphans) {
+  private GroupLists bequeath(GroupLists orphans) {
     Group parent = orphans.group.parent().orElseThrow();
     while (true) {
-      Shelf heir = nearestLiveShelf(parent);
+      GroupLists heir = nearestLiveShelf(parent);
       synchronized (heir) {
         try {
           if (isOpen(heir)) {
@@ -225,21 +225,23 @@ final class ListShrinker implements Shrinker {
   /**
    * Finds or publishes a shelf, which the caller must check with {@link #isOpen} under its lock.
    */
-  private Shelf nearestLiveShelf(Group group) {
+  private GroupLists nearestLiveShelf(Group group) {
     Group live = group;
     while (live.isRemoved()) {
       live = live.parent().orElseThrow();
     }
-    Shelf shelf = shelves.find(live);
-    return shelf != null ? shelf : shelves.addIfAbsent(new Shelf(live, registration.account(live)));
+    GroupLists shelf = shelves.find(live);
+    return shelf != null
+        ? shelf
+        : shelves.addIfAbsent(new GroupLists(live, registration.account(live)));
   }
 
-  private static boolean isOpen(Shelf shelf) {
+  private static boolean isOpen(GroupLists shelf) {
     return !shelf.retired && !shelf.group.isRemoved();
   }
 
   /** Removes a retired shelf again, in case an error cut the first removal short. */
-  private void retireIfEmpty(Shelf shelf) {
+  private void retireIfEmpty(GroupLists shelf) {
     if (shelf.size == 0) {
       shelf.retired = true;
       shelves.remove(shelf);

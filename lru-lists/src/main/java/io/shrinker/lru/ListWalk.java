@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class ListWalk {
   private final ListShrinker shrinker;
-  private final Shelf shelf;
+  private final GroupLists shelf;
   private final @Nullable GroupLru<?> only;
 
   private long budget;
@@ -36,7 +36,7 @@ final class ListWalk {
   private long nodeBytes;
 
   /** Prepares a walk over one owner's list, or over all of the shelf's if {@code only} is null. */
-  ListWalk(ListShrinker shrinker, Shelf shelf, @Nullable GroupLru<?> only, long maxItems) {
+  ListWalk(ListShrinker shrinker, GroupLists shelf, @Nullable GroupLru<?> only, long maxItems) {
     this.shrinker = shrinker;
     this.shelf = shelf;
     this.only = only;
@@ -49,7 +49,7 @@ final class ListWalk {
       return null;
     }
     synchronized (shelf) {
-      AgeList list = only == null ? nextOfShelf() : nextOf(shelf.find(only));
+      LruList list = only == null ? nextOfShelf() : nextOf(shelf.find(only));
       Node taken = list == null ? null : list.takeDue();
       if (list == null || taken == null) {
         return null;
@@ -98,7 +98,7 @@ final class ListWalk {
       return;
     }
     Node item = requireNonNull(node);
-    for (AgeList list = item.list; list != null; list = item.list) {
+    for (LruList list = item.list; list != null; list = item.list) {
       Account account;
       long bytes;
       synchronized (list.shelf) {
@@ -176,8 +176,8 @@ final class ListWalk {
     }
   }
 
-  private @Nullable AgeList nextOfShelf() {
-    AgeList list = beginsWhole(shelf.size) ? null : shelf.mostBehind();
+  private @Nullable LruList nextOfShelf() {
+    LruList list = beginsWhole(shelf.size) ? null : shelf.mostBehind();
     if (list == null) {
       shelf.startLap();
       list = shelf.mostBehind();
@@ -185,7 +185,7 @@ final class ListWalk {
     return list;
   }
 
-  private @Nullable AgeList nextOf(@Nullable AgeList list) {
+  private @Nullable LruList nextOf(@Nullable LruList list) {
     if (list != null && (beginsWhole(list.size()) || !list.hasDue())) {
       list.startLap();
     }

@@ -5,10 +5,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.shrinker.api.Group;
 import io.shrinker.api.ShrinkerRegistry;
+import io.shrinker.lru.slots.MapConfig;
 import io.shrinker.lru.slots.MapShrinker;
-import io.shrinker.lru.slots.Shape;
 import io.shrinker.lru.slots.SlotMap;
-import io.shrinker.lru.weight.Estimator;
+import io.shrinker.lru.weight.SizeEstimator;
 import java.util.function.ToLongBiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +28,7 @@ public final class LruMap<K, V> implements AutoCloseable {
   private final SlotMap<K, V> map;
   private final @Nullable MapShrinker<K, V> shrinker;
 
-  private LruMap(Shape shape, @Nullable MapShrinker<K, V> shrinker) {
+  private LruMap(MapConfig shape, @Nullable MapShrinker<K, V> shrinker) {
     this.capacity = shape.capacity();
     this.map = shrinker == null ? new SlotMap<>(shape) : shrinker.map();
     this.shrinker = shrinker;
@@ -41,7 +41,7 @@ public final class LruMap<K, V> implements AutoCloseable {
    * @throws IllegalArgumentException unless the capacity is from 1 to 2^29
    */
   public static <K, V> LruMap<K, V> shared(int capacity) {
-    return new LruMap<>(Shape.ofShared(capacity), null);
+    return new LruMap<>(MapConfig.ofShared(capacity), null);
   }
 
   /**
@@ -53,7 +53,7 @@ public final class LruMap<K, V> implements AutoCloseable {
    *     from 1 to the lesser of the capacity and 65,536
    */
   public static <K, V> LruMap<K, V> isolated(int capacity, int stripes) {
-    return new LruMap<>(Shape.ofIsolated(capacity, stripes), null);
+    return new LruMap<>(MapConfig.ofIsolated(capacity, stripes), null);
   }
 
   /**
@@ -126,7 +126,7 @@ public final class LruMap<K, V> implements AutoCloseable {
     private final ShrinkerRegistry registry;
     private final String name;
     private long entryOverhead = SlotMap.slotBytes();
-    private ToLongBiFunction<? super K, ? super V> weigher = Estimator::weigh;
+    private ToLongBiFunction<? super K, ? super V> weigher = SizeEstimator::weigh;
 
     private Builder(ShrinkerRegistry registry, String name) {
       this.registry = registry;
@@ -148,15 +148,15 @@ public final class LruMap<K, V> implements AutoCloseable {
 
     /** Registers a map like {@link LruMap#shared}, which the manager holds until it is closed. */
     public LruMap<K, V> shared(int capacity, Group group) {
-      return build(Shape.ofShared(capacity), group);
+      return build(MapConfig.ofShared(capacity), group);
     }
 
     /** Registers a map like {@link LruMap#isolated}, which the manager holds until it is closed. */
     public LruMap<K, V> isolated(int capacity, int stripes, Group group) {
-      return build(Shape.ofIsolated(capacity, stripes), group);
+      return build(MapConfig.ofIsolated(capacity, stripes), group);
     }
 
-    private LruMap<K, V> build(Shape shape, Group group) {
+    private LruMap<K, V> build(MapConfig shape, Group group) {
       requireNonNull(group, "group");
       return new LruMap<>(
           shape, new MapShrinker<>(registry, name, group, shape, weigher, entryOverhead));

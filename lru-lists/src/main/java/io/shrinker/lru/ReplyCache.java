@@ -2,11 +2,11 @@ package io.shrinker.lru;
 
 import io.shrinker.api.Group;
 import io.shrinker.api.ShrinkerRegistry;
-import io.shrinker.lru.reply.Ages;
-import io.shrinker.lru.reply.Call;
-import io.shrinker.lru.reply.Capacity;
-import io.shrinker.lru.reply.Replies;
-import io.shrinker.lru.weight.Estimator;
+import io.shrinker.lru.reply.AdaptiveCapacity;
+import io.shrinker.lru.reply.ReplyEntry;
+import io.shrinker.lru.reply.ReplyStore;
+import io.shrinker.lru.reply.Retention;
+import io.shrinker.lru.weight.SizeEstimator;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.RejectedExecutionException;
@@ -26,10 +26,10 @@ import org.jspecify.annotations.Nullable;
  * must not change. The manager holds a cache until it is closed. Thread-safe.
  */
 public final class ReplyCache<K, R extends @Nullable Object> implements AutoCloseable {
-  private final Capacity capacity;
-  private final Replies replies;
+  private final AdaptiveCapacity capacity;
+  private final ReplyStore replies;
 
-  private ReplyCache(Capacity capacity, Replies replies) {
+  private ReplyCache(AdaptiveCapacity capacity, ReplyStore replies) {
     this.capacity = capacity;
     this.replies = replies;
   }
@@ -92,10 +92,10 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
     if (Objects.requireNonNull(key, "key").getClass().isArray()) {
       throw new IllegalArgumentException("key must not be an array: it equals only itself");
     }
-    Load<Void> end = new Load<>();
-    Call call = new Call(key, fingerprint, () -> await(end));
+    InFlightLoad<Void> end = new InFlightLoad<>();
+    ReplyEntry call = new ReplyEntry(key, fingerprint, () -> await(end));
     while (true) {
-      Call first = null;
+      ReplyEntry first = null;
       try {
         first = replies.execute(call, work);
       } finally {
@@ -120,7 +120,7 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
     }
   }
 
-  private static void await(Load<Void> end) {
+  private static void await(InFlightLoad<Void> end) {
     try {
       end.await();
     } catch (IllegalStateException cycle) {
@@ -161,7 +161,7 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
    *     expireAfter} is positive
    */
   public void setAges(Duration minimumAge, Duration expireAfter) {
-    replies.setAges(Ages.of(minimumAge, expireAfter));
+    replies.setAges(Retention.of(minimumAge, expireAfter));
   }
 
   /**
@@ -205,7 +205,7 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
 
     private final ShrinkerRegistry registry;
     private final String name;
-    private Replies.Weigher weigher = Estimator::weigh;
+    private ReplyStore.Weigher weigher = SizeEstimator::weigh;
     private @Nullable LongSupplier clock;
     private Duration minimumAge = Duration.ofMillis(1100);
     private Duration expireAfter = Duration.ofMinutes(2);
@@ -294,7 +294,7 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
      */
     public ReplyCache<K, R> build(Group group) {
       Objects.requireNonNull(group, "group");
-      Ages ages = Ages.of(minimumAge, expireAfter);
+      Retention ages = Retention.of(minimumAge, expireAfter);
       int initial =
           Objects.requireNonNullElse(
               initialCapacity, Math.min(DEFAULT_INITIAL_CAPACITY, maximumCapacity));
@@ -303,9 +303,10 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
             "initialCapacity (%s) must not exceed maximumCapacity (%s)"
                 .formatted(initial, maximumCapacity));
       }
-      Capacity capacity = new Capacity(initial, maximumCapacity, growthStep);
-      Replies.Settings settings = new Replies.Settings(name, weigher, clock, overdraft, strict);
-      return new ReplyCache<>(capacity, new Replies(registry, group, settings, capacity, ages));
+      AdaptiveCapacity capacity = new AdaptiveCapacity(initial, maximumCapacity, growthStep);
+      ReplyStore.Settings settings =
+          new ReplyStore.Settings(name, weigher, clock, overdraft, strict);
+      return new ReplyCache<>(capacity, new ReplyStore(registry, group, settings, capacity, ages));
     }
   }
 }

@@ -4,7 +4,7 @@ import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.api.ShrinkerRegistry;
-import io.shrinker.lru.weight.Estimator;
+import io.shrinker.lru.weight.SizeEstimator;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
@@ -25,16 +25,16 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ShrinkableCache<K, V> implements AutoCloseable {
   private final String name;
-  private final Tenants<K, V> tenants = new Tenants<>();
+  private final CacheShrinker<K, V> tenants = new CacheShrinker<>();
   private final CacheContext<K, V> context;
 
   private ShrinkableCache(Builder<K, V> settings) {
     this.name = settings.name;
     Group root = settings.registry.root();
     Registration registration = settings.registry.register(name, tenants, settings.options);
-    Expiry expiry =
+    ExpiryScheduler expiry =
         settings.expires()
-            ? new Expiry(registration, settings.afterWrite, settings.afterAccess)
+            ? new ExpiryScheduler(registration, settings.afterWrite, settings.afterAccess)
             : null;
     this.context =
         new CacheContext<>(
@@ -43,7 +43,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
             settings.overhead(),
             expiry,
             settings.listener,
-            new Deliveries(registration, root),
+            new RemovalDispatcher(registration, root),
             settings.recordStats);
     registration.onClose(closing(tenants, context.deliveries()));
   }
@@ -107,7 +107,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
   }
 
   /** Static, so that the manager does not keep this object, which meters refer to weakly. */
-  private static Runnable closing(Tenants<?, ?> tenants, Deliveries deliveries) {
+  private static Runnable closing(CacheShrinker<?, ?> tenants, RemovalDispatcher deliveries) {
     return () -> {
       tenants.retireAll();
       deliveries.awaitOnClose();
@@ -122,10 +122,10 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     private final ShrinkerRegistry registry;
     private final String name;
     private ShrinkerOptions options = ShrinkerOptions.defaults();
-    private ToLongBiFunction<? super K, ? super V> weigher = Estimator::weigh;
+    private ToLongBiFunction<? super K, ? super V> weigher = SizeEstimator::weigh;
     private long entryOverhead = -1;
-    private long afterWrite = Expiry.NEVER;
-    private long afterAccess = Expiry.NEVER;
+    private long afterWrite = ExpiryScheduler.NEVER;
+    private long afterAccess = ExpiryScheduler.NEVER;
     private @Nullable RemovalListener<? super K, ? super V> listener;
     private boolean recordStats;
 
@@ -209,7 +209,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     }
 
     private boolean expires() {
-      return afterWrite != Expiry.NEVER || afterAccess != Expiry.NEVER;
+      return afterWrite != ExpiryScheduler.NEVER || afterAccess != ExpiryScheduler.NEVER;
     }
 
     private long overhead() {
@@ -217,8 +217,8 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
         return entryOverhead;
       }
       // An entry has two slots of the table on average, and one of the expiry queue.
-      long entry = Estimator.shallowSizeOf(expires() ? TimedEntry.class : Entry.class);
-      return entry + (expires() ? 3L : 2L) * Estimator.referenceBytes() + HISTORY_BYTES;
+      long entry = SizeEstimator.shallowSizeOf(expires() ? ExpiringNode.class : Node.class);
+      return entry + (expires() ? 3L : 2L) * SizeEstimator.referenceBytes() + HISTORY_BYTES;
     }
 
     private static long nanos(String setting, Duration duration) {

@@ -3,7 +3,7 @@ package io.shrinker.lru;
 import io.shrinker.api.Group;
 import io.shrinker.lru.CacheCounters.Counter;
 import io.shrinker.lru.KeyLoad.Kind;
-import io.shrinker.lru.weight.Shared;
+import io.shrinker.lru.weight.NotWeighed;
 import java.lang.invoke.MethodHandles;
 import java.util.List;
 import java.util.Objects;
@@ -17,7 +17,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The lock-free reads of one group's entries, and the loads and pins that users build on them. */
-final class TenantView<K, V> implements CacheView<K, V>, Shared {
+final class TenantView<K, V> implements CacheView<K, V>, NotWeighed {
   static {
     // A class whose initialiser overflows the stack stays unusable, so none waits for its first
     // use.
@@ -26,8 +26,8 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
           List.of(
               KeyLoad.class,
               Kind.class,
-              Tenant.Outcome.class,
-              TimedEntry.class,
+              TenantCache.Outcome.class,
+              ExpiringNode.class,
               RemovalCause.class,
               CompletableFuture.class,
               LockSupport.class)) {
@@ -38,15 +38,15 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
     }
   }
 
-  final Tenant<K, V> tenant;
-  private final Contents<K, V> contents;
-  private final EntryTable<K, V> table;
+  final TenantCache<K, V> tenant;
+  private final Segment<K, V> contents;
+  private final NodeTable<K, V> table;
   private final @Nullable LongAdder hits;
   private final @Nullable LongAdder misses;
   private volatile @Nullable AsyncLoads<K, V> asyncLoads;
 
   TenantView(CacheContext<K, V> context, Group group) {
-    this.tenant = new Tenant<>(context, group);
+    this.tenant = new TenantCache<>(context, group);
     this.contents = tenant.contents;
     this.table = contents.table;
     this.hits = context.recordStats() ? new LongAdder() : null;
@@ -71,7 +71,7 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
 
   /** Returns the key's value, leaving the hit counts alone. */
   @Nullable V read(Object key, boolean use) {
-    Entry<K, V> entry = table.find(key, Entry.spread(key.hashCode()));
+    Node<K, V> entry = table.find(key, Node.spread(key.hashCode()));
     return entry == null ? null : contents.read(entry, use);
   }
 
@@ -142,7 +142,7 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
     }
     Throwable failure = finish(load, value, null);
     if (failure != null) {
-      throw Load.unchecked(failure);
+      throw InFlightLoad.unchecked(failure);
     }
     return value;
   }
@@ -158,7 +158,7 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
     Throwable failure = thrown;
     try {
       load.nanos = load.age();
-      if (value != null && tenant.write(load.key, value, load) == Tenant.Outcome.SKIPPED) {
+      if (value != null && tenant.write(load.key, value, load) == TenantCache.Outcome.SKIPPED) {
         load.superseded = true;
       }
     } catch (Throwable weigherFailure) {
@@ -227,17 +227,17 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
 
   @Override
   public boolean put(K key, V value) {
-    return tenant.write(key, value, Tenant.ANYTHING) == Tenant.Outcome.STORED;
+    return tenant.write(key, value, TenantCache.ANYTHING) == TenantCache.Outcome.STORED;
   }
 
   @Override
   public @Nullable Pin<V> pin(K key) {
-    int hash = Entry.spread(key.hashCode());
+    int hash = Node.spread(key.hashCode());
     Handle handle = new Handle();
     try {
       tenant.change(
           () -> {
-            Entry<K, V> entry = table.find(key, hash);
+            Node<K, V> entry = table.find(key, hash);
             handle.value = entry == null ? null : contents.read(entry, true);
             if (entry != null && handle.value != null) {
               handle.hold = contents.pin(entry);
@@ -255,7 +255,7 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
 
   @Override
   public void invalidate(K key) {
-    tenant.remove(key, Tenant.ANYTHING);
+    tenant.remove(key, TenantCache.ANYTHING);
   }
 
   @Override
@@ -294,7 +294,7 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
 
   @Override
   public ConcurrentMap<K, V> asMap() {
-    return new ViewMap<>(this);
+    return new AsMapView<>(this);
   }
 
   @Override
@@ -302,7 +302,7 @@ final class TenantView<K, V> implements CacheView<K, V>, Shared {
     return "CacheView[" + tenant.group.path() + "]";
   }
 
-  private final class Handle extends Hold.Owner<K, V> implements Pin<V> {
+  private final class Handle extends PinCount.Owner<K, V> implements Pin<V> {
     @Nullable V value;
 
     @Override

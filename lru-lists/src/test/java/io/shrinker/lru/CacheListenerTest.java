@@ -32,9 +32,9 @@ import org.slf4j.LoggerFactory;
 /** Listeners that lag, block or call back in, and what closing does about them. */
 class CacheListenerTest extends CacheFixture {
   /** A weight of which 64 fill the backlog. */
-  private static final long HEAVY = Backlog.LIMIT / 64;
+  private static final long HEAVY = RemovalBacklog.LIMIT / 64;
 
-  private final Backlog backlog = Backlog.ofManager(root);
+  private final RemovalBacklog backlog = RemovalBacklog.ofManager(root);
   private final CountDownLatch release = new CountDownLatch(1);
   private final AtomicLong heard = new AtomicLong();
   private final Set<Thread> blockedThreads = ConcurrentHashMap.newKeySet();
@@ -104,7 +104,7 @@ class CacheListenerTest extends CacheFixture {
         view.put(key, HEAVY);
       }
     }
-    assertThat(backlog.bytes).isBetween(Backlog.LIMIT, 4 * Backlog.LIMIT);
+    assertThat(backlog.bytes).isBetween(RemovalBacklog.LIMIT, 4 * RemovalBacklog.LIMIT);
     eventually(() -> logged.stream().anyMatch(line -> line.contains("have stalled")));
   }
 
@@ -113,9 +113,9 @@ class CacheListenerTest extends CacheFixture {
     stallAfterMillis(1);
     var cache = cache(this::block);
     for (int tenant = 0; tenant < 4; tenant++) {
-      churn(cache.in(root.child("tenant" + tenant)), 0, Backlog.MAX_REMOVALS);
+      churn(cache.in(root.child("tenant" + tenant)), 0, RemovalBacklog.MAX_REMOVALS);
     }
-    assertThat(backlog.removals).isBetween(1_000L, (long) Backlog.MAX_REMOVALS);
+    assertThat(backlog.removals).isBetween(1_000L, (long) RemovalBacklog.MAX_REMOVALS);
   }
 
   @Test
@@ -127,8 +127,8 @@ class CacheListenerTest extends CacheFixture {
     }
     blocked.invalidateAll();
     assertThat(churn(cache(() -> {}).in(acme), HEAVY, 500)).isEqualTo(500);
-    eventually(() -> heard.get() == 500 && blockedThreads.size() >= Deliveries.MAX_TASKS);
-    assertThat(blockedThreads).hasSize(Deliveries.MAX_TASKS);
+    eventually(() -> heard.get() == 500 && blockedThreads.size() >= RemovalDispatcher.MAX_TASKS);
+    assertThat(blockedThreads).hasSize(RemovalDispatcher.MAX_TASKS);
   }
 
   @Test
@@ -164,7 +164,7 @@ class CacheListenerTest extends CacheFixture {
                       }
                     }));
     for (int tenant = 0; tenant < 3; tenant++) {
-      churn(cache.in(root.child("tenant" + tenant)), Backlog.LIMIT / 3, 1);
+      churn(cache.in(root.child("tenant" + tenant)), RemovalBacklog.LIMIT / 3, 1);
     }
     assertThat(cache.in(bolt).put("k", 1L)).isFalse();
     eventually(
@@ -208,7 +208,7 @@ class CacheListenerTest extends CacheFixture {
                     }));
     race(4, n -> assertThat(churn(cache.in(root.child("t" + n)), HEAVY, 300)).isEqualTo(300));
     cache.close();
-    assertThat(peak.get()).isLessThan(2 * Backlog.LIMIT);
+    assertThat(peak.get()).isLessThan(2 * RemovalBacklog.LIMIT);
     assertThat(keys).hasSize(4);
     for (List<Object> order : keys.values()) {
       assertThat(order).hasSize(300).isSortedAccordingTo((a, b) -> (Integer) a - (Integer) b);
@@ -249,21 +249,21 @@ class CacheListenerTest extends CacheFixture {
     self.add(cache(listener).in(acme));
     churn(self.get(0), HEAVY, 1);
     eventually(() -> heard.get() > 300);
-    assertThat(peak.get()).isLessThan(Backlog.LIMIT);
+    assertThat(peak.get()).isLessThan(RemovalBacklog.LIMIT);
   }
 
   @Test
   void aTenantThatWaitsForItsTurnAtAWorkingListenerIsNotRefused() throws Exception {
     Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
     try (var slow = MemoryManager.builder().watchHeap(false).executor(tasks::add).build()) {
-      Backlog.ofManager(slow.root()).stallNanos = TimeUnit.MILLISECONDS.toNanos(300);
+      RemovalBacklog.ofManager(slow.root()).stallNanos = TimeUnit.MILLISECONDS.toNanos(300);
       var builder = ShrinkableCache.<Object, Long>builder(slow, "cache").weigher((k, v) -> v);
       var cache = builder.removalListener((group, key, value, cause) -> {}).build();
       var waiting = cache.in(slow.root());
-      churn(waiting, Backlog.LIMIT, 1);
+      churn(waiting, RemovalBacklog.LIMIT, 1);
       Future<Boolean> put = start(() -> waiting.put("k", 1L));
       // Another cache's removals are delivered for two stall timeouts, and this one's are not.
-      Backlog other = new Backlog(Backlog.ofManager(slow.root()));
+      RemovalBacklog other = new RemovalBacklog(RemovalBacklog.ofManager(slow.root()));
       for (int i = 0; i < 600; i++) {
         synchronized (other.manager) {
           other.change(1, System.nanoTime());
@@ -279,7 +279,7 @@ class CacheListenerTest extends CacheFixture {
   @Test
   void anExecutorThatRunsNothingRefusesPutsAndClosingStillDelivers() {
     try (var dead = MemoryManager.builder().watchHeap(false).executor(task -> {}).build()) {
-      Backlog.ofManager(dead.root()).stallNanos = 1;
+      RemovalBacklog.ofManager(dead.root()).stallNanos = 1;
       var cache =
           ShrinkableCache.<Object, Long>builder(dead, "cache")
               .weigher((key, value) -> value)
@@ -287,7 +287,7 @@ class CacheListenerTest extends CacheFixture {
               .build();
       int accepted = churn(cache.in(dead.root()), HEAVY, 1_000);
       assertThat(accepted).isBetween(16, 64);
-      Backlog.ofManager(dead.root()).stallNanos = backlog.stallNanos;
+      RemovalBacklog.ofManager(dead.root()).stallNanos = backlog.stallNanos;
       cache.close();
       assertThat(heard).hasValue(accepted);
     }
@@ -350,7 +350,7 @@ class CacheListenerTest extends CacheFixture {
   @Test
   void aStackOverflowAtAnyDepthLosesNoQueuedRemoval() throws Exception {
     var view = (TenantView<Object, Long>) cache(() -> {}).in(acme);
-    Notifier<Object, Long> notifier = view.tenant.contents.notifier;
+    RemovalQueue<Object, Long> notifier = view.tenant.contents.notifier;
     int[] added = {0};
     Runnable removal =
         () -> {
@@ -411,7 +411,7 @@ class CacheListenerTest extends CacheFixture {
 
   @Test
   void theTotalsDoNotDipWhenAViewCountsWhileItDeparts() throws Exception {
-    Tenants<Object, Long> tenants = new Tenants<>();
+    CacheShrinker<Object, Long> tenants = new CacheShrinker<>();
     var source = (TenantView<Object, Long>) build(weighed().recordStats()).in(acme);
     var view = tenants.create(source.tenant.context, bolt);
     // The monitor stops each retirement at some step; now and then that is the very last one.

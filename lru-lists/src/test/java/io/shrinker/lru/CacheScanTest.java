@@ -40,7 +40,7 @@ class CacheScanTest extends CacheFixture {
 
   @Test
   void aLongRemovalReleasesTheLockAsItGoes() {
-    for (int key = 0; key < 10 * Tenant.STEPS_PER_HOLD; key++) {
+    for (int key = 0; key < 10 * TenantCache.STEPS_PER_HOLD; key++) {
       view.put(key, 1L);
     }
     try (var pin = view.pin(0)) {

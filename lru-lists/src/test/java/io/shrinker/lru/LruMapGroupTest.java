@@ -12,9 +12,9 @@ import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.LruMapTest.Mode;
-import io.shrinker.lru.slots.Shape;
+import io.shrinker.lru.slots.MapConfig;
 import io.shrinker.lru.slots.SlotMap;
-import io.shrinker.lru.weight.Estimator;
+import io.shrinker.lru.weight.SizeEstimator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -112,13 +112,14 @@ class LruMapGroupTest {
         .weigher((k, v) -> 0)
         .shared(9, group)
         .put(1, 1);
-    assertThat(group.usage()).isEqualTo(45 + 2L * Estimator.referenceBytes());
+    assertThat(group.usage()).isEqualTo(45 + 2L * SizeEstimator.referenceBytes());
   }
 
   @Test
   void inAnEmergencyAPutThatNeedsLargerArraysIsRefused() {
     Account account = manager.register("map", new NoObjects()).account(group);
-    SlotMap<Integer, Integer> map = new SlotMap<>(Shape.ofIsolated(1000, 1), account, () -> true);
+    SlotMap<Integer, Integer> map =
+        new SlotMap<>(MapConfig.ofIsolated(1000, 1), account, () -> true);
     long stored = IntStream.range(0, 100).filter(key -> map.put(key, key, 10)).count();
     assertThat(stored).isEqualTo(16);
     assertThat(map.put(0, -1, 10)).as("an overwrite").isTrue();

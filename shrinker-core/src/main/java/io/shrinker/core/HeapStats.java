@@ -1,13 +1,13 @@
 package io.shrinker.core;
 
-import io.shrinker.core.heap.Status;
+import io.shrinker.core.heap.HeapSnapshot;
 
 /** A snapshot of what a manager knows about the heap. Immutable. */
 public final class HeapStats {
-  private final Status status;
+  private final HeapSnapshot status;
   private final String collector;
 
-  HeapStats(Status status, String collector) {
+  HeapStats(HeapSnapshot status, String collector) {
     this.status = status;
     this.collector = collector;
   }

@@ -7,20 +7,20 @@ import io.shrinker.api.Shrinker;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.api.ShrinkerStats;
-import io.shrinker.core.account.Members;
-import io.shrinker.core.callback.Callers;
+import io.shrinker.core.account.ShrinkerTable;
+import io.shrinker.core.callback.CallbackWatchdog;
 import io.shrinker.core.container.ContainerGauge;
 import io.shrinker.core.group.GroupTree;
-import io.shrinker.core.group.Kind;
-import io.shrinker.core.heap.HeapWatch;
-import io.shrinker.core.jfr.Tracing;
-import io.shrinker.core.jmx.Listing;
-import io.shrinker.core.pressure.Polling;
-import io.shrinker.core.pressure.Source;
+import io.shrinker.core.group.MemoryType;
+import io.shrinker.core.heap.HeapMonitor;
+import io.shrinker.core.jfr.JfrSupport;
+import io.shrinker.core.jmx.MBeanRegistrar;
+import io.shrinker.core.pressure.NamedSource;
+import io.shrinker.core.pressure.PressureMonitor;
 import io.shrinker.core.reclaim.Reclaimer;
 import io.shrinker.core.report.LogWriter;
-import io.shrinker.core.schedule.Ticker;
-import io.shrinker.core.schedule.Upkeep;
+import io.shrinker.core.schedule.MaintenanceScheduler;
+import io.shrinker.core.schedule.TimerThread;
 import io.shrinker.core.schedule.WorkerPool;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -49,45 +49,47 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
   private final List<WorkerPool> pools = new ArrayList<>();
   private final Reclaimer reclaimer;
   private final GroupTree tree;
-  private final Upkeep upkeep;
-  private final Members members;
-  private final @Nullable HeapWatch heap;
-  private final Polling polling;
-  private final @Nullable Listing listing;
-  private final Tracing tracing;
-  private final Ticker ticker;
+  private final MaintenanceScheduler upkeep;
+  private final ShrinkerTable members;
+  private final @Nullable HeapMonitor heap;
+  private final PressureMonitor polling;
+  private final @Nullable MBeanRegistrar listing;
+  private final JfrSupport tracing;
+  private final TimerThread ticker;
 
   private MemoryManager(Builder settings) {
     deadlineNanos = settings.callbackDeadline.toNanos();
-    Callers callers = new Callers(deadlineNanos);
+    CallbackWatchdog callers = new CallbackWatchdog(deadlineNanos);
     // Reclaim has a pool to itself, so that it never queues behind holders' tasks.
     Executor reclaiming = executor(settings, "reclaim", 1);
     Executor working =
         executor(settings, "worker", Math.max(2, Runtime.getRuntime().availableProcessors()));
     reclaimer = new Reclaimer(callers, reclaiming);
     tree = new GroupTree(reclaimer);
-    upkeep = new Upkeep(settings.clock, working);
-    members = new Members(tree, callers, settings.clock, working, upkeep);
-    polling = new Polling(tree, settings.clock, working, settings.allSources());
+    upkeep = new MaintenanceScheduler(settings.clock, working);
+    members = new ShrinkerTable(tree, callers, settings.clock, working, upkeep);
+    polling = new PressureMonitor(tree, settings.clock, working, settings.allSources());
 
     List<Runnable> steps = new ArrayList<>(List.of(callers::tick, reclaimer::tick, upkeep::tick));
     heap =
         settings.watchHeap
-            ? new HeapWatch(tree, reclaimer, settings.heapTarget, deadlineNanos)
+            ? new HeapMonitor(tree, reclaimer, settings.heapTarget, deadlineNanos)
             : null;
     if (heap != null) {
       heap.start();
       steps.add(heap::tick);
     }
     steps.add(polling::tick);
-    listing = settings.jmx ? Listing.open(settings.name, tree, members, heap) : null;
-    tracing = Tracing.start(tree, listing == null ? settings.name : listing.name());
+    listing = settings.jmx ? MBeanRegistrar.open(settings.name, tree, members, heap) : null;
+    tracing = JfrSupport.start(tree, listing == null ? settings.name : listing.name());
     steps.add(tracing::tick);
     steps.add(LogWriter.INSTANCE::flush);
     pools.forEach(pool -> steps.add(pool::tick));
     long period =
-        Math.max(SHORTEST_TICK_NANOS, Math.min(TICK_NANOS, deadlineNanos / Callers.FEWEST_TICKS));
-    ticker = new Ticker("timer", period, steps);
+        Math.max(
+            SHORTEST_TICK_NANOS,
+            Math.min(TICK_NANOS, deadlineNanos / CallbackWatchdog.FEWEST_TICKS));
+    ticker = new TimerThread("timer", period, steps);
     ticker.start();
   }
 
@@ -142,12 +144,12 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
 
   /** Returns the root's budget for bytes on the heap, or {@code Limits.UNLIMITED}. */
   public long heapBudget() {
-    return tree.budgets().of(Kind.HEAP);
+    return tree.budgets().of(MemoryType.HEAP);
   }
 
   /** Returns the root's budget for off-heap shrinkers, or {@code Limits.UNLIMITED}. */
   public long offHeapBudget() {
-    return tree.budgets().of(Kind.OFF_HEAP);
+    return tree.budgets().of(MemoryType.OFF_HEAP);
   }
 
   /**
@@ -196,7 +198,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     private LongSupplier clock = System::nanoTime;
     private @Nullable Executor executor;
     private Duration callbackDeadline = Duration.ofSeconds(1);
-    private final List<Source> sources = new ArrayList<>();
+    private final List<NamedSource> sources = new ArrayList<>();
     private @Nullable Boolean watchContainer;
 
     /** Where /proc and the cgroups are looked for. Tests point it at a folder of their own. */
@@ -257,21 +259,23 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
 
     /** Adds a source of the budget for bytes on the heap. The name, not empty, is for the log. */
     public Builder heapSource(String name, PressureSource source) {
-      sources.add(new Source(name, Kind.HEAP, Objects.requireNonNull(source, "source")::budget));
+      sources.add(
+          new NamedSource(name, MemoryType.HEAP, Objects.requireNonNull(source, "source")::budget));
       return this;
     }
 
     /** Adds a source of the budget for off-heap shrinkers. The name, not empty, is for the log. */
     public Builder offHeapSource(String name, PressureSource source) {
       sources.add(
-          new Source(name, Kind.OFF_HEAP, Objects.requireNonNull(source, "source")::budget));
+          new NamedSource(
+              name, MemoryType.OFF_HEAP, Objects.requireNonNull(source, "source")::budget));
       return this;
     }
 
-    private List<Source> allSources() {
-      List<Source> all = new ArrayList<>(sources);
+    private List<NamedSource> allSources() {
+      List<NamedSource> all = new ArrayList<>(sources);
       if (Objects.requireNonNullElse(watchContainer, watchHeap)) {
-        all.add(new Source("container", Kind.OFF_HEAP, new ContainerGauge(fileRoot)));
+        all.add(new NamedSource("container", MemoryType.OFF_HEAP, new ContainerGauge(fileRoot)));
       }
       return all;
     }

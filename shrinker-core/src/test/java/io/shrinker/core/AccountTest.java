@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shrinker.api.Group;
 import io.shrinker.core.group.GroupNode;
-import io.shrinker.core.group.Kind;
+import io.shrinker.core.group.MemoryType;
 import org.junit.jupiter.api.Test;
 
 /** Charges whose surroundings change under them. */
@@ -40,7 +40,7 @@ class AccountTest extends ManagerFixture {
 
   @Test
   void theBudgetRefusesAChargeAndHasAForcedOneWorkedOff() {
-    ((GroupNode) root).tree().budgets().set(Kind.HEAP, 50);
+    ((GroupNode) root).tree().budgets().set(MemoryType.HEAP, 50);
     assertThat(young.put(root, 51)).isFalse();
     young.force(root, 51, false);
     runBackground();

@@ -8,7 +8,7 @@ import ch.qos.logback.core.AppenderBase;
 import io.shrinker.api.Registration;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.core.report.LogWriter;
-import io.shrinker.core.report.Warnings;
+import io.shrinker.core.report.RateLimitedLogger;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.ref.WeakReference;
@@ -160,7 +160,8 @@ class BackgroundWorkTest {
             .clock(
                 () -> {
                   if (Thread.currentThread().getName().startsWith("shrinker-timer")) {
-                    new Warnings(MemoryManager.class).warn(() -> "from the timer", null);
+                    new RateLimitedLogger(MemoryManager.class.getName())
+                        .warn(() -> "from the timer", null);
                   }
                   return System.nanoTime();
                 });

@@ -8,8 +8,8 @@ import io.shrinker.api.Reservation;
 import io.shrinker.api.ScanResult;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.core.group.GroupNode;
-import io.shrinker.core.group.Kind;
-import io.shrinker.core.group.Ledger;
+import io.shrinker.core.group.MemoryCounter;
+import io.shrinker.core.group.MemoryType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -23,21 +23,21 @@ import org.junit.jupiter.params.provider.ValueSource;
 @ParameterizedClass
 @ValueSource(strings = {"max", "HEAP", "OFF_HEAP"})
 class BudgetLikeMaxTest extends ManagerFixture {
-  private final Kind kind;
+  private final MemoryType kind;
   private final ShrinkerOptions cacheOptions;
   private final Holder cache;
   private final Holder otherKind;
 
   BudgetLikeMaxTest(String limit) {
     boolean offHeap = limit.equals("OFF_HEAP");
-    kind = offHeap ? Kind.OFF_HEAP : Kind.HEAP;
+    kind = offHeap ? MemoryType.OFF_HEAP : MemoryType.HEAP;
     cacheOptions = ShrinkerOptions.defaults().withOffHeap(offHeap);
     cache = holder("cache", cacheOptions);
     otherKind = holder("other kind", ShrinkerOptions.defaults().withOffHeap(!offHeap));
     if (limit.equals("max")) {
       root.setLimits(max(10_000));
     } else {
-      ((GroupNode) root).tree().budgets().set(Kind.valueOf(limit), 10_000);
+      ((GroupNode) root).tree().budgets().set(MemoryType.valueOf(limit), 10_000);
     }
   }
 
@@ -163,7 +163,7 @@ class BudgetLikeMaxTest extends ManagerFixture {
     Group thief = root.child("thief");
     Holder pinned = holder("pinned", cacheOptions);
     cache.fill(vip, 100, 100);
-    Ledger ledger = ((GroupNode) thief).ledger();
+    MemoryCounter ledger = ((GroupNode) thief).ledger();
     cache.onScan =
         request -> {
           ScanResult result = cache.free(request);

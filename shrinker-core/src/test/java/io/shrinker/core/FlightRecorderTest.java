@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.tuple;
 import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
 import io.shrinker.api.ShrinkerOptions;
-import io.shrinker.core.group.Cause;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.group.ReclaimCause;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -106,9 +106,9 @@ class FlightRecorderTest {
   @Test
   void aFloodOfQuickPassesIsCountedButNotWritten() throws IOException {
     for (int i = 0; i < 50_000; i++) {
-      tree.observer().begin(tree.root(), Cause.LIMIT).end(1, 1, 1, 1);
+      tree.observer().begin(tree.root(), ReclaimCause.LIMIT).end(1, 1, 1, 1);
     }
-    tree.observer().begin(tree.root(), Cause.LIMIT).end(1_000_000, 1, 1, 1);
+    tree.observer().begin(tree.root(), ReclaimCause.LIMIT).end(1_000_000, 1, 1, 1);
 
     List<RecordedEvent> passes = only("Reclaim", finish());
 
@@ -134,8 +134,8 @@ class FlightRecorderTest {
 
   @Test
   void withNoRecordingAPassMakesNoEvent() {
-    assertThat(tree.observer().begin(tree.root(), Cause.LIMIT)).isNotNull();
+    assertThat(tree.observer().begin(tree.root(), ReclaimCause.LIMIT)).isNotNull();
     recording.stop();
-    assertThat(tree.observer().begin(tree.root(), Cause.LIMIT)).isNull();
+    assertThat(tree.observer().begin(tree.root(), ReclaimCause.LIMIT)).isNull();
   }
 }

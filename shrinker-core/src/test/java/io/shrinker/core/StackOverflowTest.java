@@ -11,7 +11,7 @@ import io.shrinker.api.Reservation;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
-import io.shrinker.core.account.Pair;
+import io.shrinker.core.account.ShrinkerAccount;
 import io.shrinker.core.group.GroupNode;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
@@ -32,7 +32,7 @@ class StackOverflowTest {
   private final class Blocks implements Shrinker {
     @Override
     public long count(Group group) {
-      return group.equals(tenant) ? ((Pair) account).bytes() / 10 : 0;
+      return group.equals(tenant) ? ((ShrinkerAccount) account).bytes() / 10 : 0;
     }
 
     @Override
@@ -127,7 +127,9 @@ class StackOverflowTest {
     tenant.setLimits(Limits.none().withMin(100));
     assertThat(account.tryCharge(1_000)).isTrue();
     account.markNonEmpty();
-    assertThat(manager.root().usage()).isEqualTo(((Pair) account).bytes()).isEqualTo(1_000);
+    assertThat(manager.root().usage())
+        .isEqualTo(((ShrinkerAccount) account).bytes())
+        .isEqualTo(1_000);
     assertThat(parent.reclaim(1_000)).isEqualTo(900);
     assertThat(parent.dropCaches()).isEqualTo(10);
     assertThat(((GroupNode) parent).childSlots().values()).hasSize(1);

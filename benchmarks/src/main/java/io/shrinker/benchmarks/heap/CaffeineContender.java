@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.function.Function;
 
 /** Caffeine with its default executor. It has no protection, so protected data lies beside it. */
-final class CaffeineContender implements Contender {
+final class CaffeineContender implements HeapContender {
   /** The key, the array's header, Caffeine's node and the map's. */
   private static final int ENTRY_OVERHEAD = 120;
 
@@ -20,7 +20,7 @@ final class CaffeineContender implements Contender {
     this.valueBytes = valueBytes;
   }
 
-  static Contender sized(long bytes, int valueBytes, int lie) {
+  static HeapContender sized(long bytes, int valueBytes, int lie) {
     return new CaffeineContender(
         Caffeine.newBuilder()
             .maximumWeight(bytes)
@@ -29,7 +29,7 @@ final class CaffeineContender implements Contender {
         valueBytes);
   }
 
-  static Contender soft(int valueBytes) {
+  static HeapContender soft(int valueBytes) {
     return new CaffeineContender(Caffeine.newBuilder().softValues().build(), valueBytes);
   }
 

@@ -49,7 +49,7 @@ public final class HeapSuite {
   private HeapSuite(boolean quick, Arguments arguments) throws IOException {
     scenarios =
         arguments.among("scenarios", Scenario.names()).stream().map(Scenario::named).toList();
-    contenders = arguments.among("contenders", Contender.NAMES);
+    contenders = arguments.among("contenders", HeapContender.NAMES);
     timeoutSeconds = Long.parseLong(arguments.text("timeout", "60"));
     List<String> collectors =
         quick && !arguments.has("collectors")
@@ -122,12 +122,12 @@ public final class HeapSuite {
       List<String> jvm = List.of(setting.home(), setting.collector(), setting.heap());
       if (!allocations.containsKey(jvm)) {
         long heap = Arguments.bytes(setting.heap());
-        allocations.put(jvm, Largest.lessMargin(setting.home(), options, heap));
+        allocations.put(jvm, LargestAllocation.lessMargin(setting.home(), options, heap));
       }
       words.add("size=" + allocations.get(jvm));
     }
     options.add("-XX:+ExitOnOutOfMemoryError");
-    return new Launch(setting.home(), options, timeoutSeconds).run(Child.class, words);
+    return new Launch(setting.home(), options, timeoutSeconds).run(ScenarioMain.class, words);
   }
 
   private static String version(String home) throws IOException {

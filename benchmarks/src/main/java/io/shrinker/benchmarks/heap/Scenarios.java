@@ -22,7 +22,7 @@ final class Scenarios {
 
   private static final int MOST_COLLAPSES = 5;
 
-  private final Contender cache;
+  private final HeapContender cache;
   private final boolean ours;
   private final Jvm jvm;
   private final int valueBytes;
@@ -30,7 +30,7 @@ final class Scenarios {
   private final Traffic traffic;
   private final Application application = new Application();
 
-  Scenarios(Contender cache, Jvm jvm, int valueBytes, int threads, Line result) {
+  Scenarios(HeapContender cache, Jvm jvm, int valueBytes, int threads, Line result) {
     this.cache = cache;
     this.ours = cache instanceof ShrinkerContender;
     this.jvm = jvm;

@@ -24,7 +24,7 @@ final class Scoreboard {
         (shape, rows) -> {
           System.out.printf("%n%s%n", shape);
           for (Scenario scenario : Scenario.values()) {
-            for (String contender : Contender.NAMES) {
+            for (String contender : HeapContender.NAMES) {
               List<Row> runs = rows.stream().filter(row -> row.is(scenario, contender)).toList();
               printPasses(runs, "survives");
               if (contender.equals("shrinker")) {
@@ -32,7 +32,7 @@ final class Scoreboard {
               }
             }
           }
-          for (String peer : Contender.NAMES.subList(1, Contender.NAMES.size())) {
+          for (String peer : HeapContender.NAMES.subList(1, HeapContender.NAMES.size())) {
             printRequests(rows, peer, peer::equals);
           }
           printRequests(rows, "the best peer", name -> !name.equals("shrinker"));

@@ -13,7 +13,7 @@ import java.util.Objects;
 import java.util.function.Function;
 
 /** A default manager and cache, with no size set anywhere. */
-final class ShrinkerContender implements Contender {
+final class ShrinkerContender implements HeapContender {
   /** About what an entry costs beside its value. Only the lying weigher needs it. */
   private static final int ENTRY_OVERHEAD = 80;
 

@@ -15,7 +15,7 @@ final class Traffic {
   /** In a heap larger than this a miss is cheaper in proportion, for the same reason. */
   private static final double USUAL_HEAP = 512 << 20;
 
-  private final Contender cache;
+  private final HeapContender cache;
   private final int valueBytes;
   private final int threads;
   private final long missNanos;
@@ -25,7 +25,7 @@ final class Traffic {
   private volatile long countUntil = System.nanoTime();
   private volatile boolean stopped;
 
-  Traffic(Contender cache, int valueBytes, int threads) {
+  Traffic(HeapContender cache, int valueBytes, int threads) {
     this.threads = threads;
     this.cache = cache;
     this.valueBytes = valueBytes;

@@ -104,13 +104,13 @@ public final class HitRates {
   private static double[] compare(
       long[] keys, LongPredicate counted, int size, int low, LongToIntFunction tenantOf) {
     return new double[] {
-      hitRate(Contender.lru(size), keys, counted),
-      hitRate(Contender.caffeine(size), keys, counted),
-      hitRate(Contender.shrinker(size, low, tenantOf), keys, counted)
+      hitRate(HitRateContender.lru(size), keys, counted),
+      hitRate(HitRateContender.caffeine(size), keys, counted),
+      hitRate(HitRateContender.shrinker(size, low, tenantOf), keys, counted)
     };
   }
 
-  private static double hitRate(Contender contender, long[] keys, LongPredicate counted) {
+  private static double hitRate(HitRateContender contender, long[] keys, LongPredicate counted) {
     try (contender) {
       long requests = 0;
       long hits = 0;

@@ -25,7 +25,7 @@ public class LookupBenchmark {
   public String contender;
 
   private final Integer[] requests = new Integer[REQUESTS];
-  private Contender map;
+  private MapContender map;
 
   /** A thread's place among the requests. */
   @State(Scope.Thread)
@@ -44,7 +44,7 @@ public class LookupBenchmark {
   public void fill() {
     SplittableRandom random = new SplittableRandom(1);
     Integer[] keys = random.ints().distinct().limit(ENTRIES).boxed().toArray(Integer[]::new);
-    map = Contender.of(contender, ENTRIES, 1);
+    map = MapContender.of(contender, ENTRIES, 1);
     for (Integer key : keys) {
       map.put().accept(key, key);
     }

@@ -23,7 +23,7 @@ public class UpdateBenchmark {
   @Param("10000")
   public int entries;
 
-  private Contender map;
+  private MapContender map;
 
   /** Keys that no other thread uses, scattered so that no table sees them in order. */
   @State(Scope.Thread)
@@ -49,7 +49,7 @@ public class UpdateBenchmark {
   /** Makes the map. */
   @Setup
   public void create(BenchmarkParams run) {
-    map = Contender.of(contender, entries, run.getThreads());
+    map = MapContender.of(contender, entries, run.getThreads());
   }
 
   /** Puts a new key. */

@@ -39,7 +39,7 @@ final class Bounds {
     }
   }
 
-  void fitsHeap(Shape shape) {
+  void fitsHeap(HostLayout shape) {
     long heap = Runtime.getRuntime().maxMemory();
     double needed = (BASE_BYTES + shape.heapBytes() * referenceFactor()) / USABLE_SHARE;
     if (needed > heap) {

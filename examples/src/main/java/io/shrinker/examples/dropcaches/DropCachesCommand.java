@@ -100,7 +100,7 @@ public final class DropCachesCommand implements Runnable {
 
   @Override
   public void run() {
-    Shape shape = checkedShape();
+    HostLayout shape = checkedShape();
     DropReport report;
     try (Progress progress = Progress.on(spec.commandLine().getErr())) {
       warmUp.run(progress);
@@ -113,10 +113,10 @@ public final class DropCachesCommand implements Runnable {
     }
   }
 
-  private Shape checkedShape() {
+  private HostLayout checkedShape() {
     Bounds bounds = new Bounds(spec.commandLine());
-    Shape shape =
-        new Shape(
+    HostLayout shape =
+        new HostLayout(
             containers == null ? 0 : containers, groups, mounts == null ? groups : mounts, files);
     bounds.atLeast("--groups", groups, 1);
     bounds.atLeast("--mounts", shape.mounts(), 1);
@@ -133,9 +133,9 @@ public final class DropCachesCommand implements Runnable {
     return shape;
   }
 
-  private DropReport measure(Shape shape, Progress progress) {
+  private DropReport measure(HostLayout shape, Progress progress) {
     record Row(String walk, int round) {}
-    Map<Row, List<Drop>> drops = new LinkedHashMap<>();
+    Map<Row, List<DropResult>> drops = new LinkedHashMap<>();
     List<BareLoop.Result> loops = new ArrayList<>();
     try (Host host = new Host(shape, progress)) {
       // The walks take turns, so that a slow spell of the machine falls on both.
@@ -146,7 +146,7 @@ public final class DropCachesCommand implements Runnable {
             String label =
                 "Run %s of %s, %s drop %s of %s".formatted(run, repeat, name, round, rounds);
             progress.show(label);
-            Drop drop =
+            DropResult drop =
                 name.equals(BITMAP) ? host.dropByBitmap() : host.dropByEveryPair(progress, label);
             drops.computeIfAbsent(new Row(name, round), unused -> new ArrayList<>()).add(drop);
           }
@@ -159,7 +159,8 @@ public final class DropCachesCommand implements Runnable {
     List<Round> medians = new ArrayList<>();
     drops.forEach(
         (row, runs) ->
-            medians.add(Round.of(row.walk(), row.round(), DropReport.median(runs, Drop::nanos))));
+            medians.add(
+                Round.of(row.walk(), row.round(), DropReport.median(runs, DropResult::nanos))));
     return DropReport.of(
         shape, repeat, medians, bareLoop ? DropReport.median(loops, BareLoop.Result::nanos) : null);
   }

@@ -34,7 +34,7 @@ record DropReport(
       long groupsVisited,
       long freed,
       long nanos) {
-    static Round of(String walk, int round, Drop drop) {
+    static Round of(String walk, int round, DropResult drop) {
       return new Round(
           walk,
           round,
@@ -47,7 +47,7 @@ record DropReport(
   }
 
   static DropReport of(
-      Shape shape, int repeat, List<Round> rounds, BareLoop.@Nullable Result bareLoop) {
+      HostLayout shape, int repeat, List<Round> rounds, BareLoop.@Nullable Result bareLoop) {
     Long full = medianNanos(rounds, BITMAP, round -> round.round() == 1);
     return new DropReport(
         rounds,

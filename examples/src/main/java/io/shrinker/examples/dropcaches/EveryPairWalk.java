@@ -26,7 +26,7 @@ final class EveryPairWalk {
     this.shrinkers = shrinkers;
   }
 
-  Drop drop(Progress progress, String label) {
+  DropResult drop(Progress progress, String label) {
     scanCalls = 0;
     freed = 0;
     long countCalls = 0;
@@ -39,7 +39,7 @@ final class EveryPairWalk {
       nanos += System.nanoTime() - start;
       countCalls += shrinkers.length;
     }
-    return new Drop(countCalls, scanCalls, groups.length, freed, nanos);
+    return new DropResult(countCalls, scanCalls, groups.length, freed, nanos);
   }
 
   private void visit(Group group) {

@@ -10,12 +10,12 @@ import java.util.List;
 final class Host implements AutoCloseable {
   private final MemoryManager manager = MemoryManager.builder().watchHeap(false).jmx(false).build();
   private final Group parent = manager.root().child("host");
-  private final Shape shape;
+  private final HostLayout shape;
   private final Group[] groups;
   private final Mount[] mounts;
   private final EveryPairWalk everyPair;
 
-  Host(Shape shape, Progress progress) {
+  Host(HostLayout shape, Progress progress) {
     this.shape = shape;
     groups = new Group[Math.toIntExact(shape.allGroups())];
     for (int i = 0; i < groups.length; i++) {
@@ -48,18 +48,18 @@ final class Host implements AutoCloseable {
     }
   }
 
-  Drop dropByEveryPair(Progress progress, String label) {
+  DropResult dropByEveryPair(Progress progress, String label) {
     return everyPair.drop(progress, label);
   }
 
   /** Times {@code dropCaches}; the counts are the manager's own, read outside the timing. */
-  Drop dropByBitmap() {
-    Drop before = totals();
+  DropResult dropByBitmap() {
+    DropResult before = totals();
     long start = System.nanoTime();
     long freed = parent.dropCaches();
     long nanos = System.nanoTime() - start;
-    Drop after = totals();
-    return new Drop(
+    DropResult after = totals();
+    return new DropResult(
         after.countCalls() - before.countCalls(),
         after.scanCalls() - before.scanCalls(),
         after.groupsVisited() - before.groupsVisited(),
@@ -76,9 +76,9 @@ final class Host implements AutoCloseable {
     manager.close();
   }
 
-  private Drop totals() {
+  private DropResult totals() {
     List<ShrinkerStats> all = manager.shrinkerStats();
-    return new Drop(
+    return new DropResult(
         all.stream().mapToLong(ShrinkerStats::countCalls).sum(),
         all.stream().mapToLong(ShrinkerStats::scanCalls).sum(),
         parent.stats().groupsVisited(),

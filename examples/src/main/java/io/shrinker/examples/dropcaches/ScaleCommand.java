@@ -30,8 +30,8 @@ public final class ScaleCommand implements Runnable {
       int groups,
       int shrinkers,
       long setUpNanos,
-      Drop fullDrop,
-      Drop emptyDrop,
+      DropResult fullDrop,
+      DropResult emptyDrop,
       @Nullable Long heapBytes,
       @Nullable Long managerBytesPerGroup) {}
 
@@ -72,7 +72,7 @@ public final class ScaleCommand implements Runnable {
     }
     for (int groups : sizes) {
       bounds.atLeast("--groups", groups, 1);
-      bounds.fitsHeap(Shape.flat(groups));
+      bounds.fitsHeap(HostLayout.flat(groups));
     }
     List<Size> results = new ArrayList<>();
     try (Progress progress = Progress.on(spec.commandLine().getErr())) {
@@ -91,16 +91,16 @@ public final class ScaleCommand implements Runnable {
   private Size measure(int groups, Progress progress) {
     String weighing = "Weighing " + Formats.count(groups) + " groups";
     progress.show(weighing);
-    Long managerBytes = Footprint.ofManager(groups);
-    Footprint footprint = new Footprint();
+    Long managerBytes = HostFootprint.ofManager(groups);
+    HostFootprint footprint = new HostFootprint();
     long start = System.nanoTime();
-    try (Host host = new Host(Shape.flat(groups), progress)) {
+    try (Host host = new Host(HostLayout.flat(groups), progress)) {
       host.fill(progress);
       long setUpNanos = System.nanoTime() - start;
       progress.show(weighing);
       Long heapBytes = footprint.growth();
-      List<Drop> full = new ArrayList<>();
-      List<Drop> empty = new ArrayList<>();
+      List<DropResult> full = new ArrayList<>();
+      List<DropResult> empty = new ArrayList<>();
       for (int run = 0; run < repeat; run++) {
         if (run > 0) {
           host.fill(progress);
@@ -113,8 +113,8 @@ public final class ScaleCommand implements Runnable {
           groups,
           groups,
           setUpNanos,
-          DropReport.median(full, Drop::nanos),
-          DropReport.median(empty, Drop::nanos),
+          DropReport.median(full, DropResult::nanos),
+          DropReport.median(empty, DropResult::nanos),
           heapBytes,
           managerBytes == null ? null : managerBytes / groups);
     }
@@ -153,7 +153,7 @@ public final class ScaleCommand implements Runnable {
     out.flush();
   }
 
-  private static String calls(Drop drop) {
+  private static String calls(DropResult drop) {
     return Formats.count(drop.countCalls() + drop.scanCalls());
   }
 

@@ -37,7 +37,7 @@ final class WarmUp {
 
   private static void runOnNewHost(long cycles) {
     Progress hidden = Progress.on(new PrintWriter(Writer.nullWriter()));
-    try (Host host = new Host(Shape.flat(GROUPS), hidden)) {
+    try (Host host = new Host(HostLayout.flat(GROUPS), hidden)) {
       BareLoop bareLoop = new BareLoop(host.groups(), GROUPS);
       Group parent = host.groups()[0].parent().orElseThrow();
       for (long cycle = 0; cycle < cycles; cycle++) {

@@ -21,7 +21,7 @@ final class JsonOutput {
     Json.print(out, json);
   }
 
-  private static Map<String, Object> fields(Outcome outcome) {
+  private static Map<String, Object> fields(ReplayResult outcome) {
     Map<String, Object> json = new LinkedHashMap<>();
     json.put("capacity", outcome.capacity());
     put(json, outcome.scores());
@@ -31,7 +31,7 @@ final class JsonOutput {
     return json;
   }
 
-  private static Map<String, Object> fields(Outcome.Tenant tenant) {
+  private static Map<String, Object> fields(ReplayResult.Tenant tenant) {
     Map<String, Object> json = new LinkedHashMap<>();
     json.put("name", tenant.name());
     put(json, tenant.scores());

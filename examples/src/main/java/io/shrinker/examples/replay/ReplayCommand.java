@@ -109,7 +109,7 @@ public final class ReplayCommand implements Callable<Integer> {
       TextOutput.print(line.getOut(), results);
     }
     if (report != null) {
-      PageOutput.page(results).write(report);
+      ReplayPage.page(results).write(report);
     }
     return ExitCode.OK;
   }
@@ -128,17 +128,17 @@ public final class ReplayCommand implements Callable<Integer> {
   private Results replay(
       Trace trace, IntSupplier percentRead, Sizing sizing, TenantLimits limits, Progress progress)
       throws IOException {
-    Census census =
-        Census.take(
+    TraceSummary census =
+        TraceSummary.take(
             trace, sizing, () -> progress.show("Reading the trace", percentRead.getAsInt(), 100));
     progress.clear();
     for (String note : census.notes()) {
       spec.commandLine().getErr().println(Text.escape("shrinker: note: " + note));
     }
     checkTenants(limits, census.tenants());
-    List<Outcome> outcomes = new ArrayList<>();
+    List<ReplayResult> outcomes = new ArrayList<>();
     for (long capacity : sizing.capacities()) {
-      try (Pass pass = new Pass(census, sizing, limits, capacity)) {
+      try (ReplayRun pass = new ReplayRun(census, sizing, limits, capacity)) {
         outcomes.add(pass.run(trace, progress));
       }
     }

@@ -12,7 +12,11 @@ import org.jspecify.annotations.Nullable;
  * @param outcomes by ascending capacity
  */
 record Results(
-    String trace, Census census, Unit unit, TenantLimits limits, List<Outcome> outcomes) {
+    String trace,
+    TraceSummary census,
+    Unit unit,
+    TenantLimits limits,
+    List<ReplayResult> outcomes) {
   /** A table whose first column names the row. */
   record Grid(List<String> headings, List<List<String>> rows) {}
 
@@ -42,7 +46,7 @@ record Results(
     headings.addAll(rateHeadings(true));
     headings.addAll(List.of("held", "refused"));
     List<List<String>> rows = new ArrayList<>();
-    for (Outcome outcome : outcomes) {
+    for (ReplayResult outcome : outcomes) {
       List<String> row = new ArrayList<>(List.of(unit.format(outcome.capacity())));
       row.addAll(rates(outcome.scores(), true));
       row.addAll(List.of(unit.format(outcome.held()), Formats.count(outcome.refused())));
@@ -52,13 +56,13 @@ record Results(
   }
 
   /** Returns a row for each of the busiest tenants, and for each that a limit names. */
-  Grid tenants(Outcome outcome, int busiest) {
+  Grid tenants(ReplayResult outcome, int busiest) {
     List<String> headings = new ArrayList<>(List.of("tenant", "requests"));
     headings.addAll(rateHeadings(false));
     headings.addAll(List.of("held", "peak", "refused"));
     List<String> named = limits.namedTenants();
     List<List<String>> rows = new ArrayList<>();
-    for (Outcome.Tenant tenant : outcome.tenants()) {
+    for (ReplayResult.Tenant tenant : outcome.tenants()) {
       if (rows.size() < busiest || named.contains(tenant.name())) {
         List<String> row =
             new ArrayList<>(

@@ -20,7 +20,7 @@ final class TextOutput {
     out.println();
     print(out, results.totals());
     if (results.hasTenants()) {
-      for (Outcome outcome : results.outcomes()) {
+      for (ReplayResult outcome : results.outcomes()) {
         out.println();
         out.println("Tenants in " + results.unit().describe(outcome.capacity()));
         Results.Grid tenants = results.tenants(outcome, MAX_TENANTS);

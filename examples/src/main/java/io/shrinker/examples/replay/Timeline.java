@@ -12,14 +12,14 @@ final class Timeline {
   /** About one for every three pixels of a chart. */
   private static final int MAX_STEPS = 240;
 
-  private final Census census;
+  private final TraceSummary census;
   private final long stride;
   private final int named;
   private final double[] requests;
   private final double[][] held;
   private int samples = 1; // the cold start
 
-  Timeline(Census census) {
+  Timeline(TraceSummary census) {
     this.census = census;
     int tenants = census.tenants().size();
     named = tenants <= Chart.COLOURS ? tenants : Chart.COLOURS - 1;
@@ -30,7 +30,7 @@ final class Timeline {
   }
 
   /** Takes a sample if one is due after that many requests. */
-  void offer(long done, TenantCache cache) {
+  void offer(long done, ReplayCache cache) {
     if (done % stride != 0 && done != census.requests()) {
       return;
     }

@@ -47,7 +47,7 @@ final class ChildJvm {
   }
 
   /** Returns when the child has ended, whether or not it survived. */
-  static Outcome run(Plan plan, @Nullable String collector, View view)
+  static SqueezeResult run(Plan plan, @Nullable String collector, View view)
       throws IOException, InterruptedException {
     ProcessBuilder builder = new ProcessBuilder(command(plan, collector));
     builder.environment().keySet().removeAll(OPTION_VARIABLES);
@@ -75,7 +75,7 @@ final class ChildJvm {
     return command;
   }
 
-  private Outcome follow(Process process) throws InterruptedException {
+  private SqueezeResult follow(Process process) throws InterruptedException {
     drain(process.getInputStream());
     drain(process.getErrorStream());
     for (int open = 2; open > 0; ) {
@@ -109,8 +109,8 @@ final class ChildJvm {
     }
   }
 
-  private Outcome outcome(@Nullable String failure) {
-    return Outcome.of(plan, collector, samples, failure);
+  private SqueezeResult outcome(@Nullable String failure) {
+    return SqueezeResult.of(plan, collector, samples, failure);
   }
 
   private void drain(InputStream stream) {

@@ -123,7 +123,7 @@ public final class SqueezeCommand implements Callable<Integer> {
         err instanceof Terminal
             ? new LiveView(err, plan.heapBytes())
             : new PlainView(json ? new PrintWriter(Writer.nullWriter()) : out, err);
-    Outcome outcome = ChildJvm.run(plan, chosen, view);
+    SqueezeResult outcome = ChildJvm.run(plan, chosen, view);
     if (outcome.samples().isEmpty()) {
       throw new IOException(outcome.failure() + " before the run began");
     }
@@ -133,7 +133,7 @@ public final class SqueezeCommand implements Callable<Integer> {
       print(out, outcome);
     }
     if (report != null) {
-      PageOutput.page(outcome).write(report);
+      SqueezePage.page(outcome).write(report);
     }
     if (!outcome.survived()) {
       Sample last = outcome.samples().get(outcome.samples().size() - 1);
@@ -147,11 +147,11 @@ public final class SqueezeCommand implements Callable<Integer> {
     return ExitCode.OK;
   }
 
-  private static void print(PrintWriter out, Outcome outcome) {
+  private static void print(PrintWriter out, SqueezeResult outcome) {
     out.println();
     out.println(outcome.setting());
     out.println();
-    Table table = Table.of(Outcome.HEADINGS);
+    Table table = Table.of(SqueezeResult.HEADINGS);
     outcome.phaseRows().forEach(row -> table.row(row.toArray(String[]::new)));
     table.print(out);
     out.println();

@@ -37,7 +37,7 @@ public final class Workload {
   private final ShrinkableCache<Long, byte[]> cache =
       ShrinkableCache.<Long, byte[]>builder(memory, "values").build();
   private final List<Group> tenants;
-  private final Traffic traffic;
+  private final SqueezeTraffic traffic;
   private final List<byte[]> application = new ArrayList<>();
   private long startNanos;
   private long sampledAt;
@@ -48,7 +48,7 @@ public final class Workload {
         IntStream.range(0, plan.tenants())
             .mapToObj(i -> memory.root().child(Plan.tenantName(i)))
             .toList();
-    traffic = new Traffic(plan, cache, tenants.subList(1, tenants.size()));
+    traffic = new SqueezeTraffic(plan, cache, tenants.subList(1, tenants.size()));
   }
 
   /** Takes the words of a {@code Plan}. Ends early if standard input does. */

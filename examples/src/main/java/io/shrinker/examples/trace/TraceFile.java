@@ -90,7 +90,7 @@ public final class TraceFile implements Trace, Closeable {
     Lines lines = null;
     try (Decoder text = new Decoder(Channels.newInputStream(file.position(0)), options.encoding)) {
       lines = new Lines(text);
-      String format = Recognition.readerFor(lines, options, notes).read(lines, sink);
+      String format = FormatDetector.readerFor(lines, options, notes).read(lines, sink);
       if (lines.firstGuessedLine() > 0) {
         notes.add(
             "line %d is not UTF-8, so the trace is read as windows-1252; if names look wrong, give --encoding"

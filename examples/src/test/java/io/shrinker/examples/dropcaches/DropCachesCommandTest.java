@@ -81,7 +81,8 @@ class DropCachesCommandTest {
             timed("bitmap", 2, 70),
             timed("bitmap", 3, 2),
             timed("bitmap", 4, 1));
-    DropReport report = DropReport.of(Shape.flat(1), 1, rounds, new BareLoop.Result(1, 1, 100));
+    DropReport report =
+        DropReport.of(HostLayout.flat(1), 1, rounds, new BareLoop.Result(1, 1, 100));
     assertThat(report.fullSpeedup()).isEqualTo(25);
     assertThat(report.emptySpeedup()).isEqualTo(400);
     assertThat(report.bareLoopSpeedup()).isEqualTo(2.5);
@@ -132,7 +133,7 @@ class DropCachesCommandTest {
   }
 
   private static Round timed(String walk, int round, long nanos) {
-    return Round.of(walk, round, new Drop(0, 0, 0, 0, nanos));
+    return Round.of(walk, round, new DropResult(0, 0, 0, 0, nanos));
   }
 
   private static DropReport report(String options) {

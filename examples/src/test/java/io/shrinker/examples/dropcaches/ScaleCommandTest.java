@@ -35,7 +35,7 @@ class ScaleCommandTest {
     Size large = sizes.get(1);
     assertThat(large.managerBytesPerGroup()).isPositive().isLessThan(large.heapBytes() / 20_000);
     assertThat((double) large.heapBytes())
-        .isLessThan(Shape.flat(20_000).heapBytes() * Bounds.referenceFactor());
+        .isLessThan(HostLayout.flat(20_000).heapBytes() * Bounds.referenceFactor());
   }
 
   @Test

@@ -179,7 +179,7 @@ class ReplayCommandTest {
 
   @Test
   void tooManyTenantsAreRefused() throws IOException {
-    CommandRun run = replay(trace(Census.MAX_TENANTS + 1, i -> i + ",k"), "--entries=1");
+    CommandRun run = replay(trace(TraceSummary.MAX_TENANTS + 1, i -> i + ",k"), "--entries=1");
     assertThat(run.err()).contains("line 100002: there are more tenants than the limit of 100,000");
   }
 

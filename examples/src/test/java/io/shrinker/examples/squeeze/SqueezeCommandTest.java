@@ -35,7 +35,7 @@ class SqueezeCommandTest {
 
     assertThat(run.status()).as(run.err()).isZero();
     assertThat(run.out()).hasLineCount(1).contains("\"phase\":\"spike\"");
-    Outcome outcome = new Gson().fromJson(run.out(), Outcome.class);
+    SqueezeResult outcome = new Gson().fromJson(run.out(), SqueezeResult.class);
     assertThat(outcome.survived()).isTrue();
     assertThat(outcome.collector()).contains("MarkSweepCompact");
     assertThat(outcome.tenants()).containsExactly("protected", "tenant-1", "tenant-2", "tenant-3");

@@ -2,7 +2,7 @@ package io.shrinker.caffeine;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Policy;
-import io.shrinker.adapter.Attachment;
+import io.shrinker.adapter.AdapterShrinker;
 import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
 import io.shrinker.api.ShrinkerRegistry;
@@ -36,7 +36,7 @@ public final class CaffeineAdapter {
    */
   public static <K, V> Registration attach(
       ShrinkerRegistry registry, Group group, String name, Cache<K, V> cache) {
-    return Attachment.attach(registry, group, name, new CaffeineCache<>(cache, null), null);
+    return AdapterShrinker.attach(registry, group, name, new CaffeineCache<>(cache, null), null);
   }
 
   /**
@@ -53,7 +53,7 @@ public final class CaffeineAdapter {
       Cache<K, V> cache,
       ToLongBiFunction<? super K, ? super V> weigher) {
     Objects.requireNonNull(weigher, "weigher");
-    return Attachment.attach(registry, group, name, new CaffeineCache<>(cache, null), weigher);
+    return AdapterShrinker.attach(registry, group, name, new CaffeineCache<>(cache, null), weigher);
   }
 
   /**
@@ -74,7 +74,7 @@ public final class CaffeineAdapter {
                     new IllegalArgumentException(
                         "attachWeighted needs a cache built with maximumWeight and a weigher;"
                             + " use attach for any other"));
-    return Attachment.attach(
+    return AdapterShrinker.attach(
         registry,
         group,
         name,

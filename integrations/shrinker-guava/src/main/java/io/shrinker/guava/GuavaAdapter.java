@@ -1,7 +1,7 @@
 package io.shrinker.guava;
 
 import com.google.common.cache.Cache;
-import io.shrinker.adapter.Attachment;
+import io.shrinker.adapter.AdapterShrinker;
 import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
 import io.shrinker.api.ShrinkerRegistry;
@@ -32,7 +32,7 @@ public final class GuavaAdapter {
    */
   public static <K, V> Registration attach(
       ShrinkerRegistry registry, Group group, String name, Cache<K, V> cache) {
-    return Attachment.attach(registry, group, name, new GuavaCache<>(cache), null);
+    return AdapterShrinker.attach(registry, group, name, new GuavaCache<>(cache), null);
   }
 
   /**
@@ -49,6 +49,6 @@ public final class GuavaAdapter {
       Cache<K, V> cache,
       ToLongBiFunction<? super K, ? super V> weigher) {
     Objects.requireNonNull(weigher, "weigher");
-    return Attachment.attach(registry, group, name, new GuavaCache<>(cache), weigher);
+    return AdapterShrinker.attach(registry, group, name, new GuavaCache<>(cache), weigher);
   }
 }

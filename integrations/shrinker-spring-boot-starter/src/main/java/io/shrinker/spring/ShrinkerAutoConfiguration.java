@@ -86,7 +86,7 @@ public final class ShrinkerAutoConfiguration {
             builder.expireAfterWrite(life);
           }
           customizers.forEach(customizer -> customizer.customize(name, builder));
-          return new TenantCache(builder.build(), groups, resolver);
+          return new TenantAwareCache(builder.build(), groups, resolver);
         },
         roster);
   }

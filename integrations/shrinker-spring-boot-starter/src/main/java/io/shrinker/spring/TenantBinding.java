@@ -57,7 +57,7 @@ final class TenantBinding implements BeanPostProcessor, PriorityOrdered {
       Collection<? extends Cache> caches = super.getCaches(context, resolver);
       List<Cache> bound = new ArrayList<>(caches.size());
       for (Cache cache : caches) {
-        bound.add(cache instanceof TenantCache ours ? ours.bindTenant() : cache);
+        bound.add(cache instanceof TenantAwareCache ours ? ours.bindTenant() : cache);
       }
       return bound;
     }

@@ -14,13 +14,13 @@ import org.springframework.cache.CacheManager;
  * The monitor guards the making of caches, and comes before the roster's.
  */
 final class TenantCacheManager implements CacheManager, AutoCloseable {
-  private final Function<String, TenantCache> factory;
+  private final Function<String, TenantAwareCache> factory;
   private final boolean fixed;
-  private final Map<String, TenantCache> caches = new ConcurrentHashMap<>();
+  private final Map<String, TenantAwareCache> caches = new ConcurrentHashMap<>();
   private final CacheRoster roster;
 
   TenantCacheManager(
-      List<String> names, Function<String, TenantCache> factory, CacheRoster roster) {
+      List<String> names, Function<String, TenantAwareCache> factory, CacheRoster roster) {
     this.factory = factory;
     this.roster = roster;
     this.fixed = !names.isEmpty();
@@ -29,16 +29,16 @@ final class TenantCacheManager implements CacheManager, AutoCloseable {
 
   @Override
   public @Nullable Cache getCache(String name) {
-    TenantCache cache = caches.get(name);
+    TenantAwareCache cache = caches.get(name);
     return cache != null || fixed ? cache : create(name);
   }
 
-  private synchronized TenantCache create(String name) {
-    TenantCache present = caches.get(name);
+  private synchronized TenantAwareCache create(String name) {
+    TenantAwareCache present = caches.get(name);
     if (present != null) {
       return present;
     }
-    TenantCache cache = factory.apply(name);
+    TenantAwareCache cache = factory.apply(name);
     caches.put(name, cache);
     roster.add(cache.getNativeCache());
     return cache;

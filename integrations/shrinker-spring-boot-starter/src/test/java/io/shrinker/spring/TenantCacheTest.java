@@ -35,8 +35,8 @@ class TenantCacheTest {
   private final MemoryManager memory = MemoryManager.builder().watchHeap(false).build();
   private final Map<String, Sizes> named =
       Map.of("named", new Sizes(null, null, null, DataSize.ofMegabytes(1)));
-  private final TenantCache cache =
-      new TenantCache(
+  private final TenantAwareCache cache =
+      new TenantAwareCache(
           ShrinkableCache.builder(memory, "values").build(),
           new TenantGroups(
               memory.root(), new ShrinkerProperties(UNSET, UNSET, named, MAX_TENANTS, null)),
@@ -222,7 +222,7 @@ class TenantCacheTest {
   }
 
   /** Returns the one cache, as a field would hold it, with that tenant current. */
-  private TenantCache as(String tenant) {
+  private TenantAwareCache as(String tenant) {
     TENANT.set(tenant);
     return cache;
   }

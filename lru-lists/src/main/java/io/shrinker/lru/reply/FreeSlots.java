@@ -1,6 +1,6 @@
 package io.shrinker.lru.reply;
 
-import io.shrinker.lru.slots.Table;
+import io.shrinker.lru.slots.SlotHashTable;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,7 +22,7 @@ final class FreeSlots {
   private int pooled;
 
   /** Starts with all the table's empty slots in the pool. */
-  FreeSlots(Table<?, ?> table, int buckets) {
+  FreeSlots(SlotHashTable<?, ?> table, int buckets) {
     hands = new int[buckets][];
     pool = new int[table.slots()];
     for (int slot = table.slots() - 1; slot >= 0; slot--) {
@@ -32,7 +32,7 @@ final class FreeSlots {
     }
   }
 
-  /** Returns a slot, or {@link Table#NONE} if neither the bucket nor the pool has one. */
+  /** Returns a slot, or {@link SlotHashTable#NONE} if neither the bucket nor the pool has one. */
   int take(int bucket) {
     int[] hand = hands[bucket];
     if (hand == null) {
@@ -40,7 +40,7 @@ final class FreeSlots {
       hands[bucket] = hand;
     }
     if (hand[COUNT] == 0 && !draw(hand)) {
-      return Table.NONE;
+      return SlotHashTable.NONE;
     }
     int top = hand[COUNT]--;
     return hand[COUNT + top];

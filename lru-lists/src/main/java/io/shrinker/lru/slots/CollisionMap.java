@@ -16,10 +16,10 @@ final class CollisionMap {
 
   private final Map<Object, Integer> slots = new ConcurrentHashMap<>();
 
-  /** Returns the key's slot, or {@link Table#NONE}. */
+  /** Returns the key's slot, or {@link SlotHashTable#NONE}. */
   int get(Object key) {
     descend(SPARE_FRAMES);
-    return slots.getOrDefault(key, Table.NONE);
+    return slots.getOrDefault(key, SlotHashTable.NONE);
   }
 
   void put(Object key, int slot) {
@@ -27,7 +27,10 @@ final class CollisionMap {
     slots.put(key, slot);
   }
 
-  /** Leaves the mapping if the key's own methods fail. {@link Table} disregards such a mapping. */
+  /**
+   * Leaves the mapping if the key's own methods fail. {@link SlotHashTable} disregards such a
+   * mapping.
+   */
   void remove(Object key, int slot) {
     descend(SPARE_FRAMES);
     try {

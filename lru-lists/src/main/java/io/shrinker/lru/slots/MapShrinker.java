@@ -30,7 +30,7 @@ public final class MapShrinker<K, V> implements Shrinker {
       ShrinkerRegistry registry,
       String name,
       Group group,
-      Shape shape,
+      MapConfig shape,
       ToLongBiFunction<? super K, ? super V> weigher,
       long entryOverhead) {
     this.weigher = weigher;

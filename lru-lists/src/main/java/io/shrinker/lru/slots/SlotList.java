@@ -27,7 +27,7 @@ final class SlotList {
 
   private static final VarHandle LINK = MethodHandles.arrayElementVarHandle(int[].class);
 
-  final Latch latch;
+  final SpinLock latch;
 
   /** The free list, under the same latch, that takes this one's emptied slots. */
   final SlotList free;
@@ -37,7 +37,7 @@ final class SlotList {
   private final int head;
 
   /** Makes an empty list; a free list, if it is given none. */
-  SlotList(int[] links, int id, Latch latch, @Nullable SlotList free) {
+  SlotList(int[] links, int id, SpinLock latch, @Nullable SlotList free) {
     this.links = links;
     this.id = id;
     this.latch = latch;

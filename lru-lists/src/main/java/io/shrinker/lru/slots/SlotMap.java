@@ -3,8 +3,8 @@ package io.shrinker.lru.slots;
 import io.shrinker.api.Account;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
-import io.shrinker.lru.slots.Generation.Outcome;
-import io.shrinker.lru.weight.Estimator;
+import io.shrinker.lru.slots.Storage.Outcome;
+import io.shrinker.lru.weight.SizeEstimator;
 import java.util.Arrays;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -27,55 +27,57 @@ public final class SlotMap<K, V> {
   /** Counting reads every stripe, so only about one removal in this many checks the size. */
   private static final int REMOVALS_PER_CHECK = 16;
 
-  private final Shape shape;
-  private final Homes homes;
-  private final Latch[] latches;
+  private final MapConfig shape;
+  private final StripeAssigner homes;
+  private final SpinLock[] latches;
   private final @Nullable Account account;
   private final BooleanSupplier emergency;
-  private volatile Generation<K, V> current;
+  private volatile Storage<K, V> current;
 
   /** Makes a map that charges nothing. */
-  public SlotMap(Shape shape) {
+  public SlotMap(MapConfig shape) {
     this(shape, null, () -> false);
   }
 
   /** Makes a map that charges the account, and puts off resizing during an emergency. */
-  public SlotMap(Shape shape, @Nullable Account account, BooleanSupplier emergency) {
+  public SlotMap(MapConfig shape, @Nullable Account account, BooleanSupplier emergency) {
     this.shape = shape;
     this.account = account;
     this.emergency = emergency;
-    this.homes = new Homes(shape.stripes());
-    this.latches = new Latch[shape.stripes() + 1];
-    Arrays.setAll(latches, unused -> new Latch());
+    this.homes = new StripeAssigner(shape.stripes());
+    this.latches = new SpinLock[shape.stripes() + 1];
+    Arrays.setAll(latches, unused -> new SpinLock());
     this.current = newGeneration(new int[shape.lrus()]);
   }
 
   /** Returns the bytes of one slot of a charged map, which has a weight too. */
   public static int slotBytes() {
-    return Table.unweighedSlotBytes(Estimator.referenceBytes()) + Long.BYTES + SlotList.SLOT_BYTES;
+    return SlotHashTable.unweighedSlotBytes(SizeEstimator.referenceBytes())
+        + Long.BYTES
+        + SlotList.SLOT_BYTES;
   }
 
   /** Returns the key's value, and flags its entry if this counts as a use. */
   public @Nullable V get(K key, boolean use) {
-    int hash = Table.hash(key);
+    int hash = SlotHashTable.hash(key);
     return current.table.get(key, hash, use);
   }
 
   /** Stores a value; false if there is no memory for it. Without an account the weight is 0. */
   public boolean put(K key, V value, long weight) {
-    int hash = Table.hash(key);
+    int hash = SlotHashTable.hash(key);
     int stripe = homes.stripe();
     long credit = 0; // Charged, and not yet spent on an entry.
     try {
       while (true) {
-        Generation<K, V> generation = current;
-        Table<K, V> table = generation.table;
+        Storage<K, V> generation = current;
+        SlotHashTable<K, V> table = generation.table;
         long word = table.settledWord(hash);
         int slot = table.find(key, hash, word);
-        if (slot == Table.STALE) {
+        if (slot == SlotHashTable.STALE) {
           continue;
         }
-        long cost = slot == Table.NONE ? weight : weight - table.weight(slot);
+        long cost = slot == SlotHashTable.NONE ? weight : weight - table.weight(slot);
         if (account != null && cost > credit) {
           if (!account.tryGrow(weight - (cost - credit), weight)) {
             return false;
@@ -83,7 +85,7 @@ public final class SlotMap<K, V> {
           credit = cost;
         }
         Outcome outcome;
-        if (slot == Table.NONE) {
+        if (slot == SlotHashTable.NONE) {
           outcome = generation.insert(stripe, key, value, hash, weight, word);
         } else {
           boolean replaced = generation.replace(stripe, slot, value, hash, weight, word);
@@ -112,15 +114,15 @@ public final class SlotMap<K, V> {
 
   /** Removes a key, and returns the value that it had. */
   public @Nullable V remove(K key) {
-    int hash = Table.hash(key);
+    int hash = SlotHashTable.hash(key);
     while (true) {
-      Generation<K, V> generation = current;
+      Storage<K, V> generation = current;
       long word = generation.table.settledWord(hash);
       int slot = generation.table.find(key, hash, word);
-      if (slot == Table.NONE) {
+      if (slot == SlotHashTable.NONE) {
         return null;
       }
-      V value = slot == Table.STALE ? null : generation.remove(slot, hash, word);
+      V value = slot == SlotHashTable.STALE ? null : generation.remove(slot, hash, word);
       if (value != null) {
         if (slot % REMOVALS_PER_CHECK == 0) {
           shrinkIfSparse();
@@ -138,7 +140,7 @@ public final class SlotMap<K, V> {
   /** Evicts for reclaim, and gives back arrays that are mostly empty. */
   public ScanResult scan(ScanRequest request) {
     while (true) {
-      Generation<K, V> generation = current;
+      Storage<K, V> generation = current;
       ScanResult result = generation.scan(request);
       if (result.isStop()) {
         return result;
@@ -154,12 +156,12 @@ public final class SlotMap<K, V> {
 
   /** Removes every entry at once. */
   public void clear() {
-    Generation<K, V> empty = newGeneration(new int[shape.lrus()]);
+    Storage<K, V> empty = newGeneration(new int[shape.lrus()]);
     replaceGeneration(null, empty, /* growing= */ false).table.unchargeAll();
   }
 
   private void shrinkIfSparse() {
-    Generation<K, V> generation = current;
+    Storage<K, V> generation = current;
     long size = generation.size();
     boolean sparse = generation.table.slots() > SPARSE * size + 2L * FEWEST_SLOTS * shape.lrus();
     if (sparse && (size == 0 || !emergency.getAsBoolean())) {
@@ -167,7 +169,7 @@ public final class SlotMap<K, V> {
     }
   }
 
-  private void resize(Generation<K, V> old, boolean growing) {
+  private void resize(Storage<K, V> old, boolean growing) {
     replaceGeneration(old, null, growing);
   }
 
@@ -175,16 +177,16 @@ public final class SlotMap<K, V> {
    * Installs an empty generation, or else a resized copy of the expected one if that is current.
    * Returns the generation that was current.
    */
-  private Generation<K, V> replaceGeneration(
-      @Nullable Generation<K, V> expected, @Nullable Generation<K, V> empty, boolean growing) {
+  private Storage<K, V> replaceGeneration(
+      @Nullable Storage<K, V> expected, @Nullable Storage<K, V> empty, boolean growing) {
     int held = 0;
     try {
       for (; held < latches.length; held++) {
         latches[held].lock();
       }
-      Generation<K, V> old = current;
+      Storage<K, V> old = current;
       if (empty != null || old == expected) {
-        Generation<K, V> next = empty != null ? empty : resized(old, growing);
+        Storage<K, V> next = empty != null ? empty : resized(old, growing);
         old.retire();
         current = next;
       }
@@ -200,12 +202,12 @@ public final class SlotMap<K, V> {
     }
   }
 
-  private Generation<K, V> resized(Generation<K, V> old, boolean growing) {
+  private Storage<K, V> resized(Storage<K, V> old, boolean growing) {
     if (!growing) {
       old.gatherLocked(); // Slots lent to stripes count as used only when they have run out.
     }
     int[] used = Arrays.stream(old.lrus).mapToInt(lru -> lru.slots - lru.free.size()).toArray();
-    Generation<K, V> next = newGeneration(used);
+    Storage<K, V> next = newGeneration(used);
     old.gatherLocked();
     old.copyTo(next);
     return next;
@@ -215,12 +217,12 @@ public final class SlotMap<K, V> {
    * Gives each LRU twice the slots that it uses. None gets fewer than the mean in use, so that a
    * stripe that starts late does not copy a large map again and again.
    */
-  private Generation<K, V> newGeneration(int[] used) {
+  private Storage<K, V> newGeneration(int[] used) {
     int least = Math.max(FEWEST_SLOTS, Arrays.stream(used).sum() / used.length);
     int[] slots = new int[used.length];
     Arrays.setAll(slots, lru -> Math.min(shape.share(lru), Math.max(least, 2 * used[lru])));
     return shape.isolated()
-        ? new IsolatedGeneration<>(shape, latches, slots, account)
-        : new SharedGeneration<>(shape, latches, slots, account);
+        ? new IsolatedStorage<>(shape, latches, slots, account)
+        : new SharedStorage<>(shape, latches, slots, account);
   }
 }

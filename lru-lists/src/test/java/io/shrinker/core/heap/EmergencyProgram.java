@@ -7,11 +7,11 @@ import io.shrinker.api.Registration;
 import io.shrinker.api.Shrinker;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.api.ShrinkerRegistry;
-import io.shrinker.core.account.Members;
-import io.shrinker.core.callback.Callers;
+import io.shrinker.core.account.ShrinkerTable;
+import io.shrinker.core.callback.CallbackWatchdog;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.reclaim.Reclaimer;
-import io.shrinker.core.schedule.Upkeep;
+import io.shrinker.core.schedule.MaintenanceScheduler;
 import io.shrinker.lru.ShrinkableCache;
 import java.lang.management.ManagementFactory;
 import java.lang.ref.ReferenceQueue;
@@ -22,11 +22,12 @@ import java.util.concurrent.Executor;
 /** Takes the sentry's steps in a JVM's first emergency, and prints the bytes that they allocate. */
 public final class EmergencyProgram implements ShrinkerRegistry {
   private final Executor nowhere = task -> {};
-  private final Callers callers = new Callers(Long.MAX_VALUE);
+  private final CallbackWatchdog callers = new CallbackWatchdog(Long.MAX_VALUE);
   private final Reclaimer reclaimer = new Reclaimer(callers, nowhere);
   private final GroupTree tree = new GroupTree(reclaimer);
-  private final Members members =
-      new Members(tree, callers, () -> 0, nowhere, new Upkeep(() -> 0, nowhere));
+  private final ShrinkerTable members =
+      new ShrinkerTable(
+          tree, callers, () -> 0, nowhere, new MaintenanceScheduler(() -> 0, nowhere));
 
   private EmergencyProgram() {}
 
@@ -35,7 +36,7 @@ public final class EmergencyProgram implements ShrinkerRegistry {
   }
 
   private void run() {
-    Governor governor = new Governor(tree, 0.75, new ReferenceQueue<>());
+    HeapBudgetUpdater governor = new HeapBudgetUpdater(tree, 0.75, new ReferenceQueue<>());
     tree.budgets().setWatcher(governor);
     governor.poll();
     List<ShrinkableCache<Integer, byte[]>> caches =
@@ -50,9 +51,9 @@ public final class EmergencyProgram implements ShrinkerRegistry {
         cache.in(tenant).put(key, new byte[4096]);
       }
     }
-    Rehearsal.run();
+    EmergencyWarmup.run();
     ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
-    Alarm alarm = governor.alarm;
+    EmergencyState alarm = governor.alarm;
 
     long before = threads.getCurrentThreadAllocatedBytes();
     alarm.raise();

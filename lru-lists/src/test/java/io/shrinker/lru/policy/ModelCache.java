@@ -8,7 +8,7 @@ import java.util.function.IntUnaryOperator;
 
 /** The least cache that can drive a policy: it evicts in batches, then adds. */
 final class ModelCache {
-  static final class Entry extends Ranked {
+  static final class Entry extends PolicyNode {
     final int key;
 
     Entry(int key) {
@@ -21,7 +21,7 @@ final class ModelCache {
     }
   }
 
-  final Policy<Entry> policy = new Policy<>();
+  final EvictionPolicy<Entry> policy = new EvictionPolicy<>();
   private final Map<Integer, Entry> entries = new HashMap<>();
   private int capacity;
 

@@ -16,14 +16,14 @@ final class PendingFrees {
   /** Far longer than a healthy disk or network takes to finish one write. */
   private static final Duration TIMEOUT = Duration.ofSeconds(10);
 
-  private final Pair pair;
+  private final ShrinkerAccount pair;
   private long bytes;
   private boolean progressed;
 
   /** Set when the timer finds nothing pending. The account then needs a new instance. */
   private boolean ended;
 
-  PendingFrees(Pair pair) {
+  PendingFrees(ShrinkerAccount pair) {
     this.pair = pair;
     startTimer();
   }

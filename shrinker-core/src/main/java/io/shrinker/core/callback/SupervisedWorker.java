@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SupervisedWorker {
   private final Executor executor;
-  private final Callers callers;
+  private final CallbackWatchdog callers;
   private final long timeoutNanos;
   private final BooleanSupplier hasWork;
   private final Runnable step;
@@ -24,7 +24,7 @@ public final class SupervisedWorker {
   /** Makes a worker that has not started. */
   public SupervisedWorker(
       Executor executor,
-      Callers callers,
+      CallbackWatchdog callers,
       long timeoutNanos,
       BooleanSupplier hasWork,
       Runnable step) {
@@ -104,7 +104,7 @@ public final class SupervisedWorker {
         ticksUnchanged = 0;
       }
       // Several ticks must agree, because one pause of the whole JVM can outlast the timeout.
-      return ++ticksUnchanged > Callers.FEWEST_TICKS && now - seenNanos > timeoutNanos;
+      return ++ticksUnchanged > CallbackWatchdog.FEWEST_TICKS && now - seenNanos > timeoutNanos;
     }
   }
 }

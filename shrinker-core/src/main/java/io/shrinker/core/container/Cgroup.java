@@ -45,7 +45,8 @@ final class Cgroup {
                         || Files.exists(folder.resolve("memory.current")))
             .toList();
     if (levels.isEmpty()) {
-      throw new OddFileException(folders.get(0), "has no memory.max, nor has any cgroup above it");
+      throw new MalformedCgroupFileException(
+          folders.get(0), "has no memory.max, nor has any cgroup above it");
     }
     return new Cgroup(false, levels, null);
   }
@@ -56,15 +57,15 @@ final class Cgroup {
   }
 
   /** Returns a reading of each level that has a limit now. */
-  List<Reading> read() throws IOException {
-    List<Reading> readings = new ArrayList<>();
+  List<CgroupSample> read() throws IOException {
+    List<CgroupSample> readings = new ArrayList<>();
     for (Path level : levels) {
       long limit = v1 ? limitOfV1(level) : limitOfV2(level);
       if (limit != Limits.UNLIMITED) {
         long usage = file(level, v1 ? "memory.usage_in_bytes" : "memory.current").amount();
         // The two files are not one snapshot, so the reclaimable part may exceed the usage.
         long used = Math.max(0, usage - reclaimable(file(level, "memory.stat")));
-        readings.add(new Reading(limit, used, stall(v1 ? unified : level)));
+        readings.add(new CgroupSample(limit, used, stall(v1 ? unified : level)));
       }
     }
     return readings;
@@ -78,7 +79,7 @@ final class Cgroup {
    * <p>The totals "file" and "cache" would be too high: they include tmpfs and locked pages, which
    * are on other lists. v1 does not tell reclaimable slab from other kernel memory.
    */
-  private long reclaimable(KernelFile stat) throws OddFileException {
+  private long reclaimable(KernelFile stat) throws MalformedCgroupFileException {
     String lru = v1 ? "total_" : "";
     String state = v1 ? "total_" : "file_";
     long pages =
@@ -104,10 +105,10 @@ final class Cgroup {
     return Files.exists(high) ? Math.min(max, KernelFile.read(high).limit()) : max;
   }
 
-  private static double stall(@Nullable Path folder) throws OddFileException {
+  private static double stall(@Nullable Path folder) throws MalformedCgroupFileException {
     try {
       return folder == null ? 0 : file(folder, "memory.pressure").stall();
-    } catch (OddFileException odd) {
+    } catch (MalformedCgroupFileException odd) {
       throw odd;
     } catch (IOException unsupported) {
       return 0; // A kernel that keeps no stall figures lacks the file, or refuses the read.

@@ -1,9 +1,10 @@
 package io.shrinker.core.container;
 
 import io.shrinker.api.Limits;
-import io.shrinker.core.pressure.Gauge;
-import io.shrinker.core.report.Names;
-import io.shrinker.core.report.Warnings;
+import io.shrinker.core.pressure.BudgetSource;
+import io.shrinker.core.report.LoggerNames;
+import io.shrinker.core.report.NameEscaper;
+import io.shrinker.core.report.RateLimitedLogger;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.InvalidPathException;
@@ -15,12 +16,12 @@ import org.jspecify.annotations.Nullable;
  * Gives the off-heap budget that keeps the process under its cgroups' limits. Reads no file while
  * nothing is charged. Polls never overlap; the timer reads only the volatile fields.
  */
-public final class ContainerGauge implements Gauge {
+public final class ContainerGauge implements BudgetSource {
   /** About 5 seconds of polls: a passing lack of file descriptors must not end the watch. */
   static final int MOST_FAILED_READS = 25;
 
   private final Path fileRoot;
-  private volatile Allowance allowance = Allowance.UNBOUNDED;
+  private volatile CgroupBudget allowance = CgroupBudget.UNBOUNDED;
   private volatile boolean off;
   private @Nullable Cgroup cgroup;
   private int failedReads;
@@ -43,31 +44,31 @@ public final class ContainerGauge implements Gauge {
     return allowance.budget();
   }
 
-  private Allowance measure(long charged) {
+  private CgroupBudget measure(long charged) {
     try {
       if (cgroup == null) {
-        cgroup = Locator.find(fileRoot);
+        cgroup = CgroupLocator.find(fileRoot);
       }
-      Allowance next = allowance.next(cgroup.read(), charged);
+      CgroupBudget next = allowance.next(cgroup.read(), charged);
       failedReads = 0;
       return next;
     } catch (NoSuchFileException missing) {
       return turnOff(missing.getFile() + " is missing");
     } catch (AccessDeniedException denied) {
       return turnOff(denied.getFile() + " may not be read");
-    } catch (OddFileException | InvalidPathException odd) {
+    } catch (MalformedCgroupFileException | InvalidPathException odd) {
       return turnOff(String.valueOf(odd.getMessage()));
     } catch (IOException failure) {
       return ++failedReads < MOST_FAILED_READS ? allowance : turnOff(failure.toString());
     }
   }
 
-  private Allowance turnOff(String reason) {
+  private CgroupBudget turnOff(String reason) {
     off = true;
     // A cgroup's name may hold anything, but the slashes of a path should stay readable.
-    String printable = Names.escape(reason).replace("%2F", "/");
-    new Warnings(ContainerGauge.class)
+    String printable = NameEscaper.escape(reason).replace("%2F", "/");
+    new RateLimitedLogger(LoggerNames.CONTAINER)
         .warn(() -> "No container limit will bound the off-heap budget: " + printable, null);
-    return Allowance.UNBOUNDED;
+    return CgroupBudget.UNBOUNDED;
   }
 }

@@ -29,12 +29,12 @@ record KernelFile(Path path, String text) {
     try (InputStream in = Files.newInputStream(path)) {
       byte[] bytes = in.readNBytes(MOST_BYTES + 1);
       if (bytes.length > MOST_BYTES) {
-        throw new OddFileException(path, "is larger than " + MOST_BYTES + " bytes");
+        throw new MalformedCgroupFileException(path, "is larger than " + MOST_BYTES + " bytes");
       }
       // Lenient, as the name of some other mount may be any bytes.
       String text = new String(bytes, UTF_8);
       if (text.isBlank()) {
-        throw new OddFileException(path, "is empty");
+        throw new MalformedCgroupFileException(path, "is empty");
       }
       return new KernelFile(path, text);
     }
@@ -45,30 +45,30 @@ record KernelFile(Path path, String text) {
   }
 
   /** Reads the whole file as a limit, which may be {@link Limits#UNLIMITED}. */
-  long limit() throws OddFileException {
+  long limit() throws MalformedCgroupFileException {
     return text.strip().equals("max") ? Limits.UNLIMITED : bytes(text);
   }
 
   /** Reads the whole file as a number. */
-  long amount() throws OddFileException {
+  long amount() throws MalformedCgroupFileException {
     long bytes = bytes(text);
     if (bytes == Limits.UNLIMITED) {
-      throw new OddFileException(path, "holds an impossible amount");
+      throw new MalformedCgroupFileException(path, "holds an impossible amount");
     }
     return bytes;
   }
 
   /** Returns a figure of memory.stat that must be there. */
-  long field(String key) throws OddFileException {
+  long field(String key) throws MalformedCgroupFileException {
     long value = field(key, -1);
     if (value < 0) {
-      throw new OddFileException(path, "has no " + key);
+      throw new MalformedCgroupFileException(path, "has no " + key);
     }
     return value;
   }
 
   /** Returns a figure of memory.stat, or the fallback. */
-  long field(String key, long fallback) throws OddFileException {
+  long field(String key, long fallback) throws MalformedCgroupFileException {
     String start = key + " ";
     for (String line : LINES.split(text)) {
       if (line.startsWith(start)) {
@@ -79,20 +79,20 @@ record KernelFile(Path path, String text) {
   }
 
   /** Returns the share of the last 10 seconds, from 0 to 1, in which a task waited for memory. */
-  double stall() throws OddFileException {
+  double stall() throws MalformedCgroupFileException {
     Matcher some = STALL.matcher(text);
     if (!some.find()) {
-      throw new OddFileException(path, "has no stall figure");
+      throw new MalformedCgroupFileException(path, "has no stall figure");
     }
     return Math.min(1, Double.parseDouble(some.group(1)) / 100);
   }
 
-  private long bytes(String number) throws OddFileException {
+  private long bytes(String number) throws MalformedCgroupFileException {
     try {
       long value = UnsignedLongs.parseUnsignedLong(number.strip());
       return value < 0 || value >= NO_LIMIT_FROM ? Limits.UNLIMITED : value;
     } catch (NumberFormatException odd) {
-      throw new OddFileException(path, "holds something else where a number belongs");
+      throw new MalformedCgroupFileException(path, "holds something else where a number belongs");
     }
   }
 }

@@ -31,23 +31,23 @@ public final class Budgets {
   private volatile @Nullable Reference<Object> tripwire;
 
   Budgets(GroupNode root) {
-    this.heap = new Budget(root, Kind.HEAP);
-    this.offHeap = new Budget(root, Kind.OFF_HEAP);
+    this.heap = new Budget(root, MemoryType.HEAP);
+    this.offHeap = new Budget(root, MemoryType.OFF_HEAP);
   }
 
   /** Returns the counter of the budget that bytes of this kind count against. */
-  public LimitedCounter counter(Kind kind) {
-    return kind == Kind.OFF_HEAP ? offHeap : heap;
+  public LimitedCounter counter(MemoryType kind) {
+    return kind == MemoryType.OFF_HEAP ? offHeap : heap;
   }
 
   /** Returns the budget that bytes of this kind count against. */
-  public long of(Kind kind) {
+  public long of(MemoryType kind) {
     return counter(kind).max();
   }
 
   /** Moves what the sources other than the heap allow of this kind. Reclaims nothing. */
-  public void set(Kind kind, long bytes) {
-    (kind == Kind.OFF_HEAP ? offHeap : heap).bySources = bytes;
+  public void set(MemoryType kind, long bytes) {
+    (kind == MemoryType.OFF_HEAP ? offHeap : heap).bySources = bytes;
   }
 
   /** Returns what the heap source allows. */
@@ -62,12 +62,12 @@ public final class Budgets {
   }
 
   /** Returns what counts against that budget now. */
-  public long used(Kind kind) {
+  public long used(MemoryType kind) {
     return counter(kind).get();
   }
 
   /** Returns whether the usage is above a budget that knows of the last collection. */
-  public boolean isExceeded(Kind kind) {
+  public boolean isExceeded(MemoryType kind) {
     noticeCollection();
     return used(kind) > of(kind);
   }
@@ -132,8 +132,8 @@ public final class Budgets {
   }
 
   /** Notes that a holder has given bytes up, which are garbage from now on. */
-  public void noteRelease(Kind kind, long bytes) {
-    if (kind == Kind.HEAP && watcher != null) {
+  public void noteRelease(MemoryType kind, long bytes) {
+    if (kind == MemoryType.HEAP && watcher != null) {
       heapReleased.add(bytes);
     }
   }
@@ -144,11 +144,11 @@ public final class Budgets {
   }
 
   private static final class Budget extends LimitedCounter {
-    private final Kind kind;
+    private final MemoryType kind;
     volatile long bySources = Limits.UNLIMITED;
     volatile long byHeap = Limits.UNLIMITED;
 
-    Budget(GroupNode root, Kind kind) {
+    Budget(GroupNode root, MemoryType kind) {
       super(root);
       this.kind = kind;
     }
@@ -164,7 +164,7 @@ public final class Budgets {
     }
 
     @Override
-    public Kind kind() {
+    public MemoryType kind() {
       return kind;
     }
   }

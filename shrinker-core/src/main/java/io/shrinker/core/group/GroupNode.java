@@ -7,7 +7,7 @@ import io.shrinker.api.GroupStats;
 import io.shrinker.api.Limits;
 import io.shrinker.api.Reservation;
 import io.shrinker.core.bitmap.SparseBitmap;
-import io.shrinker.core.report.Names;
+import io.shrinker.core.report.NameEscaper;
 import io.shrinker.core.thread.StackCheck;
 import java.util.Comparator;
 import java.util.List;
@@ -29,7 +29,7 @@ public final class GroupNode implements Group {
 
   private static final SparseBitmap<GroupNode> NO_CHILDREN = new SparseBitmap<>();
 
-  private enum Stage {
+  private enum Lifecycle {
     LIVE,
     /** Takes no children or limits, but still takes the holdings of its dissolving children. */
     REMOVED,
@@ -43,9 +43,9 @@ public final class GroupNode implements Group {
   private final String name;
   private final SparseBitmap<GroupNode> siblings;
   private final int slot;
-  private final SparseBitmap<Holding> holdings = new SparseBitmap<>();
-  private final Ledger ledger;
-  private volatile Stage stage = Stage.LIVE;
+  private final SparseBitmap<AccountView> holdings = new SparseBitmap<>();
+  private final MemoryCounter ledger;
+  private volatile Lifecycle stage = Lifecycle.LIVE;
   private volatile Limits limits = Limits.none();
   private volatile Limits childDefaults = Limits.none();
   private boolean hasOwnLimits;
@@ -64,7 +64,7 @@ public final class GroupNode implements Group {
     this.name = name;
     this.siblings = siblings;
     this.slot = slot;
-    this.ledger = new Ledger(this, parent == null ? null : parent.ledger);
+    this.ledger = new MemoryCounter(this, parent == null ? null : parent.ledger);
   }
 
   @Override
@@ -79,7 +79,7 @@ public final class GroupNode implements Group {
 
   @Override
   public boolean isRemoved() {
-    return stage != Stage.LIVE;
+    return stage != Lifecycle.LIVE;
   }
 
   @Override
@@ -87,7 +87,7 @@ public final class GroupNode implements Group {
     if (parent == null) {
       return "/";
     }
-    return (parent.parent == null ? "" : parent.path()) + "/" + Names.escape(name);
+    return (parent.parent == null ? "" : parent.path()) + "/" + NameEscaper.escape(name);
   }
 
   @Override
@@ -227,9 +227,9 @@ public final class GroupNode implements Group {
   private boolean markRemoved() {
     boolean wasLive;
     synchronized (holdings) {
-      wasLive = stage == Stage.LIVE;
+      wasLive = stage == Lifecycle.LIVE;
       if (wasLive) {
-        stage = Stage.REMOVED;
+        stage = Lifecycle.REMOVED;
         ledger.setLimits(Limits.none());
       }
     }
@@ -240,10 +240,10 @@ public final class GroupNode implements Group {
   /** Closes a removed group to new holdings; true for the one thread that is to dissolve it. */
   public boolean beginDissolving() {
     synchronized (holdings) {
-      if (stage != Stage.REMOVED) {
+      if (stage != Lifecycle.REMOVED) {
         return false;
       }
-      stage = Stage.DISSOLVING;
+      stage = Lifecycle.DISSOLVING;
       return true;
     }
   }
@@ -257,18 +257,18 @@ public final class GroupNode implements Group {
       }
     }
     tree.announce(this, GroupListener::groupRemoved);
-    stage = Stage.GONE;
+    stage = Lifecycle.GONE;
   }
 
   /** Returns whether {@link #finishDissolving} is over. */
   public boolean isGone() {
-    return stage == Stage.GONE;
+    return stage == Lifecycle.GONE;
   }
 
   /** Adds a holding under its shrinker's ID, unless the group is dissolving or gone. */
-  public boolean addHolding(int id, Holding holding) {
+  public boolean addHolding(int id, AccountView holding) {
     synchronized (holdings) {
-      boolean open = stage == Stage.LIVE || stage == Stage.REMOVED;
+      boolean open = stage == Lifecycle.LIVE || stage == Lifecycle.REMOVED;
       if (open) {
         holdings.put(id, holding);
       }
@@ -277,10 +277,10 @@ public final class GroupNode implements Group {
   }
 
   /** Takes a holding out, and keeps its counts. */
-  public void removeHolding(int id, Holding holding) {
+  public void removeHolding(int id, AccountView holding) {
     synchronized (holdings) {
       holdings.remove(id, holding);
-      for (Event event : Event.OF_SCANS) {
+      for (GroupCounter event : GroupCounter.OF_SCANS) {
         if (holding.counted(event) > 0) {
           count(event, holding.counted(event));
         }
@@ -323,15 +323,15 @@ public final class GroupNode implements Group {
   }
 
   /** Adds to a counter of this group alone, and returns its new value. */
-  public long count(Event event, long amount) {
-    return Events.add(events(), event, amount);
+  public long count(GroupCounter event, long amount) {
+    return GroupCounters.add(events(), event, amount);
   }
 
   private long[] events() {
     long[] counts = events;
     if (counts == null) {
       synchronized (holdings) {
-        counts = Objects.requireNonNullElseGet(events, Events::create);
+        counts = Objects.requireNonNullElseGet(events, GroupCounters::create);
         events = counts;
       }
     }
@@ -339,16 +339,16 @@ public final class GroupNode implements Group {
   }
 
   /** Adds to a counter of this group and of each ancestor, and returns this group's new value. */
-  public long countUpwards(Event event, long amount) {
+  public long countUpwards(GroupCounter event, long amount) {
     for (GroupNode group = parent; group != null; group = group.parent) {
       group.count(event, amount);
     }
     return count(event, amount);
   }
 
-  long counted(Event event) {
+  long counted(GroupCounter event) {
     long[] counts = events;
-    return counts == null ? 0 : Events.get(counts, event);
+    return counts == null ? 0 : GroupCounters.get(counts, event);
   }
 
   /** Returns what reclaim remembers about this group, making it on first use. */
@@ -374,12 +374,12 @@ public final class GroupNode implements Group {
   }
 
   /** Returns the subtree's usage and the limits on it. */
-  public Ledger ledger() {
+  public MemoryCounter ledger() {
     return ledger;
   }
 
   /** Returns the accounts in this group, by shrinker ID. */
-  public SparseBitmap<Holding> holdings() {
+  public SparseBitmap<AccountView> holdings() {
     return holdings;
   }
 

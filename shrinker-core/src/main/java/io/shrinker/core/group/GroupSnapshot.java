@@ -27,7 +27,7 @@ record GroupSnapshot(
     implements GroupStats {
 
   static GroupSnapshot of(GroupNode group) {
-    Ledger ledger = group.ledger();
+    MemoryCounter ledger = group.ledger();
     long usage = group.usage();
     return new GroupSnapshot(
         usage,
@@ -35,21 +35,21 @@ record GroupSnapshot(
         Math.min(usage, ledger.reserved()),
         Math.min(usage, ledger.offHeap()),
         bytesByShrinker(group),
-        withHoldings(group, Event.OBJECTS_SCANNED),
-        withHoldings(group, Event.OBJECTS_FREED),
-        withHoldings(group, Event.BYTES_FREED),
-        group.counted(Event.RECLAIM_NANOS),
-        group.counted(Event.GROUPS_VISITED),
-        group.counted(Event.LOW),
-        group.counted(Event.HIGH),
-        group.counted(Event.MAX),
-        group.counted(Event.REFUSAL));
+        withHoldings(group, GroupCounter.OBJECTS_SCANNED),
+        withHoldings(group, GroupCounter.OBJECTS_FREED),
+        withHoldings(group, GroupCounter.BYTES_FREED),
+        group.counted(GroupCounter.RECLAIM_NANOS),
+        group.counted(GroupCounter.GROUPS_VISITED),
+        group.counted(GroupCounter.LOW),
+        group.counted(GroupCounter.HIGH),
+        group.counted(GroupCounter.MAX),
+        group.counted(GroupCounter.REFUSAL));
   }
 
-  private static long withHoldings(GroupNode group, Event event) {
+  private static long withHoldings(GroupNode group, GroupCounter event) {
     synchronized (group.holdings()) { // So that a holding that leaves is counted once.
       long sum = group.counted(event);
-      for (Holding holding : group.holdings().values()) {
+      for (AccountView holding : group.holdings().values()) {
         sum = LongMath.saturatedAdd(sum, holding.counted(event));
       }
       return sum;
@@ -58,7 +58,7 @@ record GroupSnapshot(
 
   private static ImmutableMap<String, Long> bytesByShrinker(GroupNode group) {
     Map<String, Long> byName = new TreeMap<>();
-    for (Holding holding : group.holdings().values()) {
+    for (AccountView holding : group.holdings().values()) {
       long bytes = holding.bytes();
       if (bytes > 0) {
         byName.merge(holding.holder(), bytes, LongMath::saturatedAdd);

@@ -3,7 +3,8 @@ package io.shrinker.core.group;
 import io.shrinker.api.Group;
 import io.shrinker.api.GroupListener;
 import io.shrinker.core.bitmap.SparseBitmap;
-import io.shrinker.core.report.Warnings;
+import io.shrinker.core.report.LoggerNames;
+import io.shrinker.core.report.RateLimitedLogger;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -12,16 +13,16 @@ import org.jspecify.annotations.Nullable;
 
 /** What all the groups of one manager share. Thread-safe. */
 public final class GroupTree {
-  private final Enforcer enforcer;
+  private final ReclaimHooks enforcer;
   private final GroupNode root;
   private final Budgets budgets;
   private final List<GroupListener> listeners = new CopyOnWriteArrayList<>();
-  private final Warnings warnings = new Warnings(GroupTree.class);
-  private volatile @Nullable PassObserver observer;
+  private final RateLimitedLogger warnings = new RateLimitedLogger(LoggerNames.GROUPS);
+  private volatile @Nullable ReclaimListener observer;
   private volatile boolean closed;
 
   /** Makes a tree of one group. */
-  public GroupTree(Enforcer enforcer) {
+  public GroupTree(ReclaimHooks enforcer) {
     this.enforcer = enforcer;
     // The root has a mark like any other group, so one read shows that the whole tree is empty.
     SparseBitmap<GroupNode> top = new SparseBitmap<>();
@@ -41,17 +42,17 @@ public final class GroupTree {
   }
 
   /** Returns the reclaim that serves this tree. */
-  public Enforcer enforcer() {
+  public ReclaimHooks enforcer() {
     return enforcer;
   }
 
   /** Returns who hears of each pass of reclaim, if anyone does. */
-  public @Nullable PassObserver observer() {
+  public @Nullable ReclaimListener observer() {
     return observer;
   }
 
   /** Sets or removes the observer. */
-  public void setObserver(@Nullable PassObserver observer) {
+  public void setObserver(@Nullable ReclaimListener observer) {
     this.observer = observer;
   }
 

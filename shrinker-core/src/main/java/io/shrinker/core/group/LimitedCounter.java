@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * Bytes that count against one limit: a group's max, or one of the root's budgets. Admission and
  * reclaim work on this class, so they treat both kinds of limit alike. Thread-safe.
  */
-public abstract class LimitedCounter extends ByteCount {
+public abstract class LimitedCounter extends SaturatingCounter {
   private static final VarHandle CLAIM;
 
   /** In {@link #charger}: more than one thread has charged. */
@@ -17,7 +17,8 @@ public abstract class LimitedCounter extends ByteCount {
 
   static {
     try {
-      CLAIM = MethodHandles.lookup().findVarHandle(LimitedCounter.class, "claim", Claim.class);
+      CLAIM =
+          MethodHandles.lookup().findVarHandle(LimitedCounter.class, "claim", PendingCharge.class);
     } catch (ReflectiveOperationException e) {
       throw new ExceptionInInitializerError(e);
     }
@@ -28,8 +29,8 @@ public abstract class LimitedCounter extends ByteCount {
   /** The ID of the only thread that has charged under a limit; 0 if none has. */
   private volatile long charger;
 
-  private volatile @Nullable Claim claim;
-  private volatile @Nullable ByteCount pendingFrees;
+  private volatile @Nullable PendingCharge claim;
+  private volatile @Nullable SaturatingCounter pendingFrees;
 
   LimitedCounter(GroupNode group) {
     this.group = group;
@@ -42,7 +43,7 @@ public abstract class LimitedCounter extends ByteCount {
   public abstract long threshold();
 
   /** Returns the one kind of shrinker whose bytes are counted, or null if both are. */
-  public abstract @Nullable Kind kind();
+  public abstract @Nullable MemoryType kind();
 
   /** Returns the subtree whose bytes are counted. */
   public final GroupNode group() {
@@ -56,12 +57,12 @@ public abstract class LimitedCounter extends ByteCount {
 
   /** Returns the part of the usage that shrinkers have evicted, but will uncharge only later. */
   public final long pendingFrees() {
-    ByteCount pending = pendingFrees;
+    SaturatingCounter pending = pendingFrees;
     return pending == null ? 0 : pending.get();
   }
 
   final synchronized void changePendingFrees(long change) {
-    ByteCount pending = pendingFrees == null ? new ByteCount() : pendingFrees;
+    SaturatingCounter pending = pendingFrees == null ? new SaturatingCounter() : pendingFrees;
     pendingFrees = pending;
     if (change >= 0) {
       pending.add(change);
@@ -99,24 +100,25 @@ public abstract class LimitedCounter extends ByteCount {
   /** Returns the most that this thread may take the usage to: the max, less another's claim. */
   public final long ceiling() {
     long limit = max();
-    Claim held = claim;
+    PendingCharge held = claim;
     return held == null || held.isMine() || limit == Limits.UNLIMITED
         ? limit
         : Math.max(0, limit - held.bytes());
   }
 
   /** Returns the claim that stands, if any. */
-  public final @Nullable Claim claim() {
+  public final @Nullable PendingCharge claim() {
     return claim;
   }
 
   /** Replaces the claim if it is still that one. */
-  public final boolean replaceClaim(@Nullable Claim expected, @Nullable Claim next) {
+  public final boolean replaceClaim(
+      @Nullable PendingCharge expected, @Nullable PendingCharge next) {
     return CLAIM.compareAndSet(this, expected, next);
   }
 
   /** Room under a limit that a charger keeps for itself, after others took what it had freed. */
-  public record Claim(Thread owner, long bytes, long sinceNanos) {
+  public record PendingCharge(Thread owner, long bytes, long sinceNanos) {
     /** Returns whether this thread made the claim. */
     public boolean isMine() {
       return owner.equals(Thread.currentThread());

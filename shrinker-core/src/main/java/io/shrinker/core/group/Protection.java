@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
  * <p>They are exact at rest. A group at or above its settings costs a charge a few reads.
  */
 public final class Protection {
-  private final Cover min;
-  private final Cover low;
+  private final ProtectedUsage min;
+  private final ProtectedUsage low;
 
   /**
    * The bytes above the protection that running scans may free. Guarded by this. It is a bare field
@@ -19,17 +19,17 @@ public final class Protection {
   public long heldByScans;
 
   Protection(GroupNode group, @Nullable Protection parent) {
-    this.min = new Cover(group, parent == null ? null : parent.min);
-    this.low = new Cover(group, parent == null ? null : parent.low);
+    this.min = new ProtectedUsage(group, parent == null ? null : parent.min);
+    this.low = new ProtectedUsage(group, parent == null ? null : parent.low);
   }
 
   /** Returns the figures for min. */
-  public Cover min() {
+  public ProtectedUsage min() {
     return min;
   }
 
   /** Returns the figures for low. */
-  public Cover low() {
+  public ProtectedUsage low() {
     return low;
   }
 
@@ -45,16 +45,16 @@ public final class Protection {
   }
 
   /** The figures for one of the two protections. */
-  public static final class Cover {
+  public static final class ProtectedUsage {
     private final GroupNode group;
-    private final @Nullable Cover parent;
-    private final ByteCount ofChildren = new ByteCount();
+    private final @Nullable ProtectedUsage parent;
+    private final SaturatingCounter ofChildren = new SaturatingCounter();
     private volatile long setting;
 
     /** What the parent's sum holds for this group. Written under the monitor. */
     private volatile long covered;
 
-    private Cover(GroupNode group, @Nullable Cover parent) {
+    private ProtectedUsage(GroupNode group, @Nullable ProtectedUsage parent) {
       this.group = group;
       this.parent = parent;
     }

@@ -7,7 +7,7 @@ public final class ReclaimState {
   /** Threads that sweep one group at once each need a cursor; more than this are not kept. */
   private static final int CURSORS_KEPT = 8;
 
-  private final AtomicReferenceArray<Cursor> idle = new AtomicReferenceArray<>(CURSORS_KEPT);
+  private final AtomicReferenceArray<ReclaimCursor> idle = new AtomicReferenceArray<>(CURSORS_KEPT);
 
   /** Set by {@link #markQueued}. A bare field, so that it can be cleared after a stack overflow. */
   public volatile boolean queued;
@@ -15,22 +15,22 @@ public final class ReclaimState {
   private volatile long impatientUntil = System.nanoTime();
 
   ReclaimState() {
-    idle.set(0, new Cursor());
+    idle.set(0, new ReclaimCursor());
   }
 
   /** Borrows a cursor; a lone thread always gets the same one. */
-  public Cursor takeCursor(GroupNode group) {
+  public ReclaimCursor takeCursor(GroupNode group) {
     for (int i = 0; i < CURSORS_KEPT; i++) {
-      Cursor cursor = idle.get(i);
+      ReclaimCursor cursor = idle.get(i);
       if (cursor != null && idle.compareAndSet(i, cursor, null)) {
         return cursor;
       }
     }
-    return Cursor.somewhereIn(group);
+    return ReclaimCursor.somewhereIn(group);
   }
 
   /** Gives a cursor back. */
-  public void returnCursor(Cursor cursor) {
+  public void returnCursor(ReclaimCursor cursor) {
     int i = 0;
     while (i < CURSORS_KEPT && (idle.get(i) != null || !idle.compareAndSet(i, null, cursor))) {
       i++;

@@ -1,13 +1,14 @@
 package io.shrinker.core.heap;
 
 import io.shrinker.core.report.LogWriter;
+import io.shrinker.core.report.LoggerNames;
 import java.util.Locale;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Says once what has changed about the heap. */
 final class HeapLog {
-  private static final Logger LOG = LoggerFactory.getLogger(HeapWatch.class);
+  private static final Logger LOG = LoggerFactory.getLogger(LoggerNames.HEAP);
 
   /** Drift is reported from this factor, and again each time that it has doubled. */
   private static final double NOTABLE_DRIFT = 2;
@@ -21,7 +22,7 @@ final class HeapLog {
   private double driftToReport = NOTABLE_DRIFT;
   private long emergenciesToReport = 1;
 
-  synchronized void note(Status now, long nanos) {
+  synchronized void note(HeapSnapshot now, long nanos) {
     if (now.exhausted() != exhausted) {
       exhausted = now.exhausted();
       if (!exhausted) {

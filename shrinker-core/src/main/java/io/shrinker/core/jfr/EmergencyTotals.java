@@ -1,10 +1,10 @@
 package io.shrinker.core.jfr;
 
 import com.google.common.math.LongMath;
-import io.shrinker.core.group.PassObserver;
+import io.shrinker.core.group.ReclaimListener;
 
 /** Adds up the passes of a heap emergency, without allocating. Its monitor is a last lock. */
-final class EmergencyTotals implements PassObserver.Ending {
+final class EmergencyTotals implements ReclaimListener.Completion {
   private long passes;
   private long nanos;
   private long objectsFreed;

@@ -3,7 +3,7 @@ package io.shrinker.core.jmx;
 import com.google.common.base.Ascii;
 import com.google.common.base.Splitter;
 import io.shrinker.api.Group;
-import io.shrinker.core.report.Names;
+import io.shrinker.core.report.NameEscaper;
 import java.util.List;
 import java.util.Optional;
 
@@ -41,7 +41,7 @@ final class GroupPaths {
       throw malformed(path, "it has an empty name");
     }
     try {
-      return Splitter.on('/').splitToStream(path.substring(1)).map(Names::unescape).toList();
+      return Splitter.on('/').splitToStream(path.substring(1)).map(NameEscaper::unescape).toList();
     } catch (IllegalArgumentException badEscape) {
       throw malformed(path, String.valueOf(badEscape.getMessage()));
     }
@@ -53,7 +53,7 @@ final class GroupPaths {
 
   /** Escapes what does not print, but leaves the slashes and percent signs as they were typed. */
   private static String quote(String path) {
-    String escaped = Names.escape(Ascii.truncate(path, MOST_QUOTED, "..."));
+    String escaped = NameEscaper.escape(Ascii.truncate(path, MOST_QUOTED, "..."));
     return "'" + escaped.replace("%2F", "/").replace("%25", "%") + "'";
   }
 }

@@ -13,24 +13,24 @@ import javax.management.openmbean.OpenType;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Serves {@link Features} to the MBean server. It is dynamic because JMX calls an MXBean interface
- * by reflection, which on the module path would need that interface exported to everyone.
+ * Serves {@link MBeanSchema} to the MBean server. It is dynamic because JMX calls an MXBean
+ * interface by reflection, which on the module path would need that interface exported to everyone.
  */
 final class ManagerBean implements DynamicMBean {
-  private final Controls controls;
+  private final ManagerOperations controls;
 
-  ManagerBean(Controls controls) {
+  ManagerBean(ManagerOperations controls) {
     this.controls = controls;
   }
 
   @Override
   public MBeanInfo getMBeanInfo() {
-    return Features.DESCRIPTION;
+    return MBeanSchema.DESCRIPTION;
   }
 
   @Override
   public @Nullable Object getAttribute(String name) throws AttributeNotFoundException {
-    Features.Reading reading =
+    MBeanSchema.AttributeReader reading =
         find(name).orElseThrow(() -> new AttributeNotFoundException("no attribute " + name));
     return reading.code().apply(controls);
   }
@@ -44,8 +44,8 @@ final class ManagerBean implements DynamicMBean {
     return values;
   }
 
-  private static Optional<Features.Reading> find(String name) {
-    return Features.READINGS.stream().filter(it -> it.info().getName().equals(name)).findFirst();
+  private static Optional<MBeanSchema.AttributeReader> find(String name) {
+    return MBeanSchema.READINGS.stream().filter(it -> it.info().getName().equals(name)).findFirst();
   }
 
   @Override
@@ -62,7 +62,7 @@ final class ManagerBean implements DynamicMBean {
   @Override
   public Object invoke(String name, Object @Nullable [] arguments, String @Nullable [] signature)
       throws ReflectionException {
-    for (Features.Operation operation : Features.OPERATIONS) {
+    for (MBeanSchema.Operation operation : MBeanSchema.OPERATIONS) {
       if (operation.info().getName().equals(name)) {
         Object[] given = arguments == null ? new Object[0] : arguments;
         check(name, operation.info().getSignature(), given);

@@ -1,6 +1,6 @@
 package io.shrinker.core.reclaim;
 
-import io.shrinker.core.account.Pair;
+import io.shrinker.core.account.ShrinkerAccount;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -12,20 +12,20 @@ import org.jspecify.annotations.Nullable;
  * So such an account is skipped until its count changes, or a scan may free more. Not thread-safe.
  */
 final class ExhaustedAccounts {
-  private @Nullable Map<Pair, VainScan> scans;
+  private @Nullable Map<ShrinkerAccount, VainScan> scans;
 
   /**
    * Remembers an account.
    *
    * @param maxBytes the bound of the scans, which may have kept objects that a looser one frees
    */
-  void add(Pair pair, long count, long maxBytes) {
+  void add(ShrinkerAccount pair, long count, long maxBytes) {
     scans = Objects.requireNonNullElseGet(scans, HashMap::new);
     scans.put(pair, new VainScan(count, maxBytes));
   }
 
   /** Returns whether another scan, under that protection, would be in vain too. */
-  boolean contains(Pair pair, long count, Shield shield) {
+  boolean contains(ShrinkerAccount pair, long count, EffectiveProtection shield) {
     VainScan last = scans == null ? null : scans.get(pair);
     return last != null && last.count() == count && shield.firmExcess() <= last.maxBytes();
   }

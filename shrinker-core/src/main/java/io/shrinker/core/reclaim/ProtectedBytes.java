@@ -5,8 +5,8 @@ import static com.google.common.math.LongMath.saturatedAdd;
 import io.shrinker.api.Limits;
 import io.shrinker.core.bitmap.SparseBitmap;
 import io.shrinker.core.group.GroupNode;
-import io.shrinker.core.group.Kind;
 import io.shrinker.core.group.LimitedCounter;
+import io.shrinker.core.group.MemoryType;
 import io.shrinker.core.group.Protection;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +20,7 @@ public final class ProtectedBytes {
 
   /** Returns the heap usage that is left once all that no min or low covers has gone. */
   public static long onHeap(GroupNode root) {
-    return below(root, Long.MAX_VALUE, Long.MAX_VALUE, Kind.HEAP, null);
+    return below(root, Long.MAX_VALUE, Long.MAX_VALUE, MemoryType.HEAP, null);
   }
 
   /** Returns the part of a limit's usage that is neither reserved nor under a min or low. */
@@ -48,7 +48,7 @@ public final class ProtectedBytes {
    * Returns whether an object could fit under a min on the way to its charger, beside the bytes
    * that reclaim of its kind cannot take there.
    */
-  static boolean leavesRoomUnderMin(GroupNode charger, Kind kind, long objectBytes) {
+  static boolean leavesRoomUnderMin(GroupNode charger, MemoryType kind, long objectBytes) {
     boolean fits = false;
     for (GroupNode level = charger; level != null && level.above() != null; level = level.above()) {
       long min = level.limits().min();
@@ -79,7 +79,7 @@ public final class ProtectedBytes {
   }
 
   /** Returns whether bytes of that kind are charged where no group on the way has a min or low. */
-  static boolean hasUnprotected(GroupNode top, @Nullable Kind kind) {
+  static boolean hasUnprotected(GroupNode top, @Nullable MemoryType kind) {
     return top.usage() > atLeast(top, true) && outsideProtectedGroups(top, kind) > 0;
   }
 
@@ -89,7 +89,7 @@ public final class ProtectedBytes {
     return own != null && (own.min().setting() > 0 || own.low().setting() > 0);
   }
 
-  private static long outsideProtectedGroups(GroupNode group, @Nullable Kind kind) {
+  private static long outsideProtectedGroups(GroupNode group, @Nullable MemoryType kind) {
     long bytes = group.ledger().charged(kind);
     SparseBitmap<GroupNode> children = group.childSlots();
     int slot = group.ledger().protection() == null ? -1 : children.nextMarked(0);
@@ -122,7 +122,7 @@ public final class ProtectedBytes {
 
   /** Returns a group's reservations and what its children keep, given what they have to share. */
   private static long below(
-      GroupNode group, long min, long low, @Nullable Kind kind, @Nullable GroupNode charger) {
+      GroupNode group, long min, long low, @Nullable MemoryType kind, @Nullable GroupNode charger) {
     long sum = 0;
     long unseen = atLeast(group, false);
     SparseBitmap<GroupNode> children = group.childSlots();
@@ -147,7 +147,7 @@ public final class ProtectedBytes {
 
   /** Returns what one child keeps, leaving out its reservations. */
   private static long keptBy(
-      GroupNode child, long min, long low, @Nullable Kind kind, @Nullable GroupNode charger) {
+      GroupNode child, long min, long low, @Nullable MemoryType kind, @Nullable GroupNode charger) {
     Protection own = child.ledger().protection();
     if (own == null) {
       return 0;
@@ -171,7 +171,7 @@ public final class ProtectedBytes {
     return descendant != null && (descendant.equals(group) || contains(group, descendant.above()));
   }
 
-  private static long reserved(GroupNode group, @Nullable Kind kind) {
-    return kind == Kind.OFF_HEAP ? 0 : group.ledger().reserved();
+  private static long reserved(GroupNode group, @Nullable MemoryType kind) {
+    return kind == MemoryType.OFF_HEAP ? 0 : group.ledger().reserved();
   }
 }

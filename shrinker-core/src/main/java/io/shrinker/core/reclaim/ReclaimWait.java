@@ -2,7 +2,7 @@ package io.shrinker.core.reclaim;
 
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.ReclaimState;
-import io.shrinker.core.schedule.Waiting;
+import io.shrinker.core.schedule.Backoff;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -42,7 +42,7 @@ final class ReclaimWait {
       return false;
     }
     for (int left = pauses / 4; left >= 0; left--) {
-      Waiting.pause(pauses++);
+      Backoff.pause(pauses++);
     }
     return true;
   }

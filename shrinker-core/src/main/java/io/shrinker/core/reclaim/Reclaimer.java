@@ -2,71 +2,71 @@ package io.shrinker.core.reclaim;
 
 import io.shrinker.api.MemoryLimitException;
 import io.shrinker.api.Reservation;
-import io.shrinker.core.callback.Callers;
+import io.shrinker.core.callback.CallbackWatchdog;
 import io.shrinker.core.group.Budgets;
-import io.shrinker.core.group.Enforcer;
-import io.shrinker.core.group.Event;
+import io.shrinker.core.group.GroupCounter;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.GroupTree;
-import io.shrinker.core.group.Kind;
 import io.shrinker.core.group.LimitedCounter;
+import io.shrinker.core.group.MemoryType;
+import io.shrinker.core.group.ReclaimHooks;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /** The way into reclaim. A thread that is inside a callback never gets past it. Thread-safe. */
-public final class Reclaimer implements Enforcer {
-  private final Callers callers;
-  private final Refusals refusals = new Refusals();
-  private final Enforcement enforcement;
-  private final Background background;
-  private final Removal removal;
-  private final Jettison[] jettisons;
+public final class Reclaimer implements ReclaimHooks {
+  private final CallbackWatchdog callers;
+  private final LimitReporter refusals = new LimitReporter();
+  private final LimitEnforcer enforcement;
+  private final BackgroundReclaim background;
+  private final GroupRemoval removal;
+  private final EmergencyReclaim[] jettisons;
 
   /** Makes a reclaimer whose background work runs on that executor. */
-  public Reclaimer(Callers callers, Executor executor) {
+  public Reclaimer(CallbackWatchdog callers, Executor executor) {
     this.callers = callers;
-    this.enforcement = new Enforcement(callers, refusals);
-    this.background = new Background(executor, callers, enforcement);
-    this.removal = new Removal(callers, executor);
+    this.enforcement = new LimitEnforcer(callers, refusals);
+    this.background = new BackgroundReclaim(executor, callers, enforcement);
+    this.removal = new GroupRemoval(callers, executor);
     this.jettisons =
         callers.standbys().stream()
-            .map(standby -> new Jettison(standby, callers.deadlineNanos()))
-            .toArray(Jettison[]::new);
+            .map(standby -> new EmergencyReclaim(standby, callers.deadlineNanos()))
+            .toArray(EmergencyReclaim[]::new);
   }
 
   @Override
-  public boolean admit(GroupNode group, Kind kind, long bytes, long objectBytes) {
+  public boolean admit(GroupNode group, MemoryType kind, long bytes, long objectBytes) {
     jettisonInEmergency(group.tree(), kind);
-    Sweep reclaim = new Sweep(callers);
-    LimitedCounter full = Admission.charge(callers, reclaim, group, kind, bytes, objectBytes);
+    ProportionalReclaim reclaim = new ProportionalReclaim(callers);
+    LimitedCounter full = DirectReclaim.charge(callers, reclaim, group, kind, bytes, objectBytes);
     if (full == null) {
       return true;
     }
     if (full.kind() == null) {
-      refusals.refuse(group, () -> Refusals.noRoom(group, bytes, full.group()));
+      refusals.refuse(group, () -> LimitReporter.noRoom(group, bytes, full.group()));
     } else {
       // Not logged: the source that set the budget says once why it is so low.
-      group.countUpwards(Event.REFUSAL, 1);
+      group.countUpwards(GroupCounter.REFUSAL, 1);
       keepBudget(
           group.tree(), kind, reclaim); // In a spike, every thread that is running must help.
     }
     return false;
   }
 
-  private boolean keepBudget(GroupTree tree, Kind kind, @Nullable Sweep begun) {
+  private boolean keepBudget(GroupTree tree, MemoryType kind, @Nullable ProportionalReclaim begun) {
     if (!tree.budgets().isExceeded(kind)) {
       return true;
     }
     jettisonInEmergency(tree, kind);
     return !callers.isBusy()
-        && enforcement.enforce(tree.budgets().counter(kind), Demand.Mode.PLAIN, begun)
-            == Enforcement.Result.MET;
+        && enforcement.enforce(tree.budgets().counter(kind), ReclaimTarget.Mode.PLAIN, begun)
+            == LimitEnforcer.EnforcementResult.MET;
   }
 
-  private void jettisonInEmergency(GroupTree tree, Kind kind) {
+  private void jettisonInEmergency(GroupTree tree, MemoryType kind) {
     Budgets budgets = tree.budgets();
-    if (kind == Kind.HEAP
+    if (kind == MemoryType.HEAP
         && budgets.inEmergency()
         && budgets.isExceeded(kind)
         && !callers.isBusy()) {
@@ -76,7 +76,7 @@ public final class Reclaimer implements Enforcer {
 
   /** Empties the unprotected heap pairs on this thread, and allocates nothing to do so. */
   public void jettison(GroupNode root) {
-    for (Jettison jettison : jettisons) {
+    for (EmergencyReclaim jettison : jettisons) {
       if (jettison.tryRun(root)) {
         return;
       }
@@ -92,7 +92,7 @@ public final class Reclaimer implements Enforcer {
           if (open.getAndSet(false)) {
             try {
               budgets.noteReservation(bytes, true);
-              group.ledger().uncharge(Kind.RESERVED, bytes);
+              group.ledger().uncharge(MemoryType.RESERVED, bytes);
             } catch (StackOverflowError overflow) {
               open.set(true); // Nothing was given back, so a later close must try again.
               throw overflow;
@@ -102,19 +102,26 @@ public final class Reclaimer implements Enforcer {
     LimitedCounter full =
         bytes == 0
             ? null
-            : Admission.charge(callers, new Sweep(callers), group, Kind.RESERVED, bytes, bytes);
+            : DirectReclaim.charge(
+                callers,
+                new ProportionalReclaim(callers),
+                group,
+                MemoryType.RESERVED,
+                bytes,
+                bytes);
     if (full != null) {
-      String reason = Refusals.noRoom(group, bytes, full.group());
+      String reason = LimitReporter.noRoom(group, bytes, full.group());
       refusals.refuse(group, () -> reason);
       throw new MemoryLimitException(reason);
     }
     try {
       budgets.noteReservation(bytes, false);
       // The reserver allocates as soon as this returns, so another thread's scan is waited for.
-      if (budgets.isExceeded(Kind.HEAP)
+      if (budgets.isExceeded(MemoryType.HEAP)
           && (callers.isBusy()
-              || enforcement.enforce(budgets.counter(Kind.HEAP), Demand.Mode.RESERVATION)
-                  != Enforcement.Result.MET)) {
+              || enforcement.enforce(
+                      budgets.counter(MemoryType.HEAP), ReclaimTarget.Mode.RESERVATION)
+                  != LimitEnforcer.EnforcementResult.MET)) {
         background.add(group.tree().root());
       }
     } catch (RuntimeException | Error failure) {
@@ -133,7 +140,8 @@ public final class Reclaimer implements Enforcer {
   public void enforceNow(GroupNode group) {
     if (enforcement.isOver(group)
         && (callers.isBusy()
-            || enforcement.enforce(group, Demand.Mode.PLAIN) != Enforcement.Result.MET
+            || enforcement.enforce(group, ReclaimTarget.Mode.PLAIN)
+                != LimitEnforcer.EnforcementResult.MET
             || enforcement.isOver(group))) {
       background.add(group);
     }
@@ -141,12 +149,16 @@ public final class Reclaimer implements Enforcer {
 
   @Override
   public long reclaim(GroupNode group, long bytes) {
-    return callers.refuseReentry("reclaim") ? 0 : new Sweep(callers).run(Demand.of(group, bytes));
+    return callers.refuseReentry("reclaim")
+        ? 0
+        : new ProportionalReclaim(callers).run(ReclaimTarget.of(group, bytes));
   }
 
   @Override
   public long drop(GroupNode group) {
-    return callers.refuseReentry("dropCaches") || group.isRemoved() ? 0 : Drop.run(callers, group);
+    return callers.refuseReentry("dropCaches") || group.isRemoved()
+        ? 0
+        : DropCaches.run(callers, group);
   }
 
   @Override
@@ -158,16 +170,16 @@ public final class Reclaimer implements Enforcer {
    * Brings the root under its heap budget on this thread, and returns whether that could be done.
    */
   public boolean relieveHeap(GroupNode root) {
-    return keepBudget(root.tree(), Kind.HEAP, null);
+    return keepBudget(root.tree(), MemoryType.HEAP, null);
   }
 
   /** Has that share of the heap objects that nobody charges for examined, on this thread. */
   public void pressUncharged(GroupNode root, double share) {
-    Cull.run(callers, root, share);
+    UnchargedReclaim.run(callers, root, share);
   }
 
   /** Returns the table of the threads that are making callbacks. */
-  public Callers callers() {
+  public CallbackWatchdog callers() {
     return callers;
   }
 

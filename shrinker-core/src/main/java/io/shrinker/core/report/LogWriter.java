@@ -1,6 +1,6 @@
 package io.shrinker.core.report;
 
-import io.shrinker.core.thread.Daemons;
+import io.shrinker.core.thread.DaemonThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +25,7 @@ public final class LogWriter {
   /** One for all managers, as the appenders are. */
   public static final LogWriter INSTANCE = new LogWriter();
 
-  private final Daemons factory = new Daemons("log");
+  private final DaemonThreadFactory factory = new DaemonThreadFactory("log");
   private final Runnable drain = this::drain;
   private final @Nullable Runnable[] lines = new Runnable[MAX_LINES];
   private volatile long added;
@@ -70,7 +70,9 @@ public final class LogWriter {
       }
     }
     long since = progressNanos;
-    while (written < wanted && !Daemons.isCurrent() && System.nanoTime() - since < TIMEOUT_NANOS) {
+    while (written < wanted
+        && !DaemonThreadFactory.isCurrent()
+        && System.nanoTime() - since < TIMEOUT_NANOS) {
       LockSupport.parkNanos(POLL_NANOS);
     }
   }

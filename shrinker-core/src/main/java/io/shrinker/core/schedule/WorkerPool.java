@@ -1,7 +1,8 @@
 package io.shrinker.core.schedule;
 
-import io.shrinker.core.report.Warnings;
-import io.shrinker.core.thread.Daemons;
+import io.shrinker.core.report.LoggerNames;
+import io.shrinker.core.report.RateLimitedLogger;
+import io.shrinker.core.thread.DaemonThreadFactory;
 import java.util.HashSet;
 import java.util.Objects;
 import java.util.Set;
@@ -29,8 +30,8 @@ public final class WorkerPool implements Executor {
   @SuppressWarnings("UnnecessaryLambda")
   private static final Supplier<String> TASK_FAILED = () -> "A task on the executor threw";
 
-  private final Warnings warnings = new Warnings(WorkerPool.class);
-  private final Daemons factory;
+  private final RateLimitedLogger warnings = new RateLimitedLogger(LoggerNames.WORKERS);
+  private final DaemonThreadFactory factory;
   private final Runnable work = this::work;
   private final int usualThreads;
   private final long idleNanos;
@@ -54,7 +55,7 @@ public final class WorkerPool implements Executor {
   }
 
   WorkerPool(String role, int usualThreads, long idleNanos) {
-    this.factory = new Daemons(role);
+    this.factory = new DaemonThreadFactory(role);
     this.usualThreads = usualThreads;
     this.allowedThreads = usualThreads;
     this.idleNanos = idleNanos;

@@ -25,8 +25,8 @@ class CgroupTest {
     host = new Host(folder);
   }
 
-  private List<Reading> read() throws IOException {
-    return Locator.find(host.root()).read();
+  private List<CgroupSample> read() throws IOException {
+    return CgroupLocator.find(host.root()).read();
   }
 
   @Test
@@ -37,7 +37,8 @@ class CgroupTest {
         .v2("cg/pods/pod", "max", 700, 0)
         .v2("cg/pods/pod/app", 1_000, 600, 100)
         .write("cg/pods/pod/app/thread/cgroup.procs", "1\n");
-    assertThat(read()).containsExactly(new Reading(1_000, 500, 0), new Reading(9_000, 7_500, 0.25));
+    assertThat(read())
+        .containsExactly(new CgroupSample(1_000, 500, 0), new CgroupSample(9_000, 7_500, 0.25));
   }
 
   @ParameterizedTest
@@ -53,7 +54,7 @@ class CgroupTest {
     host.proc("0::/\n", V2_MOUNT)
         .v2("cg", 2_000, 1_000, 0)
         .write("cg/memory.stat", stat.replace(';', '\n'));
-    assertThat(read()).containsExactly(new Reading(2_000, used, 0));
+    assertThat(read()).containsExactly(new CgroupSample(2_000, used, 0));
   }
 
   @ParameterizedTest
@@ -66,15 +67,15 @@ class CgroupTest {
     host.proc("4:memory:/\n", V1_MOUNT)
         .v1("cg/memory", 2_000, 1_000, 0)
         .write("cg/memory/memory.stat", stat.replace(';', '\n'));
-    assertThat(read()).containsExactly(new Reading(2_000, used, 0));
+    assertThat(read()).containsExactly(new CgroupSample(2_000, used, 0));
   }
 
   @Test
   void theLowerOfHighAndMaxIsTheLimit() throws IOException {
     host.proc("0::/\n", V2_MOUNT).v2("cg", "max", 10, 20).write("cg/memory.high", "800\n");
-    assertThat(read()).containsExactly(new Reading(800, 0, 0));
+    assertThat(read()).containsExactly(new CgroupSample(800, 0, 0));
     host.write("cg/memory.max", "700\n");
-    assertThat(read()).containsExactly(new Reading(700, 0, 0));
+    assertThat(read()).containsExactly(new CgroupSample(700, 0, 0));
   }
 
   @Test
@@ -84,7 +85,7 @@ class CgroupTest {
     for (String none :
         List.of("9223372036854771712", "9223372036854710272", "18446744073709551615")) {
       host.v1("cg/memory", none, 5_000, 0);
-      assertThat(read()).containsExactly(new Reading(1_000, 500, 0));
+      assertThat(read()).containsExactly(new CgroupSample(1_000, 500, 0));
     }
   }
 
@@ -94,9 +95,10 @@ class CgroupTest {
         .v1("cg/memory/app", 1_000, 600, 0)
         .v1("cg/memory", 900, 800, 0);
     host.write("cg/memory/memory.use_hierarchy", "1\n");
-    assertThat(read()).containsExactly(new Reading(1_000, 600, 0), new Reading(900, 800, 0));
+    assertThat(read())
+        .containsExactly(new CgroupSample(1_000, 600, 0), new CgroupSample(900, 800, 0));
     host.write("cg/memory/memory.use_hierarchy", "0\n");
-    assertThat(read()).containsExactly(new Reading(1_000, 600, 0));
+    assertThat(read()).containsExactly(new CgroupSample(1_000, 600, 0));
   }
 
   @Test
@@ -104,7 +106,7 @@ class CgroupTest {
     host.proc("4:memory:/docker/abc\n", mount("/docker/abc", "/cg", "cgroup", "ro,memory"))
         .v1("cg", "9223372036854771712", 600, 0)
         .write("cg/memory.stat", "hierarchical_memory_limit 2000\ntotal_inactive_file 50\n");
-    assertThat(read()).containsExactly(new Reading(2_000, 550, 0));
+    assertThat(read()).containsExactly(new CgroupSample(2_000, 550, 0));
   }
 
   @Test
@@ -112,7 +114,7 @@ class CgroupTest {
     host.proc("4:memory:/\n0::/unit\n", mount("/", "/cg/unified", "cgroup2", "rw") + V1_MOUNT)
         .v1("cg/memory", 1_000, 600, 0)
         .stall("cg/unified/unit", "50.00");
-    assertThat(read()).containsExactly(new Reading(1_000, 600, 0.5));
+    assertThat(read()).containsExactly(new CgroupSample(1_000, 600, 0.5));
   }
 
   @Test
@@ -121,7 +123,7 @@ class CgroupTest {
     host.proc("0::/a\\x2db c/pod:cri:1\n", mounts).v2("my cg\t\n$1/pod:cri:1", 1_000, 600, 0);
     byte[] notUtf8 = {'x', (byte) 0xFF, '\n'};
     Files.write(host.root().resolve("proc/self/mountinfo"), notUtf8, StandardOpenOption.APPEND);
-    assertThat(read()).containsExactly(new Reading(1_000, 600, 0));
+    assertThat(read()).containsExactly(new CgroupSample(1_000, 600, 0));
   }
 
   @Test
@@ -139,7 +141,8 @@ class CgroupTest {
         .v2("own", 1_000, 600, 0)
         .v2("wide/app", 1_000, 600, 0)
         .v2("wide", 2_000, 900, 0);
-    assertThat(read()).containsExactly(new Reading(1_000, 600, 0), new Reading(2_000, 900, 0));
+    assertThat(read())
+        .containsExactly(new CgroupSample(1_000, 600, 0), new CgroupSample(2_000, 900, 0));
   }
 
   @Test
@@ -148,6 +151,6 @@ class CgroupTest {
     host.proc("0::/../next\n", V2_MOUNT);
     assertThatThrownBy(this::read).hasMessageContaining("shows no memory cgroup");
     host.proc("0::/../next\n", V2_MOUNT + mount("/..", "/outer", "cgroup2", "rw"));
-    assertThat(read()).containsExactly(new Reading(1_000, 600, 0));
+    assertThat(read()).containsExactly(new CgroupSample(1_000, 600, 0));
   }
 }

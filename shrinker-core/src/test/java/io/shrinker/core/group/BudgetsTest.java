@@ -2,7 +2,7 @@ package io.shrinker.core.group;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.shrinker.core.callback.Callers;
+import io.shrinker.core.callback.CallbackWatchdog;
 import io.shrinker.core.reclaim.Reclaimer;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 
 class BudgetsTest {
   private final GroupTree tree =
-      new GroupTree(new Reclaimer(new Callers(Long.MAX_VALUE), task -> {}));
+      new GroupTree(new Reclaimer(new CallbackWatchdog(Long.MAX_VALUE), task -> {}));
   private final Budgets budgets = tree.budgets();
   private final List<String> heard = new ArrayList<>();
   private final Budgets.Watcher watcher =
@@ -39,25 +39,25 @@ class BudgetsTest {
     budgets.setTripwire(tripwire);
     budgets.setWatcher(watcher);
     budgets.noticeEmergency();
-    tree.root().ledger().charge(Kind.HEAP, 101);
-    assertThat(budgets.isExceeded(Kind.HEAP)).isFalse();
+    tree.root().ledger().charge(MemoryType.HEAP, 101);
+    assertThat(budgets.isExceeded(MemoryType.HEAP)).isFalse();
     assertThat(heard).isEmpty();
 
     tripwire.clear();
     budgets.noticeEmergency();
-    assertThat(budgets.isExceeded(Kind.HEAP)).isTrue();
-    tree.root().ledger().uncharge(Kind.HEAP, 1);
-    assertThat(budgets.isExceeded(Kind.HEAP)).isFalse();
+    assertThat(budgets.isExceeded(MemoryType.HEAP)).isTrue();
+    tree.root().ledger().uncharge(MemoryType.HEAP, 1);
+    assertThat(budgets.isExceeded(MemoryType.HEAP)).isFalse();
     assertThat(budgets.byHeap()).isEqualTo(100);
     assertThat(heard).containsExactly("glance", "poll", "poll");
   }
 
   @Test
   void onlyHeapBytesThatAreReleasedUnderAWatcherCountAsGarbage() {
-    budgets.noteRelease(Kind.HEAP, 1);
+    budgets.noteRelease(MemoryType.HEAP, 1);
     budgets.setWatcher(watcher);
-    budgets.noteRelease(Kind.HEAP, 20);
-    budgets.noteRelease(Kind.OFF_HEAP, 300);
+    budgets.noteRelease(MemoryType.HEAP, 20);
+    budgets.noteRelease(MemoryType.OFF_HEAP, 300);
     assertThat(budgets.heapReleased()).isEqualTo(20);
   }
 

@@ -14,12 +14,13 @@ import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
 import io.shrinker.api.ShrinkerOptions;
-import io.shrinker.core.account.Members;
-import io.shrinker.core.callback.Callers;
+import io.shrinker.core.account.ShrinkerTable;
+import io.shrinker.core.callback.CallbackWatchdog;
 import io.shrinker.core.group.Budgets;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.reclaim.Reclaimer;
-import io.shrinker.core.schedule.Upkeep;
+import io.shrinker.core.report.LoggerNames;
+import io.shrinker.core.schedule.MaintenanceScheduler;
 import java.lang.ref.WeakReference;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
@@ -31,12 +32,13 @@ import org.slf4j.LoggerFactory;
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class EmergencyTest {
   private final Executor nowhere = task -> {};
-  private final Callers callers = new Callers(Long.MAX_VALUE);
+  private final CallbackWatchdog callers = new CallbackWatchdog(Long.MAX_VALUE);
   private final Reclaimer reclaimer = new Reclaimer(callers, nowhere);
   private final GroupTree tree = new GroupTree(reclaimer);
-  private final Members members =
-      new Members(tree, callers, () -> 0, nowhere, new Upkeep(() -> 0, nowhere));
-  private final HeapWatch watch = new HeapWatch(tree, reclaimer, 0.75, Long.MAX_VALUE);
+  private final ShrinkerTable members =
+      new ShrinkerTable(
+          tree, callers, () -> 0, nowhere, new MaintenanceScheduler(() -> 0, nowhere));
+  private final HeapMonitor watch = new HeapMonitor(tree, reclaimer, 0.75, Long.MAX_VALUE);
 
   /** Objects of one byte. */
   private final class Pile implements Shrinker {
@@ -105,7 +107,7 @@ class EmergencyTest {
   void anEmergencyEndsThoughSomeBytesNeverGo() {
     new Pile(tenant("plain", 0, 0), 1000, false).refuses = true;
     watch.governor.alarm.raise();
-    for (int step = 0; step < HeapWatch.MOST_STEPS_IN_VAIN; step++) {
+    for (int step = 0; step < HeapMonitor.MOST_STEPS_IN_VAIN; step++) {
       assertThat(watch.governor.alarm.isOn()).isTrue();
       watch.step();
     }
@@ -178,10 +180,10 @@ class EmergencyTest {
           }
         };
     blocked.start();
-    Logger logger = (Logger) LoggerFactory.getLogger(HeapWatch.class);
+    Logger logger = (Logger) LoggerFactory.getLogger(LoggerNames.HEAP);
     logger.addAppender(blocked);
     HeapLog log = new HeapLog();
-    Status exhausted = new Status(100, 0, 0, 90, 1, 0, true, 90);
+    HeapSnapshot exhausted = new HeapSnapshot(100, 0, 0, 90, 1, 0, true, 90);
     Thread first = new Thread(() -> log.note(exhausted, 0));
     Thread second = new Thread(() -> log.note(exhausted, 0));
     try {

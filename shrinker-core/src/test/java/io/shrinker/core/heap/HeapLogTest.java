@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shrinker.core.LogLines;
 import io.shrinker.core.report.LogWriter;
-import io.shrinker.core.thread.Daemons;
+import io.shrinker.core.thread.DaemonThreadFactory;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.IntStream;
@@ -14,11 +14,11 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class HeapLogTest {
-  @RegisterExtension final LogLines logged = new LogLines(HeapWatch.class.getName());
+  @RegisterExtension final LogLines logged = new LogLines(HeapMonitor.class.getName());
   private final HeapLog log = new HeapLog();
 
   private void note(long second, boolean exhausted) {
-    log.note(new Status(1000, 0, 0, 800, 1, 0, exhausted, 800), SECONDS.toNanos(second));
+    log.note(new HeapSnapshot(1000, 0, 0, 800, 1, 0, exhausted, 800), SECONDS.toNanos(second));
   }
 
   @Test
@@ -28,7 +28,7 @@ class HeapLogTest {
     CompletableFuture<Boolean> release = new CompletableFuture<>();
     try {
       writer.write(release::join); // Returns after the timeout for an application's thread.
-      Thread heap = new Daemons("heap").newThread(() -> note(0, true));
+      Thread heap = new DaemonThreadFactory("heap").newThread(() -> note(0, true));
       heap.start();
       heap.join();
       assertThat(logged.lines()).isEmpty();

@@ -14,7 +14,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Replays readings from the benchmarks' heap scenarios, on JDK 17 with a 512 MiB heap. The logger
- * of {@link HeapWatch} prints them at debug level.
+ * of {@link HeapMonitor} prints them at debug level.
  */
 class RecordedRunsTest {
   private static final long HEAP = 512 << 20;
@@ -23,18 +23,19 @@ class RecordedRunsTest {
   /** The controller's answer to one reading, with shares of the heap. */
   private record Step(String phase, double budget, double drift, boolean emergency) {}
 
-  private static Shape shapeOf(String run) {
+  private static HeapLayout shapeOf(String run) {
     if (run.startsWith("serial")) {
-      return new Shape(518_979_584, 357_957_632, false, true);
+      return new HeapLayout(518_979_584, 357_957_632, false, true);
     }
     if (run.startsWith("parallel")) {
-      return new Shape(477_626_368, 358_088_704, false, true);
+      return new HeapLayout(477_626_368, 358_088_704, false, true);
     }
-    return new Shape(HEAP, HEAP, run.startsWith("z"), true);
+    return new HeapLayout(HEAP, HEAP, run.startsWith("z"), true);
   }
 
   private static List<Step> replay(String run) throws IOException {
-    Controller controller = new Controller(shapeOf(run), 0.75, HEAP / 20, 0, HEAP / 100);
+    BudgetController controller =
+        new BudgetController(shapeOf(run), 0.75, HEAP / 20, 0, HEAP / 100);
     List<String> lines =
         Resources.readLines(Resources.getResource(RecordedRunsTest.class, run + ".csv"), UTF_8);
     List<Step> steps = new ArrayList<>();
@@ -42,10 +43,10 @@ class RecordedRunsTest {
       List<String> cells = Splitter.on(',').splitToList(line);
       long[] n = cells.subList(3, cells.size()).stream().mapToLong(Long::parseLong).toArray();
       long nanos = Long.parseLong(cells.get(1)) * MILLIS;
-      Scope scope = Scope.valueOf(cells.get(2));
-      Controller.Verdict verdict =
+      GcType scope = GcType.valueOf(cells.get(2));
+      BudgetController.Decision verdict =
           controller.observe(
-              new Reading(nanos, scope, n[0], n[1], n[2], n[3] * MILLIS, n[4], n[5], n[6]));
+              new GcSample(nanos, scope, n[0], n[1], n[2], n[3] * MILLIS, n[4], n[5], n[6]));
       double budget = (double) controller.budget(nanos) / HEAP;
       steps.add(new Step(cells.get(0), budget, controller.drift(), verdict.emergency()));
     }

@@ -11,12 +11,12 @@ import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
 import io.shrinker.api.ShrinkerOptions;
-import io.shrinker.core.account.Members;
-import io.shrinker.core.account.Pair;
-import io.shrinker.core.callback.Callers;
+import io.shrinker.core.account.ShrinkerAccount;
+import io.shrinker.core.account.ShrinkerTable;
+import io.shrinker.core.callback.CallbackWatchdog;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.GroupTree;
-import io.shrinker.core.schedule.Upkeep;
+import io.shrinker.core.schedule.MaintenanceScheduler;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,12 +26,13 @@ import org.junit.jupiter.api.Test;
 
 /** What reclaim does with the budget and the emergencies that the heap source sets. */
 class HeapBudgetTest {
-  private final Callers callers = new Callers(60_000_000_000L);
+  private final CallbackWatchdog callers = new CallbackWatchdog(60_000_000_000L);
   private final Reclaimer reclaimer = new Reclaimer(callers, task -> {});
   private final GroupTree tree = new GroupTree(reclaimer);
   private final GroupNode root = tree.root();
-  private final Members members =
-      new Members(tree, callers, () -> 0, task -> {}, new Upkeep(() -> 0, task -> {}));
+  private final ShrinkerTable members =
+      new ShrinkerTable(
+          tree, callers, () -> 0, task -> {}, new MaintenanceScheduler(() -> 0, task -> {}));
 
   private final class Stock implements Shrinker {
     final Account account;
@@ -180,7 +181,7 @@ class HeapBudgetTest {
   @Test
   void aJettisonPassesABusyPairByButOustsAVisitorThatIsAskingForMemory() throws Exception {
     Stock stock = new Stock(root.child("a"), 300, 100, false);
-    var turn = ((Pair) stock.account).turn();
+    var turn = ((ShrinkerAccount) stock.account).turn();
     assertThat(turn.take(0)).isTrue();
     reclaimer.jettison(root);
     assertThat(stock.objects).isEqualTo(300);
@@ -206,7 +207,7 @@ class HeapBudgetTest {
   void aJettisonTakesWhatWasInherited() {
     Group child = root.child("a").child("b");
     Stock stock = new Stock(child, 300, 100, false);
-    ((Pair) stock.account).bequeath((GroupNode) root.child("a"));
+    ((ShrinkerAccount) stock.account).bequeath((GroupNode) root.child("a"));
     stock.account.markNonEmpty();
     reclaimer.jettison(root);
     assertThat(stock.objects).isZero();

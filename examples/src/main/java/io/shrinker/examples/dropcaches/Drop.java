@@ -1,4 +1,0 @@
-package io.shrinker.examples.dropcaches;
-
-/** What one drop did, and how long it took. */
-record Drop(long countCalls, long scanCalls, long groupsVisited, long freed, long nanos) {}

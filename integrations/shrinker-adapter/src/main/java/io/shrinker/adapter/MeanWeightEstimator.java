@@ -1,0 +1,68 @@
+package io.shrinker.adapter;
+
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+
+/** Finds the mean weight of a cache's entries, as often as that stays cheap. Not thread-safe. */
+final class MeanWeightEstimator<K, V> {
+  /** Puts the mean within about 3% when weights vary by as much as their mean. */
+  private static final int WEIGHED = 1024;
+
+  /** A survey is followed by a pause this many times as long: 1% of a core. */
+  private static final int PAUSE_RATIO = 100;
+
+  /** A steady size may hide replaced values, so even then the cache is looked at this often. */
+  private static final long STEADY_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(2);
+
+  /** Bounds the lag after a survey that met a long stall. */
+  private static final long LONGEST_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(30);
+
+  private final ForeignCache<K, V> cache;
+  private final GuardedWeigher<K, V> scale;
+  private final LongSupplier clock;
+  private final StratifiedSampler stride = new StratifiedSampler();
+  private double meanBytes;
+  private long lastSize;
+  private long endNanos;
+  private long pauseNanos;
+
+  MeanWeightEstimator(ForeignCache<K, V> cache, GuardedWeigher<K, V> scale, LongSupplier clock) {
+    this.cache = cache;
+    this.scale = scale;
+    this.clock = clock;
+  }
+
+  /** Returns whether the last survey is old, or saw less than half of what is there now. */
+  boolean isDue(long size) {
+    long pause = size == lastSize ? Math.max(pauseNanos, STEADY_PAUSE_NANOS) : pauseNanos;
+    return size - lastSize > lastSize || clock.getAsLong() - endNanos >= pause;
+  }
+
+  /** Walks the cache, weighs entries from all over it, and returns its size. */
+  long run() {
+    long start = clock.getAsLong();
+    cache.cleanUp();
+    long size = cache.size();
+    double[] sum = {0};
+    long weighed =
+        stride.walk(
+            cache,
+            (size + WEIGHED - 1) / WEIGHED,
+            entry -> sum[0] += (double) scale.applyAsLong(entry.getKey(), entry.getValue()));
+    // Values that are still loading can count in the size, and show in no walk.
+    meanBytes = weighed == 0 ? 0 : sum[0] / weighed;
+    lastSize = size;
+    endNanos = clock.getAsLong();
+    pauseNanos = Math.min(endNanos - start, LONGEST_PAUSE_NANOS / PAUSE_RATIO) * PAUSE_RATIO;
+    return size;
+  }
+
+  /** Makes the next survey due as soon as there is an entry. */
+  void forget() {
+    lastSize = 0;
+  }
+
+  double meanBytes() {
+    return meanBytes;
+  }
+}

@@ -1,0 +1,168 @@
+package io.shrinker.spring;
+
+import io.shrinker.lru.CacheView;
+import io.shrinker.lru.ShrinkableCache;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.interceptor.CacheOperationInvoker.ThrowableWrapper;
+import org.springframework.cache.support.AbstractValueAdaptingCache;
+
+/**
+ * A {@link ShrinkableCache} as Spring's cache. Each operation asks for the tenant once, as it
+ * begins, so an instance may be kept and shared. Thread-safe.
+ */
+final class TenantAwareCache extends AbstractValueAdaptingCache {
+  private final ShrinkableCache<Object, Object> cache;
+  private final TenantGroups groups;
+  private final TenantResolver resolver;
+
+  TenantAwareCache(
+      ShrinkableCache<Object, Object> cache, TenantGroups groups, TenantResolver resolver) {
+    super(/* allowNullValues= */ true);
+    this.cache = cache;
+    this.groups = groups;
+    this.resolver = resolver;
+  }
+
+  /**
+   * Returns this cache for the present tenant, whichever thread uses it. It keeps the name and not
+   * the group, so that a late eviction still reaches a tenant that was removed and has come back.
+   */
+  TenantAwareCache bindTenant() {
+    String tenant = tenant();
+    return new TenantAwareCache(cache, groups, () -> tenant);
+  }
+
+  @Override
+  public String getName() {
+    return cache.name();
+  }
+
+  @Override
+  public ShrinkableCache<Object, Object> getNativeCache() {
+    return cache;
+  }
+
+  @Override
+  protected @Nullable Object lookup(Object key) {
+    return view().getIfPresent(key);
+  }
+
+  @Override
+  public <T> @Nullable T get(Object key, Callable<T> loader) {
+    return userValue(view().get(key, unused -> load(key, loader)));
+  }
+
+  private Object load(Object key, Callable<?> loader) {
+    try {
+      return toStoreValue(loader.call());
+    } catch (Exception failure) {
+      throw new ValueRetrievalException(key, loader, failure);
+    }
+  }
+
+  @Override
+  public @Nullable CompletableFuture<?> retrieve(Object key) {
+    ValueWrapper hit = get(key);
+    return hit == null ? null : CompletableFuture.completedFuture(hit);
+  }
+
+  @Override
+  public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
+    return view()
+        .getAsync(key, unused -> loadAsync(key, loader))
+        .exceptionallyCompose(failure -> CompletableFuture.failedFuture(loadersOwn(failure)))
+        .thenApply(this::userValue);
+  }
+
+  /** Fails as {@link #load} does, since a caller of either kind may be waiting for this load. */
+  private <T> CompletableFuture<Object> loadAsync(
+      Object key, Supplier<CompletableFuture<T>> loader) {
+    CompletableFuture<Object> stored;
+    try {
+      stored = loader.get().thenApply(this::toStoreValue);
+    } catch (RuntimeException failure) {
+      stored = CompletableFuture.failedFuture(failure);
+    }
+    return stored.exceptionally(
+        failure -> {
+          throw new ValueRetrievalException(
+              key, loader::get, unwrap(failure, CompletionException.class));
+        });
+  }
+
+  /** Spring takes these wrappers off only when they are thrown, not when they fail a future. */
+  private static Throwable loadersOwn(Throwable failure) {
+    return unwrap(unwrap(failure, ValueRetrievalException.class), ThrowableWrapper.class);
+  }
+
+  private static Throwable unwrap(Throwable failure, Class<? extends Throwable> wrapper) {
+    Throwable cause = failure.getCause();
+    return cause != null && wrapper.isInstance(failure) ? cause : failure;
+  }
+
+  @Override
+  public void put(Object key, @Nullable Object value) {
+    view().put(key, toStoreValue(value));
+  }
+
+  @Override
+  public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
+    return toValueWrapper(view().asMap().putIfAbsent(key, toStoreValue(value)));
+  }
+
+  @Override
+  public void evict(Object key) {
+    existingView(tenant()).ifPresent(view -> view.invalidate(key));
+  }
+
+  @Override
+  public boolean evictIfPresent(Object key) {
+    return existingView(tenant()).map(view -> view.asMap().remove(key)).isPresent();
+  }
+
+  @Override
+  public void clear() {
+    clear(tenant());
+  }
+
+  private void clear(@Nullable String tenant) {
+    if (tenant == null) {
+      cache.invalidateAll();
+    } else {
+      existingView(tenant).ifPresent(CacheView::invalidateAll);
+    }
+  }
+
+  @Override
+  public boolean invalidate() {
+    String tenant = tenant();
+    long size =
+        tenant == null ? cache.size() : existingView(tenant).map(CacheView::size).orElse(0L);
+    clear(tenant);
+    return size > 0;
+  }
+
+  private @Nullable String tenant() {
+    String name = resolver.currentTenant();
+    return name == null || name.isEmpty() ? null : name;
+  }
+
+  private CacheView<Object, Object> view() {
+    return cache.in(groups.use(tenant()));
+  }
+
+  private Optional<CacheView<Object, Object>> existingView(@Nullable String tenant) {
+    return groups.find(tenant).map(cache::in);
+  }
+
+  // Spring's Cache leaves it to the caller to know a value's type.
+  @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
+  private <T> @Nullable T userValue(@Nullable Object stored) {
+    return (T) fromStoreValue(stored);
+  }
+}

@@ -1,0 +1,389 @@
+package io.shrinker.lru;
+
+import com.google.common.primitives.Ints;
+import java.util.AbstractCollection;
+import java.util.AbstractMap;
+import java.util.AbstractSet;
+import java.util.Collection;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.NoSuchElementException;
+import java.util.Objects;
+import java.util.Set;
+import java.util.Spliterator;
+import java.util.Spliterators;
+import java.util.concurrent.ConcurrentMap;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A view as a map. An update without a function reads the key's value, decides under no lock, and
+ * writes on the condition that the key still has that very value.
+ *
+ * <p>Iterators do not see loads and computes in flight, so each bulk removal deals with those
+ * first.
+ */
+final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, V> {
+  /** The size changes under a stream, so it must not be promised. */
+  private static final int TRAITS = Spliterator.CONCURRENT | Spliterator.NONNULL;
+
+  private final TenantView<K, V> view;
+
+  AsMapView(TenantView<K, V> view) {
+    this.view = view;
+  }
+
+  @Override
+  public int size() {
+    return Ints.saturatedCast(view.size());
+  }
+
+  @Override
+  public void clear() {
+    view.invalidateAll();
+  }
+
+  @Override
+  public boolean containsKey(Object key) {
+    return view.read(key, false) != null;
+  }
+
+  @Override
+  public @Nullable V get(Object key) {
+    return view.lookUp(key);
+  }
+
+  @Override
+  public @Nullable V put(K key, V value) {
+    Objects.requireNonNull(value, "value");
+    while (true) {
+      V old = view.read(key, false);
+      if (swap(key, old, value)) {
+        return old;
+      }
+    }
+  }
+
+  @Override
+  public @Nullable V putIfAbsent(K key, V value) {
+    Objects.requireNonNull(value, "value");
+    while (true) {
+      V old = view.read(key, true);
+      if (old != null || swap(key, null, value)) {
+        return old;
+      }
+    }
+  }
+
+  @Override
+  public @Nullable V replace(K key, V value) {
+    Objects.requireNonNull(value, "value");
+    while (true) {
+      V old = view.read(key, false);
+      if (old == null || swap(key, old, value)) {
+        return old;
+      }
+    }
+  }
+
+  @Override
+  public boolean replace(K key, V expected, V value) {
+    Objects.requireNonNull(expected, "expected");
+    Objects.requireNonNull(value, "value");
+    while (true) {
+      V old = view.read(key, false);
+      if (old == null || !old.equals(expected)) {
+        return false;
+      }
+      if (swap(key, old, value)) {
+        return true;
+      }
+    }
+  }
+
+  @Override
+  public @Nullable V remove(Object key) {
+    return view.tenant.remove(key, TenantCache.LATEST);
+  }
+
+  @Override
+  public boolean remove(Object key, @Nullable Object expected) {
+    while (true) {
+      V old = view.read(key, false);
+      boolean matches = old != null && old.equals(expected);
+      // Even without a match, the removal waits for a compute and supersedes a load.
+      if (view.tenant.remove(key, matches ? old : null) != null) {
+        return true;
+      }
+      if (!matches && view.read(key, false) == old) {
+        return false;
+      }
+    }
+  }
+
+  @Override
+  public @Nullable V computeIfAbsent(K key, Function<? super K, ? extends @Nullable V> loader) {
+    return view.computeIfAbsent(key, loader);
+  }
+
+  @Override
+  public @Nullable V compute(
+      K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
+    return view.compute(key, Objects.requireNonNull(function, "function"));
+  }
+
+  @Override
+  public @Nullable V computeIfPresent(
+      K key, BiFunction<? super K, ? super V, ? extends @Nullable V> function) {
+    Objects.requireNonNull(function, "function");
+    return view.compute(key, (same, old) -> old == null ? null : function.apply(same, old));
+  }
+
+  @Override
+  public @Nullable V merge(
+      K key, V value, BiFunction<? super V, ? super V, ? extends @Nullable V> function) {
+    Objects.requireNonNull(value, "value");
+    Objects.requireNonNull(function, "function");
+    return view.compute(key, (same, old) -> old == null ? value : function.apply(old, value));
+  }
+
+  @Override
+  public void replaceAll(BiFunction<? super K, ? super V, ? extends V> function) {
+    Objects.requireNonNull(function, "function");
+    for (K key : keySet()) {
+      computeIfPresent(
+          key, (same, old) -> Objects.requireNonNull(function.apply(same, old), "value"));
+    }
+  }
+
+  /** Returns false if the key no longer has the old value. Null stands for none. */
+  private boolean swap(K key, @Nullable V old, V value) {
+    return view.tenant.write(key, value, old) != TenantCache.Outcome.SKIPPED;
+  }
+
+  /** Removes matching entries. Spares a value that was put after the filter saw the one before. */
+  private boolean removeEntries(Predicate<? super Map.Entry<K, V>> filter, boolean all) {
+    // No filter can be shown a value in flight. Dropping a load is harmless; a compute must end.
+    List<KeyLoad<K, V>> inFlight = view.tenant.inFlight();
+    for (KeyLoad<K, V> load : inFlight) {
+      if (load.kind != KeyLoad.Kind.COMPUTE) {
+        view.tenant.forget(load);
+      }
+    }
+    for (KeyLoad<K, V> load : inFlight) {
+      if (load.kind == KeyLoad.Kind.COMPUTE && !Thread.currentThread().equals(load.loader)) {
+        load.awaitEnd();
+      }
+    }
+    boolean changed = false;
+    for (var entries = entrySet().iterator(); (all || !changed) && entries.hasNext(); ) {
+      Map.Entry<K, V> entry = entries.next();
+      changed |= filter.test(entry) && remove(entry.getKey(), entry.getValue());
+    }
+    return changed;
+  }
+
+  @Override
+  public Set<K> keySet() {
+    return new Projection<K>((key, value) -> key) {
+      @Override
+      public boolean contains(Object key) {
+        return containsKey(key);
+      }
+
+      @Override
+      public boolean remove(Object key) {
+        return AsMapView.this.remove(key) != null;
+      }
+
+      @Override
+      public boolean removeIf(Predicate<? super K> filter) {
+        Objects.requireNonNull(filter, "filter");
+        boolean changed = false;
+        for (KeyLoad<K, V> load : view.tenant.inFlight()) {
+          changed |= filter.test(load.key) && remove(load.key);
+        }
+        for (K key : this) {
+          changed |= filter.test(key) && remove(key);
+        }
+        return changed;
+      }
+    };
+  }
+
+  @Override
+  public Collection<V> values() {
+    return new AbstractCollection<>() {
+      @Override
+      public Iterator<V> iterator() {
+        return new Cursor<>((key, value) -> value);
+      }
+
+      @Override
+      public boolean removeIf(Predicate<? super V> filter) {
+        Objects.requireNonNull(filter, "filter");
+        return removeEntries(entry -> filter.test(entry.getValue()), true);
+      }
+
+      @Override
+      public boolean remove(@Nullable Object value) {
+        return removeEntries(entry -> entry.getValue().equals(value), false);
+      }
+
+      @Override
+      public boolean removeAll(Collection<?> values) {
+        return removeIf(values::contains);
+      }
+
+      @Override
+      public boolean retainAll(Collection<?> values) {
+        return removeIf(Predicate.not(values::contains));
+      }
+
+      @Override
+      public void clear() {
+        view.invalidateAll();
+      }
+
+      @Override
+      public Spliterator<V> spliterator() {
+        return Spliterators.spliteratorUnknownSize(iterator(), TRAITS);
+      }
+
+      @Override
+      public int size() {
+        return AsMapView.this.size();
+      }
+    };
+  }
+
+  @Override
+  public Set<Map.Entry<K, V>> entrySet() {
+    return new Projection<Map.Entry<K, V>>(WriteThrough::new) {
+      @Override
+      public boolean contains(Object candidate) {
+        return candidate instanceof Map.Entry<?, ?> entry
+            && entry.getKey() != null
+            && entry.getValue() != null
+            && entry.getValue().equals(view.read(entry.getKey(), false));
+      }
+
+      @Override
+      public boolean remove(Object candidate) {
+        return candidate instanceof Map.Entry<?, ?> entry
+            && entry.getKey() != null
+            && AsMapView.this.remove(entry.getKey(), entry.getValue());
+      }
+
+      @Override
+      public boolean removeIf(Predicate<? super Map.Entry<K, V>> filter) {
+        return removeEntries(Objects.requireNonNull(filter, "filter"), true);
+      }
+    };
+  }
+
+  private abstract class Projection<T> extends AbstractSet<T> {
+    private final BiFunction<K, V, T> element;
+
+    Projection(BiFunction<K, V, T> element) {
+      this.element = element;
+    }
+
+    @Override
+    public Iterator<T> iterator() {
+      return new Cursor<>(element);
+    }
+
+    @Override
+    public boolean removeAll(Collection<?> elements) {
+      if (size() <= elements.size()) {
+        return removeIf(elements::contains);
+      }
+      boolean changed = false;
+      for (Object element : elements) {
+        changed |= element != null && remove(element);
+      }
+      return changed;
+    }
+
+    @Override
+    public boolean retainAll(Collection<?> elements) {
+      return removeIf(Predicate.not(elements::contains));
+    }
+
+    @Override
+    public void clear() {
+      view.invalidateAll();
+    }
+
+    @Override
+    public Spliterator<T> spliterator() {
+      return Spliterators.spliteratorUnknownSize(iterator(), TRAITS | Spliterator.DISTINCT);
+    }
+
+    @Override
+    public int size() {
+      return AsMapView.this.size();
+    }
+  }
+
+  private final class Cursor<T> implements Iterator<T> {
+    private final Segment<K, V> contents = view.tenant.contents;
+    private final Iterator<io.shrinker.lru.Node<K, V>> entries = contents.table.iterator();
+    private final BiFunction<K, V, T> element;
+    private @Nullable K nextKey;
+    private @Nullable V nextValue;
+    private @Nullable K lastKey;
+
+    Cursor(BiFunction<K, V, T> element) {
+      this.element = element;
+    }
+
+    @Override
+    public boolean hasNext() {
+      while (nextValue == null && entries.hasNext()) {
+        var entry = entries.next();
+        nextKey = entry.key;
+        nextValue = nextKey == null ? null : contents.read(entry, false);
+      }
+      return nextValue != null;
+    }
+
+    @Override
+    public T next() {
+      if (!hasNext()) {
+        throw new NoSuchElementException();
+      }
+      lastKey = Objects.requireNonNull(nextKey);
+      T next = element.apply(lastKey, Objects.requireNonNull(nextValue));
+      nextValue = null;
+      return next;
+    }
+
+    @Override
+    public void remove() {
+      if (lastKey == null) {
+        throw new IllegalStateException("there is no element to remove");
+      }
+      view.invalidate(lastKey);
+      lastKey = null;
+    }
+  }
+
+  private final class WriteThrough extends SimpleEntry<K, V> {
+    private static final long serialVersionUID = 1L;
+
+    WriteThrough(K key, V value) {
+      super(key, value);
+    }
+
+    @Override
+    public V setValue(V value) {
+      view.put(getKey(), value);
+      return super.setValue(value);
+    }
+  }
+}

@@ -1,0 +1,39 @@
+package io.shrinker.lru;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+
+/** An entry of a cache with expiry. Times are by {@link ExpiryScheduler#now}. */
+final class ExpiringNode<K, V> extends Node<K, V> {
+  private static final VarHandle EXPIRES;
+
+  static {
+    try {
+      EXPIRES = MethodHandles.lookup().findVarHandle(ExpiringNode.class, "expires", long.class);
+    } catch (ReflectiveOperationException e) {
+      throw new ExceptionInInitializerError(e);
+    }
+  }
+
+  /** When the entry expires unless it is used again. It only ever moves later. */
+  volatile long expires;
+
+  /** When the entry expires however much it is read. */
+  volatile long expiresAtLatest;
+
+  /** What {@link #expires} was when the queue last placed the entry. */
+  long queuedFor;
+
+  int queueIndex;
+
+  ExpiringNode(int hash, K key, V value) {
+    super(hash, key, value);
+  }
+
+  void extendTo(long time) {
+    long old = expires;
+    while (time > old && !EXPIRES.compareAndSet(this, old, time)) {
+      old = expires;
+    }
+  }
+}

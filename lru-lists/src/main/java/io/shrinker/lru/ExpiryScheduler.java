@@ -1,0 +1,93 @@
+package io.shrinker.lru;
+
+import com.google.common.math.LongMath;
+import io.shrinker.api.Registration;
+import java.time.Duration;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+
+/**
+ * A cache's expiry settings, and its tenants' timers. A tenant sets a timer for its next entry to
+ * expire, so a cache with nothing due runs no task. Thread-safe, and takes no lock.
+ */
+final class ExpiryScheduler {
+  static final long NEVER = Long.MAX_VALUE;
+
+  /** Half a tick of the manager's timer: an alarm may be this late without harm. */
+  private static final long TOLERANCE_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
+  private final Registration registration;
+  private final LongSupplier clock;
+  private final long origin;
+  private final long afterWrite;
+  private final long afterAccess;
+
+  ExpiryScheduler(Registration registration, long afterWrite, long afterAccess) {
+    this.registration = registration;
+    this.clock = registration.clock();
+    this.origin = clock.getAsLong();
+    this.afterWrite = afterWrite;
+    this.afterAccess = afterAccess;
+  }
+
+  /** Returns the nanoseconds since the cache was made, which do not wrap as the clock may. */
+  long now() {
+    return clock.getAsLong() - origin;
+  }
+
+  /** Starts an entry's time anew. */
+  void written(ExpiringNode<?, ?> entry, long now) {
+    entry.expiresAtLatest = LongMath.saturatedAdd(now, afterWrite);
+    entry.extendTo(LongMath.saturatedAdd(now, Math.min(afterWrite, afterAccess)));
+  }
+
+  /** Returns whether the entry is still good and, if this is a use, notes it. Takes no lock. */
+  boolean isFresh(ExpiringNode<?, ?> entry, boolean use) {
+    long now = now();
+    if (now >= entry.expires) {
+      return false;
+    }
+    if (use && afterAccess != NEVER) {
+      entry.extendTo(Math.min(entry.expiresAtLatest, LongMath.saturatedAdd(now, afterAccess)));
+    }
+    return true;
+  }
+
+  /** Runs a task once that time has come, and again at the next tick if the task throws. */
+  Alarm setAlarm(long time, Runnable task) {
+    long now = now();
+    Alarm alarm = new Alarm(task, time - now);
+    // The timer adds the delay to its own reading of the clock, which a test may just have moved.
+    if (now() - now > TOLERANCE_NANOS) {
+      cancel(alarm);
+      return new Alarm(task, time - now());
+    }
+    return alarm;
+  }
+
+  void cancel(Alarm alarm) {
+    alarm.timer.cancel(false);
+  }
+
+  /** A pending run of a task. */
+  final class Alarm implements Runnable {
+    private final Runnable task;
+    private final Future<?> timer;
+
+    private Alarm(Runnable task, long delayNanos) {
+      this.task = task;
+      this.timer = registration.schedule(Duration.ofNanos(delayNanos), this);
+    }
+
+    @Override
+    public void run() {
+      try {
+        task.run();
+      } catch (Throwable failure) {
+        var unused = registration.schedule(Duration.ZERO, this);
+        throw failure;
+      }
+    }
+  }
+}

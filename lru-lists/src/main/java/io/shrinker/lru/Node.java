@@ -1,0 +1,75 @@
+package io.shrinker.lru;
+
+import io.shrinker.lru.policy.PolicyNode;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A key and its value: at once the hash table's node and the eviction queue's, so that a read makes
+ * one hop and the whole takes 40 bytes. An entry whose value is null has left, and never returns.
+ * Only the holder of the table's lock writes to these fields.
+ */
+class Node<K, V> extends PolicyNode {
+  /** A pin holds the present value. */
+  static final int PINNED = 1;
+
+  /** Reclaim met the pin, and took the entry out of the policy until it is released. */
+  static final int PARKED = 2;
+
+  /** The entry is in its table's overflow map. */
+  static final int OVERFLOWED = 4;
+
+  private static final VarHandle VALUE;
+  private static final VarHandle CHAIN;
+
+  static {
+    try {
+      MethodHandles.Lookup lookup = MethodHandles.lookup();
+      VALUE = lookup.findVarHandle(Node.class, "value", Object.class);
+      CHAIN = lookup.findVarHandle(Node.class, "chain", Node.class);
+    } catch (ReflectiveOperationException e) {
+      throw new ExceptionInInitializerError(e);
+    }
+  }
+
+  /** Null once the entry has left, because a queue may keep the entry a while longer. */
+  @Nullable K key;
+
+  volatile @Nullable V value;
+  volatile @Nullable Node<K, V> chain;
+
+  /** The bytes charged; see {@link WeightTracker} for those that do not fit. */
+  int weight;
+
+  private byte flags;
+
+  Node(int hash, K key, V value) {
+    super(hash);
+    this.key = key;
+    VALUE.set(this, value);
+  }
+
+  /** Spreads a hash code over the high bits, which choose the bucket. */
+  static int spread(int hashCode) {
+    return hashCode * 0x9E3779B9;
+  }
+
+  // These release stores pair with readers' volatile loads, and cost no fence under the lock.
+
+  final void setValue(@Nullable V next) {
+    VALUE.setRelease(this, next);
+  }
+
+  final void setChain(@Nullable Node<K, V> next) {
+    CHAIN.setRelease(this, next);
+  }
+
+  final boolean is(int flag) {
+    return (flags & flag) != 0;
+  }
+
+  final void set(int flag, boolean on) {
+    flags = (byte) (on ? flags | flag : flags & ~flag);
+  }
+}

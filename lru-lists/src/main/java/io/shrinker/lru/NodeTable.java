@@ -1,0 +1,303 @@
+package io.shrinker.lru;
+
+import com.google.common.collect.AbstractIterator;
+import com.google.common.collect.Iterators;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.ArrayDeque;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A hash table of entries for any number of lock-free readers and one writer at a time. It grows
+ * and shrinks with its contents, and never copies an entry.
+ *
+ * <p>The high bits of the hash choose the bucket, and each chain is sorted by hash. So doubling
+ * cuts each chain in two, and halving joins neighbours. Links are joined before the new array is
+ * published and cut after it, so a reader can lose its way only if the array has changed; one that
+ * misses checks for that. A removed entry keeps its link for readers that stand on it. The loops
+ * that join and cut call no method, so a stack overflow cannot stop them halfway.
+ *
+ * <p>Keys that would make a chain long go to a {@link ConcurrentHashMap}, whose trees keep
+ * comparable keys with one hash code from turning quadratic.
+ */
+final class NodeTable<K, V> implements Iterable<Node<K, V>> {
+  /** Random hashes make a chain this long less than once in 10^15 buckets. */
+  private static final int LONGEST_CHAIN = 16;
+
+  private static final int FEWEST_BUCKETS = 2;
+  private static final int MOST_BUCKETS = 1 << 30;
+
+  /** Shared by the tables that are new or cleared, and never written. */
+  private static final Node<?, ?>[] NONE = new Node<?, ?>[FEWEST_BUCKETS];
+
+  private static final VarHandle BUCKET = MethodHandles.arrayElementVarHandle(Node[].class);
+
+  private volatile @Nullable Node<K, V>[] buckets = none();
+  private volatile @Nullable ConcurrentHashMap<Object, Node<K, V>> overflow;
+  private int chained;
+  private int mostOverflowed;
+
+  /** Returns the key's entry, which may have just left. Takes no lock. */
+  @Nullable Node<K, V> find(Object key, int hash) {
+    while (true) {
+      @Nullable Node<K, V>[] array = buckets;
+      for (Node<K, V> entry = head(array, index(array, hash)); entry != null; entry = entry.chain) {
+        if (entry.hash == hash) {
+          K candidate = entry.key;
+          if (candidate == key || (candidate != null && key.equals(candidate))) {
+            return entry;
+          }
+        } else if (isAfter(entry.hash, hash)) {
+          break;
+        }
+      }
+      if (array == buckets) {
+        ConcurrentHashMap<Object, Node<K, V>> others = overflow;
+        return others == null ? null : others.get(key);
+      }
+    }
+  }
+
+  /** Makes room for one more entry, so that {@link #add} keeps the chains short. */
+  void growIfFull() {
+    @Nullable Node<K, V>[] array = buckets;
+    if (chained >= array.length - array.length / 4 && array.length < MOST_BUCKETS) {
+      grow(array);
+    }
+  }
+
+  /** Adds an entry whose key is absent. */
+  void add(Node<K, V> entry) {
+    if (buckets == NONE) {
+      buckets = newBuckets(FEWEST_BUCKETS);
+    }
+    @Nullable Node<K, V>[] array = buckets;
+    int index = index(array, entry.hash);
+    Node<K, V> first = head(array, index);
+    Node<K, V> before = null;
+    int length = 0;
+    for (Node<K, V> other = first; other != null; other = other.chain) {
+      if (++length == LONGEST_CHAIN) {
+        addToOverflow(entry);
+        return;
+      }
+      if (isAfter(entry.hash, other.hash)) {
+        before = other;
+      }
+    }
+    entry.setChain(before == null ? first : before.chain);
+    link(array, index, before, entry);
+    chained++;
+  }
+
+  /** Removes an entry that is in the table and still has its key. */
+  void remove(Node<K, V> entry) {
+    if (entry.is(Node.OVERFLOWED)) {
+      removeFromOverflow(entry);
+      return;
+    }
+    @Nullable Node<K, V>[] array = buckets;
+    int index = index(array, entry.hash);
+    Node<K, V> before = null;
+    for (Node<K, V> other = head(array, index); other != entry; other = before.chain) {
+      before = Objects.requireNonNull(other);
+    }
+    link(array, index, before, entry.chain);
+    chained--;
+  }
+
+  /** Gives back most of an array that is nearly empty. */
+  void shrinkIfSparse() {
+    @Nullable Node<K, V>[] array = buckets;
+    if (chained <= array.length / 8 && array.length > FEWEST_BUCKETS) {
+      try {
+        shrink(array, Math.max(FEWEST_BUCKETS, 4 * Integer.highestOneBit(chained)));
+      } catch (OutOfMemoryError ignored) {
+        // The larger array will do, and the caller has bytes to uncharge.
+      }
+    }
+  }
+
+  /** Copies the overflow map, whose trees an {@link Error} may have left half changed. */
+  void repair() {
+    ConcurrentHashMap<Object, Node<K, V>> others = overflow;
+    if (others != null) {
+      ConcurrentHashMap<Object, Node<K, V>> copy = new ConcurrentHashMap<>(others);
+      overflow = copy;
+    }
+  }
+
+  /** Takes the keys and values from about that many entries. Only {@link #clear} may follow. */
+  void emptyEntries(int most) {
+    @Nullable Node<K, V>[] array = buckets;
+    int left = most;
+    for (int index = 0; index < array.length && left > 0; index++) {
+      for (Node<K, V> entry = array[index]; entry != null; entry = entry.chain) {
+        entry.value = null;
+        entry.key = null;
+        left--;
+      }
+    }
+  }
+
+  /** Forgets every entry at once, and allocates nothing. */
+  void clear() {
+    buckets = none();
+    overflow = null;
+    chained = 0;
+    mostOverflowed = 0;
+  }
+
+  /** Returns the number of entries. The caller holds the writers' lock. */
+  int size() {
+    ConcurrentHashMap<Object, Node<K, V>> others = overflow;
+    return chained + (others == null ? 0 : others.size());
+  }
+
+  private void grow(@Nullable Node<K, V>[] old) {
+    @Nullable Node<K, V>[] array = newBuckets(2 * old.length);
+    for (Node<K, V> first : old) {
+      for (Node<K, V> entry = first; entry != null; entry = entry.chain) {
+        int index = index(array, entry.hash);
+        if (array[index] == null) {
+          array[index] = entry;
+        }
+      }
+    }
+    buckets = array;
+    for (int index = 0; index < array.length; index += 2) {
+      Node<K, V> last = array[index];
+      Node<K, V> upper = array[index + 1];
+      if (last != null && upper != null) {
+        for (Node<K, V> at = last; at != null && at != upper; at = at.chain) {
+          last = at;
+        }
+        last.chain = null;
+      }
+    }
+  }
+
+  private void shrink(@Nullable Node<K, V>[] old, int length) {
+    @Nullable Node<K, V>[] array = newBuckets(length);
+    Node<K, V> last = null;
+    for (Node<K, V> first : old) {
+      if (first != null) {
+        int index = (int) (((first.hash & 0xFFFF_FFFFL) * length) >>> Integer.SIZE);
+        if (last == null || array[index] == null) {
+          array[index] = first;
+        } else {
+          last.chain = first;
+        }
+        for (Node<K, V> entry = first; entry != null; entry = entry.chain) {
+          last = entry;
+        }
+      }
+    }
+    buckets = array;
+  }
+
+  private void addToOverflow(Node<K, V> entry) {
+    ConcurrentHashMap<Object, Node<K, V>> others =
+        Objects.requireNonNullElseGet(overflow, ConcurrentHashMap::new);
+    overflow = others;
+    entry.set(Node.OVERFLOWED, true);
+    others.put(Objects.requireNonNull(entry.key), entry);
+    mostOverflowed = Math.max(mostOverflowed, others.size());
+  }
+
+  private void removeFromOverflow(Node<K, V> entry) {
+    ConcurrentHashMap<Object, Node<K, V>> others = Objects.requireNonNull(overflow);
+    if (!others.remove(Objects.requireNonNull(entry.key), entry)) {
+      others.values().remove(entry); // The key has been changed since it was put.
+    }
+    if (others.size() <= mostOverflowed / 8) {
+      overflow = others.isEmpty() ? null : new ConcurrentHashMap<>(others);
+      mostOverflowed = others.size();
+    }
+  }
+
+  /**
+   * Returns each entry that is in the table throughout, once, and perhaps some that come or go.
+   * Takes no lock.
+   */
+  @Override
+  public Iterator<Node<K, V>> iterator() {
+    ConcurrentHashMap<Object, Node<K, V>> others = overflow;
+    return Iterators.concat(
+        new InHashOrder(),
+        others == null ? Collections.emptyIterator() : others.values().iterator());
+  }
+
+  private static int index(@Nullable Node<?, ?>[] array, int hash) {
+    return (int) ((Integer.toUnsignedLong(hash) * array.length) >>> Integer.SIZE);
+  }
+
+  private static boolean isAfter(int hash, int other) {
+    return Integer.compareUnsigned(hash, other) > 0;
+  }
+
+  @SuppressWarnings("unchecked") // The array holds nothing else.
+  private @Nullable Node<K, V> head(@Nullable Node<K, V>[] array, int index) {
+    return (Node<K, V>) BUCKET.getVolatile(array, index); // Pairs with the store in link.
+  }
+
+  private void link(
+      @Nullable Node<K, V>[] array,
+      int index,
+      @Nullable Node<K, V> before,
+      @Nullable Node<K, V> entry) {
+    if (before == null) {
+      BUCKET.setRelease(array, index, entry);
+    } else {
+      before.setChain(entry);
+    }
+  }
+
+  @SuppressWarnings("unchecked") // The array never leaves this class.
+  private static <K, V> @Nullable Node<K, V>[] newBuckets(int length) {
+    return (Node<K, V>[]) new Node<?, ?>[length];
+  }
+
+  @SuppressWarnings("unchecked") // It holds nothing.
+  private static <K, V> @Nullable Node<K, V>[] none() {
+    return (Node<K, V>[]) NONE;
+  }
+
+  /** Keeps its place as a hash, which means the same in an array of any length. */
+  private final class InHashOrder extends AbstractIterator<Node<K, V>> {
+    private static final long HASHES = 1L << Integer.SIZE;
+
+    private final Queue<Node<K, V>> batch = new ArrayDeque<>();
+    private long from;
+
+    @Override
+    protected @Nullable Node<K, V> computeNext() {
+      while (batch.isEmpty() && from < HASHES) {
+        readBucket();
+      }
+      return batch.isEmpty() ? endOfData() : batch.remove();
+    }
+
+    private void readBucket() {
+      @Nullable Node<K, V>[] array = buckets;
+      int index = index(array, (int) from);
+      long end = (index + 1) * (HASHES / array.length);
+      for (Node<K, V> entry = head(array, index); entry != null; entry = entry.chain) {
+        long hash = Integer.toUnsignedLong(entry.hash);
+        if (hash >= from && hash < end) {
+          batch.add(entry);
+        }
+      }
+      if (array == buckets) {
+        from = end;
+      } else {
+        batch.clear();
+      }
+    }
+  }
+}

@@ -1,0 +1,30 @@
+package io.shrinker.lru;
+
+import org.jspecify.annotations.Nullable;
+
+/** All the pins on one value. Guarded by the tenant's lock. */
+final class PinCount<K, V> {
+  final Node<K, V> entry;
+  final K key;
+  final V value;
+  int pins;
+
+  /** Set once the value has left the cache; its charge and its notice then wait for the pins. */
+  @Nullable RemovalCause cause;
+
+  long weight;
+
+  /** Whether a compute has stored the value again after it expired, so that it has not left. */
+  boolean storedAgain;
+
+  PinCount(Node<K, V> entry, K key, V value) {
+    this.entry = entry;
+    this.key = key;
+    this.value = value;
+  }
+
+  /** What has one pin, for as long as its field is set. */
+  static class Owner<K, V> {
+    @Nullable PinCount<K, V> hold;
+  }
+}

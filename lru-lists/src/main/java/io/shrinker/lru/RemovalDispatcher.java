@@ -1,0 +1,283 @@
+package io.shrinker.lru;
+
+import io.shrinker.api.Group;
+import io.shrinker.api.Registration;
+import java.security.PrivilegedAction;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Runs one cache's listener on the manager's executor, for its tenants in turn.
+ *
+ * <p>A task is not tied to a tenant: it takes the {@link RemovalQueue} that has waited longest. A
+ * task that the executor rejects, drops or runs late therefore loses nothing, and a spare task does
+ * no harm. The {@link RemovalBacklog}'s lock guards the list of notifiers and the counts of tasks.
+ */
+@SuppressWarnings("NonAtomicVolatileUpdate") // Written under the lock, and read without it.
+final class RemovalDispatcher implements Runnable {
+  /** The most threads that one blocked listener can hold. */
+  static final int MAX_TASKS = 32;
+
+  /** After this long a task goes to the back of the executor's queue. */
+  private static final long TIME_SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+
+  private static final Duration RETRY_DELAY = Duration.ofMillis(200);
+
+  /** Closing waits this many stall timeouts at most, for a listener that is slow but working. */
+  private static final int CLOSE_TIMEOUTS = 5;
+
+  /** Closing gives the executor this fraction of a stall timeout to start a task. */
+  private static final int START_TIMEOUT_DIVISOR = 32;
+
+  private static final Logger LOG = LoggerFactory.getLogger(ShrinkableCache.class);
+
+  final AtomicLong failures = new AtomicLong();
+
+  // The notifiers that have removals and no task, oldest first.
+  @Nullable RemovalQueue<?, ?> firstReady;
+  @Nullable RemovalQueue<?, ?> lastReady;
+  volatile int ready;
+
+  private final Registration registration;
+  private final RemovalBacklog backlog;
+  private final Object lock;
+  private final AtomicLong stalls = new AtomicLong();
+
+  /** Tasks that were submitted and have not started. */
+  private volatile int submitted;
+
+  private volatile int running;
+
+  /** Whether a timer will submit again. Until then writers leave the executor alone. */
+  private volatile boolean retrying;
+
+  RemovalDispatcher(Registration registration, Group root) {
+    this.registration = registration;
+    this.backlog = new RemovalBacklog(RemovalBacklog.ofManager(root));
+    this.lock = backlog.manager;
+  }
+
+  RemovalBacklog backlog() {
+    return backlog;
+  }
+
+  /** Submits a task for each notifier that waits, up to {@link #MAX_TASKS}. */
+  void dispatch() {
+    while (needsTask() && (!retrying || registration.isClosed())) {
+      synchronized (lock) {
+        if (!needsTask()) {
+          return;
+        }
+        submitted++;
+      }
+      try {
+        submit();
+      } catch (Throwable rejected) {
+        synchronized (lock) {
+          submitted = submitted > 0 ? submitted - 1 : 0;
+        }
+        retryLater();
+        return;
+      }
+    }
+  }
+
+  private boolean needsTask() {
+    return ready > submitted && submitted + running < MAX_TASKS;
+  }
+
+  private void submit() {
+    try {
+      registration.executor().execute(this);
+    } catch (RuntimeException rejected) {
+      if (!registration.isClosed()) {
+        throw rejected;
+      }
+      startThread(); // A closed registration has no timer for a retry.
+    }
+  }
+
+  private void retryLater() {
+    try {
+      retrying = true;
+      var unused = registration.schedule(RETRY_DELAY, this::retry);
+    } catch (Throwable noStackOrHeap) {
+      retrying = false; // The caller's change is complete. The next change dispatches instead.
+    }
+  }
+
+  private void retry() {
+    retrying = false;
+    dispatch();
+  }
+
+  /**
+   * Delivers on a temporary thread, because a blocked listener would hold the closing thread for
+   * ever. Like the manager's threads, it inherits nothing that could keep a caller's class loader.
+   */
+  @SuppressWarnings("removal") // The only way to cut the access control context short on JDK 17.
+  private void startThread() {
+    PrivilegedAction<Thread> make =
+        () -> {
+          ThreadGroup top = Thread.currentThread().getThreadGroup();
+          while (top.getParent() != null) {
+            top = top.getParent();
+          }
+          return new Thread(top, this, "shrinker-closing", 0, false);
+        };
+    Thread thread =
+        Runtime.version().feature() >= 24
+            ? make.run()
+            : java.security.AccessController.doPrivileged(make);
+    thread.setDaemon(true);
+    thread.setContextClassLoader(RemovalDispatcher.class.getClassLoader());
+    thread.start();
+  }
+
+  @Override
+  public void run() {
+    synchronized (lock) {
+      submitted = Math.max(0, submitted - 1);
+      if (isSaturated()) {
+        return;
+      }
+      running++;
+    }
+    RemovalQueue<?, ?> held = null;
+    try {
+      long start = System.nanoTime();
+      long now = start;
+      held = takeReady();
+      dispatch(); // If this task was counted twice, another tenant still needs one.
+      while (held != null && (now - start < TIME_SLICE_NANOS || registration.isClosed())) {
+        held.callListener(now);
+        now = System.nanoTime();
+        synchronized (lock) {
+          if (held.advance(now)) {
+            addReady(held);
+          }
+          held = takeReady();
+        }
+      }
+    } finally {
+      synchronized (lock) {
+        running--;
+        if (held != null) {
+          addReady(held);
+        }
+      }
+      dispatch();
+    }
+  }
+
+  private @Nullable RemovalQueue<?, ?> takeReady() {
+    synchronized (lock) {
+      RemovalQueue<?, ?> first = firstReady;
+      if (first != null) {
+        firstReady = first.nextReady;
+        first.nextReady = null;
+        lastReady = firstReady == null ? null : lastReady;
+        ready--;
+      }
+      return first;
+    }
+  }
+
+  private void addReady(RemovalQueue<?, ?> notifier) {
+    if (lastReady == null) {
+      firstReady = notifier;
+    } else {
+      lastReady.nextReady = notifier;
+    }
+    lastReady = notifier;
+    ready++;
+  }
+
+  /** Counts and logs what the listener threw. Never throws, or the removal would come twice. */
+  void onFailure(Group group, Throwable failure) {
+    long total = failures.incrementAndGet();
+    try {
+      if (Long.bitCount(total) == 1) {
+        LOG.warn(
+            "The removal listener of {} threw in group {} ({} so far)",
+            registration,
+            group.path(),
+            total,
+            failure);
+      }
+    } catch (Throwable unloggable) {
+      // The heap is full, or the failure cannot print itself. The failure has been counted.
+    }
+  }
+
+  /** Returns whether a tenant must wait for one of this cache's own calls to return. */
+  boolean isSaturated() {
+    return running >= MAX_TASKS;
+  }
+
+  /** Lets {@link #dispatch} replace the tasks that the executor may have dropped. */
+  void forgetSubmitted() {
+    synchronized (lock) {
+      submitted = 0;
+    }
+  }
+
+  /** Submits the tasks again, and logs off the writer's thread. */
+  void onStall(Group group) {
+    forgetSubmitted();
+    dispatch();
+    long total = stalls.incrementAndGet();
+    if (Long.bitCount(total) == 1) {
+      Runnable log =
+          () ->
+              LOG.warn(
+                  "Puts to {} in group {} are refused: removal listeners have stalled, and {}"
+                      + " removals wait ({} so far)",
+                  registration,
+                  group.path(),
+                  backlog.manager.removals,
+                  total);
+      var unused = registration.schedule(Duration.ZERO, log);
+    }
+  }
+
+  /** Waits for the listener to hear of every removal, or logs how many it has not heard of. */
+  void awaitOnClose() {
+    // A listener that closes its cache gets the rest of its own tenant's removals after it returns.
+    RemovalQueue<?, ?> caller = RemovalQueue.current();
+    RemovalBacklog own =
+        caller != null && caller.belongsTo(this) ? caller.backlog : new RemovalBacklog(null);
+    long start = System.nanoTime();
+    long stallNanos = backlog.manager.stallNanos;
+    boolean helped = false;
+    for (int polls = 0; backlog.removals > own.removals; polls++) {
+      dispatch();
+      long waited = System.nanoTime() - start;
+      if (!helped
+          && ready > 0
+          && Math.min(waited, backlog.nanosWithoutProgress())
+              > stallNanos / START_TIMEOUT_DIVISOR) {
+        helped = true; // The executor has accepted the tasks, and does not run them.
+        startThread();
+        polls = 0;
+      }
+      // Many caches behind one blocked listener share one wait.
+      boolean stalled =
+          backlog.detectStall(polls)
+              || (backlog.manager.isWidespread() && backlog.manager.detectStall(polls));
+      if ((stalled && (helped || ready == 0)) || waited > CLOSE_TIMEOUTS * stallNanos) {
+        LOG.warn(
+            "{} is closed, but {} removals were not delivered to its listener in {} ms",
+            registration,
+            backlog.removals,
+            TimeUnit.NANOSECONDS.toMillis(waited));
+        return;
+      }
+      RemovalBacklog.pause(polls);
+    }
+  }
+}

@@ -1,0 +1,188 @@
+package io.shrinker.lru;
+
+import io.shrinker.api.Group;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One tenant's queue of removals for the listener.
+ *
+ * <p>While the queue is not empty, the notifier is either in its cache's {@link RemovalDispatcher}
+ * or held by one delivery task, so removals are delivered in order. A removal stays in the queue
+ * until its call has returned. The {@link RemovalBacklog}'s lock guards the queue. Each change
+ * makes its method calls before its first write, so an {@code Error} leaves the change whole or not
+ * begun.
+ */
+final class RemovalQueue<K, V> {
+  /** The notifier whose listener this thread is running. */
+  private static final ThreadLocal<@Nullable RemovalQueue<?, ?>> CURRENT = new ThreadLocal<>();
+
+  /** About two seconds of waiting, after which the executor may have dropped a task. */
+  private static final int POLLS_PER_RESUBMIT = 1024;
+
+  final RemovalBacklog backlog;
+
+  /** The next notifier that waits for a task. */
+  @Nullable RemovalQueue<?, ?> nextReady;
+
+  private final RemovalDispatcher deliveries;
+  private final RemovalListener<? super K, ? super V> listener;
+  private final Group group;
+  private final AtomicLong failures = new AtomicLong();
+  private volatile @Nullable Removal<K, V> head;
+  private @Nullable Removal<K, V> tail;
+  private volatile boolean calling;
+
+  /** The manager's backlog when the running call first wrote over a threshold; -1 before that. */
+  private long bytesAtFirstWrite;
+
+  RemovalQueue(
+      CacheContext<K, V> context, RemovalListener<? super K, ? super V> listener, Group group) {
+    this.deliveries = context.deliveries();
+    this.listener = listener;
+    this.group = group;
+    this.backlog = new RemovalBacklog(deliveries.backlog());
+  }
+
+  static @Nullable RemovalQueue<?, ?> current() {
+    return CURRENT.get();
+  }
+
+  /** Queues a removal. Runs no user code; call {@link #flush} once the lock is released. */
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Under the lock.
+  void add(K key, V value, long weight, RemovalCause cause) {
+    Removal<K, V> removal = new Removal<>(key, value, RemovalBacklog.cost(weight), cause);
+    long now = System.nanoTime();
+    synchronized (backlog.manager) {
+      backlog.change(removal.cost, now);
+      if (tail != null) {
+        tail.next = removal;
+      } else {
+        head = removal;
+        // Linked here and not by a call, which could overflow the stack and lose the notifier.
+        if (deliveries.lastReady == null) {
+          deliveries.firstReady = this;
+        } else {
+          deliveries.lastReady.nextReady = this;
+        }
+        deliveries.lastReady = this;
+        deliveries.ready++;
+      }
+      tail = removal;
+    }
+  }
+
+  /** Makes sure that the queued removals are on their way. */
+  void flush() {
+    if (head != null) {
+      deliveries.dispatch();
+    }
+  }
+
+  /**
+   * Waits while the backlog is too large and the listener makes progress. Call under no lock.
+   *
+   * @return whether the listener has stalled, so that the write must be refused
+   */
+  boolean isBacklogged() {
+    for (int polls = 0; ; polls++) {
+      RemovalBacklog level = backlog.bottleneck();
+      if (level == null) {
+        return false;
+      }
+      if (level.isStalled()) {
+        return true;
+      }
+      RemovalQueue<?, ?> caller = current();
+      if (caller != null) {
+        return caller.hasGrownBacklog();
+      }
+      if (level.tryPass()) {
+        return false;
+      }
+      if (!isQueuedBehindProgress(level) && level.detectStall(polls)) {
+        deliveries.onStall(group);
+        return true;
+      }
+      if (polls % POLLS_PER_RESUBMIT == POLLS_PER_RESUBMIT - 1) {
+        deliveries.forgetSubmitted();
+      }
+      deliveries.dispatch();
+      RemovalBacklog.pause(polls);
+    }
+  }
+
+  /** Returns whether the level only waits for a thread, and the threads are getting on. */
+  private boolean isQueuedBehindProgress(RemovalBacklog level) {
+    boolean queued = level.equals(backlog) ? !calling : deliveries.ready > 0;
+    return queued && !(deliveries.isSaturated() ? deliveries.backlog() : level.manager).isOverdue();
+  }
+
+  /**
+   * A listener that writes cannot wait, because the wait might be for its own return. Each call may
+   * write until the backlog grows, so that one removal does not become several.
+   */
+  private boolean hasGrownBacklog() {
+    long bytes = backlog.manager.bytes;
+    if (bytesAtFirstWrite < 0) {
+      bytesAtFirstWrite = bytes;
+    }
+    return bytes > bytesAtFirstWrite;
+  }
+
+  long failures() {
+    return failures.get();
+  }
+
+  boolean belongsTo(RemovalDispatcher cache) {
+    return deliveries.equals(cache);
+  }
+
+  /** Calls the listener for the oldest removal. Only for the task that holds this notifier. */
+  void callListener(long now) {
+    Removal<K, V> removal = head;
+    if (removal == null) {
+      return;
+    }
+    bytesAtFirstWrite = -1;
+    backlog.callBegins(now);
+    CURRENT.set(this);
+    calling = true;
+    try {
+      listener.onRemoval(group, removal.key, removal.value, removal.cause);
+    } catch (Throwable failure) {
+      failures.incrementAndGet();
+      deliveries.onFailure(group, failure);
+    } finally {
+      calling = false;
+      CURRENT.remove();
+    }
+  }
+
+  /** Drops the oldest removal, and returns whether more wait. Call under the lock. */
+  boolean advance(long now) {
+    Removal<K, V> removal = head;
+    if (removal != null) {
+      backlog.change(-removal.cost, now);
+      head = removal.next;
+      removal.next = null; // A dead node in the old generation would keep its successors alive.
+      tail = head == null ? null : tail;
+    }
+    return tail != null;
+  }
+
+  private static final class Removal<K, V> {
+    final K key;
+    final V value;
+    final long cost;
+    final RemovalCause cause;
+    @Nullable Removal<K, V> next;
+
+    Removal(K key, V value, long cost, RemovalCause cause) {
+      this.key = key;
+      this.value = value;
+      this.cost = cost;
+      this.cause = cause;
+    }
+  }
+}

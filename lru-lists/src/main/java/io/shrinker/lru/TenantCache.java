@@ -1,0 +1,477 @@
+package io.shrinker.lru;
+
+import io.shrinker.api.Account;
+import io.shrinker.api.Group;
+import io.shrinker.api.ScanRequest;
+import io.shrinker.api.ScanResult;
+import io.shrinker.lru.CacheCounters.Counter;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Every change to one group's entries, under that group's lock.
+ *
+ * <p>Bytes are charged before the lock is taken, since charging may scan this very tenant. What a
+ * change frees is uncharged, and its listener started, after the lock is released. The only user
+ * code under the lock is the keys' {@code equals} and {@code hashCode}, and the clock; a scan waits
+ * for it only so long. A long job takes the lock for {@link #STEPS_PER_HOLD} entries at a time.
+ *
+ * <p>A compute pins its value and owns its key until its function returns. A write that does not
+ * depend on the old value supersedes the compute, which is ordered just before that write. A write
+ * that does depend on the old value waits for the compute. Every write supersedes a load.
+ *
+ * <p>An {@link Error} can come from any call. Each hold therefore ends with a plain write that
+ * releases the lock, and begins with {@link #recover}, which finishes what a failed thread left.
+ */
+final class TenantCache<K, V> {
+  /** As a condition: whatever the key has, which the caller does not want to know. */
+  static final Object ANYTHING = new Object();
+
+  /** As the condition of a removal: whatever the key has once a compute in flight has ended. */
+  static final Object LATEST = new Object();
+
+  /** About a tenth of a millisecond of work. */
+  static final int STEPS_PER_HOLD = 1024;
+
+  private static final long SCAN_PATIENCE_NANOS = 100_000_000;
+
+  /** A put that makes room for itself examines fewer entries, and must not pause for others. */
+  private static final int LONG_SCAN = 64;
+
+  enum Outcome {
+    STORED,
+    REFUSED,
+    /** The condition did not hold, and nothing changed. */
+    SKIPPED
+  }
+
+  final Group group;
+  final CacheContext<K, V> context;
+  final Segment<K, V> contents;
+
+  /** Set by a thread that has marked its load as ended and could not finish it. */
+  volatile boolean hasAbandonedLoads;
+
+  private final Account account;
+  private final TenantLock lock = new TenantLock();
+  private volatile @Nullable InFlightLoads<K, V> loads;
+
+  /** Bytes that a failed thread could not uncharge. Written under the lock's monitor. */
+  private volatile long strandedBytes;
+
+  /** What count answers. Read without the lock; the bitmap's fences order the reads that matter. */
+  private int reclaimable;
+
+  private boolean marked;
+
+  TenantCache(CacheContext<K, V> context, Group group) {
+    this.context = context;
+    this.group = group;
+    this.account = context.registration().account(group);
+    this.contents = new Segment<>(context, group, account, this);
+  }
+
+  /**
+   * Stores a value if the condition holds.
+   *
+   * @param condition {@link #ANYTHING}, the very value that the key must have, null if it must have
+   *     none, or a {@link KeyLoad} that must still be wanted, and is finished if the value is
+   *     stored
+   */
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
+  Outcome write(K key, V value, @Nullable Object condition) {
+    int hash = Node.spread(key.hashCode());
+    long weight = context.weigh(key, Objects.requireNonNull(value, "value"));
+    // A removed group's account forwards to its parent, where the charge would evict for nothing.
+    boolean barred =
+        group.isRemoved() || (contents.notifier != null && contents.notifier.isBacklogged());
+    Node<K, V> seen = contents.table.find(key, hash);
+    if (!holds(
+        condition, seen == null || condition == ANYTHING ? null : contents.read(seen, false))) {
+      return Outcome.SKIPPED;
+    }
+    // Only the growth is charged, or replacing a large value would evict others for nothing.
+    long shortfall = seen == null ? weight : Math.max(0, weight - WeightTracker.atMost(seen));
+    // Made before the lock is taken, where a full heap would stop this thread and keep reclaim out.
+    Node<K, V> fresh = seen == null ? contents.newEntry(key, hash, value) : null;
+    KeyLoad<K, V> own = asLoad(condition);
+    KeyLoad<K, V> rival;
+    while (true) {
+      boolean paid = !barred && (shortfall == 0 || account.tryGrow(weight - shortfall, weight));
+      long charged = paid ? shortfall : 0;
+      try {
+        lock.lock();
+      } catch (Throwable failure) {
+        synchronized (lock) {
+          strandedBytes += charged;
+        }
+        throw failure;
+      }
+      try {
+        contents.charged += charged;
+        recover();
+        Node<K, V> entry = contents.findFresh(key, hash);
+        rival = own != null ? null : findRival(key, hash);
+        if (mustWaitFor(rival, condition)
+            || !holds(condition, entry == null ? null : entry.value)) {
+          break;
+        }
+        boolean refused = !paid || isRetired();
+        shortfall = Math.max(0, weight - contents.releasedBy(entry, value, own));
+        if (!refused && shortfall > charged) {
+          continue;
+        }
+        if (!refused && own != null && own.pin.hold != null && own.pin.hold.value == value) {
+          own.pin.hold.storedAgain = entry == null;
+        }
+        commit(own, rival);
+        if (refused) {
+          contents.counters.add(Counter.REFUSALS, 1);
+          if (entry != null) {
+            contents.remove(entry, RemovalCause.REPLACED);
+          }
+          return Outcome.REFUSED;
+        }
+        if (entry != null) {
+          contents.update(entry, value, weight);
+          return Outcome.STORED;
+        }
+        if (!context.registration().inEmergency()) {
+          contents.table.growIfFull();
+        }
+        contents.add(fresh != null ? fresh : contents.newEntry(key, hash, value), weight);
+      } finally {
+        long released;
+        try {
+          released = beforeUnlock();
+        } finally {
+          lock.held = false;
+        }
+        afterUnlock(released);
+      }
+      if (!context.registration().inEmergency()) {
+        contents.tendHistory();
+      }
+      return Outcome.STORED;
+    }
+    if (rival != null && rival.kind == KeyLoad.Kind.COMPUTE && isWanted(rival)) {
+      rival.awaitEnd();
+    }
+    return Outcome.SKIPPED;
+  }
+
+  /**
+   * Invalidates the key if the condition holds, and returns the value that it had. A load of an
+   * absent key is superseded whatever value the condition names, since it may bring that value.
+   *
+   * @param condition as for {@link #write}, or {@link #LATEST}
+   */
+  @Nullable V remove(Object key, @Nullable Object condition) {
+    int hash = Node.spread(key.hashCode());
+    KeyLoad<K, V> own = asLoad(condition);
+    while (true) {
+      KeyLoad<K, V> rival;
+      lock.lock();
+      try {
+        recover();
+        Node<K, V> entry = contents.findFresh(key, hash);
+        V value = entry == null ? null : entry.value;
+        rival = own != null ? null : findRival(key, hash);
+        if (!mustWaitFor(rival, condition)) {
+          if (entry != null && !holds(condition, value)) {
+            return null;
+          }
+          commit(own, rival);
+          if (entry != null) {
+            contents.remove(entry, RemovalCause.EXPLICIT);
+          }
+          return value;
+        }
+      } finally {
+        long released;
+        try {
+          released = beforeUnlock();
+        } finally {
+          lock.held = false;
+        }
+        afterUnlock(released);
+      }
+      Objects.requireNonNull(rival).awaitEnd();
+    }
+  }
+
+  private boolean holds(@Nullable Object condition, @Nullable V value) {
+    return condition instanceof KeyLoad<?, ?> load
+        ? isWanted(load)
+        : condition == ANYTHING || condition == LATEST || condition == value;
+  }
+
+  private boolean isWanted(KeyLoad<?, ?> load) {
+    return Objects.requireNonNull(loads).isWanted(load);
+  }
+
+  @SuppressWarnings("unchecked") // Users cannot make a KeyLoad.
+  private @Nullable KeyLoad<K, V> asLoad(@Nullable Object condition) {
+    return condition instanceof KeyLoad<?, ?> load ? (KeyLoad<K, V>) load : null;
+  }
+
+  private @Nullable KeyLoad<K, V> findRival(Object key, int hash) {
+    InFlightLoads<K, V> all = loads;
+    return all == null ? null : all.findForWrite(key, hash);
+  }
+
+  private boolean mustWaitFor(@Nullable KeyLoad<K, V> rival, @Nullable Object condition) {
+    return rival != null
+        && condition != ANYTHING
+        && rival.kind == KeyLoad.Kind.COMPUTE
+        && isWanted(rival);
+  }
+
+  /** Ends the load that a write belongs to, or supersedes the one that it overtakes. */
+  private void commit(@Nullable KeyLoad<K, V> own, @Nullable KeyLoad<K, V> rival) {
+    if (own != null) {
+      loads().finish(own);
+    } else if (rival != null) {
+      rival.superseded = true;
+    }
+  }
+
+  /** Removes every entry that is present throughout, and supersedes every load and compute. */
+  void removeAll(RemovalCause cause) {
+    int clears =
+        locked(
+            cause,
+            (tenant, why) -> {
+              if (loads != null) {
+                loads().supersedeAll();
+              }
+              int before = contents.clears;
+              if (contents.canClear()) {
+                contents.clear(why);
+              }
+              return before;
+            });
+    Iterator<Node<K, V>> entries = contents.table.iterator();
+    while (locked(
+        entries, (tenant, left) -> contents.clears == clears && removeSome(left, cause))) {
+      lock.yieldToWaiters();
+    }
+  }
+
+  private boolean removeSome(Iterator<Node<K, V>> entries, RemovalCause cause) {
+    for (int steps = 0; steps < STEPS_PER_HOLD && entries.hasNext(); steps++) {
+      Node<K, V> entry = entries.next();
+      K key = entry.key;
+      if (key != null && entry.value != null) {
+        // A compute may have begun between two holds, with a value that was due to go.
+        commit(null, entry.is(Node.PINNED) && loads != null ? loads().find(key, entry.hash) : null);
+        contents.remove(entry, cause);
+      }
+    }
+    return entries.hasNext();
+  }
+
+  /**
+   * Begins a load or a compute. Leaves the key's value in {@code mine.value}, and sets {@code
+   * mine.leads} if the caller is to run its function.
+   *
+   * @return the load to run or to wait for; null if a load is needless because there is a value
+   */
+  @Nullable KeyLoad<K, V> begin(KeyLoad<K, V> mine) {
+    return this.<KeyLoad<K, V>, @Nullable KeyLoad<K, V>>locked(
+        mine, (tenant, load) -> tenant.loads().begin(load));
+  }
+
+  /** Finishes a load or a compute that has stored nothing. */
+  void finish(KeyLoad<K, V> load) {
+    change(() -> loads().finish(load));
+  }
+
+  /** Frees the key of a load that may never end. */
+  void forget(KeyLoad<K, V> load) {
+    change(() -> loads().remove(load));
+  }
+
+  List<KeyLoad<K, V>> inFlight() {
+    return loads == null ? List.of() : locked(this, (tenant, unused) -> loads().snapshot());
+  }
+
+  private InFlightLoads<K, V> loads() {
+    InFlightLoads<K, V> all = loads;
+    if (all == null) {
+      all = new InFlightLoads<>(contents);
+      loads = all;
+    }
+    return all;
+  }
+
+  long count() {
+    return reclaimable;
+  }
+
+  ScanResult scan(ScanRequest request) {
+    RemovalCause cause = group.isRemoved() ? RemovalCause.GROUP_REMOVED : RemovalCause.RECLAIMED;
+    boolean emergency = request.urgent() && context.registration().inEmergency();
+    long maxBytes = request.maxBytes();
+    int examined = 0;
+    int freed = 0;
+    long bytes = 0;
+    for (boolean more = true; more; ) {
+      if (!lock.tryLock(SCAN_PATIENCE_NANOS)) {
+        return examined == 0 ? ScanResult.stop() : ScanResult.of(examined, freed);
+      }
+      int steps = 0;
+      try {
+        if (emergency
+            && examined == 0
+            && contents.canClear()
+            && Math.min(request.bytesWanted(), maxBytes) >= contents.bytes()) {
+          // There is no time to unlink entries one by one. A result cannot tell of more than a
+          // batch.
+          int reported = Math.min(request.maxObjects(), contents.reclaimable());
+          contents.jettison(cause);
+          account.uncharge(0);
+          return ScanResult.of(reported, reported);
+        }
+        recover();
+        long now = now();
+        for (; steps < STEPS_PER_HOLD; steps++) {
+          more =
+              examined < request.maxObjects()
+                  && bytes < request.bytesWanted()
+                  && contents.reclaimable() > 0;
+          if (!more) {
+            break;
+          }
+          if (emergency || !contents.requeueOne(now)) {
+            examined++;
+            long room = maxBytes == Long.MAX_VALUE ? maxBytes : maxBytes - bytes;
+            long weight = contents.expireOne(now, room);
+            weight = weight >= 0 ? weight : contents.evictOne(request.urgent(), room, now, cause);
+            freed += weight >= 0 ? 1 : 0;
+            bytes += Math.min(Math.max(0, weight), Long.MAX_VALUE - bytes);
+          }
+        }
+      } finally {
+        long released;
+        try {
+          released = beforeUnlock();
+        } finally {
+          lock.held = false;
+        }
+        afterUnlock(released);
+      }
+      if (freed > 0 && bytes == 0) {
+        account.uncharge(0); // Otherwise reclaim would expect the bytes later.
+      }
+      if (steps >= LONG_SCAN && !emergency) {
+        lock.yieldToWaiters();
+      }
+    }
+    return ScanResult.of(examined, freed);
+  }
+
+  /** Removes the entries whose time has run out. */
+  void expire() {
+    if (contents.expiryQueue != null) {
+      long now = now();
+      while (locked(contents, (tenant, all) -> all.expireSome(now, STEPS_PER_HOLD))) {
+        lock.yieldToWaiters();
+      }
+    }
+  }
+
+  private long now() {
+    ExpiryScheduler expiry = context.expiry();
+    return expiry == null ? 0 : expiry.now();
+  }
+
+  /** Returns whether the group is removed or the cache closed. */
+  boolean isRetired() {
+    return group.isRemoved() || context.registration().isClosed();
+  }
+
+  /** Makes a change under the lock, away from the hot paths. */
+  void change(Runnable change) {
+    locked(
+        change,
+        (tenant, work) -> {
+          work.run();
+          return true;
+        });
+  }
+
+  /** Works something out under the lock. The argument lets a hot path capture nothing. */
+  <A, T extends @Nullable Object> T locked(A argument, BiFunction<TenantCache<K, V>, A, T> work) {
+    lock.lock();
+    try {
+      recover();
+      return work.apply(this, argument);
+    } finally {
+      long released;
+      try {
+        released = beforeUnlock();
+      } finally {
+        lock.held = false;
+      }
+      afterUnlock(released);
+    }
+  }
+
+  private void recover() {
+    if (strandedBytes != 0) {
+      synchronized (lock) {
+        contents.charged += strandedBytes;
+        strandedBytes = 0;
+      }
+    }
+    contents.repairIfDamaged();
+    if (hasAbandonedLoads) {
+      hasAbandonedLoads = false;
+      try {
+        loads().finishEnded();
+      } catch (Throwable failure) {
+        hasAbandonedLoads = true;
+        throw failure;
+      }
+    }
+  }
+
+  /** Tells reclaim what there is to scan, and returns the bytes to uncharge. */
+  private long beforeUnlock() {
+    if (contents.damaged) {
+      reclaimable = Math.max(1, reclaimable); // So that a scan comes, and repairs.
+    } else {
+      int before = reclaimable;
+      reclaimable = contents.reclaimable();
+      if (reclaimable < before || reclaimable == 0) {
+        contents.table.shrinkIfSparse();
+      }
+    }
+    if (reclaimable > 0 && !marked) {
+      account.markNonEmpty();
+    }
+    marked = reclaimable > 0;
+    return contents.takeReleased();
+  }
+
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
+  private void afterUnlock(long released) {
+    try {
+      if (released > 0) {
+        account.uncharge(released);
+      }
+    } catch (StackOverflowError nothingUncharged) {
+      synchronized (lock) {
+        strandedBytes += released;
+      }
+      throw nothingUncharged;
+    }
+    if (contents.notifier != null) {
+      contents.notifier.flush();
+    }
+  }
+}

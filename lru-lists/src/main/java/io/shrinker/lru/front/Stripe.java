@@ -1,0 +1,150 @@
+package io.shrinker.lru.front;
+
+import java.util.Arrays;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One short list of recent entries, with a clock that ticks at each lookup.
+ *
+ * <p>Threads may share a lane, and take no lock. That is safe because an entry's key, value and
+ * version are final and are checked at each hit: a race can lose, repeat or misplace an entry, but
+ * never give a wrong value. Each slot is read once for each use.
+ */
+final class Stripe<K, V> {
+  /** A miss is recent for this many lookups for each slot: the turns of interleaved flows. */
+  private static final int RECENT_PER_SLOT = 4;
+
+  /**
+   * Entries move at one tick in this many. Whether one moves is a branch that no processor
+   * predicts, and a run that is worth a move lasts longer than this.
+   */
+  private static final int MOVE_PERIOD = 16;
+
+  private final @Nullable Slot<K, V>[] slots;
+
+  /** Each slot's key, a load closer for the search. Only a hint: a race may leave another's. */
+  private final @Nullable Object[] keys;
+
+  /** Recent misses by hash, each a hash above its time. Twice as many as can be recent, or more. */
+  private final long[] misses;
+
+  private final InvalidationStamps versions;
+  private int clock;
+  private int hits;
+
+  private static final class Slot<K, V> {
+    final K key;
+    final V value;
+    final int stripe;
+    final long version;
+    int usedAt;
+
+    Slot(K key, V value, int stripe, long version, int usedAt) {
+      this.key = key;
+      this.value = value;
+      this.stripe = stripe;
+      this.version = version;
+      this.usedAt = usedAt;
+    }
+  }
+
+  @SuppressWarnings("unchecked") // The array holds only this lane's slots.
+  Stripe(int length, InvalidationStamps versions) {
+    this.slots = (Slot<K, V>[]) new Slot<?, ?>[length];
+    this.keys = new Object[length];
+    this.misses = new long[Integer.highestOneBit(4 * RECENT_PER_SLOT * length - 1)];
+    this.versions = versions;
+    Arrays.fill(misses, Integer.toUnsignedLong(Integer.MIN_VALUE / 2)); // Long ago.
+  }
+
+  /** Advances the clock, and returns whether that ends a window. */
+  boolean tick() {
+    return (++clock & (Bypass.WINDOW - 1)) == 0;
+  }
+
+  /** Returns the hits since the last call. */
+  int takeHits() {
+    int counted = hits;
+    hits = 0;
+    return counted;
+  }
+
+  /** Returns the key's value if it is here and still good. Computes no hash. */
+  @Nullable V find(K key) {
+    for (int i = 0; i < keys.length; i++) {
+      Object held = keys[i];
+      if (held != null && key.equals(held)) {
+        Slot<K, V> slot = slots[i];
+        if (slot == null || slot.key != held || slot.version != versions.of(slot.stripe)) {
+          set(i, null);
+          return null;
+        }
+        int gap = clock - slot.usedAt;
+        slot.usedAt = clock;
+        hits++;
+        if ((clock & (MOVE_PERIOD - 1)) == 0 && i > 0 && gap > 0 && gap < slots.length) {
+          advance(slot, i, (slots.length - 1) / gap);
+        }
+        return slot.value;
+      }
+    }
+    return null;
+  }
+
+  private void advance(Slot<K, V> slot, int from, int places) {
+    int to = Math.max(0, from - places);
+    for (int i = from; i > to; i--) {
+      set(i, slots[i - 1]);
+    }
+    set(to, slot);
+  }
+
+  private void set(int place, @Nullable Slot<K, V> slot) {
+    slots[place] = slot;
+    keys[place] = slot == null ? null : slot.key;
+  }
+
+  /** Asks the table, and keeps the answer if the key's last miss was recent. */
+  @Nullable V miss(K key, Function<? super K, ? extends @Nullable V> lookup) {
+    int hash = key.hashCode();
+    int stripe = InvalidationStamps.stripeOf(hash);
+    int at = stripe & (misses.length - 1);
+    long last = misses[at];
+    int now = clock;
+    misses[at] = ((long) hash << Integer.SIZE) | Integer.toUnsignedLong(now);
+    int gap = now - (int) last;
+    boolean recent =
+        (int) (last >> Integer.SIZE) == hash && gap >= 0 && gap <= RECENT_PER_SLOT * slots.length;
+    long version = recent ? versions.of(stripe) : 0; // Before the lookup: see Versions.
+    V value = lookup.apply(key);
+    if (recent && value != null) {
+      int place = idlerThan(gap);
+      if (place >= 0) {
+        set(place, new Slot<>(key, value, stripe, version, now));
+      }
+    }
+    return value;
+  }
+
+  /**
+   * Returns an empty place, or the one unused for longest; -1 if each was used within the gap, so
+   * that more flows than places do not chase each other out.
+   */
+  private int idlerThan(int gap) {
+    int place = -1;
+    int longest = gap;
+    for (int i = 0; i < slots.length; i++) {
+      Slot<K, V> slot = slots[i];
+      if (slot == null) {
+        return i;
+      }
+      int idle = clock - slot.usedAt;
+      if (Integer.compareUnsigned(idle, longest) > 0) {
+        place = i;
+        longest = idle;
+      }
+    }
+    return place;
+  }
+}

@@ -1,0 +1,113 @@
+package io.shrinker.lru.reply;
+
+import io.shrinker.lru.slots.SlotHashTable;
+import java.lang.reflect.Modifier;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One run of a request: running, then either finished or abandoned.
+ *
+ * <p>A call is its own key in the table. It remembers its hash, so a key that is changed later can
+ * still be removed. It has no type parameters because the table's overflow map sorts colliding keys
+ * only if their class is exactly {@code Comparable} to itself.
+ */
+public final class ReplyEntry implements Comparable<ReplyEntry> {
+  final Object key;
+  private final int hash;
+  final @Nullable Object fingerprint;
+
+  /** The bytes charged. The caller's until the call is finished, and fixed from then on. */
+  long charged;
+
+  long finishedAt;
+
+  /** The index of the bucket of the thread that made it. */
+  final int bucket = ReplyStore.bucketOfThisThread();
+
+  // Under the bucket's lock.
+  @Nullable ReplyEntry newer;
+  int slot = SlotHashTable.NONE;
+  boolean leaving;
+
+  /** Whether it counts towards the capacity. */
+  boolean admitted;
+
+  /** Whether the work has returned the reply, which duplicates see once the call is finished. */
+  boolean answered;
+
+  @Nullable Object reply;
+
+  /** Null once finished. That write publishes the reply to {@link #isFinished}. */
+  private volatile @Nullable Runnable awaitEnd;
+
+  /** Makes a running call, whose duplicates wait by running {@code awaitEnd}. */
+  public ReplyEntry(Object key, @Nullable Object fingerprint, Runnable awaitEnd) {
+    this.key = key;
+    this.hash = key.hashCode();
+    this.fingerprint = fingerprint;
+    this.awaitEnd = awaitEnd;
+  }
+
+  /** Returns whether there is a reply. */
+  public boolean isFinished() {
+    return awaitEnd == null;
+  }
+
+  /** Returns the reply of a finished call, or of one that this thread ran. */
+  public @Nullable Object reply() {
+    return reply;
+  }
+
+  /** Waits until the call is finished or abandoned. */
+  public void await() {
+    Runnable wait = awaitEnd;
+    if (wait != null) {
+      wait.run();
+    }
+  }
+
+  /** Returns whether both calls have a fingerprint, and the two differ. */
+  public boolean contradicts(ReplyEntry other) {
+    return fingerprint != null
+        && other.fingerprint != null
+        && !Objects.deepEquals(fingerprint, other.fingerprint);
+  }
+
+  void finish(long time) {
+    finishedAt = time;
+    awaitEnd = null;
+  }
+
+  /** A call that is leaving equals only itself, so that removal never asks a key's equals. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return this == other || (!leaving && other instanceof ReplyEntry that && key.equals(that.key));
+  }
+
+  @Override
+  public int hashCode() {
+    return hash;
+  }
+
+  /** Orders keys of equal hash where that is safe. On a tie the table searches both ways. */
+  @Override
+  @SuppressWarnings("unchecked") // A key that is comparable to some other class throws, and ties.
+  public int compareTo(ReplyEntry other) {
+    int byClass = sortedClass().compareTo(other.sortedClass());
+    if (byClass != 0 || sortedClass().isEmpty()) {
+      return byClass;
+    }
+    try {
+      return ((Comparable<Object>) key).compareTo(other.key);
+    } catch (RuntimeException e) {
+      return 0;
+    }
+  }
+
+  /** Only final classes are sorted: a subclass's instance might equal its parent's. */
+  private String sortedClass() {
+    Class<?> type = key.getClass();
+    return key instanceof Comparable && Modifier.isFinal(type.getModifiers()) ? type.getName() : "";
+  }
+}

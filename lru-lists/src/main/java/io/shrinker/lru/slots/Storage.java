@@ -1,0 +1,247 @@
+package io.shrinker.lru.slots;
+
+import com.google.common.math.LongMath;
+import io.shrinker.api.Account;
+import io.shrinker.api.ScanRequest;
+import io.shrinker.api.ScanResult;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A table and its lists, at one size. The two modes differ in how an insert gets its slot.
+ *
+ * <ul>
+ *   <li>Each slot is on one list, and in the table unless that is a free list. So there are never
+ *       more entries than slots. A stack overflow can leave an empty slot on a list of entries,
+ *       where it is evicted in its turn.
+ *   <li>Every write holds a latch and has seen that the generation is not retired. Retiring takes
+ *       all the latches, so a retired generation is frozen for the readers that are still in it.
+ * </ul>
+ *
+ * <p>Lock order: the global latch, stripes' latches in rising order, a bucket. The holder of the
+ * global latch may take stripes' latches in any order, as nobody else then takes two.
+ */
+abstract class Storage<K, V> {
+  /** What became of an insert. */
+  enum Outcome {
+    DONE,
+    RETRY,
+    NEEDS_SLOTS
+  }
+
+  /** Entries that reclaim examines in one LRU before it turns to the next. */
+  private static final int RECLAIM_TURN = 8;
+
+  final MapConfig shape;
+  final SlotHashTable<K, V> table;
+  final ActiveInactiveLists[] lrus;
+
+  /** The global latch, which isolated mode needs only to resize, and then one for each stripe. */
+  private final SpinLock[] latches;
+
+  private final int[] links;
+  private final List<SlotList> lists = new ArrayList<>();
+  private final List<SlotList> freeLists = new ArrayList<>();
+  private boolean retired;
+
+  /** The LRU that reclaim visits next. Racy: it only spreads the loss. */
+  private int hand;
+
+  /** The entries of that LRU that have been too heavy since its turn began. Racy too. */
+  private int passed;
+
+  /** Makes LRUs with these numbers of slots, and leaves room for more lists. */
+  Storage(
+      MapConfig shape, SpinLock[] latches, int[] slots, int moreLists, @Nullable Account account) {
+    this.shape = shape;
+    this.latches = latches;
+    this.table = new SlotHashTable<>(Arrays.stream(slots).sum(), account);
+    this.links =
+        SlotList.newLinks(table.slots(), ActiveInactiveLists.LISTS * slots.length + moreLists);
+    this.lrus = new ActiveInactiveLists[slots.length];
+    int first = 0;
+    for (int i = 0; i < slots.length; i++) {
+      lrus[i] =
+          new ActiveInactiveLists(this, shape.isolated() ? latch(i) : latches[0], first, slots[i]);
+      first += slots[i];
+    }
+  }
+
+  /** Inserts a key that was absent as of its bucket's word. */
+  abstract Outcome insert(int stripe, K key, V value, int hash, long weight, long word);
+
+  /** Moves every entry and free slot into the LRUs. The caller holds the first LRU's latch. */
+  abstract void gather();
+
+  /** As {@link #gather}, for a caller who holds every latch. */
+  abstract void gatherLocked();
+
+  final SpinLock latch(int stripe) {
+    return latches[stripe + 1];
+  }
+
+  /** Makes a list during construction; a free list, if it is given none. */
+  final SlotList newList(SpinLock latch, @Nullable SlotList free) {
+    SlotList list = new SlotList(links, lists.size(), latch, free);
+    lists.add(list);
+    if (free == null) {
+      freeLists.add(list);
+    }
+    return list;
+  }
+
+  final boolean isRetired() {
+    return retired;
+  }
+
+  final void retire() {
+    retired = true;
+  }
+
+  /** Returns the number of entries: exact at rest, and never more than the slots. */
+  final int size() {
+    int size = table.slots();
+    for (SlotList free : freeLists) {
+      size = Math.max(0, size - free.recentSize());
+    }
+    return size;
+  }
+
+  /** Puts an entry on a list, whose latch the caller holds and whose free list has a slot. */
+  final Outcome place(SlotList list, K key, V value, int hash, long weight, long word) {
+    Outcome outcome = Outcome.RETRY;
+    int slot = list.free.oldest();
+    table.unflag(slot);
+    list.free.move(slot, list); // First, so that whoever finds the entry finds its latch.
+    try {
+      outcome = table.add(slot, key, value, hash, weight, word) ? Outcome.DONE : outcome;
+      return outcome;
+    } finally {
+      if (outcome != Outcome.DONE) {
+        list.move(slot, list.free);
+      }
+    }
+  }
+
+  /** Overwrites the entry found as of that word; false if the search must be repeated. */
+  final boolean replace(int stripe, int slot, V value, int hash, long weight, long word) {
+    SpinLock latch = latch(stripe);
+    latch.lock();
+    try {
+      return !retired && table.replace(slot, value, hash, weight, word);
+    } finally {
+      try {
+        latch.unlock();
+      } catch (Error overflow) {
+        latch.abandoned = true;
+      }
+    }
+  }
+
+  /** Removes the entry found as of that word; null if the search must be repeated. */
+  final @Nullable V remove(int slot, int hash, long word) {
+    int id = SlotList.idOfList(links, slot);
+    SlotList list = lists.get(id);
+    list.latch.lock();
+    try {
+      if (retired || SlotList.idOfList(links, slot) != id) {
+        return null;
+      }
+      long weight = table.weight(slot);
+      V value = table.remove(slot, hash, word);
+      if (value != null) {
+        list.move(slot, list.free);
+        table.uncharge(weight);
+      }
+      return value;
+    } finally {
+      try {
+        list.latch.unlock();
+      } catch (Error overflow) {
+        list.latch.abandoned = true;
+      }
+    }
+  }
+
+  /**
+   * Evicts for reclaim, from each LRU in turn. Entries that are too heavy do not use up a turn
+   * until the whole LRU has been seen, so one rotation reaches every entry of every LRU.
+   */
+  final ScanResult scan(ScanRequest request) {
+    int examined = 0;
+    int freed = 0;
+    long bytes = 0;
+    int idle = 0;
+    while (idle < lrus.length && examined < request.maxObjects() && bytes < request.bytesWanted()) {
+      ActiveInactiveLists lru = lrus[hand];
+      idle++;
+      if (!lru.latch.tryLock()) {
+        hand = (hand + 1) % lrus.length;
+        return freed == 0 ? ScanResult.stop() : ScanResult.of(examined, freed);
+      }
+      try {
+        if (examined == 0) {
+          gather();
+        }
+        passed = passed < lru.size() ? passed : 0;
+        boolean midRotation = false;
+        int left = retired ? 0 : RECLAIM_TURN;
+        while (left > 0
+            && passed < lru.size()
+            && examined < request.maxObjects()
+            && bytes < request.bytesWanted()) {
+          idle = 0;
+          examined++;
+          long weight = lru.reclaimOne(request.urgent(), roomLeft(request, bytes));
+          midRotation = weight == SlotHashTable.TOO_HEAVY;
+          if (midRotation) {
+            passed++;
+          } else {
+            left--;
+          }
+          if (weight >= 0) {
+            freed++;
+            bytes = LongMath.saturatedAdd(bytes, weight);
+          }
+        }
+        if (!midRotation || passed >= lru.size()) {
+          passed = 0;
+          hand = (hand + 1) % lrus.length;
+        }
+      } finally {
+        try {
+          lru.latch.unlock();
+        } catch (Error overflow) {
+          lru.latch.abandoned = true;
+        }
+      }
+    }
+    return ScanResult.of(examined, freed);
+  }
+
+  private static long roomLeft(ScanRequest request, long freedBytes) {
+    return request.maxBytes() - (request.maxBytes() == Long.MAX_VALUE ? 0 : freedBytes);
+  }
+
+  /** Copies the gathered entries, in order, to a new generation with room for them. */
+  final void copyTo(Storage<K, V> target) {
+    for (int i = 0; i < lrus.length; i++) {
+      copy(lrus[i].inactive, target.table, target.lrus[i].inactive);
+      copy(lrus[i].active, target.table, target.lrus[i].active);
+    }
+  }
+
+  private void copy(SlotList list, SlotHashTable<K, V> targetTable, SlotList targetList) {
+    int slot = list.oldest();
+    for (int left = list.size(); left > 0; left--) {
+      if (table.value(slot) != null) {
+        int targetSlot = targetList.free.oldest();
+        targetList.free.move(targetSlot, targetList);
+        table.copy(slot, targetTable, targetSlot);
+      }
+      slot = list.younger(slot);
+    }
+  }
+}

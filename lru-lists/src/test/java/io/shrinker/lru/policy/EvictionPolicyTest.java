@@ -1,0 +1,285 @@
+package io.shrinker.lru.policy;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.sun.management.ThreadMXBean;
+import io.shrinker.lru.policy.ModelCache.Entry;
+import java.lang.management.ManagementFactory;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.junit.jupiter.api.Test;
+
+class EvictionPolicyTest {
+  private final EvictionPolicy<Entry> policy = new EvictionPolicy<>();
+
+  @Test
+  void anEmptyPolicyHasNoVictim() {
+    assertThat(examine(false)).isNull();
+    assertThat(examine(true)).isNull();
+  }
+
+  @Test
+  void aLoneEntryStaysWhileItIsUsedAndGoesOnceItIsNot() {
+    Entry entry = add(1).get(0);
+    for (int i = 0; i < 10; i++) {
+      policy.touch(entry);
+      assertThat(examine(false)).isNull();
+    }
+    assertThat(examine(false)).isSameAs(entry);
+    assertThat(entry.next).isNull();
+    assertThat(policy.historySlots()).isZero();
+  }
+
+  @Test
+  void urgentStepsEachGiveAVictimAndBuildNoHistory() {
+    add(100).forEach(policy::touch);
+    for (int i = 0; i < 100; i++) {
+      assertThat(examine(true)).isNotNull();
+      assertThat(policy.historySlots()).isZero();
+    }
+    assertThat(policy.size()).isZero();
+  }
+
+  @Test
+  void aRestoredEntryOutlastsTheUnusedOnes() {
+    add(100);
+    Entry pinned = nextVictim();
+    policy.restore(pinned);
+    for (int i = 0; i < 99; i++) {
+      assertThat(nextVictim()).isNotSameAs(pinned);
+    }
+    assertThat(nextVictim()).isSameAs(pinned);
+  }
+
+  @Test
+  void pinnedEntriesDoNotHideTheOnlyFreeOneFromAnUrgentStep() {
+    add(1000);
+    policy.restore(nextVictim());
+    Entry free = new Entry(-1);
+    policy.add(free);
+    assertThat(examine(true)).isSameAs(free);
+  }
+
+  @Test
+  void removedEntriesStayLinkedUpToAQuarterOfTheLiveOnes() {
+    List<Entry> entries = add(400);
+    for (int live = 399; live >= 0; live--) {
+      policy.remove(entries.get(live));
+      assertThat(entries.stream().filter(e -> e.next != null).count())
+          .isBetween((long) live, live + live / 4L);
+    }
+  }
+
+  @Test
+  void theHistoryComesWithTheEvictionsAndFollowsTheContents() {
+    List<Entry> entries = add(50_000);
+    assertThat(policy.historySlots()).isZero();
+    nextVictim();
+    assertThat(policy.historySlots()).isBetween(40_000L, 42_000L);
+    for (int key = 50_000; key < 70_000; key++) {
+      entries.add(new Entry(key));
+      policy.add(entries.get(key));
+      nextVictim();
+      policy.tendHistory();
+    }
+    assertThat(policy.historySlots()).isBetween(100_000L, 150_000L);
+    for (Entry entry : entries) {
+      policy.remove(entry);
+      policy.tendHistory();
+      assertThat(policy.historySlots()).isLessThanOrEqualTo(policy.size() * 7L / 2 + 12);
+    }
+    assertThat(policy.historySlots()).isZero();
+  }
+
+  @Test
+  void evictionsLeaveTheGrowthOfALargeHistoryToAWriter() {
+    add(400_000);
+    assertThat(allocatedByEvictingDownTo(300_000)).isLessThan(200_000);
+    policy.tendHistory();
+    assertThat(policy.historySlots()).isBetween(740_000L, 760_000L);
+  }
+
+  @Test
+  void aLargeHistoryThatNoWriterTendsIsGivenUp() {
+    add(400_000);
+    allocatedByEvictingDownTo(300_000);
+    policy.tendHistory();
+    assertThat(allocatedByEvictingDownTo(160_000)).isLessThan(20_000);
+    assertThat(allocatedByEvictingDownTo(140_000)).isLessThan(200_000);
+    assertThat(policy.historySlots()).isLessThan(42_000);
+  }
+
+  private long allocatedByEvictingDownTo(int size) {
+    ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    long before = threads.getCurrentThreadAllocatedBytes();
+    while (policy.size() > size) {
+      examine(false);
+    }
+    return threads.getCurrentThreadAllocatedBytes() - before;
+  }
+
+  @Test
+  void theHistoryServesWhileOtherThreadsRebuildIt() throws InterruptedException {
+    GhostTable history = new GhostTable(1000);
+    AtomicBoolean done = new AtomicBoolean();
+    List<Thread> rebuilders = new ArrayList<>();
+    for (int held : new int[] {100, 30_000}) {
+      rebuilders.add(
+          new Thread(
+              () -> {
+                while (!done.get()) {
+                  history.resize(held);
+                  history.rebuild(held);
+                }
+              }));
+    }
+    rebuilders.forEach(Thread::start);
+    int found = 0;
+    try {
+      for (int key = 0; key < 500_000; key++) {
+        Entry victim = new Entry(key);
+        history.record(victim, 0, 1000);
+        found += history.take(victim.hash) == GhostEntry.NONE ? 0 : 1;
+      }
+    } finally {
+      done.set(true);
+      for (Thread rebuilder : rebuilders) {
+        rebuilder.join();
+      }
+    }
+    assertThat(found).isGreaterThan(250_000);
+  }
+
+  @Test
+  void aResizedHistoryKeepsItsYoungestGhosts() {
+    for (int held : new int[] {20_000, 60_000}) {
+      GhostTable history = new GhostTable(30_000);
+      List<Entry> victims = new ArrayList<>();
+      for (int key = 0; key < 5000; key++) {
+        victims.add(new Entry(key));
+        history.record(victims.get(key), 0, 30_000);
+      }
+      history.resize(held);
+      history.rebuild(held);
+      assertThat(history.slots()).isBetween(held * 5L / 2, held * 5L / 2 + 8);
+      assertThat(victims.stream().filter(e -> history.take(e.hash) != GhostEntry.NONE).count())
+          .isGreaterThan(4950);
+    }
+  }
+
+  @Test
+  void keysOfOneHashTakeBoundedStepsAndMemory() {
+    int steps = 0;
+    for (int key = 0; key < 100_000; key++) {
+      for (; policy.size() >= 1000; steps++) {
+        examine(false);
+      }
+      policy.add(new Entry(key, 42));
+    }
+    assertThat(steps).isLessThan(100_000 * (AccessBits.MAX_USES + 2));
+    assertThat(policy.historySlots()).isLessThan(3000);
+  }
+
+  @Test
+  void randomOperationsLoseNoEntryWhileAnotherThreadTouches() throws InterruptedException {
+    Entry[] recent = new Entry[64];
+    AtomicBoolean done = new AtomicBoolean();
+    Thread reader =
+        new Thread(
+            () -> {
+              for (int i = 0; !done.get(); i = (i + 1) % recent.length) {
+                if (recent[i] != null) {
+                  policy.touch(recent[i]);
+                }
+              }
+            });
+    reader.start();
+    try {
+      churn(recent);
+    } finally {
+      done.set(true);
+      reader.join();
+    }
+  }
+
+  private void churn(Entry[] recent) {
+    Random random = new Random(3);
+    List<Entry> live = new ArrayList<>();
+    for (int i = 0; i < 200_000; i++) {
+      boolean growing = i / 2000 % 2 == 0;
+      if (random.nextInt(10) < (growing ? 6 : 2)) {
+        Entry entry = new Entry(random.nextInt(1000));
+        recent[i % recent.length] = entry;
+        live.add(entry);
+        policy.add(entry);
+      } else if (random.nextInt(3) == 0 && !live.isEmpty()) {
+        policy.remove(live.remove(random.nextInt(live.size())));
+      } else {
+        Entry victim = examine(random.nextInt(8) == 0);
+        if (victim != null && random.nextInt(8) == 0) {
+          policy.restore(victim);
+        } else if (victim != null) {
+          assertThat(live.remove(victim)).isTrue();
+          assertThat(victim.next).isNull();
+        }
+      }
+      assertThat(policy.size()).isEqualTo(live.size());
+    }
+  }
+
+  private Entry examine(boolean urgent) {
+    return policy.examine(urgent, entry -> 0, Long.MAX_VALUE);
+  }
+
+  @Test
+  void oneRotationFindsTheOnlyLightEntryAndLeavesTheRest() {
+    for (int light = 0; light < 400; light++) {
+      policy.clear();
+      List<Entry> entries = add(199);
+      entries.remove(nextVictim());
+      entries.addAll(add(2));
+      Entry wanted = entries.get(light / 2);
+      List<Entry> victims = new ArrayList<>();
+      for (int step = 0; step < entries.size(); step++) {
+        victims.add(policy.examine(light % 2 == 0, entry -> entry == wanted ? 1 : 2, 1));
+      }
+      assertThat(victims).containsOnlyOnce(wanted).containsOnly(wanted, null);
+      assertThat(policy.size()).isEqualTo(199);
+    }
+  }
+
+  @Test
+  void noRemovalUnlinksMoreThanAFewOfTheRemovedEntries() {
+    List<Entry> entries = add(8_000);
+    long linked = entries.size();
+    for (int i = 1; i <= 6_000; i++) {
+      policy.remove(entries.get(i % 6_000));
+      long now = entries.stream().filter(e -> e.next != null).count();
+      assertThat(linked - now).isLessThanOrEqualTo(1_024);
+      assertThat(now).isLessThan(policy.size() * 13L / 10);
+      linked = now;
+    }
+    assertThat(nextVictim()).isSameAs(entries.get(6_000));
+  }
+
+  private List<Entry> add(int count) {
+    List<Entry> entries = new ArrayList<>();
+    for (int key = 0; key < count; key++) {
+      entries.add(new Entry(key));
+      policy.add(entries.get(key));
+    }
+    return entries;
+  }
+
+  private Entry nextVictim() {
+    for (int step = 0; step <= policy.size() * (AccessBits.MAX_USES + 1); step++) {
+      Entry victim = examine(false);
+      if (victim != null) {
+        return victim;
+      }
+    }
+    throw new AssertionError("no victim after every use was spent");
+  }
+}

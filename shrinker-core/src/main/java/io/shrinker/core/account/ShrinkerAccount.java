@@ -1,0 +1,354 @@
+package io.shrinker.core.account;
+
+import com.google.common.math.LongMath;
+import io.shrinker.api.Account;
+import io.shrinker.api.ScanRequest;
+import io.shrinker.core.group.AccountView;
+import io.shrinker.core.group.GroupCounter;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.group.MemoryType;
+import io.shrinker.core.group.SaturatingCounter;
+import io.shrinker.core.report.NameEscaper;
+import java.lang.invoke.VarHandle;
+import java.math.BigInteger;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One shrinker's account in one group.
+ *
+ * <p>Bytes enter the ledgers before this balance, and leave them after it. The balance is sealed
+ * once, when the group is removed or the shrinker closed; its bytes then move to an heir, or are
+ * released. The sealer holds this pair's lock until they have, so whoever meets the seal and takes
+ * the lock finds them there. A pair's lock comes before its heir's.
+ */
+public final class ShrinkerAccount implements Account, AccountView {
+  private static final BigInteger LARGEST_STEP = BigInteger.valueOf(Long.MAX_VALUE);
+
+  /** From this balance on, a pair keeps a request ready for a heap too full to make one. */
+  public static final long WORTH_A_REQUEST = 16 << 10;
+
+  private final RegisteredShrinker member;
+  private final GroupNode group;
+  private final SaturatingCounter balance = new SaturatingCounter();
+
+  /** Its monitor is the pair's lock, which users cannot reach. */
+  private final ScanState turn = new ScanState();
+
+  private @Nullable ShrinkerAccount heir;
+
+  /**
+   * Bytes that a stack overflow left in the ledgers but not in the balance. Compiled code can fit
+   * one of the two changes on the stack and not the other, nor any call that would undo the first.
+   * So the bytes are noted here, under the pair's lock, and the next charge releases them.
+   */
+  private volatile long stranded;
+
+  /** Null unless the shrinker has evicted objects here that it has yet to uncharge. */
+  volatile @Nullable PendingFrees pendingFrees;
+
+  /** Immutable, so a race only makes two. */
+  private @Nullable ScanRequest forAll;
+
+  // The member's list of its pairs, under the member's lock.
+  @Nullable ShrinkerAccount previous;
+  @Nullable ShrinkerAccount next;
+
+  ShrinkerAccount(RegisteredShrinker member, GroupNode group) {
+    this.member = member;
+    this.group = group;
+  }
+
+  @Override
+  public boolean tryCharge(long bytes) {
+    return tryCharge(group.checkSize(bytes), bytes);
+  }
+
+  @Override
+  public boolean tryGrow(long fromBytes, long toBytes) {
+    if (group.checkSize(toBytes) < group.checkSize(fromBytes)) {
+      throw new IllegalArgumentException(
+          "an object cannot grow from " + fromBytes + " to " + toBytes + " bytes");
+    }
+    return tryCharge(toBytes - fromBytes, toBytes);
+  }
+
+  private boolean tryCharge(long bytes, long objectBytes) {
+    ShrinkerAccount pair = live();
+    if (pair == null || bytes == 0) {
+      return pair != null;
+    }
+    pair.prepare(bytes);
+    GroupTree tree = group.tree();
+    MemoryType kind = member.kind();
+    tree.budgets().noticeCollection();
+    boolean charged =
+        pair.group.ledger().tryCharge(kind, bytes, true) == null
+            || tree.enforcer().admit(pair.group, kind, bytes, objectBytes);
+    try {
+      return charged && pair.deposit(bytes);
+    } catch (StackOverflowError overflow) {
+      synchronized (pair.turn) {
+        pair.stranded += bytes;
+      }
+      throw overflow;
+    }
+  }
+
+  @Override
+  public void charge(long bytes) {
+    group.checkSize(bytes);
+    ShrinkerAccount pair = live();
+    if (pair != null && bytes > 0) {
+      pair.prepare(bytes);
+      GroupTree tree = group.tree();
+      tree.budgets().noticeCollection();
+      pair.group.ledger().charge(member.kind(), bytes);
+      try {
+        pair.deposit(bytes);
+      } catch (StackOverflowError overflow) {
+        synchronized (pair.turn) {
+          pair.stranded += bytes;
+        }
+        throw overflow;
+      }
+      try {
+        if (tree.budgets().isExceeded(member.kind())) {
+          tree.enforcer().enforceLater(tree.root());
+        }
+      } catch (StackOverflowError ignored) {
+        // The charge stands, so it must not look failed. The next one queues the root.
+      }
+    }
+  }
+
+  @Override
+  public void uncharge(long bytes) {
+    group.checkSize(bytes);
+    for (ShrinkerAccount pair = this; pair != null; pair = pair.heir()) {
+      if (pair.tryUncharge(bytes)) {
+        return;
+      }
+      if (!pair.balance.isSealed() && !member.isClosed()) {
+        String fault = "has only %s charged in group %s".formatted(pair.bytes(), pair.group.path());
+        // Logged too, as a holder that uncharges in a finally block or a task may lose the error.
+        member.callee().report(() -> "uncharged " + bytes + " bytes, but " + fault, null);
+        throw new IllegalArgumentException(
+            "cannot uncharge %s bytes: shrinker %s %s"
+                .formatted(bytes, NameEscaper.escape(holder()), fault));
+      }
+    }
+  }
+
+  private boolean tryUncharge(long bytes) {
+    boolean inScan = turn.isMine();
+    long unchargedInScan = inScan ? LongMath.saturatedAdd(turn.released, bytes) : 0;
+    if (balance.subtract(bytes) == SaturatingCounter.REFUSED) {
+      return false;
+    }
+    try {
+      release(bytes);
+    } catch (StackOverflowError overflow) {
+      try {
+        balance.add(bytes); // No level has changed, so the account must not either.
+      } catch (StackOverflowError again) {
+        synchronized (turn) {
+          stranded += bytes;
+        }
+        return true;
+      }
+      throw overflow;
+    }
+    PendingFrees pending = pendingFrees;
+    if (inScan) {
+      turn.released = unchargedInScan;
+      if (!member.unchargesInScans) {
+        member.unchargesInScans = true;
+      }
+    } else if (pending != null) {
+      pending.arrived(bytes);
+    }
+    return true;
+  }
+
+  /** Returns the bytes that the shrinker has evicted here, but will uncharge only later. */
+  public long pendingBytes() {
+    PendingFrees pending = pendingFrees;
+    return pending == null ? 0 : pending.bytes();
+  }
+
+  /**
+   * Adds to {@link #pendingBytes}. The caller has the scan lock.
+   *
+   * @param balanceBefore the balance when none of these bytes had been uncharged yet
+   */
+  public void addPendingBytes(long bytes, long balanceBefore) {
+    PendingFrees pending = pendingFrees;
+    while (pending == null || !pending.add(bytes)) {
+      pending = new PendingFrees(this);
+      pendingFrees = pending;
+    }
+    pending.arrived(Math.max(0, balanceBefore - bytes()));
+    if (isRetired()) {
+      pending.forget();
+    }
+  }
+
+  @Override
+  public void markNonEmpty() {
+    // Orders the holder's store before the test of the mark; see SparseBitmap.clearIfEmpty.
+    VarHandle.fullFence();
+    ShrinkerAccount pair = live();
+    if (pair != null) {
+      pair.group.mark(member.id());
+    }
+  }
+
+  private void prepare(long bytes) {
+    if (stranded != 0) {
+      releaseStranded();
+    }
+    if (forAll == null && bytes >= WORTH_A_REQUEST - balance.get()) {
+      forAll = ScanRequest.of(group, member.options().batch(), Long.MAX_VALUE, true);
+    }
+  }
+
+  private void releaseStranded() {
+    synchronized (turn) {
+      if (stranded != 0) {
+        release(stranded);
+        stranded = 0;
+      }
+    }
+  }
+
+  /** Returns an urgent request for a whole batch and all bytes, if the pair has one ready. */
+  public @Nullable ScanRequest forAll() {
+    return forAll;
+  }
+
+  private void release(long bytes) {
+    if (!group.ledger().uncharge(member.kind(), bytes)) {
+      member
+          .callee()
+          .report(() -> "would have made the usage of " + group.path() + " negative", null);
+    }
+  }
+
+  /** Returns the pair in which calls on this one land; null if the shrinker is closed. */
+  private @Nullable ShrinkerAccount live() {
+    ShrinkerAccount pair = member.isClosed() ? null : this;
+    while (pair != null && pair.balance.isSealed()) {
+      pair = pair.heir();
+    }
+    return pair;
+  }
+
+  private @Nullable ShrinkerAccount heir() {
+    synchronized (turn) {
+      return heir;
+    }
+  }
+
+  /** Takes in bytes that the ledgers hold already; if the shrinker is closed, releases them. */
+  private boolean deposit(long bytes) {
+    // No call follows the change, so that a stack overflow means that nothing was taken in.
+    boolean inScan = turn.isMine();
+    long unchargedInScan = inScan ? LongMath.saturatedSubtract(turn.released, bytes) : 0;
+    if (balance.add(bytes) != SaturatingCounter.REFUSED) {
+      if (inScan) {
+        turn.released = unchargedInScan;
+      }
+      return true;
+    }
+    ShrinkerAccount successor = heir();
+    if (successor != null) {
+      return successor.deposit(bytes);
+    }
+    release(bytes);
+    return false;
+  }
+
+  /** Moves the balance, and every later call, to the shrinker's account in the parent group. */
+  public void bequeath(GroupNode parent) {
+    ShrinkerAccount successor = member.pairIn(parent);
+    successor.prepare(bytes());
+    synchronized (turn) {
+      if (!balance.isSealed()) {
+        heir = successor;
+        inSteps(balance.seal(), successor::deposit);
+      }
+    }
+    leave();
+  }
+
+  /** Releases the balance for good. */
+  void close() {
+    synchronized (turn) {
+      inSteps(balance.seal(), this::release);
+    }
+    leave();
+  }
+
+  private void leave() {
+    releaseStranded();
+    PendingFrees pending = pendingFrees;
+    if (pending != null) {
+      pending.forget();
+    }
+    member.forget(this);
+  }
+
+  private static void inSteps(BigInteger total, LongConsumer step) {
+    for (BigInteger left = total; left.signum() > 0; left = left.subtract(LARGEST_STEP)) {
+      step.accept(left.min(LARGEST_STEP).longValue());
+    }
+  }
+
+  /** Returns whether the group has been dissolved or the shrinker closed. */
+  public boolean isRetired() {
+    return balance.isSealed();
+  }
+
+  /** Returns the shrinker's registration. */
+  public RegisteredShrinker member() {
+    return member;
+  }
+
+  /** Returns the group. */
+  public GroupNode group() {
+    return group;
+  }
+
+  /** Returns the right to visit this pair. */
+  public ScanState turn() {
+    return turn;
+  }
+
+  @Override
+  public String holder() {
+    return member.callee().name();
+  }
+
+  @Override
+  public long bytes() {
+    return balance.get();
+  }
+
+  @Override
+  public long counted(GroupCounter event) {
+    return switch (event) {
+      case OBJECTS_SCANNED -> turn.examined;
+      case OBJECTS_FREED -> turn.objectsFreed;
+      case BYTES_FREED -> turn.bytesFreed;
+      default -> 0;
+    };
+  }
+
+  @Override
+  public String toString() {
+    return "Account[%s in %s: %s bytes]"
+        .formatted(NameEscaper.escape(holder()), group.path(), bytes());
+  }
+}

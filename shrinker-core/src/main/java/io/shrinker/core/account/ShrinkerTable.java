@@ -1,0 +1,84 @@
+package io.shrinker.core.account;
+
+import com.google.common.collect.ImmutableList;
+import io.shrinker.api.Registration;
+import io.shrinker.api.Shrinker;
+import io.shrinker.api.ShrinkerOptions;
+import io.shrinker.api.ShrinkerStats;
+import io.shrinker.core.bitmap.IdPool;
+import io.shrinker.core.bitmap.SparseBitmap;
+import io.shrinker.core.callback.CallbackWatchdog;
+import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.schedule.MaintenanceScheduler;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.Executor;
+import java.util.function.LongSupplier;
+
+/** The registered shrinkers, by ID. Reclaim never takes its lock. Thread-safe. */
+public final class ShrinkerTable {
+  final GroupTree tree;
+  final CallbackWatchdog callers;
+  final LongSupplier clock;
+  final Executor executor;
+  final MaintenanceScheduler upkeep;
+  private final IdPool ids = new IdPool();
+  private final SparseBitmap<RegisteredShrinker> byId = new SparseBitmap<>();
+  private boolean closed;
+
+  /** Makes an empty table, whose members borrow these things. */
+  public ShrinkerTable(
+      GroupTree tree,
+      CallbackWatchdog callers,
+      LongSupplier clock,
+      Executor executor,
+      MaintenanceScheduler upkeep) {
+    this.tree = tree;
+    this.callers = callers;
+    this.clock = clock;
+    this.executor = executor;
+    this.upkeep = upkeep;
+  }
+
+  /** Registers a shrinker under the lowest free ID. */
+  public synchronized Registration register(
+      String name, Shrinker shrinker, ShrinkerOptions options) {
+    Objects.requireNonNull(shrinker, "shrinker");
+    Objects.requireNonNull(options, "options");
+    if (Objects.requireNonNull(name, "name").isEmpty()) {
+      throw new IllegalArgumentException("a shrinker needs a name, but it is empty");
+    }
+    if (closed) {
+      throw new IllegalStateException("the memory manager is closed");
+    }
+    RegisteredShrinker member =
+        new RegisteredShrinker(this, ids.take(), callers.guard(name, shrinker), options);
+    byId.put(member.id(), member);
+    return member;
+  }
+
+  synchronized void release(RegisteredShrinker member) {
+    byId.remove(member.id(), member);
+    ids.release(member.id());
+  }
+
+  /** Returns each shrinker's counters, by ID. */
+  public List<ShrinkerStats> stats() {
+    return byId.values().stream()
+        .map(RegisteredShrinker::stats)
+        .collect(ImmutableList.toImmutableList());
+  }
+
+  /** Returns the number of open registrations. */
+  public int size() {
+    return byId.values().size();
+  }
+
+  /** Closes every registration, and refuses new ones. */
+  public void close() {
+    synchronized (this) {
+      closed = true;
+    }
+    byId.values().forEach(RegisteredShrinker::close);
+  }
+}

@@ -1,0 +1,99 @@
+package io.shrinker.core.callback;
+
+import io.shrinker.api.Shrinker;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One thread's right to make callbacks, from {@link #open} to {@link #close}. It shows other
+ * threads which shrinker this one is inside, so a callback writes to nothing that is shared. A
+ * <em>standby</em> is made in advance for a full heap, and serves whichever thread {@linkplain
+ * #tryTake takes} it.
+ */
+public final class CallbackContext implements AutoCloseable {
+  private static final VarHandle INSIDE;
+  private static final VarHandle CALL;
+  private static final VarHandle THREAD;
+
+  static {
+    try {
+      MethodHandles.Lookup lookup = MethodHandles.lookup();
+      INSIDE = lookup.findVarHandle(CallbackContext.class, "inside", GuardedShrinker.class);
+      CALL = lookup.findVarHandle(CallbackContext.class, "call", long.class);
+      THREAD = lookup.findVarHandle(CallbackContext.class, "thread", Thread.class);
+    } catch (ReflectiveOperationException e) {
+      throw new ExceptionInInitializerError(e);
+    }
+  }
+
+  /** Null while it is not open. A thread whose stack has no room for a call clears it directly. */
+  public volatile @Nullable Thread thread;
+
+  /** The caller in whose callback this one was opened. */
+  @Nullable CallbackContext outer;
+
+  /** Null for a standby, which is always listed. */
+  private final @Nullable CallbackWatchdog callers;
+
+  volatile @Nullable GuardedShrinker inside;
+
+  /** The number of callbacks that have ended, and so the number of the one that is running. */
+  volatile long call;
+
+  // The watchdog's notes.
+  long watchedCall = -1;
+  long watchedNanos;
+  boolean reported;
+
+  CallbackContext(@Nullable CallbackWatchdog callers) {
+    this.callers = callers;
+  }
+
+  /** Lets this thread make callbacks until it closes the result, which is this. */
+  public CallbackContext open() {
+    if (callers != null) {
+      callers.opened(this);
+    }
+    return this;
+  }
+
+  /** Takes a standby, unless another thread has it. Allocates nothing. */
+  public boolean tryTake() {
+    boolean taken = THREAD.compareAndSet(this, (Thread) null, Thread.currentThread());
+    if (taken) {
+      inside = null; // The last thread may have overflowed its stack before it could leave.
+    }
+    return taken;
+  }
+
+  /** Returns the shrinker to call, after which {@link #leave} is due; null if it is closed. */
+  public @Nullable Shrinker enter(GuardedShrinker callee) {
+    // Pairs with Callers.awaitExits: the closer sees this write, or this thread sees the close.
+    inside = callee;
+    Shrinker shrinker = callee.shrinker();
+    if (shrinker == null) {
+      leave();
+    }
+    return shrinker;
+  }
+
+  /** Ends the callback. */
+  public void leave() {
+    INSIDE.setRelease(this, (GuardedShrinker) null);
+    CALL.setRelease(this, call + 1);
+  }
+
+  boolean isStillIn(long thatCall) {
+    return call == thatCall && thread != null;
+  }
+
+  @Override
+  public void close() {
+    if (callers == null) {
+      thread = null;
+    } else {
+      callers.closed(this);
+    }
+  }
+}

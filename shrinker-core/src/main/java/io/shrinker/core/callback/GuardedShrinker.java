@@ -1,0 +1,78 @@
+package io.shrinker.core.callback;
+
+import io.shrinker.api.Shrinker;
+import io.shrinker.core.report.NameEscaper;
+import io.shrinker.core.report.RateLimitedLogger;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** A shrinker as the guard sees it: open or closed, stuck or not, and its record. Thread-safe. */
+public final class GuardedShrinker {
+  private final String name;
+  private final RateLimitedLogger warnings;
+
+  /** Null once closed. The write pairs with the read in {@link CallbackContext#enter}. */
+  private volatile @Nullable Shrinker shrinker;
+
+  private volatile @Nullable Overdue overdue;
+  private long failures;
+
+  GuardedShrinker(String name, Shrinker shrinker, RateLimitedLogger warnings) {
+    this.name = name;
+    this.shrinker = shrinker;
+    this.warnings = warnings;
+  }
+
+  /** Returns the name given at registration. */
+  public String name() {
+    return name;
+  }
+
+  /** Lets no more callbacks start, and returns whether this call made the change. */
+  public synchronized boolean close() {
+    boolean open = shrinker != null;
+    shrinker = null;
+    return open;
+  }
+
+  /** Returns whether {@link #close} has been called. */
+  public boolean isClosed() {
+    return shrinker == null;
+  }
+
+  /** Returns whether a callback that outlasted the deadline is still running. */
+  public boolean isStuck() {
+    Overdue late = overdue;
+    return late != null && late.caller.isStillIn(late.call);
+  }
+
+  /** Returns the number of faults so far. */
+  public synchronized long failures() {
+    return failures;
+  }
+
+  /** Counts and logs a fault, given as what the shrinker did. */
+  public void report(Supplier<String> fault, @Nullable Throwable cause) {
+    long occurrence;
+    synchronized (this) {
+      occurrence = ++failures;
+    }
+    warnings.warnOfRepeat(
+        occurrence, () -> "Shrinker " + NameEscaper.escape(name) + " " + fault.get(), cause);
+  }
+
+  /** Logs what the shrinker did, without counting it as a fault. */
+  public void warn(Supplier<String> deed) {
+    warnings.warn(() -> "Shrinker " + NameEscaper.escape(name) + " " + deed.get(), null);
+  }
+
+  @Nullable Shrinker shrinker() {
+    return shrinker;
+  }
+
+  void stuckIn(CallbackContext caller, long call) {
+    overdue = new Overdue(caller, call);
+  }
+
+  private record Overdue(CallbackContext caller, long call) {}
+}

@@ -1,0 +1,84 @@
+package io.shrinker.core.container;
+
+import com.google.common.math.LongMath;
+import io.shrinker.api.Limits;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+
+/**
+ * The off-heap budget, as a pure step from one poll to the next.
+ *
+ * <p>Freed memory may stay in the process for long: a direct buffer waits for a collection, and an
+ * allocator keeps pages. Cutting by the excess at each poll would then empty the caches for
+ * nothing. So an excess is paid for once, and only a further rise cuts again.
+ *
+ * @param budget what off-heap shrinkers may hold
+ * @param paid the excess over the target that the budget has been cut for
+ * @param limit the limit of the cgroup that was tightest
+ */
+record CgroupBudget(long budget, long paid, long limit) {
+  static final CgroupBudget UNBOUNDED = new CgroupBudget(Limits.UNLIMITED, 0, Limits.UNLIMITED);
+
+  /** The share of the limit to fill. The rest is for what grows between two polls. */
+  private static final double TARGET = 0.90;
+
+  /** Past this share, a rise no longer waits for earlier cuts to show. */
+  private static final double DANGER = 0.95;
+
+  /** Stalls lower the target by this much at most, as their cause may be none of ours. */
+  private static final double MOST_RELIEF = 0.10;
+
+  /** The stall that earns the whole relief: a fifth of the time lost is thrashing. */
+  private static final double SEVERE_STALL = 0.20;
+
+  /** Usage wobbles. Moves under a 64th of the limit are not taken for a trend. */
+  private static final int NOISE_SHIFT = 6;
+
+  /** Without readings the budget grows by an eighth a poll, so doubles in about a second... */
+  private static final int RELAX_SHIFT = 3;
+
+  /** ...and by this much at least, to get away from 0. */
+  private static final long RELAX_BYTES = 1 << 20;
+
+  /** Returns the state after a poll that found these limited cgroups and these bytes charged. */
+  CgroupBudget next(List<CgroupSample> readings, long charged) {
+    if (readings.isEmpty()) {
+      return UNBOUNDED;
+    }
+    CgroupSample tightest =
+        Collections.max(readings, Comparator.comparingLong(CgroupBudget::excess));
+    long excess = excess(tightest);
+    long noise = tightest.limit() >> NOISE_SHIFT;
+    // Once the usage has really fallen, the payment is spent, and the next rise is a new one.
+    long credit = Math.max(0, Math.min(paid, excess + noise));
+    if (excess <= 0) {
+      // Half the room at a time: charges may be too low, and neighbours see the same room.
+      return new CgroupBudget(
+          LongMath.saturatedAdd(charged, -excess / 2), credit, tightest.limit());
+    }
+    long rise = excess - credit;
+    boolean inDanger = tightest.used() > DANGER * tightest.limit();
+    // In danger, small rises add up until they are a trend, and that costs the whole excess. The
+    // application may be taking memory as fast as it is freed, which looks like slow freeing.
+    if (rise <= (inDanger && credit > 0 ? noise / 2 : 0)) {
+      return new CgroupBudget(budget, credit, tightest.limit());
+    }
+    long cut = inDanger ? excess : rise;
+    return new CgroupBudget(Math.max(0, Math.min(budget, charged) - cut), excess, tightest.limit());
+  }
+
+  /**
+   * Returns the state after a poll with nothing charged, which reads nothing. A budget that stood
+   * still would refuse the very charge that starts the readings again.
+   */
+  CgroupBudget relaxed() {
+    long grown = LongMath.saturatedAdd(budget, Math.max(RELAX_BYTES, budget >> RELAX_SHIFT));
+    return grown >= limit ? UNBOUNDED : new CgroupBudget(grown, 0, limit);
+  }
+
+  private static long excess(CgroupSample reading) {
+    double relief = MOST_RELIEF * Math.min(1, reading.stall() / SEVERE_STALL);
+    return reading.used() - Math.round((TARGET - relief) * reading.limit());
+  }
+}

@@ -1,8 +1,0 @@
-package io.shrinker.core.group;
-
-/** What charged bytes are. Limits count all three; reservations count against the heap budget. */
-public enum Kind {
-  HEAP,
-  OFF_HEAP,
-  RESERVED
-}

@@ -1,0 +1,263 @@
+package io.shrinker.core.group;
+
+import io.shrinker.api.Limits;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The usage of one group's subtree, linked to its parent's, as Linux's {@code page_counter} is.
+ *
+ * <p>A charge is added to its budget, and then to each level from its group up to the root, with a
+ * compare-and-set against each limit. It is undone if a level refuses. So no level is ever over its
+ * max because of the charge, though a lower level may show it for a moment. A removed group's
+ * counter passes charges through, and its own sum means nothing.
+ *
+ * <p>A caller may be about to overflow its stack, and a charge that reached only some levels would
+ * be lost for good. So the sums are all changed by loops that make the same shallow calls: if the
+ * first call fits on the stack, the others do too.
+ */
+public final class MemoryCounter extends LimitedCounter {
+  private static final VarHandle PEAK;
+
+  static {
+    try {
+      PEAK = MethodHandles.lookup().findVarHandle(MemoryCounter.class, "peak", long.class);
+    } catch (ReflectiveOperationException e) {
+      throw new ExceptionInInitializerError(e);
+    }
+  }
+
+  private final @Nullable MemoryCounter parent;
+  private volatile long max = Limits.UNLIMITED;
+
+  /** The lower of high and max. */
+  private volatile long threshold = Limits.UNLIMITED;
+
+  private volatile long peak;
+  private volatile @Nullable SaturatingCounter offHeap;
+  private volatile @Nullable SaturatingCounter reserved;
+  private volatile @Nullable Protection protection;
+
+  MemoryCounter(GroupNode group, @Nullable MemoryCounter parent) {
+    super(group);
+    this.parent = parent;
+  }
+
+  /** Charges every level, or none; returns the lowest limit that had no room, else null. */
+  public @Nullable LimitedCounter tryCharge(MemoryType kind, long bytes, boolean keepBudget) {
+    // Looking first keeps a hopeless charge from inflating the levels below the one that refuses.
+    for (MemoryCounter level = this; level != null; level = level.parent) {
+      if (level.max != Limits.UNLIMITED && !level.hasRoom(bytes)) {
+        return level;
+      }
+    }
+    return addUpwards(kind, bytes, true, keepBudget);
+  }
+
+  /** Charges every level, whatever its max. */
+  public void charge(MemoryType kind, long bytes) {
+    addUpwards(kind, bytes, false, false);
+  }
+
+  private @Nullable LimitedCounter addUpwards(
+      MemoryType kind, long bytes, boolean keepMax, boolean keepBudget) {
+    if (kind != MemoryType.HEAP) {
+      part(kind); // Made first, so that a full heap fails the charge before any level has it.
+    }
+    // The budget comes first: an off-heap charge that its budget refuses must not show under a max
+    // that heap entries share, even for a moment.
+    LimitedCounter budget = group.tree().budgets().counter(kind);
+    if (!budget.tryAdd(bytes, keepBudget)) {
+      return budget;
+    }
+    MemoryCounter full = this;
+    try {
+      while (full != null && full.tryAdd(kind, bytes, keepMax)) {
+        full = full.parent;
+      }
+    } finally {
+      if (full != null) {
+        for (MemoryCounter level = this; level != null && level != full; level = level.parent) {
+          level.subtract(kind, bytes);
+        }
+        budget.subtract(bytes);
+      }
+    }
+    try {
+      for (MemoryCounter level = this; level != null; level = level.parent) {
+        level.refreshProtection();
+        if (full == null) {
+          level.afterCharge();
+        }
+      }
+    } catch (StackOverflowError ignored) {
+      // The charge stands, so the caller must hear of it. The next charge repeats these steps.
+    }
+    return full;
+  }
+
+  private boolean tryAdd(MemoryType kind, long bytes, boolean keepMax) {
+    if (kind == MemoryType.HEAP) {
+      return tryAdd(bytes, keepMax);
+    }
+    SaturatingCounter part = part(kind);
+    synchronized (this) {
+      return tryAdd(bytes, keepMax) && part.add(bytes) != REFUSED;
+    }
+  }
+
+  private boolean subtract(MemoryType kind, long bytes) {
+    if (kind == MemoryType.HEAP) {
+      return subtract(bytes) != REFUSED;
+    }
+    SaturatingCounter part = part(kind);
+    synchronized (this) {
+      return part.subtract(bytes) != REFUSED && subtract(bytes) != REFUSED;
+    }
+  }
+
+  private void afterCharge() {
+    long usage = get();
+    long old = peak;
+    while (usage > old && !PEAK.compareAndSet(this, old, usage)) {
+      old = peak;
+    }
+    // Pairs with setLimits: this read sees a lower limit, or its setter sees this usage.
+    if (usage > threshold) {
+      group.tree().enforcer().enforceLater(group);
+    }
+  }
+
+  /** Takes bytes off every level, and returns false if a sum would have gone negative. */
+  public boolean uncharge(MemoryType kind, long bytes) {
+    Budgets budgets = group.tree().budgets();
+    boolean balanced = true;
+    for (MemoryCounter level = this; level != null; level = level.parent) {
+      balanced &= level.subtract(kind, bytes);
+    }
+    balanced &= budgets.counter(kind).subtract(bytes) != REFUSED;
+    try {
+      for (MemoryCounter level = this; level != null; level = level.parent) {
+        level.refreshProtection();
+      }
+      budgets.noteRelease(kind, bytes);
+    } catch (StackOverflowError ignored) {
+      // As for a charge: the caller must not take the uncharge for failed.
+    }
+    return balanced;
+  }
+
+  /** Adds to the {@link #pendingFrees} of every level, or takes from them if negative. */
+  public void addPendingFrees(MemoryType kind, long change) {
+    group.tree().budgets().counter(kind).changePendingFrees(change);
+    for (MemoryCounter level = this; level != null; level = level.parent) {
+      level.changePendingFrees(change);
+    }
+  }
+
+  @Override
+  public long max() {
+    return max;
+  }
+
+  @Override
+  public long threshold() {
+    return threshold;
+  }
+
+  @Override
+  public @Nullable MemoryType kind() {
+    return null;
+  }
+
+  /** Returns what shrinkers of that kind, or of both kinds, have charged. */
+  public long charged(@Nullable MemoryType kind) {
+    long usage = usage();
+    if (offHeap == null && reserved == null) {
+      return kind == MemoryType.OFF_HEAP ? 0 : usage;
+    }
+    // The parts change together with the sum, under this monitor. Without it, an off-heap charge
+    // that had reached only one of the two would pass for heap bytes.
+    synchronized (this) {
+      return kind == MemoryType.OFF_HEAP
+          ? offHeap()
+          : Math.max(0, usage() - reserved() - (kind == null ? 0 : offHeap()));
+    }
+  }
+
+  /** Returns the part of the usage that off-heap shrinkers hold. */
+  public long offHeap() {
+    SaturatingCounter part = offHeap;
+    return part == null ? 0 : part.get();
+  }
+
+  /** Returns the part of the usage that reservations hold. */
+  public long reserved() {
+    SaturatingCounter part = reserved;
+    return part == null ? 0 : part.get();
+  }
+
+  /** Returns null unless this group, or one below it, has ever had a min or a low. */
+  public @Nullable Protection protection() {
+    return protection;
+  }
+
+  long peak() {
+    return peak;
+  }
+
+  /** Puts limits into force. The caller holds the group's lock. */
+  void setLimits(Limits limits) {
+    max = limits.max();
+    threshold = Math.min(limits.high(), limits.max());
+    if (protection != null || limits.min() > 0 || limits.low() > 0) {
+      ensureProtection().set(limits.min(), limits.low());
+    }
+  }
+
+  private Protection ensureProtection() {
+    Protection existing = protection;
+    if (existing != null) {
+      return existing;
+    }
+    Protection above = parent == null ? null : parent.ensureProtection();
+    synchronized (this) {
+      if (protection == null) {
+        protection = new Protection(group, above);
+      }
+      return protection;
+    }
+  }
+
+  private void refreshProtection() {
+    Protection own = protection;
+    if (own != null) {
+      own.refresh();
+    }
+  }
+
+  private SaturatingCounter part(MemoryType kind) {
+    SaturatingCounter part = kind == MemoryType.OFF_HEAP ? offHeap : reserved;
+    if (part != null) {
+      return part;
+    }
+    if (parent != null) {
+      parent.part(kind); // A level that has a part can count on those above it having theirs.
+    }
+    return makePart(kind);
+  }
+
+  private synchronized SaturatingCounter makePart(MemoryType kind) {
+    if (kind == MemoryType.OFF_HEAP) {
+      if (offHeap == null) {
+        offHeap = new SaturatingCounter();
+      }
+      return offHeap;
+    }
+    if (reserved == null) {
+      reserved = new SaturatingCounter();
+    }
+    return reserved;
+  }
+}

@@ -1,0 +1,125 @@
+package io.shrinker.core.group;
+
+import io.shrinker.core.bitmap.SparseBitmap;
+import java.util.Arrays;
+import java.util.concurrent.ThreadLocalRandom;
+
+/**
+ * A place in a walk over a subtree, in which each group's own holdings come before its children. It
+ * holds slot numbers alone, so it keeps no removed group alive. Used by one thread at a time.
+ */
+public final class ReclaimCursor {
+  /** As a holding's slot: the walk is past this group's holdings. */
+  public static final int PAST_HOLDINGS = Integer.MAX_VALUE;
+
+  /** For each level below the top, the next holding and the present child. */
+  private int[] slots = new int[4];
+
+  /** The levels in use; deeper ones are at their start. */
+  private int levels;
+
+  private int skipped;
+  private int skippedLastLap;
+  private int visits;
+  private int visitsLastLap;
+  private double objects;
+  private double objectsLastLap;
+
+  /** 0 until the lap has a rate. */
+  private double rate;
+
+  ReclaimCursor() {}
+
+  /** Starts at a random child, so that short-lived cursors do not all press on the first ones. */
+  static ReclaimCursor somewhereIn(GroupNode top) {
+    ReclaimCursor cursor = new ReclaimCursor();
+    GroupNode group = top;
+    for (int level = 0; group != null; level++) {
+      SparseBitmap<GroupNode> children = group.childSlots();
+      int slot = children.nextMarked(ThreadLocalRandom.current().nextInt(children.end() + 1));
+      if (slot < 0) {
+        break;
+      }
+      cursor.moveToChild(level, slot);
+      group = children.get(slot);
+    }
+    return cursor;
+  }
+
+  /** Returns the first holding at that level that this lap has not finished with. */
+  public int holding(int level) {
+    return level < levels ? slots[2 * level] : 0;
+  }
+
+  /** Returns the first child at that level that this lap has not finished with. */
+  public int child(int level) {
+    return level < levels ? slots[2 * level + 1] : 0;
+  }
+
+  /** Moves to a holding of the group at that level. */
+  public void moveToHolding(int level, int slot) {
+    move(level, slot, 0);
+  }
+
+  /** Moves to a child of the group at that level, keeping the place within it if it is the same. */
+  public void moveToChild(int level, int slot) {
+    if (holding(level) != PAST_HOLDINGS || child(level) != slot) {
+      move(level, PAST_HOLDINGS, slot);
+    }
+  }
+
+  /** Notes a step that could yield nothing. */
+  public void skip() {
+    skipped++;
+  }
+
+  /** Returns the steps of the last lap that could yield nothing. */
+  public int skippedLastLap() {
+    return skippedLastLap;
+  }
+
+  /** Notes that a pair with that many objects has given its share. */
+  public void visited(long count) {
+    visits++;
+    objects += (double) count;
+  }
+
+  /** Returns the pairs that gave their share in the last lap. */
+  public int visitsLastLap() {
+    return visitsLastLap;
+  }
+
+  /** Returns the objects in those pairs. */
+  public double objectsLastLap() {
+    return objectsLastLap;
+  }
+
+  /** Returns this lap's rate, which is the first that was proposed for it. */
+  public double rate(double proposed) {
+    if (rate == 0) {
+      rate = proposed;
+    }
+    return rate;
+  }
+
+  /** Begins a new lap. */
+  public void rewind() {
+    rate = 0;
+    levels = 0;
+    skippedLastLap = skipped;
+    skipped = 0;
+    visitsLastLap = visits;
+    visits = 0;
+    objectsLastLap = objects;
+    objects = 0;
+  }
+
+  private void move(int level, int holding, int child) {
+    if (2 * level >= slots.length) {
+      slots = Arrays.copyOf(slots, 4 * level);
+    }
+    slots[2 * level] = holding;
+    slots[2 * level + 1] = child;
+    levels = level + 1;
+  }
+}

@@ -1,0 +1,64 @@
+package io.shrinker.core.heap;
+
+import io.shrinker.api.Account;
+import io.shrinker.api.Group;
+import io.shrinker.api.Limits;
+import io.shrinker.api.ScanRequest;
+import io.shrinker.api.ScanResult;
+import io.shrinker.api.Shrinker;
+import io.shrinker.api.ShrinkerOptions;
+import io.shrinker.core.account.ShrinkerAccount;
+import io.shrinker.core.account.ShrinkerTable;
+import io.shrinker.core.callback.CallbackWatchdog;
+import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.reclaim.Reclaimer;
+import io.shrinker.core.schedule.MaintenanceScheduler;
+import java.util.concurrent.Executor;
+
+/**
+ * An emergency in a scratch tree. Loading and linking its code takes memory and tens of
+ * milliseconds, and the first real emergency has neither.
+ */
+final class EmergencyWarmup implements Shrinker {
+  private static final long OBJECT_BYTES = ShrinkerAccount.WORTH_A_REQUEST;
+
+  private final Group group;
+  private final Account account;
+
+  private EmergencyWarmup(Group group, ShrinkerTable members) {
+    this.group = group;
+    this.account = members.register("rehearsal", this, ShrinkerOptions.defaults()).account(group);
+    account.charge(2 * OBJECT_BYTES);
+    account.markNonEmpty();
+  }
+
+  /** Runs it, touching nothing outside. */
+  static void run() {
+    Executor nowhere = task -> {};
+    CallbackWatchdog callers = new CallbackWatchdog(Long.MAX_VALUE);
+    Reclaimer reclaimer = new Reclaimer(callers, nowhere);
+    GroupTree tree = new GroupTree(reclaimer);
+    MaintenanceScheduler upkeep = new MaintenanceScheduler(System::nanoTime, nowhere);
+    ShrinkerTable members = new ShrinkerTable(tree, callers, System::nanoTime, nowhere, upkeep);
+    Group sheltered = tree.root().child("sheltered");
+    sheltered.setLimits(Limits.none().withMin(OBJECT_BYTES));
+    new EmergencyWarmup(sheltered, members);
+    new EmergencyWarmup(tree.root().child("exposed"), members);
+    EmergencyState alarm = new EmergencyState(tree.root());
+    alarm.raise();
+    reclaimer.relieveHeap(tree.root());
+    reclaimer.pressUncharged(tree.root(), 1);
+    alarm.answer(alarm.call());
+  }
+
+  @Override
+  public long count(Group asked) {
+    return group.usage() / OBJECT_BYTES;
+  }
+
+  @Override
+  public ScanResult scan(ScanRequest request) {
+    account.uncharge(OBJECT_BYTES);
+    return ScanResult.of(1, 1);
+  }
+}

@@ -1,0 +1,239 @@
+package io.shrinker.core.heap;
+
+import io.shrinker.core.group.Budgets;
+import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.group.MemoryCounter;
+import io.shrinker.core.group.MemoryType;
+import io.shrinker.core.report.LogWriter;
+import io.shrinker.core.report.LoggerNames;
+import io.shrinker.core.report.RateLimitedLogger;
+import io.shrinker.core.thread.StackCheck;
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.WeakReference;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Reads the heap, steps the controller, and sets the root's heap budget. It runs no user code and
+ * reclaims nothing, so any thread may call it at any time: whichever first notices a collection.
+ * The lock guards the controller and its inputs.
+ */
+final class HeapBudgetUpdater implements Budgets.Watcher {
+  /** Smaller reservations are lost in the noise of the readings. */
+  private static final double NOTABLE_RESERVATION = 0.02;
+
+  /**
+   * A reservation of this share may be for one array. That needs its room in one piece, which the
+   * entries left by a partial eviction would break up, so it counts twice.
+   */
+  private static final double HUGE_RESERVATION = 0.25;
+
+  /** Less movement between two polls is taken for an idle heap. */
+  private static final long QUIET_BYTES = 1 << 20;
+
+  private static final long ACTIVE_AFTER_COLLECTION_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+
+  /** Short, because an idle thread that takes a new allocation buffer moves the heap too. */
+  private static final long ACTIVE_AFTER_MOVEMENT_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
+
+  private static final Logger LOG = LoggerFactory.getLogger(LoggerNames.HEAP);
+
+  final HeapLayout shape;
+  final SoftReserve airbag;
+  final EmergencyState alarm;
+  final GcBeans collectors = new GcBeans();
+  private final MemoryCounter root;
+  private final Budgets budgets;
+  private final ReferenceQueue<Object> queue;
+  private final ReentrantLock lock = new ReentrantLock();
+  private final RateLimitedLogger warnings = new RateLimitedLogger(LoggerNames.HEAP);
+  private final BudgetController controller;
+  private final LowMemoryDetector lookout;
+  private final AllocationHistory recent;
+  private long polledNanos = System.nanoTime();
+  private long polledUsed;
+  private long surelyUsed;
+  private double excessShare;
+  private volatile long activeUntil = polledNanos + ACTIVE_AFTER_COLLECTION_NANOS;
+  private volatile boolean closed;
+
+  /** Makes a governor whose references go to that queue, so that a thread can wait for news. */
+  HeapBudgetUpdater(GroupTree tree, double target, ReferenceQueue<Object> queue) {
+    this.shape = collectors.shape();
+    this.airbag = new SoftReserve(shape, collectors.gapFillingRegionBytes(), queue);
+    this.alarm = new EmergencyState(tree.root());
+    this.root = tree.root().ledger();
+    this.budgets = tree.budgets();
+    this.queue = queue;
+    this.recent = new AllocationHistory(shape.concurrent());
+    this.controller =
+        new BudgetController(shape, target, airbag.fullBytes(), polledNanos, GcBeans.usedNow());
+    this.lookout = new LowMemoryDetector(collectors, controller, airbag, alarm);
+  }
+
+  /** A failure to read the heap leaves the last budget standing, and must not fail a charge. */
+  @Override
+  public void poll() {
+    try {
+      StackCheck.requireRoom(); // An overflow inside a ReentrantLock can leave it held.
+      // A full reading takes time and memory, so in an emergency it waits until after the sweep.
+      if (!closed && !lookout.look(charged()) && lock.tryLock()) {
+        try {
+          readAndPublish();
+        } finally {
+          lock.unlock();
+        }
+      }
+    } catch (RuntimeException | InternalError failure) {
+      warnings.warn(() -> "Reading the heap failed, and will be tried again", failure);
+    }
+  }
+
+  @Override
+  public boolean glance() {
+    return !closed && lookout.glance(charged());
+  }
+
+  private void readAndPublish() {
+    long now = System.nanoTime();
+    long charged = charged();
+    long used = GcBeans.usedNow();
+    if (budgets.hasUnreadCollection()) {
+      stayActive(ACTIVE_AFTER_COLLECTION_NANOS);
+    }
+    // A promoted reference is cleared only with the old space, so each poll sets a young one.
+    budgets.setTripwire(new WeakReference<>(new Object(), queue));
+    boolean idle = Math.abs(used - polledUsed) < QUIET_BYTES;
+    for (var done = collectors.next(); done != null; done = collectors.next()) {
+      GcSample reading = read(done, now, charged);
+      BudgetController.Decision verdict = controller.observe(reading);
+      excessShare = Math.max(excessShare, verdict.excessShare());
+      // The alarm has had its say about full collections, and the reading may predate its sweep.
+      if (verdict.emergency() && reading.scope() != GcType.FULL) {
+        alarm.raise();
+      }
+      surelyUsed = reading.used() - reading.floating();
+      idle = false;
+      stayActive(ACTIVE_AFTER_COLLECTION_NANOS);
+      if (LOG.isDebugEnabled()) {
+        LogWriter.INSTANCE.write(() -> LOG.debug("{}", reading));
+      }
+    }
+    lookout.reportJam(now);
+    controller.glimpse(airbag.without(used), charged);
+    publish(now);
+    recent.sample(now, charged, idle);
+    surelyUsed = Math.min(surelyUsed, used);
+    polledNanos = now;
+    if (!idle) {
+      polledUsed = used;
+      stayActive(ACTIVE_AFTER_MOVEMENT_NANOS);
+    }
+  }
+
+  private void stayActive(long nanos) {
+    long until = System.nanoTime() + nanos; // A long pause may have come since the poll began.
+    if (until - activeUntil > 0) {
+      activeUntil = until;
+    }
+  }
+
+  private GcSample read(GcBeans.FinishedGc done, long now, long charged) {
+    // It ended at some time since the last poll.
+    long began = shape.concurrent() ? polledNanos - done.nanos() : polledNanos;
+    long used = airbag.without(done.used());
+    return new GcSample(
+        now,
+        done.scope(),
+        used,
+        collectors.usable(),
+        shape.concurrent() ? Math.min(used, recent.allocatedSince(began)) : 0,
+        done.nanos(),
+        charged,
+        Math.max(charged, recent.mostChargedSince(began)),
+        charged + budgets.heapReleased());
+  }
+
+  private void publish(long now) {
+    long budget = controller.budget(now);
+    long reserved = root.reserved();
+    if (reserved >= shape.share(HUGE_RESERVATION)) {
+      budget = Math.max(0, budget - reserved);
+    }
+    if (!alarm.isOn()) {
+      budgets.setByHeap(budget, false);
+    }
+    // Looks again, because the lookout holds no lock, and the line above may have undone its work.
+    if (alarm.isOn()) {
+      alarm.cutBudget();
+    }
+  }
+
+  @Override
+  public void reserved(long bytes, boolean closing) {
+    if (bytes < shape.share(NOTABLE_RESERVATION)) {
+      return;
+    }
+    StackCheck.requireRoom();
+    lock.lock();
+    try {
+      if (closing) {
+        long used = airbag.without(GcBeans.usedNow());
+        controller.allocated(System.nanoTime(), bytes, used, charged());
+        surelyUsed = Math.min(used, surelyUsed + Math.min(bytes, used));
+      } else if (bytes >= shape.share(HUGE_RESERVATION)) {
+        airbag.deflate();
+      }
+      publish(System.nanoTime());
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Returns the heap bytes charged, up to the most that the heap could hold. */
+  private long charged() {
+    return Math.min(shape.capacity(), Math.max(0, budgets.used(MemoryType.HEAP) - root.reserved()));
+  }
+
+  /** Returns whether the heap has lately moved. One long pause must not pass for idleness. */
+  boolean isActive() {
+    return budgets.hasUnreadCollection() || activeUntil - System.nanoTime() > 0;
+  }
+
+  /** Returns, once, the share of what the heap holds that fresh proof has shown to be too much. */
+  double takeExcessShare() {
+    lock.lock();
+    try {
+      double share = alarm.isOn() ? 1 : excessShare;
+      excessShare = 0;
+      return share;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  HeapSnapshot status() {
+    StackCheck.requireRoom();
+    lock.lock();
+    try {
+      return new HeapSnapshot(
+          shape.capacity(),
+          budgets.byHeap(),
+          charged(),
+          controller.applicationBytes(),
+          controller.drift(),
+          alarm.emergencies(),
+          controller.isExhausted(),
+          surelyUsed);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  void close() {
+    closed = true;
+    airbag.deflate();
+  }
+}

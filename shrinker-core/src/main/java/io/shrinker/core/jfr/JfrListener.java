@@ -1,0 +1,61 @@
+package io.shrinker.core.jfr;
+
+import io.shrinker.core.group.GroupTree;
+import jdk.jfr.FlightRecorder;
+import jdk.jfr.FlightRecorderListener;
+import jdk.jfr.Recording;
+import jdk.jfr.RecordingState;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Waits for the JVM's first recording. Until then no event class is loaded and the tree has no
+ * observer; then they are set up on the thread that starts the recording, never on one that
+ * reclaims.
+ */
+final class JfrListener implements JfrSupport, FlightRecorderListener {
+  private final GroupTree tree;
+  private final String manager;
+  private volatile @Nullable JfrEmitter source;
+
+  private JfrListener(GroupTree tree, String manager) {
+    this.tree = tree;
+    this.manager = manager;
+  }
+
+  static JfrSupport open(GroupTree tree, String manager) {
+    JfrListener link = new JfrListener(tree, manager);
+    FlightRecorder.addListener(link); // Calls back at once if the recorder is up already.
+    return link;
+  }
+
+  @Override
+  public void recorderInitialized(FlightRecorder recorder) {
+    JfrEmitter fresh = new JfrEmitter(tree.budgets(), manager);
+    source = fresh;
+    tree.setObserver(fresh);
+  }
+
+  @Override
+  public void recordingStateChanged(Recording recording) {
+    JfrEmitter present = source;
+    if (present != null && recording.getState() == RecordingState.RUNNING) {
+      present.restateBudgets();
+    }
+  }
+
+  @Override
+  public void tick() {
+    JfrEmitter present = source;
+    if (present != null) {
+      present.tick();
+    }
+  }
+
+  @Override
+  public void close() {
+    FlightRecorder.removeListener(this);
+    tree.setObserver(null);
+    tick();
+    source = null;
+  }
+}

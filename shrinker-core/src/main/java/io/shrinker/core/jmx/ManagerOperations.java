@@ -1,0 +1,83 @@
+package io.shrinker.core.jmx;
+
+import com.google.common.collect.Comparators;
+import io.shrinker.api.Limits;
+import io.shrinker.api.ShrinkerStats;
+import io.shrinker.core.account.ShrinkerTable;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.heap.HeapMonitor;
+import io.shrinker.core.jmx.OpenTypes.GroupRow;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import javax.management.openmbean.CompositeData;
+import org.jspecify.annotations.Nullable;
+
+/** What the MXBean's attributes and operations do. Reading calls no shrinker. Thread-safe. */
+record ManagerOperations(
+    String name, GroupTree tree, ShrinkerTable members, @Nullable HeapMonitor watch) {
+  /** The most rows in an answer, which is built on the heap that the operator is worried about. */
+  private static final int MOST_ROWS = 10_000;
+
+  /** As a limit: leave it as it is. */
+  private static final long KEEP = -1;
+
+  @Nullable CompositeData heap() {
+    return watch == null ? null : OpenTypes.HEAP.row(watch.status());
+  }
+
+  CompositeData[] largestGroups(String path, int limit) {
+    List<GroupNode> groups = TopGroups.under(require(path), checkRows(limit));
+    return OpenTypes.GROUP.rows(groups.stream().map(GroupRow::of).toList());
+  }
+
+  CompositeData[] findGroups(String[] paths) {
+    checkRows(Math.max(1, paths.length));
+    if (Arrays.asList(paths).contains(null)) {
+      throw new IllegalArgumentException("paths must not hold a null");
+    }
+    return OpenTypes.GROUP.rows(
+        Arrays.stream(paths)
+            .flatMap(path -> GroupPaths.find(tree.root(), path).stream())
+            .distinct()
+            .map(group -> GroupRow.of(tree.own(group)))
+            .toList());
+  }
+
+  CompositeData[] largestShrinkers(int limit) {
+    // Those in trouble come first, so that no limit hides them.
+    Comparator<ShrinkerStats> order =
+        Comparator.comparing(ShrinkerStats::isStuck)
+            .thenComparing(stats -> stats.failures() > 0)
+            .thenComparingLong(ShrinkerStats::bytes)
+            .reversed()
+            .thenComparingInt(ShrinkerStats::id);
+    return OpenTypes.SHRINKER.rows(
+        members.stats().stream().collect(Comparators.least(checkRows(limit), order)));
+  }
+
+  CompositeData setLimits(String path, long min, long low, long high, long max) {
+    GroupNode group = require(path);
+    Limits old = group.limits();
+    Limits next =
+        old.withMin(min == KEEP ? old.min() : min)
+            .withLow(low == KEEP ? old.low() : low)
+            .withHigh(high == KEEP ? old.high() : high)
+            .withMax(max == KEEP ? old.max() : max);
+    group.setLimits(next);
+    return OpenTypes.GROUP.row(GroupRow.of(group));
+  }
+
+  GroupNode require(String path) {
+    return tree.own(GroupPaths.require(tree.root(), path));
+  }
+
+  private static int checkRows(int rows) {
+    if (rows < 1 || rows > MOST_ROWS) {
+      throw new IllegalArgumentException(
+          "an answer has from 1 to " + MOST_ROWS + " rows, but " + rows + " were asked for");
+    }
+    return rows;
+  }
+}

@@ -1,0 +1,20 @@
+package io.shrinker.core.pressure;
+
+import io.shrinker.core.group.MemoryType;
+import io.shrinker.core.report.NameEscaper;
+import java.util.Objects;
+
+/** A gauge, its name in the log, and the kind of bytes whose budget it moves. */
+public record NamedSource(String name, MemoryType kind, BudgetSource gauge) {
+  /** Refuses an empty name. */
+  public NamedSource {
+    if (Objects.requireNonNull(name, "name").isEmpty()) {
+      throw new IllegalArgumentException("a pressure source's name must not be empty");
+    }
+  }
+
+  @Override
+  public String toString() {
+    return "Pressure source " + NameEscaper.escape(name);
+  }
+}

@@ -1,0 +1,237 @@
+package io.shrinker.core.reclaim;
+
+import com.google.common.math.LongMath;
+import io.shrinker.api.Limits;
+import io.shrinker.core.callback.CallbackWatchdog;
+import io.shrinker.core.group.GroupCounter;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.LimitedCounter;
+import io.shrinker.core.group.LimitedCounter.PendingCharge;
+import io.shrinker.core.group.MemoryType;
+import io.shrinker.core.schedule.Backoff;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes room for one charge, on the charging thread, under every max above its group and under the
+ * root's budget. Each round tries the charge, and then works on the limit that refused it:
+ *
+ * <ol>
+ *   <li>If the object could never fit, refuse it, and evict nothing.
+ *   <li>Reclaim from the full subtree. If other threads took the room that an earlier round freed,
+ *       first <em>claim</em> it: they see a lower limit until this charge is in.
+ *   <li>If a budget is still full and the charge lies under a min, let it in regardless.
+ *   <li>If unprotected memory is left but cannot be had yet, wait for it briefly. A charger whose
+ *       min is full skips this wait, as it has no right to more.
+ *   <li>Let a protected charger exchange its own old objects for the new one.
+ *   <li>Wait briefly for other threads' charges to become objects, and then refuse.
+ * </ol>
+ */
+final class DirectReclaim {
+  /** The bound on one charge's effort, however much other threads keep changing the group. */
+  private static final long MAX_EFFORT_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+  private final CallbackWatchdog callers;
+  private final GroupNode group;
+  private final MemoryType kind;
+  private final long bytes;
+  private final long objectBytes;
+  private final ProportionalReclaim reclaim;
+  private boolean keepBudget;
+  private @Nullable LimitedCounter claimed;
+  private int pauses;
+
+  private DirectReclaim(
+      CallbackWatchdog callers,
+      ProportionalReclaim reclaim,
+      GroupNode group,
+      MemoryType kind,
+      long bytes,
+      long objectBytes) {
+    this.callers = callers;
+    this.group = group;
+    this.kind = kind;
+    this.bytes = bytes;
+    this.objectBytes = objectBytes;
+    this.reclaim = reclaim;
+    this.keepBudget = kind != MemoryType.RESERVED;
+  }
+
+  /** Adds the charge to the counters and returns null, or returns the limit that is full. */
+  static @Nullable LimitedCounter charge(
+      CallbackWatchdog callers,
+      ProportionalReclaim reclaim,
+      GroupNode group,
+      MemoryType kind,
+      long bytes,
+      long objectBytes) {
+    DirectReclaim admission = new DirectReclaim(callers, reclaim, group, kind, bytes, objectBytes);
+    try {
+      return admission.run();
+    } finally {
+      try {
+        admission.releaseClaim();
+      } catch (StackOverflowError ignored) {
+        // The charge may stand, so the caller must hear of it. Other threads replace an old claim.
+      }
+    }
+  }
+
+  private @Nullable LimitedCounter run() {
+    boolean metMax = false;
+    long startNanos = 0;
+    for (int round = 0; ; round++) {
+      LimitedCounter full = tryCharge();
+      if (full == null) {
+        return null;
+      }
+      if (full.kind() == null && !metMax) {
+        metMax = true;
+        full.group().countUpwards(GroupCounter.MAX, 1);
+      }
+      LimitedCounter tooSmall = findTooSmall();
+      if (tooSmall != null) {
+        return tooSmall;
+      }
+      // Nearly every charge is in after one round, and so needs neither the clock nor a claim.
+      if (round > 0) {
+        long now = System.nanoTime();
+        startNanos = round == 1 ? now : startNanos;
+        if (now - startNanos > MAX_EFFORT_NANOS) {
+          return full;
+        }
+        claim(full, now);
+      }
+      if (!makeRoom(full)) {
+        return tryCharge();
+      }
+    }
+  }
+
+  private @Nullable LimitedCounter tryCharge() {
+    return group.ledger().tryCharge(kind, bytes, keepBudget);
+  }
+
+  /** Returns a limit under which the object could not fit, whatever was reclaimed. */
+  private @Nullable LimitedCounter findTooSmall() {
+    for (GroupNode level = group; level != null; level = level.above()) {
+      if (!ProtectedBytes.leavesRoom(level.ledger(), group, objectBytes)) {
+        return level.ledger();
+      }
+    }
+    LimitedCounter budget = group.tree().budgets().counter(kind);
+    return !keepBudget
+            || ProtectedBytes.leavesRoom(budget, group, objectBytes)
+            || ProtectedBytes.leavesRoomUnderMin(group, kind, objectBytes)
+        ? null
+        : budget;
+  }
+
+  /** Returns whether another round is worth trying. */
+  private boolean makeRoom(LimitedCounter full) {
+    long ceiling = full.ceiling();
+    boolean behindClaim = ceiling < full.max();
+    boolean budget = full.kind() != null;
+    long level = ceiling - bytes;
+    boolean inCallback = callers.isBusy();
+    // A charge under a min may be larger than the whole budget, which then gives what it can.
+    boolean reclaims = !inCallback && (level >= 0 || (budget && !behindClaim));
+    if (reclaims) {
+      if (reclaim.run(
+              ReclaimTarget.forCharge(full, Math.max(0, level), kind == MemoryType.RESERVED))
+          > 0) {
+        reclaim.waiting.reset();
+        return true;
+      }
+      if (level >= 0 && reclaim.isMet()) {
+        return true;
+      }
+    }
+    long over = LongMath.saturatedSubtract(full.usage(), level);
+    if (budget) {
+      long overMin = EffectiveProtection.between(full.group(), group).firmExcess();
+      if (overMin <= -bytes) {
+        keepBudget = false;
+        return true;
+      }
+      over = Math.min(over, LongMath.saturatedAdd(overMin, bytes));
+    }
+    if (inCallback) {
+      return false;
+    }
+    // A claim and a spill end by themselves. Only a reserver can afford to wait for a disk.
+    if (!reclaims || behindClaim || (kind == MemoryType.RESERVED && full.pendingFrees() >= over)) {
+      Backoff.pause(pauses++);
+      return true;
+    }
+    boolean busy = reclaim.foundBusyMemory();
+    return exchange(full, group, over, busy, true)
+        || reclaim.awaitUnprotected(full, busy)
+        || exchange(full, group, over, busy, false)
+        || ((reclaim.foundBusyMemory() || full.isChargedByOthers())
+            && reclaim.waiting.pause(full.group()));
+  }
+
+  /**
+   * Frees that many bytes from the protected groups on the charger's own path, outermost first. A
+   * protection keeps other tenants out, but must not stop the owner from replacing old objects.
+   *
+   * @param lowHolds whether a low was spared because unprotected memory is busy
+   * @param filled which groups to ask: those that the charge would take past their protection, or
+   *     the others
+   * @return whether another round is worth trying
+   */
+  private boolean exchange(
+      LimitedCounter full, GroupNode own, long over, boolean lowHolds, boolean filled) {
+    GroupNode parent = own.above();
+    if (own.equals(full.group()) || parent == null) {
+      return false;
+    }
+    if (exchange(full, parent, over, lowHolds, filled)) {
+      return true;
+    }
+    Limits limits = own.limits();
+    long floor = Math.max(limits.min(), lowHolds ? limits.low() : 0);
+    long usage = own.usage();
+    if (floor == 0 || filled != (bytes > floor - usage) || over > usage) {
+      return false;
+    }
+    // No more than the charge puts back, or this group or one above would lose protected bytes.
+    long spare =
+        Math.min(usage - floor, EffectiveProtection.between(full.group(), parent).firmExcess());
+    if (over - bytes > Math.max(0, spare)) {
+      return false;
+    }
+    // A neighbour may take the freed room, and each new try would cost the group more. So a group
+    // that is short already claims the room first. A filled one does not, as others would wait.
+    if (!filled && !claim(full, System.nanoTime())) {
+      Backoff.pause(pauses++);
+      return true;
+    }
+    return reclaim.run(ReclaimTarget.forExchange(own, full.kind(), over)) > 0;
+  }
+
+  /** Takes or renews the claim; false if another thread has one that has not timed out. */
+  private boolean claim(LimitedCounter limit, long now) {
+    if (!limit.equals(claimed)) {
+      releaseClaim();
+    }
+    PendingCharge held = limit.claim();
+    if ((held == null || held.isMine() || now - held.sinceNanos() > ReclaimWait.TIMEOUT_NANOS)
+        && limit.replaceClaim(held, new PendingCharge(Thread.currentThread(), bytes, now))) {
+      claimed = limit;
+      return true;
+    }
+    return false;
+  }
+
+  private void releaseClaim() {
+    if (claimed != null) {
+      PendingCharge held = claimed.claim();
+      if (held != null && held.isMine()) {
+        claimed.replaceClaim(held, null);
+      }
+      claimed = null;
+    }
+  }
+}

@@ -1,0 +1,191 @@
+package io.shrinker.core.reclaim;
+
+import com.google.common.math.LongMath;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.Protection;
+import io.shrinker.core.group.Protection.ProtectedUsage;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The effective protection of the groups on the way from the top of a walk down to one group. It
+ * belongs to the walk, so walks with different tops cannot disturb each other.
+ *
+ * <p>A child of the top has its setting. Deeper, siblings that together claim more than their
+ * parent has share it in proportion. Min and low are worked out apart.
+ *
+ * <p>A shield is a snapshot, while usage moves. So it records what a group may grow to and still be
+ * protected, not what the group held when the walk came by.
+ */
+final class EffectiveProtection {
+  /** For the top, whose own protection does not count and caps no child's. */
+  static final EffectiveProtection TOP =
+      new EffectiveProtection(null, null, Long.MAX_VALUE, Long.MAX_VALUE, 0, 0, 1);
+
+  /** For a group with no protection on the way to it. */
+  private static final EffectiveProtection NONE =
+      new EffectiveProtection(null, null, 0, 0, 0, 0, 1);
+
+  private final @Nullable EffectiveProtection above;
+  private final @Nullable GroupNode group;
+
+  /** Null unless {@link #kept} is above 0. */
+  private final @Nullable Protection protection;
+
+  // What the group's children have to share.
+  private final long min;
+  private final long low;
+
+  /** The usage at which pressure on the group stops. */
+  private final long kept;
+
+  /** The protection that is a setting in full, not a share: no object may straddle it. */
+  private final long firm;
+
+  private final double exposure;
+
+  private EffectiveProtection(
+      @Nullable EffectiveProtection above,
+      @Nullable GroupNode group,
+      long min,
+      long low,
+      long kept,
+      long firm,
+      double exposure) {
+    this.above = above;
+    this.group = group;
+    this.protection = group == null || kept == 0 ? null : group.ledger().protection();
+    this.min = min;
+    this.low = low;
+    this.kept = kept;
+    this.firm = firm;
+    this.exposure = exposure;
+  }
+
+  /** Returns the shield of a group in a walk from that ancestor, by min alone. */
+  static EffectiveProtection between(GroupNode top, GroupNode group) {
+    GroupNode parent = group.above();
+    return group.equals(top) || parent == null ? TOP : between(top, parent).below(group, false);
+  }
+
+  /** Returns the shield of a child of this shield's group. */
+  EffectiveProtection below(GroupNode child, boolean honourLow) {
+    Protection own = child.ledger().protection();
+    if (own == null) {
+      return group == null ? NONE : new EffectiveProtection(this, child, 0, 0, 0, 0, exposure);
+    }
+    long childMin = own.min().entitlement(min);
+    long childLow = honourLow ? own.low().entitlement(low) : 0;
+    long childKept = Math.max(keptPart(own.min(), childMin), keptPart(own.low(), childLow));
+    long childFirm = Math.max(firmPart(own.min(), childMin), firmPart(own.low(), childLow));
+    // The pressure that the group admits is spread over what its children leave unprotected.
+    long usage = child.usage();
+    long keptBelow =
+        Math.max(
+            Math.min(own.min().ofChildren(), childMin), Math.min(own.low().ofChildren(), childLow));
+    double admitted;
+    if (childKept == 0) {
+      admitted = 1;
+    } else if (usage <= childKept) {
+      admitted = 0;
+    } else {
+      admitted = (double) (usage - childKept) / (usage - Math.min(keptBelow, childKept));
+    }
+    return new EffectiveProtection(
+        this, child, childMin, childLow, childKept, childFirm, exposure * admitted);
+  }
+
+  /** A group with no setting only passes protection on: its own holdings get none. */
+  private static long keptPart(ProtectedUsage cover, long entitlement) {
+    return cover.setting() > 0 ? entitlement : Math.min(entitlement, cover.covered());
+  }
+
+  private static long firmPart(ProtectedUsage cover, long entitlement) {
+    return cover.setting() > 0 && entitlement >= cover.covered() ? entitlement : 0;
+  }
+
+  /** Returns the fraction of the group's own holdings that is open to pressure. */
+  double exposure() {
+    return exposure;
+  }
+
+  /** Returns the bytes that may go now before a protection on the way is reached. */
+  long excess() {
+    return leastAbove(false, false);
+  }
+
+  /** Like {@link #excess}, but only the protections that no object may straddle count. */
+  long firmExcess() {
+    return leastAbove(true, false);
+  }
+
+  /** Returns the {@link #excess}, or the firm one, that no running scan may free. */
+  long availableExcess(boolean firmOnly) {
+    return leastAbove(firmOnly, true);
+  }
+
+  private long leastAbove(boolean firmOnly, boolean lessScans) {
+    long least = Long.MAX_VALUE;
+    for (EffectiveProtection at = this; at != null && at.group != null; at = at.above) {
+      long floor = firmOnly ? at.firm : at.kept;
+      Protection own = at.protection;
+      if (floor > 0 && own != null) {
+        // Read in the order in which bytes pass through these sums, so that none is missed.
+        long leaving = 0;
+        if (lessScans) {
+          synchronized (own) {
+            leaving = own.heldByScans < 0 ? Long.MAX_VALUE : own.heldByScans;
+          }
+        }
+        leaving = LongMath.saturatedAdd(leaving, at.group.ledger().pendingFrees());
+        least = Math.min(least, LongMath.saturatedSubtract(at.group.usage() - floor, leaving));
+      }
+    }
+    return least;
+  }
+
+  /**
+   * Makes one scan that cannot take a group on the way below its protection.
+   *
+   * <p>Only the holder knows the size of each victim, so the scan is given a bound. Scans of other
+   * accounts under the same protection must not count on the same bytes, so each scan holds the
+   * bytes of its bound until it returns.
+   */
+  ShrinkerInvoker.ScanOutcome scanAboveProtection(
+      ShrinkerInvoker visit, int objects, long bytesWanted, boolean urgent, long bound) {
+    // The two loops make no call, so that a stack overflow cannot leave bytes held for good.
+    for (EffectiveProtection at = this; at != null; at = at.above) {
+      Protection own = at.protection;
+      if (own != null) {
+        synchronized (own) {
+          own.heldByScans += bound;
+        }
+      }
+    }
+    try {
+      long maxBytes = bound + Math.min(0, availableExcess(true));
+      // If another scan took the same bytes meanwhile, the next batch is sized afresh.
+      return maxBytes <= 0
+          ? ShrinkerInvoker.ScanOutcome.MORE
+          : visit.scan(objects, Math.min(bytesWanted, maxBytes), urgent, maxBytes);
+    } finally {
+      for (EffectiveProtection at = this; at != null; at = at.above) {
+        Protection own = at.protection;
+        if (own != null) {
+          synchronized (own) {
+            own.heldByScans -= bound;
+          }
+        }
+      }
+    }
+  }
+
+  /** Returns whether a group on the way is now under its low. */
+  boolean isUnderLow() {
+    for (EffectiveProtection at = this; at != null && at.group != null; at = at.above) {
+      if (at.group.usage() < at.group.limits().low()) {
+        return true;
+      }
+    }
+    return false;
+  }
+}

@@ -1,0 +1,49 @@
+package io.shrinker.core.reclaim;
+
+import io.shrinker.core.account.ShrinkerAccount;
+import io.shrinker.core.callback.CallbackContext;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.MemoryType;
+import io.shrinker.core.group.ReclaimCause;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The first answer to an emergency: empties the heap pairs that have no min or low on their way.
+ *
+ * <p>It waits for no pair and allocates nothing, because in a full heap a thread that asks for one
+ * byte is stopped until the next collection, which may be the last. What it passes by, such as a
+ * pair too small to have a request ready, is left to a {@link ProportionalReclaim}. Thread-safe:
+ * the standby caller admits one thread at a time.
+ */
+final class EmergencyReclaim extends SubtreeWalk {
+  EmergencyReclaim(CallbackContext standby, long deadlineNanos) {
+    super(new ReclaimContext(standby, deadlineNanos));
+  }
+
+  /** Returns false, having done nothing, if another thread is using this one. */
+  boolean tryRun(GroupNode root) {
+    if (!pass.caller.tryTake()) {
+      return false;
+    }
+    pass.run(this, root, ReclaimCause.HEAP_BUDGET);
+    return true;
+  }
+
+  @Override
+  void run(GroupNode root) {
+    walk(root);
+  }
+
+  @Override
+  @Nullable EffectiveProtection enter(GroupNode child, EffectiveProtection above) {
+    return ProtectedBytes.hasSetting(child) ? null : above;
+  }
+
+  @Override
+  boolean visit(ShrinkerAccount pair, EffectiveProtection shield) {
+    if (pair.member().kind() == MemoryType.HEAP && pair.forAll() != null) {
+      DropCaches.empty(pass, pair, true);
+    }
+    return true;
+  }
+}

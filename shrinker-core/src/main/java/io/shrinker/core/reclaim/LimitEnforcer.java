@@ -1,0 +1,99 @@
+package io.shrinker.core.reclaim;
+
+import com.google.common.collect.Comparators;
+import io.shrinker.core.callback.CallbackWatchdog;
+import io.shrinker.core.group.Budgets;
+import io.shrinker.core.group.GroupCounter;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.LimitedCounter;
+import io.shrinker.core.group.MemoryCounter;
+import io.shrinker.core.group.MemoryType;
+import java.util.Collections;
+import java.util.Set;
+import java.util.WeakHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** Brings a group that is over its high or max, or a root over a budget, back under it. */
+final class LimitEnforcer {
+  /** How an attempt ended, from the best to the worst. */
+  enum EnforcementResult {
+    MET,
+    /** The time slice ended while bytes were still being freed. */
+    OUT_OF_TIME,
+    /** Shrinkers have promised the bytes, but have yet to uncharge them. */
+    PENDING,
+    FAILED
+  }
+
+  private final CallbackWatchdog callers;
+  private final LimitReporter refusals;
+
+  /** The groups that have been reported as beyond help, and have not recovered since. */
+  private final Set<GroupNode> reported =
+      Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+
+  LimitEnforcer(CallbackWatchdog callers, LimitReporter refusals) {
+    this.callers = callers;
+    this.refusals = refusals;
+  }
+
+  boolean isOver(GroupNode group) {
+    Budgets budgets = group.tree().budgets();
+    return group.usage() > group.ledger().threshold()
+        || (group.above() == null
+            && (budgets.isExceeded(MemoryType.HEAP) || budgets.isExceeded(MemoryType.OFF_HEAP)));
+  }
+
+  /** Frees what the group is over by now. */
+  EnforcementResult enforce(GroupNode group, ReclaimTarget.Mode mode) {
+    EnforcementResult result = enforceLimits(group, mode);
+    if (group.above() == null) {
+      Budgets budgets = group.tree().budgets();
+      result = Comparators.max(result, enforce(budgets.counter(MemoryType.HEAP), mode));
+      result = Comparators.max(result, enforce(budgets.counter(MemoryType.OFF_HEAP), mode));
+    }
+    return result;
+  }
+
+  private EnforcementResult enforceLimits(GroupNode group, ReclaimTarget.Mode mode) {
+    MemoryCounter ledger = group.ledger();
+    long limit = ledger.threshold();
+    long usage = group.usage() - ledger.pendingFrees();
+    if (usage > group.limits().high()) {
+      group.countUpwards(GroupCounter.HIGH, 1);
+    }
+    if (usage > ledger.max()) {
+      group.countUpwards(GroupCounter.MAX, 1);
+    }
+    EnforcementResult result = enforce(ledger, mode);
+    if (result == EnforcementResult.MET) {
+      reported.remove(group);
+    } else if (result == EnforcementResult.FAILED && reported.add(group)) {
+      refusals.stillOver(group, limit);
+    }
+    return result;
+  }
+
+  /** Frees what the usage is over one limit by now. */
+  EnforcementResult enforce(LimitedCounter limit, ReclaimTarget.Mode mode) {
+    return enforce(limit, mode, null);
+  }
+
+  /** The same, going on with an effort that may know some accounts to be exhausted. */
+  EnforcementResult enforce(
+      LimitedCounter limit, ReclaimTarget.Mode mode, @Nullable ProportionalReclaim begun) {
+    if (limit.usage() <= limit.threshold()) {
+      return EnforcementResult.MET;
+    }
+    ProportionalReclaim reclaim = begun == null ? new ProportionalReclaim(callers) : begun;
+    long freed = reclaim.run(ReclaimTarget.excessOver(limit, mode));
+    if (!reclaim.isMet()) {
+      return freed > 0 && reclaim.isOutOfTime()
+          ? EnforcementResult.OUT_OF_TIME
+          : EnforcementResult.FAILED;
+    }
+    return limit.pendingFrees() > 0 && limit.usage() > limit.threshold()
+        ? EnforcementResult.PENDING
+        : EnforcementResult.MET;
+  }
+}

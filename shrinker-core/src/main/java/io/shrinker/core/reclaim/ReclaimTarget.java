@@ -1,0 +1,116 @@
+package io.shrinker.core.reclaim;
+
+import com.google.common.math.LongMath;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.LimitedCounter;
+import io.shrinker.core.group.MemoryType;
+import io.shrinker.core.group.ReclaimCause;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What proportional reclaim is asked for.
+ *
+ * @param top the subtree to take from
+ * @param kind the one kind of shrinker to take from, or null for both
+ * @param bytes reclaim ends when it has freed this much
+ * @param level or when the usage is down to this, whoever freed it; negative for no such level
+ * @param slack bytes worth freeing in all while they come cheaply, so the next charges find room
+ * @param cause why it is asked
+ * @param mode who is waiting for the bytes
+ */
+record ReclaimTarget(
+    GroupNode top,
+    @Nullable MemoryType kind,
+    long bytes,
+    long level,
+    long slack,
+    ReclaimCause cause,
+    Mode mode) {
+  /** Slack is a limit shifted by this: a full group stays over 99% full. */
+  private static final int SLACK_SHIFT = 8;
+
+  enum Mode {
+    /** No allocation waits, so bytes that a shrinker frees later are as good as freed. */
+    PLAIN,
+    /** Like {@link #PLAIN}, but ends early after a time slice, so that other groups get a turn. */
+    BACKGROUND,
+    /** A charge needs the bytes now. */
+    CHARGE,
+    /** A reservation needs the bytes now, and waits for another thread's scan to end. */
+    RESERVATION
+  }
+
+  /** Asks for that many bytes, but no more than there are, or busy writers could prolong it. */
+  static ReclaimTarget of(GroupNode top, long bytes) {
+    return new ReclaimTarget(
+        top, null, Math.min(bytes, top.usage()), -1, 0, ReclaimCause.REQUEST, Mode.PLAIN);
+  }
+
+  /** Asks a charger's own group for the room that the charge needs. */
+  static ReclaimTarget forExchange(GroupNode own, @Nullable MemoryType kind, long bytes) {
+    return new ReclaimTarget(own, kind, bytes, -1, 0, causeOf(kind), Mode.CHARGE);
+  }
+
+  /** Asks for the usage to come down to a level at which a charge or reservation fits. */
+  static ReclaimTarget forCharge(LimitedCounter limit, long level, boolean reservation) {
+    return downTo(limit, level, !reservation, reservation ? Mode.RESERVATION : Mode.CHARGE);
+  }
+
+  /** Asks for what the usage is above a high, max or budget now. */
+  static ReclaimTarget excessOver(LimitedCounter limit, Mode mode) {
+    return downTo(limit, limit.threshold(), limit.kind() != null && mode != Mode.RESERVATION, mode);
+  }
+
+  private static ReclaimTarget downTo(
+      LimitedCounter limit, long level, boolean withSlack, Mode mode) {
+    MemoryType kind = limit.kind();
+    long slack = withSlack ? level >> SLACK_SHIFT : 0;
+    return new ReclaimTarget(
+        limit.group(), kind, limit.usage() - level, level, slack, causeOf(kind), mode);
+  }
+
+  private static ReclaimCause causeOf(@Nullable MemoryType kind) {
+    if (kind == null) {
+      return ReclaimCause.LIMIT;
+    }
+    return kind == MemoryType.OFF_HEAP ? ReclaimCause.OFF_HEAP_BUDGET : ReclaimCause.HEAP_BUDGET;
+  }
+
+  /** Returns the counter that {@link #level} refers to. */
+  LimitedCounter counter() {
+    return kind == null ? top.ledger() : top.tree().budgets().counter(kind);
+  }
+
+  /** Returns whether bytes that a shrinker frees later come too late. */
+  boolean needsBytesNow() {
+    return mode == Mode.CHARGE || mode == Mode.RESERVATION;
+  }
+
+  /**
+   * Returns the bytes still needed; 0 or less if none.
+   *
+   * @param pending the bytes that this reclaim has been promised for later, or -1 to leave all
+   *     pending frees out of account
+   */
+  long unmet(long freed, long pending) {
+    // An exchange has no level to compare with, so it counts earlier charges' promises here.
+    boolean exchange = level < 0 && needsBytesNow() && pending >= 0;
+    long promised = Math.max(pending, exchange ? top.ledger().pendingFrees() : 0);
+    long left = LongMath.saturatedSubtract(bytes - freed, promised);
+    if (left <= 0 || level < 0) {
+      return left;
+    }
+    LimitedCounter counter = counter();
+    long over = counter.usage() - level;
+    return Math.min(left, pending < 0 || over <= 0 ? over : over - counter.pendingFrees());
+  }
+
+  /** Returns whether this is for the heap, and the heap is about to run out. */
+  boolean isEmergency() {
+    if (kind != MemoryType.HEAP) {
+      return false;
+    }
+    top.tree().budgets().noticeEmergency();
+    return top.tree().budgets().inEmergency();
+  }
+}

@@ -1,0 +1,393 @@
+package io.shrinker.core.reclaim;
+
+import com.google.common.math.LongMath;
+import io.shrinker.api.ScanRequest;
+import io.shrinker.api.ScanResult;
+import io.shrinker.api.Shrinker;
+import io.shrinker.core.account.ScanState;
+import io.shrinker.core.account.ShrinkerAccount;
+import io.shrinker.core.group.AccountView;
+import io.shrinker.core.group.GroupNode;
+import java.util.Objects;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One thread's stay at one pair. It makes the callbacks, and believes no more of their answers than
+ * it must: bytes are taken from the account, and a run of scans that shows no effect is cut short.
+ */
+final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
+  /** What {@link #count} returns when the shrinker gave no usable answer. */
+  static final long UNKNOWN = -1;
+
+  /**
+   * Two clock reads cost as much as a small visit, so only one such visit in this many is timed.
+   */
+  private static final int TIMED_ONE_IN = 16;
+
+  /** Next to a visit that can free this many bytes, two clock reads are nothing. */
+  private static final long ALWAYS_TIMED_BYTES = 1 << 20;
+
+  /** After this many scans in a row that release no bytes, the shrinker's word is checked. */
+  private static final int SCANS_ON_TRUST = 64;
+
+  /** Ends a visit that frees nothing, however large the count: 16 million objects, by default. */
+  private static final int MOST_SCANS_IN_VAIN = 1 << 17;
+
+  enum ScanOutcome {
+    /** Something was examined, and there may be more. */
+    MORE,
+    /** There may be more, but the pass has what it came for. */
+    ENOUGH,
+    /** There is nothing more to be had now. */
+    DONE,
+    /** The shrinker put the work off. */
+    DEFERRED,
+    /** An emergency has taken the pair over, and its turn must not be touched again. */
+    OUSTED,
+    FAILED
+  }
+
+  /** Decides how much the next scan asks for, and makes it. */
+  interface BatchSizer {
+    ScanOutcome scanBatch(ShrinkerInvoker visit, ShrinkerAccount pair);
+  }
+
+  /** Batches that are as large as the account's credit allows, with no bound in bytes. */
+  enum Batches implements BatchSizer {
+    GENTLE,
+    URGENT,
+    /** Always whole, because the account has that request ready, and the heap is full. */
+    EMERGENCY;
+
+    @Override
+    public ScanOutcome scanBatch(ShrinkerInvoker visit, ShrinkerAccount pair) {
+      int batch = pair.member().options().batch();
+      int objects = this == EMERGENCY ? batch : (int) Math.min(batch, pair.turn().credit);
+      return visit.scan(objects, Long.MAX_VALUE, this != GENTLE, Long.MAX_VALUE);
+    }
+  }
+
+  /** The lock that this thread holds or is taking, for the pass to release after an error. */
+  @Nullable ScanState locked;
+
+  private final ReclaimContext pass;
+  private @Nullable ShrinkerAccount pair;
+  private @Nullable ScanRequest lastRequest;
+  private int timeWeight;
+  private long startNanos;
+  private long lastCount;
+  private long examined;
+  private long freed;
+  private int scansWithoutBytes;
+  private long freedAtCheck;
+  private long vainSince;
+
+  ShrinkerInvoker(ReclaimContext pass) {
+    this.pass = pass;
+  }
+
+  /** Begins a visit, or returns null if the pair is stuck, retired, or busy for too long. */
+  @Nullable ShrinkerInvoker begin(ShrinkerAccount next, long patienceMillis) {
+    locked = next.turn();
+    return next.member().callee().isStuck() || !next.turn().take(patienceMillis) ? null : at(next);
+  }
+
+  /** Like {@link #begin}, but waits for nothing, and ousts a visitor that is asking for memory. */
+  @Nullable ShrinkerInvoker seize(ShrinkerAccount next) {
+    locked = next.turn();
+    return next.member().callee().isStuck() || !next.turn().seize() ? null : at(next);
+  }
+
+  private @Nullable ShrinkerInvoker at(ShrinkerAccount next) {
+    ScanState turn = next.turn();
+    if (next.isRetired()) {
+      turn.release();
+      return null;
+    }
+    pair = next;
+    examined = 0;
+    freed = 0;
+    scansWithoutBytes = 0;
+    freedAtCheck = 0;
+    int visit = turn.visits++;
+    if (visit == 0 || next.bytes() >= ALWAYS_TIMED_BYTES) {
+      timeWeight = 1;
+    } else {
+      timeWeight = (visit + next.member().id()) % TIMED_ONE_IN == 0 ? TIMED_ONE_IN : 0;
+    }
+    startNanos = timeWeight == 0 ? 0 : System.nanoTime();
+    return this;
+  }
+
+  private ShrinkerAccount pair() {
+    return Objects.requireNonNull(pair);
+  }
+
+  /** Returns the shrinker to call, after which the caller must leave; null if there is none. */
+  private @Nullable Shrinker enter() {
+    return pair().isRetired() ? null : pass.caller.enter(pair().member().callee());
+  }
+
+  /** Asks for the count; {@link #UNKNOWN} if that fails. */
+  long count() {
+    Shrinker shrinker = enter();
+    if (shrinker == null) {
+      return UNKNOWN;
+    }
+    long count;
+    try {
+      pair().turn().counted();
+      count = shrinker.count(pair().group());
+    } catch (Throwable failure) {
+      fail("threw from count", failure);
+      return UNKNOWN;
+    } finally {
+      pass.caller.leave();
+    }
+    if (count < 0) {
+      fail("counted " + count + " objects", null);
+      return UNKNOWN;
+    }
+    lastCount = count;
+    return count;
+  }
+
+  /**
+   * Scans in batches until the account's credit is spent or it has no more to give. Work that the
+   * shrinker puts off becomes debt. This is the only loop that calls {@link Shrinker#scan}.
+   */
+  ScanOutcome scanForCredit(long count, BatchSizer sizer) {
+    ShrinkerAccount scanned = pair();
+    ScanState turn = scanned.turn();
+    ScanOutcome outcome = ScanOutcome.MORE;
+    while (outcome == ScanOutcome.MORE && turn.credit >= 1 && freed < count) {
+      long examinedBefore = examined;
+      outcome = sizer.scanBatch(this, scanned);
+      if (outcome == ScanOutcome.OUSTED) {
+        return outcome;
+      }
+      turn.credit = Math.max(0, turn.credit - (double) (examined - examinedBefore));
+    }
+    if (outcome == ScanOutcome.DEFERRED) {
+      long deferred = (long) Math.min(turn.credit, (double) (count - freed));
+      turn.debt =
+          Math.min(LongMath.saturatedAdd(turn.debt, deferred), LongMath.saturatedAdd(count, count));
+    }
+    if (outcome != ScanOutcome.ENOUGH || freed >= count) {
+      turn.credit %= 1;
+    }
+    if (freed >= count) {
+      settle();
+    }
+    return outcome;
+  }
+
+  /** Asks for one batch. */
+  ScanOutcome scan(int maxObjects, long bytesWanted, boolean urgent, long maxBytes) {
+    ScanRequest request = request(maxObjects, bytesWanted, urgent, maxBytes);
+    if (pair == null) {
+      return ScanOutcome.OUSTED;
+    }
+    Shrinker shrinker = enter();
+    if (shrinker == null) {
+      return ScanOutcome.DONE;
+    }
+    long before = pair().bytes();
+    long pendingBefore = pair().pendingBytes();
+    pair().turn().released = 0;
+    ScanResult result = null;
+    Throwable failure = null;
+    try {
+      result = shrinker.scan(request);
+    } catch (Throwable thrown) {
+      failure = thrown;
+    } finally {
+      pass.caller.leave();
+    }
+    // Take the larger of two measures. The balance's fall includes frees on helper threads; this
+    // thread's own total is not distorted by concurrent charges. Earlier promises count in neither.
+    long after = pair().bytes();
+    long fall = before - after - (pendingBefore - pair().pendingBytes());
+    long uncharged = Math.max(0, pair().turn().released);
+    long bytes = Math.max(uncharged, fall);
+    if (uncharged > maxBytes) {
+      warnOfBreach(uncharged, maxBytes);
+    }
+    pass.bytesFreed = LongMath.saturatedAdd(pass.bytesFreed, bytes);
+    if (result == null || result.examined() > maxObjects) {
+      pair().turn().scanned(0, 0, bytes);
+      fail(
+          failure != null
+              ? "threw from scan"
+              : "answered " + result + " to a scan of " + maxObjects,
+          failure);
+      return ScanOutcome.FAILED;
+    }
+    long pending =
+        result.pendingBytes() > 0
+            ? result.pendingBytes() - (bytes - uncharged)
+            : bytes == 0 ? estimatePending(result.freed(), before - pendingBefore) : 0;
+    if (pending > 0) {
+      pair().addPendingBytes(pending, after);
+      pass.bytesPending = LongMath.saturatedAdd(pass.bytesPending, Math.min(pending, after));
+    }
+    record(result, bytes, bytes > 0 || pending > 0);
+    if (result.isStop()) {
+      return ScanOutcome.DEFERRED;
+    }
+    if (result.examined() == 0) {
+      return ScanOutcome.DONE;
+    }
+    return scansWithoutBytes > 0 && scansWithoutBytes % SCANS_ON_TRUST == 0
+        ? checkProgress()
+        : ScanOutcome.MORE;
+  }
+
+  /**
+   * Returns the bytes that a scan will uncharge later, if it freed objects and uncharged nothing.
+   * That could also be a lie, or objects that weigh nothing. So the count must have fallen, and the
+   * shrinker must never have uncharged in a scan.
+   */
+  private long estimatePending(int objectsFreed, long heldBytes) {
+    if (objectsFreed == 0 || heldBytes <= 0 || !pair().member().mayUnchargeLater()) {
+      return 0;
+    }
+    long countBefore = lastCount;
+    long countAfter = count();
+    return countAfter == UNKNOWN || countAfter >= countBefore
+        ? 0
+        : (long) Math.ceil((double) heldBytes * objectsFreed / countBefore);
+  }
+
+  /** No failure is counted, as a shrinker written for 0.1.0 does not know of the bound. */
+  private void warnOfBreach(long uncharged, long maxBytes) {
+    GroupNode group = pair().group();
+    pair()
+        .member()
+        .callee()
+        .warn(
+            () ->
+                "freed %s bytes in group %s, where a min or low allowed %s; see ScanRequest.maxBytes"
+                    .formatted(uncharged, group.path(), maxBytes));
+  }
+
+  /** Makes a request only if neither the pair's nor the last one will do. */
+  private ScanRequest request(int maxObjects, long bytesWanted, boolean urgent, long maxBytes) {
+    ScanRequest request = urgent && bytesWanted == Long.MAX_VALUE ? pair().forAll() : lastRequest;
+    if (request == null
+        || request.maxObjects() != maxObjects
+        || request.bytesWanted() != bytesWanted
+        || request.urgent() != urgent
+        || request.maxBytes() != maxBytes) {
+      request = newRequest(maxObjects, bytesWanted, urgent, maxBytes);
+      lastRequest = request;
+    }
+    return request;
+  }
+
+  /**
+   * A full heap may stop this thread here for good, so it lends out a pair that is worth taking.
+   */
+  private ScanRequest newRequest(int maxObjects, long bytesWanted, boolean urgent, long maxBytes) {
+    ShrinkerAccount held = pair();
+    boolean lent = held.forAll() != null;
+    if (lent) {
+      held.turn().lend();
+    }
+    try {
+      return ScanRequest.of(held.group(), maxObjects, bytesWanted, urgent).withMaxBytes(maxBytes);
+    } finally {
+      if (lent && !held.turn().takeBack()) {
+        pair = null;
+      }
+    }
+  }
+
+  private void record(ScanResult result, long bytes, boolean progress) {
+    pair().turn().scanned(result.examined(), result.freed(), bytes);
+    examined += result.examined();
+    freed += result.freed();
+    pass.examined += result.examined();
+    pass.objectsFreed += result.freed();
+    if (progress) {
+      scansWithoutBytes = 0;
+      freedAtCheck = freed;
+      pair().turn().recover();
+    } else {
+      scansWithoutBytes++;
+      pair().turn().examinedInVain += result.examined();
+    }
+  }
+
+  /** Decides whether a long run of scans that released no bytes is getting anywhere. */
+  private ScanOutcome checkProgress() {
+    if (scansWithoutBytes == SCANS_ON_TRUST) {
+      vainSince = System.nanoTime();
+    }
+    if (freed == freedAtCheck) {
+      boolean tooLong =
+          scansWithoutBytes >= MOST_SCANS_IN_VAIN
+              || System.nanoTime() - vainSince > pass.deadlineNanos;
+      if (tooLong) {
+        fail("counted " + lastCount + " objects, but freed none of " + examined, null);
+      }
+      return tooLong ? ScanOutcome.FAILED : ScanOutcome.MORE;
+    }
+    long claimed = freed - freedAtCheck;
+    long before = lastCount;
+    freedAtCheck = freed;
+    long after = count();
+    if (after >= before) {
+      fail("claims to have freed " + claimed + " objects, but counts no fewer", null);
+    }
+    scansWithoutBytes = 0;
+    return after == UNKNOWN || after >= before ? ScanOutcome.FAILED : ScanOutcome.MORE;
+  }
+
+  /** Returns the objects examined in this visit. */
+  long examined() {
+    return examined;
+  }
+
+  /** Returns the objects freed in this visit. */
+  long freed() {
+    return freed;
+  }
+
+  /** Clears the pair's mark if a count made after that finds it empty. */
+  void settle() {
+    pair().group().holdings().clearIfEmpty(pair().member().id(), this);
+  }
+
+  /** The recount. The slot may have gone to another shrinker, whose mark must stay. */
+  @Override
+  public boolean test(AccountView present) {
+    if (!pair().equals(present) || count() != 0) {
+      return false;
+    }
+    pair().turn().credit = 0;
+    pair().turn().debt = 0;
+    return true;
+  }
+
+  private void fail(String fault, @Nullable Throwable cause) {
+    pair().turn().backOff();
+    GroupNode group = pair().group();
+    pair().member().callee().report(() -> fault + " in group " + group.path(), cause);
+  }
+
+  @Override
+  public void close() {
+    ShrinkerAccount held = pair;
+    pair = null;
+    lastRequest = null;
+    if (held != null) {
+      if (timeWeight > 0) {
+        held.turn().spent(timeWeight * (System.nanoTime() - startNanos));
+      }
+      held.turn().release();
+    }
+    locked = null;
+  }
+}

@@ -1,0 +1,89 @@
+package io.shrinker.core.reclaim;
+
+import io.shrinker.core.account.ShrinkerAccount;
+import io.shrinker.core.bitmap.SparseBitmap;
+import io.shrinker.core.group.AccountView;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.ReclaimCursor;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One pass over the marked accounts of a subtree, in which a group's own accounts come before its
+ * children. It follows the bitmaps, so it never sees an empty account or an idle group, and it
+ * allocates nothing itself.
+ */
+abstract class SubtreeWalk {
+  final ReclaimContext pass;
+
+  /** Where the walk resumes; null for one that always starts at the beginning. */
+  @Nullable ReclaimCursor cursor;
+
+  SubtreeWalk(ReclaimContext pass) {
+    this.pass = pass;
+  }
+
+  /** Does the work of the pass, with one {@link #walk} or several. */
+  abstract void run(GroupNode top);
+
+  /** Returns the protection under which to enter a child, or null to skip the child. */
+  abstract @Nullable EffectiveProtection enter(GroupNode child, EffectiveProtection above);
+
+  /** Reclaims from one account, and returns whether the walk is finished with it. */
+  abstract boolean visit(ShrinkerAccount pair, EffectiveProtection shield);
+
+  /** Returns whether the walk can stop where it is. */
+  boolean hasEnough() {
+    return false;
+  }
+
+  /** Goes on to the end of the subtree; returns true if it stopped early with enough. */
+  final boolean walk(GroupNode top) {
+    return walk(top, EffectiveProtection.TOP, 0);
+  }
+
+  private boolean walk(GroupNode group, EffectiveProtection shield, int level) {
+    SparseBitmap<AccountView> accounts = group.holdings();
+    int first = cursor == null ? 0 : cursor.holding(level);
+    for (int id = accounts.nextMarked(first); id >= 0; id = accounts.nextMarked(id + 1)) {
+      ShrinkerAccount pair = (ShrinkerAccount) accounts.get(id);
+      if (pair == null) {
+        accounts.clearIfEmpty(id, newcomer -> false);
+      }
+      boolean finished = pair == null || visit(pair, shield);
+      if (cursor != null) {
+        cursor.moveToHolding(level, finished ? id + 1 : id);
+      }
+      if (hasEnough()) {
+        return true;
+      }
+    }
+    long examined = pass.examined;
+    long objects = pass.objectsFreed;
+    long bytes = pass.bytesFreed;
+    boolean enough = walkChildren(group.childSlots(), shield, level);
+    pass.book(group, examined, objects, bytes);
+    if (!enough) {
+      group.settle();
+    }
+    return enough;
+  }
+
+  private boolean walkChildren(
+      SparseBitmap<GroupNode> children, EffectiveProtection shield, int level) {
+    int first = cursor == null ? 0 : cursor.child(level);
+    for (int slot = children.nextMarked(first); slot >= 0; slot = children.nextMarked(slot + 1)) {
+      if (cursor != null) {
+        cursor.moveToChild(level, slot);
+      }
+      GroupNode child = GroupNode.markedIn(children, slot);
+      if (child != null) {
+        pass.groupsVisited++;
+        EffectiveProtection below = enter(child, shield);
+        if (below != null && walk(child, below, level + 1)) {
+          return true;
+        }
+      }
+    }
+    return false;
+  }
+}

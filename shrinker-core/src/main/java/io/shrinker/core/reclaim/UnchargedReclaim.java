@@ -1,0 +1,68 @@
+package io.shrinker.core.reclaim;
+
+import io.shrinker.core.account.ScanState;
+import io.shrinker.core.account.ShrinkerAccount;
+import io.shrinker.core.callback.CallbackWatchdog;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.MemoryType;
+import io.shrinker.core.group.ReclaimCause;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Heap pressure on the pairs that hold objects but charge nothing for them. A sweep cannot see
+ * their bytes, so this walk has a share of their objects examined instead.
+ */
+final class UnchargedReclaim extends SubtreeWalk {
+  private final double rate;
+  private final boolean urgent;
+
+  private UnchargedReclaim(ReclaimContext pass, double rate, boolean urgent) {
+    super(pass);
+    this.rate = rate;
+    this.urgent = urgent;
+  }
+
+  static void run(CallbackWatchdog callers, GroupNode root, double rate) {
+    if (rate > 0 && root.isMarked()) {
+      ReclaimContext pass = new ReclaimContext(callers);
+      pass.run(
+          new UnchargedReclaim(pass, rate, root.tree().budgets().inEmergency()),
+          root,
+          ReclaimCause.HEAP_BUDGET);
+    }
+  }
+
+  @Override
+  void run(GroupNode root) {
+    walk(root);
+  }
+
+  @Override
+  @Nullable EffectiveProtection enter(GroupNode child, EffectiveProtection above) {
+    EffectiveProtection below = above.below(child, !urgent);
+    return below.exposure() > 0 ? below : null;
+  }
+
+  @Override
+  boolean visit(ShrinkerAccount pair, EffectiveProtection shield) {
+    if (pair.bytes() == 0 && pair.member().kind() == MemoryType.HEAP) {
+      thin(pair, shield);
+    }
+    return true;
+  }
+
+  private void thin(ShrinkerAccount pair, EffectiveProtection shield) {
+    try (ShrinkerInvoker visit = pass.visit.begin(pair, 0)) {
+      long count = visit == null ? ShrinkerInvoker.UNKNOWN : visit.count();
+      if (visit == null || count == ShrinkerInvoker.UNKNOWN) {
+        return;
+      }
+      ScanState turn = pair.turn();
+      int seeks = pair.member().options().seeks();
+      double share = urgent ? 2 : seeks == 0 ? Math.max(rate, 0.5) : rate * 2 / seeks;
+      turn.credit = Math.min(turn.credit + count * share * shield.exposure(), 2.0 * count);
+      visit.scanForCredit(
+          count, urgent ? ShrinkerInvoker.Batches.URGENT : ShrinkerInvoker.Batches.GENTLE);
+    }
+  }
+}

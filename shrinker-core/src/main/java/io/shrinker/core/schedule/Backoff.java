@@ -1,0 +1,53 @@
+package io.shrinker.core.schedule;
+
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+
+/**
+ * Bounded waits for another thread that is expected to finish in microseconds. Polling keeps that
+ * thread's path free of any signalling. An interrupt is left set, and does not end a wait.
+ */
+public final class Backoff {
+  /** About one scan's length, for a thread that is running on another core. */
+  private static final int SPINS = 256;
+
+  /** For a thread that is runnable, but has no core. */
+  private static final int YIELDS = 32;
+
+  private static final long FIRST_PARK_NANOS = 50_000;
+  private static final long LONGEST_PARK_NANOS = 2_000_000;
+
+  private Backoff() {}
+
+  /** Returns whether the condition came true in time. */
+  public static boolean until(BooleanSupplier condition, long nanos) {
+    for (int spin = 0; spin < SPINS; spin++) {
+      if (condition.getAsBoolean()) {
+        return true;
+      }
+      Thread.onSpinWait();
+    }
+    long start = System.nanoTime();
+    for (int attempt = 0; !condition.getAsBoolean(); attempt++) {
+      if (System.nanoTime() - start >= nanos) {
+        return false;
+      }
+      pause(attempt);
+    }
+    return true;
+  }
+
+  /** Gives way to other threads, for longer the more attempts have failed. */
+  @SuppressWarnings("ThreadPriorityCheck") // Only speed depends on the yield.
+  public static void pause(int attempt) {
+    if (attempt < YIELDS) {
+      Thread.yield();
+      return;
+    }
+    boolean interrupted = Thread.interrupted();
+    LockSupport.parkNanos(Math.min(LONGEST_PARK_NANOS, FIRST_PARK_NANOS * (attempt - YIELDS + 1)));
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

@@ -1,0 +1,162 @@
+package io.shrinker.core.schedule;
+
+import com.google.common.primitives.Longs;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Timed tasks by an injected clock.
+ *
+ * <p>Holders set timers under their own locks and with little stack left, so there is no lock here,
+ * and an {@code Error} at any point leaves the sets valid. A task stays in the sets until its run
+ * has ended, and runs at most once however often it is submitted. A periodic task's run ends by
+ * scheduling the next, so runs never overlap.
+ */
+public final class MaintenanceScheduler {
+  /** About 70 years: longer delays are cut to it, so that due times cannot overflow. */
+  private static final long MAX_DELAY = Long.MAX_VALUE / 4;
+
+  private final LongSupplier clock;
+  private final long origin;
+  private final Executor executor;
+  private final Set<Task> tasks = new ConcurrentSkipListSet<>();
+  private final AtomicLong made = new AtomicLong();
+
+  /** Makes an empty schedule. */
+  public MaintenanceScheduler(LongSupplier clock, Executor executor) {
+    this.clock = clock;
+    this.origin = clock.getAsLong();
+    this.executor = executor;
+    // A class whose initializer overflows the stack is unusable for good, so load them all now.
+    new Timers().after(MAX_DELAY, () -> {}).cancel(false);
+  }
+
+  /** Hands the tasks that are due to the executor. For the timer alone. */
+  public void tick() {
+    if (tasks.isEmpty()) {
+      return; // Without allocating, which a full heap would hold up.
+    }
+    for (Task task : due()) {
+      // Again after 2, 4, 8... ticks: an executor may drop a task, but must not be flooded.
+      if (Long.bitCount(task.ticksDue + 1) == 1 && !task.started) {
+        executor.execute(task);
+      }
+      task.ticksDue++;
+    }
+  }
+
+  /** Runs the tasks that are due on this thread. */
+  public void runDue() {
+    due().forEach(Task::run);
+  }
+
+  private List<Task> due() {
+    long now = now();
+    List<Task> due = new ArrayList<>();
+    for (Task task : tasks) {
+      if (task.due > now) {
+        break;
+      }
+      due.add(task);
+    }
+    return due;
+  }
+
+  private long now() {
+    return clock.getAsLong() - origin;
+  }
+
+  /** One owner's tasks, which end together. */
+  public final class Timers {
+    private final Set<Task> own = new ConcurrentSkipListSet<>();
+    private volatile boolean closed;
+
+    /** Schedules one run of work, which must not throw. */
+    public Future<?> after(long delayNanos, Runnable work) {
+      Task task = new Task(this, now() + Longs.constrainToRange(delayNanos, 0, MAX_DELAY), work);
+      own.add(task);
+      tasks.add(task);
+      if (closed) { // After the additions: either close sees the task, or this sees the flag.
+        task.cancel(false);
+        tasks.remove(task);
+      }
+      return task;
+    }
+
+    /** Schedules work, which must not throw, for a period after the end of each run. */
+    public void every(long periodNanos, Runnable work) {
+      var unused =
+          after(
+              periodNanos,
+              () -> {
+                try {
+                  work.run();
+                } finally {
+                  repeat(periodNanos, work);
+                }
+              });
+    }
+
+    /** A heap that is full for a moment must not end a periodic task. */
+    private void repeat(long periodNanos, Runnable work) {
+      for (int attempt = 0; !closed; attempt++) {
+        try {
+          every(periodNanos, work);
+          return;
+        } catch (OutOfMemoryError full) {
+          Backoff.pause(attempt);
+        }
+      }
+    }
+
+    /** Cancels the tasks, and any that come later. */
+    public void close() {
+      closed = true;
+      own.forEach(task -> task.cancel(false));
+    }
+  }
+
+  private final class Task extends FutureTask<@Nullable Void> implements Comparable<Task> {
+    private final Timers owner;
+    private final long due;
+    private final long number = made.getAndIncrement();
+    private volatile boolean started;
+
+    /** Only the timer uses it. */
+    private long ticksDue;
+
+    Task(Timers owner, long due, Runnable work) {
+      super(work, null);
+      this.owner = owner;
+      this.due = due;
+    }
+
+    @Override
+    public void run() {
+      started = true;
+      super.run();
+      if (isDone()) {
+        done(); // Again, in case a cancellation ran out of stack.
+      }
+    }
+
+    @Override
+    protected void done() {
+      tasks.remove(this);
+      owner.own.remove(this);
+    }
+
+    @Override
+    public int compareTo(Task other) {
+      return due != other.due ? Long.compare(due, other.due) : Long.compare(number, other.number);
+    }
+  }
+}

@@ -1,0 +1,357 @@
+package io.shrinker.core.heap;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+
+/**
+ * A heap of 1,000 units with an airbag of 50, so a quiet one gives the caches 700 less the rest.
+ */
+class BudgetControllerTest {
+  private static final long MILLIS = 1_000_000;
+  private static final HeapLayout REGIONS = new HeapLayout(1000, 1000, false, true);
+  private static final HeapLayout CONCURRENT = new HeapLayout(1000, 1000, true, true);
+  private static final HeapLayout GENERATIONS = new HeapLayout(1000, 690, false, true);
+
+  private BudgetController controller;
+  private long now;
+  private long usable = 1000;
+  private long charged;
+  private long everCharged;
+
+  private void start(HeapLayout shape) {
+    controller = new BudgetController(shape, 0.75, 50, now, 20);
+  }
+
+  private void charge(long total) {
+    everCharged += Math.max(0, total - charged);
+    charged = total;
+  }
+
+  private BudgetController.Decision collect(GcType scope, long used) {
+    return collect(scope, used, 0, 10 * MILLIS);
+  }
+
+  private BudgetController.Decision collect(GcType scope, long used, long floating, long pause) {
+    now += 100 * MILLIS;
+    return controller.observe(
+        new GcSample(now, scope, used, usable, floating, pause, charged, charged, everCharged));
+  }
+
+  private long budgetAfter(long millis) {
+    now += millis * MILLIS;
+    return controller.budget(now);
+  }
+
+  @Test
+  void aColdHeapGivesTheTargetLessTheAirbagAndWhatIsThere() {
+    start(REGIONS);
+    assertThat(budgetAfter(0)).isEqualTo(680);
+  }
+
+  @Test
+  void anUnknownCollectorGetsLess() {
+    start(new HeapLayout(1000, 1000, false, false));
+    assertThat(budgetAfter(0)).isEqualTo(530);
+  }
+
+  @Test
+  void longLivedDataMustFitAFixedOldSpace() {
+    start(GENERATIONS);
+    assertThat(budgetAfter(0)).isEqualTo((long) (0.95 * 690) - 50 - 20);
+  }
+
+  @Test
+  void evictedEntriesThatAreStillCountedDoNotEmptyTheCache() {
+    start(REGIONS);
+    charge(680);
+    collect(GcType.PARTIAL, 700);
+    collect(GcType.PARTIAL, 800);
+    charge(budgetAfter(1500));
+    assertThat(charged).isBetween(570L, 580L);
+    for (int i = 0; i < 10; i++) {
+      collect(GcType.PARTIAL, 800);
+      assertThat(budgetAfter(0)).isGreaterThanOrEqualTo(charged);
+    }
+  }
+
+  @Test
+  void churnIsNotTakenForTheApplication() {
+    start(REGIONS);
+    charge(600);
+    collect(GcType.PARTIAL, 620);
+    for (int garbage = 20; garbage <= 80; garbage += 20) {
+      everCharged += 20;
+      collect(GcType.PARTIAL, 620 + garbage);
+    }
+    assertThat(controller.applicationBytes()).isEqualTo(20);
+  }
+
+  @Test
+  void aRiseThatChurnHidesIsCaughtWhenTheHeapIsNearlyFull() {
+    start(REGIONS);
+    charge(680);
+    collect(GcType.PARTIAL, 700);
+    everCharged += 500;
+    collect(GcType.PARTIAL, 870);
+    assertThat(controller.applicationBytes()).isEqualTo(870 - 680 - 80);
+  }
+
+  @Test
+  void aSurgeIsExpectedToGoOnAndThenForgotten() {
+    start(REGIONS);
+    charge(500);
+    collect(GcType.FULL, 520);
+    collect(GcType.FULL, 620);
+    assertThat(budgetAfter(0)).isEqualTo(700 - 120 - 100);
+    assertThat(budgetAfter(1900)).isBetween(579L, 580L);
+  }
+
+  @Test
+  void aYoungCollectionThatGivesWayToAFullOneIsJudgedByTheFullOne() {
+    for (long rise : new long[] {0, 100}) {
+      charged = everCharged = 0;
+      start(GENERATIONS);
+      charge(400);
+      collect(GcType.FULL, 420);
+      long before = budgetAfter(0);
+      everCharged += 280;
+      collect(GcType.YOUNG, 700 + rise);
+      now -= 100 * MILLIS; // One poll finds both.
+      collect(GcType.FULL, 420 + rise);
+      assertThat(budgetAfter(0)).isEqualTo(before - 2 * rise);
+    }
+  }
+
+  @Test
+  void floatingGarbageNeverCostsAModestCacheAnything() {
+    start(CONCURRENT);
+    charge(200);
+    for (int i = 0; i < 50; i++) {
+      long floating = 100 + 7L * i;
+      assertThat(collect(GcType.CYCLE, 500 + floating, floating, 0).emergency()).isFalse();
+      assertThat(controller.isEmergencyWithoutAirbag(990, charged)).isFalse();
+      assertThat(budgetAfter(0)).isGreaterThanOrEqualTo(200);
+    }
+  }
+
+  @Test
+  void promotedGarbageNeverCostsAModestCacheAnything() {
+    start(GENERATIONS);
+    charge(200);
+    collect(GcType.FULL, 500);
+    for (int used = 500; used <= 700; used += 10) {
+      collect(GcType.YOUNG, used);
+      assertThat(budgetAfter(0)).isGreaterThanOrEqualTo(200);
+    }
+  }
+
+  @Test
+  void arraysThatAFewFullCollectionsFindAliveCostAModestCacheNothing() {
+    start(GENERATIONS);
+    charge(200);
+    for (long used : new long[] {650, 640, 650, 520, 650, 660, 650}) {
+      collect(GcType.FULL, used);
+      assertThat(budgetAfter(0)).isGreaterThanOrEqualTo(200);
+    }
+    collect(GcType.FULL, 650);
+    assertThat(budgetAfter(0)).isEqualTo((long) (0.95 * 690) - 50 - 450);
+  }
+
+  @Test
+  void roomThatAJamShowsToBeMissingIsTakenFromTheCachesAndSlowlyGivenBack() {
+    start(CONCURRENT);
+    controller.jammed(now, 900, 680);
+    assertThat(budgetAfter(0)).as("a heap that was plainly full hides nothing").isEqualTo(680);
+    controller.jammed(now, 660, 600);
+    assertThat(budgetAfter(0)).isEqualTo((long) (680 / 1.5));
+    assertThat(budgetAfter(1_800_000)).isEqualTo((long) (700 / 1.25));
+  }
+
+  @Test
+  void suspicionThatLastsBecomesProof() {
+    start(REGIONS);
+    charge(200);
+    collect(GcType.PARTIAL, 800);
+    assertThat(budgetAfter(0)).isEqualTo(250);
+    for (int i = 0; i < 5; i++) {
+      collect(GcType.PARTIAL, 800);
+    }
+    assertThat(budgetAfter(0)).isEqualTo(100);
+  }
+
+  @Test
+  void aHeapThatIsFullAfterAWholeCollectionIsAnEmergency() {
+    start(REGIONS);
+    charge(680);
+    assertThat(collect(GcType.FULL, 820).emergency()).isFalse();
+    assertThat(collect(GcType.FULL, 840).emergency()).isTrue();
+  }
+
+  @Test
+  void largeSurvivorSpacesMakeTheHeapFullSooner() {
+    start(GENERATIONS);
+    usable = 870;
+    charge(600);
+    assertThat(collect(GcType.FULL, 770).emergency()).isFalse();
+    assertThat(collect(GcType.FULL, 790).emergency()).isTrue();
+  }
+
+  @Test
+  void aViolentRiseIntoAFullHeapIsAnEmergencyOnlyWhereProofComesLate() {
+    for (HeapLayout shape : new HeapLayout[] {CONCURRENT, REGIONS}) {
+      charged = everCharged = 0;
+      start(shape);
+      charge(680);
+      collect(GcType.PARTIAL, 700);
+      assertThat(collect(GcType.PARTIAL, 860).emergency()).isEqualTo(shape.concurrent());
+    }
+  }
+
+  @Test
+  void aClearedAirbagIsAnEmergencyOnlyInAFullHeap() {
+    start(CONCURRENT);
+    assertThat(controller.isEmergencyWithoutAirbag(600, 580)).isFalse();
+    assertThat(controller.isEmergencyWithoutAirbag(940, 580)).isTrue();
+  }
+
+  @Test
+  void theCachesSpillIntoTheYoungSpaceOnlyWhileFullCollectionsAreCheap() {
+    start(GENERATIONS);
+    collect(GcType.FULL, 640);
+    assertThat(budgetAfter(1500)).isEqualTo(100);
+    collect(GcType.FULL, 640, 0, 900 * MILLIS);
+    assertThat(budgetAfter(1500)).isZero();
+  }
+
+  @Test
+  void anEstimateThatNothingConfirmsIsProbedWithinTheRoomLeft() {
+    start(REGIONS);
+    collect(GcType.FULL, 550);
+    assertThat(budgetAfter(1900)).isEqualTo(150);
+    assertThat(budgetAfter(600)).isBetween(198L, 200L);
+    assertThat(budgetAfter(60_000)).isEqualTo(200);
+    charge(200);
+    collect(GcType.FULL, 750);
+    assertThat(budgetAfter(0)).isEqualTo(150);
+  }
+
+  @Test
+  void costlyFullCollectionsAreProbedForSeldom() {
+    start(REGIONS);
+    collect(GcType.FULL, 550, 0, 1000 * MILLIS);
+    assertThat(budgetAfter(29_000)).isEqualTo(150);
+    assertThat(budgetAfter(2000)).isEqualTo(200);
+  }
+
+  @Test
+  void aFallBetweenCollectionsGivesTheRoomBack() {
+    start(REGIONS);
+    collect(GcType.FULL, 800);
+    assertThat(controller.isExhausted()).isTrue();
+    controller.glimpse(100, 0);
+    assertThat(controller.isExhausted()).isFalse();
+    assertThat(budgetAfter(1900)).isBetween(595L, 600L);
+  }
+
+  @Test
+  void exhaustionDoesNotFlickerAtTheTarget() {
+    start(REGIONS);
+    collect(GcType.FULL, 740);
+    assertThat(controller.isExhausted()).isFalse();
+    collect(GcType.FULL, 760);
+    collect(GcType.FULL, 700);
+    assertThat(controller.isExhausted()).isTrue();
+    collect(GcType.FULL, 640);
+    assertThat(controller.isExhausted()).isFalse();
+  }
+
+  @Test
+  void aClosedReservationCountsAsFarAsTheHeapBearsItOut() {
+    start(REGIONS);
+    controller.allocated(now, 600, 620, 0);
+    assertThat(budgetAfter(0)).isEqualTo(700 - 600); // The first 20 are only suspected.
+    start(REGIONS);
+    controller.allocated(now, 600, 20, 0);
+    assertThat(budgetAfter(0)).isEqualTo(680);
+  }
+
+  @Test
+  void weightsThatAreTooLowAreLearnedFromARiseAndAFall() {
+    start(REGIONS);
+    charge(85);
+    collect(GcType.FULL, 870);
+    assertThat(controller.drift()).isEqualTo(1);
+    charge(10);
+    collect(GcType.FULL, 120);
+    assertThat(controller.drift()).isEqualTo(10);
+    assertThat(budgetAfter(1900)).isBetween(66L, 68L);
+  }
+
+  @Test
+  void aSpikeAndItsReleaseAreNotTakenForDrift() {
+    start(REGIONS);
+    long[][] chargedAndUsed = {
+      {300, 320}, {680, 700}, {300, 900}, {80, 700}, {80, 100}, {680, 700}
+    };
+    for (long[] point : chargedAndUsed) {
+      charge(point[0]);
+      collect(GcType.FULL, point[1]);
+      assertThat(controller.drift()).isEqualTo(1);
+    }
+  }
+
+  @Test
+  void aReleaseLongAfterTheCachesGaveWayIsNotTakenForDrift() {
+    start(CONCURRENT);
+    charge(200);
+    collect(GcType.CYCLE, 880);
+    charge(0);
+    for (long used : new long[] {700, 690, 690, 20}) {
+      collect(GcType.CYCLE, used);
+      assertThat(controller.drift()).isEqualTo(1);
+    }
+  }
+
+  @Test
+  void garbageThatComesAndGoesBesideSmallCachesIsNotTakenForDrift() {
+    start(REGIONS);
+    long[][] chargedAndUsed = {{0, 700}, {30, 800}, {0, 800}, {0, 720}, {0, 720}};
+    for (long[] point : chargedAndUsed) {
+      charge(point[0]);
+      collect(GcType.FULL, point[1]);
+      assertThat(controller.drift()).isEqualTo(1);
+    }
+  }
+
+  @Test
+  void weightsThatAreHalfTheTruthAreLearnedBesideLiveData() {
+    start(REGIONS);
+    collect(GcType.FULL, 400);
+    charge(200);
+    collect(GcType.FULL, 800);
+    charge(50);
+    collect(GcType.FULL, 500);
+    assertThat(controller.drift()).isEqualTo(2);
+  }
+
+  @Test
+  void theCachesKeepACoreUntilTheApplicationAloneIsPastTheTarget() {
+    start(REGIONS);
+    charge(100);
+    collect(GcType.FULL, 760);
+    assertThat(budgetAfter(1900)).isEqualTo(100);
+    collect(GcType.FULL, 820);
+    assertThat(budgetAfter(1900)).isEqualTo(50);
+    collect(GcType.FULL, 860);
+    assertThat(budgetAfter(1900)).isZero();
+  }
+
+  @Test
+  void holdersThatChargeNothingArePressedOnProofAlone() {
+    start(REGIONS);
+    assertThat(collect(GcType.FULL, 600).excessShare()).isZero();
+    assertThat(collect(GcType.PARTIAL, 800).excessShare()).isZero();
+    assertThat(collect(GcType.FULL, 800).excessShare()).isEqualTo(100.0 / 800);
+  }
+}

@@ -1,0 +1,88 @@
+package io.shrinker.core.heap;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+
+class GcStallDetectorTest {
+  private final GcStallDetector jam = new GcStallDetector(new HeapLayout(1000, 1000, true, true));
+  private long cycleMillis;
+  private long pauseMillis;
+  private long airbag = 50;
+  private boolean large = true;
+
+  private boolean after(long cycle, long pause, long used) {
+    cycleMillis += cycle;
+    pauseMillis += pause;
+    return jam.observe(cycleMillis, pauseMillis, used, airbag, large);
+  }
+
+  /** The heap rises to a peak, and then a cycle of 30 ms takes the airbag. */
+  private boolean losesAirbag(long peak, long pause, long left) {
+    airbag = 50;
+    assertThat(after(0, 0, peak)).isFalse();
+    airbag = 3; // The first cushion may be back before the next look.
+    return after(30, pause, left);
+  }
+
+  @Test
+  void oneStopThatFreesLittleButTheAirbagIsAJamInAHeapThatNeverLookedFull() {
+    assertThat(losesAirbag(780, 29, 720)).isTrue();
+    assertThat(jam.peak()).isEqualTo(780);
+    assertThat(after(0, 0, 720)).isFalse();
+  }
+
+  @Test
+  void notIfItFreesMuch() {
+    assertThat(losesAirbag(780, 29, 650)).isFalse();
+  }
+
+  @Test
+  void notIfTheCycleWasConcurrent() {
+    assertThat(losesAirbag(780, 1, 720)).isFalse();
+  }
+
+  @Test
+  void notIfTheCachesAreModest() {
+    large = false;
+    assertThat(losesAirbag(780, 29, 720)).isFalse();
+  }
+
+  @Test
+  void notIfTheAirbagOutlastsIt() {
+    assertThat(after(0, 0, 780)).isFalse();
+    assertThat(after(30, 29, 720)).isFalse();
+  }
+
+  @Test
+  void notWhileTheLastTwoCyclesShowedAFullHeap() {
+    assertThat(losesAirbag(940, 29, 850)).isFalse();
+    assertThat(losesAirbag(870, 29, 830)).isFalse();
+    assertThat(losesAirbag(870, 29, 830)).isTrue();
+  }
+
+  @Test
+  void twoStopsThatFreeNothingAreAJamThatIsToldOnce() {
+    assertThat(after(0, 0, 800)).isFalse();
+    assertThat(after(30, 29, 800)).isFalse();
+    assertThat(after(0, 0, 802)).isFalse();
+    assertThat(after(30, 29, 801)).isTrue();
+    assertThat(after(0, 0, 801)).isFalse();
+  }
+
+  @Test
+  void concurrentCyclesThatFreeNothingAreNot() {
+    for (int cycle = 0; cycle < 10; cycle++) {
+      assertThat(after(30, 1, 700)).isFalse();
+    }
+  }
+
+  @Test
+  void stopsWithGarbageBetweenThemAreNot() {
+    for (int cycle = 0; cycle < 10; cycle++) {
+      assertThat(after(30, 29, 500)).isFalse();
+      assertThat(after(30, 29, 500)).isFalse();
+      assertThat(after(0, 0, 700)).isFalse();
+    }
+  }
+}

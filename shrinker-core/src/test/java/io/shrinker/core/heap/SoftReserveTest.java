@@ -1,0 +1,39 @@
+package io.shrinker.core.heap;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.lang.ref.ReferenceQueue;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class SoftReserveTest {
+  private static final long KIB = 1 << 10;
+
+  private static SoftReserve airbag(long heapMib, long regionKib) {
+    long heap = heapMib * KIB * KIB;
+    return new SoftReserve(
+        new HeapLayout(heap, heap, true, true), regionKib * KIB, new ReferenceQueue<>());
+  }
+
+  @ParameterizedTest
+  @CsvSource({"128,816", "512,1632", "4096,13104", "102400,32768"})
+  void aCushionIsASixteenthOfItsShareInSmallChunks(long heapMib, long cushionKib) {
+    assertThat(airbag(heapMib, 0).cushionBytes()).isEqualTo(cushionKib * KIB);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"128,256,3", "512,256,6", "4096,2048,6", "102400,32768,1"})
+  void aCushionIsWholeRegionsLessTheirHeadersWhereSmallChunksWouldFillGaps(
+      long heapMib, long regionKib, long regions) {
+    assertThat(airbag(heapMib, regionKib).cushionBytes())
+        .isEqualTo(regions * (regionKib * KIB - 64));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"8", "16", "32"})
+  void regionsNeverTakeItPastATenthOfATinyHeap(long heapMib) {
+    long heap = heapMib * KIB * KIB;
+
+    assertThat(airbag(heapMib, 256).fullBytes()).isBetween(heap / 11, heap / 10);
+  }
+}
