@@ -87,8 +87,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     pools.forEach(pool -> steps.add(pool::tick));
     long period =
         Math.max(
-            SHORTEST_TICK_NANOS,
-            Math.min(TICK_NANOS, deadlineNanos / CallbackWatchdog.FEWEST_TICKS));
+            SHORTEST_TICK_NANOS, Math.min(TICK_NANOS, deadlineNanos / CallbackWatchdog.MIN_TICKS));
     ticker = new TimerThread("timer", period, steps);
     ticker.start();
   }

@@ -163,7 +163,7 @@ class BudgetLikeMaxTest extends ManagerFixture {
     Group thief = root.child("thief");
     Holder pinned = holder("pinned", cacheOptions);
     cache.fill(vip, 100, 100);
-    MemoryCounter ledger = ((GroupNode) thief).ledger();
+    MemoryCounter ledger = ((GroupNode) thief).counter();
     cache.onScan =
         request -> {
           ScanResult result = cache.free(request);

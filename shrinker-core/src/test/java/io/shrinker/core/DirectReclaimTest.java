@@ -20,14 +20,16 @@ import org.junit.jupiter.api.Test;
 class DirectReclaimTest extends ManagerFixture {
   private final Holder cache = holder("cache");
   private final Group full = child(root, "full", max(1000));
-  private final MemoryCounter ledger = ((GroupNode) full).ledger();
+  private final MemoryCounter ledger = ((GroupNode) full).counter();
   private final Set<LimitedCounter.PendingCharge> claims = Sets.newIdentityHashSet();
 
   /** Counts the rounds of a charge, and runs an action in one of them. */
   private void inRound(int round, Runnable action) {
     cache.onCount =
         count -> {
-          if (ledger.claim() != null && claims.add(ledger.claim()) && claims.size() == round) {
+          if (ledger.pendingCharge() != null
+              && claims.add(ledger.pendingCharge())
+              && claims.size() == round) {
             action.run();
           }
           return count;
@@ -53,7 +55,7 @@ class DirectReclaimTest extends ManagerFixture {
         };
     assertThat(cache.put(full, 100)).isTrue();
     assertThat(ceilingsOfOthers).startsWith(1000L).endsWith(900L);
-    assertThat(ledger.claim()).isNull();
+    assertThat(ledger.pendingCharge()).isNull();
     assertThat(full.stats().maxEvents()).isEqualTo(1);
   }
 

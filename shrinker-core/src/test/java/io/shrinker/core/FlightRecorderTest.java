@@ -106,9 +106,9 @@ class FlightRecorderTest {
   @Test
   void aFloodOfQuickPassesIsCountedButNotWritten() throws IOException {
     for (int i = 0; i < 50_000; i++) {
-      tree.observer().begin(tree.root(), ReclaimCause.LIMIT).end(1, 1, 1, 1);
+      tree.reclaimListener().begin(tree.root(), ReclaimCause.LIMIT).end(1, 1, 1, 1);
     }
-    tree.observer().begin(tree.root(), ReclaimCause.LIMIT).end(1_000_000, 1, 1, 1);
+    tree.reclaimListener().begin(tree.root(), ReclaimCause.LIMIT).end(1_000_000, 1, 1, 1);
 
     List<RecordedEvent> passes = only("Reclaim", finish());
 
@@ -134,8 +134,8 @@ class FlightRecorderTest {
 
   @Test
   void withNoRecordingAPassMakesNoEvent() {
-    assertThat(tree.observer().begin(tree.root(), ReclaimCause.LIMIT)).isNotNull();
+    assertThat(tree.reclaimListener().begin(tree.root(), ReclaimCause.LIMIT)).isNotNull();
     recording.stop();
-    assertThat(tree.observer().begin(tree.root(), ReclaimCause.LIMIT)).isNull();
+    assertThat(tree.reclaimListener().begin(tree.root(), ReclaimCause.LIMIT)).isNull();
   }
 }

@@ -51,7 +51,7 @@ class LateFreeTest extends ManagerFixture {
   @AfterEach
   void close() {
     registration.close();
-    assertThat(((GroupNode) root).ledger().pendingFrees()).isZero();
+    assertThat(((GroupNode) root).counter().pendingFrees()).isZero();
   }
 
   private void finishWrites() {

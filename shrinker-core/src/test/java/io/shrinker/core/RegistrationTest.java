@@ -208,6 +208,6 @@ class RegistrationTest extends ManagerFixture {
     Holder holder = holder("leaving");
     holder.fill(root, 1, 100);
     holder.registration.close();
-    assertThat(((GroupNode) root).holdings().values()).isEmpty();
+    assertThat(((GroupNode) root).accounts().values()).isEmpty();
   }
 }

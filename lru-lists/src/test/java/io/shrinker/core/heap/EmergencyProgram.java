@@ -57,8 +57,8 @@ public final class EmergencyProgram implements ShrinkerRegistry {
 
     long before = threads.getCurrentThreadAllocatedBytes();
     alarm.raise();
-    if (governor.glance()) {
-      reclaimer.jettison(tree.root());
+    if (governor.checkWithoutAllocating()) {
+      reclaimer.reclaimInEmergency(tree.root());
     }
     long allocated = threads.getCurrentThreadAllocatedBytes() - before;
 

@@ -54,13 +54,13 @@ final class PendingFrees {
 
   private void change(long change) {
     if (change != 0) {
-      pair.group().ledger().addPendingFrees(pair.member().kind(), change);
+      pair.group().counter().addPendingFrees(pair.shrinker().memoryType(), change);
       bytes += change;
     }
   }
 
   private void startTimer() {
-    Future<?> unused = pair.member().schedule(TIMEOUT, this::checkProgress);
+    Future<?> unused = pair.shrinker().schedule(TIMEOUT, this::checkProgress);
   }
 
   private void checkProgress() {
@@ -77,8 +77,8 @@ final class PendingFrees {
     if (again) {
       startTimer();
     } else if (lost > 0) {
-      pair.member()
-          .callee()
+      pair.shrinker()
+          .guarded()
           .report(
               () ->
                   "evicted %s bytes in group %s, but has not uncharged them for %s s"

@@ -31,9 +31,9 @@ import org.jspecify.annotations.Nullable;
 public final class RegisteredShrinker implements Registration {
   private final ShrinkerTable members;
   private final int id;
-  private final GuardedShrinker callee;
+  private final GuardedShrinker guarded;
   private final ShrinkerOptions options;
-  private final MemoryType kind;
+  private final MemoryType memoryType;
   private final MaintenanceScheduler.Timers timers;
 
   /** The calls about pairs that are gone. Its monitor is the lock, which users cannot reach. */
@@ -50,9 +50,9 @@ public final class RegisteredShrinker implements Registration {
     this.members = members;
     this.timers = members.upkeep.new Timers();
     this.id = id;
-    this.callee = callee;
+    this.guarded = callee;
     this.options = options;
-    this.kind = options.offHeap() ? MemoryType.OFF_HEAP : MemoryType.HEAP;
+    this.memoryType = options.offHeap() ? MemoryType.OFF_HEAP : MemoryType.HEAP;
   }
 
   @Override
@@ -62,17 +62,17 @@ public final class RegisteredShrinker implements Registration {
 
   @Override
   public Account account(Group group) {
-    return pairIn(members.tree.own(group));
+    return accountIn(members.tree.own(group));
   }
 
   /** Finds or makes the pair in that group or, if it has dissolved, in the nearest ancestor. */
-  ShrinkerAccount pairIn(GroupNode group) {
+  ShrinkerAccount accountIn(GroupNode group) {
     ShrinkerAccount known = find(group);
     return known != null ? known : create(group);
   }
 
   private @Nullable ShrinkerAccount find(GroupNode group) {
-    return group.holdings().get(id) instanceof ShrinkerAccount pair && pair.member() == this
+    return group.accounts().get(id) instanceof ShrinkerAccount pair && pair.shrinker() == this
         ? pair
         : null;
   }
@@ -86,14 +86,14 @@ public final class RegisteredShrinker implements Registration {
       pair = new ShrinkerAccount(this, group);
       if (isClosed()) {
         pair.close();
-      } else if (group.addHolding(id, pair)) {
+      } else if (group.addAccount(id, pair)) {
         pair.next = first;
         if (first != null) {
           first.previous = pair;
         }
         first = pair;
       } else {
-        return create(Objects.requireNonNull(group.above()));
+        return create(Objects.requireNonNull(group.parentNode()));
       }
       return pair;
     }
@@ -114,8 +114,8 @@ public final class RegisteredShrinker implements Registration {
       }
       pair.previous = null;
       pair.next = null;
-      past.add(pair.turn());
-      pair.group().removeHolding(id, pair);
+      past.add(pair.scanState());
+      pair.group().removeAccount(id, pair);
     }
   }
 
@@ -161,7 +161,7 @@ public final class RegisteredShrinker implements Registration {
     try {
       action.run();
     } catch (Throwable failure) {
-      callee.report(() -> "threw from an action on close", failure);
+      guarded.report(() -> "threw from an action on close", failure);
     }
   }
 
@@ -171,7 +171,7 @@ public final class RegisteredShrinker implements Registration {
         upkeep.run();
       }
     } catch (Throwable failure) {
-      callee.report(() -> "threw from its upkeep", failure);
+      guarded.report(() -> "threw from its upkeep", failure);
     }
   }
 
@@ -182,14 +182,14 @@ public final class RegisteredShrinker implements Registration {
 
   @Override
   public boolean isClosed() {
-    return callee.isClosed();
+    return guarded.isClosed();
   }
 
   @Override
   public void close() {
     StackCheck.requireRoom();
-    boolean mine = callee.close();
-    members.callers.awaitExits(callee);
+    boolean mine = guarded.close();
+    members.callers.awaitExits(guarded);
     if (!mine) {
       return;
     }
@@ -219,14 +219,14 @@ public final class RegisteredShrinker implements Registration {
     synchronized (past) {
       calls.add(past);
       for (ShrinkerAccount pair = first; pair != null; pair = pair.next) {
-        calls.add(pair.turn());
+        calls.add(pair.scanState());
         bytes = LongMath.saturatedAdd(bytes, pair.bytes());
-        debt = LongMath.saturatedAdd(debt, pair.turn().debt);
+        debt = LongMath.saturatedAdd(debt, pair.scanState().deferred);
       }
     }
     return new Snapshot(
         id,
-        callee.name(),
+        guarded.name(),
         options.batch(),
         options.seeks(),
         options.offHeap(),
@@ -235,14 +235,14 @@ public final class RegisteredShrinker implements Registration {
         calls.scanCalls,
         calls.objectsFreed,
         calls.nanos,
-        callee.failures(),
+        guarded.failures(),
         debt,
-        callee.isStuck());
+        guarded.isStuck());
   }
 
   /** Returns the shrinker, under guard. */
-  public GuardedShrinker callee() {
-    return callee;
+  public GuardedShrinker guarded() {
+    return guarded;
   }
 
   /** Returns whether the shrinker may be one that uncharges only after its scans have returned. */
@@ -256,13 +256,13 @@ public final class RegisteredShrinker implements Registration {
   }
 
   /** Returns the kind of bytes that it charges. */
-  public MemoryType kind() {
-    return kind;
+  public MemoryType memoryType() {
+    return memoryType;
   }
 
   @Override
   public String toString() {
-    return "Registration[" + id + ": " + NameEscaper.escape(callee.name()) + "]";
+    return "Registration[" + id + ": " + NameEscaper.escape(guarded.name()) + "]";
   }
 
   /**

@@ -11,24 +11,24 @@ public class ScanCounters {
   long scanCalls;
   long objectsFreed;
   long nanos;
-  long examined;
+  long objectsScanned;
   long bytesFreed;
 
   /** Counts a call to count. */
-  public final void counted() {
+  public final void recordCount() {
     countCalls++;
   }
 
   /** Counts a call to scan. */
-  public final void scanned(int examinedObjects, int freed, long bytes) {
+  public final void recordScan(int examinedObjects, int freed, long bytes) {
     scanCalls++;
-    examined += examinedObjects;
+    objectsScanned += examinedObjects;
     bytesFreed = LongMath.saturatedAdd(bytesFreed, bytes);
     objectsFreed += freed;
   }
 
   /** Adds time spent in callbacks. */
-  public final void spent(long moreNanos) {
+  public final void recordTime(long moreNanos) {
     nanos = LongMath.saturatedAdd(nanos, moreNanos);
   }
 
@@ -36,6 +36,6 @@ public class ScanCounters {
     countCalls += other.countCalls;
     scanCalls += other.scanCalls;
     objectsFreed += other.objectsFreed;
-    spent(other.nanos);
+    recordTime(other.nanos);
   }
 }

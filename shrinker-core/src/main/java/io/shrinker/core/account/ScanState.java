@@ -23,26 +23,26 @@ public final class ScanState extends ScanCounters {
   }
 
   /** Objects that the pair is due to have examined, with the fraction carried over. */
-  public double credit;
+  public double scanBudget;
 
   /** Objects whose examination the shrinker put off. */
-  public long debt;
+  public long deferred;
 
   /** Objects examined since the last one was freed. */
-  public long examinedInVain;
+  public long scannedSinceLastFree;
 
   /** The bytes that the visitor has uncharged, less those that it charged, until it resets this. */
-  public long released;
+  public long unchargedInScan;
 
   /** The number of visits, which may wrap. */
   public int visits;
 
   /**
-   * A thread's ID, negated while it has {@linkplain #lend lent} the turn, or 0. Storing a reference
-   * in each old pair would burden the collector. It is public so that a thread whose stack has no
-   * room for a call can still unlock.
+   * A thread's ID, negated while it has {@linkplain #allowPreemption lent} the turn, or 0. Storing
+   * a reference in each old pair would burden the collector. It is public so that a thread whose
+   * stack has no room for a call can still unlock.
    */
-  public volatile long visitor;
+  public volatile long owner;
 
   /** The longest that anyone has waited for the present visitor, in milliseconds. */
   private volatile int waitedMillis;
@@ -51,7 +51,7 @@ public final class ScanState extends ScanCounters {
   private byte visitsToSkip;
 
   /** Takes the turn, waiting that long unless another thread has already waited so in vain. */
-  public boolean take(long patienceMillis) {
+  public boolean tryLock(long patienceMillis) {
     if (tryTake()) {
       return true;
     }
@@ -63,7 +63,7 @@ public final class ScanState extends ScanCounters {
   }
 
   private boolean tryTake() {
-    return visitor == 0 && takeFrom(0);
+    return owner == 0 && takeFrom(0);
   }
 
   private boolean takeFrom(long present) {
@@ -77,30 +77,32 @@ public final class ScanState extends ScanCounters {
   }
 
   /** Takes the turn if it is free, or if its visitor has lent it. */
-  public boolean seize() {
-    long present = visitor;
+  public boolean tryPreempt() {
+    long present = owner;
     return present <= 0 && takeFrom(present);
   }
 
-  /** Opens the turn to {@link #seize} alone, while the visitor does something that may block. */
-  public void lend() {
+  /**
+   * Opens the turn to {@link #tryPreempt} alone, while the visitor does something that may block.
+   */
+  public void allowPreemption() {
     VISITOR.setRelease(this, -Thread.currentThread().getId());
   }
 
   /** Ends a loan; if the turn was seized meanwhile, returns false, and the visit is over. */
-  public boolean takeBack() {
+  public boolean endPreemptible() {
     long self = Thread.currentThread().getId();
     return VISITOR.compareAndSet(this, -self, self);
   }
 
   /** Ends the visit. */
-  public void release() {
+  public void unlock() {
     VISITOR.setRelease(this, 0L);
   }
 
   /** Returns whether this thread has the turn. */
-  public boolean isMine() {
-    return Thread.currentThread().getId() == visitor;
+  public boolean isHeldByCurrentThread() {
+    return Thread.currentThread().getId() == owner;
   }
 
   /** Doubles the number of gentle visits that pass the pair by. */
@@ -113,7 +115,7 @@ public final class ScanState extends ScanCounters {
   public void recover() {
     setbacks = 0;
     visitsToSkip = 0;
-    examinedInVain = 0;
+    scannedSinceLastFree = 0;
   }
 
   /** Returns whether this gentle visit is one to skip, and counts it. */

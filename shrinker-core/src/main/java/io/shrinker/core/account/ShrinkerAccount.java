@@ -27,16 +27,16 @@ public final class ShrinkerAccount implements Account, AccountView {
   private static final BigInteger LARGEST_STEP = BigInteger.valueOf(Long.MAX_VALUE);
 
   /** From this balance on, a pair keeps a request ready for a heap too full to make one. */
-  public static final long WORTH_A_REQUEST = 16 << 10;
+  public static final long EMERGENCY_REQUEST_MIN_BYTES = 16 << 10;
 
-  private final RegisteredShrinker member;
+  private final RegisteredShrinker shrinker;
   private final GroupNode group;
   private final SaturatingCounter balance = new SaturatingCounter();
 
   /** Its monitor is the pair's lock, which users cannot reach. */
-  private final ScanState turn = new ScanState();
+  private final ScanState scanState = new ScanState();
 
-  private @Nullable ShrinkerAccount heir;
+  private @Nullable ShrinkerAccount parentAccount;
 
   /**
    * Bytes that a stack overflow left in the ledgers but not in the balance. Compiled code can fit
@@ -49,14 +49,14 @@ public final class ShrinkerAccount implements Account, AccountView {
   volatile @Nullable PendingFrees pendingFrees;
 
   /** Immutable, so a race only makes two. */
-  private @Nullable ScanRequest forAll;
+  private @Nullable ScanRequest emergencyRequest;
 
   // The member's list of its pairs, under the member's lock.
   @Nullable ShrinkerAccount previous;
   @Nullable ShrinkerAccount next;
 
   ShrinkerAccount(RegisteredShrinker member, GroupNode group) {
-    this.member = member;
+    this.shrinker = member;
     this.group = group;
   }
 
@@ -81,15 +81,15 @@ public final class ShrinkerAccount implements Account, AccountView {
     }
     pair.prepare(bytes);
     GroupTree tree = group.tree();
-    MemoryType kind = member.kind();
+    MemoryType kind = shrinker.memoryType();
     tree.budgets().noticeCollection();
     boolean charged =
-        pair.group.ledger().tryCharge(kind, bytes, true) == null
-            || tree.enforcer().admit(pair.group, kind, bytes, objectBytes);
+        pair.group.counter().tryCharge(kind, bytes, true) == null
+            || tree.reclaimHooks().admit(pair.group, kind, bytes, objectBytes);
     try {
       return charged && pair.deposit(bytes);
     } catch (StackOverflowError overflow) {
-      synchronized (pair.turn) {
+      synchronized (pair.scanState) {
         pair.stranded += bytes;
       }
       throw overflow;
@@ -104,18 +104,18 @@ public final class ShrinkerAccount implements Account, AccountView {
       pair.prepare(bytes);
       GroupTree tree = group.tree();
       tree.budgets().noticeCollection();
-      pair.group.ledger().charge(member.kind(), bytes);
+      pair.group.counter().charge(shrinker.memoryType(), bytes);
       try {
         pair.deposit(bytes);
       } catch (StackOverflowError overflow) {
-        synchronized (pair.turn) {
+        synchronized (pair.scanState) {
           pair.stranded += bytes;
         }
         throw overflow;
       }
       try {
-        if (tree.budgets().isExceeded(member.kind())) {
-          tree.enforcer().enforceLater(tree.root());
+        if (tree.budgets().isExceeded(shrinker.memoryType())) {
+          tree.reclaimHooks().enforceLater(tree.root());
         }
       } catch (StackOverflowError ignored) {
         // The charge stands, so it must not look failed. The next one queues the root.
@@ -126,24 +126,24 @@ public final class ShrinkerAccount implements Account, AccountView {
   @Override
   public void uncharge(long bytes) {
     group.checkSize(bytes);
-    for (ShrinkerAccount pair = this; pair != null; pair = pair.heir()) {
+    for (ShrinkerAccount pair = this; pair != null; pair = pair.parentAccount()) {
       if (pair.tryUncharge(bytes)) {
         return;
       }
-      if (!pair.balance.isSealed() && !member.isClosed()) {
+      if (!pair.balance.isSealed() && !shrinker.isClosed()) {
         String fault = "has only %s charged in group %s".formatted(pair.bytes(), pair.group.path());
         // Logged too, as a holder that uncharges in a finally block or a task may lose the error.
-        member.callee().report(() -> "uncharged " + bytes + " bytes, but " + fault, null);
+        shrinker.guarded().report(() -> "uncharged " + bytes + " bytes, but " + fault, null);
         throw new IllegalArgumentException(
             "cannot uncharge %s bytes: shrinker %s %s"
-                .formatted(bytes, NameEscaper.escape(holder()), fault));
+                .formatted(bytes, NameEscaper.escape(shrinkerName()), fault));
       }
     }
   }
 
   private boolean tryUncharge(long bytes) {
-    boolean inScan = turn.isMine();
-    long unchargedInScan = inScan ? LongMath.saturatedAdd(turn.released, bytes) : 0;
+    boolean inScan = scanState.isHeldByCurrentThread();
+    long unchargedInScan = inScan ? LongMath.saturatedAdd(scanState.unchargedInScan, bytes) : 0;
     if (balance.subtract(bytes) == SaturatingCounter.REFUSED) {
       return false;
     }
@@ -153,7 +153,7 @@ public final class ShrinkerAccount implements Account, AccountView {
       try {
         balance.add(bytes); // No level has changed, so the account must not either.
       } catch (StackOverflowError again) {
-        synchronized (turn) {
+        synchronized (scanState) {
           stranded += bytes;
         }
         return true;
@@ -162,9 +162,9 @@ public final class ShrinkerAccount implements Account, AccountView {
     }
     PendingFrees pending = pendingFrees;
     if (inScan) {
-      turn.released = unchargedInScan;
-      if (!member.unchargesInScans) {
-        member.unchargesInScans = true;
+      scanState.unchargedInScan = unchargedInScan;
+      if (!shrinker.unchargesInScans) {
+        shrinker.unchargesInScans = true;
       }
     } else if (pending != null) {
       pending.arrived(bytes);
@@ -201,7 +201,7 @@ public final class ShrinkerAccount implements Account, AccountView {
     VarHandle.fullFence();
     ShrinkerAccount pair = live();
     if (pair != null) {
-      pair.group.mark(member.id());
+      pair.group.mark(shrinker.id());
     }
   }
 
@@ -209,13 +209,13 @@ public final class ShrinkerAccount implements Account, AccountView {
     if (stranded != 0) {
       releaseStranded();
     }
-    if (forAll == null && bytes >= WORTH_A_REQUEST - balance.get()) {
-      forAll = ScanRequest.of(group, member.options().batch(), Long.MAX_VALUE, true);
+    if (emergencyRequest == null && bytes >= EMERGENCY_REQUEST_MIN_BYTES - balance.get()) {
+      emergencyRequest = ScanRequest.of(group, shrinker.options().batch(), Long.MAX_VALUE, true);
     }
   }
 
   private void releaseStranded() {
-    synchronized (turn) {
+    synchronized (scanState) {
       if (stranded != 0) {
         release(stranded);
         stranded = 0;
@@ -224,45 +224,46 @@ public final class ShrinkerAccount implements Account, AccountView {
   }
 
   /** Returns an urgent request for a whole batch and all bytes, if the pair has one ready. */
-  public @Nullable ScanRequest forAll() {
-    return forAll;
+  public @Nullable ScanRequest emergencyRequest() {
+    return emergencyRequest;
   }
 
   private void release(long bytes) {
-    if (!group.ledger().uncharge(member.kind(), bytes)) {
-      member
-          .callee()
+    if (!group.counter().uncharge(shrinker.memoryType(), bytes)) {
+      shrinker
+          .guarded()
           .report(() -> "would have made the usage of " + group.path() + " negative", null);
     }
   }
 
   /** Returns the pair in which calls on this one land; null if the shrinker is closed. */
   private @Nullable ShrinkerAccount live() {
-    ShrinkerAccount pair = member.isClosed() ? null : this;
+    ShrinkerAccount pair = shrinker.isClosed() ? null : this;
     while (pair != null && pair.balance.isSealed()) {
-      pair = pair.heir();
+      pair = pair.parentAccount();
     }
     return pair;
   }
 
-  private @Nullable ShrinkerAccount heir() {
-    synchronized (turn) {
-      return heir;
+  private @Nullable ShrinkerAccount parentAccount() {
+    synchronized (scanState) {
+      return parentAccount;
     }
   }
 
   /** Takes in bytes that the ledgers hold already; if the shrinker is closed, releases them. */
   private boolean deposit(long bytes) {
     // No call follows the change, so that a stack overflow means that nothing was taken in.
-    boolean inScan = turn.isMine();
-    long unchargedInScan = inScan ? LongMath.saturatedSubtract(turn.released, bytes) : 0;
+    boolean inScan = scanState.isHeldByCurrentThread();
+    long unchargedInScan =
+        inScan ? LongMath.saturatedSubtract(scanState.unchargedInScan, bytes) : 0;
     if (balance.add(bytes) != SaturatingCounter.REFUSED) {
       if (inScan) {
-        turn.released = unchargedInScan;
+        scanState.unchargedInScan = unchargedInScan;
       }
       return true;
     }
-    ShrinkerAccount successor = heir();
+    ShrinkerAccount successor = parentAccount();
     if (successor != null) {
       return successor.deposit(bytes);
     }
@@ -271,12 +272,12 @@ public final class ShrinkerAccount implements Account, AccountView {
   }
 
   /** Moves the balance, and every later call, to the shrinker's account in the parent group. */
-  public void bequeath(GroupNode parent) {
-    ShrinkerAccount successor = member.pairIn(parent);
+  public void reparent(GroupNode parent) {
+    ShrinkerAccount successor = shrinker.accountIn(parent);
     successor.prepare(bytes());
-    synchronized (turn) {
+    synchronized (scanState) {
       if (!balance.isSealed()) {
-        heir = successor;
+        parentAccount = successor;
         inSteps(balance.seal(), successor::deposit);
       }
     }
@@ -285,7 +286,7 @@ public final class ShrinkerAccount implements Account, AccountView {
 
   /** Releases the balance for good. */
   void close() {
-    synchronized (turn) {
+    synchronized (scanState) {
       inSteps(balance.seal(), this::release);
     }
     leave();
@@ -297,7 +298,7 @@ public final class ShrinkerAccount implements Account, AccountView {
     if (pending != null) {
       pending.forget();
     }
-    member.forget(this);
+    shrinker.forget(this);
   }
 
   private static void inSteps(BigInteger total, LongConsumer step) {
@@ -312,8 +313,8 @@ public final class ShrinkerAccount implements Account, AccountView {
   }
 
   /** Returns the shrinker's registration. */
-  public RegisteredShrinker member() {
-    return member;
+  public RegisteredShrinker shrinker() {
+    return shrinker;
   }
 
   /** Returns the group. */
@@ -322,13 +323,13 @@ public final class ShrinkerAccount implements Account, AccountView {
   }
 
   /** Returns the right to visit this pair. */
-  public ScanState turn() {
-    return turn;
+  public ScanState scanState() {
+    return scanState;
   }
 
   @Override
-  public String holder() {
-    return member.callee().name();
+  public String shrinkerName() {
+    return shrinker.guarded().name();
   }
 
   @Override
@@ -339,9 +340,9 @@ public final class ShrinkerAccount implements Account, AccountView {
   @Override
   public long counted(GroupCounter event) {
     return switch (event) {
-      case OBJECTS_SCANNED -> turn.examined;
-      case OBJECTS_FREED -> turn.objectsFreed;
-      case BYTES_FREED -> turn.bytesFreed;
+      case OBJECTS_SCANNED -> scanState.objectsScanned;
+      case OBJECTS_FREED -> scanState.objectsFreed;
+      case BYTES_FREED -> scanState.bytesFreed;
       default -> 0;
     };
   }
@@ -349,6 +350,6 @@ public final class ShrinkerAccount implements Account, AccountView {
   @Override
   public String toString() {
     return "Account[%s in %s: %s bytes]"
-        .formatted(NameEscaper.escape(holder()), group.path(), bytes());
+        .formatted(NameEscaper.escape(shrinkerName()), group.path(), bytes());
   }
 }

@@ -21,7 +21,7 @@ public final class CallbackWatchdog {
   private static final int STANDBYS = 4;
 
   /** A callback is stuck only after this many ticks, which must fit in the deadline. */
-  public static final int FEWEST_TICKS = 4;
+  public static final int MIN_TICKS = 4;
 
   private final CallbackContext[] standbys = new CallbackContext[STANDBYS];
   private final ConcurrentHashMap<Thread, CallbackContext> active = new ConcurrentHashMap<>();
@@ -46,7 +46,7 @@ public final class CallbackWatchdog {
   }
 
   /** Returns a caller for this thread to open. */
-  public CallbackContext newCaller() {
+  public CallbackContext newContext() {
     return new CallbackContext(this);
   }
 
@@ -70,7 +70,7 @@ public final class CallbackWatchdog {
   }
 
   /** Returns whether this thread is in a callback, or in a log call made between two. */
-  public boolean isBusy() {
+  public boolean isInCallback() {
     return mine() != null;
   }
 
@@ -101,7 +101,7 @@ public final class CallbackWatchdog {
     return caller == null ? 0 : ((long) System.identityHashCode(caller) << 32) + caller.call;
   }
 
-  /** Like {@link #isBusy}, and holds the attempt against the shrinker that made it. */
+  /** Like {@link #isInCallback}, and holds the attempt against the shrinker that made it. */
   public boolean refuseReentry(String operation) {
     CallbackContext caller = mine();
     GuardedShrinker callee = caller == null ? null : caller.inside;
@@ -114,7 +114,8 @@ public final class CallbackWatchdog {
   /** Waits, up to the deadline, for threads to leave a shrinker that has been closed. */
   public void awaitExits(GuardedShrinker callee) {
     // No shortcut through active.isEmpty(): the map's size can read 0 while it holds a thread.
-    if (!isBusy() && !Backoff.until(() -> !isEntered(callee) || callee.isStuck(), deadlineNanos)) {
+    if (!isInCallback()
+        && !Backoff.until(() -> !isEntered(callee) || callee.isStuck(), deadlineNanos)) {
       callee.report(() -> "was closed while a callback hung", null);
     }
   }
@@ -138,7 +139,7 @@ public final class CallbackWatchdog {
   public void tick() {
     long now = System.nanoTime();
     // A late tick means that the whole JVM stood still, which is no callback's doing.
-    long passed = Math.min(now - tickedNanos, deadlineNanos / FEWEST_TICKS + 1);
+    long passed = Math.min(now - tickedNanos, deadlineNanos / MIN_TICKS + 1);
     tickedNanos = now;
     for (CallbackContext standby : standbys) {
       watch(standby, passed);

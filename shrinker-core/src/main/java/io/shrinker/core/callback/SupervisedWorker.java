@@ -104,7 +104,7 @@ public final class SupervisedWorker {
         ticksUnchanged = 0;
       }
       // Several ticks must agree, because one pause of the whole JVM can outlast the timeout.
-      return ++ticksUnchanged > CallbackWatchdog.FEWEST_TICKS && now - seenNanos > timeoutNanos;
+      return ++ticksUnchanged > CallbackWatchdog.MIN_TICKS && now - seenNanos > timeoutNanos;
     }
   }
 }

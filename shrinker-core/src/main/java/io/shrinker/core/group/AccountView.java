@@ -3,7 +3,7 @@ package io.shrinker.core.group;
 /** What a group knows of one shrinker's account in it. */
 public interface AccountView {
   /** Returns the shrinker's name. */
-  String holder();
+  String shrinkerName();
 
   /** Returns the bytes charged. */
   long bytes();

@@ -17,7 +17,7 @@ public final class Budgets {
     void poll();
 
     /** Looks only for an emergency, which cannot block, and returns whether one is on. */
-    boolean glance();
+    boolean checkWithoutAllocating();
 
     /** Hears that a reservation has been made, or is being closed. */
     void reserved(long bytes, boolean closing);
@@ -98,7 +98,7 @@ public final class Budgets {
   public void noticeEmergency() {
     Watcher present = watcher;
     if (present != null && hasUnreadCollection()) {
-      present.glance();
+      present.checkWithoutAllocating();
     }
   }
 
@@ -109,7 +109,7 @@ public final class Budgets {
   }
 
   /** Sets a reference that the next collection will clear. */
-  public void setTripwire(Reference<Object> tripwire) {
+  public void setGcSentinel(Reference<Object> tripwire) {
     this.tripwire = tripwire;
   }
 
@@ -164,7 +164,7 @@ public final class Budgets {
     }
 
     @Override
-    public MemoryType kind() {
+    public MemoryType memoryType() {
       return kind;
     }
   }

@@ -43,8 +43,8 @@ public final class GroupNode implements Group {
   private final String name;
   private final SparseBitmap<GroupNode> siblings;
   private final int slot;
-  private final SparseBitmap<AccountView> holdings = new SparseBitmap<>();
-  private final MemoryCounter ledger;
+  private final SparseBitmap<AccountView> accounts = new SparseBitmap<>();
+  private final MemoryCounter counter;
   private volatile Lifecycle stage = Lifecycle.LIVE;
   private volatile Limits limits = Limits.none();
   private volatile Limits childDefaults = Limits.none();
@@ -64,7 +64,7 @@ public final class GroupNode implements Group {
     this.name = name;
     this.siblings = siblings;
     this.slot = slot;
-    this.ledger = new MemoryCounter(this, parent == null ? null : parent.ledger);
+    this.counter = new MemoryCounter(this, parent == null ? null : parent.counter);
   }
 
   @Override
@@ -103,7 +103,7 @@ public final class GroupNode implements Group {
       throw new IllegalStateException(
           "the tree's depth is limited to " + MAX_DEPTH + " levels, which " + path() + " reaches");
     }
-    synchronized (holdings) {
+    synchronized (accounts) {
       checkLive();
       child = find(childName);
       if (child != null) {
@@ -146,13 +146,13 @@ public final class GroupNode implements Group {
   @Override
   public void setLimits(Limits next) {
     Objects.requireNonNull(next, "limits");
-    synchronized (holdings) {
+    synchronized (accounts) {
       checkLive();
       hasOwnLimits = true;
       limits = next;
-      ledger.setLimits(next);
+      counter.setLimits(next);
     }
-    tree.enforcer().enforceNow(this);
+    tree.reclaimHooks().enforceNow(this);
   }
 
   @Override
@@ -163,27 +163,27 @@ public final class GroupNode implements Group {
   @Override
   public void setChildDefaults(Limits defaults) {
     Objects.requireNonNull(defaults, "limits");
-    synchronized (holdings) {
+    synchronized (accounts) {
       checkLive();
       childDefaults = defaults;
     }
     List<GroupNode> present = childSlots().values();
     present.forEach(GroupNode::followDefaults);
-    present.forEach(tree.enforcer()::enforceNow);
+    present.forEach(tree.reclaimHooks()::enforceNow);
   }
 
   void followDefaults() {
-    synchronized (holdings) {
+    synchronized (accounts) {
       if (parent != null && !hasOwnLimits && !isRemoved()) {
         limits = parent.childDefaults;
-        ledger.setLimits(limits);
+        counter.setLimits(limits);
       }
     }
   }
 
   @Override
   public long usage() {
-    return isRemoved() ? 0 : ledger.get();
+    return isRemoved() ? 0 : counter.get();
   }
 
   @Override
@@ -193,18 +193,18 @@ public final class GroupNode implements Group {
 
   @Override
   public long reclaim(long bytes) {
-    return tree.enforcer().reclaim(this, checkSize(bytes));
+    return tree.reclaimHooks().reclaim(this, checkSize(bytes));
   }
 
   @Override
   public long dropCaches() {
-    return tree.enforcer().drop(this);
+    return tree.reclaimHooks().drop(this);
   }
 
   @Override
   public Reservation reserve(long bytes) {
     checkLive();
-    return tree.enforcer().reserve(this, checkSize(bytes));
+    return tree.reclaimHooks().reserve(this, checkSize(bytes));
   }
 
   @Override
@@ -214,23 +214,23 @@ public final class GroupNode implements Group {
     }
     StackCheck.requireRoom();
     if (markRemoved()) {
-      synchronized (parent.holdings) {
+      synchronized (parent.accounts) {
         Children all = parent.children;
         if (all != null) {
           all.releaseName(this);
         }
       }
-      tree.enforcer().dissolve(this);
+      tree.reclaimHooks().offline(this);
     }
   }
 
   private boolean markRemoved() {
     boolean wasLive;
-    synchronized (holdings) {
+    synchronized (accounts) {
       wasLive = stage == Lifecycle.LIVE;
       if (wasLive) {
         stage = Lifecycle.REMOVED;
-        ledger.setLimits(Limits.none());
+        counter.setLimits(Limits.none());
       }
     }
     childSlots().values().forEach(GroupNode::markRemoved);
@@ -238,8 +238,8 @@ public final class GroupNode implements Group {
   }
 
   /** Closes a removed group to new holdings; true for the one thread that is to dissolve it. */
-  public boolean beginDissolving() {
-    synchronized (holdings) {
+  public boolean beginOffline() {
+    synchronized (accounts) {
       if (stage != Lifecycle.REMOVED) {
         return false;
       }
@@ -249,9 +249,9 @@ public final class GroupNode implements Group {
   }
 
   /** Takes a dissolved group out of the tree, and tells the listeners. */
-  public void finishDissolving() {
+  public void finishOffline() {
     GroupNode above = Objects.requireNonNull(parent);
-    synchronized (above.holdings) {
+    synchronized (above.accounts) {
       if (Objects.requireNonNull(above.children).releaseSlot(this)) {
         above.children = null;
       }
@@ -260,26 +260,26 @@ public final class GroupNode implements Group {
     stage = Lifecycle.GONE;
   }
 
-  /** Returns whether {@link #finishDissolving} is over. */
+  /** Returns whether {@link #finishOffline} is over. */
   public boolean isGone() {
     return stage == Lifecycle.GONE;
   }
 
   /** Adds a holding under its shrinker's ID, unless the group is dissolving or gone. */
-  public boolean addHolding(int id, AccountView holding) {
-    synchronized (holdings) {
+  public boolean addAccount(int id, AccountView holding) {
+    synchronized (accounts) {
       boolean open = stage == Lifecycle.LIVE || stage == Lifecycle.REMOVED;
       if (open) {
-        holdings.put(id, holding);
+        accounts.put(id, holding);
       }
       return open;
     }
   }
 
   /** Takes a holding out, and keeps its counts. */
-  public void removeHolding(int id, AccountView holding) {
-    synchronized (holdings) {
-      holdings.remove(id, holding);
+  public void removeAccount(int id, AccountView holding) {
+    synchronized (accounts) {
+      accounts.remove(id, holding);
       for (GroupCounter event : GroupCounter.OF_SCANS) {
         if (holding.counted(event) > 0) {
           count(event, holding.counted(event));
@@ -290,7 +290,7 @@ public final class GroupNode implements Group {
 
   /** Marks a holding and the way down to it. The caller has fenced, as the bitmap requires. */
   public void mark(int id) {
-    holdings.mark(id);
+    accounts.mark(id);
     // No stopping at a mark that is set: whoever set it may not have reached the top yet.
     for (GroupNode group = this; group != null; group = group.parent) {
       group.siblings.mark(group.slot);
@@ -303,7 +303,7 @@ public final class GroupNode implements Group {
   }
 
   /** Takes this group's mark away if nothing in it is marked. */
-  public void settle() {
+  public void unmarkIfEmpty() {
     if (hasNoMarks()) {
       siblings.clearIfEmpty(slot, GroupNode::hasNoMarks);
     }
@@ -319,7 +319,7 @@ public final class GroupNode implements Group {
   }
 
   private boolean hasNoMarks() {
-    return holdings.nextMarked(0) < 0 && childSlots().nextMarked(0) < 0;
+    return accounts.nextMarked(0) < 0 && childSlots().nextMarked(0) < 0;
   }
 
   /** Adds to a counter of this group alone, and returns its new value. */
@@ -330,7 +330,7 @@ public final class GroupNode implements Group {
   private long[] events() {
     long[] counts = events;
     if (counts == null) {
-      synchronized (holdings) {
+      synchronized (accounts) {
         counts = Objects.requireNonNullElseGet(events, GroupCounters::create);
         events = counts;
       }
@@ -355,7 +355,7 @@ public final class GroupNode implements Group {
   public ReclaimState reclaimState() {
     ReclaimState state = reclaimState;
     if (state == null) {
-      synchronized (holdings) {
+      synchronized (accounts) {
         state = Objects.requireNonNullElseGet(reclaimState, ReclaimState::new);
         reclaimState = state;
       }
@@ -369,18 +369,18 @@ public final class GroupNode implements Group {
   }
 
   /** Returns the parent; null for the root. */
-  public @Nullable GroupNode above() {
+  public @Nullable GroupNode parentNode() {
     return parent;
   }
 
   /** Returns the subtree's usage and the limits on it. */
-  public MemoryCounter ledger() {
-    return ledger;
+  public MemoryCounter counter() {
+    return counter;
   }
 
   /** Returns the accounts in this group, by shrinker ID. */
-  public SparseBitmap<AccountView> holdings() {
-    return holdings;
+  public SparseBitmap<AccountView> accounts() {
+    return accounts;
   }
 
   /** Returns the children, those still being emptied included. */

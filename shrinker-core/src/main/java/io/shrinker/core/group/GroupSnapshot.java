@@ -27,7 +27,7 @@ record GroupSnapshot(
     implements GroupStats {
 
   static GroupSnapshot of(GroupNode group) {
-    MemoryCounter ledger = group.ledger();
+    MemoryCounter ledger = group.counter();
     long usage = group.usage();
     return new GroupSnapshot(
         usage,
@@ -47,9 +47,9 @@ record GroupSnapshot(
   }
 
   private static long withHoldings(GroupNode group, GroupCounter event) {
-    synchronized (group.holdings()) { // So that a holding that leaves is counted once.
+    synchronized (group.accounts()) { // So that a holding that leaves is counted once.
       long sum = group.counted(event);
-      for (AccountView holding : group.holdings().values()) {
+      for (AccountView holding : group.accounts().values()) {
         sum = LongMath.saturatedAdd(sum, holding.counted(event));
       }
       return sum;
@@ -58,10 +58,10 @@ record GroupSnapshot(
 
   private static ImmutableMap<String, Long> bytesByShrinker(GroupNode group) {
     Map<String, Long> byName = new TreeMap<>();
-    for (AccountView holding : group.holdings().values()) {
+    for (AccountView holding : group.accounts().values()) {
       long bytes = holding.bytes();
       if (bytes > 0) {
-        byName.merge(holding.holder(), bytes, LongMath::saturatedAdd);
+        byName.merge(holding.shrinkerName(), bytes, LongMath::saturatedAdd);
       }
     }
     return ImmutableMap.<String, Long>builder()

@@ -13,17 +13,17 @@ import org.jspecify.annotations.Nullable;
 
 /** What all the groups of one manager share. Thread-safe. */
 public final class GroupTree {
-  private final ReclaimHooks enforcer;
+  private final ReclaimHooks reclaimHooks;
   private final GroupNode root;
   private final Budgets budgets;
   private final List<GroupListener> listeners = new CopyOnWriteArrayList<>();
   private final RateLimitedLogger warnings = new RateLimitedLogger(LoggerNames.GROUPS);
-  private volatile @Nullable ReclaimListener observer;
+  private volatile @Nullable ReclaimListener reclaimListener;
   private volatile boolean closed;
 
   /** Makes a tree of one group. */
   public GroupTree(ReclaimHooks enforcer) {
-    this.enforcer = enforcer;
+    this.reclaimHooks = enforcer;
     // The root has a mark like any other group, so one read shows that the whole tree is empty.
     SparseBitmap<GroupNode> top = new SparseBitmap<>();
     this.root = new GroupNode(this, null, "", top, 0);
@@ -42,18 +42,18 @@ public final class GroupTree {
   }
 
   /** Returns the reclaim that serves this tree. */
-  public ReclaimHooks enforcer() {
-    return enforcer;
+  public ReclaimHooks reclaimHooks() {
+    return reclaimHooks;
   }
 
   /** Returns who hears of each pass of reclaim, if anyone does. */
-  public @Nullable ReclaimListener observer() {
-    return observer;
+  public @Nullable ReclaimListener reclaimListener() {
+    return reclaimListener;
   }
 
   /** Sets or removes the observer. */
-  public void setObserver(@Nullable ReclaimListener observer) {
-    this.observer = observer;
+  public void setReclaimListener(@Nullable ReclaimListener observer) {
+    this.reclaimListener = observer;
   }
 
   /** Returns a user's group as a node of this tree, or refuses it. */

@@ -29,7 +29,7 @@ public abstract class LimitedCounter extends SaturatingCounter {
   /** The ID of the only thread that has charged under a limit; 0 if none has. */
   private volatile long charger;
 
-  private volatile @Nullable PendingCharge claim;
+  private volatile @Nullable PendingCharge pendingCharge;
   private volatile @Nullable SaturatingCounter pendingFrees;
 
   LimitedCounter(GroupNode group) {
@@ -43,7 +43,7 @@ public abstract class LimitedCounter extends SaturatingCounter {
   public abstract long threshold();
 
   /** Returns the one kind of shrinker whose bytes are counted, or null if both are. */
-  public abstract @Nullable MemoryType kind();
+  public abstract @Nullable MemoryType memoryType();
 
   /** Returns the subtree whose bytes are counted. */
   public final GroupNode group() {
@@ -100,19 +100,19 @@ public abstract class LimitedCounter extends SaturatingCounter {
   /** Returns the most that this thread may take the usage to: the max, less another's claim. */
   public final long ceiling() {
     long limit = max();
-    PendingCharge held = claim;
+    PendingCharge held = pendingCharge;
     return held == null || held.isMine() || limit == Limits.UNLIMITED
         ? limit
         : Math.max(0, limit - held.bytes());
   }
 
   /** Returns the claim that stands, if any. */
-  public final @Nullable PendingCharge claim() {
-    return claim;
+  public final @Nullable PendingCharge pendingCharge() {
+    return pendingCharge;
   }
 
   /** Replaces the claim if it is still that one. */
-  public final boolean replaceClaim(
+  public final boolean replacePendingCharge(
       @Nullable PendingCharge expected, @Nullable PendingCharge next) {
     return CLAIM.compareAndSet(this, expected, next);
   }

@@ -125,7 +125,7 @@ public final class MemoryCounter extends LimitedCounter {
     }
     // Pairs with setLimits: this read sees a lower limit, or its setter sees this usage.
     if (usage > threshold) {
-      group.tree().enforcer().enforceLater(group);
+      group.tree().reclaimHooks().enforceLater(group);
     }
   }
 
@@ -167,7 +167,7 @@ public final class MemoryCounter extends LimitedCounter {
   }
 
   @Override
-  public @Nullable MemoryType kind() {
+  public @Nullable MemoryType memoryType() {
     return null;
   }
 

@@ -47,7 +47,7 @@ public final class ReclaimCursor {
   }
 
   /** Returns the first holding at that level that this lap has not finished with. */
-  public int holding(int level) {
+  public int account(int level) {
     return level < levels ? slots[2 * level] : 0;
   }
 
@@ -57,13 +57,13 @@ public final class ReclaimCursor {
   }
 
   /** Moves to a holding of the group at that level. */
-  public void moveToHolding(int level, int slot) {
+  public void moveToAccount(int level, int slot) {
     move(level, slot, 0);
   }
 
   /** Moves to a child of the group at that level, keeping the place within it if it is the same. */
   public void moveToChild(int level, int slot) {
-    if (holding(level) != PAST_HOLDINGS || child(level) != slot) {
+    if (account(level) != PAST_HOLDINGS || child(level) != slot) {
       move(level, PAST_HOLDINGS, slot);
     }
   }

@@ -27,5 +27,5 @@ public interface ReclaimHooks {
   Reservation reserve(GroupNode group, long bytes);
 
   /** Empties and dissolves a subtree that has just been marked as removed. */
-  void dissolve(GroupNode group);
+  void offline(GroupNode group);
 }

@@ -12,7 +12,7 @@ public final class ReclaimState {
   /** Set by {@link #markQueued}. A bare field, so that it can be cleared after a stack overflow. */
   public volatile boolean queued;
 
-  private volatile long impatientUntil = System.nanoTime();
+  private volatile long noWaitUntil = System.nanoTime();
 
   ReclaimState() {
     idle.set(0, new ReclaimCursor());
@@ -50,12 +50,12 @@ public final class ReclaimState {
   }
 
   /** Returns the time before which chargers do not wait for charges in flight. */
-  public long impatientUntil() {
-    return impatientUntil;
+  public long noWaitUntil() {
+    return noWaitUntil;
   }
 
-  /** Sets {@link #impatientUntil}. */
-  public void setImpatientUntil(long nanoTime) {
-    impatientUntil = nanoTime;
+  /** Sets {@link #noWaitUntil}. */
+  public void setNoWaitUntil(long nanoTime) {
+    noWaitUntil = nanoTime;
   }
 }

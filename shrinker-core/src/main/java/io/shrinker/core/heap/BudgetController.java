@@ -123,14 +123,14 @@ final class BudgetController {
       surge = surgeBefore;
       surgeNanos = now.nanos();
     } else {
-      suspectedBefore = estimate.suspected();
+      suspectedBefore = estimate.upperEstimate();
       surgeBefore = surgeAt(now.nanos());
     }
     lastWasYoung = now.scope() == GcType.YOUNG;
     lastNanos = now.nanos();
-    double provenBefore = estimate.proven();
+    double provenBefore = estimate.confirmedLive();
     boolean cleared = estimate.observe(now, drift.factor());
-    double rise = estimate.suspected() - suspectedBefore;
+    double rise = estimate.upperEstimate() - suspectedBefore;
     if (rise > shape.share(SURGE)) {
       surge = Math.max(rise, surgeAt(now.nanos()));
       surgeNanos = now.nanos();
@@ -143,10 +143,10 @@ final class BudgetController {
     }
     usable = now.usable();
     ceiling = ceiling(now.used() - now.floating(), now.charged());
-    exhausted = estimate.proven() > shape.share(exhausted ? target - RECOVERY : target);
+    exhausted = estimate.confirmedLive() > shape.share(exhausted ? target - RECOVERY : target);
 
-    double held = estimate.proven() + real(now.charged());
-    boolean freshProof = estimate.proven() != provenBefore;
+    double held = estimate.confirmedLive() + real(now.charged());
+    boolean freshProof = estimate.confirmedLive() != provenBefore;
     boolean whole = now.scope().isWhole();
     boolean violent =
         shape.concurrent() && rise > shape.share(VIOLENT_SURGE) && isLarge(now.charged());
@@ -157,11 +157,11 @@ final class BudgetController {
   }
 
   /** Takes in the heap's use at any moment, garbage included. */
-  void glimpse(long used, long charged) {
+  void observeUsage(long used, long charged) {
     drift.capBy(used, charged);
     estimate.capAt(Math.max(0, used - real(charged)));
     ceiling = Math.max(ceiling, Math.min(ceiling(used, charged), shape.share(target) - used));
-    exhausted &= estimate.proven() > shape.share(target - RECOVERY);
+    exhausted &= estimate.confirmedLive() > shape.share(target - RECOVERY);
   }
 
   /**
@@ -177,7 +177,7 @@ final class BudgetController {
     estimate.add(bytes);
     ceiling = Math.min(ceiling, ceiling(used, charged));
     freshNanos = nanos;
-    glimpse(used, charged);
+    observeUsage(used, charged);
   }
 
   /** Takes in that the heap was full at that use. The rest is taken for waste in the caches. */
@@ -201,7 +201,7 @@ final class BudgetController {
             LONGEST_PROBE_DELAY_NANOS,
             Math.max(PROBE_DELAY_NANOS, PROBE_DELAY_IN_PAUSES * pauseNanos));
     double probe = shape.share(PROBE_SHARE_PER_NANO) * Math.max(0, nanos - freshNanos - delay);
-    double onSuspicion = room(estimate.suspected() + surgeAt(nanos) - probe);
+    double onSuspicion = room(estimate.upperEstimate() + surgeAt(nanos) - probe);
     double onProof = Math.min(shape.share(KEPT_ON_SUSPICION), roomOnProof(probe));
     double room = Math.max(0, Math.max(onSuspicion, onProof)) / (1 + wasteAt(nanos));
     return (long) (Math.min(ceiling, room) / drift.factor());
@@ -209,7 +209,7 @@ final class BudgetController {
 
   /** While full collections are cheap, a few of them must agree that the old space is too small. */
   private double roomOnProof(double probe) {
-    double proven = Math.max(0, estimate.proven() - probe);
+    double proven = Math.max(0, estimate.confirmedLive() - probe);
     if (!shape.hasFixedOldSpace() || pauseNanos > CHEAP_PAUSE_NANOS) {
       return room(proven);
     }
@@ -262,7 +262,7 @@ final class BudgetController {
   }
 
   long applicationBytes() {
-    return (long) estimate.suspected();
+    return (long) estimate.upperEstimate();
   }
 
   double drift() {

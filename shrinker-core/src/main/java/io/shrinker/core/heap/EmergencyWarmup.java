@@ -20,7 +20,7 @@ import java.util.concurrent.Executor;
  * milliseconds, and the first real emergency has neither.
  */
 final class EmergencyWarmup implements Shrinker {
-  private static final long OBJECT_BYTES = ShrinkerAccount.WORTH_A_REQUEST;
+  private static final long OBJECT_BYTES = ShrinkerAccount.EMERGENCY_REQUEST_MIN_BYTES;
 
   private final Group group;
   private final Account account;
@@ -46,8 +46,8 @@ final class EmergencyWarmup implements Shrinker {
     new EmergencyWarmup(tree.root().child("exposed"), members);
     EmergencyState alarm = new EmergencyState(tree.root());
     alarm.raise();
-    reclaimer.relieveHeap(tree.root());
-    reclaimer.pressUncharged(tree.root(), 1);
+    reclaimer.enforceHeapBudget(tree.root());
+    reclaimer.reclaimUncharged(tree.root(), 1);
     alarm.answer(alarm.call());
   }
 

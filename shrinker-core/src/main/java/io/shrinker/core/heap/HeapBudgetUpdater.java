@@ -64,7 +64,7 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
     this.shape = collectors.shape();
     this.airbag = new SoftReserve(shape, collectors.gapFillingRegionBytes(), queue);
     this.alarm = new EmergencyState(tree.root());
-    this.root = tree.root().ledger();
+    this.root = tree.root().counter();
     this.budgets = tree.budgets();
     this.queue = queue;
     this.recent = new AllocationHistory(shape.concurrent());
@@ -79,7 +79,7 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
     try {
       StackCheck.requireRoom(); // An overflow inside a ReentrantLock can leave it held.
       // A full reading takes time and memory, so in an emergency it waits until after the sweep.
-      if (!closed && !lookout.look(charged()) && lock.tryLock()) {
+      if (!closed && !lookout.checkAfterFullGc(charged()) && lock.tryLock()) {
         try {
           readAndPublish();
         } finally {
@@ -92,8 +92,8 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
   }
 
   @Override
-  public boolean glance() {
-    return !closed && lookout.glance(charged());
+  public boolean checkWithoutAllocating() {
+    return !closed && lookout.checkWithoutAllocating(charged());
   }
 
   private void readAndPublish() {
@@ -104,7 +104,7 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
       stayActive(ACTIVE_AFTER_COLLECTION_NANOS);
     }
     // A promoted reference is cleared only with the old space, so each poll sets a young one.
-    budgets.setTripwire(new WeakReference<>(new Object(), queue));
+    budgets.setGcSentinel(new WeakReference<>(new Object(), queue));
     boolean idle = Math.abs(used - polledUsed) < QUIET_BYTES;
     for (var done = collectors.next(); done != null; done = collectors.next()) {
       GcSample reading = read(done, now, charged);
@@ -122,7 +122,7 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
       }
     }
     lookout.reportJam(now);
-    controller.glimpse(airbag.without(used), charged);
+    controller.observeUsage(airbag.without(used), charged);
     publish(now);
     recent.sample(now, charged, idle);
     surelyUsed = Math.min(surelyUsed, used);

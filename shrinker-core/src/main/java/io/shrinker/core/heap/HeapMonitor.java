@@ -57,8 +57,8 @@ public final class HeapMonitor {
     this.root = tree.root();
     this.reclaimer = reclaimer;
     this.watcher =
-        new HeapThread("heap", this::awaitNewsAndStep, reclaimer.callers(), deadlineNanos);
-    this.sentry = new HeapThread("sentry", this::standGuard, reclaimer.callers(), deadlineNanos);
+        new HeapThread("heap", this::awaitNewsAndStep, reclaimer.watchdog(), deadlineNanos);
+    this.sentry = new HeapThread("sentry", this::standGuard, reclaimer.watchdog(), deadlineNanos);
     this.governor = new HeapBudgetUpdater(tree, target, news);
   }
 
@@ -99,8 +99,8 @@ public final class HeapMonitor {
       sentryRests = false;
       LockSupport.parkNanos(SENTRY_POLL_NANOS);
     }
-    if (governor.glance()) {
-      reclaimer.jettison(root);
+    if (governor.checkWithoutAllocating()) {
+      reclaimer.reclaimInEmergency(root);
     }
   }
 
@@ -118,8 +118,8 @@ public final class HeapMonitor {
     if (emergency) {
       governor.alarm.cutBudget(); // Whoever raised the alarm may not have got that far.
     }
-    boolean relieved = reclaimer.relieveHeap(root);
-    reclaimer.pressUncharged(root, governor.takeExcessShare());
+    boolean relieved = reclaimer.enforceHeapBudget(root);
+    reclaimer.reclaimUncharged(root, governor.takeExcessShare());
     if (emergency) {
       if (relieved || stepsInVain.incrementAndGet() >= MOST_STEPS_IN_VAIN) {
         stepsInVain.set(0);
@@ -149,7 +149,7 @@ public final class HeapMonitor {
         rehearsed = true;
       }
       // One cushion a step, so that news never waits long.
-      double needed = held + root.ledger().reserved() + airbag.bytes() + airbag.cushionBytes();
+      double needed = held + root.counter().reserved() + airbag.bytes() + airbag.cushionBytes();
       if (needed < shape.share(INFLATE_UP_TO)
           && !root.tree().budgets().inEmergency()
           && airbag.inflateOne()) {

@@ -29,8 +29,8 @@ final class LiveSetEstimator {
   private final HeapLayout shape;
   private final double[] provenByFull = new double[FULL_COLLECTIONS_TO_LAST];
   private int nextFull;
-  private double suspected;
-  private double proven;
+  private double upperEstimate;
+  private double confirmedLive;
   private double besideAtLastCycle;
   private GcSample last;
 
@@ -46,21 +46,21 @@ final class LiveSetEstimator {
   LiveSetEstimator(HeapLayout shape, GcSample first) {
     this.shape = shape;
     this.last = first;
-    this.suspected = (double) first.used();
+    this.upperEstimate = (double) first.used();
     this.runStart = first.nanos();
   }
 
-  double suspected() {
-    return suspected;
+  double upperEstimate() {
+    return upperEstimate;
   }
 
-  double proven() {
-    return proven;
+  double confirmedLive() {
+    return confirmedLive;
   }
 
   /** Returns the part of the proven figure that each of the last few full collections found. */
   double lasting() {
-    double least = proven;
+    double least = confirmedLive;
     for (double found : provenByFull) {
       least = Math.min(least, found);
     }
@@ -79,25 +79,25 @@ final class LiveSetEstimator {
     double unexplained =
         (now.used() - last.used()) - drift * (now.everCharged() - last.everCharged());
     double atLeast = now.used() - drift * mostCharged - shape.share(GARBAGE_ALLOWANCE);
-    suspected = Math.max(suspected + Math.max(0, unexplained), atLeast);
+    upperEstimate = Math.max(upperEstimate + Math.max(0, unexplained), atLeast);
     boolean urgent = now.used() - now.floating() > shape.share(NO_TIME_FOR_PROOF);
     if (whole) {
       // A cycle's floating garbage is itself an estimate, so one cycle needs the word of another.
       boolean certain = now.scope() == GcType.FULL || urgent;
-      proven = certain ? surelyBeside : Math.min(surelyBeside, besideAtLastCycle);
+      confirmedLive = certain ? surelyBeside : Math.min(surelyBeside, besideAtLastCycle);
       besideAtLastCycle = surelyBeside;
       double excused = Math.min((double) now.floating(), shape.share(GARBAGE_ALLOWANCE));
-      suspected =
+      upperEstimate =
           now.scope() == GcType.FULL
               ? beside
-              : Math.max(proven, now.used() - excused - drift * now.chargedBefore());
+              : Math.max(confirmedLive, now.used() - excused - drift * now.chargedBefore());
       startRun(now);
-      provenByFull[nextFull] = proven;
+      provenByFull[nextFull] = confirmedLive;
       nextFull = (nextFull + 1) % FULL_COLLECTIONS_TO_LAST;
     } else if (now.scope() == GcType.PARTIAL) {
-      extendRun(now, Math.min(suspected, surelyBeside));
+      extendRun(now, Math.min(upperEstimate, surelyBeside));
       if (urgent) {
-        proven = Math.max(proven, Math.min(suspected, surelyBeside));
+        confirmedLive = Math.max(confirmedLive, Math.min(upperEstimate, surelyBeside));
       }
     }
     capAt(beside);
@@ -108,7 +108,7 @@ final class LiveSetEstimator {
   private void extendRun(GcSample now, double suspicion) {
     leastSuspected = Math.min(leastSuspected, suspicion);
     if (++runReadings >= PROOF_READINGS && now.nanos() - runStart >= PROOF_NANOS) {
-      proven = leastSuspected;
+      confirmedLive = leastSuspected;
       startRun(now);
     }
   }
@@ -121,13 +121,13 @@ final class LiveSetEstimator {
 
   /** Applies what the heap holds beside the caches at any moment, garbage included. */
   void capAt(double beside) {
-    suspected = Math.min(suspected, beside);
-    proven = Math.min(proven, suspected);
+    upperEstimate = Math.min(upperEstimate, beside);
+    confirmedLive = Math.min(confirmedLive, upperEstimate);
   }
 
   /** Takes the application's word that it has allocated that much. */
   void add(long bytes) {
-    suspected += (double) bytes;
-    proven += (double) bytes;
+    upperEstimate += (double) bytes;
+    confirmedLive += (double) bytes;
   }
 }

@@ -6,9 +6,9 @@ import java.util.concurrent.atomic.AtomicLong;
 /**
  * The plain signs of an emergency, which can be seen in a heap that has no byte left. Thread-safe.
  *
- * <p>Under a collector that stops the world, a {@link #glance} must not even ask how much is in
- * use. {@link Runtime#freeMemory} takes the JVM's heap lock, and a thread that runs from one
- * collection into the next keeps others from that lock until it is too late.
+ * <p>Under a collector that stops the world, a {@link #checkWithoutAllocating} must not even ask
+ * how much is in use. {@link Runtime#freeMemory} takes the JVM's heap lock, and a thread that runs
+ * from one collection into the next keeps others from that lock until it is too late.
  */
 final class LowMemoryDetector {
   /** In {@link #jammedAt}: no jam is waiting to be learned from. */
@@ -37,7 +37,7 @@ final class LowMemoryDetector {
   }
 
   /** Raises the alarm on a sign that takes no memory to see, and returns whether it is on. */
-  boolean glance(long charged) {
+  boolean checkWithoutAllocating(long charged) {
     if (airbag.isCleared()) {
       if (clearsOnlyWhenFull
           || controller.isEmergencyWithoutAirbag(GcBeans.usedWithoutAllocating(), charged)) {
@@ -53,10 +53,10 @@ final class LowMemoryDetector {
   }
 
   /** Glances, and then sees what the last full collection left, which takes a little memory. */
-  boolean look(long charged) {
+  boolean checkAfterFullGc(long charged) {
     long full = collectors.fullCollections();
     try {
-      if (!glance(charged)
+      if (!checkWithoutAllocating(charged)
           && full != fullCollectionsSeen
           && controller.isFull(
               (double) airbag.without(collectors.leftByFullCollection()), collectors.usable())) {

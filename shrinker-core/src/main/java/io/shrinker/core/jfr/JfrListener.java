@@ -32,7 +32,7 @@ final class JfrListener implements JfrSupport, FlightRecorderListener {
   public void recorderInitialized(FlightRecorder recorder) {
     JfrEmitter fresh = new JfrEmitter(tree.budgets(), manager);
     source = fresh;
-    tree.setObserver(fresh);
+    tree.setReclaimListener(fresh);
   }
 
   @Override
@@ -54,7 +54,7 @@ final class JfrListener implements JfrSupport, FlightRecorderListener {
   @Override
   public void close() {
     FlightRecorder.removeListener(this);
-    tree.setObserver(null);
+    tree.setReclaimListener(null);
     tick();
     source = null;
   }

@@ -88,7 +88,7 @@ public final class PressureMonitor {
     publish(kind);
     // Also when the budget has not moved: what was in use at the last try may be free by now.
     if (!closed && budgets.isExceeded(kind)) {
-      tree.enforcer().enforceLater(tree.root());
+      tree.reclaimHooks().enforceLater(tree.root());
     }
   }
 

@@ -85,7 +85,7 @@ final class DirectReclaim {
       if (full == null) {
         return null;
       }
-      if (full.kind() == null && !metMax) {
+      if (full.memoryType() == null && !metMax) {
         metMax = true;
         full.group().countUpwards(GroupCounter.MAX, 1);
       }
@@ -109,14 +109,14 @@ final class DirectReclaim {
   }
 
   private @Nullable LimitedCounter tryCharge() {
-    return group.ledger().tryCharge(kind, bytes, keepBudget);
+    return group.counter().tryCharge(kind, bytes, keepBudget);
   }
 
   /** Returns a limit under which the object could not fit, whatever was reclaimed. */
   private @Nullable LimitedCounter findTooSmall() {
-    for (GroupNode level = group; level != null; level = level.above()) {
-      if (!ProtectedBytes.leavesRoom(level.ledger(), group, objectBytes)) {
-        return level.ledger();
+    for (GroupNode level = group; level != null; level = level.parentNode()) {
+      if (!ProtectedBytes.leavesRoom(level.counter(), group, objectBytes)) {
+        return level.counter();
       }
     }
     LimitedCounter budget = group.tree().budgets().counter(kind);
@@ -131,9 +131,9 @@ final class DirectReclaim {
   private boolean makeRoom(LimitedCounter full) {
     long ceiling = full.ceiling();
     boolean behindClaim = ceiling < full.max();
-    boolean budget = full.kind() != null;
+    boolean budget = full.memoryType() != null;
     long level = ceiling - bytes;
-    boolean inCallback = callers.isBusy();
+    boolean inCallback = callers.isInCallback();
     // A charge under a min may be larger than the whole budget, which then gives what it can.
     boolean reclaims = !inCallback && (level >= 0 || (budget && !behindClaim));
     if (reclaims) {
@@ -183,7 +183,7 @@ final class DirectReclaim {
    */
   private boolean exchange(
       LimitedCounter full, GroupNode own, long over, boolean lowHolds, boolean filled) {
-    GroupNode parent = own.above();
+    GroupNode parent = own.parentNode();
     if (own.equals(full.group()) || parent == null) {
       return false;
     }
@@ -208,7 +208,7 @@ final class DirectReclaim {
       Backoff.pause(pauses++);
       return true;
     }
-    return reclaim.run(ReclaimTarget.forExchange(own, full.kind(), over)) > 0;
+    return reclaim.run(ReclaimTarget.forExchange(own, full.memoryType(), over)) > 0;
   }
 
   /** Takes or renews the claim; false if another thread has one that has not timed out. */
@@ -216,9 +216,10 @@ final class DirectReclaim {
     if (!limit.equals(claimed)) {
       releaseClaim();
     }
-    PendingCharge held = limit.claim();
+    PendingCharge held = limit.pendingCharge();
     if ((held == null || held.isMine() || now - held.sinceNanos() > ReclaimWait.TIMEOUT_NANOS)
-        && limit.replaceClaim(held, new PendingCharge(Thread.currentThread(), bytes, now))) {
+        && limit.replacePendingCharge(
+            held, new PendingCharge(Thread.currentThread(), bytes, now))) {
       claimed = limit;
       return true;
     }
@@ -227,9 +228,9 @@ final class DirectReclaim {
 
   private void releaseClaim() {
     if (claimed != null) {
-      PendingCharge held = claimed.claim();
+      PendingCharge held = claimed.pendingCharge();
       if (held != null && held.isMine()) {
-        claimed.replaceClaim(held, null);
+        claimed.replacePendingCharge(held, null);
       }
       claimed = null;
     }

@@ -41,17 +41,17 @@ final class DropCaches extends SubtreeWalk {
     int stalls = 0;
     boolean freedSome = true;
     while (freedSome && stalls < ROUNDS_WITHOUT_HEADWAY && top.isMarked()) {
-      long objectsBefore = pass.objectsFreed;
-      long bytesBefore = pass.bytesFreed;
+      long objectsBefore = context.objectsFreed;
+      long bytesBefore = context.bytesFreed;
       seen = 0;
       walk(top);
-      long bytes = top.ledger().get();
+      long bytes = top.counter().get();
       if (seen >= fewestObjects && bytes >= fewestBytes) {
         stalls++;
       }
       fewestObjects = Math.min(fewestObjects, seen);
       fewestBytes = Math.min(fewestBytes, bytes);
-      freedSome = pass.objectsFreed > objectsBefore || pass.bytesFreed > bytesBefore;
+      freedSome = context.objectsFreed > objectsBefore || context.bytesFreed > bytesBefore;
     }
   }
 
@@ -62,7 +62,7 @@ final class DropCaches extends SubtreeWalk {
 
   @Override
   boolean visit(ShrinkerAccount pair, EffectiveProtection shield) {
-    seen = LongMath.saturatedAdd(seen, empty(pass, pair, false));
+    seen = LongMath.saturatedAdd(seen, empty(context, pair, false));
     return true;
   }
 
@@ -75,23 +75,23 @@ final class DropCaches extends SubtreeWalk {
   static long empty(ReclaimContext pass, ShrinkerAccount pair, boolean inHaste) {
     long patienceMillis = TimeUnit.NANOSECONDS.toMillis(pass.deadlineNanos);
     try (ShrinkerInvoker visit =
-        inHaste ? pass.visit.seize(pair) : pass.visit.begin(pair, patienceMillis)) {
+        inHaste ? pass.invoker.preempt(pair) : pass.invoker.begin(pair, patienceMillis)) {
       long count = visit == null ? ShrinkerInvoker.UNKNOWN : visit.count();
       if (visit == null || count == ShrinkerInvoker.UNKNOWN) {
         return 0;
       }
       // Twice the count, as a holder may put an object back once before it frees it.
-      pair.turn().credit = 2.0 * count;
+      pair.scanState().scanBudget = 2.0 * count;
       ShrinkerInvoker.ScanOutcome outcome =
-          visit.scanForCredit(
+          visit.scanWithinBudget(
               count, inHaste ? ShrinkerInvoker.Batches.EMERGENCY : ShrinkerInvoker.Batches.URGENT);
-      if (outcome == ShrinkerInvoker.ScanOutcome.OUSTED && !inHaste) {
+      if (outcome == ShrinkerInvoker.ScanOutcome.PREEMPTED && !inHaste) {
         empty(pass, pair, false); // Waits for the ouster, and takes what it leaves.
       } else if (outcome == ShrinkerInvoker.ScanOutcome.MORE
           || outcome == ShrinkerInvoker.ScanOutcome.DONE) {
-        pair.turn().debt = 0;
+        pair.scanState().deferred = 0;
         if (visit.freed() < count) {
-          visit.settle();
+          visit.unmarkIfEmpty();
         }
       }
       return count;

@@ -53,7 +53,7 @@ final class EffectiveProtection {
       double exposure) {
     this.above = above;
     this.group = group;
-    this.protection = group == null || kept == 0 ? null : group.ledger().protection();
+    this.protection = group == null || kept == 0 ? null : group.counter().protection();
     this.min = min;
     this.low = low;
     this.kept = kept;
@@ -63,13 +63,13 @@ final class EffectiveProtection {
 
   /** Returns the shield of a group in a walk from that ancestor, by min alone. */
   static EffectiveProtection between(GroupNode top, GroupNode group) {
-    GroupNode parent = group.above();
+    GroupNode parent = group.parentNode();
     return group.equals(top) || parent == null ? TOP : between(top, parent).below(group, false);
   }
 
   /** Returns the shield of a child of this shield's group. */
   EffectiveProtection below(GroupNode child, boolean honourLow) {
-    Protection own = child.ledger().protection();
+    Protection own = child.counter().protection();
     if (own == null) {
       return group == null ? NONE : new EffectiveProtection(this, child, 0, 0, 0, 0, exposure);
     }
@@ -136,7 +136,7 @@ final class EffectiveProtection {
             leaving = own.heldByScans < 0 ? Long.MAX_VALUE : own.heldByScans;
           }
         }
-        leaving = LongMath.saturatedAdd(leaving, at.group.ledger().pendingFrees());
+        leaving = LongMath.saturatedAdd(leaving, at.group.counter().pendingFrees());
         least = Math.min(least, LongMath.saturatedSubtract(at.group.usage() - floor, leaving));
       }
     }

@@ -22,10 +22,10 @@ final class EmergencyReclaim extends SubtreeWalk {
 
   /** Returns false, having done nothing, if another thread is using this one. */
   boolean tryRun(GroupNode root) {
-    if (!pass.caller.tryTake()) {
+    if (!context.callbackContext.tryTake()) {
       return false;
     }
-    pass.run(this, root, ReclaimCause.HEAP_BUDGET);
+    context.run(this, root, ReclaimCause.HEAP_BUDGET);
     return true;
   }
 
@@ -41,8 +41,8 @@ final class EmergencyReclaim extends SubtreeWalk {
 
   @Override
   boolean visit(ShrinkerAccount pair, EffectiveProtection shield) {
-    if (pair.member().kind() == MemoryType.HEAP && pair.forAll() != null) {
-      DropCaches.empty(pass, pair, true);
+    if (pair.shrinker().memoryType() == MemoryType.HEAP && pair.emergencyRequest() != null) {
+      DropCaches.empty(context, pair, true);
     }
     return true;
   }

@@ -38,7 +38,7 @@ final class GroupRemoval {
   }
 
   void run(GroupNode top) {
-    boolean nested = callers.isBusy();
+    boolean nested = callers.isInCallback();
     if (!nested) {
       DropCaches.run(callers, top);
     }
@@ -50,26 +50,26 @@ final class GroupRemoval {
     for (GroupNode child : group.childSlots().values()) {
       dissolve(child, patienceNanos);
     }
-    if (!group.beginDissolving()) {
+    if (!group.beginOffline()) {
       Backoff.until(group::isGone, patienceNanos);
       return;
     }
-    for (AccountView holding : group.holdings().values()) {
+    for (AccountView holding : group.accounts().values()) {
       retire((ShrinkerAccount) holding, patienceNanos);
     }
-    group.finishDissolving();
+    group.finishOffline();
   }
 
   private void retire(ShrinkerAccount pair, long patienceNanos) {
     // With the turn in hand, no count or scan of this group runs beside or after groupRemoved.
     boolean hasTurn =
-        !pair.member().callee().isStuck()
-            && pair.turn().take(TimeUnit.NANOSECONDS.toMillis(patienceNanos));
+        !pair.shrinker().guarded().isStuck()
+            && pair.scanState().tryLock(TimeUnit.NANOSECONDS.toMillis(patienceNanos));
     try {
-      pair.bequeath(Objects.requireNonNull(pair.group().above()));
+      pair.reparent(Objects.requireNonNull(pair.group().parentNode()));
     } finally {
       if (hasTurn) {
-        pair.turn().release();
+        pair.scanState().unlock();
       }
     }
     if (!putOff(pair, !hasTurn && patienceNanos > 0)) {
@@ -78,8 +78,8 @@ final class GroupRemoval {
   }
 
   private void tell(ShrinkerAccount pair) {
-    GuardedShrinker callee = pair.member().callee();
-    try (CallbackContext caller = callers.newCaller().open()) {
+    GuardedShrinker callee = pair.shrinker().guarded();
+    try (CallbackContext caller = callers.newContext().open()) {
       Shrinker shrinker = caller.enter(callee);
       if (shrinker == null) {
         return;
@@ -96,8 +96,8 @@ final class GroupRemoval {
   }
 
   private synchronized boolean putOff(ShrinkerAccount pair, boolean unresponsive) {
-    RegisteredShrinker member = pair.member();
-    if (!unresponsive && !member.callee().isStuck() && !untold.containsKey(member)) {
+    RegisteredShrinker member = pair.shrinker();
+    if (!unresponsive && !member.guarded().isStuck() && !untold.containsKey(member)) {
       return false;
     }
     untold.computeIfAbsent(member, any -> new PendingNotifications()).pairs.add(pair);
@@ -119,7 +119,7 @@ final class GroupRemoval {
       return List.of();
     }
     untold.keySet().removeIf(RegisteredShrinker::isClosed);
-    return untold.keySet().stream().filter(member -> !member.callee().isStuck()).toList();
+    return untold.keySet().stream().filter(member -> !member.guarded().isStuck()).toList();
   }
 
   private void catchUp(RegisteredShrinker member) {

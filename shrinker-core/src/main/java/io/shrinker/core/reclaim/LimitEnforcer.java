@@ -39,15 +39,15 @@ final class LimitEnforcer {
 
   boolean isOver(GroupNode group) {
     Budgets budgets = group.tree().budgets();
-    return group.usage() > group.ledger().threshold()
-        || (group.above() == null
+    return group.usage() > group.counter().threshold()
+        || (group.parentNode() == null
             && (budgets.isExceeded(MemoryType.HEAP) || budgets.isExceeded(MemoryType.OFF_HEAP)));
   }
 
   /** Frees what the group is over by now. */
   EnforcementResult enforce(GroupNode group, ReclaimTarget.Mode mode) {
     EnforcementResult result = enforceLimits(group, mode);
-    if (group.above() == null) {
+    if (group.parentNode() == null) {
       Budgets budgets = group.tree().budgets();
       result = Comparators.max(result, enforce(budgets.counter(MemoryType.HEAP), mode));
       result = Comparators.max(result, enforce(budgets.counter(MemoryType.OFF_HEAP), mode));
@@ -56,7 +56,7 @@ final class LimitEnforcer {
   }
 
   private EnforcementResult enforceLimits(GroupNode group, ReclaimTarget.Mode mode) {
-    MemoryCounter ledger = group.ledger();
+    MemoryCounter ledger = group.counter();
     long limit = ledger.threshold();
     long usage = group.usage() - ledger.pendingFrees();
     if (usage > group.limits().high()) {

@@ -42,7 +42,7 @@ final class LimitReporter {
         .bytesByShrinker()
         .forEach(
             (name, bytes) -> holders.add(Map.entry("shrinker " + NameEscaper.escape(name), bytes)));
-    holders.add(Map.entry("reservations", group.ledger().reserved()));
+    holders.add(Map.entry("reservations", group.counter().reserved()));
     group.childSlots().values().stream()
         .map(child -> Map.entry(child, child.usage()))
         .sorted(Map.Entry.<GroupNode, Long>comparingByValue().reversed())

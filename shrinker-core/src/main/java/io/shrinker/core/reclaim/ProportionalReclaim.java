@@ -63,20 +63,20 @@ final class ProportionalReclaim extends SubtreeWalk {
   long run(ReclaimTarget next) {
     GroupNode top = next.top();
     demand = next;
-    levy = new ShrinkerScanner(next, pass, exhausted);
-    pass.bytesFreed = 0;
-    pass.bytesPending = 0;
+    levy = new ShrinkerScanner(next, context, exhausted);
+    context.bytesFreed = 0;
+    context.bytesPending = 0;
     if (!isMet() && top.isMarked()) {
       ReclaimState state = top.reclaimState();
       ReclaimCursor borrowed = state.takeCursor(top);
       cursor = borrowed;
       try {
-        pass.run(this, top, next.cause());
+        context.run(this, top, next.cause());
       } finally {
         state.returnCursor(borrowed);
       }
     }
-    return pass.bytesFreed;
+    return context.bytesFreed;
   }
 
   /** Returns whether the last demand is met. */
@@ -101,7 +101,8 @@ final class ProportionalReclaim extends SubtreeWalk {
 
   /** No scan can find bytes that another thread has charged for an object it has yet to store. */
   private static boolean mayHaveChargesInFlight(LimitedCounter limit) {
-    return limit.isChargedByOthers() && ProtectedBytes.hasUnprotected(limit.group(), limit.kind());
+    return limit.isChargedByOthers()
+        && ProtectedBytes.hasUnprotected(limit.group(), limit.memoryType());
   }
 
   private ReclaimTarget demand() {
@@ -157,14 +158,14 @@ final class ProportionalReclaim extends SubtreeWalk {
       highest = Math.min(2 * highest, kept > 0 ? HIGHEST_PROTECTED_RATE : 1);
       levy().payForVisits(position.visitsLastLap(), position.objectsLastLap());
       levy().beginLap(rate, (double) position.skippedLastLap() / exposed, urgent, honourLow);
-      long before = pass.bytesFreed + pass.bytesPending;
+      long before = context.bytesFreed + context.bytesPending;
       hopeful = false;
       if (walk(top)) {
         return true;
       }
       position.rewind();
       top.tree().budgets().noticeCollection(); // Between laps no pair is held.
-      if (whole && pass.bytesFreed + pass.bytesPending == before) {
+      if (whole && context.bytesFreed + context.bytesPending == before) {
         if (!hopeful || isMet() || (rate == 1 && --fullLapsLeft == 0)) {
           break;
         }
@@ -196,9 +197,9 @@ final class ProportionalReclaim extends SubtreeWalk {
 
   @Override
   boolean visit(ShrinkerAccount pair, EffectiveProtection shield) {
-    ShrinkerScanner.VisitResult result = levy().raise(pair, shield);
+    ShrinkerScanner.VisitResult result = levy().scan(pair, shield);
     if (result == ShrinkerScanner.VisitResult.NOTHING
-        || result == ShrinkerScanner.VisitResult.BARREN) {
+        || result == ShrinkerScanner.VisitResult.NO_PROGRESS) {
       Objects.requireNonNull(cursor).skip();
     } else if (result == ShrinkerScanner.VisitResult.FINISHED) {
       Objects.requireNonNull(cursor).visited(levy().lastCount());

@@ -25,7 +25,8 @@ public final class ProtectedBytes {
 
   /** Returns the part of a limit's usage that is neither reserved nor under a min or low. */
   static long unprotected(LimitedCounter limit) {
-    return limit.usage() - below(limit.group(), Long.MAX_VALUE, Long.MAX_VALUE, limit.kind(), null);
+    return limit.usage()
+        - below(limit.group(), Long.MAX_VALUE, Long.MAX_VALUE, limit.memoryType(), null);
   }
 
   /**
@@ -39,9 +40,9 @@ public final class ProtectedBytes {
     }
     // The running sums give an upper bound, which spares nearly every charge the walk.
     GroupNode top = limit.group();
-    long atMost = saturatedAdd(top.ledger().reserved(), underOtherMins(top, charger));
+    long atMost = saturatedAdd(top.counter().reserved(), underOtherMins(top, charger));
     return objectBytes <= max - atMost
-        || objectBytes <= max - below(top, Long.MAX_VALUE, 0, limit.kind(), charger);
+        || objectBytes <= max - below(top, Long.MAX_VALUE, 0, limit.memoryType(), charger);
   }
 
   /**
@@ -50,12 +51,14 @@ public final class ProtectedBytes {
    */
   static boolean leavesRoomUnderMin(GroupNode charger, MemoryType kind, long objectBytes) {
     boolean fits = false;
-    for (GroupNode level = charger; level != null && level.above() != null; level = level.above()) {
+    for (GroupNode level = charger;
+        level != null && level.parentNode() != null;
+        level = level.parentNode()) {
       long min = level.limits().min();
       if (min > 0 && objectBytes > min) {
         fits = false; // A parent's min caps its children's.
       } else if (min > 0 && !fits) {
-        long room = min - objectBytes - Math.max(0, level.usage() - level.ledger().charged(kind));
+        long room = min - objectBytes - Math.max(0, level.usage() - level.counter().charged(kind));
         fits =
             room >= underOtherMins(level, charger)
                 || room >= below(level, Long.MAX_VALUE, 0, kind, charger) - reserved(level, kind);
@@ -66,7 +69,7 @@ public final class ProtectedBytes {
 
   /** Returns a lower bound on the protected bytes, from the running sums alone. */
   static long atLeast(GroupNode top, boolean withLow) {
-    Protection protection = top.ledger().protection();
+    Protection protection = top.counter().protection();
     return protection == null
         ? 0
         : Math.max(protection.min().ofChildren(), withLow ? protection.low().ofChildren() : 0);
@@ -74,7 +77,7 @@ public final class ProtectedBytes {
 
   /** Returns whether some group below the top holds bytes under a low. */
   static boolean hasLow(GroupNode top) {
-    Protection protection = top.ledger().protection();
+    Protection protection = top.counter().protection();
     return protection != null && protection.low().ofChildren() > 0;
   }
 
@@ -85,18 +88,18 @@ public final class ProtectedBytes {
 
   /** Returns whether the group itself has a min or a low. */
   static boolean hasSetting(GroupNode group) {
-    Protection own = group.ledger().protection();
+    Protection own = group.counter().protection();
     return own != null && (own.min().setting() > 0 || own.low().setting() > 0);
   }
 
   private static long outsideProtectedGroups(GroupNode group, @Nullable MemoryType kind) {
-    long bytes = group.ledger().charged(kind);
+    long bytes = group.counter().charged(kind);
     SparseBitmap<GroupNode> children = group.childSlots();
-    int slot = group.ledger().protection() == null ? -1 : children.nextMarked(0);
+    int slot = group.counter().protection() == null ? -1 : children.nextMarked(0);
     for (; slot >= 0; slot = children.nextMarked(slot + 1)) {
       GroupNode child = children.get(slot);
-      if (child != null && child.ledger().protection() != null) {
-        bytes -= child.ledger().charged(kind);
+      if (child != null && child.counter().protection() != null) {
+        bytes -= child.counter().charged(kind);
         bytes += hasSetting(child) ? 0 : outsideProtectedGroups(child, kind);
       }
     }
@@ -107,8 +110,8 @@ public final class ProtectedBytes {
   private static long underOtherMins(GroupNode top, GroupNode group) {
     long covered = 0;
     long ofPath = 0;
-    for (GroupNode level = group; level != null; level = level.above()) {
-      Protection protection = level.ledger().protection();
+    for (GroupNode level = group; level != null; level = level.parentNode()) {
+      Protection protection = level.counter().protection();
       if (protection != null) {
         covered = saturatedAdd(covered, Math.max(0, protection.min().ofChildren() - ofPath));
         ofPath = protection.min().covered();
@@ -129,7 +132,7 @@ public final class ProtectedBytes {
     int slot = atLeast(group, low > 0) == 0 ? -1 : children.nextMarked(0);
     for (; slot >= 0; slot = children.nextMarked(slot + 1)) {
       GroupNode child = children.get(slot);
-      Protection own = child == null ? null : child.ledger().protection();
+      Protection own = child == null ? null : child.counter().protection();
       if (child != null && own != null) {
         sum = saturatedAdd(sum, keptBy(child, min, low, kind, charger));
         unseen -= own.min().covered();
@@ -148,7 +151,7 @@ public final class ProtectedBytes {
   /** Returns what one child keeps, leaving out its reservations. */
   private static long keptBy(
       GroupNode child, long min, long low, @Nullable MemoryType kind, @Nullable GroupNode charger) {
-    Protection own = child.ledger().protection();
+    Protection own = child.counter().protection();
     if (own == null) {
       return 0;
     }
@@ -161,17 +164,18 @@ public final class ProtectedBytes {
                 Math.min(childMin, own.min().setting()), Math.min(childLow, own.low().setting()));
     // Bytes that this reclaim cannot take count against a min or low first; only the rest of the
     // protection is left for bytes that it could take.
-    long charged = child.ledger().charged(kind);
+    long charged = child.counter().charged(kind);
     long ownPart = charged - Math.max(0, Math.max(charged, child.usage()) - floor);
     long ofChildren = below(child, childMin, childLow, kind, charger) - reserved(child, kind);
     return Math.max(0, Math.max(ownPart, ofChildren));
   }
 
   private static boolean contains(GroupNode group, @Nullable GroupNode descendant) {
-    return descendant != null && (descendant.equals(group) || contains(group, descendant.above()));
+    return descendant != null
+        && (descendant.equals(group) || contains(group, descendant.parentNode()));
   }
 
   private static long reserved(GroupNode group, @Nullable MemoryType kind) {
-    return kind == MemoryType.OFF_HEAP ? 0 : group.ledger().reserved();
+    return kind == MemoryType.OFF_HEAP ? 0 : group.counter().reserved();
   }
 }

@@ -14,13 +14,13 @@ import org.jspecify.annotations.Nullable;
  * done below it; the end of the pass books the totals to the top's ancestors.
  */
 final class ReclaimContext {
-  final CallbackContext caller;
+  final CallbackContext callbackContext;
   final long deadlineNanos;
 
   /** Serves each pair in turn. */
-  final ShrinkerInvoker visit = new ShrinkerInvoker(this);
+  final ShrinkerInvoker invoker = new ShrinkerInvoker(this);
 
-  long examined;
+  long objectsScanned;
   long objectsFreed;
   long bytesFreed;
 
@@ -32,11 +32,11 @@ final class ReclaimContext {
 
   /** Makes a pass for this thread, which may {@link #run} several times. */
   ReclaimContext(CallbackWatchdog callers) {
-    this(callers.newCaller(), callers.deadlineNanos());
+    this(callers.newContext(), callers.deadlineNanos());
   }
 
   ReclaimContext(CallbackContext caller, long deadlineNanos) {
-    this.caller = caller;
+    this.callbackContext = caller;
     this.deadlineNanos = deadlineNanos;
   }
 
@@ -45,26 +45,26 @@ final class ReclaimContext {
     long threadId = 0;
     try {
       threadId = Thread.currentThread().getId();
-      examined = 0;
+      objectsScanned = 0;
       objectsFreed = 0;
       bytesFreed = 0;
       bytesPending = 0;
       groupsVisited = 0;
       startNanos = System.nanoTime();
-      ReclaimListener observer = top.tree().observer();
+      ReclaimListener observer = top.tree().reclaimListener();
       ReclaimListener.Completion ending = observer == null ? null : observer.begin(top, cause);
-      caller.open();
+      callbackContext.open();
       walk.run(top);
       finish(top, ending);
-      caller.close();
+      callbackContext.close();
     } catch (Throwable failure) {
       // After a stack overflow any call may overflow again, so only fields are written here.
-      ScanState held = visit.locked;
-      if (held != null && (held.visitor == threadId || held.visitor == -threadId)) {
-        held.visitor = 0;
+      ScanState held = invoker.locked;
+      if (held != null && (held.owner == threadId || held.owner == -threadId)) {
+        held.owner = 0;
       }
-      visit.locked = null;
-      caller.thread = null;
+      invoker.locked = null;
+      callbackContext.thread = null;
       throw failure;
     }
   }
@@ -72,8 +72,8 @@ final class ReclaimContext {
   /**
    * Books to a group what has been done in its children since the totals stood at those figures.
    */
-  void book(GroupNode group, long examinedBefore, long objectsBefore, long bytesBefore) {
-    count(group, GroupCounter.OBJECTS_SCANNED, examined - examinedBefore);
+  void recordProgress(GroupNode group, long examinedBefore, long objectsBefore, long bytesBefore) {
+    count(group, GroupCounter.OBJECTS_SCANNED, objectsScanned - examinedBefore);
     count(group, GroupCounter.OBJECTS_FREED, objectsFreed - objectsBefore);
     count(group, GroupCounter.BYTES_FREED, bytesFreed - bytesBefore);
   }
@@ -86,15 +86,15 @@ final class ReclaimContext {
 
   private void finish(GroupNode top, ReclaimListener.@Nullable Completion ending) {
     long nanos = System.nanoTime() - startNanos;
-    for (GroupNode group = top; group != null; group = group.above()) {
+    for (GroupNode group = top; group != null; group = group.parentNode()) {
       if (!group.equals(top)) {
-        book(group, 0, 0, 0);
+        recordProgress(group, 0, 0, 0);
       }
       count(group, GroupCounter.GROUPS_VISITED, groupsVisited);
       count(group, GroupCounter.RECLAIM_NANOS, nanos);
     }
     if (ending != null) {
-      ending.end(nanos, examined, objectsFreed, bytesFreed);
+      ending.end(nanos, objectsScanned, objectsFreed, bytesFreed);
     }
   }
 }

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 record ReclaimTarget(
     GroupNode top,
-    @Nullable MemoryType kind,
+    @Nullable MemoryType memoryType,
     long bytes,
     long level,
     long slack,
@@ -58,12 +58,13 @@ record ReclaimTarget(
 
   /** Asks for what the usage is above a high, max or budget now. */
   static ReclaimTarget excessOver(LimitedCounter limit, Mode mode) {
-    return downTo(limit, limit.threshold(), limit.kind() != null && mode != Mode.RESERVATION, mode);
+    return downTo(
+        limit, limit.threshold(), limit.memoryType() != null && mode != Mode.RESERVATION, mode);
   }
 
   private static ReclaimTarget downTo(
       LimitedCounter limit, long level, boolean withSlack, Mode mode) {
-    MemoryType kind = limit.kind();
+    MemoryType kind = limit.memoryType();
     long slack = withSlack ? level >> SLACK_SHIFT : 0;
     return new ReclaimTarget(
         limit.group(), kind, limit.usage() - level, level, slack, causeOf(kind), mode);
@@ -78,7 +79,7 @@ record ReclaimTarget(
 
   /** Returns the counter that {@link #level} refers to. */
   LimitedCounter counter() {
-    return kind == null ? top.ledger() : top.tree().budgets().counter(kind);
+    return memoryType == null ? top.counter() : top.tree().budgets().counter(memoryType);
   }
 
   /** Returns whether bytes that a shrinker frees later come too late. */
@@ -95,7 +96,7 @@ record ReclaimTarget(
   long unmet(long freed, long pending) {
     // An exchange has no level to compare with, so it counts earlier charges' promises here.
     boolean exchange = level < 0 && needsBytesNow() && pending >= 0;
-    long promised = Math.max(pending, exchange ? top.ledger().pendingFrees() : 0);
+    long promised = Math.max(pending, exchange ? top.counter().pendingFrees() : 0);
     long left = LongMath.saturatedSubtract(bytes - freed, promised);
     if (left <= 0 || level < 0) {
       return left;
@@ -107,7 +108,7 @@ record ReclaimTarget(
 
   /** Returns whether this is for the heap, and the heap is about to run out. */
   boolean isEmergency() {
-    if (kind != MemoryType.HEAP) {
+    if (memoryType != MemoryType.HEAP) {
       return false;
     }
     top.tree().budgets().noticeEmergency();

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The way into reclaim. A thread that is inside a callback never gets past it. Thread-safe. */
 public final class Reclaimer implements ReclaimHooks {
-  private final CallbackWatchdog callers;
+  private final CallbackWatchdog watchdog;
   private final LimitReporter refusals = new LimitReporter();
   private final LimitEnforcer enforcement;
   private final BackgroundReclaim background;
@@ -25,7 +25,7 @@ public final class Reclaimer implements ReclaimHooks {
 
   /** Makes a reclaimer whose background work runs on that executor. */
   public Reclaimer(CallbackWatchdog callers, Executor executor) {
-    this.callers = callers;
+    this.watchdog = callers;
     this.enforcement = new LimitEnforcer(callers, refusals);
     this.background = new BackgroundReclaim(executor, callers, enforcement);
     this.removal = new GroupRemoval(callers, executor);
@@ -38,12 +38,12 @@ public final class Reclaimer implements ReclaimHooks {
   @Override
   public boolean admit(GroupNode group, MemoryType kind, long bytes, long objectBytes) {
     jettisonInEmergency(group.tree(), kind);
-    ProportionalReclaim reclaim = new ProportionalReclaim(callers);
-    LimitedCounter full = DirectReclaim.charge(callers, reclaim, group, kind, bytes, objectBytes);
+    ProportionalReclaim reclaim = new ProportionalReclaim(watchdog);
+    LimitedCounter full = DirectReclaim.charge(watchdog, reclaim, group, kind, bytes, objectBytes);
     if (full == null) {
       return true;
     }
-    if (full.kind() == null) {
+    if (full.memoryType() == null) {
       refusals.refuse(group, () -> LimitReporter.noRoom(group, bytes, full.group()));
     } else {
       // Not logged: the source that set the budget says once why it is so low.
@@ -59,7 +59,7 @@ public final class Reclaimer implements ReclaimHooks {
       return true;
     }
     jettisonInEmergency(tree, kind);
-    return !callers.isBusy()
+    return !watchdog.isInCallback()
         && enforcement.enforce(tree.budgets().counter(kind), ReclaimTarget.Mode.PLAIN, begun)
             == LimitEnforcer.EnforcementResult.MET;
   }
@@ -69,13 +69,13 @@ public final class Reclaimer implements ReclaimHooks {
     if (kind == MemoryType.HEAP
         && budgets.inEmergency()
         && budgets.isExceeded(kind)
-        && !callers.isBusy()) {
-      jettison(tree.root());
+        && !watchdog.isInCallback()) {
+      reclaimInEmergency(tree.root());
     }
   }
 
   /** Empties the unprotected heap pairs on this thread, and allocates nothing to do so. */
-  public void jettison(GroupNode root) {
+  public void reclaimInEmergency(GroupNode root) {
     for (EmergencyReclaim jettison : jettisons) {
       if (jettison.tryRun(root)) {
         return;
@@ -92,7 +92,7 @@ public final class Reclaimer implements ReclaimHooks {
           if (open.getAndSet(false)) {
             try {
               budgets.noteReservation(bytes, true);
-              group.ledger().uncharge(MemoryType.RESERVED, bytes);
+              group.counter().uncharge(MemoryType.RESERVED, bytes);
             } catch (StackOverflowError overflow) {
               open.set(true); // Nothing was given back, so a later close must try again.
               throw overflow;
@@ -103,8 +103,8 @@ public final class Reclaimer implements ReclaimHooks {
         bytes == 0
             ? null
             : DirectReclaim.charge(
-                callers,
-                new ProportionalReclaim(callers),
+                watchdog,
+                new ProportionalReclaim(watchdog),
                 group,
                 MemoryType.RESERVED,
                 bytes,
@@ -118,7 +118,7 @@ public final class Reclaimer implements ReclaimHooks {
       budgets.noteReservation(bytes, false);
       // The reserver allocates as soon as this returns, so another thread's scan is waited for.
       if (budgets.isExceeded(MemoryType.HEAP)
-          && (callers.isBusy()
+          && (watchdog.isInCallback()
               || enforcement.enforce(
                       budgets.counter(MemoryType.HEAP), ReclaimTarget.Mode.RESERVATION)
                   != LimitEnforcer.EnforcementResult.MET)) {
@@ -139,7 +139,7 @@ public final class Reclaimer implements ReclaimHooks {
   @Override
   public void enforceNow(GroupNode group) {
     if (enforcement.isOver(group)
-        && (callers.isBusy()
+        && (watchdog.isInCallback()
             || enforcement.enforce(group, ReclaimTarget.Mode.PLAIN)
                 != LimitEnforcer.EnforcementResult.MET
             || enforcement.isOver(group))) {
@@ -149,38 +149,38 @@ public final class Reclaimer implements ReclaimHooks {
 
   @Override
   public long reclaim(GroupNode group, long bytes) {
-    return callers.refuseReentry("reclaim")
+    return watchdog.refuseReentry("reclaim")
         ? 0
-        : new ProportionalReclaim(callers).run(ReclaimTarget.of(group, bytes));
+        : new ProportionalReclaim(watchdog).run(ReclaimTarget.of(group, bytes));
   }
 
   @Override
   public long drop(GroupNode group) {
-    return callers.refuseReentry("dropCaches") || group.isRemoved()
+    return watchdog.refuseReentry("dropCaches") || group.isRemoved()
         ? 0
-        : DropCaches.run(callers, group);
+        : DropCaches.run(watchdog, group);
   }
 
   @Override
-  public void dissolve(GroupNode group) {
+  public void offline(GroupNode group) {
     removal.run(group);
   }
 
   /**
    * Brings the root under its heap budget on this thread, and returns whether that could be done.
    */
-  public boolean relieveHeap(GroupNode root) {
+  public boolean enforceHeapBudget(GroupNode root) {
     return keepBudget(root.tree(), MemoryType.HEAP, null);
   }
 
   /** Has that share of the heap objects that nobody charges for examined, on this thread. */
-  public void pressUncharged(GroupNode root, double share) {
-    UnchargedReclaim.run(callers, root, share);
+  public void reclaimUncharged(GroupNode root, double share) {
+    UnchargedReclaim.run(watchdog, root, share);
   }
 
   /** Returns the table of the threads that are making callbacks. */
-  public CallbackWatchdog callers() {
-    return callers;
+  public CallbackWatchdog watchdog() {
+    return watchdog;
   }
 
   /** Hands pending work to the executor. For the timer alone. */
@@ -191,7 +191,7 @@ public final class Reclaimer implements ReclaimHooks {
 
   /** Does the pending background work on this thread. */
   public void runPending() {
-    if (!callers.refuseReentry("maintain")) {
+    if (!watchdog.refuseReentry("maintain")) {
       removal.runPending();
       background.runPending();
     }

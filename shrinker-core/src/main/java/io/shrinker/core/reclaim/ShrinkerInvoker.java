@@ -44,7 +44,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     /** The shrinker put the work off. */
     DEFERRED,
     /** An emergency has taken the pair over, and its turn must not be touched again. */
-    OUSTED,
+    PREEMPTED,
     FAILED
   }
 
@@ -62,8 +62,8 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
 
     @Override
     public ScanOutcome scanBatch(ShrinkerInvoker visit, ShrinkerAccount pair) {
-      int batch = pair.member().options().batch();
-      int objects = this == EMERGENCY ? batch : (int) Math.min(batch, pair.turn().credit);
+      int batch = pair.shrinker().options().batch();
+      int objects = this == EMERGENCY ? batch : (int) Math.min(batch, pair.scanState().scanBudget);
       return visit.scan(objects, Long.MAX_VALUE, this != GENTLE, Long.MAX_VALUE);
     }
   }
@@ -89,20 +89,22 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
 
   /** Begins a visit, or returns null if the pair is stuck, retired, or busy for too long. */
   @Nullable ShrinkerInvoker begin(ShrinkerAccount next, long patienceMillis) {
-    locked = next.turn();
-    return next.member().callee().isStuck() || !next.turn().take(patienceMillis) ? null : at(next);
+    locked = next.scanState();
+    return next.shrinker().guarded().isStuck() || !next.scanState().tryLock(patienceMillis)
+        ? null
+        : at(next);
   }
 
   /** Like {@link #begin}, but waits for nothing, and ousts a visitor that is asking for memory. */
-  @Nullable ShrinkerInvoker seize(ShrinkerAccount next) {
-    locked = next.turn();
-    return next.member().callee().isStuck() || !next.turn().seize() ? null : at(next);
+  @Nullable ShrinkerInvoker preempt(ShrinkerAccount next) {
+    locked = next.scanState();
+    return next.shrinker().guarded().isStuck() || !next.scanState().tryPreempt() ? null : at(next);
   }
 
   private @Nullable ShrinkerInvoker at(ShrinkerAccount next) {
-    ScanState turn = next.turn();
+    ScanState turn = next.scanState();
     if (next.isRetired()) {
-      turn.release();
+      turn.unlock();
       return null;
     }
     pair = next;
@@ -114,7 +116,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     if (visit == 0 || next.bytes() >= ALWAYS_TIMED_BYTES) {
       timeWeight = 1;
     } else {
-      timeWeight = (visit + next.member().id()) % TIMED_ONE_IN == 0 ? TIMED_ONE_IN : 0;
+      timeWeight = (visit + next.shrinker().id()) % TIMED_ONE_IN == 0 ? TIMED_ONE_IN : 0;
     }
     startNanos = timeWeight == 0 ? 0 : System.nanoTime();
     return this;
@@ -126,7 +128,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
 
   /** Returns the shrinker to call, after which the caller must leave; null if there is none. */
   private @Nullable Shrinker enter() {
-    return pair().isRetired() ? null : pass.caller.enter(pair().member().callee());
+    return pair().isRetired() ? null : pass.callbackContext.enter(pair().shrinker().guarded());
   }
 
   /** Asks for the count; {@link #UNKNOWN} if that fails. */
@@ -137,13 +139,13 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     }
     long count;
     try {
-      pair().turn().counted();
+      pair().scanState().recordCount();
       count = shrinker.count(pair().group());
     } catch (Throwable failure) {
       fail("threw from count", failure);
       return UNKNOWN;
     } finally {
-      pass.caller.leave();
+      pass.callbackContext.leave();
     }
     if (count < 0) {
       fail("counted " + count + " objects", null);
@@ -157,28 +159,29 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
    * Scans in batches until the account's credit is spent or it has no more to give. Work that the
    * shrinker puts off becomes debt. This is the only loop that calls {@link Shrinker#scan}.
    */
-  ScanOutcome scanForCredit(long count, BatchSizer sizer) {
+  ScanOutcome scanWithinBudget(long count, BatchSizer sizer) {
     ShrinkerAccount scanned = pair();
-    ScanState turn = scanned.turn();
+    ScanState turn = scanned.scanState();
     ScanOutcome outcome = ScanOutcome.MORE;
-    while (outcome == ScanOutcome.MORE && turn.credit >= 1 && freed < count) {
+    while (outcome == ScanOutcome.MORE && turn.scanBudget >= 1 && freed < count) {
       long examinedBefore = examined;
       outcome = sizer.scanBatch(this, scanned);
-      if (outcome == ScanOutcome.OUSTED) {
+      if (outcome == ScanOutcome.PREEMPTED) {
         return outcome;
       }
-      turn.credit = Math.max(0, turn.credit - (double) (examined - examinedBefore));
+      turn.scanBudget = Math.max(0, turn.scanBudget - (double) (examined - examinedBefore));
     }
     if (outcome == ScanOutcome.DEFERRED) {
-      long deferred = (long) Math.min(turn.credit, (double) (count - freed));
-      turn.debt =
-          Math.min(LongMath.saturatedAdd(turn.debt, deferred), LongMath.saturatedAdd(count, count));
+      long deferred = (long) Math.min(turn.scanBudget, (double) (count - freed));
+      turn.deferred =
+          Math.min(
+              LongMath.saturatedAdd(turn.deferred, deferred), LongMath.saturatedAdd(count, count));
     }
     if (outcome != ScanOutcome.ENOUGH || freed >= count) {
-      turn.credit %= 1;
+      turn.scanBudget %= 1;
     }
     if (freed >= count) {
-      settle();
+      unmarkIfEmpty();
     }
     return outcome;
   }
@@ -187,7 +190,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
   ScanOutcome scan(int maxObjects, long bytesWanted, boolean urgent, long maxBytes) {
     ScanRequest request = request(maxObjects, bytesWanted, urgent, maxBytes);
     if (pair == null) {
-      return ScanOutcome.OUSTED;
+      return ScanOutcome.PREEMPTED;
     }
     Shrinker shrinker = enter();
     if (shrinker == null) {
@@ -195,7 +198,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     }
     long before = pair().bytes();
     long pendingBefore = pair().pendingBytes();
-    pair().turn().released = 0;
+    pair().scanState().unchargedInScan = 0;
     ScanResult result = null;
     Throwable failure = null;
     try {
@@ -203,20 +206,20 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     } catch (Throwable thrown) {
       failure = thrown;
     } finally {
-      pass.caller.leave();
+      pass.callbackContext.leave();
     }
     // Take the larger of two measures. The balance's fall includes frees on helper threads; this
     // thread's own total is not distorted by concurrent charges. Earlier promises count in neither.
     long after = pair().bytes();
     long fall = before - after - (pendingBefore - pair().pendingBytes());
-    long uncharged = Math.max(0, pair().turn().released);
+    long uncharged = Math.max(0, pair().scanState().unchargedInScan);
     long bytes = Math.max(uncharged, fall);
     if (uncharged > maxBytes) {
       warnOfBreach(uncharged, maxBytes);
     }
     pass.bytesFreed = LongMath.saturatedAdd(pass.bytesFreed, bytes);
     if (result == null || result.examined() > maxObjects) {
-      pair().turn().scanned(0, 0, bytes);
+      pair().scanState().recordScan(0, 0, bytes);
       fail(
           failure != null
               ? "threw from scan"
@@ -250,7 +253,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
    * shrinker must never have uncharged in a scan.
    */
   private long estimatePending(int objectsFreed, long heldBytes) {
-    if (objectsFreed == 0 || heldBytes <= 0 || !pair().member().mayUnchargeLater()) {
+    if (objectsFreed == 0 || heldBytes <= 0 || !pair().shrinker().mayUnchargeLater()) {
       return 0;
     }
     long countBefore = lastCount;
@@ -264,8 +267,8 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
   private void warnOfBreach(long uncharged, long maxBytes) {
     GroupNode group = pair().group();
     pair()
-        .member()
-        .callee()
+        .shrinker()
+        .guarded()
         .warn(
             () ->
                 "freed %s bytes in group %s, where a min or low allowed %s; see ScanRequest.maxBytes"
@@ -274,7 +277,8 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
 
   /** Makes a request only if neither the pair's nor the last one will do. */
   private ScanRequest request(int maxObjects, long bytesWanted, boolean urgent, long maxBytes) {
-    ScanRequest request = urgent && bytesWanted == Long.MAX_VALUE ? pair().forAll() : lastRequest;
+    ScanRequest request =
+        urgent && bytesWanted == Long.MAX_VALUE ? pair().emergencyRequest() : lastRequest;
     if (request == null
         || request.maxObjects() != maxObjects
         || request.bytesWanted() != bytesWanted
@@ -291,32 +295,32 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
    */
   private ScanRequest newRequest(int maxObjects, long bytesWanted, boolean urgent, long maxBytes) {
     ShrinkerAccount held = pair();
-    boolean lent = held.forAll() != null;
+    boolean lent = held.emergencyRequest() != null;
     if (lent) {
-      held.turn().lend();
+      held.scanState().allowPreemption();
     }
     try {
       return ScanRequest.of(held.group(), maxObjects, bytesWanted, urgent).withMaxBytes(maxBytes);
     } finally {
-      if (lent && !held.turn().takeBack()) {
+      if (lent && !held.scanState().endPreemptible()) {
         pair = null;
       }
     }
   }
 
   private void record(ScanResult result, long bytes, boolean progress) {
-    pair().turn().scanned(result.examined(), result.freed(), bytes);
+    pair().scanState().recordScan(result.examined(), result.freed(), bytes);
     examined += result.examined();
     freed += result.freed();
-    pass.examined += result.examined();
+    pass.objectsScanned += result.examined();
     pass.objectsFreed += result.freed();
     if (progress) {
       scansWithoutBytes = 0;
       freedAtCheck = freed;
-      pair().turn().recover();
+      pair().scanState().recover();
     } else {
       scansWithoutBytes++;
-      pair().turn().examinedInVain += result.examined();
+      pair().scanState().scannedSinceLastFree += result.examined();
     }
   }
 
@@ -356,8 +360,8 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
   }
 
   /** Clears the pair's mark if a count made after that finds it empty. */
-  void settle() {
-    pair().group().holdings().clearIfEmpty(pair().member().id(), this);
+  void unmarkIfEmpty() {
+    pair().group().accounts().clearIfEmpty(pair().shrinker().id(), this);
   }
 
   /** The recount. The slot may have gone to another shrinker, whose mark must stay. */
@@ -366,15 +370,15 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     if (!pair().equals(present) || count() != 0) {
       return false;
     }
-    pair().turn().credit = 0;
-    pair().turn().debt = 0;
+    pair().scanState().scanBudget = 0;
+    pair().scanState().deferred = 0;
     return true;
   }
 
   private void fail(String fault, @Nullable Throwable cause) {
-    pair().turn().backOff();
+    pair().scanState().backOff();
     GroupNode group = pair().group();
-    pair().member().callee().report(() -> fault + " in group " + group.path(), cause);
+    pair().shrinker().guarded().report(() -> fault + " in group " + group.path(), cause);
   }
 
   @Override
@@ -384,9 +388,9 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     lastRequest = null;
     if (held != null) {
       if (timeWeight > 0) {
-        held.turn().spent(timeWeight * (System.nanoTime() - startNanos));
+        held.scanState().recordTime(timeWeight * (System.nanoTime() - startNanos));
       }
-      held.turn().release();
+      held.scanState().unlock();
     }
     locked = null;
   }

@@ -53,7 +53,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     /** More effort would get nothing from the pair either. */
     NOTHING,
     /** The pair has lately freed nothing, but more effort might change that. */
-    BARREN,
+    NO_PROGRESS,
     /** The pair has had its turn in this lap. */
     FINISHED,
     /** The sweep has enough, and the pair has credit left for the next one. */
@@ -141,12 +141,12 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
   }
 
   private long slackLeft() {
-    boolean cheap = !slackForgone && !urgent && honourLow && pass.examined < SLACK_OBJECTS;
+    boolean cheap = !slackForgone && !urgent && honourLow && pass.objectsScanned < SLACK_OBJECTS;
     return cheap && pass.bytesPending == 0 ? demand.slack() - pass.bytesFreed : 0;
   }
 
-  VisitResult raise(ShrinkerAccount pair, EffectiveProtection protection) {
-    if (demand.kind() != null && demand.kind() != pair.member().kind()) {
+  VisitResult scan(ShrinkerAccount pair, EffectiveProtection protection) {
+    if (demand.memoryType() != null && demand.memoryType() != pair.shrinker().memoryType()) {
       return VisitResult.NOTHING;
     }
     shield = protection;
@@ -162,7 +162,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
   }
 
   private VisitResult lockAndScan(ShrinkerAccount pair) {
-    try (ShrinkerInvoker visit = pass.visit.begin(pair, patienceMillis)) {
+    try (ShrinkerInvoker visit = pass.invoker.begin(pair, patienceMillis)) {
       if (visit == null) {
         foundBusy |= !pair.isRetired() && pair.bytes() > 0 && shield.excess() > 0;
         return VisitResult.NOTHING;
@@ -171,13 +171,13 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
         slackForgone = true; // The visit that this one waited for made the room.
         return VisitResult.UNFINISHED;
       }
-      if (!urgent && pair.turn().skipsVisit()) {
+      if (!urgent && pair.scanState().skipsVisit()) {
         return VisitResult.NOTHING;
       }
       long count = visit.count();
       lastCount = count;
       if (count == 0) {
-        visit.settle();
+        visit.unmarkIfEmpty();
       }
       return count <= 0 || exhausted.contains(pair, count, shield)
           ? VisitResult.NOTHING
@@ -194,11 +194,11 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     }
     grant(pair, count);
     long bytesBefore = pass.bytesFreed + pass.bytesPending;
-    ShrinkerInvoker.ScanOutcome outcome = visit.scanForCredit(count, this);
+    ShrinkerInvoker.ScanOutcome outcome = visit.scanWithinBudget(count, this);
     foundBusy |=
-        outcome == ShrinkerInvoker.ScanOutcome.OUSTED
+        outcome == ShrinkerInvoker.ScanOutcome.PREEMPTED
             || outcome == ShrinkerInvoker.ScanOutcome.DEFERRED;
-    if (outcome == ShrinkerInvoker.ScanOutcome.OUSTED) {
+    if (outcome == ShrinkerInvoker.ScanOutcome.PREEMPTED) {
       return VisitResult.UNFINISHED;
     }
     boolean progress = pass.bytesFreed + pass.bytesPending != bytesBefore;
@@ -213,24 +213,26 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
   }
 
   private void grant(ShrinkerAccount pair, long count) {
-    ScanState turn = pair.turn();
+    ScanState turn = pair.scanState();
     if (urgent && rate == 1) {
-      turn.credit = (double) count + Math.min(count, MAX_EXTRA_OBJECTS);
-      turn.debt = 0;
-    } else if (turn.credit < 1) {
-      int seeks = pair.member().options().seeks();
+      turn.scanBudget = (double) count + Math.min(count, MAX_EXTRA_OBJECTS);
+      turn.deferred = 0;
+    } else if (turn.scanBudget < 1) {
+      int seeks = pair.shrinker().options().seeks();
       double due = Math.max(count * rate, extra(pair, count));
       double work = shield.exposure() * (seeks == 0 ? Math.max(due, count / 2.0) : due * 2 / seeks);
       if (!urgent) {
-        double left = gentleScanLimit(count) - (double) turn.examinedInVain;
+        double left = gentleScanLimit(count) - (double) turn.scannedSinceLastFree;
         work = Math.min(work, Math.max(left, Math.max(1, count * ProportionalReclaim.STEADY_RATE)));
       }
       long repaid =
-          Math.min(turn.debt, Math.max(pair.member().options().batch(), (long) (turn.debt * rate)));
-      turn.debt -= repaid;
-      turn.credit += work + repaid;
+          Math.min(
+              turn.deferred,
+              Math.max(pair.shrinker().options().batch(), (long) (turn.deferred * rate)));
+      turn.deferred -= repaid;
+      turn.scanBudget += work + repaid;
     }
-    turn.credit = Math.min(turn.credit, 2.0 * count);
+    turn.scanBudget = Math.min(turn.scanBudget, 2.0 * count);
   }
 
   /** Returns how many objects may be scanned in vain before gentle scans give an account up. */
@@ -269,14 +271,16 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     double useful =
         Math.max(
             Math.ceil(unmet / objectBytes),
-            Math.min((double) (SLACK_OBJECTS - pass.examined), slack / objectBytes));
+            Math.min((double) (SLACK_OBJECTS - pass.objectsScanned), slack / objectBytes));
     if (useful < 1) {
       slackForgone = true; // What is left of the slack is less than an object.
       return ShrinkerInvoker.ScanOutcome.ENOUGH;
     }
     // After a long run that freed nothing, single objects would only multiply the calls.
-    useful = Math.max(useful, Math.floor(pair.turn().examinedInVain / (double) SLACK_OBJECTS));
-    double granted = Math.min(pair.turn().credit, pair.member().options().batch());
+    useful =
+        Math.max(
+            useful, Math.floor(pair.scanState().scannedSinceLastFree / (double) SLACK_OBJECTS));
+    double granted = Math.min(pair.scanState().scanBudget, pair.shrinker().options().batch());
     int objects = (int) Math.min(Math.min(useful, allowed), granted);
     // An emergency takes over the sweeps under way. It wants all, which a holder may free at once.
     boolean emergency = demand.isEmergency() && (honourLow || unmet >= excess);
@@ -304,24 +308,24 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
       ShrinkerAccount pair,
       long count,
       ShrinkerInvoker.ScanOutcome outcome) {
-    ScanState turn = pair.turn();
+    ScanState turn = pair.scanState();
     // A lap at a raised rate must not leave this one pair to pay for the demands to come.
     double steady = Math.max(count * ProportionalReclaim.STEADY_RATE, extra(pair, count));
-    turn.credit = Math.min(turn.credit, Math.max(1, steady));
+    turn.scanBudget = Math.min(turn.scanBudget, Math.max(1, steady));
     boolean idle = outcome == ShrinkerInvoker.ScanOutcome.DONE && visit.examined() == 0;
     long limit = gentleScanLimit(count);
-    boolean givenUp = turn.examinedInVain >= limit;
+    boolean givenUp = turn.scannedSinceLastFree >= limit;
     if (idle || givenUp) {
       // The total stays at its bound, so that each further visit in vain backs off again.
-      turn.examinedInVain = Math.min(turn.examinedInVain, limit);
+      turn.scannedSinceLastFree = Math.min(turn.scannedSinceLastFree, limit);
       turn.backOff();
     }
     if (idle || outcome == ShrinkerInvoker.ScanOutcome.FAILED || (givenUp && !urgent)) {
       return VisitResult.NOTHING;
     }
-    if (turn.credit >= 1) {
+    if (turn.scanBudget >= 1) {
       return VisitResult.UNFINISHED;
     }
-    return turn.examinedInVain >= count ? VisitResult.BARREN : VisitResult.FINISHED;
+    return turn.scannedSinceLastFree >= count ? VisitResult.NO_PROGRESS : VisitResult.FINISHED;
   }
 }

@@ -13,13 +13,13 @@ import org.jspecify.annotations.Nullable;
  * allocates nothing itself.
  */
 abstract class SubtreeWalk {
-  final ReclaimContext pass;
+  final ReclaimContext context;
 
   /** Where the walk resumes; null for one that always starts at the beginning. */
   @Nullable ReclaimCursor cursor;
 
   SubtreeWalk(ReclaimContext pass) {
-    this.pass = pass;
+    this.context = pass;
   }
 
   /** Does the work of the pass, with one {@link #walk} or several. */
@@ -42,8 +42,8 @@ abstract class SubtreeWalk {
   }
 
   private boolean walk(GroupNode group, EffectiveProtection shield, int level) {
-    SparseBitmap<AccountView> accounts = group.holdings();
-    int first = cursor == null ? 0 : cursor.holding(level);
+    SparseBitmap<AccountView> accounts = group.accounts();
+    int first = cursor == null ? 0 : cursor.account(level);
     for (int id = accounts.nextMarked(first); id >= 0; id = accounts.nextMarked(id + 1)) {
       ShrinkerAccount pair = (ShrinkerAccount) accounts.get(id);
       if (pair == null) {
@@ -51,19 +51,19 @@ abstract class SubtreeWalk {
       }
       boolean finished = pair == null || visit(pair, shield);
       if (cursor != null) {
-        cursor.moveToHolding(level, finished ? id + 1 : id);
+        cursor.moveToAccount(level, finished ? id + 1 : id);
       }
       if (hasEnough()) {
         return true;
       }
     }
-    long examined = pass.examined;
-    long objects = pass.objectsFreed;
-    long bytes = pass.bytesFreed;
+    long examined = context.objectsScanned;
+    long objects = context.objectsFreed;
+    long bytes = context.bytesFreed;
     boolean enough = walkChildren(group.childSlots(), shield, level);
-    pass.book(group, examined, objects, bytes);
+    context.recordProgress(group, examined, objects, bytes);
     if (!enough) {
-      group.settle();
+      group.unmarkIfEmpty();
     }
     return enough;
   }
@@ -77,7 +77,7 @@ abstract class SubtreeWalk {
       }
       GroupNode child = GroupNode.markedIn(children, slot);
       if (child != null) {
-        pass.groupsVisited++;
+        context.groupsVisited++;
         EffectiveProtection below = enter(child, shield);
         if (below != null && walk(child, below, level + 1)) {
           return true;

@@ -45,23 +45,23 @@ final class UnchargedReclaim extends SubtreeWalk {
 
   @Override
   boolean visit(ShrinkerAccount pair, EffectiveProtection shield) {
-    if (pair.bytes() == 0 && pair.member().kind() == MemoryType.HEAP) {
+    if (pair.bytes() == 0 && pair.shrinker().memoryType() == MemoryType.HEAP) {
       thin(pair, shield);
     }
     return true;
   }
 
   private void thin(ShrinkerAccount pair, EffectiveProtection shield) {
-    try (ShrinkerInvoker visit = pass.visit.begin(pair, 0)) {
+    try (ShrinkerInvoker visit = context.invoker.begin(pair, 0)) {
       long count = visit == null ? ShrinkerInvoker.UNKNOWN : visit.count();
       if (visit == null || count == ShrinkerInvoker.UNKNOWN) {
         return;
       }
-      ScanState turn = pair.turn();
-      int seeks = pair.member().options().seeks();
+      ScanState turn = pair.scanState();
+      int seeks = pair.shrinker().options().seeks();
       double share = urgent ? 2 : seeks == 0 ? Math.max(rate, 0.5) : rate * 2 / seeks;
-      turn.credit = Math.min(turn.credit + count * share * shield.exposure(), 2.0 * count);
-      visit.scanForCredit(
+      turn.scanBudget = Math.min(turn.scanBudget + count * share * shield.exposure(), 2.0 * count);
+      visit.scanWithinBudget(
           count, urgent ? ShrinkerInvoker.Batches.URGENT : ShrinkerInvoker.Batches.GENTLE);
     }
   }

@@ -12,26 +12,26 @@ class ScanStateTest {
 
   @Test
   void aTurnIsTakenOnceUntilItIsReleased() {
-    assertThat(turn.isMine()).isFalse();
-    assertThat(turn.take(0)).isTrue();
-    assertThat(turn.isMine()).isTrue();
-    assertThat(turn.take(1)).isFalse();
-    turn.release();
-    assertThat(turn.take(0)).isTrue();
+    assertThat(turn.isHeldByCurrentThread()).isFalse();
+    assertThat(turn.tryLock(0)).isTrue();
+    assertThat(turn.isHeldByCurrentThread()).isTrue();
+    assertThat(turn.tryLock(1)).isFalse();
+    turn.unlock();
+    assertThat(turn.tryLock(0)).isTrue();
   }
 
   @Test
   void aPatientThreadGetsTheTurnWhenItIsReleased() throws Exception {
-    turn.take(0);
-    FutureTask<Boolean> taken = new FutureTask<>(() -> turn.take(60_000));
+    turn.tryLock(0);
+    FutureTask<Boolean> taken = new FutureTask<>(() -> turn.tryLock(60_000));
     Thread waiter = new Thread(taken);
     waiter.start();
     while (waiter.isAlive() && waiter.getState() != Thread.State.TIMED_WAITING) {
       LockSupport.parkNanos(100_000);
     }
-    turn.release();
+    turn.unlock();
     assertThat(taken.get()).isTrue();
-    assertThat(turn.isMine()).isFalse();
+    assertThat(turn.isHeldByCurrentThread()).isFalse();
   }
 
   @Test
@@ -46,13 +46,13 @@ class ScanStateTest {
 
   @Test
   void talliesAddUp() {
-    turn.counted();
-    turn.scanned(5, 3, 70);
-    turn.spent(11);
+    turn.recordCount();
+    turn.recordScan(5, 3, 70);
+    turn.recordTime(11);
     ScanCounters sum = new ScanCounters();
     sum.add(turn);
     sum.add(turn);
-    assertThat(new long[] {turn.examined, turn.bytesFreed}).containsExactly(5, 70);
+    assertThat(new long[] {turn.objectsScanned, turn.bytesFreed}).containsExactly(5, 70);
     assertThat(new long[] {sum.countCalls, sum.scanCalls, sum.objectsFreed, sum.nanos})
         .containsExactly(2, 2, 6, 22);
   }

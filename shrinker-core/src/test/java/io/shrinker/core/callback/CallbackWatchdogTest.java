@@ -26,10 +26,10 @@ class CallbackWatchdogTest {
   void longPausesOfTheWholeJvmDoNotMakeACallbackStuckAtOnce() throws InterruptedException {
     CallbackWatchdog callers = new CallbackWatchdog(1_000_000);
     GuardedShrinker callee = callers.guard("empty", EMPTY);
-    try (CallbackContext caller = callers.newCaller().open()) {
+    try (CallbackContext caller = callers.newContext().open()) {
       caller.enter(callee);
       callers.tick();
-      for (int tick = 0; tick < CallbackWatchdog.FEWEST_TICKS; tick++) {
+      for (int tick = 0; tick < CallbackWatchdog.MIN_TICKS; tick++) {
         assertThat(callee.isStuck()).isFalse();
         Thread.sleep(5);
         callers.tick();

@@ -23,7 +23,7 @@ class BudgetsTest {
         }
 
         @Override
-        public boolean glance() {
+        public boolean checkWithoutAllocating() {
           return heard.add("glance");
         }
 
@@ -36,17 +36,17 @@ class BudgetsTest {
   @Test
   void theWatcherIsAskedOnlyAfterACollectionAndBeforeTheAnswer() {
     WeakReference<Object> tripwire = new WeakReference<>(heard);
-    budgets.setTripwire(tripwire);
+    budgets.setGcSentinel(tripwire);
     budgets.setWatcher(watcher);
     budgets.noticeEmergency();
-    tree.root().ledger().charge(MemoryType.HEAP, 101);
+    tree.root().counter().charge(MemoryType.HEAP, 101);
     assertThat(budgets.isExceeded(MemoryType.HEAP)).isFalse();
     assertThat(heard).isEmpty();
 
     tripwire.clear();
     budgets.noticeEmergency();
     assertThat(budgets.isExceeded(MemoryType.HEAP)).isTrue();
-    tree.root().ledger().uncharge(MemoryType.HEAP, 1);
+    tree.root().counter().uncharge(MemoryType.HEAP, 1);
     assertThat(budgets.isExceeded(MemoryType.HEAP)).isFalse();
     assertThat(budgets.byHeap()).isEqualTo(100);
     assertThat(heard).containsExactly("glance", "poll", "poll");

@@ -19,7 +19,7 @@ class MemoryCounterTest {
       MemoryManager.builder().watchHeap(false).jmx(false).executor(tasks::add).build();
   private final GroupNode parent = (GroupNode) manager.root().child("parent");
   private final GroupNode child = (GroupNode) parent.child("child");
-  private final MemoryCounter ledger = child.ledger();
+  private final MemoryCounter ledger = child.counter();
 
   @AfterEach
   void close() {
@@ -31,7 +31,7 @@ class MemoryCounterTest {
     parent.setLimits(Limits.none().withMax(10));
     child.setLimits(Limits.none().withMax(20));
     assertThat(ledger.tryCharge(MemoryType.HEAP, 21, true)).isSameAs(ledger);
-    assertThat(ledger.tryCharge(MemoryType.HEAP, 11, true)).isSameAs(parent.ledger());
+    assertThat(ledger.tryCharge(MemoryType.HEAP, 11, true)).isSameAs(parent.counter());
     assertThat(ledger.peak()).isZero();
     assertThat(ledger.tryCharge(MemoryType.HEAP, 10, true)).isNull();
     assertThat(new long[] {ledger.get(), parent.usage(), ledger.peak()}).containsOnly(10);
@@ -60,7 +60,7 @@ class MemoryCounterTest {
               }
             });
     assertThat(admitted).hasPositiveValue();
-    assertThat(parent.ledger().peak()).isEqualTo(1);
+    assertThat(parent.counter().peak()).isEqualTo(1);
     assertThat(new long[] {ledger.get(), parent.usage()}).containsOnly(0);
   }
 
@@ -71,7 +71,7 @@ class MemoryCounterTest {
     ledger.charge(MemoryType.RESERVED, 500);
     ledger.uncharge(MemoryType.OFF_HEAP, 10);
     ledger.uncharge(MemoryType.RESERVED, 100);
-    for (MemoryCounter level : new MemoryCounter[] {ledger, parent.ledger()}) {
+    for (MemoryCounter level : new MemoryCounter[] {ledger, parent.counter()}) {
       assertThat(
               new long[] {
                 level.get(),
@@ -96,12 +96,12 @@ class MemoryCounterTest {
     assertThat(ledger.max()).isEqualTo(10);
     assertThat(ledger.threshold()).isEqualTo(7);
     PendingCharge theirs = new PendingCharge(new Thread(() -> {}), 4, 0);
-    assertThat(ledger.replaceClaim(null, theirs)).isTrue();
-    assertThat(ledger.replaceClaim(null, theirs)).isFalse();
-    assertThat(ledger.claim()).isSameAs(theirs);
+    assertThat(ledger.replacePendingCharge(null, theirs)).isTrue();
+    assertThat(ledger.replacePendingCharge(null, theirs)).isFalse();
+    assertThat(ledger.pendingCharge()).isSameAs(theirs);
     assertThat(ledger.ceiling()).isEqualTo(6);
     assertThat(ledger.tryCharge(MemoryType.HEAP, 7, true)).isSameAs(ledger);
-    ledger.replaceClaim(theirs, new PendingCharge(Thread.currentThread(), 4, 0));
+    ledger.replacePendingCharge(theirs, new PendingCharge(Thread.currentThread(), 4, 0));
     assertThat(ledger.tryCharge(MemoryType.HEAP, 10, true)).isNull();
   }
 
@@ -124,7 +124,7 @@ class MemoryCounterTest {
     child.setLimits(Limits.none().withLow(25));
     for (long covered : new long[] {10, 20, 25, 25}) {
       ledger.charge(MemoryType.HEAP, 10);
-      assertThat(parent.ledger().protection().low().ofChildren()).isEqualTo(covered);
+      assertThat(parent.counter().protection().low().ofChildren()).isEqualTo(covered);
     }
   }
 
@@ -135,17 +135,17 @@ class MemoryCounterTest {
     child.setLimits(Limits.none().withMin(100));
     sibling.setLimits(Limits.none().withMin(100));
     ledger.charge(MemoryType.HEAP, 50);
-    sibling.ledger().charge(MemoryType.HEAP, 200);
+    sibling.counter().charge(MemoryType.HEAP, 200);
     ledger.uncharge(MemoryType.HEAP, 30);
 
     ProtectedUsage min = ledger.protection().min();
     assertThat(min.covered()).isEqualTo(20);
-    assertThat(parent.ledger().protection().min().covered()).isEqualTo(120);
+    assertThat(parent.counter().protection().min().covered()).isEqualTo(120);
     assertThat(min.entitlement(500)).isEqualTo(100);
     assertThat(min.entitlement(150)).isEqualTo(50);
     assertThat(min.entitlement(120)).isEqualTo(20);
     assertThat(min.entitlement(60)).isEqualTo(10);
     sibling.setLimits(Limits.none());
-    assertThat(parent.ledger().protection().min().ofChildren()).isEqualTo(20);
+    assertThat(parent.counter().protection().min().ofChildren()).isEqualTo(20);
   }
 }

@@ -16,17 +16,17 @@ class ReclaimCursorTest {
     for (int level = 0; level < 9; level++) {
       cursor.moveToChild(level, 10 + level);
     }
-    cursor.moveToHolding(9, 5);
+    cursor.moveToAccount(9, 5);
     for (int level = 0; level < 9; level++) {
       cursor.moveToChild(level, 10 + level);
       assertThat(cursor.child(level)).isEqualTo(10 + level);
-      assertThat(cursor.holding(level)).isEqualTo(ReclaimCursor.PAST_HOLDINGS);
+      assertThat(cursor.account(level)).isEqualTo(ReclaimCursor.PAST_HOLDINGS);
     }
-    assertThat(cursor.holding(9)).isEqualTo(5);
+    assertThat(cursor.account(9)).isEqualTo(5);
 
     cursor.moveToChild(2, 99);
     assertThat(cursor.child(2)).isEqualTo(99);
-    assertThat(new int[] {cursor.holding(3), cursor.child(3), cursor.holding(9)}).containsOnly(0);
+    assertThat(new int[] {cursor.account(3), cursor.child(3), cursor.account(9)}).containsOnly(0);
   }
 
   @Test
@@ -42,7 +42,7 @@ class ReclaimCursorTest {
       Set<List<Integer>> starts = new HashSet<>();
       for (int i = 0; i < 100_000; i++) {
         ReclaimCursor start = ReclaimCursor.somewhereIn(root);
-        if (start.holding(1) == ReclaimCursor.PAST_HOLDINGS) {
+        if (start.account(1) == ReclaimCursor.PAST_HOLDINGS) {
           starts.add(List.of(start.child(0), start.child(1)));
         }
       }
@@ -52,7 +52,7 @@ class ReclaimCursorTest {
 
   @Test
   void aLapKeepsItsFirstRateAndHandsItsCountsToTheNext() {
-    cursor.moveToHolding(0, 4);
+    cursor.moveToAccount(0, 4);
     assertThat(cursor.rate(0.25)).isEqualTo(0.25);
     assertThat(cursor.rate(0.5)).isEqualTo(0.25);
     cursor.skip();
@@ -60,7 +60,7 @@ class ReclaimCursorTest {
     cursor.visited(3);
 
     cursor.rewind();
-    assertThat(cursor.holding(0)).isZero();
+    assertThat(cursor.account(0)).isZero();
     assertThat(cursor.rate(0.5)).isEqualTo(0.5);
     assertThat(cursor.skippedLastLap()).isEqualTo(1);
     assertThat(cursor.visitsLastLap()).isEqualTo(2);

@@ -249,7 +249,7 @@ class BudgetControllerTest {
     start(REGIONS);
     collect(GcType.FULL, 800);
     assertThat(controller.isExhausted()).isTrue();
-    controller.glimpse(100, 0);
+    controller.observeUsage(100, 0);
     assertThat(controller.isExhausted()).isFalse();
     assertThat(budgetAfter(1900)).isBetween(595L, 600L);
   }

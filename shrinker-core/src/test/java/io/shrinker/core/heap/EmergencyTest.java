@@ -139,7 +139,7 @@ class EmergencyTest {
   @Test
   void aHeapTooFullToBeReadLosesNoBytes() {
     Pile pile = new Pile(tree.root(), 0, false);
-    tree.budgets().setTripwire(new WeakReference<>(null));
+    tree.budgets().setGcSentinel(new WeakReference<>(null));
     tree.budgets()
         .setWatcher(
             new Budgets.Watcher() {
@@ -149,7 +149,7 @@ class EmergencyTest {
               }
 
               @Override
-              public boolean glance() {
+              public boolean checkWithoutAllocating() {
                 return false;
               }
 

@@ -22,7 +22,7 @@ class EffectiveProtectionTest {
   private static GroupNode group(GroupNode parent, String name, Limits limits, long bytes) {
     GroupNode group = (GroupNode) parent.child(name);
     group.setLimits(limits);
-    group.ledger().charge(MemoryType.HEAP, bytes);
+    group.counter().charge(MemoryType.HEAP, bytes);
     return group;
   }
 
@@ -67,7 +67,7 @@ class EffectiveProtectionTest {
     EffectiveProtection ignoringLow = EffectiveProtection.TOP.below(group, false);
     assertThat(ignoringLow.exposure()).isEqualTo(1);
     assertThat(ignoringLow.isUnderLow()).isFalse();
-    group.ledger().uncharge(MemoryType.HEAP, 1);
+    group.counter().uncharge(MemoryType.HEAP, 1);
     assertThat(ignoringLow.isUnderLow()).isTrue();
   }
 }

@@ -107,7 +107,7 @@ class HeapBudgetTest {
     Stock kept = new Stock(group("kept", Limits.none().withMin(300)), 20, 10, false);
     Stock other = new Stock(root.child("other"), 100, 10, false);
     tree.budgets().setByHeap(0, true);
-    reclaimer.relieveHeap(root);
+    reclaimer.enforceHeapBudget(root);
     assertThat(other.objects).isZero();
     assertThat(other.put()).isFalse();
     assertThat(kept.requests).isEmpty();
@@ -122,7 +122,7 @@ class HeapBudgetTest {
     Stock onHeap = new Stock(root.child("a"), 100, 10, false);
     Stock offHeap = new Stock(root.child("a"), 100, 10, true);
     tree.budgets().setByHeap(400, false);
-    reclaimer.relieveHeap(root);
+    reclaimer.enforceHeapBudget(root);
     assertThat(onHeap.objects).isEqualTo(40);
     assertThat(offHeap.objects).isEqualTo(100);
     assertThat(offHeap.put()).isTrue();
@@ -171,26 +171,26 @@ class HeapBudgetTest {
     Stock min = new Stock(shared.child("min"), 300, 100, false);
     shared.child("min").setLimits(Limits.none().withMin(10));
     Stock underLow = new Stock(group("low", Limits.none().withLow(10)).child("a"), 300, 100, false);
-    reclaimer.jettison(root);
+    reclaimer.reclaimInEmergency(root);
     assertThat(List.of(beside, below)).allMatch(stock -> stock.objects == 0);
     assertThat(List.of(offHeap, small, min, underLow)).allMatch(stock -> stock.requests.isEmpty());
     assertThat(root.stats().objectsFreed()).isEqualTo(600);
-    assertThat(callers.isBusy()).isFalse();
+    assertThat(callers.isInCallback()).isFalse();
   }
 
   @Test
   void aJettisonPassesABusyPairByButOustsAVisitorThatIsAskingForMemory() throws Exception {
     Stock stock = new Stock(root.child("a"), 300, 100, false);
-    var turn = ((ShrinkerAccount) stock.account).turn();
-    assertThat(turn.take(0)).isTrue();
-    reclaimer.jettison(root);
+    var turn = ((ShrinkerAccount) stock.account).scanState();
+    assertThat(turn.tryLock(0)).isTrue();
+    reclaimer.reclaimInEmergency(root);
     assertThat(stock.objects).isEqualTo(300);
-    turn.lend();
-    assertThat(turn.take(0)).as("an ordinary visit").isFalse();
-    reclaimer.jettison(root);
+    turn.allowPreemption();
+    assertThat(turn.tryLock(0)).as("an ordinary visit").isFalse();
+    reclaimer.reclaimInEmergency(root);
     assertThat(stock.objects).isZero();
-    assertThat(turn.takeBack()).isFalse();
-    assertThat(turn.take(0)).isTrue();
+    assertThat(turn.endPreemptible()).isFalse();
+    assertThat(turn.tryLock(0)).isTrue();
   }
 
   @Test
@@ -199,7 +199,7 @@ class HeapBudgetTest {
     new Stock(root.child("b"), 10, 10_000, false);
     List<Long> freedInside = new ArrayList<>();
     first.inScan = () -> freedInside.add(root.dropCaches());
-    reclaimer.jettison(root);
+    reclaimer.reclaimInEmergency(root);
     assertThat(freedInside).containsExactly(0L);
   }
 
@@ -207,9 +207,9 @@ class HeapBudgetTest {
   void aJettisonTakesWhatWasInherited() {
     Group child = root.child("a").child("b");
     Stock stock = new Stock(child, 300, 100, false);
-    ((ShrinkerAccount) stock.account).bequeath((GroupNode) root.child("a"));
+    ((ShrinkerAccount) stock.account).reparent((GroupNode) root.child("a"));
     stock.account.markNonEmpty();
-    reclaimer.jettison(root);
+    reclaimer.reclaimInEmergency(root);
     assertThat(stock.objects).isZero();
   }
 
@@ -218,8 +218,8 @@ class HeapBudgetTest {
     Stock low = new Stock(group("low", Limits.none().withLow(500)), 50, 10, false);
     Stock other = new Stock(root.child("other"), 100, 10, false);
     tree.budgets().setByHeap(500, true);
-    other.inScan = () -> CompletableFuture.runAsync(() -> reclaimer.relieveHeap(root)).join();
-    reclaimer.relieveHeap(root);
+    other.inScan = () -> CompletableFuture.runAsync(() -> reclaimer.enforceHeapBudget(root)).join();
+    reclaimer.enforceHeapBudget(root);
     assertThat(other.objects).isZero();
     assertThat(low.objects).isEqualTo(50);
   }
@@ -240,8 +240,8 @@ class HeapBudgetTest {
     first.freesAllWanted = true;
     second.freesAllWanted = true;
     tree.budgets().setByHeap(budget, true);
-    first.inScan = () -> CompletableFuture.runAsync(() -> reclaimer.relieveHeap(root)).join();
-    reclaimer.relieveHeap(root);
+    first.inScan = () -> CompletableFuture.runAsync(() -> reclaimer.enforceHeapBudget(root)).join();
+    reclaimer.enforceHeapBudget(root);
   }
 
   @Test
@@ -282,7 +282,7 @@ class HeapBudgetTest {
     Stock low = new Stock(group("low", Limits.none().withLow(500)), 50, 10, false);
     Stock other = new Stock(root.child("other"), 1000, 10, false);
     tree.budgets().setByHeap(500, true);
-    reclaimer.relieveHeap(root);
+    reclaimer.enforceHeapBudget(root);
     assertThat(other.objects).isZero();
     assertThat(other.requests).allMatch(r -> r.urgent() && r.bytesWanted() == Long.MAX_VALUE);
     assertThat(low.objects).isEqualTo(50);
@@ -293,10 +293,10 @@ class HeapBudgetTest {
     Stock free = new Stock(root.child("a"), 1000, 0, false);
     Stock kept = new Stock(group("kept", Limits.none().withMin(1)), 1000, 0, false);
     Stock charging = new Stock(root.child("a"), 1000, 10, false);
-    reclaimer.pressUncharged(root, 0.25);
+    reclaimer.reclaimUncharged(root, 0.25);
     assertThat(free.objects).isEqualTo(750);
     tree.budgets().setByHeap(Limits.UNLIMITED, true);
-    reclaimer.pressUncharged(root, 1);
+    reclaimer.reclaimUncharged(root, 1);
     assertThat(free.objects).isZero();
     assertThat(kept.objects).isEqualTo(1000);
     assertThat(charging.objects).isEqualTo(1000);
