@@ -1,6 +1,7 @@
 /** Reclaimable lists, caches and maps. */
 @SuppressWarnings("module") // The target of the qualified export is compiled later.
 module io.shrinker.lru {
+  requires static com.google.errorprone.annotations;
   requires transitive io.shrinker.api;
   requires com.google.common;
   requires org.slf4j;
