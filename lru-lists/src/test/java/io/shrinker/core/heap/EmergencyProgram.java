@@ -36,9 +36,9 @@ public final class EmergencyProgram implements ShrinkerRegistry {
   }
 
   private void run() {
-    HeapBudgetUpdater governor = new HeapBudgetUpdater(tree, 0.75, new ReferenceQueue<>());
-    tree.budgets().setWatcher(governor);
-    governor.poll();
+    HeapBudgetUpdater updater = new HeapBudgetUpdater(tree, 0.75, new ReferenceQueue<>());
+    tree.budgets().setWatcher(updater);
+    updater.poll();
     List<ShrinkableCache<Integer, byte[]>> caches =
         List.of(
             ShrinkableCache.<Integer, byte[]>builder(this, "plain").build(),
@@ -53,11 +53,11 @@ public final class EmergencyProgram implements ShrinkerRegistry {
     }
     EmergencyWarmup.run();
     ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
-    EmergencyState alarm = governor.alarm;
+    EmergencyState emergency = updater.emergencyState;
 
     long before = threads.getCurrentThreadAllocatedBytes();
-    alarm.raise();
-    if (governor.checkWithoutAllocating()) {
+    emergency.raise();
+    if (updater.checkWithoutAllocating()) {
       reclaimer.reclaimInEmergency(tree.root());
     }
     long allocated = threads.getCurrentThreadAllocatedBytes() - before;

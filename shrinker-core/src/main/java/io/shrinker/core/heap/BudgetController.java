@@ -1,7 +1,7 @@
 package io.shrinker.core.heap;
 
 /**
- * Turns readings into a budget. It reads no clock and no heap, so the same readings always give the
+ * Turns samples into a budget. It reads no clock and no heap, so the same samples always give the
  * same budgets. Not thread-safe.
  *
  * <p>The budget is the target share of the heap, less what the application holds. Four things
@@ -12,7 +12,7 @@ package io.shrinker.core.heap;
  *   <li>Suspicion alone never takes the caches below a quarter of the heap; only proof does.
  *   <li>Nothing may ever show that the application has let go, so an old estimate is
  *       <em>probed</em>: the budget creeps up until a collection settles the matter.
- *   <li>Between two readings the caches may take only part of the room that the last one showed.
+ *   <li>Between two samples the caches may take only part of the room that the last one showed.
  * </ul>
  */
 final class BudgetController {
@@ -33,7 +33,7 @@ final class BudgetController {
   private static final double FULL_ABOVE_TARGET = 0.08;
 
   /** A heap is full too with less than this share left to allocate in. */
-  private static final double LEAST_FREE = 0.04;
+  private static final double MIN_FREE = 0.04;
 
   /** How far past the target the core may take the heap: short of what counts as full. */
   private static final double CORE_ABOVE_TARGET = 0.07;
@@ -44,7 +44,7 @@ final class BudgetController {
   private static final int PROBE_DELAY_IN_PAUSES = 30;
 
   /** One freak pause, on a machine that was busy, must not hold the caches down for minutes. */
-  private static final long LONGEST_PROBE_DELAY_NANOS = 30_000_000_000L;
+  private static final long MAX_PROBE_DELAY_NANOS = 30_000_000_000L;
 
   private static final double PROBE_SHARE_PER_NANO = 0.1 / 1e9;
 
@@ -70,14 +70,14 @@ final class BudgetController {
   private static final double RECOVERY = 0.1;
 
   /** Rounding up to whole regions can at most double what a large array takes. */
-  private static final double MOST_WASTE = 1;
+  private static final double MAX_WASTE = 1;
 
-  /** Only another jam can show that the waste is still there, so it is forgotten slowly. */
+  /** Only another stall can show that the waste is still there, so it is forgotten slowly. */
   private static final double WASTE_HALF_LIFE_NANOS = 1800e9;
 
-  private final HeapLayout shape;
+  private final HeapLayout layout;
   private final double target;
-  private final long airbag;
+  private final long softReserve;
   private final LiveSetEstimator estimate;
   private final WeightErrorEstimator drift;
   private double ceiling;
@@ -90,7 +90,7 @@ final class BudgetController {
   private long wasteNanos;
   private boolean exhausted;
 
-  // The last reading, and what stood before it.
+  // The last sample, and what stood before it.
   private boolean lastWasYoung;
   private long lastNanos;
   private double suspectedBefore;
@@ -99,17 +99,17 @@ final class BudgetController {
   /**
    * Starts from the heap's state before anything is charged.
    *
-   * @param airbag the bytes to leave for the airbag
+   * @param softReserve the bytes to leave for the soft reserve
    */
-  BudgetController(HeapLayout shape, double target, long airbag, long nanos, long used) {
-    this.shape = shape;
-    this.target = shape.known() ? target : target * UNKNOWN_COLLECTOR_CAUTION;
-    this.airbag = airbag;
+  BudgetController(HeapLayout layout, double target, long softReserve, long nanos, long used) {
+    this.layout = layout;
+    this.target = layout.known() ? target : target * UNKNOWN_COLLECTOR_CAUTION;
+    this.softReserve = softReserve;
     this.estimate =
         new LiveSetEstimator(
-            shape, new GcSample(nanos, GcType.YOUNG, used, shape.capacity(), 0, 0, 0, 0, 0));
-    this.drift = new WeightErrorEstimator(shape, used);
-    this.usable = shape.capacity();
+            layout, new GcSample(nanos, GcType.YOUNG, used, layout.capacity(), 0, 0, 0, 0, 0));
+    this.drift = new WeightErrorEstimator(layout, used);
+    this.usable = layout.capacity();
     this.surgeNanos = nanos;
     this.freshNanos = nanos;
     this.ceiling = ceiling(used, 0);
@@ -118,7 +118,7 @@ final class BudgetController {
   /** Takes in a collection. */
   Decision observe(GcSample now) {
     drift.observe(now);
-    if (now.scope() == GcType.FULL && lastWasYoung && now.nanos() == lastNanos) {
+    if (now.type() == GcType.FULL && lastWasYoung && now.nanos() == lastNanos) {
       // A young collection that gave way to a full one counted all its garbage as a rise.
       surge = surgeBefore;
       surgeNanos = now.nanos();
@@ -126,30 +126,30 @@ final class BudgetController {
       suspectedBefore = estimate.upperEstimate();
       surgeBefore = surgeAt(now.nanos());
     }
-    lastWasYoung = now.scope() == GcType.YOUNG;
+    lastWasYoung = now.type() == GcType.YOUNG;
     lastNanos = now.nanos();
     double provenBefore = estimate.confirmedLive();
     boolean cleared = estimate.observe(now, drift.factor());
     double rise = estimate.upperEstimate() - suspectedBefore;
-    if (rise > shape.share(SURGE)) {
+    if (rise > layout.share(SURGE)) {
       surge = Math.max(rise, surgeAt(now.nanos()));
       surgeNanos = now.nanos();
     }
-    if (cleared || rise > shape.share(SURGE)) {
+    if (cleared || rise > layout.share(SURGE)) {
       freshNanos = now.nanos();
     }
-    if (now.scope() == GcType.FULL) {
+    if (now.type() == GcType.FULL) {
       pauseNanos = now.pauseNanos();
     }
     usable = now.usable();
     ceiling = ceiling(now.used() - now.floating(), now.charged());
-    exhausted = estimate.confirmedLive() > shape.share(exhausted ? target - RECOVERY : target);
+    exhausted = estimate.confirmedLive() > layout.share(exhausted ? target - RECOVERY : target);
 
     double held = estimate.confirmedLive() + real(now.charged());
     boolean freshProof = estimate.confirmedLive() != provenBefore;
-    boolean whole = now.scope().isWhole();
+    boolean whole = now.type().isWhole();
     boolean violent =
-        shape.concurrent() && rise > shape.share(VIOLENT_SURGE) && isLarge(now.charged());
+        layout.concurrent() && rise > layout.share(VIOLENT_SURGE) && isLarge(now.charged());
     return new Decision(
         (whole && isFull(held, now.usable()))
             || (violent && isFull((double) now.used(), now.usable())),
@@ -160,16 +160,17 @@ final class BudgetController {
   void observeUsage(long used, long charged) {
     drift.capBy(used, charged);
     estimate.capAt(Math.max(0, used - real(charged)));
-    ceiling = Math.max(ceiling, Math.min(ceiling(used, charged), shape.share(target) - used));
-    exhausted &= estimate.confirmedLive() > shape.share(target - RECOVERY);
+    ceiling = Math.max(ceiling, Math.min(ceiling(used, charged), layout.share(target) - used));
+    exhausted &= estimate.confirmedLive() > layout.share(target - RECOVERY);
   }
 
   /**
-   * Returns whether the loss of the airbag to a concurrent collector is an emergency. An explicit
-   * collection, or one moment's stall, clears it too; neither is worth the caches. Thread-safe.
+   * Returns whether the loss of the soft reserve to a concurrent collector is an emergency. An
+   * explicit collection, or one moment's stall, clears it too; neither is worth the caches.
+   * Thread-safe.
    */
-  boolean isEmergencyWithoutAirbag(long used, long charged) {
-    return isFull((double) used, shape.capacity()) && isLarge(charged);
+  boolean isEmergencyWithoutReserve(long used, long charged) {
+    return isFull((double) used, layout.capacity()) && isLarge(charged);
   }
 
   /** Takes in that a reservation has been closed, and so has probably become an allocation. */
@@ -181,10 +182,10 @@ final class BudgetController {
   }
 
   /** Takes in that the heap was full at that use. The rest is taken for waste in the caches. */
-  void jammed(long nanos, long used, long charged) {
-    double hidden = shape.share(1 - LEAST_FREE) - used;
-    if (used < shape.share(FULL) && charged > 0) {
-      waste = Math.max(wasteAt(nanos), Math.min(MOST_WASTE, hidden / real(charged)));
+  void stalled(long nanos, long used, long charged) {
+    double hidden = layout.share(1 - MIN_FREE) - used;
+    if (used < layout.share(FULL) && charged > 0) {
+      waste = Math.max(wasteAt(nanos), Math.min(MAX_WASTE, hidden / real(charged)));
       wasteNanos = nanos;
     }
   }
@@ -198,11 +199,10 @@ final class BudgetController {
   long budget(long nanos) {
     long delay =
         Math.min(
-            LONGEST_PROBE_DELAY_NANOS,
-            Math.max(PROBE_DELAY_NANOS, PROBE_DELAY_IN_PAUSES * pauseNanos));
-    double probe = shape.share(PROBE_SHARE_PER_NANO) * Math.max(0, nanos - freshNanos - delay);
+            MAX_PROBE_DELAY_NANOS, Math.max(PROBE_DELAY_NANOS, PROBE_DELAY_IN_PAUSES * pauseNanos));
+    double probe = layout.share(PROBE_SHARE_PER_NANO) * Math.max(0, nanos - freshNanos - delay);
     double onSuspicion = room(estimate.upperEstimate() + surgeAt(nanos) - probe);
-    double onProof = Math.min(shape.share(KEPT_ON_SUSPICION), roomOnProof(probe));
+    double onProof = Math.min(layout.share(KEPT_ON_SUSPICION), roomOnProof(probe));
     double room = Math.max(0, Math.max(onSuspicion, onProof)) / (1 + wasteAt(nanos));
     return (long) (Math.min(ceiling, room) / drift.factor());
   }
@@ -210,46 +210,46 @@ final class BudgetController {
   /** While full collections are cheap, a few of them must agree that the old space is too small. */
   private double roomOnProof(double probe) {
     double proven = Math.max(0, estimate.confirmedLive() - probe);
-    if (!shape.hasFixedOldSpace() || pauseNanos > CHEAP_PAUSE_NANOS) {
+    if (!layout.hasFixedOldSpace() || pauseNanos > CHEAP_PAUSE_NANOS) {
       return room(proven);
     }
-    double inHeap = shape.share(target) - airbag - proven;
+    double inHeap = layout.share(target) - softReserve - proven;
     return Math.max(room(proven), Math.min(inHeap, room(estimate.lasting() - probe)));
   }
 
   /** Returns what the caches may hold beside an application of that size. */
   private double room(double application) {
     double taken = Math.max(0, application);
-    double inHeap = shape.share(target) - airbag - taken;
-    double core = Math.min(shape.share(CORE), inHeap + shape.share(CORE_ABOVE_TARGET));
-    if (!shape.hasFixedOldSpace()) {
+    double inHeap = layout.share(target) - softReserve - taken;
+    double core = Math.min(layout.share(CORE), inHeap + layout.share(CORE_ABOVE_TARGET));
+    if (!layout.hasFixedOldSpace()) {
       return exhausted ? inHeap : Math.max(inHeap, core);
     }
     double oldShare = Math.min(FULLEST_OLD_SPACE, target + OLD_SPACE_BONUS);
-    double inOld = Math.min(inHeap, oldShare * shape.oldCapacity() - airbag - taken);
-    double spill = Math.min(core, usable - shape.share(2 * LEAST_FREE) - airbag - taken);
+    double inOld = Math.min(inHeap, oldShare * layout.oldCapacity() - softReserve - taken);
+    double spill = Math.min(core, usable - layout.share(2 * MIN_FREE) - softReserve - taken);
     return exhausted || pauseNanos > CHEAP_PAUSE_NANOS ? inOld : Math.max(inOld, spill);
   }
 
-  /** Returns how far the caches may grow before the next reading. */
+  /** Returns how far the caches may grow before the next sample. */
   private double ceiling(long used, long charged) {
-    double free = Math.max(0, shape.share(1) - used);
-    return real(charged) + Math.max(shape.share(target) - used, free / 3);
+    double free = Math.max(0, layout.share(1) - used);
+    return real(charged) + Math.max(layout.share(target) - used, free / 3);
   }
 
   private double surgeAt(long nanos) {
     return surge * Math.pow(0.5, (nanos - surgeNanos) / SURGE_HALF_LIFE_NANOS);
   }
 
-  /** Returns whether that many live bytes, and the airbag, are an emergency. Thread-safe. */
+  /** Returns whether that many live bytes, and the soft reserve, are an emergency. Thread-safe. */
   boolean isFull(double bytes, long usable) {
-    double line = shape.share(Math.max(FULL, target + FULL_ABOVE_TARGET));
-    return bytes + airbag > Math.min(line, usable - shape.share(LEAST_FREE));
+    double line = layout.share(Math.max(FULL, target + FULL_ABOVE_TARGET));
+    return bytes + softReserve > Math.min(line, usable - layout.share(MIN_FREE));
   }
 
   /** Returns whether the caches hold clearly more than suspicion leaves them. Thread-safe. */
   boolean isLarge(long charged) {
-    return real(charged) > shape.share(KEPT_ON_SUSPICION + VIOLENT_SURGE);
+    return real(charged) > layout.share(KEPT_ON_SUSPICION + VIOLENT_SURGE);
   }
 
   private double real(long charged) {

@@ -6,13 +6,13 @@ import io.shrinker.core.reclaim.ProtectedBytes;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Whether there is an emergency. It lasts until a sweep that began after it has ended, not for a
+ * Whether there is an emergency. It lasts until a reclaim that began after it has ended, not for a
  * set time, which one pause of the collector could use up. Lock-free, and allocates nothing.
  */
 final class EmergencyState {
   private final GroupNode root;
   private final AtomicLong raised = new AtomicLong();
-  private final AtomicLong answered = new AtomicLong();
+  private final AtomicLong handled = new AtomicLong();
   private final AtomicLong emergencies = new AtomicLong();
 
   EmergencyState(GroupNode root) {
@@ -22,7 +22,7 @@ final class EmergencyState {
   /** Begins or prolongs an emergency, unless nothing is held that could go. */
   void raise() {
     if (root.isMarked()) {
-      if (raised.getAndIncrement() == answered.get()) {
+      if (raised.getAndIncrement() == handled.get()) {
         emergencies.incrementAndGet();
       }
       cutBudget();
@@ -36,16 +36,16 @@ final class EmergencyState {
   }
 
   boolean isOn() {
-    return raised.get() != answered.get();
+    return raised.get() != handled.get();
   }
 
-  /** Returns what to give to {@link #answer} after a sweep that begins now. */
-  long call() {
+  /** Returns what to give to {@link #markHandled} after a reclaim that begins now. */
+  long generation() {
     return raised.get();
   }
 
-  void answer(long call) {
-    answered.accumulateAndGet(call, Math::max);
+  void markHandled(long generation) {
+    handled.accumulateAndGet(generation, Math::max);
   }
 
   long emergencies() {

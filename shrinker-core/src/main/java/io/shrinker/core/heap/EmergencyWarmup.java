@@ -40,15 +40,15 @@ final class EmergencyWarmup implements Shrinker {
     GroupTree tree = new GroupTree(reclaimer);
     MaintenanceScheduler upkeep = new MaintenanceScheduler(System::nanoTime, nowhere);
     ShrinkerTable members = new ShrinkerTable(tree, callers, System::nanoTime, nowhere, upkeep);
-    Group sheltered = tree.root().child("sheltered");
-    sheltered.setLimits(Limits.none().withMin(OBJECT_BYTES));
-    new EmergencyWarmup(sheltered, members);
+    Group withMin = tree.root().child("sheltered");
+    withMin.setLimits(Limits.none().withMin(OBJECT_BYTES));
+    new EmergencyWarmup(withMin, members);
     new EmergencyWarmup(tree.root().child("exposed"), members);
-    EmergencyState alarm = new EmergencyState(tree.root());
-    alarm.raise();
+    EmergencyState emergencyState = new EmergencyState(tree.root());
+    emergencyState.raise();
     reclaimer.enforceHeapBudget(tree.root());
     reclaimer.reclaimUncharged(tree.root(), 1);
-    alarm.answer(alarm.call());
+    emergencyState.markHandled(emergencyState.generation());
   }
 
   @Override

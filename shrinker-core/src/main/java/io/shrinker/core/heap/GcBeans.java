@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** This JVM's garbage collectors, and what each one's figures mean. Not thread-safe. */
 final class GcBeans {
-  private static final Map<String, GcType> SCOPES =
+  private static final Map<String, GcType> TYPES =
       Map.of(
           "Copy", GcType.YOUNG,
           "MarkSweepCompact", GcType.FULL,
@@ -38,14 +38,14 @@ final class GcBeans {
 
   // How Shenandoah sizes its regions by default. Its options for that cannot be read.
   private static final int REGIONS = 2048;
-  private static final long LEAST_REGION_BYTES = 256 << 10;
-  private static final long MOST_REGION_BYTES = 32 << 20;
+  private static final long MIN_REGION_BYTES = 256 << 10;
+  private static final long MAX_REGION_BYTES = 32 << 20;
 
   private static final MemoryMXBean MEMORY = ManagementFactory.getMemoryMXBean();
 
   private final List<CollectorBean> sources = new ArrayList<>();
   private final List<MemoryPoolMXBean> heapPools = new ArrayList<>();
-  private final HeapLayout shape;
+  private final HeapLayout layout;
   private @Nullable GarbageCollectorMXBean pauses;
 
   GcBeans() {
@@ -64,29 +64,29 @@ final class GcBeans {
       if (bean instanceof GarbageCollectorMXBean detailed
           && !bean.getName().endsWith(" Pauses")
           && !bean.getName().equals("G1 Concurrent GC")) {
-        sources.add(new CollectorBean(detailed, scopeOf(bean.getName())));
+        sources.add(new CollectorBean(detailed, typeOf(bean.getName())));
       } else if (bean instanceof GarbageCollectorMXBean detailed
           && bean.getName().equals("Shenandoah Pauses")) {
         pauses = detailed;
       }
     }
-    shape =
+    layout =
         new HeapLayout(
             capacity,
             oldCapacity,
             sources.stream().anyMatch(source -> source.bean.getName().endsWith(" Cycles")),
             !sources.isEmpty()
-                && sources.stream().allMatch(source -> SCOPES.containsKey(source.bean.getName())));
+                && sources.stream().allMatch(source -> TYPES.containsKey(source.bean.getName())));
   }
 
-  private GcType scopeOf(String name) {
+  private GcType typeOf(String name) {
     // In its generational mode Shenandoah has two pools, and reports young cycles with the rest.
     boolean generational = name.equals("Shenandoah Cycles") && heapPools.size() > 1;
-    return generational ? GcType.PARTIAL : SCOPES.getOrDefault(name, GcType.PARTIAL);
+    return generational ? GcType.PARTIAL : TYPES.getOrDefault(name, GcType.PARTIAL);
   }
 
-  HeapLayout shape() {
-    return shape;
+  HeapLayout layout() {
+    return layout;
   }
 
   String names() {
@@ -112,13 +112,13 @@ final class GcBeans {
   long fullCollections() {
     long count = 0;
     for (int i = 0; i < sources.size(); i++) {
-      count += sources.get(i).scope == GcType.FULL ? sources.get(i).bean.getCollectionCount() : 0;
+      count += sources.get(i).type == GcType.FULL ? sources.get(i).bean.getCollectionCount() : 0;
     }
     return count;
   }
 
   /** Returns whether this is a concurrent collector that falls back on long pauses. */
-  boolean canJam() {
+  boolean canStall() {
     return pauses != null;
   }
 
@@ -127,8 +127,8 @@ final class GcBeans {
    * arrays in the gaps beside large ones, where freeing them makes no room for another large one.
    */
   long gapFillingRegionBytes() {
-    long even = Long.highestOneBit(shape.capacity() / REGIONS);
-    return canJam() ? Math.max(LEAST_REGION_BYTES, Math.min(MOST_REGION_BYTES, even)) : 0;
+    long even = Long.highestOneBit(layout.capacity() / REGIONS);
+    return canStall() ? Math.max(MIN_REGION_BYTES, Math.min(MAX_REGION_BYTES, even)) : 0;
   }
 
   /** Returns the time in collections so far. Allocates nothing, and is thread-safe. */
@@ -140,7 +140,7 @@ final class GcBeans {
     return millis;
   }
 
-  /** Returns the part of {@link #cycleMillis} that was pauses, if it {@link #canJam}. */
+  /** Returns the part of {@link #cycleMillis} that was pauses, if it {@link #canStall}. */
   long pauseMillis() {
     return pauses == null ? 0 : pauses.getCollectionTime();
   }
@@ -160,15 +160,15 @@ final class GcBeans {
    * them grow to two thirds of the young space. Thread-safe.
    */
   long usable() {
-    if (!shape.hasFixedOldSpace()) {
-      return shape.capacity();
+    if (!layout.hasFixedOldSpace()) {
+      return layout.capacity();
     }
     long usable = 0;
     for (int i = 0; i < heapPools.size(); i++) {
       MemoryPoolMXBean pool = heapPools.get(i);
       usable += pool.getName().contains("Survivor") ? 0 : Math.max(0, pool.getUsage().getMax());
     }
-    return Math.min(shape.capacity(), Math.max(shape.oldCapacity(), usable));
+    return Math.min(layout.capacity(), Math.max(layout.oldCapacity(), usable));
   }
 
   /** Returns the earliest unreported of each collector's latest collections, if there is one. */
@@ -211,11 +211,11 @@ final class GcBeans {
   }
 
   /** One collection, and the heap in use after it. */
-  record FinishedGc(GcType scope, long used, long nanos, long endMillis) {}
+  record FinishedGc(GcType type, long used, long nanos, long endMillis) {}
 
   private final class CollectorBean {
     final GarbageCollectorMXBean bean;
-    final GcType scope;
+    final GcType type;
 
     /** Shenandoah finishes a failed cycle in a pause, which it reports as a collection apart. */
     final boolean resumesCycles;
@@ -225,9 +225,9 @@ final class GcBeans {
     long lastEnd;
     @Nullable FinishedGc pending;
 
-    CollectorBean(GarbageCollectorMXBean bean, GcType scope) {
+    CollectorBean(GarbageCollectorMXBean bean, GcType type) {
       this.bean = bean;
-      this.scope = scope;
+      this.type = type;
       this.resumesCycles = bean.getName().startsWith("Shenandoah");
       this.seen = bean.getCollectionCount();
     }
@@ -244,7 +244,7 @@ final class GcBeans {
               resumesCycles && (missedSome || info.getStartTime() - lastEnd < RESUMED_MILLIS);
           long millis = info.getEndTime() - (resumed ? lastStart : info.getStartTime());
           long nanos = TimeUnit.MILLISECONDS.toNanos(Math.max(0, millis));
-          pending = new FinishedGc(scope, used, nanos, info.getEndTime());
+          pending = new FinishedGc(type, used, nanos, info.getEndTime());
           lastStart = info.getStartTime();
           lastEnd = info.getEndTime();
         }

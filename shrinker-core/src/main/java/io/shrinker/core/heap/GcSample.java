@@ -1,10 +1,10 @@
 package io.shrinker.core.heap;
 
 /**
- * The heap and the books just after a collection.
+ * The heap and the charges just after a collection.
  *
  * @param nanos when, from any origin
- * @param used the heap in use, without the airbag
+ * @param used the heap in use, without the soft reserve
  * @param usable the most that can be live, as the spaces are sized now
  * @param floating a bound on what was allocated while the collection ran, which it could not judge
  * @param pauseNanos how long a full collection stopped the application
@@ -14,7 +14,7 @@ package io.shrinker.core.heap;
  */
 record GcSample(
     long nanos,
-    GcType scope,
+    GcType type,
     long used,
     long usable,
     long floating,
@@ -28,6 +28,6 @@ record GcSample(
     return ("Reading[nanos=%s, scope=%s, used=%s, usable=%s, floating=%s, pauseNanos=%s,"
             + " charged=%s, chargedBefore=%s, everCharged=%s]")
         .formatted(
-            nanos, scope, used, usable, floating, pauseNanos, charged, chargedBefore, everCharged);
+            nanos, type, used, usable, floating, pauseNanos, charged, chargedBefore, everCharged);
   }
 }

@@ -8,7 +8,8 @@ package io.shrinker.core.heap;
  * but they are concurrent. Allocates nothing. Not thread-safe.
  *
  * <p>There are two signs. One is two stops across which the use stands still. JDK 25 may give up
- * before that, so the other is one stop that takes the airbag from a heap that never looked full.
+ * before that, so the other is one stop that takes the soft reserve from a heap that never looked
+ * full.
  */
 final class GcStallDetector {
   /** One such cycle may be chance: garbage can come and go between two looks. */
@@ -23,61 +24,61 @@ final class GcStallDetector {
   private long lastCycleMillis;
   private long lastPauseMillis;
   private long lastUsed;
-  private int cyclesInVain;
+  private int futileCycles;
 
   // The most seen since the last cycle ended.
   private long mostUsed;
-  private long mostAirbag;
+  private long mostReserve;
 
   /** The same use, one cycle earlier. Looks are few, so any one cycle's peak may be missed. */
   private long mostUsedBefore;
 
   private long peak;
 
-  GcStallDetector(HeapLayout shape) {
-    this.still = shape.share(STILL);
-    this.full = shape.share(BudgetController.FULL);
-    this.headroom = shape.capacity() - full;
+  GcStallDetector(HeapLayout layout) {
+    this.still = layout.share(STILL);
+    this.full = layout.share(BudgetController.FULL);
+    this.headroom = layout.capacity() - full;
   }
 
   /**
-   * Takes the collector's total times and the heap in use; returns true once for each jam.
+   * Takes the collector's total times and the heap in use; returns true once for each stall.
    *
-   * @param airbag what the airbag holds
+   * @param softReserve what the soft reserve holds
    * @param large whether the caches are large enough to hide much of the heap
    */
-  boolean observe(long cycleMillis, long pauseMillis, long used, long airbag, boolean large) {
+  boolean observe(long cycleMillis, long pauseMillis, long used, long softReserve, boolean large) {
     long cycled = cycleMillis - lastCycleMillis;
     boolean stopped = cycled > 0 && 2 * (pauseMillis - lastPauseMillis) > cycled;
     mostUsed = Math.max(mostUsed, used);
-    mostAirbag = Math.max(mostAirbag, airbag);
+    mostReserve = Math.max(mostReserve, softReserve);
     peak = Math.max(mostUsed, mostUsedBefore);
-    boolean tookAirbag = stopped && 2 * airbag < mostAirbag;
+    boolean tookReserve = stopped && 2 * softReserve < mostReserve;
     if (cycled > 0) {
       lastCycleMillis = cycleMillis;
       lastPauseMillis = pauseMillis;
       mostUsedBefore = mostUsed;
       mostUsed = used;
-      mostAirbag = airbag;
+      mostReserve = softReserve;
     }
     return standsStill(stopped, used)
-        || (large && tookAirbag && peak < full && peak - used < headroom);
+        || (large && tookReserve && peak < full && peak - used < headroom);
   }
 
   private boolean standsStill(boolean stopped, long used) {
     if (Math.abs(used - lastUsed) > still) {
-      cyclesInVain = 0;
+      futileCycles = 0;
       lastUsed = used;
     } else if (stopped) {
-      cyclesInVain++;
+      futileCycles++;
     }
-    boolean jammed = cyclesInVain == CYCLES;
-    cyclesInVain %= CYCLES;
-    return jammed;
+    boolean stalled = futileCycles == CYCLES;
+    futileCycles %= CYCLES;
+    return stalled;
   }
 
   /**
-   * Returns the most in use over the last two cycles. After a jam, that is a full heap's figure.
+   * Returns the most in use over the last two cycles. After a stall, that is a full heap's figure.
    */
   long peak() {
     return peak;

@@ -1,5 +1,6 @@
 package io.shrinker.core.heap;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.core.group.Budgets;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.group.MemoryCounter;
@@ -17,11 +18,11 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Reads the heap, steps the controller, and sets the root's heap budget. It runs no user code and
- * reclaims nothing, so any thread may call it at any time: whichever first notices a collection.
- * The lock guards the controller and its inputs.
+ * reclaims nothing, so any thread may call it at any time: whichever first notices a collection. A
+ * charging thread only tries the lock, and no other lock of ours is taken under it.
  */
 final class HeapBudgetUpdater implements Budgets.Watcher {
-  /** Smaller reservations are lost in the noise of the readings. */
+  /** Smaller reservations are lost in the noise of the samples. */
   private static final double NOTABLE_RESERVATION = 0.02;
 
   /**
@@ -40,37 +41,52 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
 
   private static final Logger LOG = LoggerFactory.getLogger(LoggerNames.HEAP);
 
-  final HeapLayout shape;
-  final SoftReserve airbag;
-  final EmergencyState alarm;
+  final HeapLayout layout;
+  final SoftReserve softReserve;
+  final EmergencyState emergencyState;
   final GcBeans collectors = new GcBeans();
   private final MemoryCounter root;
   private final Budgets budgets;
   private final ReferenceQueue<Object> queue;
   private final ReentrantLock lock = new ReentrantLock();
   private final RateLimitedLogger warnings = new RateLimitedLogger(LoggerNames.HEAP);
+
+  @GuardedBy("lock")
   private final BudgetController controller;
-  private final LowMemoryDetector lookout;
+
+  private final LowMemoryDetector detector;
+
+  @GuardedBy("lock")
   private final AllocationHistory recent;
+
+  @GuardedBy("lock")
   private long polledNanos = System.nanoTime();
+
+  @GuardedBy("lock")
   private long polledUsed;
+
+  @GuardedBy("lock")
   private long surelyUsed;
+
+  @GuardedBy("lock")
   private double excessShare;
-  private volatile long activeUntil = polledNanos + ACTIVE_AFTER_COLLECTION_NANOS;
+
+  private volatile long activeUntil = System.nanoTime() + ACTIVE_AFTER_COLLECTION_NANOS;
   private volatile boolean closed;
 
-  /** Makes a governor whose references go to that queue, so that a thread can wait for news. */
+  /** Makes an updater whose references go to that queue, so that a thread can wait for a GC. */
   HeapBudgetUpdater(GroupTree tree, double target, ReferenceQueue<Object> queue) {
-    this.shape = collectors.shape();
-    this.airbag = new SoftReserve(shape, collectors.gapFillingRegionBytes(), queue);
-    this.alarm = new EmergencyState(tree.root());
+    this.layout = collectors.layout();
+    this.softReserve = new SoftReserve(layout, collectors.gapFillingRegionBytes(), queue);
+    this.emergencyState = new EmergencyState(tree.root());
     this.root = tree.root().counter();
     this.budgets = tree.budgets();
     this.queue = queue;
-    this.recent = new AllocationHistory(shape.concurrent());
+    this.recent = new AllocationHistory(layout.concurrent());
     this.controller =
-        new BudgetController(shape, target, airbag.fullBytes(), polledNanos, GcBeans.usedNow());
-    this.lookout = new LowMemoryDetector(collectors, controller, airbag, alarm);
+        new BudgetController(
+            layout, target, softReserve.fullBytes(), polledNanos, GcBeans.usedNow());
+    this.detector = new LowMemoryDetector(collectors, controller, softReserve, emergencyState);
   }
 
   /** A failure to read the heap leaves the last budget standing, and must not fail a charge. */
@@ -78,8 +94,8 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
   public void poll() {
     try {
       StackCheck.requireRoom(); // An overflow inside a ReentrantLock can leave it held.
-      // A full reading takes time and memory, so in an emergency it waits until after the sweep.
-      if (!closed && !lookout.checkAfterFullGc(charged()) && lock.tryLock()) {
+      // A full sample takes time and memory, so in an emergency it waits until after the reclaim.
+      if (!closed && !detector.checkAfterFullGc(charged()) && lock.tryLock()) {
         try {
           readAndPublish();
         } finally {
@@ -93,9 +109,10 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
 
   @Override
   public boolean checkWithoutAllocating() {
-    return !closed && lookout.checkWithoutAllocating(charged());
+    return !closed && detector.checkWithoutAllocating(charged());
   }
 
+  @GuardedBy("lock")
   private void readAndPublish() {
     long now = System.nanoTime();
     long charged = charged();
@@ -107,22 +124,22 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
     budgets.setGcSentinel(new WeakReference<>(new Object(), queue));
     boolean idle = Math.abs(used - polledUsed) < QUIET_BYTES;
     for (var done = collectors.next(); done != null; done = collectors.next()) {
-      GcSample reading = read(done, now, charged);
-      BudgetController.Decision verdict = controller.observe(reading);
-      excessShare = Math.max(excessShare, verdict.excessShare());
-      // The alarm has had its say about full collections, and the reading may predate its sweep.
-      if (verdict.emergency() && reading.scope() != GcType.FULL) {
-        alarm.raise();
+      GcSample sample = read(done, now, charged);
+      BudgetController.Decision decision = controller.observe(sample);
+      excessShare = Math.max(excessShare, decision.excessShare());
+      // Full collections were judged already, and this sample may predate the reclaim.
+      if (decision.emergency() && sample.type() != GcType.FULL) {
+        emergencyState.raise();
       }
-      surelyUsed = reading.used() - reading.floating();
+      surelyUsed = sample.used() - sample.floating();
       idle = false;
       stayActive(ACTIVE_AFTER_COLLECTION_NANOS);
       if (LOG.isDebugEnabled()) {
-        LogWriter.INSTANCE.write(() -> LOG.debug("{}", reading));
+        LogWriter.INSTANCE.write(() -> LOG.debug("{}", sample));
       }
     }
-    lookout.reportJam(now);
-    controller.observeUsage(airbag.without(used), charged);
+    detector.reportStall(now);
+    controller.observeUsage(softReserve.without(used), charged);
     publish(now);
     recent.sample(now, charged, idle);
     surelyUsed = Math.min(surelyUsed, used);
@@ -140,51 +157,53 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
     }
   }
 
+  @GuardedBy("lock")
   private GcSample read(GcBeans.FinishedGc done, long now, long charged) {
     // It ended at some time since the last poll.
-    long began = shape.concurrent() ? polledNanos - done.nanos() : polledNanos;
-    long used = airbag.without(done.used());
+    long began = layout.concurrent() ? polledNanos - done.nanos() : polledNanos;
+    long used = softReserve.without(done.used());
     return new GcSample(
         now,
-        done.scope(),
+        done.type(),
         used,
         collectors.usable(),
-        shape.concurrent() ? Math.min(used, recent.allocatedSince(began)) : 0,
+        layout.concurrent() ? Math.min(used, recent.allocatedSince(began)) : 0,
         done.nanos(),
         charged,
         Math.max(charged, recent.mostChargedSince(began)),
         charged + budgets.heapReleased());
   }
 
+  @GuardedBy("lock")
   private void publish(long now) {
     long budget = controller.budget(now);
     long reserved = root.reserved();
-    if (reserved >= shape.share(HUGE_RESERVATION)) {
+    if (reserved >= layout.share(HUGE_RESERVATION)) {
       budget = Math.max(0, budget - reserved);
     }
-    if (!alarm.isOn()) {
+    if (!emergencyState.isOn()) {
       budgets.setByHeap(budget, false);
     }
-    // Looks again, because the lookout holds no lock, and the line above may have undone its work.
-    if (alarm.isOn()) {
-      alarm.cutBudget();
+    // Looks again, because the detector holds no lock, and the line above may have undone its work.
+    if (emergencyState.isOn()) {
+      emergencyState.cutBudget();
     }
   }
 
   @Override
   public void reserved(long bytes, boolean closing) {
-    if (bytes < shape.share(NOTABLE_RESERVATION)) {
+    if (bytes < layout.share(NOTABLE_RESERVATION)) {
       return;
     }
     StackCheck.requireRoom();
     lock.lock();
     try {
       if (closing) {
-        long used = airbag.without(GcBeans.usedNow());
+        long used = softReserve.without(GcBeans.usedNow());
         controller.allocated(System.nanoTime(), bytes, used, charged());
         surelyUsed = Math.min(used, surelyUsed + Math.min(bytes, used));
-      } else if (bytes >= shape.share(HUGE_RESERVATION)) {
-        airbag.deflate();
+      } else if (bytes >= layout.share(HUGE_RESERVATION)) {
+        softReserve.release();
       }
       publish(System.nanoTime());
     } finally {
@@ -194,7 +213,8 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
 
   /** Returns the heap bytes charged, up to the most that the heap could hold. */
   private long charged() {
-    return Math.min(shape.capacity(), Math.max(0, budgets.used(MemoryType.HEAP) - root.reserved()));
+    return Math.min(
+        layout.capacity(), Math.max(0, budgets.used(MemoryType.HEAP) - root.reserved()));
   }
 
   /** Returns whether the heap has lately moved. One long pause must not pass for idleness. */
@@ -206,7 +226,7 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
   double takeExcessShare() {
     lock.lock();
     try {
-      double share = alarm.isOn() ? 1 : excessShare;
+      double share = emergencyState.isOn() ? 1 : excessShare;
       excessShare = 0;
       return share;
     } finally {
@@ -219,12 +239,12 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
     lock.lock();
     try {
       return new HeapSnapshot(
-          shape.capacity(),
+          layout.capacity(),
           budgets.byHeap(),
           charged(),
           controller.applicationBytes(),
           controller.drift(),
-          alarm.emergencies(),
+          emergencyState.emergencies(),
           controller.isExhausted(),
           surelyUsed);
     } finally {
@@ -234,6 +254,6 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
 
   void close() {
     closed = true;
-    airbag.deflate();
+    softReserve.release();
   }
 }

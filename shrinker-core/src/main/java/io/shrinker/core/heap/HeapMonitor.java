@@ -16,180 +16,192 @@ import javax.management.NotificationListener;
  * wake another. Thread-safe.
  *
  * <p>The <em>watcher</em> wakes after each collection, reclaims down to the new budget, and keeps
- * the airbag filled. All that takes memory, so a full heap may stop it. The <em>sentry</em>
- * allocates nothing: it only looks for an emergency, and jettisons. It starts when the airbag is
- * first filled.
+ * the soft reserve filled. All that takes memory, so a full heap may stop it. The <em>emergency
+ * thread</em> allocates nothing: it only looks for an emergency, and runs emergency reclaim. It
+ * starts when the soft reserve is first filled.
  */
 public final class HeapMonitor {
   /** While the heap moves, a collection that trips no reference is noticed within this time. */
   private static final long ACTIVE_POLL_MILLIS = 10;
 
-  /** Shorter than the pause of a full heap, so that the sentry is due as soon as one ends. */
-  private static final long SENTRY_POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(4);
+  /**
+   * Shorter than the pause of a full heap, so that the emergency thread is due as soon as one ends.
+   */
+  private static final long EMERGENCY_POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(4);
 
   /** The JVM keeps a soft reference for a second per free megabyte after its last use. */
   private static final long TOUCH_NANOS = TimeUnit.SECONDS.toNanos(2);
 
-  /** An emergency outlasts a pair that was busy, but must end though some bytes can never go. */
-  static final int MOST_STEPS_IN_VAIN = 10;
+  /**
+   * An emergency outlasts an account that was busy, but must end though some bytes can never go.
+   */
+  static final int MAX_FAILED_STEPS = 10;
 
-  // Shares of the heap. The airbag is filled above the first, let out below the second, and never
+  // Shares of the heap. The soft reserve is filled above the first, released below the second, and
+  // never
   // taken past the third.
-  private static final double INFLATE_ABOVE = 0.3;
-  private static final double DEFLATE_BELOW = 0.1;
-  private static final double INFLATE_UP_TO = 0.85;
+  private static final double FILL_ABOVE = 0.3;
+  private static final double RELEASE_BELOW = 0.1;
+  private static final double FILL_UP_TO = 0.85;
 
-  final HeapBudgetUpdater governor;
+  final HeapBudgetUpdater updater;
   private final GroupNode root;
   private final Reclaimer reclaimer;
-  private final ReferenceQueue<Object> news = new ReferenceQueue<>();
+  private final ReferenceQueue<Object> gcSignals = new ReferenceQueue<>();
   private final HeapLog log = new HeapLog();
   private final HeapThread watcher;
-  private final HeapThread sentry;
+  private final HeapThread emergencyThread;
   private final NotificationListener listener = (notification, handback) -> wake();
-  private final AtomicInteger stepsInVain = new AtomicInteger();
-  private volatile boolean sentryRests;
+  private final AtomicInteger failedSteps = new AtomicInteger();
+  private volatile boolean emergencyThreadIdle;
   private volatile long touchedNanos = System.nanoTime();
-  private volatile boolean rehearsed;
+  private volatile boolean warmedUp;
 
-  /** Makes a watch that has not started, and aims at that share of the heap. */
+  /** Makes a monitor that has not started, and aims at that share of the heap. */
   public HeapMonitor(GroupTree tree, Reclaimer reclaimer, double target, long deadlineNanos) {
     this.root = tree.root();
     this.reclaimer = reclaimer;
     this.watcher =
-        new HeapThread("heap", this::awaitNewsAndStep, reclaimer.watchdog(), deadlineNanos);
-    this.sentry = new HeapThread("sentry", this::standGuard, reclaimer.watchdog(), deadlineNanos);
-    this.governor = new HeapBudgetUpdater(tree, target, news);
+        new HeapThread("heap", this::awaitGcAndStep, reclaimer.watchdog(), deadlineNanos);
+    this.emergencyThread =
+        new HeapThread("sentry", this::checkForEmergency, reclaimer.watchdog(), deadlineNanos);
+    this.updater = new HeapBudgetUpdater(tree, target, gcSignals);
   }
 
   /** Sets the first budget, and starts watching. */
   public void start() {
-    root.tree().budgets().setWatcher(governor);
-    governor.poll();
-    if (governor.shape.concurrent()) {
-      governor.collectors.subscribe(listener); // Their cycles end long after they clear references.
+    root.tree().budgets().setWatcher(updater);
+    updater.poll();
+    if (updater.layout.concurrent()) {
+      updater.collectors.subscribe(listener); // Their cycles end long after they clear references.
     }
     watcher.start();
   }
 
   private void wake() {
-    new PhantomReference<>(this, news).enqueue();
+    new PhantomReference<>(this, gcSignals).enqueue();
   }
 
   private boolean isIdle() {
-    return !governor.alarm.isOn() && !(root.isMarked() && governor.isActive());
+    return !updater.emergencyState.isOn() && !(root.isMarked() && updater.isActive());
   }
 
-  private void awaitNewsAndStep() throws InterruptedException {
-    Object heard = news.remove(isIdle() ? HeapThread.LONGEST_WAIT_MILLIS : ACTIVE_POLL_MILLIS);
-    rouseSentry(); // Before the step, which a full heap may stop.
+  private void awaitGcAndStep() throws InterruptedException {
+    Object heard = gcSignals.remove(isIdle() ? HeapThread.MAX_WAIT_MILLIS : ACTIVE_POLL_MILLIS);
+    wakeEmergencyThread(); // Before the step, which a full heap may stop.
     while (heard != null) {
-      heard = news.poll();
+      heard = gcSignals.poll();
     }
     step();
   }
 
-  private void standGuard() {
+  private void checkForEmergency() {
     Thread.interrupted(); // Or it could not park.
-    sentryRests = true; // Before the look, so that whoever ends the idleness after it sees this.
+    // Set before the check, so that whoever ends the idleness afterwards sees the flag.
+    emergencyThreadIdle = true;
     if (isIdle()) {
-      LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(HeapThread.LONGEST_WAIT_MILLIS));
-      sentryRests = false;
+      LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(HeapThread.MAX_WAIT_MILLIS));
+      emergencyThreadIdle = false;
     } else {
-      sentryRests = false;
-      LockSupport.parkNanos(SENTRY_POLL_NANOS);
+      emergencyThreadIdle = false;
+      LockSupport.parkNanos(EMERGENCY_POLL_NANOS);
     }
-    if (governor.checkWithoutAllocating()) {
+    if (updater.checkWithoutAllocating()) {
       reclaimer.reclaimInEmergency(root);
     }
   }
 
-  private void rouseSentry() {
-    if (sentryRests && !isIdle()) {
-      sentry.unpark();
+  private void wakeEmergencyThread() {
+    if (emergencyThreadIdle && !isIdle()) {
+      emergencyThread.unpark();
     }
   }
 
   void step() {
-    governor.poll();
-    rouseSentry();
-    long call = governor.alarm.call();
-    boolean emergency = governor.alarm.isOn();
+    updater.poll();
+    wakeEmergencyThread();
+    long generation = updater.emergencyState.generation();
+    boolean emergency = updater.emergencyState.isOn();
     if (emergency) {
-      governor.alarm.cutBudget(); // Whoever raised the alarm may not have got that far.
+      updater.emergencyState.cutBudget(); // Whoever raised the emergency may not have got that far.
     }
     boolean relieved = reclaimer.enforceHeapBudget(root);
-    reclaimer.reclaimUncharged(root, governor.takeExcessShare());
+    reclaimer.reclaimUncharged(root, updater.takeExcessShare());
     if (emergency) {
-      if (relieved || stepsInVain.incrementAndGet() >= MOST_STEPS_IN_VAIN) {
-        stepsInVain.set(0);
-        governor.alarm.answer(call);
-        wake(); // The next step takes the reading that the emergency put off.
+      if (relieved || failedSteps.incrementAndGet() >= MAX_FAILED_STEPS) {
+        failedSteps.set(0);
+        updater.emergencyState.markHandled(generation);
+        wake(); // The next step takes the sample that the emergency put off.
       }
       return;
     }
-    HeapSnapshot status = governor.status();
-    tendAirbag(status);
+    HeapSnapshot status = updater.status();
+    tendReserve(status);
     log.note(status, System.nanoTime());
   }
 
-  private void tendAirbag(HeapSnapshot status) {
-    HeapLayout shape = governor.shape;
-    SoftReserve airbag = governor.airbag;
+  private void tendReserve(HeapSnapshot status) {
+    HeapLayout layout = updater.layout;
+    SoftReserve softReserve = updater.softReserve;
     double held = Math.max(status.surelyUsed(), status.charged());
-    if (held < shape.share(DEFLATE_BELOW) || (airbag.bytes() > 0 && !root.isMarked())) {
-      airbag.deflate();
+    if (held < layout.share(RELEASE_BELOW) || (softReserve.bytes() > 0 && !root.isMarked())) {
+      softReserve.release();
       return;
     }
-    if (held > shape.share(INFLATE_ABOVE) && root.isMarked()) {
-      if (!rehearsed) {
-        governor.collectors.leftByFullCollection(); // Its first call is slow too.
+    if (held > layout.share(FILL_ABOVE) && root.isMarked()) {
+      if (!warmedUp) {
+        updater.collectors.leftByFullCollection(); // Its first call is slow too.
         EmergencyWarmup.run();
-        sentry.start();
-        rehearsed = true;
+        emergencyThread.start();
+        warmedUp = true;
       }
-      // One cushion a step, so that news never waits long.
-      double needed = held + root.counter().reserved() + airbag.bytes() + airbag.cushionBytes();
-      if (needed < shape.share(INFLATE_UP_TO)
+      // One chunk a step, so that the next GC is noticed soon.
+      double needed =
+          held + root.counter().reserved() + softReserve.bytes() + softReserve.chunkBytes();
+      if (needed < layout.share(FILL_UP_TO)
           && !root.tree().budgets().inEmergency()
-          && airbag.inflateOne()) {
+          && softReserve.fillOne()) {
         wake();
       }
     }
-    // A touch keeps the airbag through a concurrent cycle, which may be the one that needs it.
+    // A touch keeps the soft reserve through a concurrent cycle, which may be the one that needs
+    // it.
     long now = System.nanoTime();
-    if (now - touchedNanos > TOUCH_NANOS && GcBeans.usedNow() < shape.share(INFLATE_UP_TO)) {
+    if (now - touchedNanos > TOUCH_NANOS && GcBeans.usedNow() < layout.share(FILL_UP_TO)) {
       touchedNanos = now;
-      airbag.touch();
+      softReserve.touch();
     }
   }
 
   /** Moves the budget with time, and covers for a thread that is held up. For the timer alone. */
   public void tick() {
-    governor.poll();
+    updater.poll();
     if (root.tree().budgets().isExceeded(MemoryType.HEAP)) {
       reclaimer.enforceLater(root);
     }
     watcher.replaceIfStuck();
-    sentry.replaceIfStuck();
+    emergencyThread.replaceIfStuck();
   }
 
   /** Returns the present state. */
   public HeapSnapshot status() {
-    return governor.status();
+    return updater.status();
   }
 
   /** Returns the names of the collectors that are read. */
   public String collector() {
-    return governor.collectors.names();
+    return updater.collectors.names();
   }
 
-  /** Ends the threads, and lets go of the listener and the airbag. Call it after the last tick. */
+  /**
+   * Ends the threads, and lets go of the listener and the soft reserve. Call it after the last
+   * tick.
+   */
   public void close() {
-    governor.collectors.unsubscribe(listener);
+    updater.collectors.unsubscribe(listener);
     watcher.end(this::wake);
-    sentry.end(() -> {});
+    emergencyThread.end(() -> {});
     root.tree().budgets().setWatcher(null);
-    governor.close();
+    updater.close();
   }
 }

@@ -17,7 +17,7 @@ final class HeapThread {
     void run() throws InterruptedException;
   }
 
-  static final long LONGEST_WAIT_MILLIS = 1000;
+  static final long MAX_WAIT_MILLIS = 1000;
 
   /**
    * Linked here, because a lambda's first use takes memory, and the failure may be for lack of it.
@@ -39,7 +39,7 @@ final class HeapThread {
         new SupervisedWorker(
             task -> threads.newThread(task).start(),
             callers,
-            deadlineNanos + TimeUnit.MILLISECONDS.toNanos(LONGEST_WAIT_MILLIS),
+            deadlineNanos + TimeUnit.MILLISECONDS.toNanos(MAX_WAIT_MILLIS),
             () -> started && !ended,
             () -> runGuarded(step));
   }

@@ -3,7 +3,7 @@ package io.shrinker.core.heap;
 /**
  * How much of the heap the application itself holds, as two figures.
  *
- * <p>Most readings include garbage: what the caches evicted, and what the application dropped. The
+ * <p>Most samples include garbage: what the caches evicted, and what the application dropped. The
  * <em>suspected</em> figure rises with any growth that the caches do not explain. The
  * <em>proven</em> figure counts only what a collection has shown to be live, or what has stayed
  * through several. Neither exceeds what the heap holds beside the caches.
@@ -13,7 +13,7 @@ final class LiveSetEstimator {
   private static final double GARBAGE_ALLOWANCE = 0.08;
 
   /** A fall of this share of the heap shows that old garbage has been collected. */
-  private static final double TELLING_FALL = 0.05;
+  private static final double SIGNIFICANT_FALL = 0.05;
 
   /** Suspicion becomes proof when it has lasted this long, and this many partial collections. */
   private static final long PROOF_NANOS = 500_000_000;
@@ -26,7 +26,7 @@ final class LiveSetEstimator {
   /** Large arrays that live for a moment seldom raise this many full collections in a row. */
   private static final int FULL_COLLECTIONS_TO_LAST = 4;
 
-  private final HeapLayout shape;
+  private final HeapLayout layout;
   private final double[] provenByFull = new double[FULL_COLLECTIONS_TO_LAST];
   private int nextFull;
   private double upperEstimate;
@@ -43,8 +43,8 @@ final class LiveSetEstimator {
   private long runStart;
   private int runReadings;
 
-  LiveSetEstimator(HeapLayout shape, GcSample first) {
-    this.shape = shape;
+  LiveSetEstimator(HeapLayout layout, GcSample first) {
+    this.layout = layout;
     this.last = first;
     this.upperEstimate = (double) first.used();
     this.runStart = first.nanos();
@@ -67,34 +67,34 @@ final class LiveSetEstimator {
     return least;
   }
 
-  /** Takes in a reading, and returns whether it shows old garbage to have been collected. */
+  /** Takes in a sample, and returns whether it shows old garbage to have been collected. */
   boolean observe(GcSample now, double drift) {
     double beside = Math.max(0, now.used() - drift * now.charged());
     double surelyBeside = Math.max(0, now.used() - now.floating() - drift * now.chargedBefore());
-    boolean whole = now.scope().isWhole();
-    boolean cleared = whole || beside < mostBeside - shape.share(TELLING_FALL);
+    boolean whole = now.type().isWhole();
+    boolean cleared = whole || beside < mostBeside - layout.share(SIGNIFICANT_FALL);
     mostCharged = cleared ? now.chargedBefore() : Math.max(mostCharged, now.chargedBefore());
     mostBeside = cleared ? beside : Math.max(mostBeside, beside);
 
     double unexplained =
         (now.used() - last.used()) - drift * (now.everCharged() - last.everCharged());
-    double atLeast = now.used() - drift * mostCharged - shape.share(GARBAGE_ALLOWANCE);
+    double atLeast = now.used() - drift * mostCharged - layout.share(GARBAGE_ALLOWANCE);
     upperEstimate = Math.max(upperEstimate + Math.max(0, unexplained), atLeast);
-    boolean urgent = now.used() - now.floating() > shape.share(NO_TIME_FOR_PROOF);
+    boolean urgent = now.used() - now.floating() > layout.share(NO_TIME_FOR_PROOF);
     if (whole) {
       // A cycle's floating garbage is itself an estimate, so one cycle needs the word of another.
-      boolean certain = now.scope() == GcType.FULL || urgent;
+      boolean certain = now.type() == GcType.FULL || urgent;
       confirmedLive = certain ? surelyBeside : Math.min(surelyBeside, besideAtLastCycle);
       besideAtLastCycle = surelyBeside;
-      double excused = Math.min((double) now.floating(), shape.share(GARBAGE_ALLOWANCE));
+      double excused = Math.min((double) now.floating(), layout.share(GARBAGE_ALLOWANCE));
       upperEstimate =
-          now.scope() == GcType.FULL
+          now.type() == GcType.FULL
               ? beside
               : Math.max(confirmedLive, now.used() - excused - drift * now.chargedBefore());
       startRun(now);
       provenByFull[nextFull] = confirmedLive;
       nextFull = (nextFull + 1) % FULL_COLLECTIONS_TO_LAST;
-    } else if (now.scope() == GcType.PARTIAL) {
+    } else if (now.type() == GcType.PARTIAL) {
       extendRun(now, Math.min(upperEstimate, surelyBeside));
       if (urgent) {
         confirmedLive = Math.max(confirmedLive, Math.min(upperEstimate, surelyBeside));

@@ -11,91 +11,98 @@ import java.util.concurrent.atomic.AtomicLong;
  * from one collection into the next keeps others from that lock until it is too late.
  */
 final class LowMemoryDetector {
-  /** In {@link #jammedAt}: no jam is waiting to be learned from. */
-  private static final long NO_JAM = -1;
+  /** In {@link #stalledAt}: no stall is waiting to be learned from. */
+  private static final long NO_STALL = -1;
 
   private final GcBeans collectors;
   private final BudgetController controller;
-  private final SoftReserve airbag;
-  private final EmergencyState alarm;
-  private final GcStallDetector jam;
+  private final SoftReserve softReserve;
+  private final EmergencyState emergencyState;
+  private final GcStallDetector stallDetector;
   private final boolean clearsOnlyWhenFull;
-  private final AtomicBoolean jamInUse = new AtomicBoolean();
-  private final AtomicLong jammedAt = new AtomicLong(NO_JAM);
-  private volatile long chargedAtJam;
+  private final AtomicBoolean stallDetectorInUse = new AtomicBoolean();
+  private final AtomicLong stalledAt = new AtomicLong(NO_STALL);
+  private volatile long chargedAtStall;
   private volatile long fullCollectionsSeen;
 
   LowMemoryDetector(
-      GcBeans collectors, BudgetController controller, SoftReserve airbag, EmergencyState alarm) {
+      GcBeans collectors,
+      BudgetController controller,
+      SoftReserve softReserve,
+      EmergencyState emergencyState) {
     this.collectors = collectors;
     this.controller = controller;
-    this.airbag = airbag;
-    this.alarm = alarm;
-    this.jam = new GcStallDetector(collectors.shape());
-    this.clearsOnlyWhenFull = !collectors.shape().concurrent() && SoftReserve.outlastsItsTouches();
+    this.softReserve = softReserve;
+    this.emergencyState = emergencyState;
+    this.stallDetector = new GcStallDetector(collectors.layout());
+    this.clearsOnlyWhenFull = !collectors.layout().concurrent() && SoftReserve.outlastsItsTouches();
     this.fullCollectionsSeen = collectors.fullCollections();
   }
 
-  /** Raises the alarm on a sign that takes no memory to see, and returns whether it is on. */
+  /** Raises the emergency on a sign that takes no memory to see, and returns whether it is on. */
   boolean checkWithoutAllocating(long charged) {
-    if (airbag.isCleared()) {
+    if (softReserve.isCleared()) {
       if (clearsOnlyWhenFull
-          || controller.isEmergencyWithoutAirbag(GcBeans.usedWithoutAllocating(), charged)) {
-        alarm.raise();
+          || controller.isEmergencyWithoutReserve(GcBeans.usedWithoutAllocating(), charged)) {
+        emergencyState.raise();
       }
       // Only now, so that a thread that loses its core above hides the sign from no other.
-      airbag.forgetCleared();
+      softReserve.forgetCleared();
     }
-    if (collectors.canJam() && isJammed(charged)) {
-      alarm.raise();
+    if (collectors.canStall() && isStalled(charged)) {
+      emergencyState.raise();
     }
-    return alarm.isOn();
+    return emergencyState.isOn();
   }
 
-  /** Glances, and then sees what the last full collection left, which takes a little memory. */
+  /**
+   * Checks without allocating, and then sees what the last full collection left, which takes a
+   * little memory.
+   */
   boolean checkAfterFullGc(long charged) {
     long full = collectors.fullCollections();
     try {
       if (!checkWithoutAllocating(charged)
           && full != fullCollectionsSeen
           && controller.isFull(
-              (double) airbag.without(collectors.leftByFullCollection()), collectors.usable())) {
-        alarm.raise();
+              (double) softReserve.without(collectors.leftByFullCollection()),
+              collectors.usable())) {
+        emergencyState.raise();
       }
     } finally {
       fullCollectionsSeen = full; // Figures that cannot be read must not fail every later look.
     }
-    return alarm.isOn();
+    return emergencyState.isOn();
   }
 
-  private boolean isJammed(long charged) {
-    if (!jamInUse.compareAndSet(false, true)) {
+  private boolean isStalled(long charged) {
+    if (!stallDetectorInUse.compareAndSet(false, true)) {
       return false;
     }
     try {
       long used = GcBeans.usedWithoutAllocating();
-      boolean jammed =
-          jam.observe(
+      boolean stalled =
+          stallDetector.observe(
               collectors.cycleMillis(),
               collectors.pauseMillis(),
               used,
-              airbag.bytes(),
+              softReserve.bytes(),
               controller.isLarge(charged));
-      if (jammed && !alarm.isOn()) {
-        chargedAtJam = charged;
-        jammedAt.set(jam.peak());
+      if (stalled && !emergencyState.isOn()) {
+        chargedAtStall = charged;
+        stalledAt.set(stallDetector.peak());
       }
-      return jammed;
+      return stalled;
     } finally {
-      jamInUse.set(false);
+      stallDetectorInUse.set(false);
     }
   }
 
-  /** Tells the controller of the last jam, once. The caller holds the controller's lock. */
-  void reportJam(long nanos) {
-    long used = jammedAt.getAndSet(NO_JAM);
-    if (used != NO_JAM) {
-      controller.jammed(nanos, used, chargedAtJam);
+  /** Tells the controller of the last stall, once. The caller holds the controller's lock. */
+  void reportStall(long nanos) {
+    long used = stalledAt.getAndSet(NO_STALL);
+    if (used != NO_STALL) {
+      controller.stalled(nanos, used, chargedAtStall);
     }
   }
 }

@@ -8,16 +8,17 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Softly reachable ballast. The JVM must clear it before it throws {@link OutOfMemoryError}, which
- * both tells us that the heap is full and buys the moment that it takes to act.
+ * Softly reachable memory that holds nothing. The JVM must clear it before it throws {@link
+ * OutOfMemoryError}, which both tells us that the heap is full and buys the moment that it takes to
+ * act.
  *
- * <p>It comes in cushions, so that filling it holds only a little strongly. Thread-safe.
+ * <p>It comes in chunks, so that filling it holds only a little strongly. Thread-safe.
  */
 final class SoftReserve {
-  private static final int CUSHIONS = 16;
+  private static final int CHUNKS = 16;
 
   /** Small enough to be an ordinary object for every collector. */
-  private static final int LEAST_CHUNK_BYTES = 16 << 10;
+  private static final int MIN_ARRAY_BYTES = 16 << 10;
 
   /** More than any array's header. */
   private static final int HEADER_BYTES = 64;
@@ -27,29 +28,29 @@ final class SoftReserve {
 
   private static final double SHARE_OF_SMALL_HEAP = 0.1;
   private static final long SMALL_BYTES = 16 << 20;
-  private static final long MOST_BYTES = 512 << 20;
+  private static final long MAX_BYTES = 512 << 20;
 
   private static final long USUAL_MILLIS_PER_FREE_MEGABYTE = 1000;
 
   private final ReferenceQueue<Object> queue;
-  private final int chunkBytes;
-  private final int chunksPerCushion;
-  private final AtomicReferenceArray<SoftReference<Object>> cushions =
-      new AtomicReferenceArray<>(CUSHIONS);
+  private final int arrayBytes;
+  private final int arraysPerChunk;
+  private final AtomicReferenceArray<SoftReference<Object>> chunks =
+      new AtomicReferenceArray<>(CHUNKS);
 
   /**
-   * Makes an empty airbag, whose cushions go to that queue when they are cleared.
+   * Makes an empty soft reserve, whose chunks go to that queue when they are cleared.
    *
-   * @param regionBytes the size of the regions that its chunks must fill whole, or 0
+   * @param regionBytes the size of the regions that its arrays must fill whole, or 0
    */
-  SoftReserve(HeapLayout shape, long regionBytes, ReferenceQueue<Object> queue) {
-    double small = Math.min(SMALL_BYTES, shape.share(SHARE_OF_SMALL_HEAP));
-    double bytes = Math.min(MOST_BYTES, Math.max(shape.share(SHARE), small));
+  SoftReserve(HeapLayout layout, long regionBytes, ReferenceQueue<Object> queue) {
+    double small = Math.min(SMALL_BYTES, layout.share(SHARE_OF_SMALL_HEAP));
+    double bytes = Math.min(MAX_BYTES, Math.max(layout.share(SHARE), small));
     this.queue = queue;
-    double cushion = bytes / CUSHIONS;
-    this.chunkBytes =
-        (int) Math.max(LEAST_CHUNK_BYTES, Math.min(regionBytes - HEADER_BYTES, (long) cushion));
-    this.chunksPerCushion = Math.max(1, (int) (cushion / chunkBytes));
+    double chunk = bytes / CHUNKS;
+    this.arrayBytes =
+        (int) Math.max(MIN_ARRAY_BYTES, Math.min(regionBytes - HEADER_BYTES, (long) chunk));
+    this.arraysPerChunk = Math.max(1, (int) (chunk / arrayBytes));
   }
 
   /**
@@ -67,31 +68,31 @@ final class SoftReserve {
   }
 
   long fullBytes() {
-    return CUSHIONS * cushionBytes();
+    return CHUNKS * chunkBytes();
   }
 
-  long cushionBytes() {
-    return (long) chunksPerCushion * chunkBytes;
+  long chunkBytes() {
+    return (long) arraysPerChunk * arrayBytes;
   }
 
-  /** Returns what the cushions hold now. Allocates nothing, as do the next three. */
+  /** Returns what the chunks hold now. Allocates nothing, as do the next three. */
   long bytes() {
     long bytes = 0;
-    for (int i = 0; i < CUSHIONS; i++) {
-      bytes += cushions.get(i) == null || isCleared(cushions.get(i)) ? 0 : cushionBytes();
+    for (int i = 0; i < CHUNKS; i++) {
+      bytes += chunks.get(i) == null || isCleared(chunks.get(i)) ? 0 : chunkBytes();
     }
     return bytes;
   }
 
-  /** Returns a figure of the heap in use, less the cushions. */
+  /** Returns a figure of the heap in use, less the chunks. */
   long without(long used) {
     return Math.max(0, used - bytes());
   }
 
-  /** Returns whether the JVM has cleared a cushion since {@link #forgetCleared}. */
+  /** Returns whether the JVM has cleared a chunk since {@link #forgetCleared}. */
   boolean isCleared() {
-    for (int i = 0; i < CUSHIONS; i++) {
-      if (isCleared(cushions.get(i))) {
+    for (int i = 0; i < CHUNKS; i++) {
+      if (isCleared(chunks.get(i))) {
         return true;
       }
     }
@@ -99,43 +100,43 @@ final class SoftReserve {
   }
 
   void forgetCleared() {
-    for (int i = 0; i < CUSHIONS; i++) {
-      SoftReference<Object> cushion = cushions.get(i);
-      if (isCleared(cushion)) {
-        cushions.compareAndSet(i, cushion, null);
+    for (int i = 0; i < CHUNKS; i++) {
+      SoftReference<Object> chunk = chunks.get(i);
+      if (isCleared(chunk)) {
+        chunks.compareAndSet(i, chunk, null);
       }
     }
   }
 
-  /** Unlike get, refersTo does not keep the cushion alive through a concurrent cycle. */
-  private static boolean isCleared(@Nullable SoftReference<Object> cushion) {
-    return cushion != null && cushion.refersTo(null);
+  /** Unlike get, refersTo does not keep the chunk alive through a concurrent cycle. */
+  private static boolean isCleared(@Nullable SoftReference<Object> chunk) {
+    return chunk != null && chunk.refersTo(null);
   }
 
-  /** Fills one cushion, and returns whether one was missing. */
-  boolean inflateOne() {
-    for (int i = 0; i < CUSHIONS; i++) {
-      if (cushions.get(i) == null) {
-        cushions.set(i, new SoftReference<>(new byte[chunksPerCushion][chunkBytes], queue));
+  /** Fills one chunk, and returns whether one was missing. */
+  boolean fillOne() {
+    for (int i = 0; i < CHUNKS; i++) {
+      if (chunks.get(i) == null) {
+        chunks.set(i, new SoftReference<>(new byte[arraysPerChunk][arrayBytes], queue));
         return true;
       }
     }
     return false;
   }
 
-  /** Marks the cushions as in use, so that the JVM does not clear them for their age. */
+  /** Marks the chunks as in use, so that the JVM does not clear them for their age. */
   void touch() {
-    for (int i = 0; i < CUSHIONS; i++) {
-      SoftReference<Object> cushion = cushions.get(i);
-      if (cushion != null) {
-        Object unused = cushion.get();
+    for (int i = 0; i < CHUNKS; i++) {
+      SoftReference<Object> chunk = chunks.get(i);
+      if (chunk != null) {
+        Object unused = chunk.get();
       }
     }
   }
 
-  void deflate() {
-    for (int i = 0; i < CUSHIONS; i++) {
-      cushions.set(i, null);
+  void release() {
+    for (int i = 0; i < CHUNKS; i++) {
+      chunks.set(i, null);
     }
   }
 }

@@ -10,19 +10,19 @@ package io.shrinker.core.heap;
  */
 final class WeightErrorEstimator {
   /** A move of the heap or the caches counts from this share. Less is garbage coming and going. */
-  private static final double TELLING_MOVE = 0.05;
+  private static final double SIGNIFICANT_MOVE = 0.05;
 
   /** A fall counts if it passes the caches' by this share. Beside a leak, garbage makes less. */
-  private static final double TELLING_EXCESS = 0.10;
+  private static final double SIGNIFICANT_EXCESS = 0.10;
 
   /** Below this, the ratio is within what collectors waste and leave lying. */
-  private static final double LEAST = 1.5;
+  private static final double MIN_FACTOR = 1.5;
 
   /** These whole collections free all that was evicted, so a later fall is the application's. */
   private static final int COLLECTIONS_TO_FREE = 2;
 
-  private final double tellingMove;
-  private final double tellingExcess;
+  private final double significantMove;
+  private final double significantExcess;
   private volatile double factor = 1;
 
   // Where the present rise began, and the ratio of the last one.
@@ -36,9 +36,9 @@ final class WeightErrorEstimator {
   private double ratioToTop = 1;
   private int wholeCollectionsSinceFall;
 
-  WeightErrorEstimator(HeapLayout shape, long used) {
-    this.tellingMove = shape.share(TELLING_MOVE);
-    this.tellingExcess = shape.share(TELLING_EXCESS);
+  WeightErrorEstimator(HeapLayout layout, long used) {
+    this.significantMove = layout.share(SIGNIFICANT_MOVE);
+    this.significantExcess = layout.share(SIGNIFICANT_EXCESS);
     this.footUsed = used;
   }
 
@@ -63,9 +63,10 @@ final class WeightErrorEstimator {
   private void followFall(GcSample now) {
     long heapFall = topUsed - now.used();
     long chargedFall = topCharged - now.charged();
-    double fallRatio = heapFall - chargedFall > tellingExcess ? (double) heapFall / chargedFall : 1;
+    double fallRatio =
+        heapFall - chargedFall > significantExcess ? (double) heapFall / chargedFall : 1;
     factor = Math.max(factor, Math.min(ratioToTop, fallRatio));
-    if (now.scope().isWhole() && now.chargedBefore() <= topCharged / 2) {
+    if (now.type().isWhole() && now.chargedBefore() <= topCharged / 2) {
       wholeCollectionsSinceFall++;
     }
     if (wholeCollectionsSinceFall >= COLLECTIONS_TO_FREE || fallRatio >= ratioToTop) {
@@ -75,7 +76,8 @@ final class WeightErrorEstimator {
 
   private void followRise(long used, long charged) {
     boolean doubled =
-        charged > 2 * footCharged && Math.max(used - footUsed, charged - footCharged) > tellingMove;
+        charged > 2 * footCharged
+            && Math.max(used - footUsed, charged - footCharged) > significantMove;
     if (doubled) {
       riseRatio = (double) (used - footUsed) / (charged - footCharged);
     }
@@ -88,6 +90,6 @@ final class WeightErrorEstimator {
   /** Applies what the heap holds at any moment, garbage included. */
   void capBy(long used, long charged) {
     double capped = charged > 0 ? Math.min(factor, (double) used / charged) : factor;
-    factor = capped < LEAST ? 1 : capped;
+    factor = capped < MIN_FACTOR ? 1 : capped;
   }
 }

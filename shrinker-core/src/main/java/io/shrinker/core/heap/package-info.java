@@ -1,8 +1,13 @@
 /**
- * The heap as a pressure source. {@code Collectors} turns what the JVM reports into readings,
- * {@code Controller} turns readings into a budget, and the {@code Governor} joins them to the tree.
- * The {@code Lookout} raises the {@code Alarm} in an emergency. {@code HeapWatch} has the threads,
- * and keeps the {@code Airbag}.
+ * The heap as a pressure source. Start at {@code HeapMonitor}, which has the threads.
+ *
+ * <p>{@code GcBeans} turns what the JVM reports into samples, {@code BudgetController} turns
+ * samples into a budget, and {@code HeapBudgetUpdater} sets that budget on the root. When the JVM
+ * clears the {@code SoftReserve}, the heap is full, and {@code LowMemoryDetector} begins an
+ * emergency.
+ *
+ * <p>This package may move the root's heap budget and ask {@code Reclaimer} to enforce it. It calls
+ * no shrinker itself, and only {@code MemoryManager} and {@code jmx} may use it.
  */
 @NullMarked
 package io.shrinker.core.heap;

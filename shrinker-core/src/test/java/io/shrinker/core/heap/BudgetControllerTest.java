@@ -5,7 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import org.junit.jupiter.api.Test;
 
 /**
- * A heap of 1,000 units with an airbag of 50, so a quiet one gives the caches 700 less the rest.
+ * A heap of 1,000 units with a soft reserve of 50, so a quiet one gives the caches 700 less the
+ * rest.
  */
 class BudgetControllerTest {
   private static final long MILLIS = 1_000_000;
@@ -19,8 +20,8 @@ class BudgetControllerTest {
   private long charged;
   private long everCharged;
 
-  private void start(HeapLayout shape) {
-    controller = new BudgetController(shape, 0.75, 50, now, 20);
+  private void start(HeapLayout layout) {
+    controller = new BudgetController(layout, 0.75, 50, now, 20);
   }
 
   private void charge(long total) {
@@ -28,14 +29,14 @@ class BudgetControllerTest {
     charged = total;
   }
 
-  private BudgetController.Decision collect(GcType scope, long used) {
-    return collect(scope, used, 0, 10 * MILLIS);
+  private BudgetController.Decision collect(GcType type, long used) {
+    return collect(type, used, 0, 10 * MILLIS);
   }
 
-  private BudgetController.Decision collect(GcType scope, long used, long floating, long pause) {
+  private BudgetController.Decision collect(GcType type, long used, long floating, long pause) {
     now += 100 * MILLIS;
     return controller.observe(
-        new GcSample(now, scope, used, usable, floating, pause, charged, charged, everCharged));
+        new GcSample(now, type, used, usable, floating, pause, charged, charged, everCharged));
   }
 
   private long budgetAfter(long millis) {
@@ -44,7 +45,7 @@ class BudgetControllerTest {
   }
 
   @Test
-  void aColdHeapGivesTheTargetLessTheAirbagAndWhatIsThere() {
+  void aColdHeapGivesTheTargetLessTheReserveAndWhatIsThere() {
     start(REGIONS);
     assertThat(budgetAfter(0)).isEqualTo(680);
   }
@@ -130,7 +131,7 @@ class BudgetControllerTest {
     for (int i = 0; i < 50; i++) {
       long floating = 100 + 7L * i;
       assertThat(collect(GcType.CYCLE, 500 + floating, floating, 0).emergency()).isFalse();
-      assertThat(controller.isEmergencyWithoutAirbag(990, charged)).isFalse();
+      assertThat(controller.isEmergencyWithoutReserve(990, charged)).isFalse();
       assertThat(budgetAfter(0)).isGreaterThanOrEqualTo(200);
     }
   }
@@ -159,11 +160,11 @@ class BudgetControllerTest {
   }
 
   @Test
-  void roomThatAJamShowsToBeMissingIsTakenFromTheCachesAndSlowlyGivenBack() {
+  void roomThatAStallShowsToBeMissingIsTakenFromTheCachesAndSlowlyGivenBack() {
     start(CONCURRENT);
-    controller.jammed(now, 900, 680);
+    controller.stalled(now, 900, 680);
     assertThat(budgetAfter(0)).as("a heap that was plainly full hides nothing").isEqualTo(680);
-    controller.jammed(now, 660, 600);
+    controller.stalled(now, 660, 600);
     assertThat(budgetAfter(0)).isEqualTo((long) (680 / 1.5));
     assertThat(budgetAfter(1_800_000)).isEqualTo((long) (700 / 1.25));
   }
@@ -199,20 +200,20 @@ class BudgetControllerTest {
 
   @Test
   void aViolentRiseIntoAFullHeapIsAnEmergencyOnlyWhereProofComesLate() {
-    for (HeapLayout shape : new HeapLayout[] {CONCURRENT, REGIONS}) {
+    for (HeapLayout layout : new HeapLayout[] {CONCURRENT, REGIONS}) {
       charged = everCharged = 0;
-      start(shape);
+      start(layout);
       charge(680);
       collect(GcType.PARTIAL, 700);
-      assertThat(collect(GcType.PARTIAL, 860).emergency()).isEqualTo(shape.concurrent());
+      assertThat(collect(GcType.PARTIAL, 860).emergency()).isEqualTo(layout.concurrent());
     }
   }
 
   @Test
-  void aClearedAirbagIsAnEmergencyOnlyInAFullHeap() {
+  void aClearedReserveIsAnEmergencyOnlyInAFullHeap() {
     start(CONCURRENT);
-    assertThat(controller.isEmergencyWithoutAirbag(600, 580)).isFalse();
-    assertThat(controller.isEmergencyWithoutAirbag(940, 580)).isTrue();
+    assertThat(controller.isEmergencyWithoutReserve(600, 580)).isFalse();
+    assertThat(controller.isEmergencyWithoutReserve(940, 580)).isTrue();
   }
 
   @Test

@@ -28,7 +28,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.slf4j.LoggerFactory;
 
-/** The test takes the watcher's steps itself, and raises the alarm as another thread would. */
+/**
+ * The test takes the watcher's steps itself, and raises the emergencyState as another thread would.
+ */
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class EmergencyTest {
   private final Executor nowhere = task -> {};
@@ -78,9 +80,9 @@ class EmergencyTest {
   }
 
   private void emergency() {
-    watch.governor.alarm.raise();
+    watch.updater.emergencyState.raise();
     watch.step();
-    assertThat(watch.governor.alarm.isOn()).isFalse();
+    assertThat(watch.updater.emergencyState.isOn()).isFalse();
   }
 
   @Test
@@ -94,24 +96,24 @@ class EmergencyTest {
   void anEmergencyOutlastsAPairThatCannotGiveAtOnce() {
     Pile pile = new Pile(tenant("plain", 0, 0), 1000, false);
     pile.refuses = true;
-    watch.governor.alarm.raise();
+    watch.updater.emergencyState.raise();
     watch.step();
-    assertThat(watch.governor.alarm.isOn()).isTrue();
+    assertThat(watch.updater.emergencyState.isOn()).isTrue();
     pile.refuses = false;
     watch.step();
     assertThat(pile.objects).isZero();
-    assertThat(watch.governor.alarm.isOn()).isFalse();
+    assertThat(watch.updater.emergencyState.isOn()).isFalse();
   }
 
   @Test
   void anEmergencyEndsThoughSomeBytesNeverGo() {
     new Pile(tenant("plain", 0, 0), 1000, false).refuses = true;
-    watch.governor.alarm.raise();
-    for (int step = 0; step < HeapMonitor.MOST_STEPS_IN_VAIN; step++) {
-      assertThat(watch.governor.alarm.isOn()).isTrue();
+    watch.updater.emergencyState.raise();
+    for (int step = 0; step < HeapMonitor.MAX_FAILED_STEPS; step++) {
+      assertThat(watch.updater.emergencyState.isOn()).isTrue();
       watch.step();
     }
-    assertThat(watch.governor.alarm.isOn()).isFalse();
+    assertThat(watch.updater.emergencyState.isOn()).isFalse();
   }
 
   @Test

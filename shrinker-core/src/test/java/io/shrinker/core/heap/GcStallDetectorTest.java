@@ -5,64 +5,64 @@ import static org.assertj.core.api.Assertions.assertThat;
 import org.junit.jupiter.api.Test;
 
 class GcStallDetectorTest {
-  private final GcStallDetector jam = new GcStallDetector(new HeapLayout(1000, 1000, true, true));
+  private final GcStallDetector stall = new GcStallDetector(new HeapLayout(1000, 1000, true, true));
   private long cycleMillis;
   private long pauseMillis;
-  private long airbag = 50;
+  private long softReserve = 50;
   private boolean large = true;
 
   private boolean after(long cycle, long pause, long used) {
     cycleMillis += cycle;
     pauseMillis += pause;
-    return jam.observe(cycleMillis, pauseMillis, used, airbag, large);
+    return stall.observe(cycleMillis, pauseMillis, used, softReserve, large);
   }
 
-  /** The heap rises to a peak, and then a cycle of 30 ms takes the airbag. */
-  private boolean losesAirbag(long peak, long pause, long left) {
-    airbag = 50;
+  /** The heap rises to a peak, and then a cycle of 30 ms takes the soft reserve. */
+  private boolean losesReserve(long peak, long pause, long left) {
+    softReserve = 50;
     assertThat(after(0, 0, peak)).isFalse();
-    airbag = 3; // The first cushion may be back before the next look.
+    softReserve = 3; // The first chunk may be back before the next look.
     return after(30, pause, left);
   }
 
   @Test
-  void oneStopThatFreesLittleButTheAirbagIsAJamInAHeapThatNeverLookedFull() {
-    assertThat(losesAirbag(780, 29, 720)).isTrue();
-    assertThat(jam.peak()).isEqualTo(780);
+  void oneStopThatFreesLittleButTheReserveIsAStallInAHeapThatNeverLookedFull() {
+    assertThat(losesReserve(780, 29, 720)).isTrue();
+    assertThat(stall.peak()).isEqualTo(780);
     assertThat(after(0, 0, 720)).isFalse();
   }
 
   @Test
   void notIfItFreesMuch() {
-    assertThat(losesAirbag(780, 29, 650)).isFalse();
+    assertThat(losesReserve(780, 29, 650)).isFalse();
   }
 
   @Test
   void notIfTheCycleWasConcurrent() {
-    assertThat(losesAirbag(780, 1, 720)).isFalse();
+    assertThat(losesReserve(780, 1, 720)).isFalse();
   }
 
   @Test
   void notIfTheCachesAreModest() {
     large = false;
-    assertThat(losesAirbag(780, 29, 720)).isFalse();
+    assertThat(losesReserve(780, 29, 720)).isFalse();
   }
 
   @Test
-  void notIfTheAirbagOutlastsIt() {
+  void notIfTheReserveOutlastsIt() {
     assertThat(after(0, 0, 780)).isFalse();
     assertThat(after(30, 29, 720)).isFalse();
   }
 
   @Test
   void notWhileTheLastTwoCyclesShowedAFullHeap() {
-    assertThat(losesAirbag(940, 29, 850)).isFalse();
-    assertThat(losesAirbag(870, 29, 830)).isFalse();
-    assertThat(losesAirbag(870, 29, 830)).isTrue();
+    assertThat(losesReserve(940, 29, 850)).isFalse();
+    assertThat(losesReserve(870, 29, 830)).isFalse();
+    assertThat(losesReserve(870, 29, 830)).isTrue();
   }
 
   @Test
-  void twoStopsThatFreeNothingAreAJamThatIsToldOnce() {
+  void twoStopsThatFreeNothingAreAStallThatIsToldOnce() {
     assertThat(after(0, 0, 800)).isFalse();
     assertThat(after(30, 29, 800)).isFalse();
     assertThat(after(0, 0, 802)).isFalse();

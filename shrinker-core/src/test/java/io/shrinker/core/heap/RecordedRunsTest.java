@@ -13,17 +13,17 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /**
- * Replays readings from the benchmarks' heap scenarios, on JDK 17 with a 512 MiB heap. The logger
- * of {@link HeapMonitor} prints them at debug level.
+ * Replays samples from the benchmarks' heap scenarios, on JDK 17 with a 512 MiB heap. The logger of
+ * {@link HeapMonitor} prints them at debug level.
  */
 class RecordedRunsTest {
   private static final long HEAP = 512 << 20;
   private static final long MILLIS = 1_000_000;
 
-  /** The controller's answer to one reading, with shares of the heap. */
+  /** The controller's answer to one sample, with shares of the heap. */
   private record Step(String phase, double budget, double drift, boolean emergency) {}
 
-  private static HeapLayout shapeOf(String run) {
+  private static HeapLayout layoutOf(String run) {
     if (run.startsWith("serial")) {
       return new HeapLayout(518_979_584, 357_957_632, false, true);
     }
@@ -35,7 +35,7 @@ class RecordedRunsTest {
 
   private static List<Step> replay(String run) throws IOException {
     BudgetController controller =
-        new BudgetController(shapeOf(run), 0.75, HEAP / 20, 0, HEAP / 100);
+        new BudgetController(layoutOf(run), 0.75, HEAP / 20, 0, HEAP / 100);
     List<String> lines =
         Resources.readLines(Resources.getResource(RecordedRunsTest.class, run + ".csv"), UTF_8);
     List<Step> steps = new ArrayList<>();
@@ -43,12 +43,12 @@ class RecordedRunsTest {
       List<String> cells = Splitter.on(',').splitToList(line);
       long[] n = cells.subList(3, cells.size()).stream().mapToLong(Long::parseLong).toArray();
       long nanos = Long.parseLong(cells.get(1)) * MILLIS;
-      GcType scope = GcType.valueOf(cells.get(2));
-      BudgetController.Decision verdict =
+      GcType type = GcType.valueOf(cells.get(2));
+      BudgetController.Decision decision =
           controller.observe(
-              new GcSample(nanos, scope, n[0], n[1], n[2], n[3] * MILLIS, n[4], n[5], n[6]));
+              new GcSample(nanos, type, n[0], n[1], n[2], n[3] * MILLIS, n[4], n[5], n[6]));
       double budget = (double) controller.budget(nanos) / HEAP;
-      steps.add(new Step(cells.get(0), budget, controller.drift(), verdict.emergency()));
+      steps.add(new Step(cells.get(0), budget, controller.drift(), decision.emergency()));
     }
     return steps;
   }

@@ -9,7 +9,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class SoftReserveTest {
   private static final long KIB = 1 << 10;
 
-  private static SoftReserve airbag(long heapMib, long regionKib) {
+  private static SoftReserve reserve(long heapMib, long regionKib) {
     long heap = heapMib * KIB * KIB;
     return new SoftReserve(
         new HeapLayout(heap, heap, true, true), regionKib * KIB, new ReferenceQueue<>());
@@ -17,15 +17,15 @@ class SoftReserveTest {
 
   @ParameterizedTest
   @CsvSource({"128,816", "512,1632", "4096,13104", "102400,32768"})
-  void aCushionIsASixteenthOfItsShareInSmallChunks(long heapMib, long cushionKib) {
-    assertThat(airbag(heapMib, 0).cushionBytes()).isEqualTo(cushionKib * KIB);
+  void aChunkIsASixteenthOfItsShareInSmallChunks(long heapMib, long chunkKib) {
+    assertThat(reserve(heapMib, 0).chunkBytes()).isEqualTo(chunkKib * KIB);
   }
 
   @ParameterizedTest
   @CsvSource({"128,256,3", "512,256,6", "4096,2048,6", "102400,32768,1"})
-  void aCushionIsWholeRegionsLessTheirHeadersWhereSmallChunksWouldFillGaps(
+  void aChunkIsWholeRegionsLessTheirHeadersWhereSmallChunksWouldFillGaps(
       long heapMib, long regionKib, long regions) {
-    assertThat(airbag(heapMib, regionKib).cushionBytes())
+    assertThat(reserve(heapMib, regionKib).chunkBytes())
         .isEqualTo(regions * (regionKib * KIB - 64));
   }
 
@@ -34,6 +34,6 @@ class SoftReserveTest {
   void regionsNeverTakeItPastATenthOfATinyHeap(long heapMib) {
     long heap = heapMib * KIB * KIB;
 
-    assertThat(airbag(heapMib, 256).fullBytes()).isBetween(heap / 11, heap / 10);
+    assertThat(reserve(heapMib, 256).fullBytes()).isBetween(heap / 11, heap / 10);
   }
 }
