@@ -1,6 +1,6 @@
 package io.shrinker.core.account;
 
-import io.shrinker.core.schedule.Backoff;
+import io.shrinker.core.thread.Backoff;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 

@@ -5,7 +5,7 @@ import io.shrinker.api.Shrinker;
 import io.shrinker.core.report.LoggerNames;
 import io.shrinker.core.report.NameEscaper;
 import io.shrinker.core.report.RateLimitedLogger;
-import io.shrinker.core.schedule.Backoff;
+import io.shrinker.core.thread.Backoff;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.ConcurrentHashMap;

@@ -8,7 +8,7 @@ import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.LimitedCounter;
 import io.shrinker.core.group.LimitedCounter.PendingCharge;
 import io.shrinker.core.group.MemoryType;
-import io.shrinker.core.schedule.Backoff;
+import io.shrinker.core.thread.Backoff;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 

@@ -8,7 +8,7 @@ import io.shrinker.core.callback.CallbackWatchdog;
 import io.shrinker.core.callback.GuardedShrinker;
 import io.shrinker.core.group.AccountView;
 import io.shrinker.core.group.GroupNode;
-import io.shrinker.core.schedule.Backoff;
+import io.shrinker.core.thread.Backoff;
 import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.List;

@@ -2,7 +2,7 @@ package io.shrinker.core.reclaim;
 
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.ReclaimState;
-import io.shrinker.core.schedule.Backoff;
+import io.shrinker.core.thread.Backoff;
 import java.util.concurrent.TimeUnit;
 
 /**

@@ -1,6 +1,7 @@
 package io.shrinker.core.schedule;
 
 import com.google.common.primitives.Longs;
+import io.shrinker.core.thread.Backoff;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;

@@ -1,4 +1,4 @@
-package io.shrinker.core.schedule;
+package io.shrinker.core.thread;
 
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
