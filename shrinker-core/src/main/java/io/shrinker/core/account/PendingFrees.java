@@ -16,15 +16,15 @@ final class PendingFrees {
   /** Far longer than a healthy disk or network takes to finish one write. */
   private static final Duration TIMEOUT = Duration.ofSeconds(10);
 
-  private final ShrinkerAccount pair;
+  private final ShrinkerAccount account;
   private long bytes;
   private boolean progressed;
 
   /** Set when the timer finds nothing pending. The account then needs a new instance. */
   private boolean ended;
 
-  PendingFrees(ShrinkerAccount pair) {
-    this.pair = pair;
+  PendingFrees(ShrinkerAccount account) {
+    this.account = account;
     startTimer();
   }
 
@@ -36,7 +36,7 @@ final class PendingFrees {
   synchronized boolean add(long more) {
     if (!ended) {
       progressed |= bytes == 0;
-      change(Math.max(0, Math.min(more, pair.bytes() - bytes)));
+      change(Math.max(0, Math.min(more, account.bytes() - bytes)));
     }
     return !ended;
   }
@@ -54,13 +54,13 @@ final class PendingFrees {
 
   private void change(long change) {
     if (change != 0) {
-      pair.group().counter().addPendingFrees(pair.shrinker().memoryType(), change);
+      account.group().counter().addPendingFrees(account.shrinker().memoryType(), change);
       bytes += change;
     }
   }
 
   private void startTimer() {
-    Future<?> unused = pair.shrinker().schedule(TIMEOUT, this::checkProgress);
+    Future<?> unused = account.shrinker().schedule(TIMEOUT, this::checkProgress);
   }
 
   private void checkProgress() {
@@ -77,12 +77,13 @@ final class PendingFrees {
     if (again) {
       startTimer();
     } else if (lost > 0) {
-      pair.shrinker()
+      account
+          .shrinker()
           .guarded()
           .report(
               () ->
                   "evicted %s bytes in group %s, but has not uncharged them for %s s"
-                      .formatted(lost, pair.group().path(), TIMEOUT.toSeconds()),
+                      .formatted(lost, account.group().path(), TIMEOUT.toSeconds()),
               null);
     }
   }

@@ -25,19 +25,19 @@ import org.jspecify.annotations.Nullable;
 /**
  * A registered shrinker and its accounts.
  *
- * <p>Its lock guards the list of pairs and the closing actions, and comes before a group's. Its ID
- * is given back only after its last pair has left its group, so the next owner starts clean.
+ * <p>Its lock guards the list of accounts and the closing actions, and comes before a group's. Its
+ * ID is given back only after its last account has left its group, so the next owner starts clean.
  */
 public final class RegisteredShrinker implements Registration {
-  private final ShrinkerTable members;
+  private final ShrinkerTable table;
   private final int id;
   private final GuardedShrinker guarded;
   private final ShrinkerOptions options;
   private final MemoryType memoryType;
   private final MaintenanceScheduler.Timers timers;
 
-  /** The calls about pairs that are gone. Its monitor is the lock, which users cannot reach. */
-  private final ScanCounters past = new ScanCounters();
+  /** The calls about accounts that are gone. Its monitor is the lock, which users cannot reach. */
+  private final ScanCounters closedCounters = new ScanCounters();
 
   /** Whether a scan has ever uncharged before it returned. */
   volatile boolean unchargesInScans;
@@ -46,11 +46,11 @@ public final class RegisteredShrinker implements Registration {
   private @Nullable List<Runnable> closing;
 
   RegisteredShrinker(
-      ShrinkerTable members, int id, GuardedShrinker callee, ShrinkerOptions options) {
-    this.members = members;
-    this.timers = members.upkeep.new Timers();
+      ShrinkerTable table, int id, GuardedShrinker guarded, ShrinkerOptions options) {
+    this.table = table;
+    this.timers = table.maintenance.new Timers();
     this.id = id;
-    this.guarded = callee;
+    this.guarded = guarded;
     this.options = options;
     this.memoryType = options.offHeap() ? MemoryType.OFF_HEAP : MemoryType.HEAP;
   }
@@ -62,92 +62,92 @@ public final class RegisteredShrinker implements Registration {
 
   @Override
   public Account account(Group group) {
-    return accountIn(members.tree.own(group));
+    return accountIn(table.tree.own(group));
   }
 
-  /** Finds or makes the pair in that group or, if it has dissolved, in the nearest ancestor. */
+  /** Finds or makes the account in that group or, if it has dissolved, in the nearest ancestor. */
   ShrinkerAccount accountIn(GroupNode group) {
     ShrinkerAccount known = find(group);
     return known != null ? known : create(group);
   }
 
   private @Nullable ShrinkerAccount find(GroupNode group) {
-    return group.accounts().get(id) instanceof ShrinkerAccount pair && pair.shrinker() == this
-        ? pair
+    return group.accounts().get(id) instanceof ShrinkerAccount account && account.shrinker() == this
+        ? account
         : null;
   }
 
   private ShrinkerAccount create(GroupNode group) {
-    synchronized (past) {
-      ShrinkerAccount pair = find(group);
-      if (pair != null) {
-        return pair;
+    synchronized (closedCounters) {
+      ShrinkerAccount account = find(group);
+      if (account != null) {
+        return account;
       }
-      pair = new ShrinkerAccount(this, group);
+      account = new ShrinkerAccount(this, group);
       if (isClosed()) {
-        pair.close();
-      } else if (group.addAccount(id, pair)) {
-        pair.next = first;
+        account.close();
+      } else if (group.addAccount(id, account)) {
+        account.next = first;
         if (first != null) {
-          first.previous = pair;
+          first.previous = account;
         }
-        first = pair;
+        first = account;
       } else {
         return create(Objects.requireNonNull(group.parentNode()));
       }
-      return pair;
+      return account;
     }
   }
 
-  /** Takes a sealed pair out of its group and of the list. */
-  void forget(ShrinkerAccount pair) {
-    synchronized (past) {
-      if (pair.previous != null) {
-        pair.previous.next = pair.next;
-      } else if (pair.equals(first)) {
-        first = pair.next;
+  /** Takes a sealed account out of its group and of the list. */
+  void forget(ShrinkerAccount account) {
+    synchronized (closedCounters) {
+      if (account.previous != null) {
+        account.previous.next = account.next;
+      } else if (account.equals(first)) {
+        first = account.next;
       } else {
         return;
       }
-      if (pair.next != null) {
-        pair.next.previous = pair.previous;
+      if (account.next != null) {
+        account.next.previous = account.previous;
       }
-      pair.previous = null;
-      pair.next = null;
-      past.add(pair.scanState());
-      pair.group().removeAccount(id, pair);
+      account.previous = null;
+      account.next = null;
+      closedCounters.add(account.scanState());
+      account.group().removeAccount(id, account);
     }
   }
 
   @Override
   public LongSupplier clock() {
-    return members.clock;
+    return table.clock;
   }
 
   @Override
   public Executor executor() {
-    return members.executor;
+    return table.executor;
   }
 
   @Override
-  public void every(Duration period, Runnable upkeep) {
-    Objects.requireNonNull(upkeep, "upkeep");
+  public void every(Duration period, Runnable maintenance) {
+    Objects.requireNonNull(maintenance, "upkeep");
     if (period.isNegative() || period.isZero()) {
       throw new IllegalArgumentException("period must be positive, but is " + period);
     }
-    timers.every(TimeUnit.NANOSECONDS.convert(period), () -> runUpkeep(upkeep));
+    timers.every(TimeUnit.NANOSECONDS.convert(period), () -> runMaintenance(maintenance));
   }
 
   @Override
   public Future<?> schedule(Duration delay, Runnable task) {
     Objects.requireNonNull(task, "task");
-    return timers.after(TimeUnit.NANOSECONDS.convert(delay), () -> runUpkeep(task));
+    return timers.after(TimeUnit.NANOSECONDS.convert(delay), () -> runMaintenance(task));
   }
 
   @Override
   public void onClose(Runnable action) {
     Objects.requireNonNull(action, "action");
-    synchronized (past) {
+    synchronized (closedCounters) {
       if (!isClosed()) {
         closing = Objects.requireNonNullElseGet(closing, ArrayList::new);
         closing.add(action);
@@ -165,10 +165,10 @@ public final class RegisteredShrinker implements Registration {
     }
   }
 
-  private void runUpkeep(Runnable upkeep) {
+  private void runMaintenance(Runnable maintenance) {
     try {
       if (!isClosed()) {
-        upkeep.run();
+        maintenance.run();
       }
     } catch (Throwable failure) {
       guarded.report(() -> "threw from its upkeep", failure);
@@ -177,7 +177,7 @@ public final class RegisteredShrinker implements Registration {
 
   @Override
   public boolean inEmergency() {
-    return members.tree.budgets().inEmergency();
+    return table.tree.budgets().inEmergency();
   }
 
   @Override
@@ -189,25 +189,25 @@ public final class RegisteredShrinker implements Registration {
   public void close() {
     StackCheck.requireRoom();
     boolean mine = guarded.close();
-    members.callers.awaitExits(guarded);
+    table.watchdog.awaitExits(guarded);
     if (!mine) {
       return;
     }
     timers.close();
     List<Runnable> actions;
-    synchronized (past) {
+    synchronized (closedCounters) {
       actions = Objects.requireNonNullElse(closing, List.of());
       closing = null;
     }
-    for (ShrinkerAccount pair = firstPair(); pair != null; pair = firstPair()) {
-      pair.close();
+    for (ShrinkerAccount account = firstAccount(); account != null; account = firstAccount()) {
+      account.close();
     }
-    members.release(this);
+    table.release(this);
     actions.forEach(this::runClosing);
   }
 
-  private @Nullable ShrinkerAccount firstPair() {
-    synchronized (past) {
+  private @Nullable ShrinkerAccount firstAccount() {
+    synchronized (closedCounters) {
       return first;
     }
   }
@@ -215,13 +215,13 @@ public final class RegisteredShrinker implements Registration {
   ShrinkerStats stats() {
     ScanCounters calls = new ScanCounters();
     long bytes = 0;
-    long debt = 0;
-    synchronized (past) {
-      calls.add(past);
-      for (ShrinkerAccount pair = first; pair != null; pair = pair.next) {
-        calls.add(pair.scanState());
-        bytes = LongMath.saturatedAdd(bytes, pair.bytes());
-        debt = LongMath.saturatedAdd(debt, pair.scanState().deferred);
+    long deferred = 0;
+    synchronized (closedCounters) {
+      calls.add(closedCounters);
+      for (ShrinkerAccount account = first; account != null; account = account.next) {
+        calls.add(account.scanState());
+        bytes = LongMath.saturatedAdd(bytes, account.bytes());
+        deferred = LongMath.saturatedAdd(deferred, account.scanState().deferred);
       }
     }
     return new Snapshot(
@@ -236,7 +236,7 @@ public final class RegisteredShrinker implements Registration {
         calls.objectsFreed,
         calls.nanos,
         guarded.failures(),
-        debt,
+        deferred,
         guarded.isStuck());
   }
 
@@ -255,7 +255,7 @@ public final class RegisteredShrinker implements Registration {
     return options;
   }
 
-  /** Returns the kind of bytes that it charges. */
+  /** Returns the type of bytes that it charges. */
   public MemoryType memoryType() {
     return memoryType;
   }

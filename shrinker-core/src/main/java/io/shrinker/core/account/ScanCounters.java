@@ -3,7 +3,7 @@ package io.shrinker.core.account;
 import com.google.common.math.LongMath;
 
 /**
- * Callbacks made, and what came of them. A pair's tally is written only by the thread that is
+ * Callbacks made, and what came of them. An account's tally is written only by the thread that is
  * visiting it, so counting needs no atomic step; other threads may read it a little stale.
  */
 public class ScanCounters {
@@ -20,9 +20,9 @@ public class ScanCounters {
   }
 
   /** Counts a call to scan. */
-  public final void recordScan(int examinedObjects, int freed, long bytes) {
+  public final void recordScan(int scanned, int freed, long bytes) {
     scanCalls++;
-    objectsScanned += examinedObjects;
+    objectsScanned += scanned;
     bytesFreed = LongMath.saturatedAdd(bytesFreed, bytes);
     objectsFreed += freed;
   }

@@ -5,60 +5,60 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
 /**
- * The right to visit one pair, and what a visit hands on to the next. One thread has it at a time;
- * taking and releasing it orders the plain fields.
+ * The right to visit one account, and what a visit hands on to the next. One thread has it at a
+ * time; taking and releasing it orders the plain fields.
  */
 public final class ScanState extends ScanCounters {
-  /** A pair that keeps failing is still tried on one gentle visit in 2^this. */
-  private static final int LONGEST_BACKOFF_SHIFT = 6;
+  /** An account that keeps failing is still tried on one gentle visit in 2^this. */
+  private static final int MAX_BACKOFF_SHIFT = 6;
 
-  private static final VarHandle VISITOR;
+  private static final VarHandle OWNER;
 
   static {
     try {
-      VISITOR = MethodHandles.lookup().findVarHandle(ScanState.class, "visitor", long.class);
+      OWNER = MethodHandles.lookup().findVarHandle(ScanState.class, "owner", long.class);
     } catch (ReflectiveOperationException e) {
       throw new ExceptionInInitializerError(e);
     }
   }
 
-  /** Objects that the pair is due to have examined, with the fraction carried over. */
+  /** Objects that the account is due to have scanned, with the fraction carried over. */
   public double scanBudget;
 
   /** Objects whose examination the shrinker put off. */
   public long deferred;
 
-  /** Objects examined since the last one was freed. */
+  /** Objects scanned since the last one was freed. */
   public long scannedSinceLastFree;
 
-  /** The bytes that the visitor has uncharged, less those that it charged, until it resets this. */
+  /** The bytes that the owner has uncharged, less those that it charged, until it resets this. */
   public long unchargedInScan;
 
   /** The number of visits, which may wrap. */
   public int visits;
 
   /**
-   * A thread's ID, negated while it has {@linkplain #allowPreemption lent} the turn, or 0. Storing
-   * a reference in each old pair would burden the collector. It is public so that a thread whose
-   * stack has no room for a call can still unlock.
+   * A thread's ID, negated while it has {@linkplain #allowPreemption lent} the scan lock, or 0.
+   * Storing a reference in each old account would burden the collector. It is public so that a
+   * thread whose stack has no room for a call can still unlock.
    */
   public volatile long owner;
 
-  /** The longest that anyone has waited for the present visitor, in milliseconds. */
+  /** The longest that anyone has waited for the present owner, in milliseconds. */
   private volatile int waitedMillis;
 
-  private byte setbacks;
+  private byte backoffShift;
   private byte visitsToSkip;
 
-  /** Takes the turn, waiting that long unless another thread has already waited so in vain. */
-  public boolean tryLock(long patienceMillis) {
+  /** Takes the scan lock, waiting that long unless another thread has already waited so in vain. */
+  public boolean tryLock(long timeoutMillis) {
     if (tryTake()) {
       return true;
     }
-    if (waitedMillis < patienceMillis && Backoff.until(this::tryTake, patienceMillis * 1_000_000)) {
+    if (waitedMillis < timeoutMillis && Backoff.until(this::tryTake, timeoutMillis * 1_000_000)) {
       return true;
     }
-    waitedMillis = (int) Math.min(Integer.MAX_VALUE, Math.max(waitedMillis, patienceMillis));
+    waitedMillis = (int) Math.min(Integer.MAX_VALUE, Math.max(waitedMillis, timeoutMillis));
     return false;
   }
 
@@ -67,7 +67,7 @@ public final class ScanState extends ScanCounters {
   }
 
   private boolean takeFrom(long present) {
-    if (!VISITOR.compareAndSet(this, present, Thread.currentThread().getId())) {
+    if (!OWNER.compareAndSet(this, present, Thread.currentThread().getId())) {
       return false;
     }
     if (waitedMillis != 0) {
@@ -76,44 +76,45 @@ public final class ScanState extends ScanCounters {
     return true;
   }
 
-  /** Takes the turn if it is free, or if its visitor has lent it. */
+  /** Takes the scan lock if it is free, or if its owner has lent it. */
   public boolean tryPreempt() {
     long present = owner;
     return present <= 0 && takeFrom(present);
   }
 
   /**
-   * Opens the turn to {@link #tryPreempt} alone, while the visitor does something that may block.
+   * Opens the scan lock to {@link #tryPreempt} alone, while the owner does something that may
+   * block.
    */
   public void allowPreemption() {
-    VISITOR.setRelease(this, -Thread.currentThread().getId());
+    OWNER.setRelease(this, -Thread.currentThread().getId());
   }
 
-  /** Ends a loan; if the turn was seized meanwhile, returns false, and the visit is over. */
+  /** Ends a loan; if the scan lock was seized meanwhile, returns false, and the visit is over. */
   public boolean endPreemptible() {
     long self = Thread.currentThread().getId();
-    return VISITOR.compareAndSet(this, -self, self);
+    return OWNER.compareAndSet(this, -self, self);
   }
 
   /** Ends the visit. */
   public void unlock() {
-    VISITOR.setRelease(this, 0L);
+    OWNER.setRelease(this, 0L);
   }
 
-  /** Returns whether this thread has the turn. */
+  /** Returns whether this thread has the scan lock. */
   public boolean isHeldByCurrentThread() {
     return Thread.currentThread().getId() == owner;
   }
 
-  /** Doubles the number of gentle visits that pass the pair by. */
+  /** Doubles the number of gentle visits that pass the account by. */
   public void backOff() {
-    visitsToSkip = (byte) (1 << setbacks);
-    setbacks = (byte) Math.min(LONGEST_BACKOFF_SHIFT, setbacks + 1);
+    visitsToSkip = (byte) (1 << backoffShift);
+    backoffShift = (byte) Math.min(MAX_BACKOFF_SHIFT, backoffShift + 1);
   }
 
   /** Ends the back-off. */
   public void recover() {
-    setbacks = 0;
+    backoffShift = 0;
     visitsToSkip = 0;
     scannedSinceLastFree = 0;
   }

@@ -18,30 +18,30 @@ import org.jspecify.annotations.Nullable;
 /**
  * One shrinker's account in one group.
  *
- * <p>Bytes enter the ledgers before this balance, and leave them after it. The balance is sealed
+ * <p>Bytes enter the counters before this balance, and leave them after it. The balance is sealed
  * once, when the group is removed or the shrinker closed; its bytes then move to an heir, or are
- * released. The sealer holds this pair's lock until they have, so whoever meets the seal and takes
- * the lock finds them there. A pair's lock comes before its heir's.
+ * released. The sealer holds this account's lock until they have, so whoever meets the seal and
+ * takes the lock finds them there. An account's lock comes before its heir's.
  */
 public final class ShrinkerAccount implements Account, AccountView {
-  private static final BigInteger LARGEST_STEP = BigInteger.valueOf(Long.MAX_VALUE);
+  private static final BigInteger MAX_STEP = BigInteger.valueOf(Long.MAX_VALUE);
 
-  /** From this balance on, a pair keeps a request ready for a heap too full to make one. */
+  /** From this balance on, an account keeps a request ready for a heap too full to make one. */
   public static final long EMERGENCY_REQUEST_MIN_BYTES = 16 << 10;
 
   private final RegisteredShrinker shrinker;
   private final GroupNode group;
   private final SaturatingCounter balance = new SaturatingCounter();
 
-  /** Its monitor is the pair's lock, which users cannot reach. */
+  /** Its monitor is the account's lock, which users cannot reach. */
   private final ScanState scanState = new ScanState();
 
   private @Nullable ShrinkerAccount parentAccount;
 
   /**
-   * Bytes that a stack overflow left in the ledgers but not in the balance. Compiled code can fit
+   * Bytes that a stack overflow left in the counters but not in the balance. Compiled code can fit
    * one of the two changes on the stack and not the other, nor any call that would undo the first.
-   * So the bytes are noted here, under the pair's lock, and the next charge releases them.
+   * So the bytes are noted here, under the account's lock, and the next charge releases them.
    */
   private volatile long stranded;
 
@@ -51,12 +51,12 @@ public final class ShrinkerAccount implements Account, AccountView {
   /** Immutable, so a race only makes two. */
   private @Nullable ScanRequest emergencyRequest;
 
-  // The member's list of its pairs, under the member's lock.
+  // The shrinker's list of its accounts, under the shrinker's lock.
   @Nullable ShrinkerAccount previous;
   @Nullable ShrinkerAccount next;
 
-  ShrinkerAccount(RegisteredShrinker member, GroupNode group) {
-    this.shrinker = member;
+  ShrinkerAccount(RegisteredShrinker registered, GroupNode group) {
+    this.shrinker = registered;
     this.group = group;
   }
 
@@ -75,22 +75,22 @@ public final class ShrinkerAccount implements Account, AccountView {
   }
 
   private boolean tryCharge(long bytes, long objectBytes) {
-    ShrinkerAccount pair = live();
-    if (pair == null || bytes == 0) {
-      return pair != null;
+    ShrinkerAccount account = live();
+    if (account == null || bytes == 0) {
+      return account != null;
     }
-    pair.prepare(bytes);
+    account.prepare(bytes);
     GroupTree tree = group.tree();
-    MemoryType kind = shrinker.memoryType();
+    MemoryType type = shrinker.memoryType();
     tree.budgets().noticeCollection();
     boolean charged =
-        pair.group.counter().tryCharge(kind, bytes, true) == null
-            || tree.reclaimHooks().admit(pair.group, kind, bytes, objectBytes);
+        account.group.counter().tryCharge(type, bytes, true) == null
+            || tree.reclaimHooks().admit(account.group, type, bytes, objectBytes);
     try {
-      return charged && pair.deposit(bytes);
+      return charged && account.deposit(bytes);
     } catch (StackOverflowError overflow) {
-      synchronized (pair.scanState) {
-        pair.stranded += bytes;
+      synchronized (account.scanState) {
+        account.stranded += bytes;
       }
       throw overflow;
     }
@@ -99,17 +99,17 @@ public final class ShrinkerAccount implements Account, AccountView {
   @Override
   public void charge(long bytes) {
     group.checkSize(bytes);
-    ShrinkerAccount pair = live();
-    if (pair != null && bytes > 0) {
-      pair.prepare(bytes);
+    ShrinkerAccount account = live();
+    if (account != null && bytes > 0) {
+      account.prepare(bytes);
       GroupTree tree = group.tree();
       tree.budgets().noticeCollection();
-      pair.group.counter().charge(shrinker.memoryType(), bytes);
+      account.group.counter().charge(shrinker.memoryType(), bytes);
       try {
-        pair.deposit(bytes);
+        account.deposit(bytes);
       } catch (StackOverflowError overflow) {
-        synchronized (pair.scanState) {
-          pair.stranded += bytes;
+        synchronized (account.scanState) {
+          account.stranded += bytes;
         }
         throw overflow;
       }
@@ -126,12 +126,13 @@ public final class ShrinkerAccount implements Account, AccountView {
   @Override
   public void uncharge(long bytes) {
     group.checkSize(bytes);
-    for (ShrinkerAccount pair = this; pair != null; pair = pair.parentAccount()) {
-      if (pair.tryUncharge(bytes)) {
+    for (ShrinkerAccount account = this; account != null; account = account.parentAccount()) {
+      if (account.tryUncharge(bytes)) {
         return;
       }
-      if (!pair.balance.isSealed() && !shrinker.isClosed()) {
-        String fault = "has only %s charged in group %s".formatted(pair.bytes(), pair.group.path());
+      if (!account.balance.isSealed() && !shrinker.isClosed()) {
+        String fault =
+            "has only %s charged in group %s".formatted(account.bytes(), account.group.path());
         // Logged too, as a holder that uncharges in a finally block or a task may lose the error.
         shrinker.guarded().report(() -> "uncharged " + bytes + " bytes, but " + fault, null);
         throw new IllegalArgumentException(
@@ -199,9 +200,9 @@ public final class ShrinkerAccount implements Account, AccountView {
   public void markNonEmpty() {
     // Orders the holder's store before the test of the mark; see SparseBitmap.clearIfEmpty.
     VarHandle.fullFence();
-    ShrinkerAccount pair = live();
-    if (pair != null) {
-      pair.group.mark(shrinker.id());
+    ShrinkerAccount account = live();
+    if (account != null) {
+      account.group.mark(shrinker.id());
     }
   }
 
@@ -223,7 +224,7 @@ public final class ShrinkerAccount implements Account, AccountView {
     }
   }
 
-  /** Returns an urgent request for a whole batch and all bytes, if the pair has one ready. */
+  /** Returns an urgent request for a whole batch and all bytes, if the account has one ready. */
   public @Nullable ScanRequest emergencyRequest() {
     return emergencyRequest;
   }
@@ -236,13 +237,13 @@ public final class ShrinkerAccount implements Account, AccountView {
     }
   }
 
-  /** Returns the pair in which calls on this one land; null if the shrinker is closed. */
+  /** Returns the account in which calls on this one land; null if the shrinker is closed. */
   private @Nullable ShrinkerAccount live() {
-    ShrinkerAccount pair = shrinker.isClosed() ? null : this;
-    while (pair != null && pair.balance.isSealed()) {
-      pair = pair.parentAccount();
+    ShrinkerAccount account = shrinker.isClosed() ? null : this;
+    while (account != null && account.balance.isSealed()) {
+      account = account.parentAccount();
     }
-    return pair;
+    return account;
   }
 
   private @Nullable ShrinkerAccount parentAccount() {
@@ -251,7 +252,7 @@ public final class ShrinkerAccount implements Account, AccountView {
     }
   }
 
-  /** Takes in bytes that the ledgers hold already; if the shrinker is closed, releases them. */
+  /** Takes in bytes that the counters hold already; if the shrinker is closed, releases them. */
   private boolean deposit(long bytes) {
     // No call follows the change, so that a stack overflow means that nothing was taken in.
     boolean inScan = scanState.isHeldByCurrentThread();
@@ -263,9 +264,9 @@ public final class ShrinkerAccount implements Account, AccountView {
       }
       return true;
     }
-    ShrinkerAccount successor = parentAccount();
-    if (successor != null) {
-      return successor.deposit(bytes);
+    ShrinkerAccount inParent = parentAccount();
+    if (inParent != null) {
+      return inParent.deposit(bytes);
     }
     release(bytes);
     return false;
@@ -273,12 +274,12 @@ public final class ShrinkerAccount implements Account, AccountView {
 
   /** Moves the balance, and every later call, to the shrinker's account in the parent group. */
   public void reparent(GroupNode parent) {
-    ShrinkerAccount successor = shrinker.accountIn(parent);
-    successor.prepare(bytes());
+    ShrinkerAccount inParent = shrinker.accountIn(parent);
+    inParent.prepare(bytes());
     synchronized (scanState) {
       if (!balance.isSealed()) {
-        parentAccount = successor;
-        inSteps(balance.seal(), successor::deposit);
+        parentAccount = inParent;
+        inSteps(balance.seal(), inParent::deposit);
       }
     }
     leave();
@@ -302,8 +303,8 @@ public final class ShrinkerAccount implements Account, AccountView {
   }
 
   private static void inSteps(BigInteger total, LongConsumer step) {
-    for (BigInteger left = total; left.signum() > 0; left = left.subtract(LARGEST_STEP)) {
-      step.accept(left.min(LARGEST_STEP).longValue());
+    for (BigInteger left = total; left.signum() > 0; left = left.subtract(MAX_STEP)) {
+      step.accept(left.min(MAX_STEP).longValue());
     }
   }
 
@@ -322,7 +323,7 @@ public final class ShrinkerAccount implements Account, AccountView {
     return group;
   }
 
-  /** Returns the right to visit this pair. */
+  /** Returns the right to visit this account. */
   public ScanState scanState() {
     return scanState;
   }

@@ -18,26 +18,26 @@ import java.util.function.LongSupplier;
 /** The registered shrinkers, by ID. Reclaim never takes its lock. Thread-safe. */
 public final class ShrinkerTable {
   final GroupTree tree;
-  final CallbackWatchdog callers;
+  final CallbackWatchdog watchdog;
   final LongSupplier clock;
   final Executor executor;
-  final MaintenanceScheduler upkeep;
+  final MaintenanceScheduler maintenance;
   private final IdPool ids = new IdPool();
   private final SparseBitmap<RegisteredShrinker> byId = new SparseBitmap<>();
   private boolean closed;
 
-  /** Makes an empty table, whose members borrow these things. */
+  /** Makes an empty table, whose shrinkers borrow these things. */
   public ShrinkerTable(
       GroupTree tree,
-      CallbackWatchdog callers,
+      CallbackWatchdog watchdog,
       LongSupplier clock,
       Executor executor,
-      MaintenanceScheduler upkeep) {
+      MaintenanceScheduler maintenance) {
     this.tree = tree;
-    this.callers = callers;
+    this.watchdog = watchdog;
     this.clock = clock;
     this.executor = executor;
-    this.upkeep = upkeep;
+    this.maintenance = maintenance;
   }
 
   /** Registers a shrinker under the lowest free ID. */
@@ -51,15 +51,15 @@ public final class ShrinkerTable {
     if (closed) {
       throw new IllegalStateException("the memory manager is closed");
     }
-    RegisteredShrinker member =
-        new RegisteredShrinker(this, ids.take(), callers.guard(name, shrinker), options);
-    byId.put(member.id(), member);
-    return member;
+    RegisteredShrinker registered =
+        new RegisteredShrinker(this, ids.take(), watchdog.guard(name, shrinker), options);
+    byId.put(registered.id(), registered);
+    return registered;
   }
 
-  synchronized void release(RegisteredShrinker member) {
-    byId.remove(member.id(), member);
-    ids.release(member.id());
+  synchronized void release(RegisteredShrinker registered) {
+    byId.remove(registered.id(), registered);
+    ids.release(registered.id());
   }
 
   /** Returns each shrinker's counters, by ID. */

@@ -34,7 +34,7 @@ public final class CallbackContext implements AutoCloseable {
   @Nullable CallbackContext outer;
 
   /** Null for a standby, which is always listed. */
-  private final @Nullable CallbackWatchdog callers;
+  private final @Nullable CallbackWatchdog watchdog;
 
   volatile @Nullable GuardedShrinker inside;
 
@@ -46,14 +46,14 @@ public final class CallbackContext implements AutoCloseable {
   long watchedNanos;
   boolean reported;
 
-  CallbackContext(@Nullable CallbackWatchdog callers) {
-    this.callers = callers;
+  CallbackContext(@Nullable CallbackWatchdog watchdog) {
+    this.watchdog = watchdog;
   }
 
   /** Lets this thread make callbacks until it closes the result, which is this. */
   public CallbackContext open() {
-    if (callers != null) {
-      callers.opened(this);
+    if (watchdog != null) {
+      watchdog.opened(this);
     }
     return this;
   }
@@ -68,10 +68,10 @@ public final class CallbackContext implements AutoCloseable {
   }
 
   /** Returns the shrinker to call, after which {@link #leave} is due; null if it is closed. */
-  public @Nullable Shrinker enter(GuardedShrinker callee) {
+  public @Nullable Shrinker enter(GuardedShrinker guarded) {
     // Pairs with Callers.awaitExits: the closer sees this write, or this thread sees the close.
-    inside = callee;
-    Shrinker shrinker = callee.shrinker();
+    inside = guarded;
+    Shrinker shrinker = guarded.shrinker();
     if (shrinker == null) {
       leave();
     }
@@ -90,10 +90,10 @@ public final class CallbackContext implements AutoCloseable {
 
   @Override
   public void close() {
-    if (callers == null) {
+    if (watchdog == null) {
       thread = null;
     } else {
-      callers.closed(this);
+      watchdog.closed(this);
     }
   }
 }

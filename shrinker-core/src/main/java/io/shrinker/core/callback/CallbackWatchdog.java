@@ -55,75 +55,77 @@ public final class CallbackWatchdog {
     return List.of(standbys);
   }
 
-  void opened(CallbackContext caller) {
-    caller.outer = innermostOpen(Thread.currentThread());
-    caller.thread = Thread.currentThread();
-    active.put(Thread.currentThread(), caller);
+  void opened(CallbackContext context) {
+    context.outer = innermostOpen(Thread.currentThread());
+    context.thread = Thread.currentThread();
+    active.put(Thread.currentThread(), context);
   }
 
-  void closed(CallbackContext caller) {
-    if (caller.outer == null) {
+  void closed(CallbackContext context) {
+    if (context.outer == null) {
       active.remove(Thread.currentThread());
     } else {
-      active.put(Thread.currentThread(), caller.outer);
+      active.put(Thread.currentThread(), context.outer);
     }
   }
 
   /** Returns whether this thread is in a callback, or in a log call made between two. */
   public boolean isInCallback() {
-    return mine() != null;
+    return currentContext() != null;
   }
 
-  private @Nullable CallbackContext mine() {
-    return callerOf(Thread.currentThread());
+  private @Nullable CallbackContext currentContext() {
+    return contextOf(Thread.currentThread());
   }
 
-  private @Nullable CallbackContext callerOf(Thread thread) {
-    CallbackContext caller = innermostOpen(thread);
-    for (int i = 0; caller == null && i < STANDBYS; i++) {
-      caller = thread.equals(standbys[i].thread) ? standbys[i] : null;
+  private @Nullable CallbackContext contextOf(Thread thread) {
+    CallbackContext context = innermostOpen(thread);
+    for (int i = 0; context == null && i < STANDBYS; i++) {
+      context = thread.equals(standbys[i].thread) ? standbys[i] : null;
     }
-    return caller;
+    return context;
   }
 
   /** A stack overflow can leave a closed entry in the table, until the timer removes it. */
   private @Nullable CallbackContext innermostOpen(Thread thread) {
-    CallbackContext caller = active.get(thread);
-    while (caller != null && caller.thread == null) {
-      caller = caller.outer;
+    CallbackContext context = active.get(thread);
+    while (context != null && context.thread == null) {
+      context = context.outer;
     }
-    return caller;
+    return context;
   }
 
   /** Returns a number that changes whenever that thread begins a pass or ends a callback. */
   long progressOf(Thread thread) {
-    CallbackContext caller = callerOf(thread);
-    return caller == null ? 0 : ((long) System.identityHashCode(caller) << 32) + caller.call;
+    CallbackContext context = contextOf(thread);
+    return context == null ? 0 : ((long) System.identityHashCode(context) << 32) + context.call;
   }
 
   /** Like {@link #isInCallback}, and holds the attempt against the shrinker that made it. */
   public boolean refuseReentry(String operation) {
-    CallbackContext caller = mine();
-    GuardedShrinker callee = caller == null ? null : caller.inside;
-    if (callee != null) {
-      callee.report(() -> "called " + operation + " inside a callback; nothing was freed", null);
+    CallbackContext context = currentContext();
+    GuardedShrinker guarded = context == null ? null : context.inside;
+    if (guarded != null) {
+      guarded.report(() -> "called " + operation + " inside a callback; nothing was freed", null);
     }
-    return caller != null;
+    return context != null;
   }
 
   /** Waits, up to the deadline, for threads to leave a shrinker that has been closed. */
-  public void awaitExits(GuardedShrinker callee) {
+  public void awaitExits(GuardedShrinker guarded) {
     // No shortcut through active.isEmpty(): the map's size can read 0 while it holds a thread.
     if (!isInCallback()
-        && !Backoff.until(() -> !isEntered(callee) || callee.isStuck(), deadlineNanos)) {
-      callee.report(() -> "was closed while a callback hung", null);
+        && !Backoff.until(() -> !isEntered(guarded) || guarded.isStuck(), deadlineNanos)) {
+      guarded.report(() -> "was closed while a callback hung", null);
     }
   }
 
-  private boolean isEntered(GuardedShrinker callee) {
+  private boolean isEntered(GuardedShrinker guarded) {
     for (CallbackContext innermost : all()) {
-      for (@Nullable CallbackContext caller = innermost; caller != null; caller = caller.outer) {
-        if (caller.thread != null && callee.equals(caller.inside)) {
+      for (@Nullable CallbackContext context = innermost;
+          context != null;
+          context = context.outer) {
+        if (context.thread != null && guarded.equals(context.inside)) {
           return true;
         }
       }
@@ -146,33 +148,33 @@ public final class CallbackWatchdog {
     }
     if (!active.isEmpty()) {
       active.forEach(
-          (thread, caller) -> {
-            if (caller.thread == null && caller.outer == null) {
-              active.remove(thread, caller);
+          (thread, context) -> {
+            if (context.thread == null && context.outer == null) {
+              active.remove(thread, context);
             }
-            watch(caller, passed);
+            watch(context, passed);
           });
     }
   }
 
-  private void watch(CallbackContext caller, long passedNanos) {
-    long call = caller.call;
-    GuardedShrinker callee = caller.inside;
-    Thread thread = caller.thread;
-    if (callee == null || thread == null || !caller.isStillIn(call)) {
+  private void watch(CallbackContext context, long passedNanos) {
+    long call = context.call;
+    GuardedShrinker guarded = context.inside;
+    Thread thread = context.thread;
+    if (guarded == null || thread == null || !context.isStillIn(call)) {
       return;
     }
-    if (caller.watchedCall != call) {
-      caller.watchedCall = call;
-      caller.watchedNanos = 0;
-      caller.reported = false;
+    if (context.watchedCall != call) {
+      context.watchedCall = call;
+      context.watchedNanos = 0;
+      context.reported = false;
       return;
     }
-    caller.watchedNanos += passedNanos;
-    if (caller.watchedNanos >= deadlineNanos) {
-      if (!caller.reported) {
-        caller.reported = true;
-        callee.report(
+    context.watchedNanos += passedNanos;
+    if (context.watchedNanos >= deadlineNanos) {
+      if (!context.reported) {
+        context.reported = true;
+        guarded.report(
             () ->
                 "has held thread %s for over %s ms, and is passed over until it returns"
                     .formatted(
@@ -180,7 +182,7 @@ public final class CallbackWatchdog {
                         TimeUnit.NANOSECONDS.toMillis(deadlineNanos)),
             null);
       }
-      callee.stuckIn(caller, call);
+      guarded.stuckIn(context, call);
     }
   }
 }

@@ -43,7 +43,7 @@ public final class GuardedShrinker {
   /** Returns whether a callback that outlasted the deadline is still running. */
   public boolean isStuck() {
     Overdue late = overdue;
-    return late != null && late.caller.isStillIn(late.call);
+    return late != null && late.context.isStillIn(late.call);
   }
 
   /** Returns the number of faults so far. */
@@ -62,17 +62,17 @@ public final class GuardedShrinker {
   }
 
   /** Logs what the shrinker did, without counting it as a fault. */
-  public void warn(Supplier<String> deed) {
-    warnings.warn(() -> "Shrinker " + NameEscaper.escape(name) + " " + deed.get(), null);
+  public void warn(Supplier<String> message) {
+    warnings.warn(() -> "Shrinker " + NameEscaper.escape(name) + " " + message.get(), null);
   }
 
   @Nullable Shrinker shrinker() {
     return shrinker;
   }
 
-  void stuckIn(CallbackContext caller, long call) {
-    overdue = new Overdue(caller, call);
+  void stuckIn(CallbackContext context, long call) {
+    overdue = new Overdue(context, call);
   }
 
-  private record Overdue(CallbackContext caller, long call) {}
+  private record Overdue(CallbackContext context, long call) {}
 }

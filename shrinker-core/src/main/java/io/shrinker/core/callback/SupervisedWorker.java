@@ -15,21 +15,21 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SupervisedWorker {
   private final Executor executor;
-  private final CallbackWatchdog callers;
+  private final CallbackWatchdog watchdog;
   private final long timeoutNanos;
   private final BooleanSupplier hasWork;
   private final Runnable step;
-  private final AtomicReference<@Nullable Task> current = new AtomicReference<>();
+  private final AtomicReference<@Nullable SupervisedTask> current = new AtomicReference<>();
 
   /** Makes a worker that has not started. */
   public SupervisedWorker(
       Executor executor,
-      CallbackWatchdog callers,
+      CallbackWatchdog watchdog,
       long timeoutNanos,
       BooleanSupplier hasWork,
       Runnable step) {
     this.executor = executor;
-    this.callers = callers;
+    this.watchdog = watchdog;
     this.timeoutNanos = timeoutNanos;
     this.hasWork = hasWork;
     this.step = step;
@@ -40,9 +40,9 @@ public final class SupervisedWorker {
     if (current.get() != null || !hasWork.getAsBoolean()) {
       return;
     }
-    Task task = null;
+    SupervisedTask task = null;
     try {
-      task = new Task();
+      task = new SupervisedTask();
       if (current.compareAndSet(null, task)) {
         executor.execute(task);
       }
@@ -53,7 +53,7 @@ public final class SupervisedWorker {
 
   /** Gives up a task that is stuck, so that {@link #start} replaces it. For the timer alone. */
   public void abandonIfStuck() {
-    Task task = current.get();
+    SupervisedTask task = current.get();
     if (task != null && task.isStuck()) {
       current.compareAndSet(task, null);
     }
@@ -61,17 +61,17 @@ public final class SupervisedWorker {
 
   /** Gives up the task, and returns its thread if it has one. */
   public @Nullable Thread abandon() {
-    Task task = current.getAndSet(null);
+    SupervisedTask task = current.getAndSet(null);
     return task == null ? null : task.thread;
   }
 
   /** Returns the task's thread, if it is running. */
   public @Nullable Thread thread() {
-    Task task = current.get();
+    SupervisedTask task = current.get();
     return task == null ? null : task.thread;
   }
 
-  private final class Task implements Runnable {
+  private final class SupervisedTask implements Runnable {
     private final AtomicLong steps = new AtomicLong();
     private volatile @Nullable Thread thread;
 
@@ -96,7 +96,7 @@ public final class SupervisedWorker {
 
     boolean isStuck() {
       Thread running = thread;
-      long progress = steps.get() + (running == null ? 0 : callers.progressOf(running));
+      long progress = steps.get() + (running == null ? 0 : watchdog.progressOf(running));
       long now = System.nanoTime();
       if (progress != seenProgress) {
         seenProgress = progress;

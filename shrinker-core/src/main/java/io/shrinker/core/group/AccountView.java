@@ -9,7 +9,7 @@ public interface AccountView {
   long bytes();
 
   /**
-   * Returns its part of a counter of scans. A group's own counters leave its present holdings out,
+   * Returns its part of a counter of scans. A group's own counters leave its present accounts out,
    * so that a visit to a leaf writes to no counter that is shared.
    */
   long counted(GroupCounter event);

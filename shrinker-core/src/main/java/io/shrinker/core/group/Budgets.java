@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The two budgets of the root, which pressure sources move. Each is one more limit, with a counter
- * of its own, so that a charge of one kind never shows in the other. Unlike a max, a budget lets in
+ * of its own, so that a charge of one type never shows in the other. Unlike a max, a budget lets in
  * reservations, and bytes under a min, when it has no room.
  */
 public final class Budgets {
@@ -28,26 +28,26 @@ public final class Budgets {
   private final LongAdder heapReleased = new LongAdder();
   private volatile boolean emergency;
   private volatile @Nullable Watcher watcher;
-  private volatile @Nullable Reference<Object> tripwire;
+  private volatile @Nullable Reference<Object> gcSentinel;
 
   Budgets(GroupNode root) {
     this.heap = new Budget(root, MemoryType.HEAP);
     this.offHeap = new Budget(root, MemoryType.OFF_HEAP);
   }
 
-  /** Returns the counter of the budget that bytes of this kind count against. */
-  public LimitedCounter counter(MemoryType kind) {
-    return kind == MemoryType.OFF_HEAP ? offHeap : heap;
+  /** Returns the counter of the budget that bytes of this type count against. */
+  public LimitedCounter counter(MemoryType type) {
+    return type == MemoryType.OFF_HEAP ? offHeap : heap;
   }
 
-  /** Returns the budget that bytes of this kind count against. */
-  public long of(MemoryType kind) {
-    return counter(kind).max();
+  /** Returns the budget that bytes of this type count against. */
+  public long of(MemoryType type) {
+    return counter(type).max();
   }
 
-  /** Moves what the sources other than the heap allow of this kind. Reclaims nothing. */
-  public void set(MemoryType kind, long bytes) {
-    (kind == MemoryType.OFF_HEAP ? offHeap : heap).bySources = bytes;
+  /** Moves what the sources other than the heap allow of this type. Reclaims nothing. */
+  public void set(MemoryType type, long bytes) {
+    (type == MemoryType.OFF_HEAP ? offHeap : heap).bySources = bytes;
   }
 
   /** Returns what the heap source allows. */
@@ -62,14 +62,14 @@ public final class Budgets {
   }
 
   /** Returns what counts against that budget now. */
-  public long used(MemoryType kind) {
-    return counter(kind).get();
+  public long used(MemoryType type) {
+    return counter(type).get();
   }
 
-  /** Returns whether the usage is above a budget that knows of the last collection. */
-  public boolean isExceeded(MemoryType kind) {
+  /** Returns whether the usage is above a budget that knows of the last GC. */
+  public boolean isExceeded(MemoryType type) {
     noticeCollection();
-    return used(kind) > of(kind);
+    return used(type) > of(type);
   }
 
   /** Returns whether the heap is about to run out. */
@@ -78,8 +78,8 @@ public final class Budgets {
   }
 
   /**
-   * Has the watcher look at the heap if there has been a collection since it last did. A running
-   * thread can do that long before a sleeping one gets a core.
+   * Has the watcher look at the heap if there has been a GC since it last did. A running thread can
+   * do that long before a sleeping one gets a core.
    */
   public void noticeCollection() {
     if (hasUnreadCollection()) {
@@ -88,7 +88,7 @@ public final class Budgets {
         try {
           present.poll();
         } catch (OutOfMemoryError | StackOverflowError ignored) {
-          // The caller may be halfway through a charge or a sweep. The next poll tries again.
+          // The caller may be halfway through a charge or a pass. The next poll tries again.
         }
       }
     }
@@ -102,15 +102,15 @@ public final class Budgets {
     }
   }
 
-  /** Returns whether there has been a collection since the watcher last looked at the heap. */
+  /** Returns whether there has been a GC since the watcher last looked at the heap. */
   public boolean hasUnreadCollection() {
-    Reference<Object> wire = tripwire;
-    return wire != null && wire.refersTo(null);
+    Reference<Object> sentinel = gcSentinel;
+    return sentinel != null && sentinel.refersTo(null);
   }
 
-  /** Sets a reference that the next collection will clear. */
-  public void setGcSentinel(Reference<Object> tripwire) {
-    this.tripwire = tripwire;
+  /** Sets a reference that the next GC will clear. */
+  public void setGcSentinel(Reference<Object> gcSentinel) {
+    this.gcSentinel = gcSentinel;
   }
 
   /** Sets or removes the heap source. */
@@ -132,8 +132,8 @@ public final class Budgets {
   }
 
   /** Notes that a holder has given bytes up, which are garbage from now on. */
-  public void noteRelease(MemoryType kind, long bytes) {
-    if (kind == MemoryType.HEAP && watcher != null) {
+  public void noteRelease(MemoryType type, long bytes) {
+    if (type == MemoryType.HEAP && watcher != null) {
       heapReleased.add(bytes);
     }
   }
@@ -144,13 +144,13 @@ public final class Budgets {
   }
 
   private static final class Budget extends LimitedCounter {
-    private final MemoryType kind;
+    private final MemoryType type;
     volatile long bySources = Limits.UNLIMITED;
     volatile long byHeap = Limits.UNLIMITED;
 
-    Budget(GroupNode root, MemoryType kind) {
+    Budget(GroupNode root, MemoryType type) {
       super(root);
-      this.kind = kind;
+      this.type = type;
     }
 
     @Override
@@ -165,7 +165,7 @@ public final class Budgets {
 
     @Override
     public MemoryType memoryType() {
-      return kind;
+      return type;
     }
   }
 }

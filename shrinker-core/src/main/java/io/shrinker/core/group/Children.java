@@ -16,7 +16,7 @@ final class Children {
   final SparseBitmap<GroupNode> bySlot = new SparseBitmap<>();
   private final IdPool slots = new IdPool();
   private volatile ConcurrentHashMap<String, GroupNode> byName = new ConcurrentHashMap<>(2);
-  private int mostNames;
+  private int peakNames;
 
   @Nullable GroupNode find(String name) {
     return byName.get(name);
@@ -27,15 +27,15 @@ final class Children {
     child.followDefaults();
     bySlot.put(child.slot(), child);
     byName.put(name, child);
-    mostNames = Math.max(mostNames, byName.size());
+    peakNames = Math.max(peakNames, byName.size());
     return child;
   }
 
   void releaseName(GroupNode child) {
     byName.remove(child.name(), child);
-    if (mostNames > SMALL && byName.size() < mostNames / 4) {
+    if (peakNames > SMALL && byName.size() < peakNames / 4) {
       byName = new ConcurrentHashMap<>(byName); // Its table never shrinks by itself.
-      mostNames = byName.size();
+      peakNames = byName.size();
     }
   }
 

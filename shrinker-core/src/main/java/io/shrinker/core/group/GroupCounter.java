@@ -14,7 +14,7 @@ public enum GroupCounter {
   MAX,
   REFUSAL;
 
-  /** The counters that holdings keep a part of. */
+  /** The counters that accounts keep a part of. */
   static final ImmutableList<GroupCounter> OF_SCANS =
       ImmutableList.of(OBJECTS_SCANNED, OBJECTS_FREED, BYTES_FREED);
 }

@@ -18,9 +18,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * A group: its place in the tree, its limits, and its two bitmaps.
  *
- * <p>A marked holding implies a mark for this group among its siblings, and so on up to the root.
- * The lock guards changes of stage, limits, children and holdings. A parent's is taken before a
- * child's, and neither is held over user code or reclaim. It is the holdings bitmap's monitor,
+ * <p>A marked account implies a mark for this group among its siblings, and so on up to the root.
+ * The lock guards changes of stage, limits, children and accounts. A parent's is taken before a
+ * child's, and neither is held over user code or reclaim. It is the accounts bitmap's monitor,
  * which users cannot reach.
  */
 public final class GroupNode implements Group {
@@ -31,11 +31,11 @@ public final class GroupNode implements Group {
 
   private enum Lifecycle {
     LIVE,
-    /** Takes no children or limits, but still takes the holdings of its dissolving children. */
+    /** Takes no children or limits, but still takes the accounts of its dissolving children. */
     REMOVED,
-    /** Takes no holdings either. */
-    DISSOLVING,
-    GONE
+    /** Takes no accounts either. */
+    GOING_OFFLINE,
+    OFFLINE
   }
 
   private final GroupTree tree;
@@ -45,7 +45,7 @@ public final class GroupNode implements Group {
   private final int slot;
   private final SparseBitmap<AccountView> accounts = new SparseBitmap<>();
   private final MemoryCounter counter;
-  private volatile Lifecycle stage = Lifecycle.LIVE;
+  private volatile Lifecycle lifecycle = Lifecycle.LIVE;
   private volatile Limits limits = Limits.none();
   private volatile Limits childDefaults = Limits.none();
   private boolean hasOwnLimits;
@@ -79,7 +79,7 @@ public final class GroupNode implements Group {
 
   @Override
   public boolean isRemoved() {
-    return stage != Lifecycle.LIVE;
+    return lifecycle != Lifecycle.LIVE;
   }
 
   @Override
@@ -227,9 +227,9 @@ public final class GroupNode implements Group {
   private boolean markRemoved() {
     boolean wasLive;
     synchronized (accounts) {
-      wasLive = stage == Lifecycle.LIVE;
+      wasLive = lifecycle == Lifecycle.LIVE;
       if (wasLive) {
-        stage = Lifecycle.REMOVED;
+        lifecycle = Lifecycle.REMOVED;
         counter.setLimits(Limits.none());
       }
     }
@@ -237,13 +237,13 @@ public final class GroupNode implements Group {
     return wasLive;
   }
 
-  /** Closes a removed group to new holdings; true for the one thread that is to dissolve it. */
+  /** Closes a removed group to new accounts; true for the one thread that is to dissolve it. */
   public boolean beginOffline() {
     synchronized (accounts) {
-      if (stage != Lifecycle.REMOVED) {
+      if (lifecycle != Lifecycle.REMOVED) {
         return false;
       }
-      stage = Lifecycle.DISSOLVING;
+      lifecycle = Lifecycle.GOING_OFFLINE;
       return true;
     }
   }
@@ -257,38 +257,38 @@ public final class GroupNode implements Group {
       }
     }
     tree.announce(this, GroupListener::groupRemoved);
-    stage = Lifecycle.GONE;
+    lifecycle = Lifecycle.OFFLINE;
   }
 
   /** Returns whether {@link #finishOffline} is over. */
   public boolean isGone() {
-    return stage == Lifecycle.GONE;
+    return lifecycle == Lifecycle.OFFLINE;
   }
 
-  /** Adds a holding under its shrinker's ID, unless the group is dissolving or gone. */
-  public boolean addAccount(int id, AccountView holding) {
+  /** Adds an account under its shrinker's ID, unless the group is dissolving or gone. */
+  public boolean addAccount(int id, AccountView account) {
     synchronized (accounts) {
-      boolean open = stage == Lifecycle.LIVE || stage == Lifecycle.REMOVED;
+      boolean open = lifecycle == Lifecycle.LIVE || lifecycle == Lifecycle.REMOVED;
       if (open) {
-        accounts.put(id, holding);
+        accounts.put(id, account);
       }
       return open;
     }
   }
 
-  /** Takes a holding out, and keeps its counts. */
-  public void removeAccount(int id, AccountView holding) {
+  /** Takes an account out, and keeps its counts. */
+  public void removeAccount(int id, AccountView account) {
     synchronized (accounts) {
-      accounts.remove(id, holding);
+      accounts.remove(id, account);
       for (GroupCounter event : GroupCounter.OF_SCANS) {
-        if (holding.counted(event) > 0) {
-          count(event, holding.counted(event));
+        if (account.counted(event) > 0) {
+          count(event, account.counted(event));
         }
       }
     }
   }
 
-  /** Marks a holding and the way down to it. The caller has fenced, as the bitmap requires. */
+  /** Marks an account and the way down to it. The caller has fenced, as the bitmap requires. */
   public void mark(int id) {
     accounts.mark(id);
     // No stopping at a mark that is set: whoever set it may not have reached the top yet.

@@ -27,17 +27,17 @@ record GroupSnapshot(
     implements GroupStats {
 
   static GroupSnapshot of(GroupNode group) {
-    MemoryCounter ledger = group.counter();
+    MemoryCounter counter = group.counter();
     long usage = group.usage();
     return new GroupSnapshot(
         usage,
-        Math.max(usage, ledger.peak()),
-        Math.min(usage, ledger.reserved()),
-        Math.min(usage, ledger.offHeap()),
+        Math.max(usage, counter.peak()),
+        Math.min(usage, counter.reserved()),
+        Math.min(usage, counter.offHeap()),
         bytesByShrinker(group),
-        withHoldings(group, GroupCounter.OBJECTS_SCANNED),
-        withHoldings(group, GroupCounter.OBJECTS_FREED),
-        withHoldings(group, GroupCounter.BYTES_FREED),
+        withAccounts(group, GroupCounter.OBJECTS_SCANNED),
+        withAccounts(group, GroupCounter.OBJECTS_FREED),
+        withAccounts(group, GroupCounter.BYTES_FREED),
         group.counted(GroupCounter.RECLAIM_NANOS),
         group.counted(GroupCounter.GROUPS_VISITED),
         group.counted(GroupCounter.LOW),
@@ -46,11 +46,11 @@ record GroupSnapshot(
         group.counted(GroupCounter.REFUSAL));
   }
 
-  private static long withHoldings(GroupNode group, GroupCounter event) {
-    synchronized (group.accounts()) { // So that a holding that leaves is counted once.
+  private static long withAccounts(GroupNode group, GroupCounter event) {
+    synchronized (group.accounts()) { // So that an account that leaves is counted once.
       long sum = group.counted(event);
-      for (AccountView holding : group.accounts().values()) {
-        sum = LongMath.saturatedAdd(sum, holding.counted(event));
+      for (AccountView account : group.accounts().values()) {
+        sum = LongMath.saturatedAdd(sum, account.counted(event));
       }
       return sum;
     }
@@ -58,10 +58,10 @@ record GroupSnapshot(
 
   private static ImmutableMap<String, Long> bytesByShrinker(GroupNode group) {
     Map<String, Long> byName = new TreeMap<>();
-    for (AccountView holding : group.accounts().values()) {
-      long bytes = holding.bytes();
+    for (AccountView account : group.accounts().values()) {
+      long bytes = account.bytes();
       if (bytes > 0) {
-        byName.merge(holding.shrinkerName(), bytes, LongMath::saturatedAdd);
+        byName.merge(account.shrinkerName(), bytes, LongMath::saturatedAdd);
       }
     }
     return ImmutableMap.<String, Long>builder()

@@ -22,8 +22,8 @@ public final class GroupTree {
   private volatile boolean closed;
 
   /** Makes a tree of one group. */
-  public GroupTree(ReclaimHooks enforcer) {
-    this.reclaimHooks = enforcer;
+  public GroupTree(ReclaimHooks reclaimHooks) {
+    this.reclaimHooks = reclaimHooks;
     // The root has a mark like any other group, so one read shows that the whole tree is empty.
     SparseBitmap<GroupNode> top = new SparseBitmap<>();
     this.root = new GroupNode(this, null, "", top, 0);
@@ -52,8 +52,8 @@ public final class GroupTree {
   }
 
   /** Sets or removes the observer. */
-  public void setReclaimListener(@Nullable ReclaimListener observer) {
-    this.reclaimListener = observer;
+  public void setReclaimListener(@Nullable ReclaimListener listener) {
+    this.reclaimListener = listener;
   }
 
   /** Returns a user's group as a node of this tree, or refuses it. */

@@ -7,18 +7,19 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Bytes that count against one limit: a group's max, or one of the root's budgets. Admission and
- * reclaim work on this class, so they treat both kinds of limit alike. Thread-safe.
+ * reclaim work on this class, so they treat both types of limit alike. Thread-safe.
  */
 public abstract class LimitedCounter extends SaturatingCounter {
-  private static final VarHandle CLAIM;
+  private static final VarHandle PENDING_CHARGE;
 
   /** In {@link #charger}: more than one thread has charged. */
   private static final long SEVERAL = -1;
 
   static {
     try {
-      CLAIM =
-          MethodHandles.lookup().findVarHandle(LimitedCounter.class, "claim", PendingCharge.class);
+      PENDING_CHARGE =
+          MethodHandles.lookup()
+              .findVarHandle(LimitedCounter.class, "pendingCharge", PendingCharge.class);
     } catch (ReflectiveOperationException e) {
       throw new ExceptionInInitializerError(e);
     }
@@ -42,7 +43,7 @@ public abstract class LimitedCounter extends SaturatingCounter {
   /** Returns the usage above which background reclaim begins. */
   public abstract long threshold();
 
-  /** Returns the one kind of shrinker whose bytes are counted, or null if both are. */
+  /** Returns the one type of shrinker whose bytes are counted, or null if both are. */
   public abstract @Nullable MemoryType memoryType();
 
   /** Returns the subtree whose bytes are counted. */
@@ -114,7 +115,7 @@ public abstract class LimitedCounter extends SaturatingCounter {
   /** Replaces the claim if it is still that one. */
   public final boolean replacePendingCharge(
       @Nullable PendingCharge expected, @Nullable PendingCharge next) {
-    return CLAIM.compareAndSet(this, expected, next);
+    return PENDING_CHARGE.compareAndSet(this, expected, next);
   }
 
   /** Room under a limit that a charger keeps for itself, after others took what it had freed. */

@@ -45,41 +45,41 @@ public final class MemoryCounter extends LimitedCounter {
   }
 
   /** Charges every level, or none; returns the lowest limit that had no room, else null. */
-  public @Nullable LimitedCounter tryCharge(MemoryType kind, long bytes, boolean keepBudget) {
+  public @Nullable LimitedCounter tryCharge(MemoryType type, long bytes, boolean keepBudget) {
     // Looking first keeps a hopeless charge from inflating the levels below the one that refuses.
     for (MemoryCounter level = this; level != null; level = level.parent) {
       if (level.max != Limits.UNLIMITED && !level.hasRoom(bytes)) {
         return level;
       }
     }
-    return addUpwards(kind, bytes, true, keepBudget);
+    return addUpwards(type, bytes, true, keepBudget);
   }
 
   /** Charges every level, whatever its max. */
-  public void charge(MemoryType kind, long bytes) {
-    addUpwards(kind, bytes, false, false);
+  public void charge(MemoryType type, long bytes) {
+    addUpwards(type, bytes, false, false);
   }
 
   private @Nullable LimitedCounter addUpwards(
-      MemoryType kind, long bytes, boolean keepMax, boolean keepBudget) {
-    if (kind != MemoryType.HEAP) {
-      part(kind); // Made first, so that a full heap fails the charge before any level has it.
+      MemoryType type, long bytes, boolean keepMax, boolean keepBudget) {
+    if (type != MemoryType.HEAP) {
+      part(type); // Made first, so that a full heap fails the charge before any level has it.
     }
     // The budget comes first: an off-heap charge that its budget refuses must not show under a max
     // that heap entries share, even for a moment.
-    LimitedCounter budget = group.tree().budgets().counter(kind);
+    LimitedCounter budget = group.tree().budgets().counter(type);
     if (!budget.tryAdd(bytes, keepBudget)) {
       return budget;
     }
     MemoryCounter full = this;
     try {
-      while (full != null && full.tryAdd(kind, bytes, keepMax)) {
+      while (full != null && full.tryAdd(type, bytes, keepMax)) {
         full = full.parent;
       }
     } finally {
       if (full != null) {
         for (MemoryCounter level = this; level != null && level != full; level = level.parent) {
-          level.subtract(kind, bytes);
+          level.subtract(type, bytes);
         }
         budget.subtract(bytes);
       }
@@ -97,21 +97,21 @@ public final class MemoryCounter extends LimitedCounter {
     return full;
   }
 
-  private boolean tryAdd(MemoryType kind, long bytes, boolean keepMax) {
-    if (kind == MemoryType.HEAP) {
+  private boolean tryAdd(MemoryType type, long bytes, boolean keepMax) {
+    if (type == MemoryType.HEAP) {
       return tryAdd(bytes, keepMax);
     }
-    SaturatingCounter part = part(kind);
+    SaturatingCounter part = part(type);
     synchronized (this) {
       return tryAdd(bytes, keepMax) && part.add(bytes) != REFUSED;
     }
   }
 
-  private boolean subtract(MemoryType kind, long bytes) {
-    if (kind == MemoryType.HEAP) {
+  private boolean subtract(MemoryType type, long bytes) {
+    if (type == MemoryType.HEAP) {
       return subtract(bytes) != REFUSED;
     }
-    SaturatingCounter part = part(kind);
+    SaturatingCounter part = part(type);
     synchronized (this) {
       return part.subtract(bytes) != REFUSED && subtract(bytes) != REFUSED;
     }
@@ -130,18 +130,18 @@ public final class MemoryCounter extends LimitedCounter {
   }
 
   /** Takes bytes off every level, and returns false if a sum would have gone negative. */
-  public boolean uncharge(MemoryType kind, long bytes) {
+  public boolean uncharge(MemoryType type, long bytes) {
     Budgets budgets = group.tree().budgets();
     boolean balanced = true;
     for (MemoryCounter level = this; level != null; level = level.parent) {
-      balanced &= level.subtract(kind, bytes);
+      balanced &= level.subtract(type, bytes);
     }
-    balanced &= budgets.counter(kind).subtract(bytes) != REFUSED;
+    balanced &= budgets.counter(type).subtract(bytes) != REFUSED;
     try {
       for (MemoryCounter level = this; level != null; level = level.parent) {
         level.refreshProtection();
       }
-      budgets.noteRelease(kind, bytes);
+      budgets.noteRelease(type, bytes);
     } catch (StackOverflowError ignored) {
       // As for a charge: the caller must not take the uncharge for failed.
     }
@@ -149,8 +149,8 @@ public final class MemoryCounter extends LimitedCounter {
   }
 
   /** Adds to the {@link #pendingFrees} of every level, or takes from them if negative. */
-  public void addPendingFrees(MemoryType kind, long change) {
-    group.tree().budgets().counter(kind).changePendingFrees(change);
+  public void addPendingFrees(MemoryType type, long change) {
+    group.tree().budgets().counter(type).changePendingFrees(change);
     for (MemoryCounter level = this; level != null; level = level.parent) {
       level.changePendingFrees(change);
     }
@@ -171,18 +171,18 @@ public final class MemoryCounter extends LimitedCounter {
     return null;
   }
 
-  /** Returns what shrinkers of that kind, or of both kinds, have charged. */
-  public long charged(@Nullable MemoryType kind) {
+  /** Returns what shrinkers of that type, or of both types, have charged. */
+  public long charged(@Nullable MemoryType type) {
     long usage = usage();
     if (offHeap == null && reserved == null) {
-      return kind == MemoryType.OFF_HEAP ? 0 : usage;
+      return type == MemoryType.OFF_HEAP ? 0 : usage;
     }
     // The parts change together with the sum, under this monitor. Without it, an off-heap charge
     // that had reached only one of the two would pass for heap bytes.
     synchronized (this) {
-      return kind == MemoryType.OFF_HEAP
+      return type == MemoryType.OFF_HEAP
           ? offHeap()
-          : Math.max(0, usage() - reserved() - (kind == null ? 0 : offHeap()));
+          : Math.max(0, usage() - reserved() - (type == null ? 0 : offHeap()));
     }
   }
 
@@ -237,19 +237,19 @@ public final class MemoryCounter extends LimitedCounter {
     }
   }
 
-  private SaturatingCounter part(MemoryType kind) {
-    SaturatingCounter part = kind == MemoryType.OFF_HEAP ? offHeap : reserved;
+  private SaturatingCounter part(MemoryType type) {
+    SaturatingCounter part = type == MemoryType.OFF_HEAP ? offHeap : reserved;
     if (part != null) {
       return part;
     }
     if (parent != null) {
-      parent.part(kind); // A level that has a part can count on those above it having theirs.
+      parent.part(type); // A level that has a part can count on those above it having theirs.
     }
-    return makePart(kind);
+    return makePart(type);
   }
 
-  private synchronized SaturatingCounter makePart(MemoryType kind) {
-    if (kind == MemoryType.OFF_HEAP) {
+  private synchronized SaturatingCounter makePart(MemoryType type) {
+    if (type == MemoryType.OFF_HEAP) {
       if (offHeap == null) {
         offHeap = new SaturatingCounter();
       }

@@ -5,14 +5,14 @@ import java.util.Arrays;
 import java.util.concurrent.ThreadLocalRandom;
 
 /**
- * A place in a walk over a subtree, in which each group's own holdings come before its children. It
+ * A place in a walk over a subtree, in which each group's own accounts come before its children. It
  * holds slot numbers alone, so it keeps no removed group alive. Used by one thread at a time.
  */
 public final class ReclaimCursor {
-  /** As a holding's slot: the walk is past this group's holdings. */
-  public static final int PAST_HOLDINGS = Integer.MAX_VALUE;
+  /** As an account's slot: the walk is past this group's accounts. */
+  public static final int PAST_ACCOUNTS = Integer.MAX_VALUE;
 
-  /** For each level below the top, the next holding and the present child. */
+  /** For each level below the top, the next account and the present child. */
   private int[] slots = new int[4];
 
   /** The levels in use; deeper ones are at their start. */
@@ -46,7 +46,7 @@ public final class ReclaimCursor {
     return cursor;
   }
 
-  /** Returns the first holding at that level that this lap has not finished with. */
+  /** Returns the first account at that level that this lap has not finished with. */
   public int account(int level) {
     return level < levels ? slots[2 * level] : 0;
   }
@@ -56,15 +56,15 @@ public final class ReclaimCursor {
     return level < levels ? slots[2 * level + 1] : 0;
   }
 
-  /** Moves to a holding of the group at that level. */
+  /** Moves to an account of the group at that level. */
   public void moveToAccount(int level, int slot) {
     move(level, slot, 0);
   }
 
   /** Moves to a child of the group at that level, keeping the place within it if it is the same. */
   public void moveToChild(int level, int slot) {
-    if (account(level) != PAST_HOLDINGS || child(level) != slot) {
-      move(level, PAST_HOLDINGS, slot);
+    if (account(level) != PAST_ACCOUNTS || child(level) != slot) {
+      move(level, PAST_ACCOUNTS, slot);
     }
   }
 
@@ -78,18 +78,18 @@ public final class ReclaimCursor {
     return skippedLastLap;
   }
 
-  /** Notes that a pair with that many objects has given its share. */
+  /** Notes that an account with that many objects has given its share. */
   public void visited(long count) {
     visits++;
     objects += (double) count;
   }
 
-  /** Returns the pairs that gave their share in the last lap. */
+  /** Returns the accounts that gave their share in the last lap. */
   public int visitsLastLap() {
     return visitsLastLap;
   }
 
-  /** Returns the objects in those pairs. */
+  /** Returns the objects in those accounts. */
   public double objectsLastLap() {
     return objectsLastLap;
   }
@@ -114,11 +114,11 @@ public final class ReclaimCursor {
     objects = 0;
   }
 
-  private void move(int level, int holding, int child) {
+  private void move(int level, int account, int child) {
     if (2 * level >= slots.length) {
       slots = Arrays.copyOf(slots, 4 * level);
     }
-    slots[2 * level] = holding;
+    slots[2 * level] = account;
     slots[2 * level + 1] = child;
     levels = level + 1;
   }

@@ -9,7 +9,7 @@ public interface ReclaimHooks {
    *
    * @param objectBytes the size of the whole object, of which the charge may be only the growth
    */
-  boolean admit(GroupNode group, MemoryType kind, long bytes, long objectBytes);
+  boolean admit(GroupNode group, MemoryType type, long bytes, long objectBytes);
 
   /** Has the background bring a group under its limits, or the root under its budgets. */
   void enforceLater(GroupNode group);

@@ -4,7 +4,7 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 
 /** What reclaim remembers about a group that it has been aimed at. Thread-safe. */
 public final class ReclaimState {
-  /** Threads that sweep one group at once each need a cursor; more than this are not kept. */
+  /** Threads that pass one group at once each need a cursor; more than this are not kept. */
   private static final int CURSORS_KEPT = 8;
 
   private final AtomicReferenceArray<ReclaimCursor> idle = new AtomicReferenceArray<>(CURSORS_KEPT);

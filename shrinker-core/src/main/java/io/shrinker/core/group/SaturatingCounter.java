@@ -6,7 +6,7 @@ import java.math.BigInteger;
 
 /**
  * An atomic sum of bytes that reads as {@code Long.MAX_VALUE} when it is more, yet stays exact, so
- * that the books balance once huge charges are given back.
+ * that the counters balance once huge charges are given back.
  *
  * <p>Below that ceiling it is one compare-and-set. It reaches and leaves the ceiling only under its
  * monitor, which guards the surplus and is the last lock in every order.

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 final class BackgroundReclaim {
   private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(1);
 
-  private final LimitEnforcer enforcement;
+  private final LimitEnforcer enforcer;
   private final SupervisedWorker worker;
   private final Queue<GroupNode> due = new ConcurrentLinkedQueue<>();
   private final Queue<GroupNode> pending = new ConcurrentLinkedQueue<>();
@@ -34,10 +34,11 @@ final class BackgroundReclaim {
   /** Only the timer uses it. */
   private long retriedNanos = System.nanoTime();
 
-  BackgroundReclaim(Executor executor, CallbackWatchdog callers, LimitEnforcer enforcement) {
-    this.enforcement = enforcement;
+  BackgroundReclaim(Executor executor, CallbackWatchdog watchdog, LimitEnforcer enforcer) {
+    this.enforcer = enforcer;
     this.worker =
-        new SupervisedWorker(executor, callers, callers.deadlineNanos(), this::hasWork, this::step);
+        new SupervisedWorker(
+            executor, watchdog, watchdog.deadlineNanos(), this::hasWork, this::step);
   }
 
   /** Queues a group, unless it is queued. Reclaims nothing on this thread. */
@@ -81,9 +82,9 @@ final class BackgroundReclaim {
       if (group != null) {
         LimitEnforcer.EnforcementResult result = LimitEnforcer.EnforcementResult.FAILED;
         try {
-          result = enforcement.enforce(group, ReclaimTarget.Mode.PLAIN);
+          result = enforcer.enforce(group, ReclaimTarget.Mode.PLAIN);
         } finally {
-          file(group, result);
+          requeue(group, result);
         }
       }
     }
@@ -109,16 +110,16 @@ final class BackgroundReclaim {
     if (group != null) {
       LimitEnforcer.EnforcementResult result = LimitEnforcer.EnforcementResult.FAILED;
       try {
-        result = enforcement.enforce(group, ReclaimTarget.Mode.BACKGROUND);
+        result = enforcer.enforce(group, ReclaimTarget.Mode.BACKGROUND);
       } finally {
         if (current.compareAndSet(group, null)) {
-          file(group, result);
+          requeue(group, result);
         }
       }
     }
   }
 
-  private void file(GroupNode group, LimitEnforcer.EnforcementResult result) {
+  private void requeue(GroupNode group, LimitEnforcer.EnforcementResult result) {
     switch (result) {
       case OUT_OF_TIME -> due.add(group);
       case PENDING -> pending.add(group);
@@ -127,7 +128,7 @@ final class BackgroundReclaim {
         ReclaimState state = group.reclaimState();
         state.queued = false;
         // A charge that came before the flag was cleared did not queue the group.
-        if (enforcement.isOver(group) && state.markQueued()) {
+        if (enforcer.isOver(group) && state.markQueued()) {
           due.add(group);
         }
       }

@@ -31,46 +31,46 @@ final class DirectReclaim {
   /** The bound on one charge's effort, however much other threads keep changing the group. */
   private static final long MAX_EFFORT_NANOS = TimeUnit.SECONDS.toNanos(5);
 
-  private final CallbackWatchdog callers;
+  private final CallbackWatchdog watchdog;
   private final GroupNode group;
-  private final MemoryType kind;
+  private final MemoryType type;
   private final long bytes;
   private final long objectBytes;
   private final ProportionalReclaim reclaim;
   private boolean keepBudget;
-  private @Nullable LimitedCounter claimed;
+  private @Nullable LimitedCounter heldLimit;
   private int pauses;
 
   private DirectReclaim(
-      CallbackWatchdog callers,
+      CallbackWatchdog watchdog,
       ProportionalReclaim reclaim,
       GroupNode group,
-      MemoryType kind,
+      MemoryType type,
       long bytes,
       long objectBytes) {
-    this.callers = callers;
+    this.watchdog = watchdog;
     this.group = group;
-    this.kind = kind;
+    this.type = type;
     this.bytes = bytes;
     this.objectBytes = objectBytes;
     this.reclaim = reclaim;
-    this.keepBudget = kind != MemoryType.RESERVED;
+    this.keepBudget = type != MemoryType.RESERVED;
   }
 
   /** Adds the charge to the counters and returns null, or returns the limit that is full. */
   static @Nullable LimitedCounter charge(
-      CallbackWatchdog callers,
+      CallbackWatchdog watchdog,
       ProportionalReclaim reclaim,
       GroupNode group,
-      MemoryType kind,
+      MemoryType type,
       long bytes,
       long objectBytes) {
-    DirectReclaim admission = new DirectReclaim(callers, reclaim, group, kind, bytes, objectBytes);
+    DirectReclaim admission = new DirectReclaim(watchdog, reclaim, group, type, bytes, objectBytes);
     try {
       return admission.run();
     } finally {
       try {
-        admission.releaseClaim();
+        admission.releaseRoom();
       } catch (StackOverflowError ignored) {
         // The charge may stand, so the caller must hear of it. Other threads replace an old claim.
       }
@@ -100,7 +100,7 @@ final class DirectReclaim {
         if (now - startNanos > MAX_EFFORT_NANOS) {
           return full;
         }
-        claim(full, now);
+        holdRoom(full, now);
       }
       if (!makeRoom(full)) {
         return tryCharge();
@@ -109,7 +109,7 @@ final class DirectReclaim {
   }
 
   private @Nullable LimitedCounter tryCharge() {
-    return group.counter().tryCharge(kind, bytes, keepBudget);
+    return group.counter().tryCharge(type, bytes, keepBudget);
   }
 
   /** Returns a limit under which the object could not fit, whatever was reclaimed. */
@@ -119,10 +119,10 @@ final class DirectReclaim {
         return level.counter();
       }
     }
-    LimitedCounter budget = group.tree().budgets().counter(kind);
+    LimitedCounter budget = group.tree().budgets().counter(type);
     return !keepBudget
             || ProtectedBytes.leavesRoom(budget, group, objectBytes)
-            || ProtectedBytes.leavesRoomUnderMin(group, kind, objectBytes)
+            || ProtectedBytes.leavesRoomUnderMin(group, type, objectBytes)
         ? null
         : budget;
   }
@@ -130,15 +130,15 @@ final class DirectReclaim {
   /** Returns whether another round is worth trying. */
   private boolean makeRoom(LimitedCounter full) {
     long ceiling = full.ceiling();
-    boolean behindClaim = ceiling < full.max();
+    boolean roomIsHeld = ceiling < full.max();
     boolean budget = full.memoryType() != null;
     long level = ceiling - bytes;
-    boolean inCallback = callers.isInCallback();
+    boolean inCallback = watchdog.isInCallback();
     // A charge under a min may be larger than the whole budget, which then gives what it can.
-    boolean reclaims = !inCallback && (level >= 0 || (budget && !behindClaim));
+    boolean reclaims = !inCallback && (level >= 0 || (budget && !roomIsHeld));
     if (reclaims) {
       if (reclaim.run(
-              ReclaimTarget.forCharge(full, Math.max(0, level), kind == MemoryType.RESERVED))
+              ReclaimTarget.forCharge(full, Math.max(0, level), type == MemoryType.RESERVED))
           > 0) {
         reclaim.waiting.reset();
         return true;
@@ -160,7 +160,7 @@ final class DirectReclaim {
       return false;
     }
     // A claim and a spill end by themselves. Only a reserver can afford to wait for a disk.
-    if (!reclaims || behindClaim || (kind == MemoryType.RESERVED && full.pendingFrees() >= over)) {
+    if (!reclaims || roomIsHeld || (type == MemoryType.RESERVED && full.pendingFrees() >= over)) {
       Backoff.pause(pauses++);
       return true;
     }
@@ -204,7 +204,7 @@ final class DirectReclaim {
     }
     // A neighbour may take the freed room, and each new try would cost the group more. So a group
     // that is short already claims the room first. A filled one does not, as others would wait.
-    if (!filled && !claim(full, System.nanoTime())) {
+    if (!filled && !holdRoom(full, System.nanoTime())) {
       Backoff.pause(pauses++);
       return true;
     }
@@ -212,27 +212,27 @@ final class DirectReclaim {
   }
 
   /** Takes or renews the claim; false if another thread has one that has not timed out. */
-  private boolean claim(LimitedCounter limit, long now) {
-    if (!limit.equals(claimed)) {
-      releaseClaim();
+  private boolean holdRoom(LimitedCounter limit, long now) {
+    if (!limit.equals(heldLimit)) {
+      releaseRoom();
     }
     PendingCharge held = limit.pendingCharge();
     if ((held == null || held.isMine() || now - held.sinceNanos() > ReclaimWait.TIMEOUT_NANOS)
         && limit.replacePendingCharge(
             held, new PendingCharge(Thread.currentThread(), bytes, now))) {
-      claimed = limit;
+      heldLimit = limit;
       return true;
     }
     return false;
   }
 
-  private void releaseClaim() {
-    if (claimed != null) {
-      PendingCharge held = claimed.pendingCharge();
+  private void releaseRoom() {
+    if (heldLimit != null) {
+      PendingCharge held = heldLimit.pendingCharge();
       if (held != null && held.isMine()) {
-        claimed.replacePendingCharge(held, null);
+        heldLimit.replacePendingCharge(held, null);
       }
-      claimed = null;
+      heldLimit = null;
     }
   }
 }

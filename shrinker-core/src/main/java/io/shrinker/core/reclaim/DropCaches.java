@@ -15,42 +15,42 @@ import java.util.concurrent.TimeUnit;
  * the work of busy writers, or of a shrinker that lies, and only a few of those are allowed.
  */
 final class DropCaches extends SubtreeWalk {
-  private static final int ROUNDS_WITHOUT_HEADWAY = 16;
+  private static final int MAX_STALLED_ROUNDS = 16;
 
   /** The sum of this round's counts. */
   private long seen;
 
-  private DropCaches(ReclaimContext pass) {
-    super(pass);
+  private DropCaches(ReclaimContext context) {
+    super(context);
   }
 
   /** Returns the objects freed. */
-  static long run(CallbackWatchdog callers, GroupNode top) {
+  static long run(CallbackWatchdog watchdog, GroupNode top) {
     if (!top.isMarked()) {
       return 0;
     }
-    ReclaimContext pass = new ReclaimContext(callers);
-    pass.run(new DropCaches(pass), top, ReclaimCause.DROP);
-    return pass.objectsFreed;
+    ReclaimContext context = new ReclaimContext(watchdog);
+    context.run(new DropCaches(context), top, ReclaimCause.DROP);
+    return context.objectsFreed;
   }
 
   @Override
   void run(GroupNode top) {
-    long fewestObjects = Long.MAX_VALUE;
-    long fewestBytes = Long.MAX_VALUE;
+    long minObjects = Long.MAX_VALUE;
+    long minBytes = Long.MAX_VALUE;
     int stalls = 0;
     boolean freedSome = true;
-    while (freedSome && stalls < ROUNDS_WITHOUT_HEADWAY && top.isMarked()) {
+    while (freedSome && stalls < MAX_STALLED_ROUNDS && top.isMarked()) {
       long objectsBefore = context.objectsFreed;
       long bytesBefore = context.bytesFreed;
       seen = 0;
       walk(top);
       long bytes = top.counter().get();
-      if (seen >= fewestObjects && bytes >= fewestBytes) {
+      if (seen >= minObjects && bytes >= minBytes) {
         stalls++;
       }
-      fewestObjects = Math.min(fewestObjects, seen);
-      fewestBytes = Math.min(fewestBytes, bytes);
+      minObjects = Math.min(minObjects, seen);
+      minBytes = Math.min(minBytes, bytes);
       freedSome = context.objectsFreed > objectsBefore || context.bytesFreed > bytesBefore;
     }
   }
@@ -61,37 +61,40 @@ final class DropCaches extends SubtreeWalk {
   }
 
   @Override
-  boolean visit(ShrinkerAccount pair, EffectiveProtection shield) {
-    seen = LongMath.saturatedAdd(seen, empty(context, pair, false));
+  boolean visit(ShrinkerAccount account, EffectiveProtection protection) {
+    seen = LongMath.saturatedAdd(seen, empty(context, account, false));
     return true;
   }
 
   /**
-   * Has one pair free all that it can, and returns what it counted before.
+   * Has one account free all that it can, and returns what it counted before.
    *
-   * @param inHaste whether to pass a busy pair by, and to ask only for whole batches, for which the
-   *     pair has a request ready
+   * @param emergency whether to pass a busy account by, and to ask only for whole batches, for
+   *     which the account has a request ready
    */
-  static long empty(ReclaimContext pass, ShrinkerAccount pair, boolean inHaste) {
-    long patienceMillis = TimeUnit.NANOSECONDS.toMillis(pass.deadlineNanos);
-    try (ShrinkerInvoker visit =
-        inHaste ? pass.invoker.preempt(pair) : pass.invoker.begin(pair, patienceMillis)) {
-      long count = visit == null ? ShrinkerInvoker.UNKNOWN : visit.count();
-      if (visit == null || count == ShrinkerInvoker.UNKNOWN) {
+  static long empty(ReclaimContext context, ShrinkerAccount account, boolean emergency) {
+    long timeoutMillis = TimeUnit.NANOSECONDS.toMillis(context.deadlineNanos);
+    try (ShrinkerInvoker invoker =
+        emergency
+            ? context.invoker.preempt(account)
+            : context.invoker.begin(account, timeoutMillis)) {
+      long count = invoker == null ? ShrinkerInvoker.UNKNOWN : invoker.count();
+      if (invoker == null || count == ShrinkerInvoker.UNKNOWN) {
         return 0;
       }
       // Twice the count, as a holder may put an object back once before it frees it.
-      pair.scanState().scanBudget = 2.0 * count;
+      account.scanState().scanBudget = 2.0 * count;
       ShrinkerInvoker.ScanOutcome outcome =
-          visit.scanWithinBudget(
-              count, inHaste ? ShrinkerInvoker.Batches.EMERGENCY : ShrinkerInvoker.Batches.URGENT);
-      if (outcome == ShrinkerInvoker.ScanOutcome.PREEMPTED && !inHaste) {
-        empty(pass, pair, false); // Waits for the ouster, and takes what it leaves.
+          invoker.scanWithinBudget(
+              count,
+              emergency ? ShrinkerInvoker.Batches.EMERGENCY : ShrinkerInvoker.Batches.URGENT);
+      if (outcome == ShrinkerInvoker.ScanOutcome.PREEMPTED && !emergency) {
+        empty(context, account, false); // Waits for the ouster, and takes what it leaves.
       } else if (outcome == ShrinkerInvoker.ScanOutcome.MORE
           || outcome == ShrinkerInvoker.ScanOutcome.DONE) {
-        pair.scanState().deferred = 0;
-        if (visit.freed() < count) {
-          visit.unmarkIfEmpty();
+        account.scanState().deferred = 0;
+        if (invoker.freed() < count) {
+          invoker.unmarkIfEmpty();
         }
       }
       return count;

@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
  * <p>A child of the top has its setting. Deeper, siblings that together claim more than their
  * parent has share it in proportion. Min and low are worked out apart.
  *
- * <p>A shield is a snapshot, while usage moves. So it records what a group may grow to and still be
- * protected, not what the group held when the walk came by.
+ * <p>An effective protection is a snapshot, while usage moves. So it records what a group may grow
+ * to and still be protected, not what the group held when the walk came by.
  */
 final class EffectiveProtection {
   /** For the top, whose own protection does not count and caps no child's. */
@@ -61,13 +61,13 @@ final class EffectiveProtection {
     this.exposure = exposure;
   }
 
-  /** Returns the shield of a group in a walk from that ancestor, by min alone. */
+  /** Returns the effective protection of a group in a walk from that ancestor, by min alone. */
   static EffectiveProtection between(GroupNode top, GroupNode group) {
     GroupNode parent = group.parentNode();
     return group.equals(top) || parent == null ? TOP : between(top, parent).below(group, false);
   }
 
-  /** Returns the shield of a child of this shield's group. */
+  /** Returns the effective protection of a child of this effective protection's group. */
   EffectiveProtection below(GroupNode child, boolean honourLow) {
     Protection own = child.counter().protection();
     if (own == null) {
@@ -94,16 +94,16 @@ final class EffectiveProtection {
         this, child, childMin, childLow, childKept, childFirm, exposure * admitted);
   }
 
-  /** A group with no setting only passes protection on: its own holdings get none. */
-  private static long keptPart(ProtectedUsage cover, long entitlement) {
-    return cover.setting() > 0 ? entitlement : Math.min(entitlement, cover.covered());
+  /** A group with no setting only passes protection on: its own accounts get none. */
+  private static long keptPart(ProtectedUsage figures, long entitlement) {
+    return figures.setting() > 0 ? entitlement : Math.min(entitlement, figures.covered());
   }
 
-  private static long firmPart(ProtectedUsage cover, long entitlement) {
-    return cover.setting() > 0 && entitlement >= cover.covered() ? entitlement : 0;
+  private static long firmPart(ProtectedUsage figures, long entitlement) {
+    return figures.setting() > 0 && entitlement >= figures.covered() ? entitlement : 0;
   }
 
-  /** Returns the fraction of the group's own holdings that is open to pressure. */
+  /** Returns the fraction of the group's own accounts that is open to pressure. */
   double exposure() {
     return exposure;
   }
@@ -151,7 +151,7 @@ final class EffectiveProtection {
    * bytes of its bound until it returns.
    */
   ShrinkerInvoker.ScanOutcome scanAboveProtection(
-      ShrinkerInvoker visit, int objects, long bytesWanted, boolean urgent, long bound) {
+      ShrinkerInvoker invoker, int objects, long bytesWanted, boolean urgent, long bound) {
     // The two loops make no call, so that a stack overflow cannot leave bytes held for good.
     for (EffectiveProtection at = this; at != null; at = at.above) {
       Protection own = at.protection;
@@ -166,7 +166,7 @@ final class EffectiveProtection {
       // If another scan took the same bytes meanwhile, the next batch is sized afresh.
       return maxBytes <= 0
           ? ShrinkerInvoker.ScanOutcome.MORE
-          : visit.scan(objects, Math.min(bytesWanted, maxBytes), urgent, maxBytes);
+          : invoker.scan(objects, Math.min(bytesWanted, maxBytes), urgent, maxBytes);
     } finally {
       for (EffectiveProtection at = this; at != null; at = at.above) {
         Protection own = at.protection;

@@ -8,11 +8,11 @@ import io.shrinker.core.group.ReclaimCause;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The first answer to an emergency: empties the heap pairs that have no min or low on their way.
+ * The first answer to an emergency: empties the heap accounts that have no min or low on their way.
  *
- * <p>It waits for no pair and allocates nothing, because in a full heap a thread that asks for one
- * byte is stopped until the next collection, which may be the last. What it passes by, such as a
- * pair too small to have a request ready, is left to a {@link ProportionalReclaim}. Thread-safe:
+ * <p>It waits for no account and allocates nothing, because in a full heap a thread that asks for
+ * one byte is stopped until the next GC, which may be the last. What it passes by, such as an
+ * account too small to have a request ready, is left to a {@link ProportionalReclaim}. Thread-safe:
  * the standby caller admits one thread at a time.
  */
 final class EmergencyReclaim extends SubtreeWalk {
@@ -40,9 +40,9 @@ final class EmergencyReclaim extends SubtreeWalk {
   }
 
   @Override
-  boolean visit(ShrinkerAccount pair, EffectiveProtection shield) {
-    if (pair.shrinker().memoryType() == MemoryType.HEAP && pair.emergencyRequest() != null) {
-      DropCaches.empty(context, pair, true);
+  boolean visit(ShrinkerAccount account, EffectiveProtection protection) {
+    if (account.shrinker().memoryType() == MemoryType.HEAP && account.emergencyRequest() != null) {
+      DropCaches.empty(context, account, true);
     }
     return true;
   }

@@ -12,23 +12,23 @@ import org.jspecify.annotations.Nullable;
  * So such an account is skipped until its count changes, or a scan may free more. Not thread-safe.
  */
 final class ExhaustedAccounts {
-  private @Nullable Map<ShrinkerAccount, VainScan> scans;
+  private @Nullable Map<ShrinkerAccount, FailedScan> scans;
 
   /**
    * Remembers an account.
    *
    * @param maxBytes the bound of the scans, which may have kept objects that a looser one frees
    */
-  void add(ShrinkerAccount pair, long count, long maxBytes) {
+  void add(ShrinkerAccount account, long count, long maxBytes) {
     scans = Objects.requireNonNullElseGet(scans, HashMap::new);
-    scans.put(pair, new VainScan(count, maxBytes));
+    scans.put(account, new FailedScan(count, maxBytes));
   }
 
   /** Returns whether another scan, under that protection, would be in vain too. */
-  boolean contains(ShrinkerAccount pair, long count, EffectiveProtection shield) {
-    VainScan last = scans == null ? null : scans.get(pair);
-    return last != null && last.count() == count && shield.firmExcess() <= last.maxBytes();
+  boolean contains(ShrinkerAccount account, long count, EffectiveProtection protection) {
+    FailedScan last = scans == null ? null : scans.get(account);
+    return last != null && last.count() == count && protection.firmExcess() <= last.maxBytes();
   }
 
-  private record VainScan(long count, long maxBytes) {}
+  private record FailedScan(long count, long maxBytes) {}
 }

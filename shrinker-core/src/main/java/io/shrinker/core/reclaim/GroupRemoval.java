@@ -22,91 +22,92 @@ import org.jspecify.annotations.Nullable;
 /**
  * Empties a removed subtree and dissolves it, children first.
  *
- * <p>For each pair the charge moves to the parent, then the shrinker is told and moves its objects,
- * then the parent's mark is set. A shrinker that is stuck is told later, in the same order.
+ * <p>For each account the charge moves to the parent, then the shrinker is told and moves its
+ * objects, then the parent's mark is set. A shrinker that is stuck is told later, in the same
+ * order.
  */
 final class GroupRemoval {
-  private final CallbackWatchdog callers;
+  private final CallbackWatchdog watchdog;
   private final Executor executor;
 
   /** What stuck shrinkers have yet to be told. Guarded by this. */
-  private final Map<RegisteredShrinker, PendingNotifications> untold = new HashMap<>();
+  private final Map<RegisteredShrinker, PendingNotifications> postponed = new HashMap<>();
 
-  GroupRemoval(CallbackWatchdog callers, Executor executor) {
-    this.callers = callers;
+  GroupRemoval(CallbackWatchdog watchdog, Executor executor) {
+    this.watchdog = watchdog;
     this.executor = executor;
   }
 
   void run(GroupNode top) {
-    boolean nested = callers.isInCallback();
+    boolean nested = watchdog.isInCallback();
     if (!nested) {
-      DropCaches.run(callers, top);
+      DropCaches.run(watchdog, top);
     }
     // A thread in a callback waits for nobody: they may be waiting for it.
-    dissolve(top, nested ? 0 : callers.deadlineNanos());
+    offline(top, nested ? 0 : watchdog.deadlineNanos());
   }
 
-  private void dissolve(GroupNode group, long patienceNanos) {
+  private void offline(GroupNode group, long timeoutNanos) {
     for (GroupNode child : group.childSlots().values()) {
-      dissolve(child, patienceNanos);
+      offline(child, timeoutNanos);
     }
     if (!group.beginOffline()) {
-      Backoff.until(group::isGone, patienceNanos);
+      Backoff.until(group::isGone, timeoutNanos);
       return;
     }
-    for (AccountView holding : group.accounts().values()) {
-      retire((ShrinkerAccount) holding, patienceNanos);
+    for (AccountView account : group.accounts().values()) {
+      reparentAndNotify((ShrinkerAccount) account, timeoutNanos);
     }
     group.finishOffline();
   }
 
-  private void retire(ShrinkerAccount pair, long patienceNanos) {
-    // With the turn in hand, no count or scan of this group runs beside or after groupRemoved.
-    boolean hasTurn =
-        !pair.shrinker().guarded().isStuck()
-            && pair.scanState().tryLock(TimeUnit.NANOSECONDS.toMillis(patienceNanos));
+  private void reparentAndNotify(ShrinkerAccount account, long timeoutNanos) {
+    // With the scan lock in hand, no count or scan of this group runs beside or after groupRemoved.
+    boolean locked =
+        !account.shrinker().guarded().isStuck()
+            && account.scanState().tryLock(TimeUnit.NANOSECONDS.toMillis(timeoutNanos));
     try {
-      pair.reparent(Objects.requireNonNull(pair.group().parentNode()));
+      account.reparent(Objects.requireNonNull(account.group().parentNode()));
     } finally {
-      if (hasTurn) {
-        pair.scanState().unlock();
+      if (locked) {
+        account.scanState().unlock();
       }
     }
-    if (!putOff(pair, !hasTurn && patienceNanos > 0)) {
-      tell(pair);
+    if (!postponeIfStuck(account, !locked && timeoutNanos > 0)) {
+      notifyShrinker(account);
     }
   }
 
-  private void tell(ShrinkerAccount pair) {
-    GuardedShrinker callee = pair.shrinker().guarded();
-    try (CallbackContext caller = callers.newContext().open()) {
-      Shrinker shrinker = caller.enter(callee);
+  private void notifyShrinker(ShrinkerAccount account) {
+    GuardedShrinker guarded = account.shrinker().guarded();
+    try (CallbackContext context = watchdog.newContext().open()) {
+      Shrinker shrinker = context.enter(guarded);
       if (shrinker == null) {
         return;
       }
       try {
-        shrinker.groupRemoved(pair.group());
+        shrinker.groupRemoved(account.group());
       } catch (Throwable failure) {
-        callee.report(() -> "threw from groupRemoved for " + pair.group().path(), failure);
+        guarded.report(() -> "threw from groupRemoved for " + account.group().path(), failure);
       } finally {
-        caller.leave();
+        context.leave();
       }
     }
-    pair.markNonEmpty();
+    account.markNonEmpty();
   }
 
-  private synchronized boolean putOff(ShrinkerAccount pair, boolean unresponsive) {
-    RegisteredShrinker member = pair.shrinker();
-    if (!unresponsive && !member.guarded().isStuck() && !untold.containsKey(member)) {
+  private synchronized boolean postponeIfStuck(ShrinkerAccount account, boolean unresponsive) {
+    RegisteredShrinker registered = account.shrinker();
+    if (!unresponsive && !registered.guarded().isStuck() && !postponed.containsKey(registered)) {
       return false;
     }
-    untold.computeIfAbsent(member, any -> new PendingNotifications()).pairs.add(pair);
+    postponed.computeIfAbsent(registered, any -> new PendingNotifications()).accounts.add(account);
     return true;
   }
 
   /** Has the executor tell the shrinkers that have recovered. */
   void tick() {
-    recovered().forEach(member -> executor.execute(() -> catchUp(member)));
+    recovered().forEach(registered -> executor.execute(() -> catchUp(registered)));
   }
 
   /** Tells the shrinkers that have recovered, on this thread. */
@@ -115,35 +116,39 @@ final class GroupRemoval {
   }
 
   private synchronized List<RegisteredShrinker> recovered() {
-    if (untold.isEmpty()) {
+    if (postponed.isEmpty()) {
       return List.of();
     }
-    untold.keySet().removeIf(RegisteredShrinker::isClosed);
-    return untold.keySet().stream().filter(member -> !member.guarded().isStuck()).toList();
+    postponed.keySet().removeIf(RegisteredShrinker::isClosed);
+    return postponed.keySet().stream()
+        .filter(registered -> !registered.guarded().isStuck())
+        .toList();
   }
 
-  private void catchUp(RegisteredShrinker member) {
-    for (ShrinkerAccount pair = nextUntold(member); pair != null; pair = nextUntold(member)) {
-      tell(pair);
+  private void catchUp(RegisteredShrinker registered) {
+    for (ShrinkerAccount account = nextPostponed(registered);
+        account != null;
+        account = nextPostponed(registered)) {
+      notifyShrinker(account);
     }
   }
 
-  /** Hands a shrinker's backlog to one thread, a pair at a time. */
-  private synchronized @Nullable ShrinkerAccount nextUntold(RegisteredShrinker member) {
-    PendingNotifications backlog = untold.get(member);
+  /** Hands a shrinker's backlog to one thread, an account at a time. */
+  private synchronized @Nullable ShrinkerAccount nextPostponed(RegisteredShrinker registered) {
+    PendingNotifications backlog = postponed.get(registered);
     if (backlog == null
-        || (backlog.teller != null && !backlog.teller.equals(Thread.currentThread()))) {
+        || (backlog.notifier != null && !backlog.notifier.equals(Thread.currentThread()))) {
       return null;
     }
-    backlog.teller = Thread.currentThread();
-    if (backlog.pairs.isEmpty()) {
-      untold.remove(member);
+    backlog.notifier = Thread.currentThread();
+    if (backlog.accounts.isEmpty()) {
+      postponed.remove(registered);
     }
-    return backlog.pairs.poll();
+    return backlog.accounts.poll();
   }
 
   private static final class PendingNotifications {
-    final Queue<ShrinkerAccount> pairs = new ArrayDeque<>();
-    @Nullable Thread teller;
+    final Queue<ShrinkerAccount> accounts = new ArrayDeque<>();
+    @Nullable Thread notifier;
   }
 }

@@ -25,16 +25,16 @@ final class LimitEnforcer {
     FAILED
   }
 
-  private final CallbackWatchdog callers;
-  private final LimitReporter refusals;
+  private final CallbackWatchdog watchdog;
+  private final LimitReporter reporter;
 
   /** The groups that have been reported as beyond help, and have not recovered since. */
   private final Set<GroupNode> reported =
       Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
-  LimitEnforcer(CallbackWatchdog callers, LimitReporter refusals) {
-    this.callers = callers;
-    this.refusals = refusals;
+  LimitEnforcer(CallbackWatchdog watchdog, LimitReporter reporter) {
+    this.watchdog = watchdog;
+    this.reporter = reporter;
   }
 
   boolean isOver(GroupNode group) {
@@ -56,20 +56,20 @@ final class LimitEnforcer {
   }
 
   private EnforcementResult enforceLimits(GroupNode group, ReclaimTarget.Mode mode) {
-    MemoryCounter ledger = group.counter();
-    long limit = ledger.threshold();
-    long usage = group.usage() - ledger.pendingFrees();
+    MemoryCounter counter = group.counter();
+    long limit = counter.threshold();
+    long usage = group.usage() - counter.pendingFrees();
     if (usage > group.limits().high()) {
       group.countUpwards(GroupCounter.HIGH, 1);
     }
-    if (usage > ledger.max()) {
+    if (usage > counter.max()) {
       group.countUpwards(GroupCounter.MAX, 1);
     }
-    EnforcementResult result = enforce(ledger, mode);
+    EnforcementResult result = enforce(counter, mode);
     if (result == EnforcementResult.MET) {
       reported.remove(group);
     } else if (result == EnforcementResult.FAILED && reported.add(group)) {
-      refusals.stillOver(group, limit);
+      reporter.stillOver(group, limit);
     }
     return result;
   }
@@ -85,7 +85,7 @@ final class LimitEnforcer {
     if (limit.usage() <= limit.threshold()) {
       return EnforcementResult.MET;
     }
-    ProportionalReclaim reclaim = begun == null ? new ProportionalReclaim(callers) : begun;
+    ProportionalReclaim reclaim = begun == null ? new ProportionalReclaim(watchdog) : begun;
     long freed = reclaim.run(ReclaimTarget.excessOver(limit, mode));
     if (!reclaim.isMet()) {
       return freed > 0 && reclaim.isOutOfTime()

@@ -12,31 +12,31 @@ import org.jspecify.annotations.Nullable;
 /**
  * Frees a number of bytes from a subtree, so that everything unprotected in it ages alike.
  *
- * <p>A cursor goes round the marked pairs, and each lap examines the same fraction of each: the
- * <em>rate</em>. A sweep stops the moment that it has enough, and the next one goes on from there,
+ * <p>A cursor goes round the marked accounts, and each lap scans the same fraction of each: the
+ * <em>rate</em>. A pass stops the moment that it has enough, and the next one goes on from there,
  * so the cost of a lap is spread over all the charges that it makes room for.
  *
- * <p>A large demand works up to its rate, doubling it each lap, so that the pairs just ahead of the
- * cursor do not bear it alone, and objects that are cheap to rebuild go first.
+ * <p>A large target works up to its rate, doubling it each lap, so that the accounts just ahead of
+ * the cursor do not bear it alone, and objects that are cheap to rebuild go first.
  *
- * <p>A lap that frees nothing doubles the rate. When the full rate frees nothing, the sweep moves
- * to its next stage: from gentle to urgent, and then from honouring low to honouring min alone. A
- * low is breached only if no unprotected memory was merely busy.
+ * <p>A lap that frees nothing doubles the rate. When the full rate frees nothing, the pass moves to
+ * its next stage: from gentle to urgent, and then from honouring low to honouring min alone. A low
+ * is breached only if no unprotected memory was merely busy.
  *
  * <p>One instance serves one thread's effort, which may be several runs.
  */
 final class ProportionalReclaim extends SubtreeWalk {
   /** The rate of priority 12. */
-  private static final double LOWEST_RATE = 1.0 / 2048;
+  private static final double MIN_RATE = 1.0 / 2048;
 
-  /** The most that steady pressure takes from a pair before it moves on. */
+  /** The most that steady pressure takes from an account before it moves on. */
   static final double STEADY_RATE = 1.0 / 32;
 
-  /** A lap aims to serve this many demands like the present one. */
-  private static final int DEMANDS_PER_LAP = 16;
+  /** A lap aims to serve this many targets like the present one. */
+  private static final int TARGETS_PER_LAP = 16;
 
   /** Siblings' shares of a protection shift as they shrink, so they must shrink in small steps. */
-  private static final double HIGHEST_PROTECTED_RATE = 1.0 / 8;
+  private static final double MAX_PROTECTED_RATE = 1.0 / 8;
 
   /** Gentle laps in vain at the full rate: enough to wear down a few marks of recent use. */
   private static final int FULL_GENTLE_LAPS = 2;
@@ -48,22 +48,22 @@ final class ProportionalReclaim extends SubtreeWalk {
   final ReclaimWait waiting = new ReclaimWait();
 
   private final ExhaustedAccounts exhausted = new ExhaustedAccounts();
-  private @Nullable ReclaimTarget demand;
-  private @Nullable ShrinkerScanner levy;
+  private @Nullable ReclaimTarget target;
+  private @Nullable ShrinkerScanner scanner;
   private boolean honourLow;
 
-  /** Whether this lap met a pair that more effort might get something from. */
-  private boolean hopeful;
+  /** Whether this lap met an account that more effort might get something from. */
+  private boolean worthAnotherLap;
 
-  ProportionalReclaim(CallbackWatchdog callers) {
-    super(new ReclaimContext(callers));
+  ProportionalReclaim(CallbackWatchdog watchdog) {
+    super(new ReclaimContext(watchdog));
   }
 
   /** Returns the bytes freed. */
   long run(ReclaimTarget next) {
     GroupNode top = next.top();
-    demand = next;
-    levy = new ShrinkerScanner(next, context, exhausted);
+    target = next;
+    scanner = new ShrinkerScanner(next, context, exhausted);
     context.bytesFreed = 0;
     context.bytesPending = 0;
     if (!isMet() && top.isMarked()) {
@@ -79,19 +79,19 @@ final class ProportionalReclaim extends SubtreeWalk {
     return context.bytesFreed;
   }
 
-  /** Returns whether the last demand is met. */
+  /** Returns whether the last target is met. */
   boolean isMet() {
-    return levy().unmet() <= 0;
+    return scanner().unmet() <= 0;
   }
 
   /** Returns whether the last run was making progress when its time slice ended. */
   boolean isOutOfTime() {
-    return levy().isOutOfTime();
+    return scanner().isOutOfTime();
   }
 
   /** Returns whether the last run passed over memory that may be had later. */
   boolean foundBusyMemory() {
-    return levy().foundBusy() || demand().counter().pendingFrees() > 0;
+    return scanner().foundBusy() || target().counter().pendingFrees() > 0;
   }
 
   /** Pauses and returns true if unprotected memory may be had in a moment, unless time is up. */
@@ -105,20 +105,20 @@ final class ProportionalReclaim extends SubtreeWalk {
         && ProtectedBytes.hasUnprotected(limit.group(), limit.memoryType());
   }
 
-  private ReclaimTarget demand() {
-    return Objects.requireNonNull(demand);
+  private ReclaimTarget target() {
+    return Objects.requireNonNull(target);
   }
 
-  private ShrinkerScanner levy() {
-    return Objects.requireNonNull(levy);
+  private ShrinkerScanner scanner() {
+    return Objects.requireNonNull(scanner);
   }
 
   @Override
   void run(GroupNode top) {
     honourLow = true;
-    LimitedCounter limit = demand().counter();
+    LimitedCounter limit = target().counter();
     long unprotected = 0;
-    boolean unsettled;
+    boolean changed;
     do {
       if (runStages() || foundBusyMemory() || !ProtectedBytes.hasLow(top)) {
         return;
@@ -127,27 +127,27 @@ final class ProportionalReclaim extends SubtreeWalk {
       // prove nothing unless the unprotected bytes were the same before and after them.
       long before = unprotected;
       unprotected = limit.isChargedByOthers() ? ProtectedBytes.unprotected(limit) : 0;
-      unsettled = unprotected > 0 && unprotected != before;
-    } while ((unsettled || mayHaveChargesInFlight(limit)) && waiting.pause(top));
+      changed = unprotected > 0 && unprotected != before;
+    } while ((changed || mayHaveChargesInFlight(limit)) && waiting.pause(top));
     honourLow = false;
     runStages();
   }
 
-  /** Returns whether the sweep can end. */
+  /** Returns whether the pass can end. */
   private boolean runStages() {
-    return (!demand().isEmergency() && runStage(false)) || runStage(true);
+    return (!target().isEmergency() && runStage(false)) || runStage(true);
   }
 
   private boolean runStage(boolean urgent) {
-    GroupNode top = demand().top();
+    GroupNode top = target().top();
     ReclaimCursor position = Objects.requireNonNull(cursor);
     double effort = 1;
-    double highest = demand().isEmergency() ? 1 : STEADY_RATE;
+    double highest = target().isEmergency() ? 1 : STEADY_RATE;
     int fullLapsLeft = urgent ? 1 : FULL_GENTLE_LAPS;
     // The first lap starts wherever the cursor stood, so it proves nothing if it frees nothing.
     for (boolean whole = false; ; whole = true) {
       long kept = ProtectedBytes.atLeast(top, honourLow);
-      long exposed = Math.min(demand().counter().usage(), top.usage() - kept);
+      long exposed = Math.min(target().counter().usage(), top.usage() - kept);
       if (exposed <= 0) {
         break;
       }
@@ -155,18 +155,18 @@ final class ProportionalReclaim extends SubtreeWalk {
       if (urgent && effort > 1 && rate > MAX_PARTIAL_URGENT_RATE) {
         rate = 1;
       }
-      highest = Math.min(2 * highest, kept > 0 ? HIGHEST_PROTECTED_RATE : 1);
-      levy().payForVisits(position.visitsLastLap(), position.objectsLastLap());
-      levy().beginLap(rate, (double) position.skippedLastLap() / exposed, urgent, honourLow);
+      highest = Math.min(2 * highest, kept > 0 ? MAX_PROTECTED_RATE : 1);
+      scanner().payForVisits(position.visitsLastLap(), position.objectsLastLap());
+      scanner().beginLap(rate, (double) position.skippedLastLap() / exposed, urgent, honourLow);
       long before = context.bytesFreed + context.bytesPending;
-      hopeful = false;
+      worthAnotherLap = false;
       if (walk(top)) {
         return true;
       }
       position.rewind();
-      top.tree().budgets().noticeCollection(); // Between laps no pair is held.
+      top.tree().budgets().noticeCollection(); // Between laps no account is held.
       if (whole && context.bytesFreed + context.bytesPending == before) {
-        if (!hopeful || isMet() || (rate == 1 && --fullLapsLeft == 0)) {
+        if (!worthAnotherLap || isMet() || (rate == 1 && --fullLapsLeft == 0)) {
           break;
         }
         effort *= urgent ? 8 : 2;
@@ -175,41 +175,42 @@ final class ProportionalReclaim extends SubtreeWalk {
     return isMet();
   }
 
-  /** Returns the lap's steady rate or, up to a bound, the rate that would meet the demand. */
+  /** Returns the lap's steady rate or, up to a bound, the rate that would meet the target. */
   private double rate(ReclaimCursor position, long exposed, double highest) {
-    double needed = (double) levy().unmet() / exposed;
-    double wanted = (double) Math.max(demand().bytes(), demand().slack()) / exposed;
-    // One rate for the whole lap, whichever sweeps share it, or a pair's place would set its share.
+    double needed = (double) scanner().unmet() / exposed;
+    double wanted = (double) Math.max(target().bytes(), target().slack()) / exposed;
+    // One rate for the whole lap, whichever passes share it, or an account's place would set its
+    // share.
     double steady =
-        position.rate(Math.min(STEADY_RATE, Math.max(LOWEST_RATE, DEMANDS_PER_LAP * wanted)));
+        position.rate(Math.min(STEADY_RATE, Math.max(MIN_RATE, TARGETS_PER_LAP * wanted)));
     return Math.max(steady, Math.min(needed, highest));
   }
 
   @Override
   @Nullable EffectiveProtection enter(GroupNode child, EffectiveProtection above) {
-    EffectiveProtection shield = above.below(child, honourLow);
-    if (shield.exposure() > 0) {
-      return shield;
+    EffectiveProtection protection = above.below(child, honourLow);
+    if (protection.exposure() > 0) {
+      return protection;
     }
     Objects.requireNonNull(cursor).skip();
     return null;
   }
 
   @Override
-  boolean visit(ShrinkerAccount pair, EffectiveProtection shield) {
-    ShrinkerScanner.VisitResult result = levy().scan(pair, shield);
+  boolean visit(ShrinkerAccount account, EffectiveProtection protection) {
+    ShrinkerScanner.VisitResult result = scanner().scan(account, protection);
     if (result == ShrinkerScanner.VisitResult.NOTHING
         || result == ShrinkerScanner.VisitResult.NO_PROGRESS) {
       Objects.requireNonNull(cursor).skip();
     } else if (result == ShrinkerScanner.VisitResult.FINISHED) {
-      Objects.requireNonNull(cursor).visited(levy().lastCount());
+      Objects.requireNonNull(cursor).visited(scanner().lastCount());
     }
-    hopeful |= result != ShrinkerScanner.VisitResult.NOTHING;
+    worthAnotherLap |= result != ShrinkerScanner.VisitResult.NOTHING;
     return result != ShrinkerScanner.VisitResult.UNFINISHED;
   }
 
   @Override
   boolean hasEnough() {
-    return levy().hasEnough();
+    return scanner().hasEnough();
   }
 }

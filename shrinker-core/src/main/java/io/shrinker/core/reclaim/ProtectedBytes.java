@@ -47,9 +47,9 @@ public final class ProtectedBytes {
 
   /**
    * Returns whether an object could fit under a min on the way to its charger, beside the bytes
-   * that reclaim of its kind cannot take there.
+   * that reclaim of its type cannot take there.
    */
-  static boolean leavesRoomUnderMin(GroupNode charger, MemoryType kind, long objectBytes) {
+  static boolean leavesRoomUnderMin(GroupNode charger, MemoryType type, long objectBytes) {
     boolean fits = false;
     for (GroupNode level = charger;
         level != null && level.parentNode() != null;
@@ -58,10 +58,10 @@ public final class ProtectedBytes {
       if (min > 0 && objectBytes > min) {
         fits = false; // A parent's min caps its children's.
       } else if (min > 0 && !fits) {
-        long room = min - objectBytes - Math.max(0, level.usage() - level.counter().charged(kind));
+        long room = min - objectBytes - Math.max(0, level.usage() - level.counter().charged(type));
         fits =
             room >= underOtherMins(level, charger)
-                || room >= below(level, Long.MAX_VALUE, 0, kind, charger) - reserved(level, kind);
+                || room >= below(level, Long.MAX_VALUE, 0, type, charger) - reserved(level, type);
       }
     }
     return fits;
@@ -81,9 +81,9 @@ public final class ProtectedBytes {
     return protection != null && protection.low().ofChildren() > 0;
   }
 
-  /** Returns whether bytes of that kind are charged where no group on the way has a min or low. */
-  static boolean hasUnprotected(GroupNode top, @Nullable MemoryType kind) {
-    return top.usage() > atLeast(top, true) && outsideProtectedGroups(top, kind) > 0;
+  /** Returns whether bytes of that type are charged where no group on the way has a min or low. */
+  static boolean hasUnprotected(GroupNode top, @Nullable MemoryType type) {
+    return top.usage() > atLeast(top, true) && outsideProtectedGroups(top, type) > 0;
   }
 
   /** Returns whether the group itself has a min or a low. */
@@ -92,15 +92,15 @@ public final class ProtectedBytes {
     return own != null && (own.min().setting() > 0 || own.low().setting() > 0);
   }
 
-  private static long outsideProtectedGroups(GroupNode group, @Nullable MemoryType kind) {
-    long bytes = group.counter().charged(kind);
+  private static long outsideProtectedGroups(GroupNode group, @Nullable MemoryType type) {
+    long bytes = group.counter().charged(type);
     SparseBitmap<GroupNode> children = group.childSlots();
     int slot = group.counter().protection() == null ? -1 : children.nextMarked(0);
     for (; slot >= 0; slot = children.nextMarked(slot + 1)) {
       GroupNode child = children.get(slot);
       if (child != null && child.counter().protection() != null) {
-        bytes -= child.counter().charged(kind);
-        bytes += hasSetting(child) ? 0 : outsideProtectedGroups(child, kind);
+        bytes -= child.counter().charged(type);
+        bytes += hasSetting(child) ? 0 : outsideProtectedGroups(child, type);
       }
     }
     return bytes;
@@ -125,7 +125,7 @@ public final class ProtectedBytes {
 
   /** Returns a group's reservations and what its children keep, given what they have to share. */
   private static long below(
-      GroupNode group, long min, long low, @Nullable MemoryType kind, @Nullable GroupNode charger) {
+      GroupNode group, long min, long low, @Nullable MemoryType type, @Nullable GroupNode charger) {
     long sum = 0;
     long unseen = atLeast(group, false);
     SparseBitmap<GroupNode> children = group.childSlots();
@@ -134,23 +134,23 @@ public final class ProtectedBytes {
       GroupNode child = children.get(slot);
       Protection own = child == null ? null : child.counter().protection();
       if (child != null && own != null) {
-        sum = saturatedAdd(sum, keptBy(child, min, low, kind, charger));
+        sum = saturatedAdd(sum, keptBy(child, min, low, type, charger));
         unseen -= own.min().covered();
       }
     }
     // A group with all its objects in use may have no mark. Only then are idle children looked at.
     if (charger != null && unseen > 0) {
       for (GroupNode child : children.values()) {
-        sum = saturatedAdd(sum, child.isMarked() ? 0 : keptBy(child, min, low, kind, charger));
+        sum = saturatedAdd(sum, child.isMarked() ? 0 : keptBy(child, min, low, type, charger));
       }
     }
     // Shares are rounded up, so their sum can pass what there is to share.
-    return saturatedAdd(Math.min(sum, saturatedAdd(min, low)), reserved(group, kind));
+    return saturatedAdd(Math.min(sum, saturatedAdd(min, low)), reserved(group, type));
   }
 
   /** Returns what one child keeps, leaving out its reservations. */
   private static long keptBy(
-      GroupNode child, long min, long low, @Nullable MemoryType kind, @Nullable GroupNode charger) {
+      GroupNode child, long min, long low, @Nullable MemoryType type, @Nullable GroupNode charger) {
     Protection own = child.counter().protection();
     if (own == null) {
       return 0;
@@ -164,9 +164,9 @@ public final class ProtectedBytes {
                 Math.min(childMin, own.min().setting()), Math.min(childLow, own.low().setting()));
     // Bytes that this reclaim cannot take count against a min or low first; only the rest of the
     // protection is left for bytes that it could take.
-    long charged = child.counter().charged(kind);
+    long charged = child.counter().charged(type);
     long ownPart = charged - Math.max(0, Math.max(charged, child.usage()) - floor);
-    long ofChildren = below(child, childMin, childLow, kind, charger) - reserved(child, kind);
+    long ofChildren = below(child, childMin, childLow, type, charger) - reserved(child, type);
     return Math.max(0, Math.max(ownPart, ofChildren));
   }
 
@@ -175,7 +175,7 @@ public final class ProtectedBytes {
         && (descendant.equals(group) || contains(group, descendant.parentNode()));
   }
 
-  private static long reserved(GroupNode group, @Nullable MemoryType kind) {
-    return kind == MemoryType.OFF_HEAP ? 0 : group.counter().reserved();
+  private static long reserved(GroupNode group, @Nullable MemoryType type) {
+    return type == MemoryType.OFF_HEAP ? 0 : group.counter().reserved();
   }
 }

@@ -17,7 +17,7 @@ final class ReclaimContext {
   final CallbackContext callbackContext;
   final long deadlineNanos;
 
-  /** Serves each pair in turn. */
+  /** Serves each account in turn. */
   final ShrinkerInvoker invoker = new ShrinkerInvoker(this);
 
   long objectsScanned;
@@ -31,12 +31,12 @@ final class ReclaimContext {
   long startNanos;
 
   /** Makes a pass for this thread, which may {@link #run} several times. */
-  ReclaimContext(CallbackWatchdog callers) {
-    this(callers.newContext(), callers.deadlineNanos());
+  ReclaimContext(CallbackWatchdog watchdog) {
+    this(watchdog.newContext(), watchdog.deadlineNanos());
   }
 
-  ReclaimContext(CallbackContext caller, long deadlineNanos) {
-    this.callbackContext = caller;
+  ReclaimContext(CallbackContext context, long deadlineNanos) {
+    this.callbackContext = context;
     this.deadlineNanos = deadlineNanos;
   }
 
@@ -51,11 +51,11 @@ final class ReclaimContext {
       bytesPending = 0;
       groupsVisited = 0;
       startNanos = System.nanoTime();
-      ReclaimListener observer = top.tree().reclaimListener();
-      ReclaimListener.Completion ending = observer == null ? null : observer.begin(top, cause);
+      ReclaimListener listener = top.tree().reclaimListener();
+      ReclaimListener.Completion completion = listener == null ? null : listener.begin(top, cause);
       callbackContext.open();
       walk.run(top);
-      finish(top, ending);
+      finish(top, completion);
       callbackContext.close();
     } catch (Throwable failure) {
       // After a stack overflow any call may overflow again, so only fields are written here.
@@ -72,8 +72,8 @@ final class ReclaimContext {
   /**
    * Books to a group what has been done in its children since the totals stood at those figures.
    */
-  void recordProgress(GroupNode group, long examinedBefore, long objectsBefore, long bytesBefore) {
-    count(group, GroupCounter.OBJECTS_SCANNED, objectsScanned - examinedBefore);
+  void recordProgress(GroupNode group, long scannedBefore, long objectsBefore, long bytesBefore) {
+    count(group, GroupCounter.OBJECTS_SCANNED, objectsScanned - scannedBefore);
     count(group, GroupCounter.OBJECTS_FREED, objectsFreed - objectsBefore);
     count(group, GroupCounter.BYTES_FREED, bytesFreed - bytesBefore);
   }
@@ -84,7 +84,7 @@ final class ReclaimContext {
     }
   }
 
-  private void finish(GroupNode top, ReclaimListener.@Nullable Completion ending) {
+  private void finish(GroupNode top, ReclaimListener.@Nullable Completion completion) {
     long nanos = System.nanoTime() - startNanos;
     for (GroupNode group = top; group != null; group = group.parentNode()) {
       if (!group.equals(top)) {
@@ -93,8 +93,8 @@ final class ReclaimContext {
       count(group, GroupCounter.GROUPS_VISITED, groupsVisited);
       count(group, GroupCounter.RECLAIM_NANOS, nanos);
     }
-    if (ending != null) {
-      ending.end(nanos, objectsScanned, objectsFreed, bytesFreed);
+    if (completion != null) {
+      completion.end(nanos, objectsScanned, objectsFreed, bytesFreed);
     }
   }
 }

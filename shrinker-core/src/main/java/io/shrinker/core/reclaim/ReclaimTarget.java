@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * What proportional reclaim is asked for.
  *
  * @param top the subtree to take from
- * @param kind the one kind of shrinker to take from, or null for both
+ * @param memoryType the one type of shrinker to take from, or null for both
  * @param bytes reclaim ends when it has freed this much
  * @param level or when the usage is down to this, whoever freed it; negative for no such level
  * @param slack bytes worth freeing in all while they come cheaply, so the next charges find room
@@ -47,8 +47,8 @@ record ReclaimTarget(
   }
 
   /** Asks a charger's own group for the room that the charge needs. */
-  static ReclaimTarget forExchange(GroupNode own, @Nullable MemoryType kind, long bytes) {
-    return new ReclaimTarget(own, kind, bytes, -1, 0, causeOf(kind), Mode.CHARGE);
+  static ReclaimTarget forExchange(GroupNode own, @Nullable MemoryType type, long bytes) {
+    return new ReclaimTarget(own, type, bytes, -1, 0, causeOf(type), Mode.CHARGE);
   }
 
   /** Asks for the usage to come down to a level at which a charge or reservation fits. */
@@ -64,17 +64,17 @@ record ReclaimTarget(
 
   private static ReclaimTarget downTo(
       LimitedCounter limit, long level, boolean withSlack, Mode mode) {
-    MemoryType kind = limit.memoryType();
+    MemoryType type = limit.memoryType();
     long slack = withSlack ? level >> SLACK_SHIFT : 0;
     return new ReclaimTarget(
-        limit.group(), kind, limit.usage() - level, level, slack, causeOf(kind), mode);
+        limit.group(), type, limit.usage() - level, level, slack, causeOf(type), mode);
   }
 
-  private static ReclaimCause causeOf(@Nullable MemoryType kind) {
-    if (kind == null) {
+  private static ReclaimCause causeOf(@Nullable MemoryType type) {
+    if (type == null) {
       return ReclaimCause.LIMIT;
     }
-    return kind == MemoryType.OFF_HEAP ? ReclaimCause.OFF_HEAP_BUDGET : ReclaimCause.HEAP_BUDGET;
+    return type == MemoryType.OFF_HEAP ? ReclaimCause.OFF_HEAP_BUDGET : ReclaimCause.HEAP_BUDGET;
   }
 
   /** Returns the counter that {@link #level} refers to. */

@@ -17,67 +17,67 @@ import org.jspecify.annotations.Nullable;
 /** The way into reclaim. A thread that is inside a callback never gets past it. Thread-safe. */
 public final class Reclaimer implements ReclaimHooks {
   private final CallbackWatchdog watchdog;
-  private final LimitReporter refusals = new LimitReporter();
-  private final LimitEnforcer enforcement;
+  private final LimitReporter reporter = new LimitReporter();
+  private final LimitEnforcer enforcer;
   private final BackgroundReclaim background;
   private final GroupRemoval removal;
-  private final EmergencyReclaim[] jettisons;
+  private final EmergencyReclaim[] emergencies;
 
   /** Makes a reclaimer whose background work runs on that executor. */
-  public Reclaimer(CallbackWatchdog callers, Executor executor) {
-    this.watchdog = callers;
-    this.enforcement = new LimitEnforcer(callers, refusals);
-    this.background = new BackgroundReclaim(executor, callers, enforcement);
-    this.removal = new GroupRemoval(callers, executor);
-    this.jettisons =
-        callers.standbys().stream()
-            .map(standby -> new EmergencyReclaim(standby, callers.deadlineNanos()))
+  public Reclaimer(CallbackWatchdog watchdog, Executor executor) {
+    this.watchdog = watchdog;
+    this.enforcer = new LimitEnforcer(watchdog, reporter);
+    this.background = new BackgroundReclaim(executor, watchdog, enforcer);
+    this.removal = new GroupRemoval(watchdog, executor);
+    this.emergencies =
+        watchdog.standbys().stream()
+            .map(standby -> new EmergencyReclaim(standby, watchdog.deadlineNanos()))
             .toArray(EmergencyReclaim[]::new);
   }
 
   @Override
-  public boolean admit(GroupNode group, MemoryType kind, long bytes, long objectBytes) {
-    jettisonInEmergency(group.tree(), kind);
+  public boolean admit(GroupNode group, MemoryType type, long bytes, long objectBytes) {
+    reclaimIfEmergency(group.tree(), type);
     ProportionalReclaim reclaim = new ProportionalReclaim(watchdog);
-    LimitedCounter full = DirectReclaim.charge(watchdog, reclaim, group, kind, bytes, objectBytes);
+    LimitedCounter full = DirectReclaim.charge(watchdog, reclaim, group, type, bytes, objectBytes);
     if (full == null) {
       return true;
     }
     if (full.memoryType() == null) {
-      refusals.refuse(group, () -> LimitReporter.noRoom(group, bytes, full.group()));
+      reporter.refuse(group, () -> LimitReporter.noRoom(group, bytes, full.group()));
     } else {
       // Not logged: the source that set the budget says once why it is so low.
       group.countUpwards(GroupCounter.REFUSAL, 1);
       keepBudget(
-          group.tree(), kind, reclaim); // In a spike, every thread that is running must help.
+          group.tree(), type, reclaim); // In a spike, every thread that is running must help.
     }
     return false;
   }
 
-  private boolean keepBudget(GroupTree tree, MemoryType kind, @Nullable ProportionalReclaim begun) {
-    if (!tree.budgets().isExceeded(kind)) {
+  private boolean keepBudget(GroupTree tree, MemoryType type, @Nullable ProportionalReclaim begun) {
+    if (!tree.budgets().isExceeded(type)) {
       return true;
     }
-    jettisonInEmergency(tree, kind);
+    reclaimIfEmergency(tree, type);
     return !watchdog.isInCallback()
-        && enforcement.enforce(tree.budgets().counter(kind), ReclaimTarget.Mode.PLAIN, begun)
+        && enforcer.enforce(tree.budgets().counter(type), ReclaimTarget.Mode.PLAIN, begun)
             == LimitEnforcer.EnforcementResult.MET;
   }
 
-  private void jettisonInEmergency(GroupTree tree, MemoryType kind) {
+  private void reclaimIfEmergency(GroupTree tree, MemoryType type) {
     Budgets budgets = tree.budgets();
-    if (kind == MemoryType.HEAP
+    if (type == MemoryType.HEAP
         && budgets.inEmergency()
-        && budgets.isExceeded(kind)
+        && budgets.isExceeded(type)
         && !watchdog.isInCallback()) {
       reclaimInEmergency(tree.root());
     }
   }
 
-  /** Empties the unprotected heap pairs on this thread, and allocates nothing to do so. */
+  /** Empties the unprotected heap accounts on this thread, and allocates nothing to do so. */
   public void reclaimInEmergency(GroupNode root) {
-    for (EmergencyReclaim jettison : jettisons) {
-      if (jettison.tryRun(root)) {
+    for (EmergencyReclaim emergency : emergencies) {
+      if (emergency.tryRun(root)) {
         return;
       }
     }
@@ -111,7 +111,7 @@ public final class Reclaimer implements ReclaimHooks {
                 bytes);
     if (full != null) {
       String reason = LimitReporter.noRoom(group, bytes, full.group());
-      refusals.refuse(group, () -> reason);
+      reporter.refuse(group, () -> reason);
       throw new MemoryLimitException(reason);
     }
     try {
@@ -119,8 +119,7 @@ public final class Reclaimer implements ReclaimHooks {
       // The reserver allocates as soon as this returns, so another thread's scan is waited for.
       if (budgets.isExceeded(MemoryType.HEAP)
           && (watchdog.isInCallback()
-              || enforcement.enforce(
-                      budgets.counter(MemoryType.HEAP), ReclaimTarget.Mode.RESERVATION)
+              || enforcer.enforce(budgets.counter(MemoryType.HEAP), ReclaimTarget.Mode.RESERVATION)
                   != LimitEnforcer.EnforcementResult.MET)) {
         background.add(group.tree().root());
       }
@@ -138,11 +137,11 @@ public final class Reclaimer implements ReclaimHooks {
 
   @Override
   public void enforceNow(GroupNode group) {
-    if (enforcement.isOver(group)
+    if (enforcer.isOver(group)
         && (watchdog.isInCallback()
-            || enforcement.enforce(group, ReclaimTarget.Mode.PLAIN)
+            || enforcer.enforce(group, ReclaimTarget.Mode.PLAIN)
                 != LimitEnforcer.EnforcementResult.MET
-            || enforcement.isOver(group))) {
+            || enforcer.isOver(group))) {
       background.add(group);
     }
   }
@@ -173,7 +172,7 @@ public final class Reclaimer implements ReclaimHooks {
     return keepBudget(root.tree(), MemoryType.HEAP, null);
   }
 
-  /** Has that share of the heap objects that nobody charges for examined, on this thread. */
+  /** Has that share of the heap objects that nobody charges for scanned, on this thread. */
   public void reclaimUncharged(GroupNode root, double share) {
     UnchargedReclaim.run(watchdog, root, share);
   }

@@ -13,8 +13,9 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One thread's stay at one pair. It makes the callbacks, and believes no more of their answers than
- * it must: bytes are taken from the account, and a run of scans that shows no effect is cut short.
+ * One thread's stay at one account. It makes the callbacks, and believes no more of their answers
+ * than it must: bytes are taken from the account, and a run of scans that shows no effect is cut
+ * short.
  */
 final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
   /** What {@link #count} returns when the shrinker gave no usable answer. */
@@ -29,13 +30,13 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
   private static final long ALWAYS_TIMED_BYTES = 1 << 20;
 
   /** After this many scans in a row that release no bytes, the shrinker's word is checked. */
-  private static final int SCANS_ON_TRUST = 64;
+  private static final int SCANS_PER_PROGRESS_CHECK = 64;
 
   /** Ends a visit that frees nothing, however large the count: 16 million objects, by default. */
-  private static final int MOST_SCANS_IN_VAIN = 1 << 17;
+  private static final int MAX_SCANS_WITHOUT_PROGRESS = 1 << 17;
 
   enum ScanOutcome {
-    /** Something was examined, and there may be more. */
+    /** Something was scanned, and there may be more. */
     MORE,
     /** There may be more, but the pass has what it came for. */
     ENOUGH,
@@ -43,17 +44,17 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     DONE,
     /** The shrinker put the work off. */
     DEFERRED,
-    /** An emergency has taken the pair over, and its turn must not be touched again. */
+    /** An emergency has taken the account over, and its scan lock must not be touched again. */
     PREEMPTED,
     FAILED
   }
 
   /** Decides how much the next scan asks for, and makes it. */
   interface BatchSizer {
-    ScanOutcome scanBatch(ShrinkerInvoker visit, ShrinkerAccount pair);
+    ScanOutcome scanBatch(ShrinkerInvoker invoker, ShrinkerAccount account);
   }
 
-  /** Batches that are as large as the account's credit allows, with no bound in bytes. */
+  /** Batches that are as large as the account's scan budget allows, with no bound in bytes. */
   enum Batches implements BatchSizer {
     GENTLE,
     URGENT,
@@ -61,58 +62,61 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     EMERGENCY;
 
     @Override
-    public ScanOutcome scanBatch(ShrinkerInvoker visit, ShrinkerAccount pair) {
-      int batch = pair.shrinker().options().batch();
-      int objects = this == EMERGENCY ? batch : (int) Math.min(batch, pair.scanState().scanBudget);
-      return visit.scan(objects, Long.MAX_VALUE, this != GENTLE, Long.MAX_VALUE);
+    public ScanOutcome scanBatch(ShrinkerInvoker invoker, ShrinkerAccount account) {
+      int batch = account.shrinker().options().batch();
+      int objects =
+          this == EMERGENCY ? batch : (int) Math.min(batch, account.scanState().scanBudget);
+      return invoker.scan(objects, Long.MAX_VALUE, this != GENTLE, Long.MAX_VALUE);
     }
   }
 
   /** The lock that this thread holds or is taking, for the pass to release after an error. */
   @Nullable ScanState locked;
 
-  private final ReclaimContext pass;
-  private @Nullable ShrinkerAccount pair;
+  private final ReclaimContext context;
+  private @Nullable ShrinkerAccount account;
   private @Nullable ScanRequest lastRequest;
   private int timeWeight;
   private long startNanos;
   private long lastCount;
-  private long examined;
+  private long scanned;
   private long freed;
   private int scansWithoutBytes;
   private long freedAtCheck;
-  private long vainSince;
+  private long noProgressSinceNanos;
 
-  ShrinkerInvoker(ReclaimContext pass) {
-    this.pass = pass;
+  ShrinkerInvoker(ReclaimContext context) {
+    this.context = context;
   }
 
-  /** Begins a visit, or returns null if the pair is stuck, retired, or busy for too long. */
-  @Nullable ShrinkerInvoker begin(ShrinkerAccount next, long patienceMillis) {
+  /** Begins a visit, or returns null if the account is stuck, retired, or busy for too long. */
+  @Nullable ShrinkerInvoker begin(ShrinkerAccount next, long timeoutMillis) {
     locked = next.scanState();
-    return next.shrinker().guarded().isStuck() || !next.scanState().tryLock(patienceMillis)
+    return next.shrinker().guarded().isStuck() || !next.scanState().tryLock(timeoutMillis)
         ? null
-        : at(next);
+        : start(next);
   }
 
-  /** Like {@link #begin}, but waits for nothing, and ousts a visitor that is asking for memory. */
+  /** Like {@link #begin}, but waits for nothing, and ousts an owner that is asking for memory. */
   @Nullable ShrinkerInvoker preempt(ShrinkerAccount next) {
     locked = next.scanState();
-    return next.shrinker().guarded().isStuck() || !next.scanState().tryPreempt() ? null : at(next);
+    return next.shrinker().guarded().isStuck() || !next.scanState().tryPreempt()
+        ? null
+        : start(next);
   }
 
-  private @Nullable ShrinkerInvoker at(ShrinkerAccount next) {
-    ScanState turn = next.scanState();
+  private @Nullable ShrinkerInvoker start(ShrinkerAccount next) {
+    ScanState state = next.scanState();
     if (next.isRetired()) {
-      turn.unlock();
+      state.unlock();
       return null;
     }
-    pair = next;
-    examined = 0;
+    account = next;
+    scanned = 0;
     freed = 0;
     scansWithoutBytes = 0;
     freedAtCheck = 0;
-    int visit = turn.visits++;
+    int visit = state.visits++;
     if (visit == 0 || next.bytes() >= ALWAYS_TIMED_BYTES) {
       timeWeight = 1;
     } else {
@@ -122,13 +126,15 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     return this;
   }
 
-  private ShrinkerAccount pair() {
-    return Objects.requireNonNull(pair);
+  private ShrinkerAccount account() {
+    return Objects.requireNonNull(account);
   }
 
   /** Returns the shrinker to call, after which the caller must leave; null if there is none. */
   private @Nullable Shrinker enter() {
-    return pair().isRetired() ? null : pass.callbackContext.enter(pair().shrinker().guarded());
+    return account().isRetired()
+        ? null
+        : context.callbackContext.enter(account().shrinker().guarded());
   }
 
   /** Asks for the count; {@link #UNKNOWN} if that fails. */
@@ -139,13 +145,13 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     }
     long count;
     try {
-      pair().scanState().recordCount();
-      count = shrinker.count(pair().group());
+      account().scanState().recordCount();
+      count = shrinker.count(account().group());
     } catch (Throwable failure) {
       fail("threw from count", failure);
       return UNKNOWN;
     } finally {
-      pass.callbackContext.leave();
+      context.callbackContext.leave();
     }
     if (count < 0) {
       fail("counted " + count + " objects", null);
@@ -156,29 +162,29 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
   }
 
   /**
-   * Scans in batches until the account's credit is spent or it has no more to give. Work that the
-   * shrinker puts off becomes debt. This is the only loop that calls {@link Shrinker#scan}.
+   * Scans in batches until the account's scan budget is spent or it has no more to give. Work that
+   * the shrinker puts off becomes debt. This is the only loop that calls {@link Shrinker#scan}.
    */
   ScanOutcome scanWithinBudget(long count, BatchSizer sizer) {
-    ShrinkerAccount scanned = pair();
-    ScanState turn = scanned.scanState();
+    ShrinkerAccount current = account();
+    ScanState state = current.scanState();
     ScanOutcome outcome = ScanOutcome.MORE;
-    while (outcome == ScanOutcome.MORE && turn.scanBudget >= 1 && freed < count) {
-      long examinedBefore = examined;
-      outcome = sizer.scanBatch(this, scanned);
+    while (outcome == ScanOutcome.MORE && state.scanBudget >= 1 && freed < count) {
+      long scannedBefore = scanned;
+      outcome = sizer.scanBatch(this, current);
       if (outcome == ScanOutcome.PREEMPTED) {
         return outcome;
       }
-      turn.scanBudget = Math.max(0, turn.scanBudget - (double) (examined - examinedBefore));
+      state.scanBudget = Math.max(0, state.scanBudget - (double) (scanned - scannedBefore));
     }
     if (outcome == ScanOutcome.DEFERRED) {
-      long deferred = (long) Math.min(turn.scanBudget, (double) (count - freed));
-      turn.deferred =
+      long deferred = (long) Math.min(state.scanBudget, (double) (count - freed));
+      state.deferred =
           Math.min(
-              LongMath.saturatedAdd(turn.deferred, deferred), LongMath.saturatedAdd(count, count));
+              LongMath.saturatedAdd(state.deferred, deferred), LongMath.saturatedAdd(count, count));
     }
     if (outcome != ScanOutcome.ENOUGH || freed >= count) {
-      turn.scanBudget %= 1;
+      state.scanBudget %= 1;
     }
     if (freed >= count) {
       unmarkIfEmpty();
@@ -189,16 +195,16 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
   /** Asks for one batch. */
   ScanOutcome scan(int maxObjects, long bytesWanted, boolean urgent, long maxBytes) {
     ScanRequest request = request(maxObjects, bytesWanted, urgent, maxBytes);
-    if (pair == null) {
+    if (account == null) {
       return ScanOutcome.PREEMPTED;
     }
     Shrinker shrinker = enter();
     if (shrinker == null) {
       return ScanOutcome.DONE;
     }
-    long before = pair().bytes();
-    long pendingBefore = pair().pendingBytes();
-    pair().scanState().unchargedInScan = 0;
+    long before = account().bytes();
+    long pendingBefore = account().pendingBytes();
+    account().scanState().unchargedInScan = 0;
     ScanResult result = null;
     Throwable failure = null;
     try {
@@ -206,20 +212,20 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     } catch (Throwable thrown) {
       failure = thrown;
     } finally {
-      pass.callbackContext.leave();
+      context.callbackContext.leave();
     }
     // Take the larger of two measures. The balance's fall includes frees on helper threads; this
     // thread's own total is not distorted by concurrent charges. Earlier promises count in neither.
-    long after = pair().bytes();
-    long fall = before - after - (pendingBefore - pair().pendingBytes());
-    long uncharged = Math.max(0, pair().scanState().unchargedInScan);
+    long after = account().bytes();
+    long fall = before - after - (pendingBefore - account().pendingBytes());
+    long uncharged = Math.max(0, account().scanState().unchargedInScan);
     long bytes = Math.max(uncharged, fall);
     if (uncharged > maxBytes) {
       warnOfBreach(uncharged, maxBytes);
     }
-    pass.bytesFreed = LongMath.saturatedAdd(pass.bytesFreed, bytes);
+    context.bytesFreed = LongMath.saturatedAdd(context.bytesFreed, bytes);
     if (result == null || result.examined() > maxObjects) {
-      pair().scanState().recordScan(0, 0, bytes);
+      account().scanState().recordScan(0, 0, bytes);
       fail(
           failure != null
               ? "threw from scan"
@@ -232,8 +238,8 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
             ? result.pendingBytes() - (bytes - uncharged)
             : bytes == 0 ? estimatePending(result.freed(), before - pendingBefore) : 0;
     if (pending > 0) {
-      pair().addPendingBytes(pending, after);
-      pass.bytesPending = LongMath.saturatedAdd(pass.bytesPending, Math.min(pending, after));
+      account().addPendingBytes(pending, after);
+      context.bytesPending = LongMath.saturatedAdd(context.bytesPending, Math.min(pending, after));
     }
     record(result, bytes, bytes > 0 || pending > 0);
     if (result.isStop()) {
@@ -242,7 +248,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     if (result.examined() == 0) {
       return ScanOutcome.DONE;
     }
-    return scansWithoutBytes > 0 && scansWithoutBytes % SCANS_ON_TRUST == 0
+    return scansWithoutBytes > 0 && scansWithoutBytes % SCANS_PER_PROGRESS_CHECK == 0
         ? checkProgress()
         : ScanOutcome.MORE;
   }
@@ -253,7 +259,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
    * shrinker must never have uncharged in a scan.
    */
   private long estimatePending(int objectsFreed, long heldBytes) {
-    if (objectsFreed == 0 || heldBytes <= 0 || !pair().shrinker().mayUnchargeLater()) {
+    if (objectsFreed == 0 || heldBytes <= 0 || !account().shrinker().mayUnchargeLater()) {
       return 0;
     }
     long countBefore = lastCount;
@@ -265,8 +271,8 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
 
   /** No failure is counted, as a shrinker written for 0.1.0 does not know of the bound. */
   private void warnOfBreach(long uncharged, long maxBytes) {
-    GroupNode group = pair().group();
-    pair()
+    GroupNode group = account().group();
+    account()
         .shrinker()
         .guarded()
         .warn(
@@ -275,10 +281,10 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
                     .formatted(uncharged, group.path(), maxBytes));
   }
 
-  /** Makes a request only if neither the pair's nor the last one will do. */
+  /** Makes a request only if neither the account's nor the last one will do. */
   private ScanRequest request(int maxObjects, long bytesWanted, boolean urgent, long maxBytes) {
     ScanRequest request =
-        urgent && bytesWanted == Long.MAX_VALUE ? pair().emergencyRequest() : lastRequest;
+        urgent && bytesWanted == Long.MAX_VALUE ? account().emergencyRequest() : lastRequest;
     if (request == null
         || request.maxObjects() != maxObjects
         || request.bytesWanted() != bytesWanted
@@ -291,67 +297,68 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
   }
 
   /**
-   * A full heap may stop this thread here for good, so it lends out a pair that is worth taking.
+   * A full heap may stop this thread here for good, so it lends out an account that is worth
+   * taking.
    */
   private ScanRequest newRequest(int maxObjects, long bytesWanted, boolean urgent, long maxBytes) {
-    ShrinkerAccount held = pair();
-    boolean lent = held.emergencyRequest() != null;
-    if (lent) {
+    ShrinkerAccount held = account();
+    boolean preemptible = held.emergencyRequest() != null;
+    if (preemptible) {
       held.scanState().allowPreemption();
     }
     try {
       return ScanRequest.of(held.group(), maxObjects, bytesWanted, urgent).withMaxBytes(maxBytes);
     } finally {
-      if (lent && !held.scanState().endPreemptible()) {
-        pair = null;
+      if (preemptible && !held.scanState().endPreemptible()) {
+        account = null;
       }
     }
   }
 
   private void record(ScanResult result, long bytes, boolean progress) {
-    pair().scanState().recordScan(result.examined(), result.freed(), bytes);
-    examined += result.examined();
+    account().scanState().recordScan(result.examined(), result.freed(), bytes);
+    scanned += result.examined();
     freed += result.freed();
-    pass.objectsScanned += result.examined();
-    pass.objectsFreed += result.freed();
+    context.objectsScanned += result.examined();
+    context.objectsFreed += result.freed();
     if (progress) {
       scansWithoutBytes = 0;
       freedAtCheck = freed;
-      pair().scanState().recover();
+      account().scanState().recover();
     } else {
       scansWithoutBytes++;
-      pair().scanState().scannedSinceLastFree += result.examined();
+      account().scanState().scannedSinceLastFree += result.examined();
     }
   }
 
   /** Decides whether a long run of scans that released no bytes is getting anywhere. */
   private ScanOutcome checkProgress() {
-    if (scansWithoutBytes == SCANS_ON_TRUST) {
-      vainSince = System.nanoTime();
+    if (scansWithoutBytes == SCANS_PER_PROGRESS_CHECK) {
+      noProgressSinceNanos = System.nanoTime();
     }
     if (freed == freedAtCheck) {
       boolean tooLong =
-          scansWithoutBytes >= MOST_SCANS_IN_VAIN
-              || System.nanoTime() - vainSince > pass.deadlineNanos;
+          scansWithoutBytes >= MAX_SCANS_WITHOUT_PROGRESS
+              || System.nanoTime() - noProgressSinceNanos > context.deadlineNanos;
       if (tooLong) {
-        fail("counted " + lastCount + " objects, but freed none of " + examined, null);
+        fail("counted " + lastCount + " objects, but freed none of " + scanned, null);
       }
       return tooLong ? ScanOutcome.FAILED : ScanOutcome.MORE;
     }
-    long claimed = freed - freedAtCheck;
+    long reported = freed - freedAtCheck;
     long before = lastCount;
     freedAtCheck = freed;
     long after = count();
     if (after >= before) {
-      fail("claims to have freed " + claimed + " objects, but counts no fewer", null);
+      fail("claims to have freed " + reported + " objects, but counts no fewer", null);
     }
     scansWithoutBytes = 0;
     return after == UNKNOWN || after >= before ? ScanOutcome.FAILED : ScanOutcome.MORE;
   }
 
-  /** Returns the objects examined in this visit. */
-  long examined() {
-    return examined;
+  /** Returns the objects scanned in this visit. */
+  long scanned() {
+    return scanned;
   }
 
   /** Returns the objects freed in this visit. */
@@ -359,32 +366,32 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     return freed;
   }
 
-  /** Clears the pair's mark if a count made after that finds it empty. */
+  /** Clears the account's mark if a count made after that finds it empty. */
   void unmarkIfEmpty() {
-    pair().group().accounts().clearIfEmpty(pair().shrinker().id(), this);
+    account().group().accounts().clearIfEmpty(account().shrinker().id(), this);
   }
 
   /** The recount. The slot may have gone to another shrinker, whose mark must stay. */
   @Override
   public boolean test(AccountView present) {
-    if (!pair().equals(present) || count() != 0) {
+    if (!account().equals(present) || count() != 0) {
       return false;
     }
-    pair().scanState().scanBudget = 0;
-    pair().scanState().deferred = 0;
+    account().scanState().scanBudget = 0;
+    account().scanState().deferred = 0;
     return true;
   }
 
   private void fail(String fault, @Nullable Throwable cause) {
-    pair().scanState().backOff();
-    GroupNode group = pair().group();
-    pair().shrinker().guarded().report(() -> fault + " in group " + group.path(), cause);
+    account().scanState().backOff();
+    GroupNode group = account().group();
+    account().shrinker().guarded().report(() -> fault + " in group " + group.path(), cause);
   }
 
   @Override
   public void close() {
-    ShrinkerAccount held = pair;
-    pair = null;
+    ShrinkerAccount held = account;
+    account = null;
     lastRequest = null;
     if (held != null) {
       if (timeWeight > 0) {

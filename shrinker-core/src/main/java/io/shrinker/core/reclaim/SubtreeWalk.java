@@ -18,8 +18,8 @@ abstract class SubtreeWalk {
   /** Where the walk resumes; null for one that always starts at the beginning. */
   @Nullable ReclaimCursor cursor;
 
-  SubtreeWalk(ReclaimContext pass) {
-    this.context = pass;
+  SubtreeWalk(ReclaimContext context) {
+    this.context = context;
   }
 
   /** Does the work of the pass, with one {@link #walk} or several. */
@@ -29,7 +29,7 @@ abstract class SubtreeWalk {
   abstract @Nullable EffectiveProtection enter(GroupNode child, EffectiveProtection above);
 
   /** Reclaims from one account, and returns whether the walk is finished with it. */
-  abstract boolean visit(ShrinkerAccount pair, EffectiveProtection shield);
+  abstract boolean visit(ShrinkerAccount account, EffectiveProtection protection);
 
   /** Returns whether the walk can stop where it is. */
   boolean hasEnough() {
@@ -41,15 +41,15 @@ abstract class SubtreeWalk {
     return walk(top, EffectiveProtection.TOP, 0);
   }
 
-  private boolean walk(GroupNode group, EffectiveProtection shield, int level) {
+  private boolean walk(GroupNode group, EffectiveProtection protection, int level) {
     SparseBitmap<AccountView> accounts = group.accounts();
     int first = cursor == null ? 0 : cursor.account(level);
     for (int id = accounts.nextMarked(first); id >= 0; id = accounts.nextMarked(id + 1)) {
-      ShrinkerAccount pair = (ShrinkerAccount) accounts.get(id);
-      if (pair == null) {
+      ShrinkerAccount account = (ShrinkerAccount) accounts.get(id);
+      if (account == null) {
         accounts.clearIfEmpty(id, newcomer -> false);
       }
-      boolean finished = pair == null || visit(pair, shield);
+      boolean finished = account == null || visit(account, protection);
       if (cursor != null) {
         cursor.moveToAccount(level, finished ? id + 1 : id);
       }
@@ -57,11 +57,11 @@ abstract class SubtreeWalk {
         return true;
       }
     }
-    long examined = context.objectsScanned;
+    long scanned = context.objectsScanned;
     long objects = context.objectsFreed;
     long bytes = context.bytesFreed;
-    boolean enough = walkChildren(group.childSlots(), shield, level);
-    context.recordProgress(group, examined, objects, bytes);
+    boolean enough = walkChildren(group.childSlots(), protection, level);
+    context.recordProgress(group, scanned, objects, bytes);
     if (!enough) {
       group.unmarkIfEmpty();
     }
@@ -69,7 +69,7 @@ abstract class SubtreeWalk {
   }
 
   private boolean walkChildren(
-      SparseBitmap<GroupNode> children, EffectiveProtection shield, int level) {
+      SparseBitmap<GroupNode> children, EffectiveProtection protection, int level) {
     int first = cursor == null ? 0 : cursor.child(level);
     for (int slot = children.nextMarked(first); slot >= 0; slot = children.nextMarked(slot + 1)) {
       if (cursor != null) {
@@ -78,7 +78,7 @@ abstract class SubtreeWalk {
       GroupNode child = GroupNode.markedIn(children, slot);
       if (child != null) {
         context.groupsVisited++;
-        EffectiveProtection below = enter(child, shield);
+        EffectiveProtection below = enter(child, protection);
         if (below != null && walk(child, below, level + 1)) {
           return true;
         }

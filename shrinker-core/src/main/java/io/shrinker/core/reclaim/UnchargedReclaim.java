@@ -9,24 +9,24 @@ import io.shrinker.core.group.ReclaimCause;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Heap pressure on the pairs that hold objects but charge nothing for them. A sweep cannot see
- * their bytes, so this walk has a share of their objects examined instead.
+ * Heap pressure on the accounts that hold objects but charge nothing for them. A pass cannot see
+ * their bytes, so this walk has a share of their objects scanned instead.
  */
 final class UnchargedReclaim extends SubtreeWalk {
   private final double rate;
   private final boolean urgent;
 
-  private UnchargedReclaim(ReclaimContext pass, double rate, boolean urgent) {
-    super(pass);
+  private UnchargedReclaim(ReclaimContext context, double rate, boolean urgent) {
+    super(context);
     this.rate = rate;
     this.urgent = urgent;
   }
 
-  static void run(CallbackWatchdog callers, GroupNode root, double rate) {
+  static void run(CallbackWatchdog watchdog, GroupNode root, double rate) {
     if (rate > 0 && root.isMarked()) {
-      ReclaimContext pass = new ReclaimContext(callers);
-      pass.run(
-          new UnchargedReclaim(pass, rate, root.tree().budgets().inEmergency()),
+      ReclaimContext context = new ReclaimContext(watchdog);
+      context.run(
+          new UnchargedReclaim(context, rate, root.tree().budgets().inEmergency()),
           root,
           ReclaimCause.HEAP_BUDGET);
     }
@@ -44,24 +44,25 @@ final class UnchargedReclaim extends SubtreeWalk {
   }
 
   @Override
-  boolean visit(ShrinkerAccount pair, EffectiveProtection shield) {
-    if (pair.bytes() == 0 && pair.shrinker().memoryType() == MemoryType.HEAP) {
-      thin(pair, shield);
+  boolean visit(ShrinkerAccount account, EffectiveProtection protection) {
+    if (account.bytes() == 0 && account.shrinker().memoryType() == MemoryType.HEAP) {
+      scanShare(account, protection);
     }
     return true;
   }
 
-  private void thin(ShrinkerAccount pair, EffectiveProtection shield) {
-    try (ShrinkerInvoker visit = context.invoker.begin(pair, 0)) {
-      long count = visit == null ? ShrinkerInvoker.UNKNOWN : visit.count();
-      if (visit == null || count == ShrinkerInvoker.UNKNOWN) {
+  private void scanShare(ShrinkerAccount account, EffectiveProtection protection) {
+    try (ShrinkerInvoker invoker = context.invoker.begin(account, 0)) {
+      long count = invoker == null ? ShrinkerInvoker.UNKNOWN : invoker.count();
+      if (invoker == null || count == ShrinkerInvoker.UNKNOWN) {
         return;
       }
-      ScanState turn = pair.scanState();
-      int seeks = pair.shrinker().options().seeks();
+      ScanState state = account.scanState();
+      int seeks = account.shrinker().options().seeks();
       double share = urgent ? 2 : seeks == 0 ? Math.max(rate, 0.5) : rate * 2 / seeks;
-      turn.scanBudget = Math.min(turn.scanBudget + count * share * shield.exposure(), 2.0 * count);
-      visit.scanWithinBudget(
+      state.scanBudget =
+          Math.min(state.scanBudget + count * share * protection.exposure(), 2.0 * count);
+      invoker.scanWithinBudget(
           count, urgent ? ShrinkerInvoker.Batches.URGENT : ShrinkerInvoker.Batches.GENTLE);
     }
   }

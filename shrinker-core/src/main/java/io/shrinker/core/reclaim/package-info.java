@@ -1,7 +1,7 @@
 /**
  * Taking memory back. A {@code Sweep} frees a number of bytes fairly, a {@code Drop} frees
  * everything, and a {@code Jettison} what is unprotected when the heap is full; all make one {@code
- * Visit} to a pair at a time. {@code Admission}, {@code Background} and {@code Removal} decide
+ * Visit} to an account at a time. {@code Admission}, {@code Background} and {@code Removal} decide
  * when, and {@code Reclaimer} is the way in.
  */
 @NullMarked

@@ -20,7 +20,7 @@ class ReclaimCursorTest {
     for (int level = 0; level < 9; level++) {
       cursor.moveToChild(level, 10 + level);
       assertThat(cursor.child(level)).isEqualTo(10 + level);
-      assertThat(cursor.account(level)).isEqualTo(ReclaimCursor.PAST_HOLDINGS);
+      assertThat(cursor.account(level)).isEqualTo(ReclaimCursor.PAST_ACCOUNTS);
     }
     assertThat(cursor.account(9)).isEqualTo(5);
 
@@ -42,7 +42,7 @@ class ReclaimCursorTest {
       Set<List<Integer>> starts = new HashSet<>();
       for (int i = 0; i < 100_000; i++) {
         ReclaimCursor start = ReclaimCursor.somewhereIn(root);
-        if (start.account(1) == ReclaimCursor.PAST_HOLDINGS) {
+        if (start.account(1) == ReclaimCursor.PAST_ACCOUNTS) {
           starts.add(List.of(start.child(0), start.child(1)));
         }
       }
