@@ -1,5 +1,6 @@
 package io.shrinker.lru;
 
+import io.shrinker.lru.concurrent.InFlightLoad;
 import java.io.InterruptedIOException;
 import java.net.SocketTimeoutException;
 import java.nio.channels.ClosedByInterruptException;
@@ -74,7 +75,7 @@ final class KeyLoad<K, V> extends InFlightLoad<V> {
   }
 
   @Override
-  boolean isOverdue() {
+  public boolean isOverdue() {
     return kind != Kind.COMPUTE && age() > TIMEOUT_NANOS;
   }
 
@@ -107,7 +108,7 @@ final class KeyLoad<K, V> extends InFlightLoad<V> {
   }
 
   @Override
-  void end() {
+  public void end() {
     super.end();
     Set<Runnable> all = callbacks == null ? null : takeCallbacks();
     if (all != null) {

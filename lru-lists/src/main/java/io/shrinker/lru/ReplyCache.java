@@ -1,5 +1,6 @@
 package io.shrinker.lru;
 
+import io.shrinker.lru.concurrent.InFlightLoad;
 import io.shrinker.api.Group;
 import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.lru.reply.AdaptiveCapacity;

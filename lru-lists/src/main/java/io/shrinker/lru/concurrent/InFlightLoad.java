@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.concurrent;
 
 import java.util.HashSet;
 import java.util.Map;
@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A thread whose stack has overflowed may be unable to call anything. So writing {@link #ended}
  * is enough to end a load: waiters poll that field, and waking them only saves time.
  */
-class InFlightLoad<V> {
+public class InFlightLoad<V> {
   /** What each blocked thread waits for, in any cache: a cycle may run through several. */
   private static final Map<Thread, InFlightLoad<?>> AWAITED = new ConcurrentHashMap<>();
 
@@ -23,20 +23,20 @@ class InFlightLoad<V> {
   private static final long POLL_MILLIS = 200;
 
   /** The thread that is inside the loader or storing its value, if any. */
-  volatile @Nullable Thread loader = Thread.currentThread();
+  public volatile @Nullable Thread loader = Thread.currentThread();
 
-  volatile boolean ended;
+  public volatile boolean ended;
 
   // Published by the write of ended. If a load ends without a result, its waiters start again.
-  boolean hasResult;
-  @Nullable V value;
-  @Nullable Throwable failure;
+  public boolean hasResult;
+  public @Nullable V value;
+  public @Nullable Throwable failure;
 
   /** Made by the first waiter, which then reads {@link #ended}; {@link #end} does the reverse. */
   private volatile @Nullable CountDownLatch latch;
 
   /** Gives the waiters a result. Needs no memory, since the failure may be a full heap. */
-  final void complete(@Nullable V loaded, @Nullable Throwable thrown) {
+  public final void complete(@Nullable V loaded, @Nullable Throwable thrown) {
     if (!ended) {
       value = loaded;
       failure = thrown;
@@ -46,7 +46,7 @@ class InFlightLoad<V> {
   }
 
   /** Lets the waiters go. */
-  void end() {
+  public void end() {
     ended = true;
     CountDownLatch waiters = latch;
     if (waiters != null) {
@@ -55,18 +55,18 @@ class InFlightLoad<V> {
   }
 
   /** Returns whether waiters should stop waiting, although the load has not ended. */
-  boolean isOverdue() {
+  public boolean isOverdue() {
     return false;
   }
 
   /** Waits, whatever interrupts come, and returns the value or throws what the loader threw. */
-  final @Nullable V await() {
+  public final @Nullable V await() {
     awaitEnd();
     return result();
   }
 
   /** Waits, whatever interrupts come, and returns false if the load is overdue instead. */
-  final boolean awaitEnd() {
+  public final boolean awaitEnd() {
     if (ended) {
       return true;
     }
@@ -103,7 +103,7 @@ class InFlightLoad<V> {
   }
 
   /** Fails if this load is waiting, directly or through other threads, for the present thread. */
-  final void refuseCycle() {
+  public final void refuseCycle() {
     if (leadsTo(Thread.currentThread(), new HashSet<>())) {
       throw new IllegalStateException(
           "recursive load: the key's loader or compute function is waiting for this call");
@@ -122,7 +122,7 @@ class InFlightLoad<V> {
   }
 
   /** Returns the value of a load that has ended, or throws its failure. */
-  final @Nullable V result() {
+  public final @Nullable V result() {
     if (failure != null) {
       throw unchecked(failure);
     }
@@ -130,7 +130,7 @@ class InFlightLoad<V> {
   }
 
   /** Throws an error as it is, and returns any other failure in a form that can be thrown. */
-  static RuntimeException unchecked(Throwable failure) {
+  public static RuntimeException unchecked(Throwable failure) {
     if (failure instanceof Error error) {
       throw error;
     }
