@@ -10,6 +10,7 @@ import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.lru.GroupLru.Node;
 import io.shrinker.lru.GroupLru.Verdict;
+import io.shrinker.lru.concurrent.PerGroupMap;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLongFieldUpdater;
 import org.jspecify.annotations.Nullable;
@@ -40,7 +41,7 @@ final class ListShrinker implements Shrinker {
   /** A removed group's items move this many at a time, so that the heir's users get its lock. */
   private static final int MOVE_BATCH = 1024;
 
-  private final PerGroupMap shelves = new PerGroupMap();
+  private final PerGroupMap<GroupLists> shelves = new PerGroupMap<>();
   private final Registration registration;
   private volatile long failures;
 
@@ -51,13 +52,13 @@ final class ListShrinker implements Shrinker {
 
   @Override
   public long count(Group group) {
-    GroupLists shelf = shelves.find(group);
+    GroupLists shelf = shelves.get(group);
     return shelf == null ? 0 : shelf.size;
   }
 
   @Override
   public ScanResult scan(ScanRequest request) {
-    GroupLists shelf = shelves.find(request.group());
+    GroupLists shelf = shelves.get(request.group());
     if (shelf == null) {
       return ScanResult.of(0, 0);
     }
@@ -78,7 +79,7 @@ final class ListShrinker implements Shrinker {
 
   @Override
   public void groupRemoved(Group group) {
-    GroupLists orphans = shelves.find(group);
+    GroupLists orphans = shelves.get(group);
     if (orphans == null) {
       return;
     }
@@ -96,12 +97,12 @@ final class ListShrinker implements Shrinker {
   }
 
   Account account(Group group) {
-    GroupLists shelf = shelves.find(group);
+    GroupLists shelf = shelves.get(group);
     return shelf == null ? registration.account(group) : shelf.account;
   }
 
   @Nullable GroupLists find(Group group) {
-    return shelves.find(group);
+    return shelves.get(group);
   }
 
   /** Lists a charged node in the group or its nearest live ancestor, or else uncharges it. */
@@ -182,7 +183,7 @@ final class ListShrinker implements Shrinker {
     registration.close();
     Error first = null;
     // A removal that is under way may move items to a shelf that one snapshot lacks.
-    for (List<GroupLists> left = shelves.snapshot(); !left.isEmpty(); left = shelves.snapshot()) {
+    for (List<GroupLists> left = shelves.values(); !left.isEmpty(); left = shelves.values()) {
       for (GroupLists shelf : left) {
         ListWalk walk = new ListWalk(this, shelf, null, Long.MAX_VALUE);
         while (walk.next() != null) {
@@ -230,10 +231,10 @@ final class ListShrinker implements Shrinker {
     while (live.isRemoved()) {
       live = live.parent().orElseThrow();
     }
-    GroupLists shelf = shelves.find(live);
+    GroupLists shelf = shelves.get(live);
     return shelf != null
         ? shelf
-        : shelves.addIfAbsent(new GroupLists(live, registration.account(live)));
+        : shelves.addIfAbsent(live, new GroupLists(live, registration.account(live)));
   }
 
   private static boolean isOpen(GroupLists shelf) {
@@ -244,7 +245,7 @@ final class ListShrinker implements Shrinker {
   private void retireIfEmpty(GroupLists shelf) {
     if (shelf.size == 0) {
       shelf.retired = true;
-      shelves.remove(shelf);
+      shelves.remove(shelf.group, shelf);
     }
   }
 }

@@ -1,8 +1,8 @@
 package io.shrinker.lru;
 
-import io.shrinker.lru.concurrent.InFlightLoad;
 import io.shrinker.api.Group;
 import io.shrinker.api.ShrinkerRegistry;
+import io.shrinker.lru.concurrent.InFlightLoad;
 import io.shrinker.lru.reply.AdaptiveCapacity;
 import io.shrinker.lru.reply.ReplyEntry;
 import io.shrinker.lru.reply.ReplyStore;

@@ -1,9 +1,9 @@
 package io.shrinker.lru;
 
-import io.shrinker.lru.concurrent.InFlightLoad;
 import io.shrinker.api.Group;
 import io.shrinker.lru.CacheCounters.Counter;
 import io.shrinker.lru.KeyLoad.Kind;
+import io.shrinker.lru.concurrent.InFlightLoad;
 import io.shrinker.lru.weight.NotWeighed;
 import java.lang.invoke.MethodHandles;
 import java.util.List;
