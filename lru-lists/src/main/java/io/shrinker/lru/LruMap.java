@@ -5,9 +5,9 @@ import static java.util.Objects.requireNonNull;
 
 import io.shrinker.api.Group;
 import io.shrinker.api.ShrinkerRegistry;
-import io.shrinker.lru.slots.MapConfig;
-import io.shrinker.lru.slots.MapShrinker;
-import io.shrinker.lru.slots.SlotMap;
+import io.shrinker.lru.map.MapConfig;
+import io.shrinker.lru.map.MapShrinker;
+import io.shrinker.lru.map.SlotMap;
 import io.shrinker.lru.weight.SizeEstimator;
 import java.util.function.ToLongBiFunction;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package io.shrinker.lru.reply;
 
-import io.shrinker.lru.slots.SlotHashTable;
+import io.shrinker.lru.map.SlotHashTable;
 import io.shrinker.lru.weight.SizeEstimator;
 
 /**

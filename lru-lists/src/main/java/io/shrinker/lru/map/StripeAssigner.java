@@ -1,4 +1,4 @@
-package io.shrinker.lru.slots;
+package io.shrinker.lru.map;
 
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicIntegerArray;

@@ -1,4 +1,4 @@
-package io.shrinker.lru.slots;
+package io.shrinker.lru.map;
 
 import static com.google.common.base.Preconditions.checkArgument;
 

@@ -1,9 +1,9 @@
-package io.shrinker.lru.slots;
+package io.shrinker.lru.map;
 
 import io.shrinker.api.Account;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
-import io.shrinker.lru.slots.Storage.Outcome;
+import io.shrinker.lru.map.Storage.Outcome;
 import io.shrinker.lru.weight.SizeEstimator;
 import java.util.Arrays;
 import java.util.function.BooleanSupplier;
@@ -206,7 +206,7 @@ public final class SlotMap<K, V> {
     if (!growing) {
       old.gatherLocked(); // Slots lent to stripes count as used only when they have run out.
     }
-    int[] used = Arrays.stream(old.lrus).mapToInt(lru -> lru.slots - lru.free.size()).toArray();
+    int[] used = Arrays.stream(old.lrus).mapToInt(lru -> lru.map - lru.free.size()).toArray();
     Storage<K, V> next = newGeneration(used);
     old.gatherLocked();
     old.copyTo(next);

@@ -1,4 +1,4 @@
-package io.shrinker.lru.slots;
+package io.shrinker.lru.map;
 
 import com.google.common.math.LongMath;
 import io.shrinker.api.Account;

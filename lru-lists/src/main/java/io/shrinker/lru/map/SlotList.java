@@ -1,4 +1,4 @@
-package io.shrinker.lru.slots;
+package io.shrinker.lru.map;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;

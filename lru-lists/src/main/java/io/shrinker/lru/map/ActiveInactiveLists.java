@@ -1,4 +1,4 @@
-package io.shrinker.lru.slots;
+package io.shrinker.lru.map;
 
 /**
  * An active, an inactive and a free list, and the rules that move slots between them. A move into

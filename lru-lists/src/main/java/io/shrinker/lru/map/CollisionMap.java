@@ -1,4 +1,4 @@
-package io.shrinker.lru.slots;
+package io.shrinker.lru.map;
 
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;

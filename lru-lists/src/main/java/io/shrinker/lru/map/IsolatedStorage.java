@@ -1,4 +1,4 @@
-package io.shrinker.lru.slots;
+package io.shrinker.lru.map;
 
 import io.shrinker.api.Account;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +21,7 @@ final class IsolatedStorage<K, V> extends Storage<K, V> {
         return Outcome.RETRY;
       }
       boolean full = lru.free.isEmpty();
-      if (full && lru.slots < shape.share(stripe)) {
+      if (full && lru.map < shape.share(stripe)) {
         return Outcome.NEEDS_SLOTS;
       }
       if (full && table.word(hash) != word) {
