@@ -21,7 +21,7 @@ final class IsolatedStorage<K, V> extends Storage<K, V> {
         return Outcome.RETRY;
       }
       boolean full = lru.free.isEmpty();
-      if (full && lru.map < shape.share(stripe)) {
+      if (full && lru.slots < shape.share(stripe)) {
         return Outcome.NEEDS_SLOTS;
       }
       if (full && table.word(hash) != word) {

@@ -25,7 +25,7 @@ final class SharedStorage<K, V> extends Storage<K, V> {
   SharedStorage(MapConfig shape, SpinLock[] latches, int[] slots, @Nullable Account account) {
     super(shape, latches, slots, 2 * shape.stripes(), account);
     this.lru = lrus[0];
-    this.refill = shape.refill(lru.map);
+    this.refill = shape.refill(lru.slots);
     this.lastRefill = new long[shape.stripes()];
     this.pending = new SlotList[shape.stripes()];
     for (int stripe = 0; stripe < pending.length; stripe++) {
@@ -78,7 +78,7 @@ final class SharedStorage<K, V> extends Storage<K, V> {
   private boolean refill(int stripe) {
     if (!lru.free.isEmpty()) {
       full = false;
-    } else if (lru.map < shape.capacity()) {
+    } else if (lru.slots < shape.capacity()) {
       return false;
     } else if (!full) {
       recallAllBut(stripe);

@@ -206,7 +206,7 @@ public final class SlotMap<K, V> {
     if (!growing) {
       old.gatherLocked(); // Slots lent to stripes count as used only when they have run out.
     }
-    int[] used = Arrays.stream(old.lrus).mapToInt(lru -> lru.map - lru.free.size()).toArray();
+    int[] used = Arrays.stream(old.lrus).mapToInt(lru -> lru.slots - lru.free.size()).toArray();
     Storage<K, V> next = newGeneration(used);
     old.gatherLocked();
     old.copyTo(next);
