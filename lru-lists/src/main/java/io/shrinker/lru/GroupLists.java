@@ -1,40 +1,77 @@
 package io.shrinker.lru;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
+import io.shrinker.lru.concurrent.PerGroupMap;
 import java.util.concurrent.atomic.AtomicLongFieldUpdater;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one {@link ListShrinker} holds in one group: a list for each sibling that has added there.
+ * What one {@link ListShrinker} holds in one group: an {@link LruList} for each owner that has
+ * added there. The counterpart of Linux's {@code list_lru_memcg}.
  *
- * <p>Its monitor guards it, its lists and their nodes; only {@link #size} is read without it. A
- * shelf that empties is retired for good, and the group's next item gets a new one.
+ * <p>An instance that empties is retired for good, and the group's next node gets a new one. The
+ * monitor guards the lists and their nodes too. See {@link ListShrinker} for the lock order.
  */
 final class GroupLists {
   private static final AtomicLongFieldUpdater<GroupLists> SIZE =
       AtomicLongFieldUpdater.newUpdater(GroupLists.class, "size");
 
+  /** Bounds how long a group's removal keeps the ancestor's lock from its users. */
+  private static final int REPARENT_BATCH = 1024;
+
   final Group group;
   final Account account;
-  boolean retired;
+  private final PerGroupMap<GroupLists> byGroup;
 
-  /** The items on all lists. The lists keep it. */
+  /** The nodes on all lists. {@link LruList} writes it under the lock; counts read it without. */
   volatile long size;
 
+  @GuardedBy("this")
+  private boolean retired;
+
+  @GuardedBy("this")
   private @Nullable LruList first;
 
-  GroupLists(Group group, Account account) {
+  GroupLists(Group group, Account account, PerGroupMap<GroupLists> byGroup) {
     this.group = group;
     this.account = account;
+    this.byGroup = byGroup;
   }
 
-  /** A count that is late to see this costs one spare scan, so it needs no fence. */
-  void shrinkTo(long items) {
-    SIZE.lazySet(this, items);
+  /** A count that misses this write only causes a needless scan, so the write has no fence. */
+  void shrinkTo(long nodes) {
+    SIZE.lazySet(this, nodes);
   }
 
-  @Nullable LruList find(GroupLru<?> owner) {
+  @GuardedBy("this")
+  boolean acceptsNodes() {
+    return !retired && !group.isRemoved();
+  }
+
+  /** Repeats the removal if already retired, in case an error cut the first attempt short. */
+  @GuardedBy("this")
+  void retireIfEmpty() {
+    if (size == 0) {
+      retired = true;
+      byGroup.remove(group, this);
+    }
+  }
+
+  /** Takes a node off its list. The caller uncharges it after unlocking. */
+  @GuardedBy("this")
+  void unlink(LruList list, ListNode node) {
+    list.unlink(node);
+    try {
+      retireIfEmpty();
+    } catch (VirtualMachineError ignored) {
+      // The caller owns the node now and must learn so. An empty instance does no harm.
+    }
+  }
+
+  @GuardedBy("this")
+  @Nullable LruList find(ListOwner<?> owner) {
     LruList list = first;
     while (list != null && list.owner != owner) {
       list = list.sibling;
@@ -42,7 +79,8 @@ final class GroupLists {
     return list;
   }
 
-  LruList findOrCreate(GroupLru<?> owner) {
+  @GuardedBy("this")
+  LruList findOrCreate(ListOwner<?> owner) {
     LruList last = null;
     for (LruList list = first; list != null; list = list.sibling) {
       if (list.owner == owner) {
@@ -59,6 +97,7 @@ final class GroupLists {
     return created;
   }
 
+  @GuardedBy("this")
   void startLap() {
     for (LruList list = first; list != null; list = list.sibling) {
       list.startLap();
@@ -66,23 +105,39 @@ final class GroupLists {
   }
 
   /** Returns the list that is least far through the lap, so that all finish it together. */
-  @Nullable LruList mostBehind() {
+  @GuardedBy("this")
+  @Nullable LruList furthestBehind() {
     LruList chosen = null;
     for (LruList list = first; list != null; list = list.sibling) {
-      if (list.hasDue() && (chosen == null || list.isBehind(chosen))) {
+      if (list.hasUnscanned() && (chosen == null || list.isBehind(chosen))) {
         chosen = list;
       }
     }
     return chosen;
   }
 
-  /** Moves up to that many items; see {@link LruList#adoptYoungest}. Hold both shelves' locks. */
-  void moveTo(GroupLists heir, int maxItems, @Nullable Account charged) {
-    int left = maxItems;
-    for (LruList list = first; list != null; list = list.sibling) {
-      LruList target = heir.findOrCreate(list.owner);
-      for (; left > 0 && list.size() > 0; left--) {
-        target.adoptYoungest(list, charged);
+  /** Moves a batch of a removed group's nodes to an ancestor, unless that accepts none any more. */
+  @GuardedBy("this")
+  @SuppressWarnings("ReferenceEquality") // Groups are compared by identity.
+  boolean reparentBatch(GroupLists ancestor, Group parent) {
+    synchronized (ancestor) {
+      try {
+        if (!ancestor.acceptsNodes()) {
+          return false;
+        }
+        // Only a live parent is known to hold the charge by now. Past a removed parent the charge
+        // may still be moving up, so the nodes keep their old account, which forwards to it.
+        Account charged = ancestor.group == parent ? ancestor.account : null;
+        int left = REPARENT_BATCH;
+        for (LruList list = first; list != null; list = list.sibling) {
+          LruList target = ancestor.findOrCreate(list.owner);
+          for (; left > 0 && list.size > 0; left--) {
+            target.adoptYoungest(list, charged);
+          }
+        }
+        return true;
+      } finally {
+        ancestor.retireIfEmpty();
       }
     }
   }

@@ -3,14 +3,10 @@ package io.shrinker.lru;
 import static com.google.common.base.Preconditions.checkArgument;
 import static java.util.Objects.requireNonNull;
 
-import io.shrinker.api.Account;
 import io.shrinker.api.Group;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.api.ShrinkerRegistry;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Makes your own objects reclaimable: one shrinker, and a list in order of age for each group that
@@ -35,21 +31,17 @@ import org.jspecify.annotations.Nullable;
  * @param <T> the type of the items
  */
 public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
-  private final ListShrinker shrinker;
-  private final Walker<? super T> walker;
-  private final Consumer<? super T> disposer;
+  private final ListOwner<T> owner;
 
-  private GroupLru(ListShrinker shrinker, Walker<? super T> walker, Consumer<? super T> disposer) {
-    this.shrinker = shrinker;
-    this.walker = walker;
-    this.disposer = disposer;
+  private GroupLru(ListOwner<T> owner) {
+    this.owner = owner;
   }
 
   /**
    * Registers a shrinker with default options, and returns its lists.
    *
    * @param name what stats and logs call the shrinker
-   * @param walker decides about each item that reclaim examines
+   * @param walker decides about each item that reclaim scans
    * @param disposer releases each item that a walk or {@link #close} removes
    */
   public static <T extends Node> GroupLru<T> create(
@@ -67,19 +59,18 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
       ShrinkerOptions options,
       Walker<? super T> walker,
       Consumer<? super T> disposer) {
-    requireNonNull(walker, "walker");
-    requireNonNull(disposer, "disposer");
-    return new GroupLru<>(new ListShrinker(registry, name, options), walker, disposer);
+    return new GroupLru<>(
+        ListOwner.<T>register(
+            registry, name, options, adapt(walker), requireNonNull(disposer, "disposer")));
   }
 
   /**
    * Returns lists for another kind of item that share this one's shrinker and accounts. Reclaim
-   * examines siblings in proportion to their lengths. Closing one closes all.
+   * scans siblings in proportion to their lengths. Closing one closes all.
    */
   public <U extends Node> GroupLru<U> sibling(
       Walker<? super U> walker, Consumer<? super U> disposer) {
-    return new GroupLru<>(
-        shrinker, requireNonNull(walker, "walker"), requireNonNull(disposer, "disposer"));
+    return new GroupLru<>(owner.<U>sibling(adapt(walker), requireNonNull(disposer, "disposer")));
   }
 
   /**
@@ -92,10 +83,7 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
    * @throws IllegalArgumentException if bytes is negative, or the group is another manager's
    */
   public boolean tryAdd(Group group, T item, long bytes) {
-    Account account = accountFor(group, bytes);
-    return !item.isListed()
-        && account.tryCharge(bytes)
-        && shrinker.link(this, group, item, account, bytes);
+    return owner.add(group, item, bytes, /* force= */ false);
   }
 
   /**
@@ -106,12 +94,7 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
    * @throws IllegalArgumentException if bytes is negative, or the group is another manager's
    */
   public boolean add(Group group, T item, long bytes) {
-    Account account = accountFor(group, bytes);
-    if (item.isListed()) {
-      return false;
-    }
-    account.charge(bytes);
-    return shrinker.link(this, group, item, account, bytes);
+    return owner.add(group, item, bytes, /* force= */ true);
   }
 
   /**
@@ -120,22 +103,7 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
    * @return false if it was not listed here, as when reclaim took it first
    */
   public boolean remove(T item) {
-    Node node = item;
-    for (LruList list = node.list; list != null && list.owner == this; list = node.list) {
-      Account account;
-      long bytes;
-      synchronized (list.shelf) {
-        if (node.list != list) {
-          continue;
-        }
-        account = requireNonNull(node.account);
-        bytes = node.bytes;
-        shrinker.unlink(list, node);
-      }
-      account.uncharge(bytes);
-      return true;
-    }
-    return false;
+    return owner.remove(item);
   }
 
   /**
@@ -145,28 +113,12 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
    * @return false if it is not listed here
    */
   public boolean touch(T item) {
-    Node node = item;
-    for (LruList list = node.list; list != null && list.owner == this; list = node.list) {
-      synchronized (list.shelf) {
-        if (node.list == list) {
-          list.rotate(node);
-          return true;
-        }
-      }
-    }
-    return false;
+    return owner.touch(item);
   }
 
-  /** Returns the number of items listed in that very group, leaving out children and siblings. */
+  /** Returns the number of items listed in the group itself, without children and siblings. */
   public long size(Group group) {
-    GroupLists shelf = shrinker.find(requireNonNull(group, "group"));
-    if (shelf == null) {
-      return 0;
-    }
-    synchronized (shelf) {
-      LruList list = shelf.find(this);
-      return list == null ? 0 : list.size();
-    }
+    return owner.size(requireNonNull(group, "group"));
   }
 
   /**
@@ -182,24 +134,12 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
    */
   public long walk(Group group, long maxItems, Walker<? super T> walker) {
     checkArgument(maxItems >= 0, "maxItems must not be negative, but is %s", maxItems);
-    requireNonNull(walker, "walker");
-    GroupLists shelf = shrinker.find(requireNonNull(group, "group"));
-    if (shelf == null) {
-      return 0;
-    }
-    ListWalk walk = new ListWalk(shrinker, shelf, this, maxItems);
-    for (Node node = walk.next(); node != null; node = walk.next()) {
-      walk.apply(ask(walker, node, false));
-    }
-    if (walk.error() != null) {
-      throw walk.error();
-    }
-    return walk.freed();
+    return owner.walk(maxItems, adapt(walker), requireNonNull(group, "group"));
   }
 
   /** Returns how often a walker or disposer of this or a sibling has failed. */
   public long failures() {
-    return shrinker.failures();
+    return owner.failures();
   }
 
   /**
@@ -208,77 +148,23 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
    */
   @Override
   public void close() {
-    shrinker.close();
+    owner.close();
   }
 
-  Verdict examine(Node node, boolean urgent) {
-    return ask(walker, node, urgent);
-  }
-
-  void dispose(Node node) {
-    disposer.accept(cast(node));
-  }
-
-  private Verdict ask(Walker<? super T> asked, Node node, boolean urgent) {
-    return requireNonNull(asked.examine(cast(node), urgent), "the walker's verdict");
-  }
-
-  private Account accountFor(Group group, long bytes) {
-    checkArgument(bytes >= 0, "bytes must not be negative, but is %s", bytes);
-    return shrinker.account(requireNonNull(group, "group"));
-  }
-
-  @SuppressWarnings("unchecked") // Only add and tryAdd put a node on this owner's lists.
-  private T cast(Node node) {
-    return (T) node;
+  private static <T> ListOwner.NodeWalker<T> adapt(Walker<? super T> walker) {
+    requireNonNull(walker, "walker");
+    return (item, urgent) ->
+        requireNonNull(walker.examine(item, urgent), "the walker's verdict").action;
   }
 
   /**
    * What an item extends. It carries the links, so listing an item needs no look-up and no wrapper.
    * An item is on at most one list at a time.
    */
-  public abstract static class Node {
-    private static final VarHandle LIST;
-
-    static {
-      try {
-        LIST = MethodHandles.lookup().findVarHandle(Node.class, "list", LruList.class);
-      } catch (ReflectiveOperationException e) {
-        throw new LinkageError("GroupLru.Node.list", e);
-      }
-    }
-
-    // Changes only under the lock of the shelf that it names, before or after. That lock guards
-    // the other fields.
-    volatile @Nullable LruList list;
-
-    @Nullable Node older;
-    @Nullable Node younger;
-
-    // The account that was charged. After a group's removal it may be another than the shelf's.
-    @Nullable Account account;
-    long bytes;
-
-    // Counts adds, so that a verdict about an earlier stay on a list is not applied to this one.
-    int stay;
-
+  @SuppressWarnings("exports") // ListNode has no member that a subclass can see.
+  public abstract static class Node extends ListNode {
     /** Makes an item that is on no list. */
     protected Node() {}
-
-    /** Returns whether this item is on a list. Reclaim may change that at any moment. */
-    final boolean isListed() {
-      return list != null;
-    }
-
-    /** Settles a race between adds, which may hold different locks. Pairs with release. */
-    final boolean claimFor(LruList target) {
-      return LIST.compareAndSet(this, (LruList) null, target);
-    }
-
-    /** Lets go of the node, after the last write to its other fields. Pairs with claimFor. */
-    final void release() {
-      LIST.setRelease(this, (LruList) null);
-    }
   }
 
   /**
@@ -300,12 +186,18 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
   /** A {@link Walker}'s answer. */
   public enum Verdict {
     /** Take the item off the list, dispose of it and uncharge it. */
-    REMOVE,
+    REMOVE(ListAction.REMOVE),
     /** Make the item the youngest: it was used lately. */
-    ROTATE,
+    ROTATE(ListAction.ROTATE),
     /** Leave the item in place: it is in use. Walks return to it once they have seen the rest. */
-    SKIP,
+    SKIP(ListAction.SKIP),
     /** Leave the item in place and end the walk. The next walk begins with it. */
-    STOP
+    STOP(ListAction.STOP);
+
+    private final ListAction action;
+
+    Verdict(ListAction action) {
+      this.action = action;
+    }
   }
 }

@@ -3,201 +3,186 @@ package io.shrinker.lru;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.math.LongMath;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Account;
-import io.shrinker.lru.GroupLru.Node;
-import io.shrinker.lru.GroupLru.Verdict;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One walk over a shelf, on one thread: {@link #next}, a verdict, {@link #apply}, and again.
+ * One walk over a group's lists, on one thread: {@link #next}, a walker's decision, {@link #apply},
+ * and again.
  *
- * <p>No lock is held and nothing is marked between the two calls, so a walker that hangs or throws
- * leaves the list whole. The item may meanwhile be removed, added again or moved to an ancestor.
+ * <p>No lock is held and no node is flagged between the two calls, so a walker that hangs or throws
+ * leaves the list intact. The node may meanwhile be removed, added again or moved to an ancestor.
  */
 final class ListWalk {
+  private static final String FAILED = " of shrinker {} failed on an item in {} (failure {})";
+  private static final String WALKER_FAILED = "The walker" + FAILED;
+  private static final String DISPOSER_FAILED = "The disposer" + FAILED;
+
   private final ListShrinker shrinker;
-  private final GroupLists shelf;
-  private final @Nullable GroupLru<?> only;
+  private final GroupLists lists;
+  private final @Nullable ListOwner<?> only;
 
-  private long budget;
+  private long scanBudget;
   private boolean started;
-  private boolean stopped;
-  private long examined;
-  private long freed;
-  private long bytesFreed;
-  private @Nullable Account owedTo;
-  private long owed;
-  private @Nullable Error error;
 
-  // The item that awaits its verdict, as it was when taken.
-  private @Nullable Node node;
-  private @Nullable GroupLru<?> owner;
-  private int stay;
+  // The results, which only this class writes.
+  boolean stopped;
+  long scanned;
+  long freed;
+  long bytesFreed;
+  @Nullable Error disposerError;
+
+  // Freed and not yet uncharged.
+  private @Nullable Account pendingAccount;
+  private long pendingBytes;
+
+  // The node that next returned, as it was then.
+  private @Nullable ListNode node;
+  private @Nullable ListOwner<?> owner;
+  private int generation;
   private long nodeBytes;
 
-  /** Prepares a walk over one owner's list, or over all of the shelf's if {@code only} is null. */
-  ListWalk(ListShrinker shrinker, GroupLists shelf, @Nullable GroupLru<?> only, long maxItems) {
+  /** Prepares a walk over one owner's list, or over all of the group's if {@code only} is null. */
+  ListWalk(ListShrinker shrinker, GroupLists lists, @Nullable ListOwner<?> only, long maxItems) {
     this.shrinker = shrinker;
-    this.shelf = shelf;
+    this.lists = lists;
     this.only = only;
-    this.budget = maxItems;
+    this.scanBudget = maxItems;
   }
 
-  /** Spends budget on the next item and returns it; null when the walk is over. */
-  @Nullable Node next() {
-    if (budget == 0 || stopped) {
+  /** Returns the next node to scan, or null when the walk is over. */
+  @Nullable ListNode next() {
+    if (scanBudget == 0 || stopped) {
       return null;
     }
-    synchronized (shelf) {
-      LruList list = only == null ? nextOfShelf() : nextOf(shelf.find(only));
-      Node taken = list == null ? null : list.takeDue();
+    synchronized (lists) {
+      LruList list = only == null ? nextOfGroup() : nextOf(lists.find(only));
+      ListNode taken = list == null ? null : list.takeUnscanned();
       if (list == null || taken == null) {
         return null;
       }
-      budget--;
+      scanBudget--;
       node = taken;
       owner = list.owner;
-      stay = taken.stay;
+      generation = taken.generation;
       nodeBytes = taken.bytes;
       return taken;
     }
   }
 
-  /** Returns whether the walk would stay within that many bytes if it freed the present item. */
+  /** Returns whether freeing the current node would keep the walk within {@code maxBytes}. */
   boolean fitsIn(long maxBytes) {
     return LongMath.saturatedAdd(bytesFreed, nodeBytes) <= maxBytes;
   }
 
-  /**
-   * Asks the owner's walker about the item that {@link #next} returned. One that it fails on is
-   * skipped, so that the rest can go.
-   */
-  Verdict examine(boolean urgent) {
+  /** Asks the owner's walker about the current node. If the walker throws, skips the node. */
+  ListAction examine(boolean urgent) {
     try {
       return requireNonNull(owner).examine(requireNonNull(node), urgent);
     } catch (Throwable failure) {
-      shrinker.report("walker", shelf.group, failure);
-      return Verdict.SKIP;
+      shrinker.failures.warn(WALKER_FAILED, shrinker.registration.id(), lists.group, failure);
+      return ListAction.SKIP;
     }
   }
 
-  /** Carries out the verdict on the item that {@link #next} returned. */
-  void apply(Verdict verdict) {
-    applyUnsettled(verdict);
-    settle();
+  /** Applies the action to the current node. */
+  void apply(ListAction action) {
+    applyWithoutUncharge(action);
+    unchargeFreed();
   }
 
-  /** Like {@link #apply}, but leaves the uncharge to {@link #settle}. */
-  void applyUnsettled(Verdict verdict) {
-    if (verdict == Verdict.STOP) {
+  /** Like {@link #apply}, but leaves the uncharge to {@link #unchargeFreed}. */
+  void applyWithoutUncharge(ListAction action) {
+    if (action == ListAction.STOP) {
       stopped = true;
     } else {
-      examined++;
+      scanned++;
     }
-    if (verdict == Verdict.SKIP) {
+    if (action == ListAction.SKIP) {
       return;
     }
-    Node item = requireNonNull(node);
+    ListNode item = requireNonNull(node);
     for (LruList list = item.list; list != null; list = item.list) {
       Account account;
       long bytes;
-      synchronized (list.shelf) {
+      synchronized (list.lists) {
         if (item.list != list) {
           continue;
         }
-        if (item.stay != stay) {
+        if (item.generation != generation) {
           return;
         }
-        if (verdict == Verdict.ROTATE) {
+        if (action == ListAction.ROTATE) {
           list.rotate(item);
           return;
         }
-        if (verdict == Verdict.STOP) {
+        if (action == ListAction.STOP) {
           list.putBack(item);
           return;
         }
         account = requireNonNull(item.account);
         bytes = item.bytes;
-        shrinker.unlink(list, item);
+        list.lists.unlink(list, item);
       }
       free(item, account, bytes);
       return;
     }
   }
 
-  boolean stopped() {
-    return stopped;
-  }
-
-  long examined() {
-    return examined;
-  }
-
-  long freed() {
-    return freed;
-  }
-
-  long bytesFreed() {
-    return bytesFreed;
-  }
-
-  /** Returns the first error that a disposer threw, which did not end the walk. */
-  @Nullable Error error() {
-    return error;
-  }
-
   /** Uncharges last, so that nobody is given the room before the memory is really free. */
-  private void free(Node item, Account account, long bytes) {
+  private void free(ListNode item, Account account, long bytes) {
     freed++;
     bytesFreed = LongMath.saturatedAdd(bytesFreed, bytes);
     try {
       requireNonNull(owner).dispose(item);
     } catch (Throwable failure) {
-      if (error == null && failure instanceof Error first) {
-        error = first;
+      if (disposerError == null && failure instanceof Error first) {
+        disposerError = first;
       }
-      shrinker.report("disposer", shelf.group, failure);
+      shrinker.failures.warn(DISPOSER_FAILED, shrinker.registration.id(), lists.group, failure);
     }
-    if (!account.equals(owedTo) || bytes > Long.MAX_VALUE - owed) {
-      settle();
-      owedTo = account;
+    if (!account.equals(pendingAccount) || bytes > Long.MAX_VALUE - pendingBytes) {
+      unchargeFreed();
+      pendingAccount = account;
     }
-    owed += bytes;
+    pendingBytes += bytes;
   }
 
-  /** Uncharges what has been freed since the last call: one climb of the tree for many items. */
-  void settle() {
-    Account account = owedTo;
+  /** Uncharges the nodes freed since the last call, in one update of the counters. */
+  void unchargeFreed() {
+    Account account = pendingAccount;
     if (account != null) {
-      long bytes = owed;
-      owed = 0;
-      owedTo = null;
+      long bytes = pendingBytes;
+      pendingBytes = 0;
+      pendingAccount = null;
       account.uncharge(bytes); // Even 0, or reclaim would wait for the bytes to come later.
     }
   }
 
-  private @Nullable LruList nextOfShelf() {
-    LruList list = beginsWhole(shelf.size) ? null : shelf.mostBehind();
+  @GuardedBy("lists")
+  private @Nullable LruList nextOfGroup() {
+    LruList list = startsFullLap(lists.size) ? null : lists.furthestBehind();
     if (list == null) {
-      shelf.startLap();
-      list = shelf.mostBehind();
+      lists.startLap();
+      list = lists.furthestBehind();
     }
     return list;
   }
 
   private @Nullable LruList nextOf(@Nullable LruList list) {
-    if (list != null && (beginsWhole(list.size()) || !list.hasDue())) {
+    if (list != null && (startsFullLap(list.size) || !list.hasUnscanned())) {
       list.startLap();
     }
     return list;
   }
 
-  /** At the first step, cuts a budget that covers every item down to exactly one fresh lap. */
-  private boolean beginsWhole(long size) {
-    boolean whole = !started && budget >= size;
+  /** At the first step, cuts a scan budget that covers every node to exactly one new lap. */
+  private boolean startsFullLap(long size) {
+    boolean whole = !started && scanBudget >= size;
     started = true;
     if (whole) {
-      budget = size;
+      scanBudget = size;
     }
     return whole;
   }

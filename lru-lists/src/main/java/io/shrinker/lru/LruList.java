@@ -3,150 +3,146 @@ package io.shrinker.lru;
 import static java.util.Objects.requireNonNull;
 
 import io.shrinker.api.Account;
-import io.shrinker.lru.GroupLru.Node;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The items of one {@link GroupLru} in one group, oldest first. Guarded by its shelf's lock.
+ * The nodes of one {@link ListOwner} in one group, oldest first: Linux's {@code list_lru_one}. The
+ * monitor of {@link #lists} guards every field, through aliases that Error Prone cannot follow.
  *
- * <p>Walks go round in laps. A lap covers the items that were listed when it began, so the list
- * reads: skipped in this lap, still due, added or rotated since. Skipped items thus keep their age
- * and cost one examination a lap, and a stream of adds cannot put off the return to them.
+ * <p>Walks go round in laps. A lap covers the nodes that were linked when it began, so the list has
+ * three parts: skipped in this lap, unscanned, and added or rotated since. A skipped node thus
+ * keeps its age and is scanned once a lap, however many adds follow.
  *
- * <p>Any call can overflow the stack. So each change is either one {@link #move}, which calls
- * nothing, or a move followed by field writes, and happens wholly or not at all.
+ * <p>Any call can overflow the stack. So each change is one {@link #move}, which calls nothing,
+ * followed only by field writes, and happens wholly or not at all.
  */
 @SuppressWarnings("ReferenceEquality") // Items may define equals; links go by identity.
 final class LruList {
-  final GroupLru<?> owner;
-  final GroupLists shelf;
+  final ListOwner<?> owner;
+  final GroupLists lists;
 
-  /** The next list on the same shelf. */
+  /** The next owner's list in the same group. */
   @Nullable LruList sibling;
 
-  private @Nullable Node oldest;
-  private @Nullable Node youngest;
-  private long size;
+  private @Nullable ListNode oldest;
+  private @Nullable ListNode youngest;
+  long size;
 
-  // The ends of the stretch that is still due; both null between laps.
-  private @Nullable Node firstDue;
-  private @Nullable Node lastDue;
+  // The ends of the unscanned part; both null between laps.
+  private @Nullable ListNode firstUnscanned;
+  private @Nullable ListNode lastUnscanned;
 
   private long lapLength;
-  private long lapTaken;
+  private long lapScanned;
 
-  LruList(GroupLru<?> owner, GroupLists shelf) {
+  LruList(ListOwner<?> owner, GroupLists lists) {
     this.owner = owner;
-    this.shelf = shelf;
+    this.lists = lists;
   }
 
-  long size() {
-    return size;
-  }
-
-  /** Links a node that has been claimed for this list. */
-  void append(Node node) {
-    long shelved = shelf.size + 1;
+  /** Links a node that has been acquired for this list. */
+  void append(ListNode node) {
+    long total = lists.size + 1;
     move(node, null, this, null);
-    shelf.size = shelved; // Volatile, so that count sees it before reclaim's bit is looked at.
+    lists.size = total; // Volatile: must be visible before the add reads the bitmap.
   }
 
-  /** Unlinks a node and gives up the claim on it. */
-  void unlink(Node node) {
-    long shelved = shelf.size - 1;
+  /** Unlinks and releases a node. */
+  void unlink(ListNode node) {
+    long total = lists.size - 1;
     move(node, this, null, null);
     node.account = null;
     try {
-      shelf.shrinkTo(shelved);
+      lists.shrinkTo(total);
       node.release();
     } catch (Error overflow) {
       // The same two writes with a fence each, which is slower but needs no stack.
-      shelf.size = shelved;
+      lists.size = total;
       node.list = null;
     }
   }
 
-  void rotate(Node node) {
+  void rotate(ListNode node) {
     move(node, this, this, null);
   }
 
   void startLap() {
-    firstDue = oldest;
-    lastDue = youngest;
+    firstUnscanned = oldest;
+    lastUnscanned = youngest;
     lapLength = size;
-    lapTaken = 0;
+    lapScanned = 0;
   }
 
-  boolean hasDue() {
-    return firstDue != null;
+  boolean hasUnscanned() {
+    return firstUnscanned != null;
   }
 
-  /** Returns whether this list's next item comes earlier in its lap than the other's in its own. */
+  /** Returns whether this list's next node comes earlier in its lap than the other's in its own. */
   boolean isBehind(LruList other) {
-    return (lapTaken + 0.5) * other.lapLength < (other.lapTaken + 0.5) * lapLength;
+    return (lapScanned + 0.5) * other.lapLength < (other.lapScanned + 0.5) * lapLength;
   }
 
-  /** Passes the next due item, which stays linked, and returns it; null if the lap is over. */
-  @Nullable Node takeDue() {
-    Node node = firstDue;
+  /** Advances past the next unscanned node and returns it, still linked; null after the lap. */
+  @Nullable ListNode takeUnscanned() {
+    ListNode node = firstUnscanned;
     if (node != null) {
-      firstDue = node == lastDue ? null : node.younger;
-      lastDue = node == lastDue ? null : lastDue;
-      lapTaken++;
+      firstUnscanned = node == lastUnscanned ? null : node.younger;
+      lastUnscanned = node == lastUnscanned ? null : lastUnscanned;
+      lapScanned++;
     }
     return node;
   }
 
-  /** Undoes {@link #takeDue}, unless another walk has gone on since. */
-  void putBack(Node node) {
-    if (firstDue == null) {
-      lastDue = node;
-    } else if (node.younger != firstDue) {
+  /** Undoes {@link #takeUnscanned}, unless another walk has gone on since. */
+  void putBack(ListNode node) {
+    if (firstUnscanned == null) {
+      lastUnscanned = node;
+    } else if (node.younger != firstUnscanned) {
       return;
     }
-    firstDue = node;
-    lapTaken--;
+    firstUnscanned = node;
+    lapScanned--;
   }
 
   /**
-   * Takes over the youngest item of a removed group's list, as the next item due.
+   * Takes over the youngest node of a removed group's list, as the next node to scan.
    *
-   * @param account the account that holds the item's charge now, or null to leave it with its own
+   * @param account the account that holds the node's charge now, or null to keep the node's own
    */
-  void adoptYoungest(LruList orphans, @Nullable Account account) {
-    Node node = requireNonNull(orphans.youngest);
+  void adoptYoungest(LruList removed, @Nullable Account account) {
+    ListNode node = requireNonNull(removed.youngest);
     // A charge that came from a group further down may still be on its way up.
-    boolean chargeMoved = account != null && orphans.shelf.account.equals(node.account);
-    long shelved = shelf.size + 1;
-    long orphaned = orphans.shelf.size - 1;
-    if (firstDue == null) {
+    boolean chargeMoved = account != null && removed.lists.account.equals(node.account);
+    long total = lists.size + 1;
+    long remaining = removed.lists.size - 1;
+    if (firstUnscanned == null) {
       startLap();
     }
-    move(node, orphans, this, firstDue);
-    lastDue = firstDue == null ? node : lastDue;
-    firstDue = node;
+    move(node, removed, this, firstUnscanned);
+    lastUnscanned = firstUnscanned == null ? node : lastUnscanned;
+    firstUnscanned = node;
     lapLength++;
     node.account = chargeMoved ? account : node.account;
     node.list = this;
-    shelf.size = shelved;
-    orphans.shelf.size = orphaned;
+    lists.size = total;
+    removed.lists.size = remaining;
   }
 
   /**
    * Takes a node off one list and puts it on another, either of which may be null.
    *
-   * @param successor the node on whose old side to link it, or null for the young end
+   * @param successor the node that will be next younger, or null for the young end
    */
   private static void move(
-      Node node, @Nullable LruList from, @Nullable LruList to, @Nullable Node successor) {
+      ListNode node, @Nullable LruList from, @Nullable LruList to, @Nullable ListNode successor) {
     if (from != null) {
-      if (node == from.firstDue && node == from.lastDue) {
-        from.firstDue = null;
-        from.lastDue = null;
-      } else if (node == from.firstDue) {
-        from.firstDue = node.younger;
-      } else if (node == from.lastDue) {
-        from.lastDue = node.older;
+      if (node == from.firstUnscanned && node == from.lastUnscanned) {
+        from.firstUnscanned = null;
+        from.lastUnscanned = null;
+      } else if (node == from.firstUnscanned) {
+        from.firstUnscanned = node.younger;
+      } else if (node == from.lastUnscanned) {
+        from.lastUnscanned = node.older;
       }
       if (node.older == null) {
         from.oldest = node.younger;
@@ -163,7 +159,7 @@ final class LruList {
       from.size--;
     }
     if (to != null) {
-      Node older = successor == null ? to.youngest : successor.older;
+      ListNode older = successor == null ? to.youngest : successor.older;
       node.older = older;
       node.younger = successor;
       if (older == null) {

@@ -101,7 +101,7 @@ class GroupLruRaceTest {
             }
             stepOrRemoveGroup(random);
           });
-      assertThat(items).allMatch(item -> !item.isListed() && item.stays.get() == 0);
+      assertThat(items).allMatch(item -> !ListNodes.isListed(item) && item.stays.get() == 0);
       assertThat(manager.root().usage()).isZero();
       assertThat(lists.get(0).failures()).isZero();
       lists = open();
@@ -172,8 +172,8 @@ class GroupLruRaceTest {
   }
 
   private void checkBooksAndEmpty() {
-    assertThat(items).allMatch(item -> item.stays.get() == (item.isListed() ? 1 : 0));
-    List<Item> listed = items.stream().filter(Item::isListed).toList();
+    assertThat(items).allMatch(item -> item.stays.get() == (ListNodes.isListed(item) ? 1 : 0));
+    List<Item> listed = items.stream().filter(ListNodes::isListed).toList();
     long bytes = listed.stream().mapToLong(item -> item.weight).sum();
     assertThat(checkedBytesUnder(manager.root())).isEqualTo(bytes);
 

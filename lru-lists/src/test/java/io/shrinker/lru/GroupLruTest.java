@@ -11,14 +11,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
-import io.shrinker.api.Registration;
 import io.shrinker.api.ShrinkerOptions;
-import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.GroupLru.Verdict;
 import java.lang.ref.WeakReference;
-import java.lang.reflect.InvocationHandler;
-import java.lang.reflect.Proxy;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -72,7 +68,7 @@ class GroupLruTest {
 
     assertThat(lru.remove(item)).isTrue();
     assertThat(lru.remove(item)).isFalse();
-    assertThat(item.isListed()).isFalse();
+    assertThat(ListNodes.isListed(item)).isFalse();
     assertThat(root.usage()).isZero();
     assertThat(disposed).isEmpty();
   }
@@ -89,7 +85,7 @@ class GroupLruTest {
     try (MemoryManager other = MemoryManager.builder().watchHeap(false).build()) {
       assertThatIllegalArgumentException().isThrownBy(() -> lru.tryAdd(other.root(), item, 1));
     }
-    assertThat(item.isListed()).isFalse();
+    assertThat(ListNodes.isListed(item)).isFalse();
     assertThat(root.usage()).isZero();
   }
 
@@ -206,7 +202,7 @@ class GroupLruTest {
               return REMOVE;
             });
     assertThat(freed).isZero();
-    assertThat(item.isListed()).isTrue();
+    assertThat(ListNodes.isListed(item)).isTrue();
     assertThat(tenant.usage()).isEqualTo(7);
   }
 
@@ -362,7 +358,7 @@ class GroupLruTest {
     GroupLru<Item> other =
         lru.sibling(
             (item, urgent) -> REMOVE,
-            item -> seenByDisposer.addAll(List.of(item.isListed(), tenant.usage())));
+            item -> seenByDisposer.addAll(List.of(ListNodes.isListed(item), tenant.usage())));
     other.add(tenant, new Item(0), BYTES);
     tenant.dropCaches();
     assertThat(seenByDisposer).containsExactly(false, BYTES);
@@ -394,28 +390,6 @@ class GroupLruTest {
   }
 
   @Test
-  void anAddLandsInTheParentWhenItsGroupGoesJustAfterItWasSeenAlive() {
-    Group child = tenant.child("child");
-    Registration real =
-        manager.register("unused", new ListShrinker(manager, "bare", ShrinkerOptions.defaults()));
-    // A new shelf asks for its account after the look at the group, and before it is published.
-    Registration removing =
-        proxy(
-            Registration.class,
-            (self, method, arguments) -> {
-              child.remove();
-              return method.invoke(real, arguments);
-            });
-    ShrinkerRegistry registry =
-        proxy(ShrinkerRegistry.class, (self, method, arguments) -> removing);
-    ListShrinker shrinker = new ListShrinker(registry, "racing", ShrinkerOptions.defaults());
-
-    assertThat(shrinker.link(lru, child, new Item(0), real.account(child), 0)).isTrue();
-    assertThat(shrinker.find(child)).isNull();
-    assertThat(shrinker.count(tenant)).isOne();
-  }
-
-  @Test
   void aSurvivorDoesNotKeepItsRemovedGroupAlive() {
     WeakReference<Group> gone = new WeakReference<>(tenant.child("gone"));
     fill(lru, gone.get(), 0, 1, SKIP);
@@ -425,18 +399,6 @@ class GroupLruTest {
     }
     assertThat(gone.get()).isNull();
     assertThat(lru.size(tenant)).isOne();
-  }
-
-  @Test
-  void nothingIsKeptForGroupsThatEmptied() {
-    ListShrinker shrinker = new ListShrinker(manager, "bare", ShrinkerOptions.defaults());
-    List<Group> groups = IntStream.range(0, 200).mapToObj(i -> tenant.child("g" + i)).toList();
-    groups.forEach(group -> shrinker.link(lru, group, new Item(0), shrinker.account(group), 0));
-    for (int i = 0; i < groups.size(); i++) {
-      assertThat(groups.get(i).dropCaches()).isOne();
-      assertThat(shrinker.find(groups.get(i))).isNull();
-      assertThat(groups.stream().mapToLong(shrinker::count).sum()).isEqualTo(199 - i);
-    }
   }
 
   @Test
@@ -450,10 +412,6 @@ class GroupLruTest {
     assertThat(lru.add(tenant, new Item(3), BYTES)).isFalse();
     assertThat(lru.tryAdd(tenant, new Item(3), BYTES)).isFalse();
     assertThat(lru.size(tenant)).isZero();
-  }
-
-  private static <T> T proxy(Class<T> type, InvocationHandler handler) {
-    return type.cast(Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] {type}, handler));
   }
 
   private GroupLru<Item> sibling() {

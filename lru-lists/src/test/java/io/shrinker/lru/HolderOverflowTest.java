@@ -105,12 +105,12 @@ class HolderOverflowTest {
       overflowAtEachDepth(
           () -> IntStream.range(0, KEYS / 2).forEach(i -> lru.add(group, items[2 * i], 5)),
           operation);
-      long listed = IntStream.range(0, KEYS).filter(i -> items[i].isListed()).count();
+      long listed = IntStream.range(0, KEYS).filter(i -> ListNodes.isListed(items[i])).count();
       assertThat(lru.size(group)).isEqualTo(engine.shrinker.count(group)).isEqualTo(listed);
       disposed.set(0);
       engine.drop();
       assertThat(disposed.get()).isEqualTo(listed);
-      assertThat(items).noneMatch(Item::isListed);
+      assertThat(items).noneMatch(ListNodes::isListed);
     }
     lru.close();
   }
