@@ -6,6 +6,9 @@ import static java.util.Objects.requireNonNull;
 import io.shrinker.api.Group;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.api.ShrinkerRegistry;
+import io.shrinker.lru.list.ListAction;
+import io.shrinker.lru.list.ListNode;
+import io.shrinker.lru.list.ListOwner;
 import java.util.function.Consumer;
 
 /**

@@ -7,6 +7,7 @@ import io.shrinker.api.Limits;
 import io.shrinker.api.ShrinkerStats;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.GroupLru.Verdict;
+import io.shrinker.lru.list.ListNodes;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;

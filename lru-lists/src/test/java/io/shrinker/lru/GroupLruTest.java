@@ -14,6 +14,7 @@ import io.shrinker.api.Limits;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.GroupLru.Verdict;
+import io.shrinker.lru.list.ListNodes;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.List;

@@ -12,6 +12,7 @@ import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.GroupLru.Verdict;
+import io.shrinker.lru.list.ListNodes;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.list;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Account;

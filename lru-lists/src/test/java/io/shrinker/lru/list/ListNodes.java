@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.list;
 
 /** Lets tests in other packages see whether an item is on a list. */
 public final class ListNodes {

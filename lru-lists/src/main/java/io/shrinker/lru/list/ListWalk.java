@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.list;
 
 import static java.util.Objects.requireNonNull;
 

@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.list;
 
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;

@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.list;
 
 /** What a walk does with a node. Mirrors the exported {@code GroupLru.Verdict}. */
 public enum ListAction {
