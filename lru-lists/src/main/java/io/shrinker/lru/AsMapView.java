@@ -331,8 +331,8 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
   }
 
   private final class Cursor<T> implements Iterator<T> {
-    private final Segment<K, V> contents = view.tenant.contents;
-    private final Iterator<io.shrinker.lru.Node<K, V>> entries = contents.table.iterator();
+
+    private final Iterator<Node<K, V>> entries = view.nodes();
     private final BiFunction<K, V, T> element;
     private @Nullable K nextKey;
     private @Nullable V nextValue;
@@ -347,7 +347,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
       while (nextValue == null && entries.hasNext()) {
         var entry = entries.next();
         nextKey = entry.key;
-        nextValue = nextKey == null ? null : contents.read(entry, false);
+        nextValue = nextKey == null ? null : view.peek(entry);
       }
       return nextValue != null;
     }

@@ -27,14 +27,14 @@ final class AsyncLoads<K, V> {
   /** A load this old is taken for lost. Should its value come after all, it is not cached. */
   private static final long LOST_NANOS = 10 * KeyLoad.TIMEOUT_NANOS;
 
-  private final TenantView<K, V> view;
+  private final TenantReader<K, V> view;
   private final Registration registration;
 
   // Guarded by this.
   private Set<Call> calls = new LinkedHashSet<>();
   private boolean scheduled;
 
-  AsyncLoads(TenantView<K, V> view) {
+  AsyncLoads(TenantReader<K, V> view) {
     this.view = view;
     this.registration = view.tenant.context.registration();
   }

@@ -11,7 +11,7 @@ record CacheContext<K, V>(
     ToLongBiFunction<? super K, ? super V> weigher,
     long entryOverhead,
     @Nullable ExpiryScheduler expiry,
-    @Nullable RemovalListener<? super K, ? super V> listener,
+    @Nullable RemovalSink<K, V> listener,
     RemovalDispatcher deliveries,
     boolean recordStats) {
 

@@ -15,12 +15,11 @@ final class CacheCounters {
     REFUSALS,
     LOADS,
     LOAD_FAILURES,
-    LOAD_NANOS,
-    LISTENER_FAILURES
+    LOAD_NANOS
   }
 
   private static final int FIRST_CAUSE = Counter.values().length;
-  private static final int SLOTS = FIRST_CAUSE + RemovalCause.values().length;
+  private static final int SLOTS = FIRST_CAUSE + RemovalReason.values().length;
 
   long puts;
   private long reclaimed;
@@ -30,8 +29,8 @@ final class CacheCounters {
     addAt(counter.ordinal(), amount);
   }
 
-  void addRemovals(RemovalCause cause, long amount) {
-    if (cause == RemovalCause.RECLAIMED) {
+  void addRemovals(RemovalReason cause, long amount) {
+    if (cause == RemovalReason.RECLAIMED) {
       reclaimed += amount;
     } else {
       addAt(FIRST_CAUSE + cause.ordinal(), amount);
@@ -50,8 +49,8 @@ final class CacheCounters {
     return at(counter.ordinal());
   }
 
-  long removals(RemovalCause cause) {
-    return cause == RemovalCause.RECLAIMED ? reclaimed : at(FIRST_CAUSE + cause.ordinal());
+  long removals(RemovalReason cause) {
+    return cause == RemovalReason.RECLAIMED ? reclaimed : at(FIRST_CAUSE + cause.ordinal());
   }
 
   private long at(int slot) {

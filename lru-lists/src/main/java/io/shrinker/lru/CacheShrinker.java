@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,24 +16,24 @@ import org.jspecify.annotations.Nullable;
  * monitor guards the table's changes and the counters of views that are gone, and is never held
  * together with a tenant's lock.
  */
-final class CacheShrinker<K, V> implements Shrinker {
-  private final NodeTable<Group, TenantView<K, V>> views = new NodeTable<>();
+final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrinker {
+  private final NodeTable<Group, T> views = new NodeTable<>();
   private final CacheCounters departed = new CacheCounters();
 
   /** The views that are empty for good, and whose counters are about to move to departed. */
-  private final Set<TenantView<K, V>> departing = new HashSet<>();
+  private final Set<T> departing = new HashSet<>();
 
-  @Nullable TenantView<K, V> find(Group group) {
-    Node<Group, TenantView<K, V>> entry = views.find(group, hash(group));
+  @Nullable T find(Group group) {
+    Node<Group, T> entry = views.find(group, hash(group));
     return entry == null ? null : entry.value;
   }
 
   /** Makes a group's view. That of a removed group, or of a closed cache, is not kept. */
-  TenantView<K, V> create(CacheContext<K, V> context, Group group) {
+  T create(Group group, Function<Group, T> factory) {
     // The view has its account first, so a removal that the check below misses calls groupRemoved.
-    TenantView<K, V> view = new TenantView<>(context, group);
+    T view = factory.apply(group);
     synchronized (this) {
-      TenantView<K, V> present = find(group);
+      T present = find(group);
       if (present != null) {
         return present;
       }
@@ -45,9 +46,9 @@ final class CacheShrinker<K, V> implements Shrinker {
   }
 
   /** Returns a snapshot of the views. */
-  synchronized List<TenantView<K, V>> all() {
-    List<TenantView<K, V>> all = new ArrayList<>(views.size());
-    for (Node<Group, TenantView<K, V>> entry : views) {
+  synchronized List<T> all() {
+    List<T> all = new ArrayList<>(views.size());
+    for (Node<Group, T> entry : views) {
       if (entry.value != null) {
         all.add(entry.value);
       }
@@ -57,12 +58,12 @@ final class CacheShrinker<K, V> implements Shrinker {
 
   /** Retires every view of a closed cache. */
   void retireAll() {
-    all().forEach(view -> retire(view.group(), RemovalCause.CLOSED));
+    all().forEach(view -> retire(view.tenant.group, RemovalReason.CLOSED));
   }
 
   /** Empties a view that takes no more puts, and keeps only its counters. */
-  void retire(Group group, RemovalCause cause) {
-    TenantView<K, V> view;
+  void retire(Group group, RemovalReason cause) {
+    T view;
     synchronized (this) {
       view = find(group); // Under the monitor, which waits out a racing create.
     }
@@ -78,10 +79,10 @@ final class CacheShrinker<K, V> implements Shrinker {
     depart(view);
   }
 
-  private void depart(TenantView<K, V> view) {
-    CacheCounters last = countersOf(view);
+  private void depart(T view) {
+    CacheCounters last = view.counters();
     synchronized (this) {
-      Node<Group, TenantView<K, V>> entry = views.find(view.group(), hash(view.group()));
+      Node<Group, T> entry = views.find(view.tenant.group, hash(view.tenant.group));
       if (departing.remove(view) && entry != null) {
         departed.addAll(last);
         views.remove(entry);
@@ -92,51 +93,45 @@ final class CacheShrinker<K, V> implements Shrinker {
     }
   }
 
-  /** Listeners may fail after their view is gone, so the cache counts that itself. */
-  CacheStats stats(long listenerFailures) {
+  /** Returns the sum of the counters of all views, past and present. */
+  CacheCounters totals() {
     CacheCounters sum = new CacheCounters();
-    sum.add(CacheCounters.Counter.LISTENER_FAILURES, listenerFailures);
-    List<TenantView<K, V>> present = all();
-    List<CacheCounters> readings = present.stream().map(this::countersOf).toList();
+
+    List<T> present = all();
+    List<CacheCounters> readings = present.stream().map(TenantReader::counters).toList();
     // A departing view still counts misses and refusals. A reading newer than the one that goes to
     // departed would make the totals dip afterwards, so such a view departs first.
     present.stream().filter(this::isDeparting).forEach(this::depart);
     synchronized (this) {
       sum.addAll(departed);
       for (int i = 0; i < present.size(); i++) {
-        if (find(present.get(i).group()) != null) {
+        if (find(present.get(i).tenant.group) != null) {
           sum.addAll(readings.get(i));
         }
       }
     }
-    return new CacheStats(sum);
+    return sum;
   }
 
-  private synchronized boolean isDeparting(TenantView<K, V> view) {
+  private synchronized boolean isDeparting(T view) {
     return departing.contains(view);
-  }
-
-  private CacheCounters countersOf(TenantView<K, V> view) {
-    CacheCounters counters = new CacheCounters();
-    view.addCountersTo(counters);
-    return counters;
   }
 
   @Override
   public long count(Group group) {
-    TenantView<K, V> view = find(group);
+    T view = find(group);
     return view == null ? 0 : view.tenant.count();
   }
 
   @Override
   public ScanResult scan(ScanRequest request) {
-    TenantView<K, V> view = find(request.group());
+    T view = find(request.group());
     return view == null ? ScanResult.of(0, 0) : view.tenant.scan(request);
   }
 
   @Override
   public void groupRemoved(Group group) {
-    retire(group, RemovalCause.GROUP_REMOVED);
+    retire(group, RemovalReason.GROUP_REMOVED);
   }
 
   private static int hash(Group group) {

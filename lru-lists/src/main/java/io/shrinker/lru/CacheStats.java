@@ -5,10 +5,12 @@ import io.shrinker.lru.CacheCounters.Counter;
 /** A snapshot of the counters of a cache, or of one group in it. Immutable. */
 public final class CacheStats {
   private final CacheCounters counters;
+  private final long listenerFailures;
 
   /** Takes counters that nobody else holds. */
-  CacheStats(CacheCounters counters) {
+  CacheStats(CacheCounters counters, long listenerFailures) {
     this.counters = counters;
+    this.listenerFailures = listenerFailures;
   }
 
   /** Returns the lookups that found a value; 0 without {@code recordStats()}. */
@@ -53,12 +55,12 @@ public final class CacheStats {
 
   /** Returns the values that left for that cause. */
   public long removals(RemovalCause cause) {
-    return counters.removals(cause);
+    return counters.removals(RemovalReason.valueOf(cause.name()));
   }
 
   /** Returns how often the removal listener threw. */
   public long listenerFailures() {
-    return counters.get(Counter.LISTENER_FAILURES);
+    return listenerFailures;
   }
 
   @Override

@@ -10,7 +10,7 @@ final class PinCount<K, V> {
   int pins;
 
   /** Set once the value has left the cache; its charge and its notice then wait for the pins. */
-  @Nullable RemovalCause cause;
+  @Nullable RemovalReason cause;
 
   long weight;
 

@@ -33,9 +33,9 @@ final class RemovalDispatcher implements Runnable {
   /** Closing gives the executor this fraction of a stall timeout to start a task. */
   private static final int START_TIMEOUT_DIVISOR = 32;
 
-  private static final Logger LOG = LoggerFactory.getLogger(ShrinkableCache.class);
+  private static final Logger LOG = LoggerFactory.getLogger("io.shrinker.lru.ShrinkableCache");
 
-  final AtomicLong failures = new AtomicLong();
+  private final AtomicLong failures = new AtomicLong();
 
   // The notifiers that have removals and no task, oldest first.
   @Nullable RemovalQueue<?, ?> firstReady;
@@ -43,7 +43,7 @@ final class RemovalDispatcher implements Runnable {
   volatile int ready;
 
   private final Registration registration;
-  private final RemovalBacklog backlog;
+  final RemovalBacklog backlog;
   private final Object lock;
   private final AtomicLong stalls = new AtomicLong();
 
@@ -61,8 +61,9 @@ final class RemovalDispatcher implements Runnable {
     this.lock = backlog.manager;
   }
 
-  RemovalBacklog backlog() {
-    return backlog;
+  /** Returns how often the listener has thrown, in all groups. */
+  long failures() {
+    return failures.get();
   }
 
   /** Submits a task for each notifier that waits, up to {@link #MAX_TASKS}. */

@@ -26,7 +26,7 @@ final class RemovalQueue<K, V> {
   @Nullable RemovalQueue<?, ?> nextReady;
 
   private final RemovalDispatcher deliveries;
-  private final RemovalListener<? super K, ? super V> listener;
+  private final RemovalSink<K, V> listener;
   private final Group group;
   private final AtomicLong failures = new AtomicLong();
   private volatile @Nullable Removal<K, V> head;
@@ -36,12 +36,11 @@ final class RemovalQueue<K, V> {
   /** The manager's backlog when the running call first wrote over a threshold; -1 before that. */
   private long bytesAtFirstWrite;
 
-  RemovalQueue(
-      CacheContext<K, V> context, RemovalListener<? super K, ? super V> listener, Group group) {
-    this.deliveries = context.deliveries();
+  RemovalQueue(RemovalDispatcher deliveries, RemovalSink<K, V> listener, Group group) {
+    this.deliveries = deliveries;
     this.listener = listener;
     this.group = group;
-    this.backlog = new RemovalBacklog(deliveries.backlog());
+    this.backlog = new RemovalBacklog(deliveries.backlog);
   }
 
   static @Nullable RemovalQueue<?, ?> current() {
@@ -50,7 +49,7 @@ final class RemovalQueue<K, V> {
 
   /** Queues a removal. Runs no user code; call {@link #flush} once the lock is released. */
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the lock.
-  void add(K key, V value, long weight, RemovalCause cause) {
+  void add(K key, V value, long weight, RemovalReason cause) {
     Removal<K, V> removal = new Removal<>(key, value, RemovalBacklog.cost(weight), cause);
     long now = System.nanoTime();
     synchronized (backlog.manager) {
@@ -115,7 +114,7 @@ final class RemovalQueue<K, V> {
   /** Returns whether the level only waits for a thread, and the threads are getting on. */
   private boolean isQueuedBehindProgress(RemovalBacklog level) {
     boolean queued = level.equals(backlog) ? !calling : deliveries.ready > 0;
-    return queued && !(deliveries.isSaturated() ? deliveries.backlog() : level.manager).isOverdue();
+    return queued && !(deliveries.isSaturated() ? deliveries.backlog : level.manager).isOverdue();
   }
 
   /**
@@ -149,7 +148,7 @@ final class RemovalQueue<K, V> {
     CURRENT.set(this);
     calling = true;
     try {
-      listener.onRemoval(group, removal.key, removal.value, removal.cause);
+      listener.accept(group, removal.key, removal.value, removal.cause);
     } catch (Throwable failure) {
       failures.incrementAndGet();
       deliveries.onFailure(group, failure);
@@ -175,10 +174,10 @@ final class RemovalQueue<K, V> {
     final K key;
     final V value;
     final long cost;
-    final RemovalCause cause;
+    final RemovalReason cause;
     @Nullable Removal<K, V> next;
 
-    Removal(K key, V value, long cost, RemovalCause cause) {
+    Removal(K key, V value, long cost, RemovalReason cause) {
       this.key = key;
       this.value = value;
       this.cost = cost;

@@ -54,8 +54,9 @@ final class Segment<K, V> {
     this.account = account;
     this.expiry = context.expiry();
     this.expiryQueue = expiry == null ? null : new ExpiryQueue<>(expiry, tenant::expire);
-    RemovalListener<? super K, ? super V> listener = context.listener();
-    this.notifier = listener == null ? null : new RemovalQueue<>(context, listener, group);
+    RemovalSink<K, V> listener = context.listener();
+    this.notifier =
+        listener == null ? null : new RemovalQueue<>(context.deliveries(), listener, group);
   }
 
   /** Returns an entry's value unless it has left or expired, and notes a use if this is one. */
@@ -74,7 +75,7 @@ final class Segment<K, V> {
   @Nullable Node<K, V> findFresh(Object key, int hash) {
     Node<K, V> entry = table.find(key, hash);
     if (entry != null && expiry != null && read(entry, false) == null) {
-      remove(entry, RemovalCause.EXPIRED);
+      remove(entry, RemovalReason.EXPIRED);
       return null;
     }
     return entry;
@@ -116,7 +117,7 @@ final class Segment<K, V> {
     if (entry.value == value) {
       weights.set(entry, weight);
     } else {
-      replaceValue(entry, value, weight, RemovalCause.REPLACED);
+      replaceValue(entry, value, weight, RemovalReason.REPLACED);
       unpark(entry);
     }
     counters.puts++;
@@ -133,7 +134,7 @@ final class Segment<K, V> {
     }
   }
 
-  void remove(Node<K, V> entry, RemovalCause cause) {
+  void remove(Node<K, V> entry, RemovalReason cause) {
     long freed = weights.applyAsLong(entry);
     damaged = true;
     replaceValue(entry, null, 0, cause);
@@ -148,7 +149,7 @@ final class Segment<K, V> {
   }
 
   /** Hands the old value to its pins if it has any, and otherwise to the listener; or keeps it. */
-  private void replaceValue(Node<K, V> entry, @Nullable V value, long weight, RemovalCause cause) {
+  private void replaceValue(Node<K, V> entry, @Nullable V value, long weight, RemovalReason cause) {
     V old = Objects.requireNonNull(entry.value);
     PinCount<K, V> hold = holdOf(entry);
     long oldWeight = weights.of(entry);
@@ -179,7 +180,7 @@ final class Segment<K, V> {
   }
 
   /** Removes every entry at once. Only if {@link #canClear}. */
-  void clear(RemovalCause cause) {
+  void clear(RemovalReason cause) {
     clearWithoutAllocating(cause);
     resetAlarm();
   }
@@ -192,7 +193,7 @@ final class Segment<K, V> {
     }
   }
 
-  private void clearWithoutAllocating(RemovalCause cause) {
+  private void clearWithoutAllocating(RemovalReason cause) {
     int size = table.size();
     damaged = true;
     table.clear();
@@ -210,7 +211,7 @@ final class Segment<K, V> {
    * {@linkplain #clear Clears} for an emergency. A reader that has lost its core in the middle of a
    * lookup keeps all entries reachable, so heavy ones are emptied too.
    */
-  void jettison(RemovalCause cause) {
+  void jettison(RemovalReason cause) {
     damaged = true;
     if (weights.total() / LIGHTEST_EMPTIED >= policy.size()) {
       table.emptyEntries(MOST_EMPTIED);
@@ -238,7 +239,7 @@ final class Segment<K, V> {
     if (entry == null || weight > maxBytes) {
       return -1;
     }
-    remove(entry, RemovalCause.EXPIRED);
+    remove(entry, RemovalReason.EXPIRED);
     return weight;
   }
 
@@ -255,7 +256,7 @@ final class Segment<K, V> {
   }
 
   /** Has the policy examine one entry; returns the bytes freed, or -1 if the entry stays. */
-  long evictOne(boolean urgent, long maxBytes, long now, RemovalCause cause) {
+  long evictOne(boolean urgent, long maxBytes, long now, RemovalReason cause) {
     damaged = true;
     Node<K, V> victim = policy.examine(urgent, weights, maxBytes);
     long weight = -1;
@@ -264,7 +265,7 @@ final class Segment<K, V> {
     } else if (victim != null) {
       weight = weights.of(victim);
       boolean expired = victim instanceof ExpiringNode<K, V> timed && timed.expires <= now;
-      remove(victim, expired ? RemovalCause.EXPIRED : cause);
+      remove(victim, expired ? RemovalReason.EXPIRED : cause);
     }
     damaged = false;
     return weight;

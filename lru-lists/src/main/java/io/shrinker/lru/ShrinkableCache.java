@@ -24,8 +24,10 @@ import org.jspecify.annotations.Nullable;
  * <p>The manager holds a cache until it is closed. Thread-safe.
  */
 public final class ShrinkableCache<K, V> implements AutoCloseable {
+  private static final RemovalCause[] CAUSES = RemovalCause.values();
+
   private final String name;
-  private final CacheShrinker<K, V> tenants = new CacheShrinker<>();
+  private final CacheShrinker<TenantView<K, V>> tenants = new CacheShrinker<>();
   private final CacheContext<K, V> context;
 
   private ShrinkableCache(Builder<K, V> settings) {
@@ -42,7 +44,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
             settings.weigher,
             settings.overhead(),
             expiry,
-            settings.listener,
+            settings.listener == null ? null : sinkFor(settings.listener),
             new RemovalDispatcher(registration, root),
             settings.recordStats);
     registration.onClose(closing(tenants, context.deliveries()));
@@ -69,7 +71,11 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
    */
   public CacheView<K, V> in(Group group) {
     TenantView<K, V> view = tenants.find(Objects.requireNonNull(group, "group"));
-    return view != null ? view : tenants.create(context, group);
+    return view != null ? view : create(group);
+  }
+
+  private TenantView<K, V> create(Group group) {
+    return tenants.create(group, same -> new TenantView<>(context, same));
   }
 
   /** Returns the number of entries in all groups. */
@@ -79,7 +85,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
 
   /** Returns the counters of all groups together, removed ones included. */
   public CacheStats stats() {
-    return tenants.stats(context.deliveries().failures.get());
+    return new CacheStats(tenants.totals(), context.deliveries().failures());
   }
 
   /** Invalidates every key in every group. */
@@ -107,11 +113,17 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
   }
 
   /** Static, so that the manager does not keep this object, which meters refer to weakly. */
-  private static Runnable closing(CacheShrinker<?, ?> tenants, RemovalDispatcher deliveries) {
+  private static Runnable closing(CacheShrinker<?> tenants, RemovalDispatcher deliveries) {
     return () -> {
       tenants.retireAll();
       deliveries.awaitOnClose();
     };
+  }
+
+  @SuppressWarnings("EnumOrdinal") // ArchitectureTest keeps the two enums in step.
+  private static <K, V> RemovalSink<K, V> sinkFor(RemovalListener<? super K, ? super V> listener) {
+    return (group, key, value, reason) ->
+        listener.onRemoval(group, key, value, CAUSES[reason.ordinal()]);
   }
 
   /** The settings of a cache. Not thread-safe. */

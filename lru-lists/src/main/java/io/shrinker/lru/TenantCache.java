@@ -131,7 +131,7 @@ final class TenantCache<K, V> {
         if (refused) {
           contents.counters.add(Counter.REFUSALS, 1);
           if (entry != null) {
-            contents.remove(entry, RemovalCause.REPLACED);
+            contents.remove(entry, RemovalReason.REPLACED);
           }
           return Outcome.REFUSED;
         }
@@ -186,7 +186,7 @@ final class TenantCache<K, V> {
           }
           commit(own, rival);
           if (entry != null) {
-            contents.remove(entry, RemovalCause.EXPLICIT);
+            contents.remove(entry, RemovalReason.EXPLICIT);
           }
           return value;
         }
@@ -240,7 +240,7 @@ final class TenantCache<K, V> {
   }
 
   /** Removes every entry that is present throughout, and supersedes every load and compute. */
-  void removeAll(RemovalCause cause) {
+  void removeAll(RemovalReason cause) {
     int clears =
         locked(
             cause,
@@ -261,7 +261,7 @@ final class TenantCache<K, V> {
     }
   }
 
-  private boolean removeSome(Iterator<Node<K, V>> entries, RemovalCause cause) {
+  private boolean removeSome(Iterator<Node<K, V>> entries, RemovalReason cause) {
     for (int steps = 0; steps < STEPS_PER_HOLD && entries.hasNext(); steps++) {
       Node<K, V> entry = entries.next();
       K key = entry.key;
@@ -308,12 +308,44 @@ final class TenantCache<K, V> {
     return all;
   }
 
+  /** Pins the key's value for the owner, and returns the value; null if there is none. */
+  @Nullable V pin(K key, PinCount.Owner<K, V> owner) {
+    int hash = Node.spread(key.hashCode());
+    return this.<K, @Nullable V>locked(
+        key,
+        (tenant, same) -> {
+          Node<K, V> entry = contents.table.find(key, hash);
+          V value = entry == null ? null : contents.read(entry, true);
+          if (entry != null && value != null) {
+            owner.hold = contents.pin(entry);
+          }
+          return value;
+        });
+  }
+
+  void unpin(PinCount.Owner<K, V> owner) {
+    change(() -> contents.unpin(owner));
+  }
+
+  long size() {
+    expire();
+    return locked(contents.table, (tenant, table) -> (long) table.size());
+  }
+
+  long bytes() {
+    return locked(contents, (tenant, all) -> all.bytes());
+  }
+
+  long listenerFailures() {
+    return contents.notifier == null ? 0 : contents.notifier.failures();
+  }
+
   long count() {
     return reclaimable;
   }
 
   ScanResult scan(ScanRequest request) {
-    RemovalCause cause = group.isRemoved() ? RemovalCause.GROUP_REMOVED : RemovalCause.RECLAIMED;
+    RemovalReason cause = group.isRemoved() ? RemovalReason.GROUP_REMOVED : RemovalReason.RECLAIMED;
     boolean emergency = request.urgent() && context.registration().inEmergency();
     long maxBytes = request.maxBytes();
     int examined = 0;

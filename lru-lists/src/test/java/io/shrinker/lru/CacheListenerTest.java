@@ -170,7 +170,7 @@ class CacheListenerTest extends CacheFixture {
     eventually(
         () -> {
           var notifier = ((TenantView<Object, Long>) cache.in(acme)).tenant.contents.notifier;
-          notifier.add("old", 1L, 1, RemovalCause.EXPLICIT);
+          notifier.add("old", 1L, 1, RemovalReason.EXPLICIT);
           notifier.flush();
           eventually(() -> notifier.backlog.removals == 0);
           return cache.in(acme).put("k", 1L);
@@ -354,7 +354,7 @@ class CacheListenerTest extends CacheFixture {
     int[] added = {0};
     Runnable removal =
         () -> {
-          notifier.add("k", 1L, 1, RemovalCause.EXPLICIT);
+          notifier.add("k", 1L, 1, RemovalReason.EXPLICIT);
           added[0]++;
           notifier.flush();
         };
@@ -411,26 +411,26 @@ class CacheListenerTest extends CacheFixture {
 
   @Test
   void theTotalsDoNotDipWhenAViewCountsWhileItDeparts() throws Exception {
-    CacheShrinker<Object, Long> tenants = new CacheShrinker<>();
+    CacheShrinker<TenantReader<Object, Long>> tenants = new CacheShrinker<>();
     var source = (TenantView<Object, Long>) build(weighed().recordStats()).in(acme);
-    var view = tenants.create(source.tenant.context, bolt);
+    var view = tenants.create(bolt, group -> new TenantReader<>(source.tenant.context, group));
     // The monitor stops each retirement at some step; now and then that is the very last one.
     long last = 0;
     for (int round = 0; round < 300; round++) {
       Future<?> retired =
-          start(Executors.callable(() -> tenants.retire(bolt, RemovalCause.GROUP_REMOVED)));
+          start(Executors.callable(() -> tenants.retire(bolt, RemovalReason.GROUP_REMOVED)));
       for (boolean done = false; !done; ) {
         done = retired.isDone();
         synchronized (tenants) {
           LockSupport.parkNanos(20_000);
-          view.getIfPresent("k");
-          long misses = tenants.stats(0).misses();
+          view.lookUp("k");
+          long misses = tenants.totals().get(CacheCounters.Counter.MISSES);
           assertThat(misses).isGreaterThanOrEqualTo(last);
           last = misses;
         }
         LockSupport.parkNanos(round % 10);
       }
-      view = tenants.create(source.tenant.context, bolt);
+      view = tenants.create(bolt, group -> new TenantReader<>(source.tenant.context, group));
     }
   }
 }

@@ -1,0 +1,216 @@
+package io.shrinker.lru;
+
+import io.shrinker.api.Group;
+import io.shrinker.lru.CacheCounters.Counter;
+import io.shrinker.lru.KeyLoad.Kind;
+import java.lang.invoke.MethodHandles;
+import java.util.Iterator;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The lock-free reads of one group's entries, and the loads on a miss. */
+class TenantReader<K, V> {
+  static {
+    // A class whose initialiser overflows the stack stays unusable, so none waits for its first
+    // use.
+    try {
+      for (Class<?> type :
+          List.of(
+              KeyLoad.class,
+              Kind.class,
+              TenantCache.Outcome.class,
+              ExpiringNode.class,
+              RemovalReason.class,
+              CompletableFuture.class,
+              LockSupport.class)) {
+        MethodHandles.lookup().ensureInitialized(type);
+      }
+    } catch (IllegalAccessException e) {
+      throw new ExceptionInInitializerError(e);
+    }
+  }
+
+  final TenantCache<K, V> tenant;
+  private final Segment<K, V> contents;
+  private final NodeTable<K, V> table;
+  private final @Nullable LongAdder hits;
+  private final @Nullable LongAdder misses;
+  private volatile @Nullable AsyncLoads<K, V> asyncLoads;
+
+  TenantReader(CacheContext<K, V> context, Group group) {
+    this.tenant = new TenantCache<>(context, group);
+    this.contents = tenant.contents;
+    this.table = contents.table;
+    this.hits = context.recordStats() ? new LongAdder() : null;
+    this.misses = context.recordStats() ? new LongAdder() : null;
+  }
+
+  @Nullable V lookUp(Object key) {
+    V value = read(key, true);
+    record(value != null);
+    return value;
+  }
+
+  /** Returns the key's value, leaving the hit counts alone. */
+  @Nullable V read(Object key, boolean use) {
+    Node<K, V> entry = table.find(key, Node.spread(key.hashCode()));
+    return entry == null ? null : contents.read(entry, use);
+  }
+
+  void record(boolean hit) {
+    LongAdder counter = hit ? hits : misses;
+    if (counter != null) {
+      counter.increment();
+    }
+  }
+
+  /** Returns a node's value unless it has left or expired. Does not count as a use. */
+  @Nullable V peek(Node<K, V> node) {
+    return contents.read(node, false);
+  }
+
+  Iterator<Node<K, V>> nodes() {
+    return table.iterator();
+  }
+
+  KeyLoad<K, V> newLoad(K key, Kind kind) {
+    return new KeyLoad<>(key, kind, tenant.context.registration().clock());
+  }
+
+  @Nullable V load(K key, Kind kind, Function<? super K, ? extends @Nullable V> loader) {
+    while (true) {
+      KeyLoad<K, V> mine = newLoad(key, kind);
+      KeyLoad<K, V> owned = mine;
+      try {
+        KeyLoad<K, V> load = tenant.begin(mine);
+        owned = mine.leads ? load : null;
+        if (load == null) {
+          return mine.value;
+        }
+        V value;
+        if (mine.leads) {
+          value = runLoader(load, key, loader);
+        } else if (load.awaitEnd() && load.hasResult) {
+          value = load.result();
+        } else {
+          continue;
+        }
+        // A map has one winner, so a load that lost returns the value that won.
+        V winner = kind == Kind.COMPUTE_IF_ABSENT && load.superseded ? read(key, true) : null;
+        return winner != null ? winner : value;
+      } catch (Throwable failure) {
+        // Plain writes, because the stack may have no room for a call.
+        if (owned != null && !owned.ended) {
+          owned.ended = true;
+          tenant.hasAbandonedLoads = true;
+        }
+        throw failure;
+      }
+    }
+  }
+
+  private @Nullable V runLoader(
+      KeyLoad<K, V> load, K key, Function<? super K, ? extends @Nullable V> loader) {
+    V value;
+    try {
+      value = loader.apply(key);
+    } catch (Throwable failure) {
+      Throwable unused = finish(load, null, failure);
+      throw failure;
+    }
+    Throwable failure = finish(load, value, null);
+    if (failure != null) {
+      throw InFlightLoad.unchecked(failure);
+    }
+    return value;
+  }
+
+  /** Caches an attempt's value if it is wanted, lets the waiters go, and returns any failure. */
+  @Nullable Throwable finish(KeyLoad<K, V> load, @Nullable V value, @Nullable Throwable thrown) {
+    if (!load.tryDecide()) {
+      if (load.ended) {
+        load.superseded = true;
+      }
+      return thrown;
+    }
+    Throwable failure = thrown;
+    try {
+      load.nanos = load.age();
+      if (value != null && tenant.write(load.key, value, load) == TenantCache.Outcome.SKIPPED) {
+        load.superseded = true;
+      }
+    } catch (Throwable weigherFailure) {
+      failure = failure != null ? failure : weigherFailure;
+    }
+    if (!load.finished) {
+      load.failed = failure != null;
+      tenant.finish(load);
+    }
+    if ((value == null || failure != null) && KeyLoad.isThreadsOwnFailure(failure)) {
+      load.end();
+    } else {
+      load.complete(value, failure);
+    }
+    return failure;
+  }
+
+  /** Runs the function once, under no lock, while no other function can run for the key. */
+  @Nullable V compute(
+      K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
+    KeyLoad<K, V> mine = newLoad(key, Kind.COMPUTE);
+    try {
+      for (var other = tenant.begin(mine);
+          other != null && !mine.leads;
+          other = tenant.begin(mine)) {
+        other.awaitEnd();
+      }
+      try {
+        V value = function.apply(key, mine.value);
+        if (value == null) {
+          tenant.remove(key, mine);
+        } else {
+          tenant.write(key, value, mine);
+        }
+        return value;
+      } finally {
+        if (!mine.finished) {
+          tenant.finish(mine);
+        }
+        mine.end();
+      }
+    } catch (Throwable failure) {
+      if (!mine.ended) {
+        mine.ended = true;
+        tenant.hasAbandonedLoads = true;
+      }
+      throw failure;
+    }
+  }
+
+  CompletableFuture<@Nullable V> loadAsync(
+      K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
+    AsyncLoads<K, V> calls = asyncLoads;
+    if (calls == null) {
+      calls = new AsyncLoads<>(this); // A race makes two, and each looks after its own calls.
+      asyncLoads = calls;
+    }
+    return calls.load(key, loader);
+  }
+
+  /** Returns a copy of the tenant's counters. */
+  CacheCounters counters() {
+    CacheCounters sum = new CacheCounters();
+    tenant.change(() -> sum.addAll(contents.counters));
+    if (hits != null && misses != null) {
+      sum.add(Counter.HITS, hits.sum());
+      sum.add(Counter.MISSES, misses.sum());
+    }
+    return sum;
+  }
+}
