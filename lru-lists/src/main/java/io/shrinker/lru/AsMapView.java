@@ -1,6 +1,9 @@
 package io.shrinker.lru;
 
 import com.google.common.primitives.Ints;
+import io.shrinker.lru.cache.KeyLoad;
+import io.shrinker.lru.cache.TenantCache;
+import io.shrinker.lru.table.Node;
 import java.util.AbstractCollection;
 import java.util.AbstractMap;
 import java.util.AbstractSet;

@@ -1,6 +1,8 @@
 package io.shrinker.lru;
 
-import io.shrinker.lru.CacheCounters.Counter;
+import io.shrinker.lru.cache.CacheCounters;
+import io.shrinker.lru.cache.CacheCounters.Counter;
+import io.shrinker.lru.removal.RemovalReason;
 
 /** A snapshot of the counters of a cache, or of one group in it. Immutable. */
 public final class CacheStats {

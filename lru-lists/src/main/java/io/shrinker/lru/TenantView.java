@@ -1,8 +1,12 @@
 package io.shrinker.lru;
 
 import io.shrinker.api.Group;
-import io.shrinker.lru.KeyLoad.Kind;
-import io.shrinker.lru.concurrent.InFlightLoad;
+import io.shrinker.lru.cache.CacheContext;
+import io.shrinker.lru.cache.KeyLoad.Kind;
+import io.shrinker.lru.cache.PinCount;
+import io.shrinker.lru.cache.TenantCache;
+import io.shrinker.lru.cache.TenantReader;
+import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.weight.NotWeighed;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;

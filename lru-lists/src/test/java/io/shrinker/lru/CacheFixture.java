@@ -24,51 +24,52 @@ import org.junit.jupiter.api.Timeout;
 
 /** A manager with a hand-wound clock and two tenants. Checks the books after each test. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
-abstract class CacheFixture {
+public abstract class CacheFixture {
   private static final long PATIENCE_SECONDS = 30;
 
   /** Starts just short of the wrap-around, as System.nanoTime may. */
-  final AtomicLong clock = new AtomicLong(Long.MAX_VALUE - 1_000_000_000);
+  protected final AtomicLong clock = new AtomicLong(Long.MAX_VALUE - 1_000_000_000);
 
-  final MemoryManager manager = MemoryManager.builder().watchHeap(false).clock(clock::get).build();
-  final Group root = manager.root();
-  final Group acme = root.child("acme");
-  final Group bolt = root.child("bolt");
-  final Queue<Removed> removed = new ConcurrentLinkedQueue<>();
+  protected final MemoryManager manager =
+      MemoryManager.builder().watchHeap(false).clock(clock::get).build();
+  protected final Group root = manager.root();
+  protected final Group acme = root.child("acme");
+  protected final Group bolt = root.child("bolt");
+  protected final Queue<Removed> removed = new ConcurrentLinkedQueue<>();
   private final List<ShrinkableCache<?, ?>> caches = new ArrayList<>();
 
-  record Removed(Group group, Object key, Object value, RemovalCause cause) {}
+  protected record Removed(Group group, Object key, Object value, RemovalCause cause) {}
 
   /** A builder for caches in which a value is its own weight. */
-  ShrinkableCache.Builder<Object, Long> weighed() {
+  protected ShrinkableCache.Builder<Object, Long> weighed() {
     return ShrinkableCache.<Object, Long>builder(manager, "cache" + caches.size())
         .weigher((key, value) -> value)
         .entryOverhead(0);
   }
 
   /** As {@link #weighed}, with removals noted in {@link #removed}. */
-  ShrinkableCache.Builder<Object, Long> listened() {
+  protected ShrinkableCache.Builder<Object, Long> listened() {
     return weighed()
         .removalListener(
             (group, key, value, cause) -> removed.add(new Removed(group, key, value, cause)));
   }
 
-  <K, V> ShrinkableCache<K, V> build(ShrinkableCache.Builder<K, V> builder) {
+  protected <K, V> ShrinkableCache<K, V> build(ShrinkableCache.Builder<K, V> builder) {
     ShrinkableCache<K, V> cache = builder.build();
     caches.add(cache);
     return cache;
   }
 
-  static void max(Group group, long bytes) {
+  protected static void max(Group group, long bytes) {
     group.setLimits(Limits.none().withMax(bytes));
   }
 
-  void advance(Duration time) {
+  protected void advance(Duration time) {
     clock.addAndGet(time.toNanos());
   }
 
   /** Runs upkeep until the condition holds: the manager's own threads may have taken the work. */
-  void eventually(BooleanSupplier condition) {
+  protected void eventually(BooleanSupplier condition) {
     long start = System.nanoTime();
     while (!condition.getAsBoolean()) {
       assertThat(System.nanoTime() - start)
@@ -79,12 +80,12 @@ abstract class CacheFixture {
     }
   }
 
-  void expectRemoved(Removed... expected) {
+  protected void expectRemoved(Removed... expected) {
     eventually(() -> removed.size() >= expected.length);
     assertThat(removed).containsExactlyInAnyOrder(expected);
   }
 
-  static <T> Future<T> start(Callable<T> work) {
+  protected static <T> Future<T> start(Callable<T> work) {
     FutureTask<T> task = new FutureTask<>(work);
     Thread thread = new Thread(task);
     thread.setDaemon(true);
@@ -93,7 +94,7 @@ abstract class CacheFixture {
   }
 
   /** Starts work and returns once its thread waits, or has ended. */
-  <T> Future<T> startAndBlock(Callable<T> work) {
+  protected <T> Future<T> startAndBlock(Callable<T> work) {
     FutureTask<T> task = new FutureTask<>(work);
     Thread thread = new Thread(task);
     thread.setDaemon(true);
@@ -106,11 +107,11 @@ abstract class CacheFixture {
     return task;
   }
 
-  static <T> T finish(Future<T> task) throws Exception {
+  protected static <T> T finish(Future<T> task) throws Exception {
     return task.get(PATIENCE_SECONDS, TimeUnit.SECONDS);
   }
 
-  static void await(CountDownLatch latch) {
+  protected static void await(CountDownLatch latch) {
     try {
       assertThat(latch.await(2 * PATIENCE_SECONDS, TimeUnit.SECONDS)).isTrue();
     } catch (InterruptedException e) {
@@ -119,7 +120,7 @@ abstract class CacheFixture {
   }
 
   /** Runs the work on several threads at once, giving each its number. */
-  static void race(int threads, IntConsumer work) throws Exception {
+  public static void race(int threads, IntConsumer work) throws Exception {
     CountDownLatch ready = new CountDownLatch(threads);
     List<Future<?>> tasks = new ArrayList<>();
     for (int i = 0; i < threads; i++) {

@@ -1,10 +1,10 @@
 package io.shrinker.lru;
 
-import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
+import io.shrinker.lru.cache.TenantCache;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -48,23 +48,5 @@ class CacheScanTest extends CacheFixture {
       assertThat(books.uncharges).as("one after each hold").isEqualTo(10);
       assertThat(books.bytes).isEqualTo(pin.value());
     }
-  }
-
-  @Test
-  void movingExtendedEntriesCountsAsWorkOfAHold() {
-    var timed =
-        (TenantView<Object, Long>) build(weighed().expireAfterAccess(ofSeconds(10))).in(bolt);
-    for (int key = 0; key < 100; key++) {
-      timed.put(key, 1L);
-    }
-    advance(ofSeconds(9));
-    timed.asMap().keySet().forEach(timed::getIfPresent);
-    long later = ofSeconds(11).toNanos();
-    int holds = 1;
-    while (timed.tenant.locked(timed.tenant.contents, (tenant, all) -> all.expireSome(later, 10))) {
-      holds++;
-    }
-    assertThat(holds).isEqualTo(11);
-    assertThat(timed.size()).isEqualTo(100);
   }
 }

@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.expiry;
 
 import com.google.common.math.LongMath;
 import io.shrinker.api.Registration;
@@ -11,8 +11,8 @@ import java.util.function.LongSupplier;
  * A cache's expiry settings, and its tenants' timers. A tenant sets a timer for its next entry to
  * expire, so a cache with nothing due runs no task. Thread-safe, and takes no lock.
  */
-final class ExpiryScheduler {
-  static final long NEVER = Long.MAX_VALUE;
+public final class ExpiryScheduler {
+  public static final long NEVER = Long.MAX_VALUE;
 
   /** Half a tick of the manager's timer: an alarm may be this late without harm. */
   private static final long TOLERANCE_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
@@ -23,7 +23,7 @@ final class ExpiryScheduler {
   private final long afterWrite;
   private final long afterAccess;
 
-  ExpiryScheduler(Registration registration, long afterWrite, long afterAccess) {
+  public ExpiryScheduler(Registration registration, long afterWrite, long afterAccess) {
     this.registration = registration;
     this.clock = registration.clock();
     this.origin = clock.getAsLong();
@@ -32,18 +32,18 @@ final class ExpiryScheduler {
   }
 
   /** Returns the nanoseconds since the cache was made, which do not wrap as the clock may. */
-  long now() {
+  public long now() {
     return clock.getAsLong() - origin;
   }
 
   /** Starts an entry's time anew. */
-  void written(ExpiringNode<?, ?> entry, long now) {
+  public void written(ExpiringNode<?, ?> entry, long now) {
     entry.expiresAtLatest = LongMath.saturatedAdd(now, afterWrite);
     entry.extendTo(LongMath.saturatedAdd(now, Math.min(afterWrite, afterAccess)));
   }
 
   /** Returns whether the entry is still good and, if this is a use, notes it. Takes no lock. */
-  boolean isFresh(ExpiringNode<?, ?> entry, boolean use) {
+  public boolean isFresh(ExpiringNode<?, ?> entry, boolean use) {
     long now = now();
     if (now >= entry.expires) {
       return false;

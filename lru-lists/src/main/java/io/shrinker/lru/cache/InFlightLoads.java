@@ -1,7 +1,8 @@
-package io.shrinker.lru;
+package io.shrinker.lru.cache;
 
-import io.shrinker.lru.CacheCounters.Counter;
-import io.shrinker.lru.KeyLoad.Kind;
+import io.shrinker.lru.cache.CacheCounters.Counter;
+import io.shrinker.lru.cache.KeyLoad.Kind;
+import io.shrinker.lru.table.Node;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

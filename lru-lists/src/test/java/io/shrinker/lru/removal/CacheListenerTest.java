@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.removal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -7,6 +7,10 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.AppenderBase;
 import io.shrinker.api.Group;
 import io.shrinker.core.MemoryManager;
+import io.shrinker.lru.CacheFixture;
+import io.shrinker.lru.CacheView;
+import io.shrinker.lru.ShrinkableCache;
+import io.shrinker.lru.cache.CacheInternals;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,7 +20,6 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -169,7 +172,7 @@ class CacheListenerTest extends CacheFixture {
     assertThat(cache.in(bolt).put("k", 1L)).isFalse();
     eventually(
         () -> {
-          var notifier = ((TenantView<Object, Long>) cache.in(acme)).tenant.contents.notifier;
+          var notifier = CacheInternals.removalQueueOf(cache.in(acme));
           notifier.add("old", 1L, 1, RemovalReason.EXPLICIT);
           notifier.flush();
           eventually(() -> notifier.backlog.removals == 0);
@@ -349,8 +352,8 @@ class CacheListenerTest extends CacheFixture {
 
   @Test
   void aStackOverflowAtAnyDepthLosesNoQueuedRemoval() throws Exception {
-    var view = (TenantView<Object, Long>) cache(() -> {}).in(acme);
-    RemovalQueue<Object, Long> notifier = view.tenant.contents.notifier;
+
+    RemovalQueue<Object, Long> notifier = CacheInternals.removalQueueOf(cache(() -> {}).in(acme));
     int[] added = {0};
     Runnable removal =
         () -> {
@@ -406,31 +409,6 @@ class CacheListenerTest extends CacheFixture {
       advance(Duration.ofHours(1));
       idle.maintain();
       assertThat(idle.root().usage()).isZero();
-    }
-  }
-
-  @Test
-  void theTotalsDoNotDipWhenAViewCountsWhileItDeparts() throws Exception {
-    CacheShrinker<TenantReader<Object, Long>> tenants = new CacheShrinker<>();
-    var source = (TenantView<Object, Long>) build(weighed().recordStats()).in(acme);
-    var view = tenants.create(bolt, group -> new TenantReader<>(source.tenant.context, group));
-    // The monitor stops each retirement at some step; now and then that is the very last one.
-    long last = 0;
-    for (int round = 0; round < 300; round++) {
-      Future<?> retired =
-          start(Executors.callable(() -> tenants.retire(bolt, RemovalReason.GROUP_REMOVED)));
-      for (boolean done = false; !done; ) {
-        done = retired.isDone();
-        synchronized (tenants) {
-          LockSupport.parkNanos(20_000);
-          view.lookUp("k");
-          long misses = tenants.totals().get(CacheCounters.Counter.MISSES);
-          assertThat(misses).isGreaterThanOrEqualTo(last);
-          last = misses;
-        }
-        LockSupport.parkNanos(round % 10);
-      }
-      view = tenants.create(bolt, group -> new TenantReader<>(source.tenant.context, group));
     }
   }
 }

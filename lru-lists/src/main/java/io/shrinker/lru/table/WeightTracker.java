@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.table;
 
 import com.google.common.math.LongMath;
 import java.util.IdentityHashMap;
@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * The weights of one tenant's entries, and their sum. An entry has room for an int; the rare weight
  * of 2 GiB or more is kept here. Guarded by the tenant's lock.
  */
-final class WeightTracker implements ToLongFunction<Node<?, ?>> {
+public final class WeightTracker implements ToLongFunction<Node<?, ?>> {
   private static final int HEAVY = -1;
 
   private @Nullable IdentityHashMap<Node<?, ?>, Long> heavy;
@@ -21,12 +21,12 @@ final class WeightTracker implements ToLongFunction<Node<?, ?>> {
   private long heavySum;
 
   /** Returns a bound on an entry's weight, which may be stale. Needs no lock. */
-  static long atMost(Node<?, ?> entry) {
+  public static long atMost(Node<?, ?> entry) {
     int weight = entry.weight;
     return weight < 0 ? Long.MAX_VALUE : weight;
   }
 
-  long of(Node<?, ?> entry) {
+  public long of(Node<?, ?> entry) {
     if (entry.weight != HEAVY) {
       return entry.weight;
     }
@@ -40,7 +40,7 @@ final class WeightTracker implements ToLongFunction<Node<?, ?>> {
   }
 
   /** Changes an entry's weight, which is 0 while the entry is not in the table. */
-  void set(Node<?, ?> entry, long weight) {
+  public void set(Node<?, ?> entry, long weight) {
     if (entry.weight != HEAVY) {
       light -= entry.weight;
     } else if (heavy != null) {
@@ -60,7 +60,7 @@ final class WeightTracker implements ToLongFunction<Node<?, ?>> {
   }
 
   /** Works the sums out again from the entries that have values. */
-  void recount(Iterable<? extends Node<?, ?>> entries) {
+  public void recount(Iterable<? extends Node<?, ?>> entries) {
     IdentityHashMap<Node<?, ?>, Long> kept = new IdentityHashMap<>();
     light = 0;
     heavySum = 0;
@@ -76,23 +76,23 @@ final class WeightTracker implements ToLongFunction<Node<?, ?>> {
   }
 
   /** Returns whether {@link #clear} can account for every entry. */
-  boolean areAllLight() {
+  public boolean areAllLight() {
     return heavy == null;
   }
 
   /** Forgets every entry at once. They must all be light. */
-  void clear() {
+  public void clear() {
     light = 0;
     heavySum = 0;
   }
 
   /** Returns the sum of the weights, wrapped around. */
-  long sum() {
+  public long sum() {
     return light + heavySum;
   }
 
   /** Returns the sum of the weights, saturated. */
-  long total() {
+  public long total() {
     long sum = light;
     if (heavy != null) {
       for (long weight : heavy.values()) {

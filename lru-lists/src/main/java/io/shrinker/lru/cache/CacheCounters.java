@@ -1,6 +1,7 @@
-package io.shrinker.lru;
+package io.shrinker.lru.cache;
 
 import com.google.common.math.LongMath;
+import io.shrinker.lru.removal.RemovalReason;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -8,8 +9,8 @@ import org.jspecify.annotations.Nullable;
  * rest are made on demand. Not thread-safe.
  */
 @SuppressWarnings("EnumOrdinal") // The array never leaves memory.
-final class CacheCounters {
-  enum Counter {
+public final class CacheCounters {
+  public enum Counter {
     HITS,
     MISSES,
     REFUSALS,
@@ -21,7 +22,7 @@ final class CacheCounters {
   private static final int FIRST_CAUSE = Counter.values().length;
   private static final int SLOTS = FIRST_CAUSE + RemovalReason.values().length;
 
-  long puts;
+  public long puts;
   private long reclaimed;
   private long @Nullable [] others;
 
@@ -45,11 +46,11 @@ final class CacheCounters {
     }
   }
 
-  long get(Counter counter) {
+  public long get(Counter counter) {
     return at(counter.ordinal());
   }
 
-  long removals(RemovalReason cause) {
+  public long removals(RemovalReason cause) {
     return cause == RemovalReason.RECLAIMED ? reclaimed : at(FIRST_CAUSE + cause.ordinal());
   }
 

@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.table;
 
 import io.shrinker.lru.policy.PolicyNode;
 import java.lang.invoke.MethodHandles;
@@ -10,12 +10,12 @@ import org.jspecify.annotations.Nullable;
  * one hop and the whole takes 40 bytes. An entry whose value is null has left, and never returns.
  * Only the holder of the table's lock writes to these fields.
  */
-class Node<K, V> extends PolicyNode {
+public class Node<K, V> extends PolicyNode {
   /** A pin holds the present value. */
-  static final int PINNED = 1;
+  public static final int PINNED = 1;
 
   /** Reclaim met the pin, and took the entry out of the policy until it is released. */
-  static final int PARKED = 2;
+  public static final int PARKED = 2;
 
   /** The entry is in its table's overflow map. */
   static final int OVERFLOWED = 4;
@@ -34,30 +34,30 @@ class Node<K, V> extends PolicyNode {
   }
 
   /** Null once the entry has left, because a queue may keep the entry a while longer. */
-  @Nullable K key;
+  public @Nullable K key;
 
-  volatile @Nullable V value;
+  public volatile @Nullable V value;
   volatile @Nullable Node<K, V> chain;
 
   /** The bytes charged; see {@link WeightTracker} for those that do not fit. */
-  int weight;
+  public int weight;
 
   private byte flags;
 
-  Node(int hash, K key, V value) {
+  public Node(int hash, K key, V value) {
     super(hash);
     this.key = key;
     VALUE.set(this, value);
   }
 
   /** Spreads a hash code over the high bits, which choose the bucket. */
-  static int spread(int hashCode) {
+  public static int spread(int hashCode) {
     return hashCode * 0x9E3779B9;
   }
 
   // These release stores pair with readers' volatile loads, and cost no fence under the lock.
 
-  final void setValue(@Nullable V next) {
+  public final void setValue(@Nullable V next) {
     VALUE.setRelease(this, next);
   }
 
@@ -65,11 +65,11 @@ class Node<K, V> extends PolicyNode {
     CHAIN.setRelease(this, next);
   }
 
-  final boolean is(int flag) {
+  public final boolean is(int flag) {
     return (flags & flag) != 0;
   }
 
-  final void set(int flag, boolean on) {
+  public final void set(int flag, boolean on) {
     flags = (byte) (on ? flags | flag : flags & ~flag);
   }
 }

@@ -1,12 +1,15 @@
-package io.shrinker.lru;
+package io.shrinker.lru.cache;
 
 import com.google.common.math.LongMath;
 import io.shrinker.api.Registration;
+import io.shrinker.lru.expiry.ExpiryScheduler;
+import io.shrinker.lru.removal.RemovalDispatcher;
+import io.shrinker.lru.removal.RemovalSink;
 import java.util.function.ToLongBiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** What all the tenants of one cache share. */
-record CacheContext<K, V>(
+public record CacheContext<K, V>(
     Registration registration,
     ToLongBiFunction<? super K, ? super V> weigher,
     long entryOverhead,

@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.table;
 
 import com.google.common.collect.AbstractIterator;
 import com.google.common.collect.Iterators;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Keys that would make a chain long go to a {@link ConcurrentHashMap}, whose trees keep
  * comparable keys with one hash code from turning quadratic.
  */
-final class NodeTable<K, V> implements Iterable<Node<K, V>> {
+public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
   /** Random hashes make a chain this long less than once in 10^15 buckets. */
   private static final int LONGEST_CHAIN = 16;
 
@@ -43,7 +43,7 @@ final class NodeTable<K, V> implements Iterable<Node<K, V>> {
   private int mostOverflowed;
 
   /** Returns the key's entry, which may have just left. Takes no lock. */
-  @Nullable Node<K, V> find(Object key, int hash) {
+  public @Nullable Node<K, V> find(Object key, int hash) {
     while (true) {
       @Nullable Node<K, V>[] array = buckets;
       for (Node<K, V> entry = head(array, index(array, hash)); entry != null; entry = entry.chain) {
@@ -64,7 +64,7 @@ final class NodeTable<K, V> implements Iterable<Node<K, V>> {
   }
 
   /** Makes room for one more entry, so that {@link #add} keeps the chains short. */
-  void growIfFull() {
+  public void growIfFull() {
     @Nullable Node<K, V>[] array = buckets;
     if (chained >= array.length - array.length / 4 && array.length < MOST_BUCKETS) {
       grow(array);
@@ -72,7 +72,7 @@ final class NodeTable<K, V> implements Iterable<Node<K, V>> {
   }
 
   /** Adds an entry whose key is absent. */
-  void add(Node<K, V> entry) {
+  public void add(Node<K, V> entry) {
     if (buckets == NONE) {
       buckets = newBuckets(FEWEST_BUCKETS);
     }
@@ -96,7 +96,7 @@ final class NodeTable<K, V> implements Iterable<Node<K, V>> {
   }
 
   /** Removes an entry that is in the table and still has its key. */
-  void remove(Node<K, V> entry) {
+  public void remove(Node<K, V> entry) {
     if (entry.is(Node.OVERFLOWED)) {
       removeFromOverflow(entry);
       return;
@@ -112,7 +112,7 @@ final class NodeTable<K, V> implements Iterable<Node<K, V>> {
   }
 
   /** Gives back most of an array that is nearly empty. */
-  void shrinkIfSparse() {
+  public void shrinkIfSparse() {
     @Nullable Node<K, V>[] array = buckets;
     if (chained <= array.length / 8 && array.length > FEWEST_BUCKETS) {
       try {
@@ -124,7 +124,7 @@ final class NodeTable<K, V> implements Iterable<Node<K, V>> {
   }
 
   /** Copies the overflow map, whose trees an {@link Error} may have left half changed. */
-  void repair() {
+  public void repair() {
     ConcurrentHashMap<Object, Node<K, V>> others = overflow;
     if (others != null) {
       ConcurrentHashMap<Object, Node<K, V>> copy = new ConcurrentHashMap<>(others);
@@ -133,7 +133,7 @@ final class NodeTable<K, V> implements Iterable<Node<K, V>> {
   }
 
   /** Takes the keys and values from about that many entries. Only {@link #clear} may follow. */
-  void emptyEntries(int most) {
+  public void emptyEntries(int most) {
     @Nullable Node<K, V>[] array = buckets;
     int left = most;
     for (int index = 0; index < array.length && left > 0; index++) {
@@ -146,7 +146,7 @@ final class NodeTable<K, V> implements Iterable<Node<K, V>> {
   }
 
   /** Forgets every entry at once, and allocates nothing. */
-  void clear() {
+  public void clear() {
     buckets = none();
     overflow = null;
     chained = 0;
@@ -154,7 +154,7 @@ final class NodeTable<K, V> implements Iterable<Node<K, V>> {
   }
 
   /** Returns the number of entries. The caller holds the writers' lock. */
-  int size() {
+  public int size() {
     ConcurrentHashMap<Object, Node<K, V>> others = overflow;
     return chained + (others == null ? 0 : others.size());
   }

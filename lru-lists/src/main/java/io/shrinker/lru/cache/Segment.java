@@ -1,9 +1,18 @@
-package io.shrinker.lru;
+package io.shrinker.lru.cache;
 
 import com.google.common.math.LongMath;
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
+import io.shrinker.lru.expiry.ExpiringNode;
+import io.shrinker.lru.expiry.ExpiryQueue;
+import io.shrinker.lru.expiry.ExpiryScheduler;
 import io.shrinker.lru.policy.EvictionPolicy;
+import io.shrinker.lru.removal.RemovalQueue;
+import io.shrinker.lru.removal.RemovalReason;
+import io.shrinker.lru.removal.RemovalSink;
+import io.shrinker.lru.table.Node;
+import io.shrinker.lru.table.NodeTable;
+import io.shrinker.lru.table.WeightTracker;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;

@@ -1,8 +1,8 @@
-package io.shrinker.lru;
+package io.shrinker.lru.removal;
 
 import io.shrinker.api.Group;
 
 /** Receives removals on behalf of the user's {@code RemovalListener}. */
-interface RemovalSink<K, V> {
+public interface RemovalSink<K, V> {
   void accept(Group group, K key, V value, RemovalReason reason);
 }

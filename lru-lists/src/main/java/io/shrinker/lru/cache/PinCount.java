@@ -1,9 +1,11 @@
-package io.shrinker.lru;
+package io.shrinker.lru.cache;
 
+import io.shrinker.lru.removal.RemovalReason;
+import io.shrinker.lru.table.Node;
 import org.jspecify.annotations.Nullable;
 
 /** All the pins on one value. Guarded by the tenant's lock. */
-final class PinCount<K, V> {
+public final class PinCount<K, V> {
   final Node<K, V> entry;
   final K key;
   final V value;
@@ -24,7 +26,7 @@ final class PinCount<K, V> {
   }
 
   /** What has one pin, for as long as its field is set. */
-  static class Owner<K, V> {
-    @Nullable PinCount<K, V> hold;
+  public static class Owner<K, V> {
+    public @Nullable PinCount<K, V> hold;
   }
 }

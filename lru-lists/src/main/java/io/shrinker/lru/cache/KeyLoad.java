@@ -1,6 +1,7 @@
-package io.shrinker.lru;
+package io.shrinker.lru.cache;
 
 import io.shrinker.lru.concurrent.InFlightLoad;
+import io.shrinker.lru.table.Node;
 import java.io.InterruptedIOException;
 import java.net.SocketTimeoutException;
 import java.nio.channels.ClosedByInterruptException;
@@ -18,22 +19,22 @@ import org.jspecify.annotations.Nullable;
  * load that is merely slow is still cached. A compute is never overdue, because two functions must
  * not run on one value. The monitor is taken last, and never held over user code.
  */
-final class KeyLoad<K, V> extends InFlightLoad<V> {
+public final class KeyLoad<K, V> extends InFlightLoad<V> {
   /** Longer than the usual timeouts of remote calls, so that a second attempt is rare. */
   static final long TIMEOUT_NANOS = TimeUnit.MINUTES.toNanos(1);
 
   /** Ends the search of a chain of causes that forms a cycle. */
   private static final int MAX_CAUSES = 16;
 
-  enum Kind {
+  public enum Kind {
     GET,
     COMPUTE_IF_ABSENT,
     COMPUTE
   }
 
-  final K key;
+  public final K key;
   final int hash;
-  final Kind kind;
+  public final Kind kind;
   private final LongSupplier clock;
 
   /** When the latest attempt began. */

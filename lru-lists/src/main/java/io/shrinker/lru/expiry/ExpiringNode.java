@@ -1,10 +1,11 @@
-package io.shrinker.lru;
+package io.shrinker.lru.expiry;
 
+import io.shrinker.lru.table.Node;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
 /** An entry of a cache with expiry. Times are by {@link ExpiryScheduler#now}. */
-final class ExpiringNode<K, V> extends Node<K, V> {
+public final class ExpiringNode<K, V> extends Node<K, V> {
   private static final VarHandle EXPIRES;
 
   static {
@@ -16,7 +17,7 @@ final class ExpiringNode<K, V> extends Node<K, V> {
   }
 
   /** When the entry expires unless it is used again. It only ever moves later. */
-  volatile long expires;
+  public volatile long expires;
 
   /** When the entry expires however much it is read. */
   volatile long expiresAtLatest;
@@ -26,7 +27,7 @@ final class ExpiringNode<K, V> extends Node<K, V> {
 
   int queueIndex;
 
-  ExpiringNode(int hash, K key, V value) {
+  public ExpiringNode(int hash, K key, V value) {
     super(hash, key, value);
   }
 

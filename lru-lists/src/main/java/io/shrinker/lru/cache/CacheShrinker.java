@@ -1,9 +1,12 @@
-package io.shrinker.lru;
+package io.shrinker.lru.cache;
 
 import io.shrinker.api.Group;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
+import io.shrinker.lru.removal.RemovalReason;
+import io.shrinker.lru.table.Node;
+import io.shrinker.lru.table.NodeTable;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -16,20 +19,20 @@ import org.jspecify.annotations.Nullable;
  * monitor guards the table's changes and the counters of views that are gone, and is never held
  * together with a tenant's lock.
  */
-final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrinker {
+public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrinker {
   private final NodeTable<Group, T> views = new NodeTable<>();
   private final CacheCounters departed = new CacheCounters();
 
   /** The views that are empty for good, and whose counters are about to move to departed. */
   private final Set<T> departing = new HashSet<>();
 
-  @Nullable T find(Group group) {
+  public @Nullable T find(Group group) {
     Node<Group, T> entry = views.find(group, hash(group));
     return entry == null ? null : entry.value;
   }
 
   /** Makes a group's view. That of a removed group, or of a closed cache, is not kept. */
-  T create(Group group, Function<Group, T> factory) {
+  public T create(Group group, Function<Group, T> factory) {
     // The view has its account first, so a removal that the check below misses calls groupRemoved.
     T view = factory.apply(group);
     synchronized (this) {
@@ -46,7 +49,7 @@ final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrinker {
   }
 
   /** Returns a snapshot of the views. */
-  synchronized List<T> all() {
+  public synchronized List<T> all() {
     List<T> all = new ArrayList<>(views.size());
     for (Node<Group, T> entry : views) {
       if (entry.value != null) {
@@ -57,7 +60,7 @@ final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrinker {
   }
 
   /** Retires every view of a closed cache. */
-  void retireAll() {
+  public void retireAll() {
     all().forEach(view -> retire(view.tenant.group, RemovalReason.CLOSED));
   }
 
@@ -94,7 +97,7 @@ final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrinker {
   }
 
   /** Returns the sum of the counters of all views, past and present. */
-  CacheCounters totals() {
+  public CacheCounters totals() {
     CacheCounters sum = new CacheCounters();
 
     List<T> present = all();

@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.removal;
 
 import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
@@ -18,7 +18,7 @@ import org.slf4j.LoggerFactory;
  * no harm. The {@link RemovalBacklog}'s lock guards the list of notifiers and the counts of tasks.
  */
 @SuppressWarnings("NonAtomicVolatileUpdate") // Written under the lock, and read without it.
-final class RemovalDispatcher implements Runnable {
+public final class RemovalDispatcher implements Runnable {
   /** The most threads that one blocked listener can hold. */
   static final int MAX_TASKS = 32;
 
@@ -55,14 +55,14 @@ final class RemovalDispatcher implements Runnable {
   /** Whether a timer will submit again. Until then writers leave the executor alone. */
   private volatile boolean retrying;
 
-  RemovalDispatcher(Registration registration, Group root) {
+  public RemovalDispatcher(Registration registration, Group root) {
     this.registration = registration;
     this.backlog = new RemovalBacklog(RemovalBacklog.ofManager(root));
     this.lock = backlog.manager;
   }
 
   /** Returns how often the listener has thrown, in all groups. */
-  long failures() {
+  public long failures() {
     return failures.get();
   }
 
@@ -247,7 +247,7 @@ final class RemovalDispatcher implements Runnable {
   }
 
   /** Waits for the listener to hear of every removal, or logs how many it has not heard of. */
-  void awaitOnClose() {
+  public void awaitOnClose() {
     // A listener that closes its cache gets the rest of its own tenant's removals after it returns.
     RemovalQueue<?, ?> caller = RemovalQueue.current();
     RemovalBacklog own =

@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.removal;
 
 import io.shrinker.api.Group;
 import java.util.Map;

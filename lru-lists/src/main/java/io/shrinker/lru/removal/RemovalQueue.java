@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.removal;
 
 import io.shrinker.api.Group;
 import java.util.concurrent.atomic.AtomicLong;
@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * makes its method calls before its first write, so an {@code Error} leaves the change whole or not
  * begun.
  */
-final class RemovalQueue<K, V> {
+public final class RemovalQueue<K, V> {
   /** The notifier whose listener this thread is running. */
   private static final ThreadLocal<@Nullable RemovalQueue<?, ?>> CURRENT = new ThreadLocal<>();
 
@@ -36,7 +36,7 @@ final class RemovalQueue<K, V> {
   /** The manager's backlog when the running call first wrote over a threshold; -1 before that. */
   private long bytesAtFirstWrite;
 
-  RemovalQueue(RemovalDispatcher deliveries, RemovalSink<K, V> listener, Group group) {
+  public RemovalQueue(RemovalDispatcher deliveries, RemovalSink<K, V> listener, Group group) {
     this.deliveries = deliveries;
     this.listener = listener;
     this.group = group;
@@ -49,7 +49,7 @@ final class RemovalQueue<K, V> {
 
   /** Queues a removal. Runs no user code; call {@link #flush} once the lock is released. */
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the lock.
-  void add(K key, V value, long weight, RemovalReason cause) {
+  public void add(K key, V value, long weight, RemovalReason cause) {
     Removal<K, V> removal = new Removal<>(key, value, RemovalBacklog.cost(weight), cause);
     long now = System.nanoTime();
     synchronized (backlog.manager) {
@@ -72,7 +72,7 @@ final class RemovalQueue<K, V> {
   }
 
   /** Makes sure that the queued removals are on their way. */
-  void flush() {
+  public void flush() {
     if (head != null) {
       deliveries.dispatch();
     }
@@ -83,7 +83,7 @@ final class RemovalQueue<K, V> {
    *
    * @return whether the listener has stalled, so that the write must be refused
    */
-  boolean isBacklogged() {
+  public boolean isBacklogged() {
     for (int polls = 0; ; polls++) {
       RemovalBacklog level = backlog.bottleneck();
       if (level == null) {
@@ -129,7 +129,7 @@ final class RemovalQueue<K, V> {
     return bytes > bytesAtFirstWrite;
   }
 
-  long failures() {
+  public long failures() {
     return failures.get();
   }
 

@@ -1,10 +1,14 @@
-package io.shrinker.lru;
+package io.shrinker.lru.cache;
 
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
-import io.shrinker.lru.CacheCounters.Counter;
+import io.shrinker.lru.cache.CacheCounters.Counter;
+import io.shrinker.lru.expiry.ExpiryScheduler;
+import io.shrinker.lru.removal.RemovalReason;
+import io.shrinker.lru.table.Node;
+import io.shrinker.lru.table.WeightTracker;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
@@ -26,29 +30,29 @@ import org.jspecify.annotations.Nullable;
  * <p>An {@link Error} can come from any call. Each hold therefore ends with a plain write that
  * releases the lock, and begins with {@link #recover}, which finishes what a failed thread left.
  */
-final class TenantCache<K, V> {
+public final class TenantCache<K, V> {
   /** As a condition: whatever the key has, which the caller does not want to know. */
-  static final Object ANYTHING = new Object();
+  public static final Object ANYTHING = new Object();
 
   /** As the condition of a removal: whatever the key has once a compute in flight has ended. */
-  static final Object LATEST = new Object();
+  public static final Object LATEST = new Object();
 
   /** About a tenth of a millisecond of work. */
-  static final int STEPS_PER_HOLD = 1024;
+  public static final int STEPS_PER_HOLD = 1024;
 
   private static final long SCAN_PATIENCE_NANOS = 100_000_000;
 
   /** A put that makes room for itself examines fewer entries, and must not pause for others. */
   private static final int LONG_SCAN = 64;
 
-  enum Outcome {
+  public enum Outcome {
     STORED,
     REFUSED,
     /** The condition did not hold, and nothing changed. */
     SKIPPED
   }
 
-  final Group group;
+  public final Group group;
   final CacheContext<K, V> context;
   final Segment<K, V> contents;
 
@@ -82,7 +86,7 @@ final class TenantCache<K, V> {
    *     stored
    */
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
-  Outcome write(K key, V value, @Nullable Object condition) {
+  public Outcome write(K key, V value, @Nullable Object condition) {
     int hash = Node.spread(key.hashCode());
     long weight = context.weigh(key, Objects.requireNonNull(value, "value"));
     // A removed group's account forwards to its parent, where the charge would evict for nothing.
@@ -169,7 +173,7 @@ final class TenantCache<K, V> {
    *
    * @param condition as for {@link #write}, or {@link #LATEST}
    */
-  @Nullable V remove(Object key, @Nullable Object condition) {
+  public @Nullable V remove(Object key, @Nullable Object condition) {
     int hash = Node.spread(key.hashCode());
     KeyLoad<K, V> own = asLoad(condition);
     while (true) {
@@ -240,7 +244,7 @@ final class TenantCache<K, V> {
   }
 
   /** Removes every entry that is present throughout, and supersedes every load and compute. */
-  void removeAll(RemovalReason cause) {
+  public void removeAll(RemovalReason cause) {
     int clears =
         locked(
             cause,
@@ -291,11 +295,11 @@ final class TenantCache<K, V> {
   }
 
   /** Frees the key of a load that may never end. */
-  void forget(KeyLoad<K, V> load) {
+  public void forget(KeyLoad<K, V> load) {
     change(() -> loads().remove(load));
   }
 
-  List<KeyLoad<K, V>> inFlight() {
+  public List<KeyLoad<K, V>> inFlight() {
     return loads == null ? List.of() : locked(this, (tenant, unused) -> loads().snapshot());
   }
 
@@ -309,7 +313,7 @@ final class TenantCache<K, V> {
   }
 
   /** Pins the key's value for the owner, and returns the value; null if there is none. */
-  @Nullable V pin(K key, PinCount.Owner<K, V> owner) {
+  public @Nullable V pin(K key, PinCount.Owner<K, V> owner) {
     int hash = Node.spread(key.hashCode());
     return this.<K, @Nullable V>locked(
         key,
@@ -323,20 +327,20 @@ final class TenantCache<K, V> {
         });
   }
 
-  void unpin(PinCount.Owner<K, V> owner) {
+  public void unpin(PinCount.Owner<K, V> owner) {
     change(() -> contents.unpin(owner));
   }
 
-  long size() {
+  public long size() {
     expire();
     return locked(contents.table, (tenant, table) -> (long) table.size());
   }
 
-  long bytes() {
+  public long bytes() {
     return locked(contents, (tenant, all) -> all.bytes());
   }
 
-  long listenerFailures() {
+  public long listenerFailures() {
     return contents.notifier == null ? 0 : contents.notifier.failures();
   }
 

@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.cache;
 
 import io.shrinker.api.Registration;
 import java.time.Duration;

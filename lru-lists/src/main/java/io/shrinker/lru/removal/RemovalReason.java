@@ -1,7 +1,7 @@
-package io.shrinker.lru;
+package io.shrinker.lru.removal;
 
 /** Why a value left. The exported {@code RemovalCause} has these constants, in this order. */
-enum RemovalReason {
+public enum RemovalReason {
   EXPLICIT,
   REPLACED,
   EXPIRED,

@@ -1,8 +1,13 @@
-package io.shrinker.lru;
+package io.shrinker.lru.cache;
 
 import io.shrinker.api.Group;
-import io.shrinker.lru.CacheCounters.Counter;
-import io.shrinker.lru.KeyLoad.Kind;
+import io.shrinker.lru.cache.CacheCounters.Counter;
+import io.shrinker.lru.cache.KeyLoad.Kind;
+import io.shrinker.lru.concurrent.InFlightLoad;
+import io.shrinker.lru.expiry.ExpiringNode;
+import io.shrinker.lru.removal.RemovalReason;
+import io.shrinker.lru.table.Node;
+import io.shrinker.lru.table.NodeTable;
 import java.lang.invoke.MethodHandles;
 import java.util.Iterator;
 import java.util.List;
@@ -15,7 +20,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The lock-free reads of one group's entries, and the loads on a miss. */
-class TenantReader<K, V> {
+public class TenantReader<K, V> {
   static {
     // A class whose initialiser overflows the stack stays unusable, so none waits for its first
     // use.
@@ -36,14 +41,14 @@ class TenantReader<K, V> {
     }
   }
 
-  final TenantCache<K, V> tenant;
+  public final TenantCache<K, V> tenant;
   private final Segment<K, V> contents;
   private final NodeTable<K, V> table;
   private final @Nullable LongAdder hits;
   private final @Nullable LongAdder misses;
   private volatile @Nullable AsyncLoads<K, V> asyncLoads;
 
-  TenantReader(CacheContext<K, V> context, Group group) {
+  protected TenantReader(CacheContext<K, V> context, Group group) {
     this.tenant = new TenantCache<>(context, group);
     this.contents = tenant.contents;
     this.table = contents.table;
@@ -51,19 +56,19 @@ class TenantReader<K, V> {
     this.misses = context.recordStats() ? new LongAdder() : null;
   }
 
-  @Nullable V lookUp(Object key) {
+  public @Nullable V lookUp(Object key) {
     V value = read(key, true);
     record(value != null);
     return value;
   }
 
   /** Returns the key's value, leaving the hit counts alone. */
-  @Nullable V read(Object key, boolean use) {
+  public @Nullable V read(Object key, boolean use) {
     Node<K, V> entry = table.find(key, Node.spread(key.hashCode()));
     return entry == null ? null : contents.read(entry, use);
   }
 
-  void record(boolean hit) {
+  protected void record(boolean hit) {
     LongAdder counter = hit ? hits : misses;
     if (counter != null) {
       counter.increment();
@@ -71,11 +76,11 @@ class TenantReader<K, V> {
   }
 
   /** Returns a node's value unless it has left or expired. Does not count as a use. */
-  @Nullable V peek(Node<K, V> node) {
+  public @Nullable V peek(Node<K, V> node) {
     return contents.read(node, false);
   }
 
-  Iterator<Node<K, V>> nodes() {
+  public Iterator<Node<K, V>> nodes() {
     return table.iterator();
   }
 
@@ -83,7 +88,7 @@ class TenantReader<K, V> {
     return new KeyLoad<>(key, kind, tenant.context.registration().clock());
   }
 
-  @Nullable V load(K key, Kind kind, Function<? super K, ? extends @Nullable V> loader) {
+  protected @Nullable V load(K key, Kind kind, Function<? super K, ? extends @Nullable V> loader) {
     while (true) {
       KeyLoad<K, V> mine = newLoad(key, kind);
       KeyLoad<K, V> owned = mine;
@@ -161,7 +166,7 @@ class TenantReader<K, V> {
   }
 
   /** Runs the function once, under no lock, while no other function can run for the key. */
-  @Nullable V compute(
+  public @Nullable V compute(
       K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
     KeyLoad<K, V> mine = newLoad(key, Kind.COMPUTE);
     try {
@@ -193,7 +198,7 @@ class TenantReader<K, V> {
     }
   }
 
-  CompletableFuture<@Nullable V> loadAsync(
+  protected CompletableFuture<@Nullable V> loadAsync(
       K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
     AsyncLoads<K, V> calls = asyncLoads;
     if (calls == null) {
@@ -204,7 +209,7 @@ class TenantReader<K, V> {
   }
 
   /** Returns a copy of the tenant's counters. */
-  CacheCounters counters() {
+  public CacheCounters counters() {
     CacheCounters sum = new CacheCounters();
     tenant.change(() -> sum.addAll(contents.counters));
     if (hits != null && misses != null) {

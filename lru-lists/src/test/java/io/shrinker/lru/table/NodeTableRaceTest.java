@@ -1,7 +1,8 @@
-package io.shrinker.lru;
+package io.shrinker.lru.table;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shrinker.lru.CacheFixture;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;

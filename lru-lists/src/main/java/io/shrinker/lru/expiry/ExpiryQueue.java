@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.expiry;
 
 import java.util.ArrayList;
 import org.jspecify.annotations.Nullable;
@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * without moving it; it finds its true place when it reaches the top. While the heap has entries,
  * an alarm is set for no later than its top. Guarded by the tenant's lock.
  */
-final class ExpiryQueue<K, V> {
+public final class ExpiryQueue<K, V> {
   private final ExpiryScheduler expiry;
   private final Runnable onAlarm;
   private final ArrayList<ExpiringNode<K, V>> heap = new ArrayList<>(1);
@@ -16,12 +16,12 @@ final class ExpiryQueue<K, V> {
   private ExpiryScheduler.@Nullable Alarm alarm;
 
   /** Takes the task that is to drain {@link #firstExpired} and then call {@link #resetAlarm}. */
-  ExpiryQueue(ExpiryScheduler expiry, Runnable onAlarm) {
+  public ExpiryQueue(ExpiryScheduler expiry, Runnable onAlarm) {
     this.expiry = expiry;
     this.onAlarm = onAlarm;
   }
 
-  void add(ExpiringNode<K, V> entry) {
+  public void add(ExpiringNode<K, V> entry) {
     entry.queuedFor = entry.expires;
     heap.add(entry);
     largest = Math.max(largest, heap.size());
@@ -31,7 +31,7 @@ final class ExpiryQueue<K, V> {
     }
   }
 
-  void remove(ExpiringNode<K, V> entry) {
+  public void remove(ExpiringNode<K, V> entry) {
     ExpiringNode<K, V> last = heap.remove(heap.size() - 1);
     if (last != entry) {
       place(last, entry.queueIndex);
@@ -42,7 +42,7 @@ final class ExpiryQueue<K, V> {
   }
 
   /** Leaves the alarm set, because cancelling may need memory. An early alarm does no harm. */
-  void clear() {
+  public void clear() {
     heap.clear();
     heap.trimToSize();
     largest = 0;
@@ -57,7 +57,7 @@ final class ExpiryQueue<K, V> {
   }
 
   /** Moves the top entry down if it is due but has been extended, and returns whether it did. */
-  boolean requeueFirst(long now) {
+  public boolean requeueFirst(long now) {
     ExpiringNode<K, V> top = heap.isEmpty() ? null : heap.get(0);
     if (top == null || top.queuedFor > now || top.expires <= now) {
       return false;
@@ -68,11 +68,11 @@ final class ExpiryQueue<K, V> {
   }
 
   /** Returns the top entry if its time has run out, leaving it in the heap; otherwise null. */
-  @Nullable ExpiringNode<K, V> firstExpired(long now) {
+  public @Nullable ExpiringNode<K, V> firstExpired(long now) {
     return heap.isEmpty() || heap.get(0).expires > now ? null : heap.get(0);
   }
 
-  void resetAlarm() {
+  public void resetAlarm() {
     if (alarm != null) {
       expiry.cancel(alarm);
       alarm = null;

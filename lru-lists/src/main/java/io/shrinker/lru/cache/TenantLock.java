@@ -1,4 +1,4 @@
-package io.shrinker.lru;
+package io.shrinker.lru.cache;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
