@@ -164,7 +164,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
 
   /** Returns false if the key no longer has the old value. Null stands for none. */
   private boolean swap(K key, @Nullable V old, V value) {
-    return view.tenant.write(key, value, old) != TenantCache.Outcome.SKIPPED;
+    return view.tenant.write(key, value, old) != TenantCache.WriteOutcome.SKIPPED;
   }
 
   /** Removes matching entries. Spares a value that was put after the filter saw the one before. */
@@ -172,12 +172,12 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
     // No filter can be shown a value in flight. Dropping a load is harmless; a compute must end.
     List<KeyLoad<K, V>> inFlight = view.tenant.inFlight();
     for (KeyLoad<K, V> load : inFlight) {
-      if (load.kind != KeyLoad.Kind.COMPUTE) {
-        view.tenant.forget(load);
+      if (load.kind != KeyLoad.LoadKind.COMPUTE) {
+        view.tenant.discard(load);
       }
     }
     for (KeyLoad<K, V> load : inFlight) {
-      if (load.kind == KeyLoad.Kind.COMPUTE && !Thread.currentThread().equals(load.loader)) {
+      if (load.kind == KeyLoad.LoadKind.COMPUTE && !Thread.currentThread().equals(load.loader)) {
         load.awaitEnd();
       }
     }
@@ -191,7 +191,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
 
   @Override
   public Set<K> keySet() {
-    return new Projection<K>((key, value) -> key) {
+    return new ViewSet<K>((key, value) -> key) {
       @Override
       public boolean contains(Object key) {
         return containsKey(key);
@@ -222,7 +222,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
     return new AbstractCollection<>() {
       @Override
       public Iterator<V> iterator() {
-        return new Cursor<>((key, value) -> value);
+        return new ViewIterator<>((key, value) -> value);
       }
 
       @Override
@@ -265,7 +265,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
 
   @Override
   public Set<Map.Entry<K, V>> entrySet() {
-    return new Projection<Map.Entry<K, V>>(WriteThrough::new) {
+    return new ViewSet<Map.Entry<K, V>>(WriteThroughEntry::new) {
       @Override
       public boolean contains(Object candidate) {
         return candidate instanceof Map.Entry<?, ?> entry
@@ -288,16 +288,16 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
     };
   }
 
-  private abstract class Projection<T> extends AbstractSet<T> {
+  private abstract class ViewSet<T> extends AbstractSet<T> {
     private final BiFunction<K, V, T> element;
 
-    Projection(BiFunction<K, V, T> element) {
+    ViewSet(BiFunction<K, V, T> element) {
       this.element = element;
     }
 
     @Override
     public Iterator<T> iterator() {
-      return new Cursor<>(element);
+      return new ViewIterator<>(element);
     }
 
     @Override
@@ -333,24 +333,22 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
     }
   }
 
-  private final class Cursor<T> implements Iterator<T> {
+  private final class ViewIterator<T> implements Iterator<T> {
 
-    private final Iterator<Node<K, V>> entries = view.nodes();
+    private final Iterator<Node<K, V>> nodes = view.nodes();
     private final BiFunction<K, V, T> element;
     private @Nullable K nextKey;
     private @Nullable V nextValue;
     private @Nullable K lastKey;
 
-    Cursor(BiFunction<K, V, T> element) {
+    ViewIterator(BiFunction<K, V, T> element) {
       this.element = element;
     }
 
     @Override
     public boolean hasNext() {
-      while (nextValue == null && entries.hasNext()) {
-        var entry = entries.next();
-        nextKey = entry.key;
-        nextValue = nextKey == null ? null : view.peek(entry);
+      while (nextValue == null && nodes.hasNext()) { Node<K, V> node = nodes.next(); nextKey = node.key;
+        nextValue = nextKey == null ? null : view.peek(node);
       }
       return nextValue != null;
     }
@@ -376,10 +374,10 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
     }
   }
 
-  private final class WriteThrough extends SimpleEntry<K, V> {
+  private final class WriteThroughEntry extends SimpleEntry<K, V> {
     private static final long serialVersionUID = 1L;
 
-    WriteThrough(K key, V value) {
+    WriteThroughEntry(K key, V value) {
       super(key, value);
     }
 

@@ -1,7 +1,7 @@
 package io.shrinker.lru;
 
 import io.shrinker.lru.cache.CacheCounters;
-import io.shrinker.lru.cache.CacheCounters.Counter;
+import io.shrinker.lru.cache.CacheCounters.CacheCounter;
 import io.shrinker.lru.removal.RemovalReason;
 
 /** A snapshot of the counters of a cache, or of one group in it. Immutable. */
@@ -17,12 +17,12 @@ public final class CacheStats {
 
   /** Returns the lookups that found a value; 0 without {@code recordStats()}. */
   public long hits() {
-    return counters.get(Counter.HITS);
+    return counters.get(CacheCounter.HITS);
   }
 
   /** Returns the lookups that found none; 0 without {@code recordStats()}. */
   public long misses() {
-    return counters.get(Counter.MISSES);
+    return counters.get(CacheCounter.MISSES);
   }
 
   /** Returns the share of lookups that hit, from 0 to 1; 1 if there were none. */
@@ -37,22 +37,22 @@ public final class CacheStats {
 
   /** Returns the values that could not be stored. */
   public long refusals() {
-    return counters.get(Counter.REFUSALS);
+    return counters.get(CacheCounter.REFUSALS);
   }
 
   /** Returns the loads that have ended, failed ones included. */
   public long loads() {
-    return counters.get(Counter.LOADS);
+    return counters.get(CacheCounter.LOADS);
   }
 
   /** Returns the loads that threw. */
   public long loadFailures() {
-    return counters.get(Counter.LOAD_FAILURES);
+    return counters.get(CacheCounter.LOAD_FAILURES);
   }
 
   /** Returns the time spent in loads, by the manager's clock. */
   public long loadNanos() {
-    return counters.get(Counter.LOAD_NANOS);
+    return counters.get(CacheCounter.LOAD_NANOS);
   }
 
   /** Returns the values that left for that cause. */

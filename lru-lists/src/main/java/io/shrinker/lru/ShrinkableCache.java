@@ -54,7 +54,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
             settings.listener == null ? null : sinkFor(settings.listener),
             new RemovalDispatcher(registration, root),
             settings.recordStats);
-    registration.onClose(closing(tenants, context.deliveries()));
+    registration.onClose(closing(tenants, context.dispatcher()));
   }
 
   /**
@@ -92,7 +92,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
 
   /** Returns the counters of all groups together, removed ones included. */
   public CacheStats stats() {
-    return new CacheStats(tenants.totals(), context.deliveries().failures());
+    return new CacheStats(tenants.totals(), context.dispatcher().failures());
   }
 
   /** Invalidates every key in every group. */
@@ -120,10 +120,10 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
   }
 
   /** Static, so that the manager does not keep this object, which meters refer to weakly. */
-  private static Runnable closing(CacheShrinker<?> tenants, RemovalDispatcher deliveries) {
+  private static Runnable closing(CacheShrinker<?> tenants, RemovalDispatcher dispatcher) {
     return () -> {
       tenants.retireAll();
-      deliveries.awaitOnClose();
+      dispatcher.awaitOnClose();
     };
   }
 
@@ -136,7 +136,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
   /** The settings of a cache. Not thread-safe. */
   public static final class Builder<K, V> {
     /** The eviction history's usual share of an entry. */
-    private static final int HISTORY_BYTES = 12;
+    private static final int GHOST_BYTES = 12;
 
     private final ShrinkerRegistry registry;
     private final String name;
@@ -236,8 +236,8 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
         return entryOverhead;
       }
       // An entry has two slots of the table on average, and one of the expiry queue.
-      long entry = SizeEstimator.shallowSizeOf(expires() ? ExpiringNode.class : Node.class);
-      return entry + (expires() ? 3L : 2L) * SizeEstimator.referenceBytes() + HISTORY_BYTES;
+      long node = SizeEstimator.shallowSizeOf(expires() ? ExpiringNode.class : Node.class);
+      return node + (expires() ? 3L : 2L) * SizeEstimator.referenceBytes() + GHOST_BYTES;
     }
 
     private static long nanos(String setting, Duration duration) {

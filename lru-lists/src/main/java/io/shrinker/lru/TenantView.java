@@ -2,7 +2,7 @@ package io.shrinker.lru;
 
 import io.shrinker.api.Group;
 import io.shrinker.lru.cache.CacheContext;
-import io.shrinker.lru.cache.KeyLoad.Kind;
+import io.shrinker.lru.cache.KeyLoad.LoadKind;
 import io.shrinker.lru.cache.PinCount;
 import io.shrinker.lru.cache.TenantCache;
 import io.shrinker.lru.cache.TenantReader;
@@ -38,13 +38,13 @@ final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, 
   public @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader) {
     Objects.requireNonNull(loader, "loader");
     V value = lookUp(key);
-    return value != null ? value : load(key, Kind.GET, loader);
+    return value != null ? value : load(key, LoadKind.GET, loader);
   }
 
   @Nullable V computeIfAbsent(K key, Function<? super K, ? extends @Nullable V> loader) {
     Objects.requireNonNull(loader, "loader");
     V value = lookUp(key);
-    return value != null ? value : load(key, Kind.COMPUTE_IF_ABSENT, loader);
+    return value != null ? value : load(key, LoadKind.COMPUTE_IF_ABSENT, loader);
   }
 
   @Override
@@ -57,17 +57,17 @@ final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, 
 
   @Override
   public boolean put(K key, V value) {
-    return tenant.write(key, value, TenantCache.ANYTHING) == TenantCache.Outcome.STORED;
+    return tenant.write(key, value, TenantCache.ANYTHING) == TenantCache.WriteOutcome.STORED;
   }
 
   @Override
   public @Nullable Pin<V> pin(K key) {
-    Handle handle = new Handle();
+    PinHandle handle = new PinHandle();
     try {
       handle.value = tenant.pin(key, handle);
       record(handle.value != null);
     } catch (Throwable failure) {
-      if (handle.hold != null) {
+      if (handle.pinCount != null) {
         handle.close();
       }
       throw failure;
@@ -110,7 +110,7 @@ final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, 
     return "CacheView[" + tenant.group.path() + "]";
   }
 
-  private final class Handle extends PinCount.Owner<K, V> implements Pin<V> {
+  private final class PinHandle extends PinCount.PinOwner<K, V> implements Pin<V> {
     @Nullable V value;
 
     @Override

@@ -22,10 +22,10 @@ import java.util.function.IntConsumer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Timeout;
 
-/** A manager with a hand-wound clock and two tenants. Checks the books after each test. */
+/** A manager with a manual clock and two tenants. Checks the counters after each test. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 public abstract class CacheFixture {
-  private static final long PATIENCE_SECONDS = 30;
+  private static final long TIMEOUT_SECONDS = 30;
 
   /** Starts just short of the wrap-around, as System.nanoTime may. */
   protected final AtomicLong clock = new AtomicLong(Long.MAX_VALUE - 1_000_000_000);
@@ -68,13 +68,13 @@ public abstract class CacheFixture {
     clock.addAndGet(time.toNanos());
   }
 
-  /** Runs upkeep until the condition holds: the manager's own threads may have taken the work. */
+  /** Runs maintenance until the condition holds: the manager's own threads may have taken the work. */
   protected void eventually(BooleanSupplier condition) {
     long start = System.nanoTime();
     while (!condition.getAsBoolean()) {
       assertThat(System.nanoTime() - start)
           .as("nanoseconds waited for a condition")
-          .isLessThan(TimeUnit.SECONDS.toNanos(PATIENCE_SECONDS));
+          .isLessThan(TimeUnit.SECONDS.toNanos(TIMEOUT_SECONDS));
       manager.maintain();
       LockSupport.parkNanos(200_000);
     }
@@ -108,12 +108,12 @@ public abstract class CacheFixture {
   }
 
   protected static <T> T finish(Future<T> task) throws Exception {
-    return task.get(PATIENCE_SECONDS, TimeUnit.SECONDS);
+    return task.get(TIMEOUT_SECONDS, TimeUnit.SECONDS);
   }
 
   protected static void await(CountDownLatch latch) {
     try {
-      assertThat(latch.await(2 * PATIENCE_SECONDS, TimeUnit.SECONDS)).isTrue();
+      assertThat(latch.await(2 * TIMEOUT_SECONDS, TimeUnit.SECONDS)).isTrue();
     } catch (InterruptedException e) {
       throw new AssertionError(e);
     }
@@ -135,20 +135,20 @@ public abstract class CacheFixture {
               }));
     }
     for (Future<?> task : tasks) {
-      task.get(3 * PATIENCE_SECONDS, TimeUnit.SECONDS);
+      task.get(3 * TIMEOUT_SECONDS, TimeUnit.SECONDS);
     }
   }
 
   @AfterEach
-  void theBooksBalanceAndReclaimReachesEverything() {
+  void theCountersBalanceAndReclaimReachesEverything() {
     try {
-      eventually(() -> root.usage() == heldBeneath(root) || !settling());
+      eventually(() -> root.usage() == heldBeneath(root) || !mayStillChange());
       checkUsage(root);
       root.dropCaches();
       for (ShrinkableCache<?, ?> cache : caches) {
         assertThat(cache.size()).as("entries that a drop missed").isZero();
       }
-      eventually(() -> root.usage() == 0 || !settling());
+      eventually(() -> root.usage() == 0 || !mayStillChange());
       assertThat(root.usage()).as("bytes charged for nothing").isZero();
       assertThat(manager.shrinkerStats()).allMatch(stats -> stats.failures() == 0);
     } finally {
@@ -158,8 +158,8 @@ public abstract class CacheFixture {
 
   private long firstCheck;
 
-  /** Background work gets some seconds to end before the books are declared wrong. */
-  private boolean settling() {
+  /** Background work gets some seconds to end before the counters are declared wrong. */
+  private boolean mayStillChange() {
     if (firstCheck == 0) {
       firstCheck = System.nanoTime();
     }

@@ -39,7 +39,7 @@ class CacheFootprintTest extends CacheFixture {
 
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
-  void tablesAndHistoryShrinkWithTheContents(boolean byReclaim) {
+  void tablesAndGhostTableShrinkWithTheContents(boolean byReclaim) {
     var view = build(weighed()).in(acme);
     max(acme, 120_000);
     view.put(-1, 1L);
@@ -60,7 +60,7 @@ class CacheFootprintTest extends CacheFixture {
   }
 
   @Test
-  void putsGrowALargeHistoryUntilANewWorkingSetGetsIn() {
+  void putsGrowALargeGhostTableUntilANewWorkingSetGetsIn() {
     var view = build(weighed()).in(acme);
     max(acme, 100_000);
     for (int key = 0; key < 200_000; key++) {

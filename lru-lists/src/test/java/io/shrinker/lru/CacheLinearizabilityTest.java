@@ -69,9 +69,9 @@ class CacheLinearizabilityTest {
 
   /** Key 0 caches a row's version. There is room for two entries. */
   public static class Evicting {
-    private final OneAccount books = new OneAccount(Operations.group, 2);
+    private final OneAccount account = new OneAccount(Operations.group, 2);
     private final CacheView<Integer, Integer> view =
-        ShrinkableCache.<Integer, Integer>builder(books, "evicting")
+        ShrinkableCache.<Integer, Integer>builder(account, "evicting")
             .weigher((key, value) -> 1)
             .entryOverhead(0)
             .build()
@@ -127,10 +127,10 @@ class CacheLinearizabilityTest {
     }
 
     @Validate
-    public void nothingIsStaleAndTheBooksBalance() {
+    public void nothingIsStaleAndTheCountersBalance() {
       Integer cached = view.getIfPresent(0);
       check(cached == null || cached == row, "an invalidation was lost");
-      check(books.bytes == view.size(), "the charge differs from the weights");
+      check(account.bytes == view.size(), "the charge differs from the weights");
       if (fault != null) {
         throw new AssertionError(fault);
       }
@@ -155,9 +155,9 @@ class CacheLinearizabilityTest {
   public static class Operations {
     static Group group;
 
-    private final OneAccount books = new OneAccount(group, Long.MAX_VALUE);
+    private final OneAccount account = new OneAccount(group, Long.MAX_VALUE);
     private final CacheView<Integer, Integer> view =
-        ShrinkableCache.<Integer, Integer>builder(books, "checked")
+        ShrinkableCache.<Integer, Integer>builder(account, "checked")
             .weigher((key, value) -> value)
             .entryOverhead(0)
             .build()
@@ -206,8 +206,8 @@ class CacheLinearizabilityTest {
       for (int value : view.asMap().values()) {
         weights += value;
       }
-      if (books.bytes != weights) {
-        throw new AssertionError(books.bytes + " bytes are charged for " + weights);
+      if (account.bytes != weights) {
+        throw new AssertionError(account.bytes + " bytes are charged for " + weights);
       }
     }
   }

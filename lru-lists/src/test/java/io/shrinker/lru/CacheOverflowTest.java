@@ -39,9 +39,9 @@ class CacheOverflowTest extends CacheFixture {
     for (boolean expiring : new boolean[] {false, true}) {
       int overflows = 0;
       for (int spare = 0, successes = 0; successes < 5; spare++) {
-        OneAccount books = new OneAccount(acme, 2 * KEYS);
+        OneAccount account = new OneAccount(acme, 2 * KEYS);
         var builder =
-            ShrinkableCache.<Integer, Long>builder(books, "deep")
+            ShrinkableCache.<Integer, Long>builder(account, "deep")
                 .weigher((key, value) -> value)
                 .entryOverhead(0);
         var view = (expiring ? builder.expireAfterAccess(ofSeconds(1)) : builder).build().in(acme);
@@ -56,7 +56,7 @@ class CacheOverflowTest extends CacheFixture {
         thread.join();
         overflows += diver.succeeded ? 0 : 1;
         successes += diver.succeeded ? 1 : 0;
-        checkWorks(view, books, key);
+        checkWorks(view, account, key);
       }
       assertThat(overflows).isPositive();
     }
@@ -77,18 +77,18 @@ class CacheOverflowTest extends CacheFixture {
     }
   }
 
-  private void checkWorks(CacheView<Integer, Long> view, OneAccount books, int used) {
+  private void checkWorks(CacheView<Integer, Long> view, OneAccount account, int used) {
     long size = view.size();
     List<Long> values = List.copyOf(view.asMap().values());
     assertThat(size).isEqualTo(values.size());
-    assertThat(books.bytes)
+    assertThat(account.bytes)
         .isEqualTo(view.bytes())
         .isEqualTo(values.stream().mapToLong(v -> v).sum());
     assertThat(view.get(KEYS + used, key -> 2L)).isNotNull();
     assertThat(view.asMap().compute(used, (key, old) -> 1L)).isEqualTo(view.getIfPresent(used));
-    books.shrinker.scan(ScanRequest.of(acme, 1_000, Long.MAX_VALUE, true));
+    account.shrinker.scan(ScanRequest.of(acme, 1_000, Long.MAX_VALUE, true));
     assertThat(view.size()).isZero();
-    assertThat(books.bytes).isZero();
+    assertThat(account.bytes).isZero();
   }
 
   /** Overflows the stack, returns through some frames, and runs the task there. */

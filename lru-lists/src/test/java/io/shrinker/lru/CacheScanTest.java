@@ -10,9 +10,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class CacheScanTest extends CacheFixture {
-  private final OneAccount books = new OneAccount(acme, Long.MAX_VALUE);
+  private final OneAccount account = new OneAccount(acme, Long.MAX_VALUE);
   private final CacheView<Integer, Long> view =
-      ShrinkableCache.<Integer, Long>builder(books, "scanned")
+      ShrinkableCache.<Integer, Long>builder(account, "scanned")
           .weigher((key, value) -> value)
           .entryOverhead(0)
           .build()
@@ -24,18 +24,18 @@ class CacheScanTest extends CacheFixture {
     for (long weight : new long[] {100, 7, 100, 5, 3}) {
       view.put((int) view.size(), weight);
     }
-    books.emergency = kind.equals("emergency");
+    account.emergency = kind.equals("emergency");
     var request = ScanRequest.of(acme, 5, Long.MAX_VALUE, !kind.equals("normal")).withMaxBytes(10);
-    assertThat(books.shrinker.scan(request)).isEqualTo(ScanResult.of(5, 2));
+    assertThat(account.shrinker.scan(request)).isEqualTo(ScanResult.of(5, 2));
     assertThat(view.asMap().values()).containsExactlyInAnyOrder(100L, 100L, 5L);
-    assertThat(books.bytes).isEqualTo(205);
+    assertThat(account.bytes).isEqualTo(205);
   }
 
   @Test
   void aScanThatFreesWeightlessEntriesUncharges() {
     view.put(1, 0L);
-    assertThat(books.shrinker.scan(ScanRequest.of(acme, 5, 1, true)).freed()).isEqualTo(1);
-    assertThat(books.uncharges).isEqualTo(1);
+    assertThat(account.shrinker.scan(ScanRequest.of(acme, 5, 1, true)).freed()).isEqualTo(1);
+    assertThat(account.uncharges).isEqualTo(1);
   }
 
   @Test
@@ -45,8 +45,8 @@ class CacheScanTest extends CacheFixture {
     }
     try (var pin = view.pin(0)) {
       view.invalidateAll();
-      assertThat(books.uncharges).as("one after each hold").isEqualTo(10);
-      assertThat(books.bytes).isEqualTo(pin.value());
+      assertThat(account.uncharges).as("one after each hold").isEqualTo(10);
+      assertThat(account.bytes).isEqualTo(pin.value());
     }
   }
 }

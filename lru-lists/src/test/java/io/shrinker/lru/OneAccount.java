@@ -98,7 +98,7 @@ final class OneAccount implements ShrinkerRegistry, Registration, Account {
   }
 
   @Override
-  public void every(Duration period, Runnable upkeep) {}
+  public void every(Duration period, Runnable maintenance) {}
 
   @Override
   public boolean inEmergency() {

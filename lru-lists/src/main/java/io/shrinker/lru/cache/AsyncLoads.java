@@ -27,31 +27,31 @@ final class AsyncLoads<K, V> {
   /** A load this old is taken for lost. Should its value come after all, it is not cached. */
   private static final long LOST_NANOS = 10 * KeyLoad.TIMEOUT_NANOS;
 
-  private final TenantReader<K, V> view;
+  private final TenantReader<K, V> reader;
   private final Registration registration;
 
   // Guarded by this.
-  private Set<Call> calls = new LinkedHashSet<>();
+  private Set<AsyncCall> calls = new LinkedHashSet<>();
   private boolean scheduled;
 
-  AsyncLoads(TenantReader<K, V> view) {
-    this.view = view;
-    this.registration = view.tenant.context.registration();
+  AsyncLoads(TenantReader<K, V> reader) {
+    this.reader = reader;
+    this.registration = reader.tenant.context.registration();
   }
 
   CompletableFuture<@Nullable V> load(
       K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
-    Call call = new Call(key, loader);
+    AsyncCall call = new AsyncCall(key, loader);
     call.start();
     return call.future;
   }
 
-  private synchronized void track(Call call) {
+  private synchronized void track(AsyncCall call) {
     schedule();
     calls.add(call);
   }
 
-  private synchronized void untrack(Call call) {
+  private synchronized void untrack(AsyncCall call) {
     calls.remove(call);
   }
 
@@ -65,7 +65,7 @@ final class AsyncLoads<K, V> {
   private void poll() {
     while (!registration.isClosed()) {
       try {
-        snapshotAndReschedule().forEach(Call::run);
+        snapshotAndReschedule().forEach(AsyncCall::run);
         return;
       } catch (OutOfMemoryError e) {
         LockSupport.parkNanos(POLL_PERIOD.toNanos()); // A new timer would need memory too.
@@ -73,9 +73,9 @@ final class AsyncLoads<K, V> {
     }
   }
 
-  private synchronized List<Call> snapshotAndReschedule() {
+  private synchronized List<AsyncCall> snapshotAndReschedule() {
     scheduled = false;
-    List<Call> all = List.copyOf(calls);
+    List<AsyncCall> all = List.copyOf(calls);
     if (all.isEmpty()) {
       calls = new LinkedHashSet<>(); // A set keeps the table of its largest size.
     } else {
@@ -85,7 +85,7 @@ final class AsyncLoads<K, V> {
   }
 
   /** One caller, which either runs its loader or waits for another caller's load. */
-  private final class Call implements Runnable, BiConsumer<@Nullable V, @Nullable Throwable> {
+  private final class AsyncCall implements Runnable, BiConsumer<@Nullable V, @Nullable Throwable> {
     final CompletableFuture<@Nullable V> future = new CompletableFuture<>();
     private final K key;
     private final Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader;
@@ -93,50 +93,50 @@ final class AsyncLoads<K, V> {
     /** The load that this call leads or waits for; null while the call is starting again. */
     private volatile @Nullable KeyLoad<K, V> load;
 
-    private volatile boolean leads;
+    private volatile boolean isLeader;
 
     /** Whether this call has a result of its own. Publishes the next two fields. */
-    private volatile boolean finished;
+    private volatile boolean hasOwnResult;
 
     private @Nullable V value;
     private @Nullable Throwable failure;
 
-    Call(K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
+    AsyncCall(K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
       this.key = key;
       this.loader = loader;
     }
 
     void start() {
-      KeyLoad<K, V> mine = view.newLoad(key, KeyLoad.Kind.GET);
-      KeyLoad<K, V> owned = mine;
+      KeyLoad<K, V> attempt = reader.newLoad(key, KeyLoad.LoadKind.GET);
+      KeyLoad<K, V> ledLoad = attempt;
       try {
-        KeyLoad<K, V> current = view.tenant.begin(mine);
-        owned = mine.leads ? current : null;
+        KeyLoad<K, V> current = reader.tenant.begin(attempt);
+        ledLoad = attempt.isLeader ? current : null;
         if (current == null) {
-          future.complete(mine.value);
+          future.complete(attempt.value);
           return;
         }
-        leads = mine.leads;
-        if (!leads) {
+        isLeader = attempt.isLeader;
+        if (!isLeader) {
           current.refuseCycle();
         }
         load = current;
-        if (leads) {
+        if (isLeader) {
           callLoader(current);
         }
         if (!future.isDone()) {
           track(this);
           current.addCallback(this);
-          if (!leads) {
+          if (!isLeader) {
             // A caller that cancels or times out must leave nothing behind.
             var unused = future.whenComplete((value, failure) -> run());
           }
           run();
         }
       } catch (Throwable e) {
-        if (owned != null && !owned.ended) {
-          owned.ended = true;
-          view.tenant.hasAbandonedLoads = true;
+        if (ledLoad != null && !ledLoad.ended) {
+          ledLoad.ended = true;
+          reader.tenant.hasAbandonedLoads = true;
         }
         throw e;
       }
@@ -157,7 +157,7 @@ final class AsyncLoads<K, V> {
     @Override
     public void accept(@Nullable V loaded, @Nullable Throwable thrown) {
       KeyLoad<K, V> current = load;
-      if (current == null || finished) {
+      if (current == null || hasOwnResult) {
         return;
       }
       value = loaded;
@@ -166,12 +166,12 @@ final class AsyncLoads<K, V> {
         if (thrown instanceof CompletionException && thrown.getCause() != null) {
           failure = thrown.getCause();
         }
-        failure = view.finish(current, loaded, failure);
+        failure = reader.completeAttempt(current, loaded, failure);
       } catch (Throwable e) {
         current.ended = true;
-        view.tenant.hasAbandonedLoads = true;
+        reader.tenant.hasAbandonedLoads = true;
       }
-      finished = true;
+      hasOwnResult = true;
       run();
     }
 
@@ -180,7 +180,7 @@ final class AsyncLoads<K, V> {
     public void run() {
       KeyLoad<K, V> current = load;
       try {
-        if (finished) {
+        if (hasOwnResult) {
           complete(value, failure);
         } else if (current == null) {
           if (!future.isDone()) {
@@ -188,11 +188,11 @@ final class AsyncLoads<K, V> {
           }
         } else if (current.ended && current.hasResult) {
           complete(current.value, current.failure);
-        } else if (leads) {
+        } else if (isLeader) {
           if (current.age() <= LOST_NANOS) {
             return;
           }
-          view.tenant.forget(current);
+          reader.tenant.discard(current);
         } else if (!future.isDone()) {
           if (current.ended || current.isOverdue()) {
             restartLater(current);
@@ -228,7 +228,7 @@ final class AsyncLoads<K, V> {
 
     private void restart(KeyLoad<K, V> old) {
       synchronized (this) {
-        if (load != old || leads || future.isDone()) {
+        if (load != old || isLeader || future.isDone()) {
           return;
         }
         load = null;
@@ -237,7 +237,7 @@ final class AsyncLoads<K, V> {
         start();
       } catch (Throwable e) {
         failure = e;
-        finished = true;
+        hasOwnResult = true;
       }
       run();
     }

@@ -15,7 +15,7 @@ public record CacheContext<K, V>(
     long entryOverhead,
     @Nullable ExpiryScheduler expiry,
     @Nullable RemovalSink<K, V> listener,
-    RemovalDispatcher deliveries,
+    RemovalDispatcher dispatcher,
     boolean recordStats) {
 
   /** Returns the bytes to charge for an entry. Runs the user's weigher. */

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("EnumOrdinal") // The array never leaves memory.
 public final class CacheCounters {
-  public enum Counter {
+  public enum CacheCounter {
     HITS,
     MISSES,
     REFUSALS,
@@ -19,22 +19,22 @@ public final class CacheCounters {
     LOAD_NANOS
   }
 
-  private static final int FIRST_CAUSE = Counter.values().length;
-  private static final int SLOTS = FIRST_CAUSE + RemovalReason.values().length;
+  private static final int FIRST_REASON = CacheCounter.values().length;
+  private static final int SLOTS = FIRST_REASON + RemovalReason.values().length;
 
   public long puts;
   private long reclaimed;
   private long @Nullable [] others;
 
-  void add(Counter counter, long amount) {
+  void add(CacheCounter counter, long amount) {
     addAt(counter.ordinal(), amount);
   }
 
-  void addRemovals(RemovalReason cause, long amount) {
-    if (cause == RemovalReason.RECLAIMED) {
+  void addRemovals(RemovalReason reason, long amount) {
+    if (reason == RemovalReason.RECLAIMED) {
       reclaimed += amount;
     } else {
-      addAt(FIRST_CAUSE + cause.ordinal(), amount);
+      addAt(FIRST_REASON + reason.ordinal(), amount);
     }
   }
 
@@ -46,12 +46,12 @@ public final class CacheCounters {
     }
   }
 
-  public long get(Counter counter) {
+  public long get(CacheCounter counter) {
     return at(counter.ordinal());
   }
 
-  public long removals(RemovalReason cause) {
-    return cause == RemovalReason.RECLAIMED ? reclaimed : at(FIRST_CAUSE + cause.ordinal());
+  public long removals(RemovalReason reason) {
+    return reason == RemovalReason.RECLAIMED ? reclaimed : at(FIRST_REASON + reason.ordinal());
   }
 
   private long at(int slot) {

@@ -21,14 +21,14 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrinker {
   private final NodeTable<Group, T> views = new NodeTable<>();
-  private final CacheCounters departed = new CacheCounters();
+  private final CacheCounters retiredCounters = new CacheCounters();
 
   /** The views that are empty for good, and whose counters are about to move to departed. */
-  private final Set<T> departing = new HashSet<>();
+  private final Set<T> retiring = new HashSet<>();
 
   public @Nullable T find(Group group) {
-    Node<Group, T> entry = views.find(group, hash(group));
-    return entry == null ? null : entry.value;
+    Node<Group, T> node = views.find(group, hash(group));
+    return node == null ? null : node.value;
   }
 
   /** Makes a group's view. That of a removed group, or of a closed cache, is not kept. */
@@ -51,9 +51,9 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
   /** Returns a snapshot of the views. */
   public synchronized List<T> all() {
     List<T> all = new ArrayList<>(views.size());
-    for (Node<Group, T> entry : views) {
-      if (entry.value != null) {
-        all.add(entry.value);
+    for (Node<Group, T> node : views) {
+      if (node.value != null) {
+        all.add(node.value);
       }
     }
     return all;
@@ -65,7 +65,7 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
   }
 
   /** Empties a view that takes no more puts, and keeps only its counters. */
-  void retire(Group group, RemovalReason cause) {
+  void retire(Group group, RemovalReason reason) {
     T view;
     synchronized (this) {
       view = find(group); // Under the monitor, which waits out a racing create.
@@ -73,25 +73,25 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
     if (view == null) {
       return;
     }
-    view.tenant.removeAll(cause);
+    view.tenant.removeAll(reason);
     synchronized (this) {
       if (view.equals(find(group))) {
-        departing.add(view);
+        retiring.add(view);
       }
     }
-    depart(view);
+    drop(view);
   }
 
-  private void depart(T view) {
+  private void drop(T view) {
     CacheCounters last = view.counters();
     synchronized (this) {
-      Node<Group, T> entry = views.find(view.tenant.group, hash(view.tenant.group));
-      if (departing.remove(view) && entry != null) {
-        departed.addAll(last);
-        views.remove(entry);
+      Node<Group, T> node = views.find(view.tenant.group, hash(view.tenant.group));
+      if (retiring.remove(view) && node != null) {
+        retiredCounters.addAll(last);
+        views.remove(node);
         views.shrinkIfSparse();
-        entry.setValue(null);
-        entry.key = null;
+        node.setValue(null);
+        node.key = null;
       }
     }
   }
@@ -101,23 +101,23 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
     CacheCounters sum = new CacheCounters();
 
     List<T> present = all();
-    List<CacheCounters> readings = present.stream().map(TenantReader::counters).toList();
+    List<CacheCounters> counters = present.stream().map(TenantReader::counters).toList();
     // A departing view still counts misses and refusals. A reading newer than the one that goes to
     // departed would make the totals dip afterwards, so such a view departs first.
-    present.stream().filter(this::isDeparting).forEach(this::depart);
+    present.stream().filter(this::isRetiring).forEach(this::drop);
     synchronized (this) {
-      sum.addAll(departed);
+      sum.addAll(retiredCounters);
       for (int i = 0; i < present.size(); i++) {
         if (find(present.get(i).tenant.group) != null) {
-          sum.addAll(readings.get(i));
+          sum.addAll(counters.get(i));
         }
       }
     }
     return sum;
   }
 
-  private synchronized boolean isDeparting(T view) {
-    return departing.contains(view);
+  private synchronized boolean isRetiring(T view) {
+    return retiring.contains(view);
   }
 
   @Override

@@ -1,7 +1,7 @@
 package io.shrinker.lru.cache;
 
-import io.shrinker.lru.cache.CacheCounters.Counter;
-import io.shrinker.lru.cache.KeyLoad.Kind;
+import io.shrinker.lru.cache.CacheCounters.CacheCounter;
+import io.shrinker.lru.cache.KeyLoad.LoadKind;
 import io.shrinker.lru.table.Node;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -20,53 +20,53 @@ import org.jspecify.annotations.Nullable;
  * lock, where a full heap would stop it and keep reclaim out.
  */
 final class InFlightLoads<K, V> {
-  private static final int MOST_LINKED = 16;
+  private static final int MAX_LINKED = 16;
 
-  private final Segment<K, V> contents;
-  private @Nullable KeyLoad<K, V> first;
+  private final Segment<K, V> segment;
+  private @Nullable KeyLoad<K, V> firstLinked;
   private int linked;
-  private @Nullable Map<Object, KeyLoad<K, V>> more;
+  private @Nullable Map<Object, KeyLoad<K, V>> overflow;
 
   /** Advancing this supersedes everything in flight, in constant time. */
   private volatile int generation;
 
-  InFlightLoads(Segment<K, V> contents) {
-    this.contents = contents;
+  InFlightLoads(Segment<K, V> segment) {
+    this.segment = segment;
   }
 
   /** See {@link TenantCache#begin}. */
-  @Nullable KeyLoad<K, V> begin(KeyLoad<K, V> mine) {
-    Node<K, V> entry = contents.findFresh(mine.key, mine.hash);
-    mine.value = entry == null ? null : entry.value;
-    boolean compute = mine.kind == Kind.COMPUTE;
-    if (entry != null && !compute) {
+  @Nullable KeyLoad<K, V> begin(KeyLoad<K, V> attempt) {
+    Node<K, V> node = segment.findFresh(attempt.key, attempt.hash);
+    attempt.value = node == null ? null : node.value;
+    boolean compute = attempt.kind == LoadKind.COMPUTE;
+    if (node != null && !compute) {
       return null;
     }
-    KeyLoad<K, V> other = compute ? findForWrite(mine.key, mine.hash) : find(mine.key, mine.hash);
-    if (other != null) {
-      if (other.kind == Kind.COMPUTE) {
-        return other;
+    KeyLoad<K, V> running = compute ? findForWrite(attempt.key, attempt.hash) : find(attempt.key, attempt.hash);
+    if (running != null) {
+      if (running.kind == LoadKind.COMPUTE) {
+        return running;
       }
-      if (!compute && isWanted(other)) {
-        if (!other.isOverdue() || Thread.currentThread().equals(other.loader)) {
-          return other;
+      if (!compute && isWanted(running)) {
+        if (!running.isOverdue() || Thread.currentThread().equals(running.loader)) {
+          return running;
         }
-        if (!other.decided) {
-          other.startNanos = mine.startNanos;
-          other.loader = mine.loader;
-          mine.leads = true;
-          return other;
+        if (!running.decided) {
+          running.startNanos = attempt.startNanos;
+          running.loader = attempt.loader;
+          attempt.isLeader = true;
+          return running;
         }
       }
-      remove(other);
+      discard(running);
     }
-    mine.generation = generation;
-    mine.leads = true;
-    add(mine);
-    if (entry != null) {
-      mine.pin.hold = contents.pin(entry);
+    attempt.generation = generation;
+    attempt.isLeader = true;
+    add(attempt);
+    if (node != null) {
+      attempt.pin.pinCount = segment.pin(node);
     }
-    return mine;
+    return attempt;
   }
 
   /** Returns whether the load's result is still to be stored. */
@@ -82,7 +82,7 @@ final class InFlightLoads<K, V> {
   /** Like {@link #find}, but fails if this thread is in a map function for the key. */
   @Nullable KeyLoad<K, V> findForWrite(Object key, int hash) {
     KeyLoad<K, V> load = find(key, hash);
-    if (load != null && load.kind != Kind.GET && Thread.currentThread().equals(load.loader)) {
+    if (load != null && load.kind != LoadKind.GET && Thread.currentThread().equals(load.loader)) {
       throw new IllegalStateException(
           "recursive update: a compute, merge or computeIfAbsent function must not write its own"
               + " key");
@@ -91,64 +91,64 @@ final class InFlightLoads<K, V> {
   }
 
   @Nullable KeyLoad<K, V> find(Object key, int hash) {
-    KeyLoad<K, V> load = first;
+    KeyLoad<K, V> load = firstLinked;
     while (load != null && !(load.hash == hash && (load.key == key || key.equals(load.key)))) {
       load = load.next;
     }
-    if (load == null && more != null) {
-      load = more.get(key);
+    if (load == null && overflow != null) {
+      load = overflow.get(key);
     }
     if (load != null && load.ended) {
-      finish(load);
+      unregister(load);
       return null;
     }
     return load;
   }
 
   /** Frees the key, releases a compute's pin and counts a load. A second call does nothing. */
-  void finish(KeyLoad<K, V> load) {
-    contents.unpin(load.pin);
-    if (!load.finished && load.kind != Kind.COMPUTE) {
-      contents.counters.add(Counter.LOADS, 1);
-      contents.counters.add(Counter.LOAD_FAILURES, load.failed || !load.decided ? 1 : 0);
-      contents.counters.add(Counter.LOAD_NANOS, load.nanos);
+  void unregister(KeyLoad<K, V> load) {
+    segment.unpin(load.pin);
+    if (!load.unregistered && load.kind != LoadKind.COMPUTE) {
+      segment.counters.add(CacheCounter.LOADS, 1);
+      segment.counters.add(CacheCounter.LOAD_FAILURES, load.failed || !load.decided ? 1 : 0);
+      segment.counters.add(CacheCounter.LOAD_NANOS, load.nanos);
     }
-    remove(load);
-    load.finished = true;
+    discard(load);
+    load.unregistered = true;
   }
 
   /** Finishes the loads whose threads could do no more than mark them as ended. */
-  void finishEnded() {
+  void unregisterEnded() {
     for (KeyLoad<K, V> load : snapshot()) {
       if (load.ended) {
-        finish(load);
+        unregister(load);
       }
     }
   }
 
   List<KeyLoad<K, V>> snapshot() {
-    List<KeyLoad<K, V>> all = more == null ? new ArrayList<>() : new ArrayList<>(more.values());
-    for (KeyLoad<K, V> load = first; load != null; load = load.next) {
+    List<KeyLoad<K, V>> all = overflow == null ? new ArrayList<>() : new ArrayList<>(overflow.values());
+    for (KeyLoad<K, V> load = firstLinked; load != null; load = load.next) {
       all.add(load);
     }
     return all;
   }
 
   private void add(KeyLoad<K, V> load) {
-    if (linked < MOST_LINKED) {
-      load.next = first;
-      first = load;
+    if (linked < MAX_LINKED) {
+      load.next = firstLinked;
+      firstLinked = load;
       linked++;
     } else {
-      more = more == null ? new HashMap<>() : more;
-      more.put(load.key, load);
+      overflow = overflow == null ? new HashMap<>() : overflow;
+      overflow.put(load.key, load);
     }
   }
 
   /** Forgets a load, whose result will then not be stored. */
-  void remove(KeyLoad<K, V> load) {
+  void discard(KeyLoad<K, V> load) {
     KeyLoad<K, V> before = null;
-    KeyLoad<K, V> at = first;
+    KeyLoad<K, V> at = firstLinked;
     while (at != null && at != load) {
       before = at;
       at = at.next;
@@ -156,14 +156,14 @@ final class InFlightLoads<K, V> {
     load.generation = generation - 1;
     if (at != null) {
       if (before == null) {
-        first = load.next;
+        firstLinked = load.next;
       } else {
         before.next = load.next;
       }
       load.next = null;
       linked--;
-    } else if (more != null && more.remove(load.key, load) && more.isEmpty()) {
-      more = null;
+    } else if (overflow != null && overflow.remove(load.key, load) && overflow.isEmpty()) {
+      overflow = null;
     }
   }
 }

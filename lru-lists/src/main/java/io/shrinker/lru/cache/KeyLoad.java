@@ -26,7 +26,7 @@ public final class KeyLoad<K, V> extends InFlightLoad<V> {
   /** Ends the search of a chain of causes that forms a cycle. */
   private static final int MAX_CAUSES = 16;
 
-  public enum Kind {
+  public enum LoadKind {
     GET,
     COMPUTE_IF_ABSENT,
     COMPUTE
@@ -34,7 +34,7 @@ public final class KeyLoad<K, V> extends InFlightLoad<V> {
 
   public final K key;
   final int hash;
-  public final Kind kind;
+  public final LoadKind kind;
   private final LongSupplier clock;
 
   /** When the latest attempt began. */
@@ -47,7 +47,7 @@ public final class KeyLoad<K, V> extends InFlightLoad<V> {
   volatile boolean decided;
 
   /** Whether this object's maker is to run its function, for this load or for an overdue one. */
-  boolean leads;
+  boolean isLeader;
 
   // For the counters. Written by the deciding attempt.
   long nanos;
@@ -55,20 +55,20 @@ public final class KeyLoad<K, V> extends InFlightLoad<V> {
 
   // Guarded by the tenant's lock.
   int generation;
-  boolean finished;
+  boolean unregistered;
   @Nullable KeyLoad<K, V> next;
 
   /** A compute's pin on the value that its function is given. */
-  final PinCount.Owner<K, V> pin = new PinCount.Owner<>();
+  final PinCount.PinOwner<K, V> pin = new PinCount.PinOwner<>();
 
   private volatile @Nullable Set<Runnable> callbacks;
 
-  KeyLoad(K key, Kind kind, LongSupplier clock) {
+  KeyLoad(K key, LoadKind kind, LongSupplier clock) {
     this.key = key;
     this.hash = Node.spread(key.hashCode());
     this.kind = kind;
     this.clock = clock;
-    this.startNanos = kind == Kind.COMPUTE ? 0 : clock.getAsLong();
+    this.startNanos = kind == LoadKind.COMPUTE ? 0 : clock.getAsLong();
   }
 
   long age() {
@@ -77,7 +77,7 @@ public final class KeyLoad<K, V> extends InFlightLoad<V> {
 
   @Override
   public boolean isOverdue() {
-    return kind != Kind.COMPUTE && age() > TIMEOUT_NANOS;
+    return kind != LoadKind.COMPUTE && age() > TIMEOUT_NANOS;
   }
 
   /** Returns whether this thread's attempt is the first to finish. */
@@ -126,7 +126,7 @@ public final class KeyLoad<K, V> extends InFlightLoad<V> {
   }
 
   /** Returns whether a loader gave no value because of its thread, so that others may succeed. */
-  static boolean isThreadsOwnFailure(@Nullable Throwable failure) {
+  static boolean isThreadSpecific(@Nullable Throwable failure) {
     Throwable cause = failure;
     for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++) {
       if (cause instanceof StackOverflowError

@@ -6,27 +6,27 @@ import org.jspecify.annotations.Nullable;
 
 /** All the pins on one value. Guarded by the tenant's lock. */
 public final class PinCount<K, V> {
-  final Node<K, V> entry;
+  final Node<K, V> node;
   final K key;
   final V value;
   int pins;
 
   /** Set once the value has left the cache; its charge and its notice then wait for the pins. */
-  @Nullable RemovalReason cause;
+  @Nullable RemovalReason reason;
 
   long weight;
 
   /** Whether a compute has stored the value again after it expired, so that it has not left. */
   boolean storedAgain;
 
-  PinCount(Node<K, V> entry, K key, V value) {
-    this.entry = entry;
+  PinCount(Node<K, V> node, K key, V value) {
+    this.node = node;
     this.key = key;
     this.value = value;
   }
 
   /** What has one pin, for as long as its field is set. */
-  public static class Owner<K, V> {
-    public @Nullable PinCount<K, V> hold;
+  public static class PinOwner<K, V> {
+    public @Nullable PinCount<K, V> pinCount;
   }
 }

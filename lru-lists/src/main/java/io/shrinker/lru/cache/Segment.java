@@ -19,34 +19,34 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One tenant's entries, kept in step across its table, its eviction policy, its expiry queue, its
- * pins and its account. Only {@link #read}, {@link #newEntry}, {@link #tendHistory} and {@link
+ * One tenant's nodes, kept in step across its table, its eviction policy, its expiry queue, its
+ * pins and its account. Only {@link #read}, {@link #newNode}, {@link #rebuildGhostTable} and {@link
  * #table} may be used without the tenant's lock.
  *
- * <p>Every entry in the table is in the policy too, unless it is parked. The account holds {@link
- * #charged}: the entries' weights, those of removed values that are still pinned, and a rest that
+ * <p>Every node in the table is in the policy too, unless it is parked. The account holds {@link
+ * #charged}: the nodes' weights, those of removed values that are still pinned, and a rest that
  * has yet to be {@linkplain #takeReleased taken}. These sums wrap around; their difference does
  * not.
  *
- * <p>An {@link Error} can stop a change at any call. The table, the entries' values and weights,
+ * <p>An {@link Error} can stop a change at any call. The table, the nodes' values and weights,
  * and the pin counts change by plain writes, and are right at every call. All else follows from
  * them, so a change sets {@link #damaged} while it runs and {@link #repairIfDamaged} rebuilds.
  */
 final class Segment<K, V> {
-  // Between the collections of a full heap a thread runs for moments. Emptying more entries than
+  // Between the collections of a full heap a thread runs for moments. Emptying more nodes than
   // this, or lighter ones, would only put off letting go of them all.
-  private static final int MOST_EMPTIED = 1 << 16;
-  private static final int LIGHTEST_EMPTIED = 1 << 10;
+  private static final int MAX_EMPTIED = 1 << 16;
+  private static final int MIN_EMPTIED_WEIGHT = 1 << 10;
 
   final NodeTable<K, V> table = new NodeTable<>();
   final CacheCounters counters = new CacheCounters();
   final @Nullable ExpiryQueue<K, V> expiryQueue;
-  final @Nullable RemovalQueue<K, V> notifier;
+  final @Nullable RemovalQueue<K, V> removalQueue;
   private final @Nullable ExpiryScheduler expiry;
   private final Account account;
   private final WeightTracker weights = new WeightTracker();
   private final EvictionPolicy<Node<K, V>> policy = new EvictionPolicy<>();
-  private @Nullable Map<Node<K, V>, PinCount<K, V>> holds;
+  private @Nullable Map<Node<K, V>, PinCount<K, V>> pinCounts;
 
   /** The bytes in the account. A writer adds what it has charged. */
   long charged;
@@ -54,155 +54,155 @@ final class Segment<K, V> {
   /** Whether a change has begun and not ended. */
   boolean damaged;
 
-  /** Counts the calls of {@link #clear}, which an iterator's entries do not show. */
+  /** Counts the calls of {@link #clear}, which an iterator's nodes do not show. */
   int clears;
 
-  private long orphanedBytes;
+  private long removedPinnedBytes;
 
   Segment(CacheContext<K, V> context, Group group, Account account, TenantCache<K, V> tenant) {
     this.account = account;
     this.expiry = context.expiry();
     this.expiryQueue = expiry == null ? null : new ExpiryQueue<>(expiry, tenant::expire);
     RemovalSink<K, V> listener = context.listener();
-    this.notifier =
-        listener == null ? null : new RemovalQueue<>(context.deliveries(), listener, group);
+    this.removalQueue =
+        listener == null ? null : new RemovalQueue<>(context.dispatcher(), listener, group);
   }
 
-  /** Returns an entry's value unless it has left or expired, and notes a use if this is one. */
-  @Nullable V read(Node<K, V> entry, boolean use) {
-    V value = entry.value;
-    if (value == null || (expiry != null && !expiry.isFresh((ExpiringNode<K, V>) entry, use))) {
+  /** Returns a node's value unless it has left or expired, and notes a use if this is one. */
+  @Nullable V read(Node<K, V> node, boolean use) {
+    V value = node.value;
+    if (value == null || (expiry != null && !expiry.isFresh((ExpiringNode<K, V>) node, use))) {
       return null;
     }
     if (use) {
-      policy.touch(entry);
+      policy.touch(node);
     }
     return value;
   }
 
-  /** Returns the key's entry; one that has expired is removed instead. */
+  /** Returns the key's node; one that has expired is removed instead. */
   @Nullable Node<K, V> findFresh(Object key, int hash) {
-    Node<K, V> entry = table.find(key, hash);
-    if (entry != null && expiry != null && read(entry, false) == null) {
-      remove(entry, RemovalReason.EXPIRED);
+    Node<K, V> node = table.find(key, hash);
+    if (node != null && expiry != null && read(node, false) == null) {
+      remove(node, RemovalReason.EXPIRED);
       return null;
     }
-    return entry;
+    return node;
   }
 
-  /** Returns the bytes that putting a value into the entry would release once its load finishes. */
-  long releasedBy(@Nullable Node<K, V> entry, V value, @Nullable KeyLoad<K, V> load) {
-    if (entry == null) {
+  /** Returns the bytes that putting a value into the node would release once its load finishes. */
+  long releasedBy(@Nullable Node<K, V> node, V value, @Nullable KeyLoad<K, V> load) {
+    if (node == null) {
       return 0;
     }
-    PinCount<K, V> hold = entry.value == value ? null : holdOf(entry);
-    return hold == null || (load != null && load.pin.hold == hold && hold.pins == 1)
-        ? weights.of(entry)
+    PinCount<K, V> pinCount = node.value == value ? null : pinCountOf(node);
+    return pinCount == null || (load != null && load.pin.pinCount == pinCount && pinCount.pins == 1)
+        ? weights.of(node)
         : 0;
   }
 
-  Node<K, V> newEntry(K key, int hash, V value) {
+  Node<K, V> newNode(K key, int hash, V value) {
     return expiry == null ? new Node<>(hash, key, value) : new ExpiringNode<>(hash, key, value);
   }
 
-  /** Adds an entry for a key that is absent. Its weight must have been charged. */
-  void add(Node<K, V> entry, long weight) {
-    restartTime(entry);
+  /** Adds a node for a key that is absent. Its weight must have been charged. */
+  void add(Node<K, V> node, long weight) {
+    restartExpiry(node);
     damaged = true;
-    weights.set(entry, weight);
-    table.add(entry);
+    weights.set(node, weight);
+    table.add(node);
     counters.puts++;
-    policy.add(entry);
+    policy.add(node);
     if (expiryQueue != null) {
-      expiryQueue.add((ExpiringNode<K, V>) entry);
+      expiryQueue.add((ExpiringNode<K, V>) node);
     }
     damaged = false;
   }
 
-  /** Gives an entry a value and a weight. Any growth must have been charged. */
-  void update(Node<K, V> entry, V value, long weight) {
+  /** Gives a node a value and a weight. Any growth must have been charged. */
+  void update(Node<K, V> node, V value, long weight) {
     long now = expiry == null ? 0 : expiry.now();
     damaged = true;
-    if (entry.value == value) {
-      weights.set(entry, weight);
+    if (node.value == value) {
+      weights.set(node, weight);
     } else {
-      replaceValue(entry, value, weight, RemovalReason.REPLACED);
-      unpark(entry);
+      replaceValue(node, value, weight, RemovalReason.REPLACED);
+      unpark(node);
     }
     counters.puts++;
     if (expiry != null) {
-      expiry.written((ExpiringNode<K, V>) entry, now);
+      expiry.written((ExpiringNode<K, V>) node, now);
     }
-    policy.touch(entry);
+    policy.touch(node);
     damaged = false;
   }
 
-  private void restartTime(Node<K, V> entry) {
+  private void restartExpiry(Node<K, V> node) {
     if (expiry != null) {
-      expiry.written((ExpiringNode<K, V>) entry, expiry.now());
+      expiry.written((ExpiringNode<K, V>) node, expiry.now());
     }
   }
 
-  void remove(Node<K, V> entry, RemovalReason cause) {
-    long freed = weights.applyAsLong(entry);
+  void remove(Node<K, V> node, RemovalReason reason) {
+    long freed = weights.applyAsLong(node);
     damaged = true;
-    replaceValue(entry, null, 0, cause);
-    policy.remove(entry);
-    table.remove(entry);
-    entry.key = null;
+    replaceValue(node, null, 0, reason);
+    policy.remove(node);
+    table.remove(node);
+    node.key = null;
     if (expiryQueue != null) {
-      expiryQueue.remove((ExpiringNode<K, V>) entry);
+      expiryQueue.remove((ExpiringNode<K, V>) node);
     }
     damaged = false;
     unchargeIfHeavy(freed);
   }
 
   /** Hands the old value to its pins if it has any, and otherwise to the listener; or keeps it. */
-  private void replaceValue(Node<K, V> entry, @Nullable V value, long weight, RemovalReason cause) {
-    V old = Objects.requireNonNull(entry.value);
-    PinCount<K, V> hold = holdOf(entry);
-    long oldWeight = weights.of(entry);
-    int oldField = entry.weight;
+  private void replaceValue(Node<K, V> node, @Nullable V value, long weight, RemovalReason reason) {
+    V old = Objects.requireNonNull(node.value);
+    PinCount<K, V> pinCount = pinCountOf(node);
+    long oldWeight = weights.of(node);
+    int oldField = node.weight;
     try {
-      weights.set(entry, weight);
-      entry.setValue(value);
-      if (hold == null && notifier != null) {
-        notifier.add(Objects.requireNonNull(entry.key), old, oldWeight, cause);
+      weights.set(node, weight);
+      node.setValue(value);
+      if (pinCount == null && removalQueue != null) {
+        removalQueue.add(Objects.requireNonNull(node.key), old, oldWeight, reason);
       }
     } catch (Throwable failure) {
-      entry.value = old;
-      entry.weight = oldField;
+      node.value = old;
+      node.weight = oldField;
       throw failure;
     }
-    if (hold != null) {
-      hold.cause = cause;
-      hold.weight = oldWeight;
-      orphanedBytes += oldWeight;
-      detachHold(entry);
+    if (pinCount != null) {
+      pinCount.reason = reason;
+      pinCount.weight = oldWeight;
+      removedPinnedBytes += oldWeight;
+      detachPinCount(node);
     }
-    counters.addRemovals(cause, 1);
+    counters.addRemovals(reason, 1);
   }
 
-  /** Returns whether nobody needs to hear of each entry that leaves. */
+  /** Returns whether nobody needs to hear of each node that leaves. */
   boolean canClear() {
-    return notifier == null && holds == null && weights.areAllLight();
+    return removalQueue == null && pinCounts == null && weights.areAllLight();
   }
 
-  /** Removes every entry at once. Only if {@link #canClear}. */
-  void clear(RemovalReason cause) {
-    clearWithoutAllocating(cause);
-    resetAlarm();
+  /** Removes every node at once. Only if {@link #canClear}. */
+  void clear(RemovalReason reason) {
+    clearWithoutAllocating(reason);
+    resetTimer();
   }
 
-  private void resetAlarm() {
+  private void resetTimer() {
     if (expiryQueue != null) {
       damaged = true;
-      expiryQueue.resetAlarm();
+      expiryQueue.resetTimer();
       damaged = false;
     }
   }
 
-  private void clearWithoutAllocating(RemovalReason cause) {
+  private void clearWithoutAllocating(RemovalReason reason) {
     int size = table.size();
     damaged = true;
     table.clear();
@@ -213,23 +213,23 @@ final class Segment<K, V> {
       expiryQueue.clear();
     }
     damaged = false;
-    counters.addRemovals(cause, size);
+    counters.addRemovals(reason, size);
   }
 
   /**
    * {@linkplain #clear Clears} for an emergency. A reader that has lost its core in the middle of a
-   * lookup keeps all entries reachable, so heavy ones are emptied too.
+   * lookup keeps all nodes reachable, so heavy ones are emptied too.
    */
-  void jettison(RemovalReason cause) {
+  void clearInEmergency(RemovalReason reason) {
     damaged = true;
-    if (weights.total() / LIGHTEST_EMPTIED >= policy.size()) {
-      table.emptyEntries(MOST_EMPTIED);
+    if (weights.total() / MIN_EMPTIED_WEIGHT >= policy.size()) {
+      table.emptyNodes(MAX_EMPTIED);
     }
-    clearWithoutAllocating(cause);
+    clearWithoutAllocating(reason);
   }
 
   /**
-   * Moves the first entry of the expiry queue if its life was extended, and says whether it did.
+   * Moves the first node of the expiry queue if its life was extended, and says whether it did.
    */
   boolean requeueOne(long now) {
     if (expiryQueue == null) {
@@ -241,14 +241,14 @@ final class Segment<K, V> {
     return moved;
   }
 
-  /** Removes the first entry if it has expired and fits; returns the bytes freed, or else -1. */
+  /** Removes the first node if it has expired and fits; returns the bytes freed, or else -1. */
   long expireOne(long now, long maxBytes) {
-    Node<K, V> entry = expiryQueue == null ? null : expiryQueue.firstExpired(now);
-    long weight = entry == null ? -1 : weights.applyAsLong(entry);
-    if (entry == null || weight > maxBytes) {
+    Node<K, V> node = expiryQueue == null ? null : expiryQueue.firstExpired(now);
+    long weight = node == null ? -1 : weights.applyAsLong(node);
+    if (node == null || weight > maxBytes) {
       return -1;
     }
-    remove(entry, RemovalReason.EXPIRED);
+    remove(node, RemovalReason.EXPIRED);
     return weight;
   }
 
@@ -259,92 +259,92 @@ final class Segment<K, V> {
       left--;
     }
     if (left > 0) {
-      resetAlarm();
+      resetTimer();
     }
     return left == 0;
   }
 
-  /** Has the policy examine one entry; returns the bytes freed, or -1 if the entry stays. */
-  long evictOne(boolean urgent, long maxBytes, long now, RemovalReason cause) {
+  /** Has the policy examine one node; returns the bytes freed, or -1 if the node stays. */
+  long evictOne(boolean urgent, long maxBytes, long now, RemovalReason reason) {
     damaged = true;
-    Node<K, V> victim = policy.examine(urgent, weights, maxBytes);
+    Node<K, V> victim = policy.scanOne(urgent, weights, maxBytes);
     long weight = -1;
     if (victim != null && victim.is(Node.PINNED)) {
       victim.set(Node.PARKED, true);
     } else if (victim != null) {
       weight = weights.of(victim);
       boolean expired = victim instanceof ExpiringNode<K, V> timed && timed.expires <= now;
-      remove(victim, expired ? RemovalReason.EXPIRED : cause);
+      remove(victim, expired ? RemovalReason.EXPIRED : reason);
     }
     damaged = false;
     return weight;
   }
 
-  void tendHistory() {
-    policy.tendHistory();
+  void rebuildGhostTable() {
+    policy.rebuildGhostTable();
   }
 
   /** Adds a pin. Counting it is the last step, so a caller that stores the result loses none. */
-  PinCount<K, V> pin(Node<K, V> entry) {
-    PinCount<K, V> hold = holdOf(entry);
-    if (hold == null) {
-      hold =
+  PinCount<K, V> pin(Node<K, V> node) {
+    PinCount<K, V> pinCount = pinCountOf(node);
+    if (pinCount == null) {
+      pinCount =
           new PinCount<>(
-              entry, Objects.requireNonNull(entry.key), Objects.requireNonNull(entry.value));
-      holds = holds == null ? new HashMap<>() : holds;
+              node, Objects.requireNonNull(node.key), Objects.requireNonNull(node.value));
+      pinCounts = pinCounts == null ? new HashMap<>() : pinCounts;
       damaged = true;
-      holds.put(entry, hold);
-      entry.set(Node.PINNED, true);
+      pinCounts.put(node, pinCount);
+      node.set(Node.PINNED, true);
       damaged = false;
     }
-    hold.pins++;
-    return hold;
+    pinCount.pins++;
+    return pinCount;
   }
 
   /** Releases the owner's pin, if it still has one. After a failure this can be called again. */
-  void unpin(PinCount.Owner<K, V> owner) {
-    PinCount<K, V> hold = owner.hold;
-    if (hold == null) {
+  void unpin(PinCount.PinOwner<K, V> owner) {
+    PinCount<K, V> pinCount = owner.pinCount;
+    if (pinCount == null) {
       return;
     }
-    if (hold.pins == 1 && hold.cause != null && notifier != null && !hold.storedAgain) {
-      notifier.add(hold.key, hold.value, hold.weight, hold.cause);
+    if (pinCount.pins == 1 && pinCount.reason != null && removalQueue != null && !pinCount.storedAgain) {
+      removalQueue.add(pinCount.key, pinCount.value, pinCount.weight, pinCount.reason);
     }
-    owner.hold = null;
-    if (--hold.pins > 0) {
+    owner.pinCount = null;
+    if (--pinCount.pins > 0) {
       return;
     }
-    if (hold.cause != null) {
-      orphanedBytes -= hold.weight;
-      unchargeIfHeavy(hold.weight);
+    if (pinCount.reason != null) {
+      removedPinnedBytes -= pinCount.weight;
+      unchargeIfHeavy(pinCount.weight);
     } else {
       damaged = true;
-      detachHold(hold.entry);
-      unpark(hold.entry);
+      detachPinCount(pinCount.node);
+      unpark(pinCount.node);
       damaged = false;
     }
   }
 
-  private @Nullable PinCount<K, V> holdOf(Node<K, V> entry) {
-    return holds == null ? null : holds.get(entry);
+  private @Nullable PinCount<K, V> pinCountOf(Node<K, V> node) {
+    return pinCounts == null ? null : pinCounts.get(node);
   }
 
-  private void detachHold(Node<K, V> entry) {
-    if (holds != null) {
-      holds.remove(entry);
-      holds = holds.isEmpty() ? null : holds;
+  private void detachPinCount(Node<K, V> node) {
+    if (pinCounts != null) {
+      pinCounts.remove(node);
+      pinCounts = pinCounts.isEmpty() ? null : pinCounts;
     }
-    entry.set(Node.PINNED, false);
+    node.set(Node.PINNED, false);
   }
 
-  private void unpark(Node<K, V> entry) {
-    if (entry.is(Node.PARKED)) {
-      entry.set(Node.PARKED, false);
-      policy.restore(entry);
+  private void unpark(Node<K, V> node) {
+    if (node.is(Node.PARKED)) {
+      node.set(Node.PARKED, false);
+      policy.restore(node);
     }
   }
 
-  /** Rebuilds all that follows from the table. The entries stay, and their order is lost. */
+  /** Rebuilds all that follows from the table. The nodes stay, and their order is lost. */
   void repairIfDamaged() {
     if (damaged) {
       repair();
@@ -359,23 +359,23 @@ final class Segment<K, V> {
     if (expiryQueue != null) {
       expiryQueue.clear();
     }
-    for (Node<K, V> entry : table) {
-      PinCount<K, V> hold = holdOf(entry);
-      if (hold == null || hold.pins == 0 || hold.cause != null) {
-        detachHold(entry);
+    for (Node<K, V> node : table) {
+      PinCount<K, V> pinCount = pinCountOf(node);
+      if (pinCount == null || pinCount.pins == 0 || pinCount.reason != null) {
+        detachPinCount(node);
       }
-      if (entry.value == null) {
-        table.remove(entry);
-        entry.key = null;
+      if (node.value == null) {
+        table.remove(node);
+        node.key = null;
         continue;
       }
-      entry.set(Node.PARKED, false);
-      policy.add(entry);
+      node.set(Node.PARKED, false);
+      policy.add(node);
       if (expiryQueue != null) {
-        expiryQueue.add((ExpiringNode<K, V>) entry);
+        expiryQueue.add((ExpiringNode<K, V>) node);
       }
     }
-    resetAlarm();
+    resetTimer();
   }
 
   /** Uncharges a weight of 2 GiB or more at once, because a few of those overflow a long. */
@@ -388,7 +388,7 @@ final class Segment<K, V> {
 
   /** Returns the charged bytes that belong to no value, which the caller must uncharge. */
   long takeReleased() {
-    long bytes = damaged ? 0 : charged - weights.sum() - orphanedBytes;
+    long bytes = damaged ? 0 : charged - weights.sum() - removedPinnedBytes;
     if (bytes <= 0) {
       return 0;
     }
@@ -396,13 +396,13 @@ final class Segment<K, V> {
     return bytes;
   }
 
-  /** Returns the number of entries that reclaim can examine. */
+  /** Returns the number of nodes that reclaim can examine. */
   int reclaimable() {
     return policy.size();
   }
 
   long bytes() {
     return LongMath.saturatedAdd(
-        weights.total(), orphanedBytes < 0 ? Long.MAX_VALUE : orphanedBytes);
+        weights.total(), removedPinnedBytes < 0 ? Long.MAX_VALUE : removedPinnedBytes);
   }
 }

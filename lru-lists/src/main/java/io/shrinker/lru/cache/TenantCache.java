@@ -4,7 +4,7 @@ import io.shrinker.api.Account;
 import io.shrinker.api.Group;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
-import io.shrinker.lru.cache.CacheCounters.Counter;
+import io.shrinker.lru.cache.CacheCounters.CacheCounter;
 import io.shrinker.lru.expiry.ExpiryScheduler;
 import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.table.Node;
@@ -40,12 +40,12 @@ public final class TenantCache<K, V> {
   /** About a tenth of a millisecond of work. */
   public static final int STEPS_PER_HOLD = 1024;
 
-  private static final long SCAN_PATIENCE_NANOS = 100_000_000;
+  private static final long SCAN_TIMEOUT_NANOS = 100_000_000;
 
   /** A put that makes room for itself examines fewer entries, and must not pause for others. */
   private static final int LONG_SCAN = 64;
 
-  public enum Outcome {
+  public enum WriteOutcome {
     STORED,
     REFUSED,
     /** The condition did not hold, and nothing changed. */
@@ -54,7 +54,7 @@ public final class TenantCache<K, V> {
 
   public final Group group;
   final CacheContext<K, V> context;
-  final Segment<K, V> contents;
+  final Segment<K, V> segment;
 
   /** Set by a thread that has marked its load as ended and could not finish it. */
   volatile boolean hasAbandonedLoads;
@@ -69,13 +69,13 @@ public final class TenantCache<K, V> {
   /** What count answers. Read without the lock; the bitmap's fences order the reads that matter. */
   private int reclaimable;
 
-  private boolean marked;
+  private boolean markedNonEmpty;
 
   TenantCache(CacheContext<K, V> context, Group group) {
     this.context = context;
     this.group = group;
     this.account = context.registration().account(group);
-    this.contents = new Segment<>(context, group, account, this);
+    this.segment = new Segment<>(context, group, account, this);
   }
 
   /**
@@ -86,26 +86,26 @@ public final class TenantCache<K, V> {
    *     stored
    */
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
-  public Outcome write(K key, V value, @Nullable Object condition) {
+  public WriteOutcome write(K key, V value, @Nullable Object condition) {
     int hash = Node.spread(key.hashCode());
     long weight = context.weigh(key, Objects.requireNonNull(value, "value"));
     // A removed group's account forwards to its parent, where the charge would evict for nothing.
-    boolean barred =
-        group.isRemoved() || (contents.notifier != null && contents.notifier.isBacklogged());
-    Node<K, V> seen = contents.table.find(key, hash);
-    if (!holds(
-        condition, seen == null || condition == ANYTHING ? null : contents.read(seen, false))) {
-      return Outcome.SKIPPED;
+    boolean mustRefuse =
+        group.isRemoved() || (segment.removalQueue != null && segment.removalQueue.isBacklogged());
+    Node<K, V> present = segment.table.find(key, hash);
+    if (!conditionHolds(
+        condition, present == null || condition == ANYTHING ? null : segment.read(present, false))) {
+      return WriteOutcome.SKIPPED;
     }
     // Only the growth is charged, or replacing a large value would evict others for nothing.
-    long shortfall = seen == null ? weight : Math.max(0, weight - WeightTracker.atMost(seen));
+    long shortfall = present == null ? weight : Math.max(0, weight - WeightTracker.atMost(present));
     // Made before the lock is taken, where a full heap would stop this thread and keep reclaim out.
-    Node<K, V> fresh = seen == null ? contents.newEntry(key, hash, value) : null;
-    KeyLoad<K, V> own = asLoad(condition);
-    KeyLoad<K, V> rival;
+    Node<K, V> fresh = present == null ? segment.newNode(key, hash, value) : null;
+    KeyLoad<K, V> ownLoad = asLoad(condition);
+    KeyLoad<K, V> conflicting;
     while (true) {
-      boolean paid = !barred && (shortfall == 0 || account.tryGrow(weight - shortfall, weight));
-      long charged = paid ? shortfall : 0;
+      boolean granted = !mustRefuse && (shortfall == 0 || account.tryGrow(weight - shortfall, weight));
+      long charged = granted ? shortfall : 0;
       try {
         lock.lock();
       } catch (Throwable failure) {
@@ -115,38 +115,38 @@ public final class TenantCache<K, V> {
         throw failure;
       }
       try {
-        contents.charged += charged;
+        segment.charged += charged;
         recover();
-        Node<K, V> entry = contents.findFresh(key, hash);
-        rival = own != null ? null : findRival(key, hash);
-        if (mustWaitFor(rival, condition)
-            || !holds(condition, entry == null ? null : entry.value)) {
+        Node<K, V> node = segment.findFresh(key, hash);
+        conflicting = ownLoad != null ? null : findConflicting(key, hash);
+        if (mustWaitFor(conflicting, condition)
+            || !conditionHolds(condition, node == null ? null : node.value)) {
           break;
         }
-        boolean refused = !paid || isRetired();
-        shortfall = Math.max(0, weight - contents.releasedBy(entry, value, own));
+        boolean refused = !granted || isRetired();
+        shortfall = Math.max(0, weight - segment.releasedBy(node, value, ownLoad));
         if (!refused && shortfall > charged) {
           continue;
         }
-        if (!refused && own != null && own.pin.hold != null && own.pin.hold.value == value) {
-          own.pin.hold.storedAgain = entry == null;
+        if (!refused && ownLoad != null && ownLoad.pin.pinCount != null && ownLoad.pin.pinCount.value == value) {
+          ownLoad.pin.pinCount.storedAgain = node == null;
         }
-        commit(own, rival);
+        resolveLoads(ownLoad, conflicting);
         if (refused) {
-          contents.counters.add(Counter.REFUSALS, 1);
-          if (entry != null) {
-            contents.remove(entry, RemovalReason.REPLACED);
+          segment.counters.add(CacheCounter.REFUSALS, 1);
+          if (node != null) {
+            segment.remove(node, RemovalReason.REPLACED);
           }
-          return Outcome.REFUSED;
+          return WriteOutcome.REFUSED;
         }
-        if (entry != null) {
-          contents.update(entry, value, weight);
-          return Outcome.STORED;
+        if (node != null) {
+          segment.update(node, value, weight);
+          return WriteOutcome.STORED;
         }
         if (!context.registration().inEmergency()) {
-          contents.table.growIfFull();
+          segment.table.growIfFull();
         }
-        contents.add(fresh != null ? fresh : contents.newEntry(key, hash, value), weight);
+        segment.add(fresh != null ? fresh : segment.newNode(key, hash, value), weight);
       } finally {
         long released;
         try {
@@ -157,14 +157,14 @@ public final class TenantCache<K, V> {
         afterUnlock(released);
       }
       if (!context.registration().inEmergency()) {
-        contents.tendHistory();
+        segment.rebuildGhostTable();
       }
-      return Outcome.STORED;
+      return WriteOutcome.STORED;
     }
-    if (rival != null && rival.kind == KeyLoad.Kind.COMPUTE && isWanted(rival)) {
-      rival.awaitEnd();
+    if (conflicting != null && conflicting.kind == KeyLoad.LoadKind.COMPUTE && isWanted(conflicting)) {
+      conflicting.awaitEnd();
     }
-    return Outcome.SKIPPED;
+    return WriteOutcome.SKIPPED;
   }
 
   /**
@@ -175,22 +175,22 @@ public final class TenantCache<K, V> {
    */
   public @Nullable V remove(Object key, @Nullable Object condition) {
     int hash = Node.spread(key.hashCode());
-    KeyLoad<K, V> own = asLoad(condition);
+    KeyLoad<K, V> ownLoad = asLoad(condition);
     while (true) {
-      KeyLoad<K, V> rival;
+      KeyLoad<K, V> conflicting;
       lock.lock();
       try {
         recover();
-        Node<K, V> entry = contents.findFresh(key, hash);
-        V value = entry == null ? null : entry.value;
-        rival = own != null ? null : findRival(key, hash);
-        if (!mustWaitFor(rival, condition)) {
-          if (entry != null && !holds(condition, value)) {
+        Node<K, V> node = segment.findFresh(key, hash);
+        V value = node == null ? null : node.value;
+        conflicting = ownLoad != null ? null : findConflicting(key, hash);
+        if (!mustWaitFor(conflicting, condition)) {
+          if (node != null && !conditionHolds(condition, value)) {
             return null;
           }
-          commit(own, rival);
-          if (entry != null) {
-            contents.remove(entry, RemovalReason.EXPLICIT);
+          resolveLoads(ownLoad, conflicting);
+          if (node != null) {
+            segment.remove(node, RemovalReason.EXPLICIT);
           }
           return value;
         }
@@ -203,11 +203,11 @@ public final class TenantCache<K, V> {
         }
         afterUnlock(released);
       }
-      Objects.requireNonNull(rival).awaitEnd();
+      Objects.requireNonNull(conflicting).awaitEnd();
     }
   }
 
-  private boolean holds(@Nullable Object condition, @Nullable V value) {
+  private boolean conditionHolds(@Nullable Object condition, @Nullable V value) {
     return condition instanceof KeyLoad<?, ?> load
         ? isWanted(load)
         : condition == ANYTHING || condition == LATEST || condition == value;
@@ -222,81 +222,81 @@ public final class TenantCache<K, V> {
     return condition instanceof KeyLoad<?, ?> load ? (KeyLoad<K, V>) load : null;
   }
 
-  private @Nullable KeyLoad<K, V> findRival(Object key, int hash) {
+  private @Nullable KeyLoad<K, V> findConflicting(Object key, int hash) {
     InFlightLoads<K, V> all = loads;
     return all == null ? null : all.findForWrite(key, hash);
   }
 
-  private boolean mustWaitFor(@Nullable KeyLoad<K, V> rival, @Nullable Object condition) {
-    return rival != null
+  private boolean mustWaitFor(@Nullable KeyLoad<K, V> conflicting, @Nullable Object condition) {
+    return conflicting != null
         && condition != ANYTHING
-        && rival.kind == KeyLoad.Kind.COMPUTE
-        && isWanted(rival);
+        && conflicting.kind == KeyLoad.LoadKind.COMPUTE
+        && isWanted(conflicting);
   }
 
   /** Ends the load that a write belongs to, or supersedes the one that it overtakes. */
-  private void commit(@Nullable KeyLoad<K, V> own, @Nullable KeyLoad<K, V> rival) {
-    if (own != null) {
-      loads().finish(own);
-    } else if (rival != null) {
-      rival.superseded = true;
+  private void resolveLoads(@Nullable KeyLoad<K, V> ownLoad, @Nullable KeyLoad<K, V> conflicting) {
+    if (ownLoad != null) {
+      loads().unregister(ownLoad);
+    } else if (conflicting != null) {
+      conflicting.superseded = true;
     }
   }
 
   /** Removes every entry that is present throughout, and supersedes every load and compute. */
-  public void removeAll(RemovalReason cause) {
+  public void removeAll(RemovalReason reason) {
     int clears =
         locked(
-            cause,
-            (tenant, why) -> {
+            reason,
+            (tenant, same) -> {
               if (loads != null) {
                 loads().supersedeAll();
               }
-              int before = contents.clears;
-              if (contents.canClear()) {
-                contents.clear(why);
+              int before = segment.clears;
+              if (segment.canClear()) {
+                segment.clear(same);
               }
               return before;
             });
-    Iterator<Node<K, V>> entries = contents.table.iterator();
+    Iterator<Node<K, V>> nodes = segment.table.iterator();
     while (locked(
-        entries, (tenant, left) -> contents.clears == clears && removeSome(left, cause))) {
+        nodes, (tenant, left) -> segment.clears == clears && removeSome(left, reason))) {
       lock.yieldToWaiters();
     }
   }
 
-  private boolean removeSome(Iterator<Node<K, V>> entries, RemovalReason cause) {
-    for (int steps = 0; steps < STEPS_PER_HOLD && entries.hasNext(); steps++) {
-      Node<K, V> entry = entries.next();
-      K key = entry.key;
-      if (key != null && entry.value != null) {
+  private boolean removeSome(Iterator<Node<K, V>> nodes, RemovalReason reason) {
+    for (int steps = 0; steps < STEPS_PER_HOLD && nodes.hasNext(); steps++) {
+      Node<K, V> node = nodes.next();
+      K key = node.key;
+      if (key != null && node.value != null) {
         // A compute may have begun between two holds, with a value that was due to go.
-        commit(null, entry.is(Node.PINNED) && loads != null ? loads().find(key, entry.hash) : null);
-        contents.remove(entry, cause);
+        resolveLoads(null, node.is(Node.PINNED) && loads != null ? loads().find(key, node.hash) : null);
+        segment.remove(node, reason);
       }
     }
-    return entries.hasNext();
+    return nodes.hasNext();
   }
 
   /**
-   * Begins a load or a compute. Leaves the key's value in {@code mine.value}, and sets {@code
+   * Begins a load or a compute. Leaves the key's value in {@code attempt.value}, and sets {@code
    * mine.leads} if the caller is to run its function.
    *
    * @return the load to run or to wait for; null if a load is needless because there is a value
    */
-  @Nullable KeyLoad<K, V> begin(KeyLoad<K, V> mine) {
+  @Nullable KeyLoad<K, V> begin(KeyLoad<K, V> attempt) {
     return this.<KeyLoad<K, V>, @Nullable KeyLoad<K, V>>locked(
-        mine, (tenant, load) -> tenant.loads().begin(load));
+        attempt, (tenant, load) -> tenant.loads().begin(load));
   }
 
   /** Finishes a load or a compute that has stored nothing. */
-  void finish(KeyLoad<K, V> load) {
-    change(() -> loads().finish(load));
+  void unregister(KeyLoad<K, V> load) {
+    change(() -> loads().unregister(load));
   }
 
   /** Frees the key of a load that may never end. */
-  public void forget(KeyLoad<K, V> load) {
-    change(() -> loads().remove(load));
+  public void discard(KeyLoad<K, V> load) {
+    change(() -> loads().discard(load));
   }
 
   public List<KeyLoad<K, V>> inFlight() {
@@ -306,42 +306,42 @@ public final class TenantCache<K, V> {
   private InFlightLoads<K, V> loads() {
     InFlightLoads<K, V> all = loads;
     if (all == null) {
-      all = new InFlightLoads<>(contents);
+      all = new InFlightLoads<>(segment);
       loads = all;
     }
     return all;
   }
 
   /** Pins the key's value for the owner, and returns the value; null if there is none. */
-  public @Nullable V pin(K key, PinCount.Owner<K, V> owner) {
+  public @Nullable V pin(K key, PinCount.PinOwner<K, V> owner) {
     int hash = Node.spread(key.hashCode());
     return this.<K, @Nullable V>locked(
         key,
         (tenant, same) -> {
-          Node<K, V> entry = contents.table.find(key, hash);
-          V value = entry == null ? null : contents.read(entry, true);
-          if (entry != null && value != null) {
-            owner.hold = contents.pin(entry);
+          Node<K, V> node = segment.table.find(key, hash);
+          V value = node == null ? null : segment.read(node, true);
+          if (node != null && value != null) {
+            owner.pinCount = segment.pin(node);
           }
           return value;
         });
   }
 
-  public void unpin(PinCount.Owner<K, V> owner) {
-    change(() -> contents.unpin(owner));
+  public void unpin(PinCount.PinOwner<K, V> owner) {
+    change(() -> segment.unpin(owner));
   }
 
   public long size() {
     expire();
-    return locked(contents.table, (tenant, table) -> (long) table.size());
+    return locked(segment.table, (tenant, table) -> (long) table.size());
   }
 
   public long bytes() {
-    return locked(contents, (tenant, all) -> all.bytes());
+    return locked(segment, (tenant, all) -> all.bytes());
   }
 
   public long listenerFailures() {
-    return contents.notifier == null ? 0 : contents.notifier.failures();
+    return segment.removalQueue == null ? 0 : segment.removalQueue.failures();
   }
 
   long count() {
@@ -349,26 +349,26 @@ public final class TenantCache<K, V> {
   }
 
   ScanResult scan(ScanRequest request) {
-    RemovalReason cause = group.isRemoved() ? RemovalReason.GROUP_REMOVED : RemovalReason.RECLAIMED;
+    RemovalReason reason = group.isRemoved() ? RemovalReason.GROUP_REMOVED : RemovalReason.RECLAIMED;
     boolean emergency = request.urgent() && context.registration().inEmergency();
     long maxBytes = request.maxBytes();
-    int examined = 0;
+    int scanned = 0;
     int freed = 0;
     long bytes = 0;
     for (boolean more = true; more; ) {
-      if (!lock.tryLock(SCAN_PATIENCE_NANOS)) {
-        return examined == 0 ? ScanResult.stop() : ScanResult.of(examined, freed);
+      if (!lock.tryLock(SCAN_TIMEOUT_NANOS)) {
+        return scanned == 0 ? ScanResult.stop() : ScanResult.of(scanned, freed);
       }
       int steps = 0;
       try {
         if (emergency
-            && examined == 0
-            && contents.canClear()
-            && Math.min(request.bytesWanted(), maxBytes) >= contents.bytes()) {
+            && scanned == 0
+            && segment.canClear()
+            && Math.min(request.bytesWanted(), maxBytes) >= segment.bytes()) {
           // There is no time to unlink entries one by one. A result cannot tell of more than a
           // batch.
-          int reported = Math.min(request.maxObjects(), contents.reclaimable());
-          contents.jettison(cause);
+          int reported = Math.min(request.maxObjects(), segment.reclaimable());
+          segment.clearInEmergency(reason);
           account.uncharge(0);
           return ScanResult.of(reported, reported);
         }
@@ -376,17 +376,17 @@ public final class TenantCache<K, V> {
         long now = now();
         for (; steps < STEPS_PER_HOLD; steps++) {
           more =
-              examined < request.maxObjects()
+              scanned < request.maxObjects()
                   && bytes < request.bytesWanted()
-                  && contents.reclaimable() > 0;
+                  && segment.reclaimable() > 0;
           if (!more) {
             break;
           }
-          if (emergency || !contents.requeueOne(now)) {
-            examined++;
+          if (emergency || !segment.requeueOne(now)) {
+            scanned++;
             long room = maxBytes == Long.MAX_VALUE ? maxBytes : maxBytes - bytes;
-            long weight = contents.expireOne(now, room);
-            weight = weight >= 0 ? weight : contents.evictOne(request.urgent(), room, now, cause);
+            long weight = segment.expireOne(now, room);
+            weight = weight >= 0 ? weight : segment.evictOne(request.urgent(), room, now, reason);
             freed += weight >= 0 ? 1 : 0;
             bytes += Math.min(Math.max(0, weight), Long.MAX_VALUE - bytes);
           }
@@ -407,14 +407,14 @@ public final class TenantCache<K, V> {
         lock.yieldToWaiters();
       }
     }
-    return ScanResult.of(examined, freed);
+    return ScanResult.of(scanned, freed);
   }
 
   /** Removes the entries whose time has run out. */
   void expire() {
-    if (contents.expiryQueue != null) {
+    if (segment.expiryQueue != null) {
       long now = now();
-      while (locked(contents, (tenant, all) -> all.expireSome(now, STEPS_PER_HOLD))) {
+      while (locked(segment, (tenant, all) -> all.expireSome(now, STEPS_PER_HOLD))) {
         lock.yieldToWaiters();
       }
     }
@@ -460,15 +460,15 @@ public final class TenantCache<K, V> {
   private void recover() {
     if (strandedBytes != 0) {
       synchronized (lock) {
-        contents.charged += strandedBytes;
+        segment.charged += strandedBytes;
         strandedBytes = 0;
       }
     }
-    contents.repairIfDamaged();
+    segment.repairIfDamaged();
     if (hasAbandonedLoads) {
       hasAbandonedLoads = false;
       try {
-        loads().finishEnded();
+        loads().unregisterEnded();
       } catch (Throwable failure) {
         hasAbandonedLoads = true;
         throw failure;
@@ -478,20 +478,20 @@ public final class TenantCache<K, V> {
 
   /** Tells reclaim what there is to scan, and returns the bytes to uncharge. */
   private long beforeUnlock() {
-    if (contents.damaged) {
+    if (segment.damaged) {
       reclaimable = Math.max(1, reclaimable); // So that a scan comes, and repairs.
     } else {
       int before = reclaimable;
-      reclaimable = contents.reclaimable();
+      reclaimable = segment.reclaimable();
       if (reclaimable < before || reclaimable == 0) {
-        contents.table.shrinkIfSparse();
+        segment.table.shrinkIfSparse();
       }
     }
-    if (reclaimable > 0 && !marked) {
+    if (reclaimable > 0 && !markedNonEmpty) {
       account.markNonEmpty();
     }
-    marked = reclaimable > 0;
-    return contents.takeReleased();
+    markedNonEmpty = reclaimable > 0;
+    return segment.takeReleased();
   }
 
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
@@ -506,8 +506,8 @@ public final class TenantCache<K, V> {
       }
       throw nothingUncharged;
     }
-    if (contents.notifier != null) {
-      contents.notifier.flush();
+    if (segment.removalQueue != null) {
+      segment.removalQueue.flush();
     }
   }
 }

@@ -21,15 +21,15 @@ final class TenantLock {
   private static final int SPINS = 400;
 
   /** Collisions this close together, in units of 1,024 ns, mean that writers are crowding. */
-  private static final int CROWDED_WITHIN = 300;
+  private static final int CONTENDED_WITHIN = 300;
 
-  private static final long STAND_BACK_NANOS = 50_000;
+  private static final long BACK_OFF_NANOS = 50_000;
 
   /** The longest pause between two polls, which bounds a waiter's delay after a long hold. */
   private static final long MAX_PARK_NANOS = 1_000_000;
 
   /** How long one thread stays favoured, in the same units: long enough to warm its cache. */
-  private static final int TENURE = 10_000;
+  private static final int FAVOUR_PERIOD = 10_000;
 
   private static final VarHandle HELD;
 
@@ -45,7 +45,7 @@ final class TenantLock {
   volatile boolean held;
 
   /** Whether a waiter has parked since a waiter last took the lock. */
-  private volatile boolean wanted;
+  private volatile boolean hasWaiter;
 
   // Hints, read and written racily.
   private int lastCollision;
@@ -54,23 +54,23 @@ final class TenantLock {
 
   void lock() {
     if (!HELD.compareAndSet(this, false, true)) {
-      if (mustStandBack()) {
-        LockSupport.parkNanos(STAND_BACK_NANOS);
+      if (mustBackOff()) {
+        LockSupport.parkNanos(BACK_OFF_NANOS);
       }
       tryLock(Long.MAX_VALUE);
     }
   }
 
-  private boolean mustStandBack() {
+  private boolean mustBackOff() {
     int now = (int) (System.nanoTime() >> 10);
     int self = (int) Thread.currentThread().getId();
-    boolean crowded = Integer.compareUnsigned(now - lastCollision, CROWDED_WITHIN) < 0;
+    boolean contended = Integer.compareUnsigned(now - lastCollision, CONTENDED_WITHIN) < 0;
     lastCollision = now;
-    if (favoured != self && Integer.compareUnsigned(now - favouredSince, TENURE) > 0) {
+    if (favoured != self && Integer.compareUnsigned(now - favouredSince, FAVOUR_PERIOD) > 0) {
       favoured = self;
       favouredSince = now;
     }
-    return crowded && favoured != self;
+    return contended && favoured != self;
   }
 
   /** Returns whether the lock was taken in time. Calls nothing once it has the lock. */
@@ -80,10 +80,10 @@ final class TenantLock {
     }
     long start = System.nanoTime();
     for (long waited = 0; waited < nanos; waited = System.nanoTime() - start) {
-      wanted = true;
-      park(Math.min(MAX_PARK_NANOS, STAND_BACK_NANOS + waited / 4));
+      hasWaiter = true;
+      park(Math.min(MAX_PARK_NANOS, BACK_OFF_NANOS + waited / 4));
       if (spin()) {
-        wanted = false;
+        hasWaiter = false;
         return true;
       }
     }
@@ -92,12 +92,12 @@ final class TenantLock {
 
   /** Between two holds of a long job, leaves the lock free until a parked waiter has polled. */
   void yieldToWaiters() {
-    if (wanted) {
+    if (hasWaiter) {
       long start = System.nanoTime();
-      while (wanted && System.nanoTime() - start < 2 * MAX_PARK_NANOS) {
-        park(STAND_BACK_NANOS);
+      while (hasWaiter && System.nanoTime() - start < 2 * MAX_PARK_NANOS) {
+        park(BACK_OFF_NANOS);
       }
-      wanted = false;
+      hasWaiter = false;
     }
   }
 

@@ -1,8 +1,8 @@
 package io.shrinker.lru.cache;
 
 import io.shrinker.api.Group;
-import io.shrinker.lru.cache.CacheCounters.Counter;
-import io.shrinker.lru.cache.KeyLoad.Kind;
+import io.shrinker.lru.cache.CacheCounters.CacheCounter;
+import io.shrinker.lru.cache.KeyLoad.LoadKind;
 import io.shrinker.lru.concurrent.InFlightLoad;
 import io.shrinker.lru.expiry.ExpiringNode;
 import io.shrinker.lru.removal.RemovalReason;
@@ -28,8 +28,8 @@ public class TenantReader<K, V> {
       for (Class<?> type :
           List.of(
               KeyLoad.class,
-              Kind.class,
-              TenantCache.Outcome.class,
+              LoadKind.class,
+              TenantCache.WriteOutcome.class,
               ExpiringNode.class,
               RemovalReason.class,
               CompletableFuture.class,
@@ -42,7 +42,7 @@ public class TenantReader<K, V> {
   }
 
   public final TenantCache<K, V> tenant;
-  private final Segment<K, V> contents;
+  private final Segment<K, V> segment;
   private final NodeTable<K, V> table;
   private final @Nullable LongAdder hits;
   private final @Nullable LongAdder misses;
@@ -50,8 +50,8 @@ public class TenantReader<K, V> {
 
   protected TenantReader(CacheContext<K, V> context, Group group) {
     this.tenant = new TenantCache<>(context, group);
-    this.contents = tenant.contents;
-    this.table = contents.table;
+    this.segment = tenant.segment;
+    this.table = segment.table;
     this.hits = context.recordStats() ? new LongAdder() : null;
     this.misses = context.recordStats() ? new LongAdder() : null;
   }
@@ -64,8 +64,8 @@ public class TenantReader<K, V> {
 
   /** Returns the key's value, leaving the hit counts alone. */
   public @Nullable V read(Object key, boolean use) {
-    Node<K, V> entry = table.find(key, Node.spread(key.hashCode()));
-    return entry == null ? null : contents.read(entry, use);
+    Node<K, V> node = table.find(key, Node.spread(key.hashCode()));
+    return node == null ? null : segment.read(node, use);
   }
 
   protected void record(boolean hit) {
@@ -77,29 +77,29 @@ public class TenantReader<K, V> {
 
   /** Returns a node's value unless it has left or expired. Does not count as a use. */
   public @Nullable V peek(Node<K, V> node) {
-    return contents.read(node, false);
+    return segment.read(node, false);
   }
 
   public Iterator<Node<K, V>> nodes() {
     return table.iterator();
   }
 
-  KeyLoad<K, V> newLoad(K key, Kind kind) {
+  KeyLoad<K, V> newLoad(K key, LoadKind kind) {
     return new KeyLoad<>(key, kind, tenant.context.registration().clock());
   }
 
-  protected @Nullable V load(K key, Kind kind, Function<? super K, ? extends @Nullable V> loader) {
+  protected @Nullable V load(K key, LoadKind kind, Function<? super K, ? extends @Nullable V> loader) {
     while (true) {
-      KeyLoad<K, V> mine = newLoad(key, kind);
-      KeyLoad<K, V> owned = mine;
+      KeyLoad<K, V> attempt = newLoad(key, kind);
+      KeyLoad<K, V> ledLoad = attempt;
       try {
-        KeyLoad<K, V> load = tenant.begin(mine);
-        owned = mine.leads ? load : null;
+        KeyLoad<K, V> load = tenant.begin(attempt);
+        ledLoad = attempt.isLeader ? load : null;
         if (load == null) {
-          return mine.value;
+          return attempt.value;
         }
         V value;
-        if (mine.leads) {
+        if (attempt.isLeader) {
           value = runLoader(load, key, loader);
         } else if (load.awaitEnd() && load.hasResult) {
           value = load.result();
@@ -107,12 +107,12 @@ public class TenantReader<K, V> {
           continue;
         }
         // A map has one winner, so a load that lost returns the value that won.
-        V winner = kind == Kind.COMPUTE_IF_ABSENT && load.superseded ? read(key, true) : null;
+        V winner = kind == LoadKind.COMPUTE_IF_ABSENT && load.superseded ? read(key, true) : null;
         return winner != null ? winner : value;
       } catch (Throwable failure) {
         // Plain writes, because the stack may have no room for a call.
-        if (owned != null && !owned.ended) {
-          owned.ended = true;
+        if (ledLoad != null && !ledLoad.ended) {
+          ledLoad.ended = true;
           tenant.hasAbandonedLoads = true;
         }
         throw failure;
@@ -126,10 +126,10 @@ public class TenantReader<K, V> {
     try {
       value = loader.apply(key);
     } catch (Throwable failure) {
-      Throwable unused = finish(load, null, failure);
+      Throwable unused = completeAttempt(load, null, failure);
       throw failure;
     }
-    Throwable failure = finish(load, value, null);
+    Throwable failure = completeAttempt(load, value, null);
     if (failure != null) {
       throw InFlightLoad.unchecked(failure);
     }
@@ -137,7 +137,7 @@ public class TenantReader<K, V> {
   }
 
   /** Caches an attempt's value if it is wanted, lets the waiters go, and returns any failure. */
-  @Nullable Throwable finish(KeyLoad<K, V> load, @Nullable V value, @Nullable Throwable thrown) {
+  @Nullable Throwable completeAttempt(KeyLoad<K, V> load, @Nullable V value, @Nullable Throwable thrown) {
     if (!load.tryDecide()) {
       if (load.ended) {
         load.superseded = true;
@@ -147,17 +147,17 @@ public class TenantReader<K, V> {
     Throwable failure = thrown;
     try {
       load.nanos = load.age();
-      if (value != null && tenant.write(load.key, value, load) == TenantCache.Outcome.SKIPPED) {
+      if (value != null && tenant.write(load.key, value, load) == TenantCache.WriteOutcome.SKIPPED) {
         load.superseded = true;
       }
     } catch (Throwable weigherFailure) {
       failure = failure != null ? failure : weigherFailure;
     }
-    if (!load.finished) {
+    if (!load.unregistered) {
       load.failed = failure != null;
-      tenant.finish(load);
+      tenant.unregister(load);
     }
-    if ((value == null || failure != null) && KeyLoad.isThreadsOwnFailure(failure)) {
+    if ((value == null || failure != null) && KeyLoad.isThreadSpecific(failure)) {
       load.end();
     } else {
       load.complete(value, failure);
@@ -168,30 +168,30 @@ public class TenantReader<K, V> {
   /** Runs the function once, under no lock, while no other function can run for the key. */
   public @Nullable V compute(
       K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
-    KeyLoad<K, V> mine = newLoad(key, Kind.COMPUTE);
+    KeyLoad<K, V> attempt = newLoad(key, LoadKind.COMPUTE);
     try {
-      for (var other = tenant.begin(mine);
-          other != null && !mine.leads;
-          other = tenant.begin(mine)) {
-        other.awaitEnd();
+      for (var running = tenant.begin(attempt);
+          running != null && !attempt.isLeader;
+          running = tenant.begin(attempt)) {
+        running.awaitEnd();
       }
       try {
-        V value = function.apply(key, mine.value);
+        V value = function.apply(key, attempt.value);
         if (value == null) {
-          tenant.remove(key, mine);
+          tenant.remove(key, attempt);
         } else {
-          tenant.write(key, value, mine);
+          tenant.write(key, value, attempt);
         }
         return value;
       } finally {
-        if (!mine.finished) {
-          tenant.finish(mine);
+        if (!attempt.unregistered) {
+          tenant.unregister(attempt);
         }
-        mine.end();
+        attempt.end();
       }
     } catch (Throwable failure) {
-      if (!mine.ended) {
-        mine.ended = true;
+      if (!attempt.ended) {
+        attempt.ended = true;
         tenant.hasAbandonedLoads = true;
       }
       throw failure;
@@ -211,10 +211,10 @@ public class TenantReader<K, V> {
   /** Returns a copy of the tenant's counters. */
   public CacheCounters counters() {
     CacheCounters sum = new CacheCounters();
-    tenant.change(() -> sum.addAll(contents.counters));
+    tenant.change(() -> sum.addAll(segment.counters));
     if (hits != null && misses != null) {
-      sum.add(Counter.HITS, hits.sum());
-      sum.add(Counter.MISSES, misses.sum());
+      sum.add(CacheCounter.HITS, hits.sum());
+      sum.add(CacheCounter.MISSES, misses.sum());
     }
     return sum;
   }

@@ -4,7 +4,7 @@ import io.shrinker.lru.table.Node;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
-/** An entry of a cache with expiry. Times are by {@link ExpiryScheduler#now}. */
+/** A node of a cache with expiry. Times are by {@link ExpiryScheduler#now}. */
 public final class ExpiringNode<K, V> extends Node<K, V> {
   private static final VarHandle EXPIRES;
 
@@ -16,13 +16,13 @@ public final class ExpiringNode<K, V> extends Node<K, V> {
     }
   }
 
-  /** When the entry expires unless it is used again. It only ever moves later. */
+  /** When the node expires unless it is used again. It only ever moves later. */
   public volatile long expires;
 
-  /** When the entry expires however much it is read. */
+  /** When the node expires however much it is read. */
   volatile long expiresAtLatest;
 
-  /** What {@link #expires} was when the queue last placed the entry. */
+  /** What {@link #expires} was when the queue last placed the node. */
   long queuedFor;
 
   int queueIndex;

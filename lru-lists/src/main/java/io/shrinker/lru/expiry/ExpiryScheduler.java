@@ -8,13 +8,13 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 
 /**
- * A cache's expiry settings, and its tenants' timers. A tenant sets a timer for its next entry to
+ * A cache's expiry settings, and its tenants' timers. A tenant sets a timer for its next node to
  * expire, so a cache with nothing due runs no task. Thread-safe, and takes no lock.
  */
 public final class ExpiryScheduler {
   public static final long NEVER = Long.MAX_VALUE;
 
-  /** Half a tick of the manager's timer: an alarm may be this late without harm. */
+  /** Half a tick of the manager's timer: a timer may be this late without harm. */
   private static final long TOLERANCE_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
   private final Registration registration;
@@ -36,48 +36,48 @@ public final class ExpiryScheduler {
     return clock.getAsLong() - origin;
   }
 
-  /** Starts an entry's time anew. */
-  public void written(ExpiringNode<?, ?> entry, long now) {
-    entry.expiresAtLatest = LongMath.saturatedAdd(now, afterWrite);
-    entry.extendTo(LongMath.saturatedAdd(now, Math.min(afterWrite, afterAccess)));
+  /** Starts a node's time anew. */
+  public void written(ExpiringNode<?, ?> node, long now) {
+    node.expiresAtLatest = LongMath.saturatedAdd(now, afterWrite);
+    node.extendTo(LongMath.saturatedAdd(now, Math.min(afterWrite, afterAccess)));
   }
 
-  /** Returns whether the entry is still good and, if this is a use, notes it. Takes no lock. */
-  public boolean isFresh(ExpiringNode<?, ?> entry, boolean use) {
+  /** Returns whether the node is still good and, if this is a use, notes it. Takes no lock. */
+  public boolean isFresh(ExpiringNode<?, ?> node, boolean use) {
     long now = now();
-    if (now >= entry.expires) {
+    if (now >= node.expires) {
       return false;
     }
     if (use && afterAccess != NEVER) {
-      entry.extendTo(Math.min(entry.expiresAtLatest, LongMath.saturatedAdd(now, afterAccess)));
+      node.extendTo(Math.min(node.expiresAtLatest, LongMath.saturatedAdd(now, afterAccess)));
     }
     return true;
   }
 
   /** Runs a task once that time has come, and again at the next tick if the task throws. */
-  Alarm setAlarm(long time, Runnable task) {
+  ExpiryTimer startTimer(long time, Runnable task) {
     long now = now();
-    Alarm alarm = new Alarm(task, time - now);
+    ExpiryTimer timer = new ExpiryTimer(task, time - now);
     // The timer adds the delay to its own reading of the clock, which a test may just have moved.
     if (now() - now > TOLERANCE_NANOS) {
-      cancel(alarm);
-      return new Alarm(task, time - now());
+      cancel(timer);
+      return new ExpiryTimer(task, time - now());
     }
-    return alarm;
+    return timer;
   }
 
-  void cancel(Alarm alarm) {
-    alarm.timer.cancel(false);
+  void cancel(ExpiryTimer timer) {
+    timer.future.cancel(false);
   }
 
   /** A pending run of a task. */
-  final class Alarm implements Runnable {
+  final class ExpiryTimer implements Runnable {
     private final Runnable task;
-    private final Future<?> timer;
+    private final Future<?> future;
 
-    private Alarm(Runnable task, long delayNanos) {
+    private ExpiryTimer(Runnable task, long delayNanos) {
       this.task = task;
-      this.timer = registration.schedule(Duration.ofNanos(delayNanos), this);
+      this.future = registration.schedule(Duration.ofNanos(delayNanos), this);
     }
 
     @Override

@@ -1,29 +1,29 @@
 package io.shrinker.lru.policy;
 
-/** Packs the epoch of an entry's last use and its count of uses into 16 bits. */
+/** Packs the epoch of a node's last use and its count of uses into 16 bits. */
 final class AccessBits {
   /** A higher count gains little on steady loads and is slower to let go of an old working set. */
-  static final int MAX_USES = 3;
+  static final int MAX_FREQUENCY = 3;
 
-  private static final int USE_BITS = 2;
-  private static final int EPOCH_MASK = (1 << (Short.SIZE - USE_BITS)) - 1;
+  private static final int FREQUENCY_BITS = 2;
+  private static final int EPOCH_MASK = (1 << (Short.SIZE - FREQUENCY_BITS)) - 1;
 
   private AccessBits() {}
 
-  static short of(int epoch, int uses) {
-    return (short) ((epoch << USE_BITS) | uses);
+  static short of(int epoch, int frequency) {
+    return (short) ((epoch << FREQUENCY_BITS) | frequency);
   }
 
-  static int uses(short mark) {
-    return mark & MAX_USES;
+  static int frequency(short accessBits) {
+    return accessBits & MAX_FREQUENCY;
   }
 
-  static short withUses(short mark, int uses) {
-    return (short) ((mark & ~MAX_USES) | uses);
+  static short withFrequency(short accessBits, int frequency) {
+    return (short) ((accessBits & ~MAX_FREQUENCY) | frequency);
   }
 
   /** Returns the epochs since the last use. It wraps after about 1,000 turnovers of the cache. */
-  static int age(short mark, int epoch) {
-    return (epoch - (mark >> USE_BITS)) & EPOCH_MASK;
+  static int age(short accessBits, int epoch) {
+    return (epoch - (accessBits >> FREQUENCY_BITS)) & EPOCH_MASK;
   }
 }

@@ -4,26 +4,26 @@ import static java.util.Objects.requireNonNull;
 
 import org.jspecify.annotations.Nullable;
 
-/** A first-in, first-out queue kept as a circular list and known by its newest entry alone. */
+/** A first-in, first-out queue kept as a circular list and known by its newest node alone. */
 final class CircularQueue {
   private CircularQueue() {}
 
-  /** Links {@code entry} behind {@code newest}, and returns it as the ring's new handle. */
-  static PolicyNode append(@Nullable PolicyNode newest, PolicyNode entry) {
+  /** Links {@code node} behind {@code newest}, and returns it as the queue's new handle. */
+  static PolicyNode append(@Nullable PolicyNode newest, PolicyNode node) {
     if (newest == null) {
-      entry.next = entry;
+      node.next = node;
     } else {
-      entry.next = newest.next;
-      newest.next = entry;
+      node.next = newest.next;
+      newest.next = node;
     }
-    return entry;
+    return node;
   }
 
   static PolicyNode oldest(PolicyNode newest) {
     return requireNonNull(newest.next);
   }
 
-  /** Unlinks the oldest entry, and returns the ring's handle: null if it is now empty. */
+  /** Unlinks the oldest node, and returns the queue's handle: null if it is now empty. */
   static @Nullable PolicyNode dropOldest(PolicyNode newest) {
     PolicyNode oldest = oldest(newest);
     newest.next = oldest.next;

@@ -1,15 +1,14 @@
 package io.shrinker.lru.policy;
 
 /**
- * Packs what is remembered of an evicted entry into an int. From the high bits down: a fingerprint
- * (13 bits, never zero), the epoch of the last use (9), the queue's eviction tick (7), the count of
- * returns (2) and the queue (1). The two clocks wrap, but long after the usual ghost is gone.
+ * Packs what is remembered of an evicted node into an int. From the high bits down: a fingerprint
+ * (13 bits, never zero), the epoch of the last use (9), the queue's eviction tick (7), the count of ghost hits (2) and the queue (1). The two clocks wrap, but long after the usual ghost is gone.
  */
 final class GhostEntry {
   static final int NONE = 0;
-  static final int MAX_RETURNS = 3;
+  static final int MAX_GHOST_HITS = 3;
 
-  private static final int RETURNS_SHIFT = 1;
+  private static final int GHOST_HITS_SHIFT = 1;
   private static final int TICK_SHIFT = 3;
   private static final int TICK_MASK = (1 << 7) - 1;
   private static final int EPOCH_SHIFT = 10;
@@ -22,11 +21,11 @@ final class GhostEntry {
   private GhostEntry() {}
 
   static int of(int fingerprint, PolicyNode victim, int epoch, int tick) {
-    int lastUse = epoch - Math.min(AccessBits.age(victim.mark, epoch), MAX_AGE);
+    int lastUse = epoch - Math.min(AccessBits.age(victim.accessBits, epoch), MAX_AGE);
     return fingerprint
         | ((lastUse & EPOCH_MASK) << EPOCH_SHIFT)
         | ((tick & TICK_MASK) << TICK_SHIFT)
-        | (victim.returns() << RETURNS_SHIFT)
+        | (victim.ghostHits() << GHOST_HITS_SHIFT)
         | (victim.queue() == PolicyNode.MAIN ? 1 : 0);
   }
 
@@ -43,8 +42,8 @@ final class GhostEntry {
     return (ghost & 1) != 0;
   }
 
-  static int returns(int ghost) {
-    return (ghost >>> RETURNS_SHIFT) & MAX_RETURNS;
+  static int ghostHits(int ghost) {
+    return (ghost >>> GHOST_HITS_SHIFT) & MAX_GHOST_HITS;
   }
 
   /** Returns the epochs since the key was last used. */

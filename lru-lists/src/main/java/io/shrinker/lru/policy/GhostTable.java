@@ -3,7 +3,7 @@ package io.shrinker.lru.policy;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 
 /**
- * The {@link GhostEntry}s of recently evicted entries. Guarded by the tenant's lock, except for
+ * The {@link GhostEntry}s of recently evicted nodes. Guarded by the tenant's lock, except for
  * {@link #rebuild}.
  *
  * <p>A hash picks one bucket, which holds its ghosts youngest first and forgets the oldest. So
@@ -11,7 +11,7 @@ import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
  * another key's ghost, which costs at worst one undeserved place in the main queue.
  */
 final class GhostTable {
-  /** Ticks that a queue's clock advances while it evicts as many entries as the tenant holds. */
+  /** Ticks that a queue's clock advances while it evicts as many nodes as the tenant holds. */
   static final int TICKS_PER_TURNOVER = 16;
 
   private static final int BUCKET_SLOTS = 8;
@@ -19,17 +19,17 @@ final class GhostTable {
   /** Pages of 128 KiB: no collector needs a run of free regions for one. */
   private static final int PAGE_BUCKETS = 4096;
 
-  /** Ten bytes for each entry held. Hit rates fall below two slots and barely rise above three. */
+  /** Ten bytes for each node held. Hit rates fall below two slots and barely rise above three. */
   private static final double SLOTS_PER_ENTRY = 2.5;
 
   /** The table is rebuilt when it is this many times too large or small: seldom, as that loses. */
-  private static final double MISFIT = 1.4;
+  private static final double RESIZE_RATIO = 1.4;
 
   /** A table whose rebuild waits for a put is given up once it is this many times too large. */
-  private static final int WASTEFUL = 2;
+  private static final int DISCARD_RATIO = 2;
 
   /**
-   * The first table is for at most this many entries, and each later one for a few times the ghosts
+   * The first table is for at most this many nodes, and each later one for a few times the ghosts
    * seen. An eviction builds no larger one: it may come in a spike, and a full heap stops a thread
    * that allocates, which here would keep the emergency's scan out.
    */
@@ -43,7 +43,7 @@ final class GhostTable {
   /** Replaced whole by a rebuild, so each operation reads it once. */
   private volatile int[][] table;
 
-  /** The number of entries that the table is to be rebuilt for, or 0. */
+  /** The number of nodes that the table is to be rebuilt for, or 0. */
   private volatile int planned;
 
   @SuppressWarnings("UnusedVariable") // Read through REBUILDING.
@@ -102,23 +102,23 @@ final class GhostTable {
   }
 
   boolean isTooLargeFor(int held) {
-    return bucketsIn(table) > bucketsFor(held) * MISFIT;
+    return bucketsIn(table) > bucketsFor(held) * RESIZE_RATIO;
   }
 
   boolean isWastefulFor(int held) {
-    return bucketsIn(table) > bucketsFor(held) * WASTEFUL;
+    return bucketsIn(table) > bucketsFor(held) * DISCARD_RATIO;
   }
 
-  /** {@linkplain #resize Resizes} the table if it is too small for that many entries. */
+  /** {@linkplain #resize Resizes} the table if it is too small for that many nodes. */
   void growIfTooSmall(int held) {
     int buckets = bucketsIn(table);
-    if (buckets * MISFIT < bucketsFor(held)
+    if (buckets * RESIZE_RATIO < bucketsFor(held)
         && (held <= FIRST_ENTRIES || buckets <= bucketsFor(recorded))) {
       resize((int) Math.min(held, Math.max(FIRST_ENTRIES, (long) GROWTH * recorded)));
     }
   }
 
-  /** Rebuilds the table for that many entries if they are few, and otherwise only plans to. */
+  /** Rebuilds the table for that many nodes if they are few, and otherwise only plans to. */
   void resize(int held) {
     planned = held;
     if (held <= FIRST_ENTRIES) {
@@ -130,7 +130,7 @@ final class GhostTable {
    * Builds the planned table, if there is a plan and no other thread is at it. It needs no lock,
    * and may then miss the ghosts that come and go meanwhile.
    *
-   * @param held the entries held now, which may be fewer than were planned for
+   * @param held the nodes held now, which may be fewer than were planned for
    */
   void rebuild(int held) {
     int entries = Math.min(planned, held);

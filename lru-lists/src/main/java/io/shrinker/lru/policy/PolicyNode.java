@@ -2,21 +2,21 @@ package io.shrinker.lru.policy;
 
 import org.jspecify.annotations.Nullable;
 
-/** What a {@link EvictionPolicy} keeps in each entry: a hash, a link and three bytes. */
+/** What a {@link EvictionPolicy} keeps in each node: a hash, a link and three bytes. */
 public class PolicyNode {
-  /** The key's hash, which stands for the key once the entry is evicted. */
+  /** The key's hash, which stands for the key once the node is evicted. */
   public final int hash;
 
-  /** The next younger entry of the same {@link CircularQueue}. Guarded by the tenant's lock. */
+  /** The next younger node of the same {@link CircularQueue}. Guarded by the tenant's lock. */
   @Nullable PolicyNode next;
 
   /**
    * A {@link AccessBits}. Readers write it without the lock, so no invariant rests on its value.
    */
-  short mark;
+  short accessBits;
 
-  /** The queue in the low bits, and the count of returns above. Guarded by the tenant's lock. */
-  private byte standing;
+  /** The queue in the low bits, and the count of ghost hits above. Guarded by the tenant's lock. */
+  private byte queueAndGhostHits;
 
   static final int DETACHED = 0;
   static final int PROBATION = 1;
@@ -25,26 +25,26 @@ public class PolicyNode {
   private static final int QUEUE_BITS = 2;
   private static final int QUEUE_MASK = (1 << QUEUE_BITS) - 1;
 
-  /** Creates an entry that no policy holds yet. */
+  /** Creates a node that no policy holds yet. */
   protected PolicyNode(int hash) {
     this.hash = hash;
   }
 
-  /** Returns the queue that counts this entry. A removed entry may be detached yet still linked. */
+  /** Returns the queue that counts this node. A removed node may be detached yet still linked. */
   final int queue() {
-    return standing & QUEUE_MASK;
+    return queueAndGhostHits & QUEUE_MASK;
   }
 
   final void setQueue(int queue) {
-    standing = (byte) ((standing & ~QUEUE_MASK) | queue);
+    queueAndGhostHits = (byte) ((queueAndGhostHits & ~QUEUE_MASK) | queue);
   }
 
-  /** Returns how many times in a row this key has come back while the history remembered it. */
-  final int returns() {
-    return standing >> QUEUE_BITS;
+  /** Returns how many times in a row this key has come back while the ghost table remembered it. */
+  final int ghostHits() {
+    return queueAndGhostHits >> QUEUE_BITS;
   }
 
-  final void setReturns(int returns) {
-    standing = (byte) ((returns << QUEUE_BITS) | queue());
+  final void setGhostHits(int ghostHits) {
+    queueAndGhostHits = (byte) ((ghostHits << QUEUE_BITS) | queue());
   }
 }

@@ -15,7 +15,7 @@ import org.slf4j.LoggerFactory;
  *
  * <p>A task is not tied to a tenant: it takes the {@link RemovalQueue} that has waited longest. A
  * task that the executor rejects, drops or runs late therefore loses nothing, and a spare task does
- * no harm. The {@link RemovalBacklog}'s lock guards the list of notifiers and the counts of tasks.
+ * no harm. The {@link RemovalBacklog}'s lock guards the list of queues and the counts of tasks.
  */
 @SuppressWarnings("NonAtomicVolatileUpdate") // Written under the lock, and read without it.
 public final class RemovalDispatcher implements Runnable {
@@ -37,7 +37,7 @@ public final class RemovalDispatcher implements Runnable {
 
   private final AtomicLong failures = new AtomicLong();
 
-  // The notifiers that have removals and no task, oldest first.
+  // The queues that have removals and no task, oldest first.
   @Nullable RemovalQueue<?, ?> firstReady;
   @Nullable RemovalQueue<?, ?> lastReady;
   volatile int ready;
@@ -66,7 +66,7 @@ public final class RemovalDispatcher implements Runnable {
     return failures.get();
   }
 
-  /** Submits a task for each notifier that waits, up to {@link #MAX_TASKS}. */
+  /** Submits a task for each queue that waits, up to {@link #MAX_TASKS}. */
   void dispatch() {
     while (needsTask() && (!retrying || registration.isClosed())) {
       synchronized (lock) {
@@ -148,27 +148,27 @@ public final class RemovalDispatcher implements Runnable {
       }
       running++;
     }
-    RemovalQueue<?, ?> held = null;
+    RemovalQueue<?, ?> queue = null;
     try {
       long start = System.nanoTime();
       long now = start;
-      held = takeReady();
+      queue = takeReady();
       dispatch(); // If this task was counted twice, another tenant still needs one.
-      while (held != null && (now - start < TIME_SLICE_NANOS || registration.isClosed())) {
-        held.callListener(now);
+      while (queue != null && (now - start < TIME_SLICE_NANOS || registration.isClosed())) {
+        queue.callListener(now);
         now = System.nanoTime();
         synchronized (lock) {
-          if (held.advance(now)) {
-            addReady(held);
+          if (queue.advance(now)) {
+            addReady(queue);
           }
-          held = takeReady();
+          queue = takeReady();
         }
       }
     } finally {
       synchronized (lock) {
         running--;
-        if (held != null) {
-          addReady(held);
+        if (queue != null) {
+          addReady(queue);
         }
       }
       dispatch();
@@ -188,13 +188,13 @@ public final class RemovalDispatcher implements Runnable {
     }
   }
 
-  private void addReady(RemovalQueue<?, ?> notifier) {
+  private void addReady(RemovalQueue<?, ?> queue) {
     if (lastReady == null) {
-      firstReady = notifier;
+      firstReady = queue;
     } else {
-      lastReady.nextReady = notifier;
+      lastReady.nextReady = queue;
     }
-    lastReady = notifier;
+    lastReady = queue;
     ready++;
   }
 

@@ -7,14 +7,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * One tenant's queue of removals for the listener.
  *
- * <p>While the queue is not empty, the notifier is either in its cache's {@link RemovalDispatcher}
+ * <p>While the queue is not empty, the queue is either in its cache's {@link RemovalDispatcher}
  * or held by one delivery task, so removals are delivered in order. A removal stays in the queue
  * until its call has returned. The {@link RemovalBacklog}'s lock guards the queue. Each change
  * makes its method calls before its first write, so an {@code Error} leaves the change whole or not
  * begun.
  */
 public final class RemovalQueue<K, V> {
-  /** The notifier whose listener this thread is running. */
+  /** The queue whose listener this thread is running. */
   private static final ThreadLocal<@Nullable RemovalQueue<?, ?>> CURRENT = new ThreadLocal<>();
 
   /** About two seconds of waiting, after which the executor may have dropped a task. */
@@ -22,25 +22,25 @@ public final class RemovalQueue<K, V> {
 
   final RemovalBacklog backlog;
 
-  /** The next notifier that waits for a task. */
+  /** The next queue that waits for a task. */
   @Nullable RemovalQueue<?, ?> nextReady;
 
-  private final RemovalDispatcher deliveries;
+  private final RemovalDispatcher dispatcher;
   private final RemovalSink<K, V> listener;
   private final Group group;
   private final AtomicLong failures = new AtomicLong();
-  private volatile @Nullable Removal<K, V> head;
-  private @Nullable Removal<K, V> tail;
+  private volatile @Nullable PendingRemoval<K, V> head;
+  private @Nullable PendingRemoval<K, V> tail;
   private volatile boolean calling;
 
   /** The manager's backlog when the running call first wrote over a threshold; -1 before that. */
   private long bytesAtFirstWrite;
 
-  public RemovalQueue(RemovalDispatcher deliveries, RemovalSink<K, V> listener, Group group) {
-    this.deliveries = deliveries;
+  public RemovalQueue(RemovalDispatcher dispatcher, RemovalSink<K, V> listener, Group group) {
+    this.dispatcher = dispatcher;
     this.listener = listener;
     this.group = group;
-    this.backlog = new RemovalBacklog(deliveries.backlog);
+    this.backlog = new RemovalBacklog(dispatcher.backlog);
   }
 
   static @Nullable RemovalQueue<?, ?> current() {
@@ -49,8 +49,8 @@ public final class RemovalQueue<K, V> {
 
   /** Queues a removal. Runs no user code; call {@link #flush} once the lock is released. */
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the lock.
-  public void add(K key, V value, long weight, RemovalReason cause) {
-    Removal<K, V> removal = new Removal<>(key, value, RemovalBacklog.cost(weight), cause);
+  public void add(K key, V value, long weight, RemovalReason reason) {
+    PendingRemoval<K, V> removal = new PendingRemoval<>(key, value, RemovalBacklog.cost(weight), reason);
     long now = System.nanoTime();
     synchronized (backlog.manager) {
       backlog.change(removal.cost, now);
@@ -58,14 +58,14 @@ public final class RemovalQueue<K, V> {
         tail.next = removal;
       } else {
         head = removal;
-        // Linked here and not by a call, which could overflow the stack and lose the notifier.
-        if (deliveries.lastReady == null) {
-          deliveries.firstReady = this;
+        // Linked here and not by a call, which could overflow the stack and lose the queue.
+        if (dispatcher.lastReady == null) {
+          dispatcher.firstReady = this;
         } else {
-          deliveries.lastReady.nextReady = this;
+          dispatcher.lastReady.nextReady = this;
         }
-        deliveries.lastReady = this;
-        deliveries.ready++;
+        dispatcher.lastReady = this;
+        dispatcher.ready++;
       }
       tail = removal;
     }
@@ -74,7 +74,7 @@ public final class RemovalQueue<K, V> {
   /** Makes sure that the queued removals are on their way. */
   public void flush() {
     if (head != null) {
-      deliveries.dispatch();
+      dispatcher.dispatch();
     }
   }
 
@@ -100,21 +100,21 @@ public final class RemovalQueue<K, V> {
         return false;
       }
       if (!isQueuedBehindProgress(level) && level.detectStall(polls)) {
-        deliveries.onStall(group);
+        dispatcher.onStall(group);
         return true;
       }
       if (polls % POLLS_PER_RESUBMIT == POLLS_PER_RESUBMIT - 1) {
-        deliveries.forgetSubmitted();
+        dispatcher.forgetSubmitted();
       }
-      deliveries.dispatch();
+      dispatcher.dispatch();
       RemovalBacklog.pause(polls);
     }
   }
 
   /** Returns whether the level only waits for a thread, and the threads are getting on. */
   private boolean isQueuedBehindProgress(RemovalBacklog level) {
-    boolean queued = level.equals(backlog) ? !calling : deliveries.ready > 0;
-    return queued && !(deliveries.isSaturated() ? deliveries.backlog : level.manager).isOverdue();
+    boolean queued = level.equals(backlog) ? !calling : dispatcher.ready > 0;
+    return queued && !(dispatcher.isSaturated() ? dispatcher.backlog : level.manager).isOverdue();
   }
 
   /**
@@ -134,12 +134,12 @@ public final class RemovalQueue<K, V> {
   }
 
   boolean belongsTo(RemovalDispatcher cache) {
-    return deliveries.equals(cache);
+    return dispatcher.equals(cache);
   }
 
-  /** Calls the listener for the oldest removal. Only for the task that holds this notifier. */
+  /** Calls the listener for the oldest removal. Only for the task that holds this queue. */
   void callListener(long now) {
-    Removal<K, V> removal = head;
+    PendingRemoval<K, V> removal = head;
     if (removal == null) {
       return;
     }
@@ -148,10 +148,10 @@ public final class RemovalQueue<K, V> {
     CURRENT.set(this);
     calling = true;
     try {
-      listener.accept(group, removal.key, removal.value, removal.cause);
+      listener.accept(group, removal.key, removal.value, removal.reason);
     } catch (Throwable failure) {
       failures.incrementAndGet();
-      deliveries.onFailure(group, failure);
+      dispatcher.onFailure(group, failure);
     } finally {
       calling = false;
       CURRENT.remove();
@@ -160,7 +160,7 @@ public final class RemovalQueue<K, V> {
 
   /** Drops the oldest removal, and returns whether more wait. Call under the lock. */
   boolean advance(long now) {
-    Removal<K, V> removal = head;
+    PendingRemoval<K, V> removal = head;
     if (removal != null) {
       backlog.change(-removal.cost, now);
       head = removal.next;
@@ -170,18 +170,18 @@ public final class RemovalQueue<K, V> {
     return tail != null;
   }
 
-  private static final class Removal<K, V> {
+  private static final class PendingRemoval<K, V> {
     final K key;
     final V value;
     final long cost;
-    final RemovalReason cause;
-    @Nullable Removal<K, V> next;
+    final RemovalReason reason;
+    @Nullable PendingRemoval<K, V> next;
 
-    Removal(K key, V value, long cost, RemovalReason cause) {
+    PendingRemoval(K key, V value, long cost, RemovalReason reason) {
       this.key = key;
       this.value = value;
       this.cost = cost;
-      this.cause = cause;
+      this.reason = reason;
     }
   }
 }

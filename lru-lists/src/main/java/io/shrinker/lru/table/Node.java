@@ -7,17 +7,17 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A key and its value: at once the hash table's node and the eviction queue's, so that a read makes
- * one hop and the whole takes 40 bytes. An entry whose value is null has left, and never returns.
+ * one hop and the whole takes 40 bytes. A node whose value is null has left, and never returns.
  * Only the holder of the table's lock writes to these fields.
  */
 public class Node<K, V> extends PolicyNode {
   /** A pin holds the present value. */
   public static final int PINNED = 1;
 
-  /** Reclaim met the pin, and took the entry out of the policy until it is released. */
+  /** Reclaim met the pin, and took the node out of the policy until it is released. */
   public static final int PARKED = 2;
 
-  /** The entry is in its table's overflow map. */
+  /** The node is in its table's overflow map. */
   static final int OVERFLOWED = 4;
 
   private static final VarHandle VALUE;
@@ -33,7 +33,7 @@ public class Node<K, V> extends PolicyNode {
     }
   }
 
-  /** Null once the entry has left, because a queue may keep the entry a while longer. */
+  /** Null once the node has left, because a queue may keep the node a while longer. */
   public @Nullable K key;
 
   public volatile @Nullable V value;

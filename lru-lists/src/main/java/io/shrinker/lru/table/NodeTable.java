@@ -13,13 +13,13 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A hash table of entries for any number of lock-free readers and one writer at a time. It grows
- * and shrinks with its contents, and never copies an entry.
+ * A hash table of nodes for any number of lock-free readers and one writer at a time. It grows
+ * and shrinks with its contents, and never copies a node.
  *
  * <p>The high bits of the hash choose the bucket, and each chain is sorted by hash. So doubling
  * cuts each chain in two, and halving joins neighbours. Links are joined before the new array is
  * published and cut after it, so a reader can lose its way only if the array has changed; one that
- * misses checks for that. A removed entry keeps its link for readers that stand on it. The loops
+ * misses checks for that. A removed node keeps its link for readers that stand on it. The loops
  * that join and cut call no method, so a stack overflow cannot stop them halfway.
  *
  * <p>Keys that would make a chain long go to a {@link ConcurrentHashMap}, whose trees keep
@@ -27,32 +27,32 @@ import org.jspecify.annotations.Nullable;
  */
 public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
   /** Random hashes make a chain this long less than once in 10^15 buckets. */
-  private static final int LONGEST_CHAIN = 16;
+  private static final int MAX_CHAIN_LENGTH = 16;
 
-  private static final int FEWEST_BUCKETS = 2;
-  private static final int MOST_BUCKETS = 1 << 30;
+  private static final int MIN_BUCKETS = 2;
+  private static final int MAX_BUCKETS = 1 << 30;
 
   /** Shared by the tables that are new or cleared, and never written. */
-  private static final Node<?, ?>[] NONE = new Node<?, ?>[FEWEST_BUCKETS];
+  private static final Node<?, ?>[] EMPTY = new Node<?, ?>[MIN_BUCKETS];
 
   private static final VarHandle BUCKET = MethodHandles.arrayElementVarHandle(Node[].class);
 
-  private volatile @Nullable Node<K, V>[] buckets = none();
+  private volatile @Nullable Node<K, V>[] buckets = emptyBuckets();
   private volatile @Nullable ConcurrentHashMap<Object, Node<K, V>> overflow;
   private int chained;
-  private int mostOverflowed;
+  private int peakOverflow;
 
-  /** Returns the key's entry, which may have just left. Takes no lock. */
+  /** Returns the key's node, which may have just left. Takes no lock. */
   public @Nullable Node<K, V> find(Object key, int hash) {
     while (true) {
       @Nullable Node<K, V>[] array = buckets;
-      for (Node<K, V> entry = head(array, index(array, hash)); entry != null; entry = entry.chain) {
-        if (entry.hash == hash) {
-          K candidate = entry.key;
+      for (Node<K, V> node = head(array, index(array, hash)); node != null; node = node.chain) {
+        if (node.hash == hash) {
+          K candidate = node.key;
           if (candidate == key || (candidate != null && key.equals(candidate))) {
-            return entry;
+            return node;
           }
-        } else if (isAfter(entry.hash, hash)) {
+        } else if (isAfter(node.hash, hash)) {
           break;
         }
       }
@@ -63,60 +63,60 @@ public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
     }
   }
 
-  /** Makes room for one more entry, so that {@link #add} keeps the chains short. */
+  /** Makes room for one more node, so that {@link #add} keeps the chains short. */
   public void growIfFull() {
     @Nullable Node<K, V>[] array = buckets;
-    if (chained >= array.length - array.length / 4 && array.length < MOST_BUCKETS) {
+    if (chained >= array.length - array.length / 4 && array.length < MAX_BUCKETS) {
       grow(array);
     }
   }
 
-  /** Adds an entry whose key is absent. */
-  public void add(Node<K, V> entry) {
-    if (buckets == NONE) {
-      buckets = newBuckets(FEWEST_BUCKETS);
+  /** Adds a node whose key is absent. */
+  public void add(Node<K, V> node) {
+    if (buckets == EMPTY) {
+      buckets = newBuckets(MIN_BUCKETS);
     }
     @Nullable Node<K, V>[] array = buckets;
-    int index = index(array, entry.hash);
+    int index = index(array, node.hash);
     Node<K, V> first = head(array, index);
     Node<K, V> before = null;
     int length = 0;
     for (Node<K, V> other = first; other != null; other = other.chain) {
-      if (++length == LONGEST_CHAIN) {
-        addToOverflow(entry);
+      if (++length == MAX_CHAIN_LENGTH) {
+        addToOverflow(node);
         return;
       }
-      if (isAfter(entry.hash, other.hash)) {
+      if (isAfter(node.hash, other.hash)) {
         before = other;
       }
     }
-    entry.setChain(before == null ? first : before.chain);
-    link(array, index, before, entry);
+    node.setChain(before == null ? first : before.chain);
+    link(array, index, before, node);
     chained++;
   }
 
-  /** Removes an entry that is in the table and still has its key. */
-  public void remove(Node<K, V> entry) {
-    if (entry.is(Node.OVERFLOWED)) {
-      removeFromOverflow(entry);
+  /** Removes a node that is in the table and still has its key. */
+  public void remove(Node<K, V> node) {
+    if (node.is(Node.OVERFLOWED)) {
+      removeFromOverflow(node);
       return;
     }
     @Nullable Node<K, V>[] array = buckets;
-    int index = index(array, entry.hash);
+    int index = index(array, node.hash);
     Node<K, V> before = null;
-    for (Node<K, V> other = head(array, index); other != entry; other = before.chain) {
+    for (Node<K, V> other = head(array, index); other != node; other = before.chain) {
       before = Objects.requireNonNull(other);
     }
-    link(array, index, before, entry.chain);
+    link(array, index, before, node.chain);
     chained--;
   }
 
   /** Gives back most of an array that is nearly empty. */
   public void shrinkIfSparse() {
     @Nullable Node<K, V>[] array = buckets;
-    if (chained <= array.length / 8 && array.length > FEWEST_BUCKETS) {
+    if (chained <= array.length / 8 && array.length > MIN_BUCKETS) {
       try {
-        shrink(array, Math.max(FEWEST_BUCKETS, 4 * Integer.highestOneBit(chained)));
+        shrink(array, Math.max(MIN_BUCKETS, 4 * Integer.highestOneBit(chained)));
       } catch (OutOfMemoryError ignored) {
         // The larger array will do, and the caller has bytes to uncharge.
       }
@@ -132,28 +132,28 @@ public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
     }
   }
 
-  /** Takes the keys and values from about that many entries. Only {@link #clear} may follow. */
-  public void emptyEntries(int most) {
+  /** Takes the keys and values from about that many nodes. Only {@link #clear} may follow. */
+  public void emptyNodes(int limit) {
     @Nullable Node<K, V>[] array = buckets;
-    int left = most;
+    int left = limit;
     for (int index = 0; index < array.length && left > 0; index++) {
-      for (Node<K, V> entry = array[index]; entry != null; entry = entry.chain) {
-        entry.value = null;
-        entry.key = null;
+      for (Node<K, V> node = array[index]; node != null; node = node.chain) {
+        node.value = null;
+        node.key = null;
         left--;
       }
     }
   }
 
-  /** Forgets every entry at once, and allocates nothing. */
+  /** Forgets every node at once, and allocates nothing. */
   public void clear() {
-    buckets = none();
+    buckets = emptyBuckets();
     overflow = null;
     chained = 0;
-    mostOverflowed = 0;
+    peakOverflow = 0;
   }
 
-  /** Returns the number of entries. The caller holds the writers' lock. */
+  /** Returns the number of nodes. The caller holds the writers' lock. */
   public int size() {
     ConcurrentHashMap<Object, Node<K, V>> others = overflow;
     return chained + (others == null ? 0 : others.size());
@@ -162,10 +162,10 @@ public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
   private void grow(@Nullable Node<K, V>[] old) {
     @Nullable Node<K, V>[] array = newBuckets(2 * old.length);
     for (Node<K, V> first : old) {
-      for (Node<K, V> entry = first; entry != null; entry = entry.chain) {
-        int index = index(array, entry.hash);
+      for (Node<K, V> node = first; node != null; node = node.chain) {
+        int index = index(array, node.hash);
         if (array[index] == null) {
-          array[index] = entry;
+          array[index] = node;
         }
       }
     }
@@ -193,43 +193,43 @@ public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
         } else {
           last.chain = first;
         }
-        for (Node<K, V> entry = first; entry != null; entry = entry.chain) {
-          last = entry;
+        for (Node<K, V> node = first; node != null; node = node.chain) {
+          last = node;
         }
       }
     }
     buckets = array;
   }
 
-  private void addToOverflow(Node<K, V> entry) {
+  private void addToOverflow(Node<K, V> node) {
     ConcurrentHashMap<Object, Node<K, V>> others =
         Objects.requireNonNullElseGet(overflow, ConcurrentHashMap::new);
     overflow = others;
-    entry.set(Node.OVERFLOWED, true);
-    others.put(Objects.requireNonNull(entry.key), entry);
-    mostOverflowed = Math.max(mostOverflowed, others.size());
+    node.set(Node.OVERFLOWED, true);
+    others.put(Objects.requireNonNull(node.key), node);
+    peakOverflow = Math.max(peakOverflow, others.size());
   }
 
-  private void removeFromOverflow(Node<K, V> entry) {
+  private void removeFromOverflow(Node<K, V> node) {
     ConcurrentHashMap<Object, Node<K, V>> others = Objects.requireNonNull(overflow);
-    if (!others.remove(Objects.requireNonNull(entry.key), entry)) {
-      others.values().remove(entry); // The key has been changed since it was put.
+    if (!others.remove(Objects.requireNonNull(node.key), node)) {
+      others.values().remove(node); // The key has been changed since it was put.
     }
-    if (others.size() <= mostOverflowed / 8) {
+    if (others.size() <= peakOverflow / 8) {
       overflow = others.isEmpty() ? null : new ConcurrentHashMap<>(others);
-      mostOverflowed = others.size();
+      peakOverflow = others.size();
     }
   }
 
   /**
-   * Returns each entry that is in the table throughout, once, and perhaps some that come or go.
+   * Returns each node that is in the table throughout, once, and perhaps some that come or go.
    * Takes no lock.
    */
   @Override
   public Iterator<Node<K, V>> iterator() {
     ConcurrentHashMap<Object, Node<K, V>> others = overflow;
     return Iterators.concat(
-        new InHashOrder(),
+        new HashOrderIterator(),
         others == null ? Collections.emptyIterator() : others.values().iterator());
   }
 
@@ -250,11 +250,11 @@ public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
       @Nullable Node<K, V>[] array,
       int index,
       @Nullable Node<K, V> before,
-      @Nullable Node<K, V> entry) {
+      @Nullable Node<K, V> node) {
     if (before == null) {
-      BUCKET.setRelease(array, index, entry);
+      BUCKET.setRelease(array, index, node);
     } else {
-      before.setChain(entry);
+      before.setChain(node);
     }
   }
 
@@ -264,12 +264,12 @@ public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
   }
 
   @SuppressWarnings("unchecked") // It holds nothing.
-  private static <K, V> @Nullable Node<K, V>[] none() {
-    return (Node<K, V>[]) NONE;
+  private static <K, V> @Nullable Node<K, V>[] emptyBuckets() {
+    return (Node<K, V>[]) EMPTY;
   }
 
   /** Keeps its place as a hash, which means the same in an array of any length. */
-  private final class InHashOrder extends AbstractIterator<Node<K, V>> {
+  private final class HashOrderIterator extends AbstractIterator<Node<K, V>> {
     private static final long HASHES = 1L << Integer.SIZE;
 
     private final Queue<Node<K, V>> batch = new ArrayDeque<>();
@@ -287,10 +287,10 @@ public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
       @Nullable Node<K, V>[] array = buckets;
       int index = index(array, (int) from);
       long end = (index + 1) * (HASHES / array.length);
-      for (Node<K, V> entry = head(array, index); entry != null; entry = entry.chain) {
-        long hash = Integer.toUnsignedLong(entry.hash);
+      for (Node<K, V> node = head(array, index); node != null; node = node.chain) {
+        long hash = Integer.toUnsignedLong(node.hash);
         if (hash >= from && hash < end) {
-          batch.add(entry);
+          batch.add(node);
         }
       }
       if (array == buckets) {

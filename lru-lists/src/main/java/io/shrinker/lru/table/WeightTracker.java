@@ -6,7 +6,7 @@ import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The weights of one tenant's entries, and their sum. An entry has room for an int; the rare weight
+ * The weights of one tenant's nodes, and their sum. A node has room for an int; the rare weight
  * of 2 GiB or more is kept here. Guarded by the tenant's lock.
  */
 public final class WeightTracker implements ToLongFunction<Node<?, ?>> {
@@ -20,67 +20,67 @@ public final class WeightTracker implements ToLongFunction<Node<?, ?>> {
   /** The sum of the others, which may wrap around. */
   private long heavySum;
 
-  /** Returns a bound on an entry's weight, which may be stale. Needs no lock. */
-  public static long atMost(Node<?, ?> entry) {
-    int weight = entry.weight;
+  /** Returns a bound on a node's weight, which may be stale. Needs no lock. */
+  public static long atMost(Node<?, ?> node) {
+    int weight = node.weight;
     return weight < 0 ? Long.MAX_VALUE : weight;
   }
 
-  public long of(Node<?, ?> entry) {
-    if (entry.weight != HEAVY) {
-      return entry.weight;
+  public long of(Node<?, ?> node) {
+    if (node.weight != HEAVY) {
+      return node.weight;
     }
-    return heavy == null ? 0 : heavy.getOrDefault(entry, 0L);
+    return heavy == null ? 0 : heavy.getOrDefault(node, 0L);
   }
 
-  /** Returns the bytes that removing the entry would release now: none if it is pinned. */
+  /** Returns the bytes that removing the node would release now: none if it is pinned. */
   @Override
-  public long applyAsLong(Node<?, ?> entry) {
-    return entry.is(Node.PINNED) ? 0 : of(entry);
+  public long applyAsLong(Node<?, ?> node) {
+    return node.is(Node.PINNED) ? 0 : of(node);
   }
 
-  /** Changes an entry's weight, which is 0 while the entry is not in the table. */
-  public void set(Node<?, ?> entry, long weight) {
-    if (entry.weight != HEAVY) {
-      light -= entry.weight;
+  /** Changes a node's weight, which is 0 while the node is not in the table. */
+  public void set(Node<?, ?> node, long weight) {
+    if (node.weight != HEAVY) {
+      light -= node.weight;
     } else if (heavy != null) {
-      heavySum -= of(entry);
-      heavy.remove(entry);
+      heavySum -= of(node);
+      heavy.remove(node);
       heavy = heavy.isEmpty() ? null : heavy;
     }
     if (weight > Integer.MAX_VALUE) {
       heavy = heavy == null ? new IdentityHashMap<>() : heavy;
-      heavy.put(entry, weight);
+      heavy.put(node, weight);
       heavySum += weight;
-      entry.weight = HEAVY;
+      node.weight = HEAVY;
     } else {
       light += weight;
-      entry.weight = (int) weight;
+      node.weight = (int) weight;
     }
   }
 
-  /** Works the sums out again from the entries that have values. */
-  public void recount(Iterable<? extends Node<?, ?>> entries) {
+  /** Works the sums out again from the nodes that have values. */
+  public void recount(Iterable<? extends Node<?, ?>> nodes) {
     IdentityHashMap<Node<?, ?>, Long> kept = new IdentityHashMap<>();
     light = 0;
     heavySum = 0;
-    for (Node<?, ?> entry : entries) {
-      if (entry.value != null && entry.weight == HEAVY) {
-        kept.put(entry, of(entry));
-        heavySum += of(entry);
-      } else if (entry.value != null) {
-        light += entry.weight;
+    for (Node<?, ?> node : nodes) {
+      if (node.value != null && node.weight == HEAVY) {
+        kept.put(node, of(node));
+        heavySum += of(node);
+      } else if (node.value != null) {
+        light += node.weight;
       }
     }
     heavy = kept.isEmpty() ? null : kept;
   }
 
-  /** Returns whether {@link #clear} can account for every entry. */
+  /** Returns whether {@link #clear} can account for every node. */
   public boolean areAllLight() {
     return heavy == null;
   }
 
-  /** Forgets every entry at once. They must all be light. */
+  /** Forgets every node at once. They must all be light. */
   public void clear() {
     light = 0;
     heavySum = 0;

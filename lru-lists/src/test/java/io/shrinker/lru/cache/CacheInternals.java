@@ -13,6 +13,6 @@ public final class CacheInternals {
   }
 
   public static <K, V> RemovalQueue<K, V> removalQueueOf(CacheView<K, V> view) {
-    return tenantOf(view).contents.notifier;
+    return tenantOf(view).segment.removalQueue;
   }
 }

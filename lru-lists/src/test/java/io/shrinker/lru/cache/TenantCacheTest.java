@@ -22,7 +22,7 @@ class TenantCacheTest extends CacheFixture {
     long later = ofSeconds(11).toNanos();
     var internal = CacheInternals.tenantOf(timed);
     int holds = 1;
-    while (internal.locked(internal.contents, (tenant, all) -> all.expireSome(later, 10))) {
+    while (internal.locked(internal.segment, (tenant, all) -> all.expireSome(later, 10))) {
       holds++;
     }
     assertThat(holds).isEqualTo(11);
@@ -30,7 +30,7 @@ class TenantCacheTest extends CacheFixture {
   }
 
   @Test
-  void theTotalsDoNotDipWhenAViewCountsWhileItDeparts() throws Exception {
+  void theTotalsDoNotDipWhenAViewCountsWhileItRetires() throws Exception {
     CacheShrinker<TenantReader<Object, Long>> tenants = new CacheShrinker<>();
     var source = CacheInternals.tenantOf(build(weighed().recordStats()).in(acme));
     var view = tenants.create(bolt, group -> new TenantReader<>(source.context, group));
@@ -44,7 +44,7 @@ class TenantCacheTest extends CacheFixture {
         synchronized (tenants) {
           LockSupport.parkNanos(20_000);
           view.lookUp("k");
-          long misses = tenants.totals().get(CacheCounters.Counter.MISSES);
+          long misses = tenants.totals().get(CacheCounters.CacheCounter.MISSES);
           assertThat(misses).isGreaterThanOrEqualTo(last);
           last = misses;
         }

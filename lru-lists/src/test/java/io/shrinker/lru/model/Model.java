@@ -161,7 +161,7 @@ final class Model {
     check(unheard.isEmpty(), () -> "never heard of " + unheard);
   }
 
-  void checkBooks() {
+  void checkCounters() {
     for (ModelGroup group : root.subtree()) {
       GroupStats stats = group.real.stats();
       check(
@@ -169,7 +169,7 @@ final class Model {
               && stats.offHeap() == group.bytes(item -> item.holder.isOffHeap())
               && stats.reserved() == group.bytes(item -> item.holder == Holder.RESERVATION)
               && stats.peak() >= group.usage(),
-          () -> "the books of " + group + " are wrong: " + stats);
+          () -> "the counters of " + group + " are wrong: " + stats);
       check(group.real.limits().equals(group.limits()), () -> "wrong limits in " + group);
     }
   }

@@ -55,7 +55,7 @@ final class Subject implements AutoCloseable {
       } else if (holder != Holder.RESERVATION) {
         lists.put(
             holder,
-            GroupLru.create(manager, holder.name(), options, Subject::examine, Subject::dispose));
+            GroupLru.create(manager, holder.name(), options, Subject::walk, Subject::dispose));
       }
     }
   }
@@ -74,7 +74,7 @@ final class Subject implements AutoCloseable {
   }
 
   /** Items with an odd key pass for recently used, and go only when reclaim is urgent. */
-  private static Verdict examine(Item item, boolean urgent) {
+  private static Verdict walk(Item item, boolean urgent) {
     if (item.uses > 0) {
       return Verdict.SKIP;
     }

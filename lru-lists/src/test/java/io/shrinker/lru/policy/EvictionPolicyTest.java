@@ -16,8 +16,8 @@ class EvictionPolicyTest {
 
   @Test
   void anEmptyPolicyHasNoVictim() {
-    assertThat(examine(false)).isNull();
-    assertThat(examine(true)).isNull();
+    assertThat(scanOne(false)).isNull();
+    assertThat(scanOne(true)).isNull();
   }
 
   @Test
@@ -25,19 +25,19 @@ class EvictionPolicyTest {
     Entry entry = add(1).get(0);
     for (int i = 0; i < 10; i++) {
       policy.touch(entry);
-      assertThat(examine(false)).isNull();
+      assertThat(scanOne(false)).isNull();
     }
-    assertThat(examine(false)).isSameAs(entry);
+    assertThat(scanOne(false)).isSameAs(entry);
     assertThat(entry.next).isNull();
-    assertThat(policy.historySlots()).isZero();
+    assertThat(policy.ghostSlots()).isZero();
   }
 
   @Test
-  void urgentStepsEachGiveAVictimAndBuildNoHistory() {
+  void urgentStepsEachGiveAVictimAndBuildNoGhostTable() {
     add(100).forEach(policy::touch);
     for (int i = 0; i < 100; i++) {
-      assertThat(examine(true)).isNotNull();
-      assertThat(policy.historySlots()).isZero();
+      assertThat(scanOne(true)).isNotNull();
+      assertThat(policy.ghostSlots()).isZero();
     }
     assertThat(policy.size()).isZero();
   }
@@ -59,7 +59,7 @@ class EvictionPolicyTest {
     policy.restore(nextVictim());
     Entry free = new Entry(-1);
     policy.add(free);
-    assertThat(examine(true)).isSameAs(free);
+    assertThat(scanOne(true)).isSameAs(free);
   }
 
   @Test
@@ -73,56 +73,56 @@ class EvictionPolicyTest {
   }
 
   @Test
-  void theHistoryComesWithTheEvictionsAndFollowsTheContents() {
+  void theGhostTableComesWithTheEvictionsAndFollowsTheContents() {
     List<Entry> entries = add(50_000);
-    assertThat(policy.historySlots()).isZero();
+    assertThat(policy.ghostSlots()).isZero();
     nextVictim();
-    assertThat(policy.historySlots()).isBetween(40_000L, 42_000L);
+    assertThat(policy.ghostSlots()).isBetween(40_000L, 42_000L);
     for (int key = 50_000; key < 70_000; key++) {
       entries.add(new Entry(key));
       policy.add(entries.get(key));
       nextVictim();
-      policy.tendHistory();
+      policy.rebuildGhostTable();
     }
-    assertThat(policy.historySlots()).isBetween(100_000L, 150_000L);
+    assertThat(policy.ghostSlots()).isBetween(100_000L, 150_000L);
     for (Entry entry : entries) {
       policy.remove(entry);
-      policy.tendHistory();
-      assertThat(policy.historySlots()).isLessThanOrEqualTo(policy.size() * 7L / 2 + 12);
+      policy.rebuildGhostTable();
+      assertThat(policy.ghostSlots()).isLessThanOrEqualTo(policy.size() * 7L / 2 + 12);
     }
-    assertThat(policy.historySlots()).isZero();
+    assertThat(policy.ghostSlots()).isZero();
   }
 
   @Test
-  void evictionsLeaveTheGrowthOfALargeHistoryToAWriter() {
+  void evictionsLeaveTheGrowthOfALargeGhostTableToAWriter() {
     add(400_000);
     assertThat(allocatedByEvictingDownTo(300_000)).isLessThan(200_000);
-    policy.tendHistory();
-    assertThat(policy.historySlots()).isBetween(740_000L, 760_000L);
+    policy.rebuildGhostTable();
+    assertThat(policy.ghostSlots()).isBetween(740_000L, 760_000L);
   }
 
   @Test
-  void aLargeHistoryThatNoWriterTendsIsGivenUp() {
+  void aLargeGhostTableThatNoWriterTendsIsGivenUp() {
     add(400_000);
     allocatedByEvictingDownTo(300_000);
-    policy.tendHistory();
+    policy.rebuildGhostTable();
     assertThat(allocatedByEvictingDownTo(160_000)).isLessThan(20_000);
     assertThat(allocatedByEvictingDownTo(140_000)).isLessThan(200_000);
-    assertThat(policy.historySlots()).isLessThan(42_000);
+    assertThat(policy.ghostSlots()).isLessThan(42_000);
   }
 
   private long allocatedByEvictingDownTo(int size) {
     ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
     long before = threads.getCurrentThreadAllocatedBytes();
     while (policy.size() > size) {
-      examine(false);
+      scanOne(false);
     }
     return threads.getCurrentThreadAllocatedBytes() - before;
   }
 
   @Test
-  void theHistoryServesWhileOtherThreadsRebuildIt() throws InterruptedException {
-    GhostTable history = new GhostTable(1000);
+  void theGhostTableServesWhileOtherThreadsRebuildIt() throws InterruptedException {
+    GhostTable ghosts = new GhostTable(1000);
     AtomicBoolean done = new AtomicBoolean();
     List<Thread> rebuilders = new ArrayList<>();
     for (int held : new int[] {100, 30_000}) {
@@ -130,8 +130,8 @@ class EvictionPolicyTest {
           new Thread(
               () -> {
                 while (!done.get()) {
-                  history.resize(held);
-                  history.rebuild(held);
+                  ghosts.resize(held);
+                  ghosts.rebuild(held);
                 }
               }));
     }
@@ -140,8 +140,8 @@ class EvictionPolicyTest {
     try {
       for (int key = 0; key < 500_000; key++) {
         Entry victim = new Entry(key);
-        history.record(victim, 0, 1000);
-        found += history.take(victim.hash) == GhostEntry.NONE ? 0 : 1;
+        ghosts.record(victim, 0, 1000);
+        found += ghosts.take(victim.hash) == GhostEntry.NONE ? 0 : 1;
       }
     } finally {
       done.set(true);
@@ -153,18 +153,18 @@ class EvictionPolicyTest {
   }
 
   @Test
-  void aResizedHistoryKeepsItsYoungestGhosts() {
+  void aResizedGhostTableKeepsItsYoungestGhosts() {
     for (int held : new int[] {20_000, 60_000}) {
-      GhostTable history = new GhostTable(30_000);
+      GhostTable ghosts = new GhostTable(30_000);
       List<Entry> victims = new ArrayList<>();
       for (int key = 0; key < 5000; key++) {
         victims.add(new Entry(key));
-        history.record(victims.get(key), 0, 30_000);
+        ghosts.record(victims.get(key), 0, 30_000);
       }
-      history.resize(held);
-      history.rebuild(held);
-      assertThat(history.slots()).isBetween(held * 5L / 2, held * 5L / 2 + 8);
-      assertThat(victims.stream().filter(e -> history.take(e.hash) != GhostEntry.NONE).count())
+      ghosts.resize(held);
+      ghosts.rebuild(held);
+      assertThat(ghosts.slots()).isBetween(held * 5L / 2, held * 5L / 2 + 8);
+      assertThat(victims.stream().filter(e -> ghosts.take(e.hash) != GhostEntry.NONE).count())
           .isGreaterThan(4950);
     }
   }
@@ -174,12 +174,12 @@ class EvictionPolicyTest {
     int steps = 0;
     for (int key = 0; key < 100_000; key++) {
       for (; policy.size() >= 1000; steps++) {
-        examine(false);
+        scanOne(false);
       }
       policy.add(new Entry(key, 42));
     }
-    assertThat(steps).isLessThan(100_000 * (AccessBits.MAX_USES + 2));
-    assertThat(policy.historySlots()).isLessThan(3000);
+    assertThat(steps).isLessThan(100_000 * (AccessBits.MAX_FREQUENCY + 2));
+    assertThat(policy.ghostSlots()).isLessThan(3000);
   }
 
   @Test
@@ -217,7 +217,7 @@ class EvictionPolicyTest {
       } else if (random.nextInt(3) == 0 && !live.isEmpty()) {
         policy.remove(live.remove(random.nextInt(live.size())));
       } else {
-        Entry victim = examine(random.nextInt(8) == 0);
+        Entry victim = scanOne(random.nextInt(8) == 0);
         if (victim != null && random.nextInt(8) == 0) {
           policy.restore(victim);
         } else if (victim != null) {
@@ -229,8 +229,8 @@ class EvictionPolicyTest {
     }
   }
 
-  private Entry examine(boolean urgent) {
-    return policy.examine(urgent, entry -> 0, Long.MAX_VALUE);
+  private Entry scanOne(boolean urgent) {
+    return policy.scanOne(urgent, entry -> 0, Long.MAX_VALUE);
   }
 
   @Test
@@ -243,7 +243,7 @@ class EvictionPolicyTest {
       Entry wanted = entries.get(light / 2);
       List<Entry> victims = new ArrayList<>();
       for (int step = 0; step < entries.size(); step++) {
-        victims.add(policy.examine(light % 2 == 0, entry -> entry == wanted ? 1 : 2, 1));
+        victims.add(policy.scanOne(light % 2 == 0, entry -> entry == wanted ? 1 : 2, 1));
       }
       assertThat(victims).containsOnlyOnce(wanted).containsOnly(wanted, null);
       assertThat(policy.size()).isEqualTo(199);
@@ -274,8 +274,8 @@ class EvictionPolicyTest {
   }
 
   private Entry nextVictim() {
-    for (int step = 0; step <= policy.size() * (AccessBits.MAX_USES + 1); step++) {
-      Entry victim = examine(false);
+    for (int step = 0; step <= policy.size() * (AccessBits.MAX_FREQUENCY + 1); step++) {
+      Entry victim = scanOne(false);
       if (victim != null) {
         return victim;
       }

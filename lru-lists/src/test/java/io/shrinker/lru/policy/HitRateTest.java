@@ -38,7 +38,7 @@ class HitRateTest {
   }
 
   @Test
-  void aNewLoopTakesOverEvenIfTooLongForTheHistory() {
+  void aNewLoopTakesOverEvenIfTooLongForTheGhostTable() {
     for (int length : new int[] {1500, 8000}) {
       ModelCache used = new ModelCache(CAPACITY);
       used.replay(20_000, i -> zipf());

@@ -51,7 +51,7 @@ final class ModelCache {
       entry = new Entry(key);
       entries.put(key, entry);
       policy.add(entry);
-      policy.tendHistory();
+      policy.rebuildGhostTable();
     }
     return 100.0 * hits / count;
   }
@@ -72,7 +72,7 @@ final class ModelCache {
 
   private void shrinkTo(int size) {
     while (entries.size() > size) {
-      Entry victim = policy.examine(false, unused -> 0, Long.MAX_VALUE);
+      Entry victim = policy.scanOne(false, unused -> 0, Long.MAX_VALUE);
       if (victim != null) {
         entries.remove(victim.key);
       }

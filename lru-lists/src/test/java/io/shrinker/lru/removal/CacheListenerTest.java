@@ -172,10 +172,10 @@ class CacheListenerTest extends CacheFixture {
     assertThat(cache.in(bolt).put("k", 1L)).isFalse();
     eventually(
         () -> {
-          var notifier = CacheInternals.removalQueueOf(cache.in(acme));
-          notifier.add("old", 1L, 1, RemovalReason.EXPLICIT);
-          notifier.flush();
-          eventually(() -> notifier.backlog.removals == 0);
+          var removalQueue = CacheInternals.removalQueueOf(cache.in(acme));
+          removalQueue.add("old", 1L, 1, RemovalReason.EXPLICIT);
+          removalQueue.flush();
+          eventually(() -> removalQueue.backlog.removals == 0);
           return cache.in(acme).put("k", 1L);
         });
   }
@@ -353,13 +353,13 @@ class CacheListenerTest extends CacheFixture {
   @Test
   void aStackOverflowAtAnyDepthLosesNoQueuedRemoval() throws Exception {
 
-    RemovalQueue<Object, Long> notifier = CacheInternals.removalQueueOf(cache(() -> {}).in(acme));
+    RemovalQueue<Object, Long> removalQueue = CacheInternals.removalQueueOf(cache(() -> {}).in(acme));
     int[] added = {0};
     Runnable removal =
         () -> {
-          notifier.add("k", 1L, 1, RemovalReason.EXPLICIT);
+          removalQueue.add("k", 1L, 1, RemovalReason.EXPLICIT);
           added[0]++;
-          notifier.flush();
+          removalQueue.flush();
         };
     removal.run();
     for (int round = 0; round < 5; round++) {

@@ -51,9 +51,9 @@ class NodeTableRaceTest {
           IntStream.range(STAYING, 100)
               .mapToObj(key -> new Node<>(Node.spread(key) | Integer.MIN_VALUE, key, key))
               .toList();
-      for (Node<Integer, Integer> entry : passing) {
+      for (Node<Integer, Integer> node : passing) {
         table.growIfFull();
-        table.add(entry);
+        table.add(node);
       }
       passing.forEach(table::remove);
       table.shrinkIfSparse();
@@ -68,8 +68,8 @@ class NodeTableRaceTest {
 
   private void iterate() {
     int expected = 0;
-    for (Node<Integer, Integer> entry : table) {
-      if (entry.key != expected || ++expected == STAYING) {
+    for (Node<Integer, Integer> node : table) {
+      if (node.key != expected || ++expected == STAYING) {
         break;
       }
     }
