@@ -20,44 +20,27 @@ import org.jspecify.annotations.Nullable;
  * together with a tenant's lock.
  */
 public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrinker {
-  private final NodeTable<Group, T> views = new NodeTable<>();
-  private final CacheCounters retiredCounters = new CacheCounters();
+  private final PerGroupMap<T> views = new PerGroupMap<>();
+  
+@GuardedBy("this") private final CacheCounters retiredCounters = new CacheCounters();
 
   /** The views that are empty for good, and whose counters are about to move to departed. */
-  private final Set<T> retiring = new HashSet<>();
+  @GuardedBy("this") private final Set<T> retiring = new HashSet<>();
 
   public @Nullable T find(Group group) {
-    Node<Group, T> node = views.find(group, hash(group));
-    return node == null ? null : node.value;
-  }
+    return views.get(group);}
 
   /** Makes a group's view. That of a removed group, or of a closed cache, is not kept. */
   public T create(Group group, Function<Group, T> factory) {
     // The view has its account first, so a removal that the check below misses calls groupRemoved.
     T view = factory.apply(group);
     synchronized (this) {
-      T present = find(group);
-      if (present != null) {
-        return present;
-      }
-      if (!view.tenant.isRetired()) {
-        views.growIfFull();
-        views.add(new Node<>(hash(group), group, view));
-      }
-      return view;
-    }
-  }
+      if (view.tenant.isRetired()) { return Objects.requireNonNullElse(find(group), view); }
+return views.addIfAbsent(group, view); } }
 
-  /** Returns a snapshot of the views. */
+/** Returns a snapshot of the views. */
   public synchronized List<T> all() {
-    List<T> all = new ArrayList<>(views.size());
-    for (Node<Group, T> node : views) {
-      if (node.value != null) {
-        all.add(node.value);
-      }
-    }
-    return all;
-  }
+    return views.values();}
 
   /** Retires every view of a closed cache. */
   public void retireAll() {
@@ -85,18 +68,9 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
   private void drop(T view) {
     CacheCounters last = view.counters();
     synchronized (this) {
-      Node<Group, T> node = views.find(view.tenant.group, hash(view.tenant.group));
-      if (retiring.remove(view) && node != null) {
-        retiredCounters.addAll(last);
-        views.remove(node);
-        views.shrinkIfSparse();
-        node.setValue(null);
-        node.key = null;
-      }
-    }
-  }
+      if (retiring.remove(view)) { retiredCounters.addAll(last); views.remove(view.tenant.group, view); } } }
 
-  /** Returns the sum of the counters of all views, past and present. */
+/** Returns the sum of the counters of all views, past and present. */
   public CacheCounters totals() {
     CacheCounters sum = new CacheCounters();
 
@@ -137,7 +111,4 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
     retire(group, RemovalReason.GROUP_REMOVED);
   }
 
-  private static int hash(Group group) {
-    return Node.spread(System.identityHashCode(group));
   }
-}

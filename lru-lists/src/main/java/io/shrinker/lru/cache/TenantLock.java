@@ -28,6 +28,8 @@ final class TenantLock {
   /** The longest pause between two polls, which bounds a waiter's delay after a long hold. */
   private static final long MAX_PARK_NANOS = 1_000_000;
 
+private static final PollBackoff BACKOFF = new PollBackoff(0, 0, BACK_OFF_NANOS, MAX_PARK_NANOS);
+
   /** How long one thread stays favoured, in the same units: long enough to warm its cache. */
   private static final int FAVOUR_PERIOD = 10_000;
 
@@ -81,7 +83,7 @@ final class TenantLock {
     long start = System.nanoTime();
     for (long waited = 0; waited < nanos; waited = System.nanoTime() - start) {
       hasWaiter = true;
-      park(Math.min(MAX_PARK_NANOS, BACK_OFF_NANOS + waited / 4));
+      BACKOFF.park(waited / 4);
       if (spin()) {
         hasWaiter = false;
         return true;
@@ -95,7 +97,7 @@ final class TenantLock {
     if (hasWaiter) {
       long start = System.nanoTime();
       while (hasWaiter && System.nanoTime() - start < 2 * MAX_PARK_NANOS) {
-        park(BACK_OFF_NANOS);
+        BACKOFF.park(0);
       }
       hasWaiter = false;
     }
@@ -111,12 +113,4 @@ final class TenantLock {
     return false;
   }
 
-  /** An interrupt stays set, and does not shorten the pause. */
-  private static void park(long nanos) {
-    boolean interrupted = Thread.interrupted();
-    LockSupport.parkNanos(nanos);
-    if (interrupted) {
-      Thread.currentThread().interrupt();
-    }
   }
-}

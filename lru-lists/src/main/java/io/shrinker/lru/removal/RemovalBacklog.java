@@ -42,10 +42,9 @@ final class RemovalBacklog {
   /** After a long GC pause every listener looks stalled, so a waiter first polls this often. */
   private static final int POLLS_BEFORE_STALL = 64;
 
-  private static final long FIRST_PARK_NANOS = 10_000;
-  private static final long MAX_PARK_NANOS = 2_000_000;
+  static final PollBackoff BACKOFF = new PollBackoff(0, 0, 10_000, 2_000_000);
 
-  /** By root group. No value refers to its key, so a manager that is gone leaves nothing. */
+/** By root group. No value refers to its key, so a manager that is gone leaves nothing. */
   private static final Map<Group, RemovalBacklog> MANAGERS = new WeakHashMap<>();
 
   final RemovalBacklog manager;
@@ -190,12 +189,4 @@ final class RemovalBacklog {
     }
   }
 
-  /** Pauses between two polls. An interrupt stays set, and does not end the wait. */
-  static void pause(int polls) {
-    boolean interrupted = Thread.interrupted();
-    LockSupport.parkNanos(Math.min(MAX_PARK_NANOS, FIRST_PARK_NANOS * (1L + polls)));
-    if (interrupted) {
-      Thread.currentThread().interrupt();
-    }
   }
-}

@@ -35,7 +35,7 @@ public final class RemovalDispatcher implements Runnable {
 
   private static final Logger LOG = LoggerFactory.getLogger("io.shrinker.lru.ShrinkableCache");
 
-  private final AtomicLong failures = new AtomicLong();
+  private final ThrottledLogger failures = new ThrottledLogger(LOG);
 
   // The queues that have removals and no task, oldest first.
   @Nullable RemovalQueue<?, ?> firstReady;
@@ -45,7 +45,7 @@ public final class RemovalDispatcher implements Runnable {
   private final Registration registration;
   final RemovalBacklog backlog;
   private final Object lock;
-  private final AtomicLong stalls = new AtomicLong();
+  private final ThrottledLogger stalls = new ThrottledLogger(LOG);
 
   /** Tasks that were submitted and have not started. */
   private volatile int submitted;
@@ -63,7 +63,7 @@ public final class RemovalDispatcher implements Runnable {
 
   /** Returns how often the listener has thrown, in all groups. */
   public long failures() {
-    return failures.get();
+    return failures.count();
   }
 
   /** Submits a task for each queue that waits, up to {@link #MAX_TASKS}. */
@@ -199,23 +199,11 @@ public final class RemovalDispatcher implements Runnable {
   }
 
   /** Counts and logs what the listener threw. Never throws, or the removal would come twice. */
-  void onFailure(Group group, Throwable failure) {
-    long total = failures.incrementAndGet();
-    try {
-      if (Long.bitCount(total) == 1) {
-        LOG.warn(
-            "The removal listener of {} threw in group {} ({} so far)",
-            registration,
-            group.path(),
-            total,
-            failure);
-      }
-    } catch (Throwable unloggable) {
-      // The heap is full, or the failure cannot print itself. The failure has been counted.
-    }
-  }
+void onFailure(Group group, Throwable failure) {
+failures.warn("The removal listener of {} threw in group {} ({} so far)", registration, group, failure);
+}
 
-  /** Returns whether a tenant must wait for one of this cache's own calls to return. */
+/** Returns whether a tenant must wait for one of this cache's own calls to return. */
   boolean isSaturated() {
     return running >= MAX_TASKS;
   }
@@ -231,8 +219,7 @@ public final class RemovalDispatcher implements Runnable {
   void onStall(Group group) {
     forgetSubmitted();
     dispatch();
-    long total = stalls.incrementAndGet();
-    if (Long.bitCount(total) == 1) {
+    long total = stalls.countAndSample(); if (total > 0) {
       Runnable log =
           () ->
               LOG.warn(
@@ -278,7 +265,7 @@ public final class RemovalDispatcher implements Runnable {
             TimeUnit.NANOSECONDS.toMillis(waited));
         return;
       }
-      RemovalBacklog.pause(polls);
+      RemovalBacklog.BACKOFF.pause(polls);
     }
   }
 }

@@ -107,7 +107,7 @@ public final class RemovalQueue<K, V> {
         dispatcher.forgetSubmitted();
       }
       dispatcher.dispatch();
-      RemovalBacklog.pause(polls);
+      RemovalBacklog.BACKOFF.pause(polls);
     }
   }
 
