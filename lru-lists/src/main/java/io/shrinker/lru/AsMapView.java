@@ -347,7 +347,9 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
 
     @Override
     public boolean hasNext() {
-      while (nextValue == null && nodes.hasNext()) { Node<K, V> node = nodes.next(); nextKey = node.key;
+      while (nextValue == null && nodes.hasNext()) {
+        Node<K, V> node = nodes.next();
+        nextKey = node.key;
         nextValue = nextKey == null ? null : view.peek(node);
       }
       return nextValue != null;

@@ -68,7 +68,9 @@ public abstract class CacheFixture {
     clock.addAndGet(time.toNanos());
   }
 
-  /** Runs maintenance until the condition holds: the manager's own threads may have taken the work. */
+  /**
+   * Runs maintenance until the condition holds: the manager's own threads may have taken the work.
+   */
   protected void eventually(BooleanSupplier condition) {
     long start = System.nanoTime();
     while (!condition.getAsBoolean()) {

@@ -1,15 +1,15 @@
 package io.shrinker.lru.cache;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Group;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
+import io.shrinker.lru.concurrent.PerGroupMap;
 import io.shrinker.lru.removal.RemovalReason;
-import io.shrinker.lru.table.Node;
-import io.shrinker.lru.table.NodeTable;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -21,26 +21,34 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrinker {
   private final PerGroupMap<T> views = new PerGroupMap<>();
-  
-@GuardedBy("this") private final CacheCounters retiredCounters = new CacheCounters();
+
+  @GuardedBy("this")
+  private final CacheCounters retiredCounters = new CacheCounters();
 
   /** The views that are empty for good, and whose counters are about to move to departed. */
-  @GuardedBy("this") private final Set<T> retiring = new HashSet<>();
+  @GuardedBy("this")
+  private final Set<T> retiring = new HashSet<>();
 
   public @Nullable T find(Group group) {
-    return views.get(group);}
+    return views.get(group);
+  }
 
   /** Makes a group's view. That of a removed group, or of a closed cache, is not kept. */
   public T create(Group group, Function<Group, T> factory) {
     // The view has its account first, so a removal that the check below misses calls groupRemoved.
     T view = factory.apply(group);
     synchronized (this) {
-      if (view.tenant.isRetired()) { return Objects.requireNonNullElse(find(group), view); }
-return views.addIfAbsent(group, view); } }
+      if (view.tenant.isRetired()) {
+        return Objects.requireNonNullElse(find(group), view);
+      }
+      return views.addIfAbsent(group, view);
+    }
+  }
 
-/** Returns a snapshot of the views. */
+  /** Returns a snapshot of the views. */
   public synchronized List<T> all() {
-    return views.values();}
+    return views.values();
+  }
 
   /** Retires every view of a closed cache. */
   public void retireAll() {
@@ -68,9 +76,14 @@ return views.addIfAbsent(group, view); } }
   private void drop(T view) {
     CacheCounters last = view.counters();
     synchronized (this) {
-      if (retiring.remove(view)) { retiredCounters.addAll(last); views.remove(view.tenant.group, view); } } }
+      if (retiring.remove(view)) {
+        retiredCounters.addAll(last);
+        views.remove(view.tenant.group, view);
+      }
+    }
+  }
 
-/** Returns the sum of the counters of all views, past and present. */
+  /** Returns the sum of the counters of all views, past and present. */
   public CacheCounters totals() {
     CacheCounters sum = new CacheCounters();
 
@@ -110,5 +123,4 @@ return views.addIfAbsent(group, view); } }
   public void groupRemoved(Group group) {
     retire(group, RemovalReason.GROUP_REMOVED);
   }
-
-  }
+}

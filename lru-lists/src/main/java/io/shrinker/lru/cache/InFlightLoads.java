@@ -42,7 +42,8 @@ final class InFlightLoads<K, V> {
     if (node != null && !compute) {
       return null;
     }
-    KeyLoad<K, V> running = compute ? findForWrite(attempt.key, attempt.hash) : find(attempt.key, attempt.hash);
+    KeyLoad<K, V> running =
+        compute ? findForWrite(attempt.key, attempt.hash) : find(attempt.key, attempt.hash);
     if (running != null) {
       if (running.kind == LoadKind.COMPUTE) {
         return running;
@@ -127,7 +128,8 @@ final class InFlightLoads<K, V> {
   }
 
   List<KeyLoad<K, V>> snapshot() {
-    List<KeyLoad<K, V>> all = overflow == null ? new ArrayList<>() : new ArrayList<>(overflow.values());
+    List<KeyLoad<K, V>> all =
+        overflow == null ? new ArrayList<>() : new ArrayList<>(overflow.values());
     for (KeyLoad<K, V> load = firstLinked; load != null; load = load.next) {
       all.add(load);
     }

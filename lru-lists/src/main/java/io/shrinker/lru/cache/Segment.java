@@ -24,13 +24,12 @@ import org.jspecify.annotations.Nullable;
  * #table} may be used without the tenant's lock.
  *
  * <p>Every node in the table is in the policy too, unless it is parked. The account holds {@link
- * #charged}: the nodes' weights, those of removed values that are still pinned, and a rest that
- * has yet to be {@linkplain #takeReleased taken}. These sums wrap around; their difference does
- * not.
+ * #charged}: the nodes' weights, those of removed values that are still pinned, and a rest that has
+ * yet to be {@linkplain #takeReleased taken}. These sums wrap around; their difference does not.
  *
- * <p>An {@link Error} can stop a change at any call. The table, the nodes' values and weights,
- * and the pin counts change by plain writes, and are right at every call. All else follows from
- * them, so a change sets {@link #damaged} while it runs and {@link #repairIfDamaged} rebuilds.
+ * <p>An {@link Error} can stop a change at any call. The table, the nodes' values and weights, and
+ * the pin counts change by plain writes, and are right at every call. All else follows from them,
+ * so a change sets {@link #damaged} while it runs and {@link #repairIfDamaged} rebuilds.
  */
 final class Segment<K, V> {
   // Between the collections of a full heap a thread runs for moments. Emptying more nodes than
@@ -228,9 +227,7 @@ final class Segment<K, V> {
     clearWithoutAllocating(reason);
   }
 
-  /**
-   * Moves the first node of the expiry queue if its life was extended, and says whether it did.
-   */
+  /** Moves the first node of the expiry queue if its life was extended, and says whether it did. */
   boolean requeueOne(long now) {
     if (expiryQueue == null) {
       return false;
@@ -307,7 +304,10 @@ final class Segment<K, V> {
     if (pinCount == null) {
       return;
     }
-    if (pinCount.pins == 1 && pinCount.reason != null && removalQueue != null && !pinCount.storedAgain) {
+    if (pinCount.pins == 1
+        && pinCount.reason != null
+        && removalQueue != null
+        && !pinCount.storedAgain) {
       removalQueue.add(pinCount.key, pinCount.value, pinCount.weight, pinCount.reason);
     }
     owner.pinCount = null;

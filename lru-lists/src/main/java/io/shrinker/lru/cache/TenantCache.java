@@ -94,7 +94,8 @@ public final class TenantCache<K, V> {
         group.isRemoved() || (segment.removalQueue != null && segment.removalQueue.isBacklogged());
     Node<K, V> present = segment.table.find(key, hash);
     if (!conditionHolds(
-        condition, present == null || condition == ANYTHING ? null : segment.read(present, false))) {
+        condition,
+        present == null || condition == ANYTHING ? null : segment.read(present, false))) {
       return WriteOutcome.SKIPPED;
     }
     // Only the growth is charged, or replacing a large value would evict others for nothing.
@@ -104,7 +105,8 @@ public final class TenantCache<K, V> {
     KeyLoad<K, V> ownLoad = asLoad(condition);
     KeyLoad<K, V> conflicting;
     while (true) {
-      boolean granted = !mustRefuse && (shortfall == 0 || account.tryGrow(weight - shortfall, weight));
+      boolean granted =
+          !mustRefuse && (shortfall == 0 || account.tryGrow(weight - shortfall, weight));
       long charged = granted ? shortfall : 0;
       try {
         lock.lock();
@@ -128,7 +130,10 @@ public final class TenantCache<K, V> {
         if (!refused && shortfall > charged) {
           continue;
         }
-        if (!refused && ownLoad != null && ownLoad.pin.pinCount != null && ownLoad.pin.pinCount.value == value) {
+        if (!refused
+            && ownLoad != null
+            && ownLoad.pin.pinCount != null
+            && ownLoad.pin.pinCount.value == value) {
           ownLoad.pin.pinCount.storedAgain = node == null;
         }
         resolveLoads(ownLoad, conflicting);
@@ -161,7 +166,9 @@ public final class TenantCache<K, V> {
       }
       return WriteOutcome.STORED;
     }
-    if (conflicting != null && conflicting.kind == KeyLoad.LoadKind.COMPUTE && isWanted(conflicting)) {
+    if (conflicting != null
+        && conflicting.kind == KeyLoad.LoadKind.COMPUTE
+        && isWanted(conflicting)) {
       conflicting.awaitEnd();
     }
     return WriteOutcome.SKIPPED;
@@ -259,8 +266,7 @@ public final class TenantCache<K, V> {
               return before;
             });
     Iterator<Node<K, V>> nodes = segment.table.iterator();
-    while (locked(
-        nodes, (tenant, left) -> segment.clears == clears && removeSome(left, reason))) {
+    while (locked(nodes, (tenant, left) -> segment.clears == clears && removeSome(left, reason))) {
       lock.yieldToWaiters();
     }
   }
@@ -271,7 +277,8 @@ public final class TenantCache<K, V> {
       K key = node.key;
       if (key != null && node.value != null) {
         // A compute may have begun between two holds, with a value that was due to go.
-        resolveLoads(null, node.is(Node.PINNED) && loads != null ? loads().find(key, node.hash) : null);
+        resolveLoads(
+            null, node.is(Node.PINNED) && loads != null ? loads().find(key, node.hash) : null);
         segment.remove(node, reason);
       }
     }
@@ -349,7 +356,8 @@ public final class TenantCache<K, V> {
   }
 
   ScanResult scan(ScanRequest request) {
-    RemovalReason reason = group.isRemoved() ? RemovalReason.GROUP_REMOVED : RemovalReason.RECLAIMED;
+    RemovalReason reason =
+        group.isRemoved() ? RemovalReason.GROUP_REMOVED : RemovalReason.RECLAIMED;
     boolean emergency = request.urgent() && context.registration().inEmergency();
     long maxBytes = request.maxBytes();
     int scanned = 0;

@@ -1,5 +1,6 @@
 package io.shrinker.lru.cache;
 
+import io.shrinker.lru.concurrent.PollBackoff;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.locks.LockSupport;
@@ -28,7 +29,7 @@ final class TenantLock {
   /** The longest pause between two polls, which bounds a waiter's delay after a long hold. */
   private static final long MAX_PARK_NANOS = 1_000_000;
 
-private static final PollBackoff BACKOFF = new PollBackoff(0, 0, BACK_OFF_NANOS, MAX_PARK_NANOS);
+  private static final PollBackoff BACKOFF = new PollBackoff(0, 0, BACK_OFF_NANOS, MAX_PARK_NANOS);
 
   /** How long one thread stays favoured, in the same units: long enough to warm its cache. */
   private static final int FAVOUR_PERIOD = 10_000;
@@ -112,5 +113,4 @@ private static final PollBackoff BACKOFF = new PollBackoff(0, 0, BACK_OFF_NANOS,
     }
     return false;
   }
-
-  }
+}

@@ -88,7 +88,8 @@ public class TenantReader<K, V> {
     return new KeyLoad<>(key, kind, tenant.context.registration().clock());
   }
 
-  protected @Nullable V load(K key, LoadKind kind, Function<? super K, ? extends @Nullable V> loader) {
+  protected @Nullable V load(
+      K key, LoadKind kind, Function<? super K, ? extends @Nullable V> loader) {
     while (true) {
       KeyLoad<K, V> attempt = newLoad(key, kind);
       KeyLoad<K, V> ledLoad = attempt;
@@ -137,7 +138,8 @@ public class TenantReader<K, V> {
   }
 
   /** Caches an attempt's value if it is wanted, lets the waiters go, and returns any failure. */
-  @Nullable Throwable completeAttempt(KeyLoad<K, V> load, @Nullable V value, @Nullable Throwable thrown) {
+  @Nullable Throwable completeAttempt(
+      KeyLoad<K, V> load, @Nullable V value, @Nullable Throwable thrown) {
     if (!load.tryDecide()) {
       if (load.ended) {
         load.superseded = true;
@@ -147,7 +149,8 @@ public class TenantReader<K, V> {
     Throwable failure = thrown;
     try {
       load.nanos = load.age();
-      if (value != null && tenant.write(load.key, value, load) == TenantCache.WriteOutcome.SKIPPED) {
+      if (value != null
+          && tenant.write(load.key, value, load) == TenantCache.WriteOutcome.SKIPPED) {
         load.superseded = true;
       }
     } catch (Throwable weigherFailure) {

@@ -15,22 +15,23 @@ import org.jspecify.annotations.Nullable;
  *
  * <ol>
  *   <li>A key that returns enters the main queue only if its previous use is later than the last
- *       use of the node that it would displace. In a loop that never holds, so the resident part
- *       of the loop stays; after a change of working set it always does.
+ *       use of the node that it would displace. In a loop that never holds, so the resident part of
+ *       the loop stays; after a change of working set it always does.
  *   <li>A key that returns soon after its eviction shows that its queue was too short, and moves
  *       probation's share. The policy thus ranges from nearly pure frequency to nearly pure
  *       recency.
- *   <li>A node unused for very long gives way to any newcomer, so that loops too long for the ghost table still take over from a dead working set.
+ *   <li>A node unused for very long gives way to any newcomer, so that loops too long for the ghost
+ *       table still take over from a dead working set.
  * </ol>
  *
  * <p>There is no capacity here. Every length is a fraction of what is held now, and time is counted
  * in <em>epochs</em>, each a fixed fraction of a <em>turnover</em>: as many additions as there are
  * nodes.
  *
- * <p><b>Threads.</b> All methods but {@link #touch} and {@link #rebuildGhostTable} run under the tenant's
- * lock. {@code touch} reads {@code epoch} and writes {@link PolicyNode#accessBits} with no ordering,
- * racing with the hand. A lost or stale write misjudges one node's worth; links and counts never
- * depend on a mark.
+ * <p><b>Threads.</b> All methods but {@link #touch} and {@link #rebuildGhostTable} run under the
+ * tenant's lock. {@code touch} reads {@code epoch} and writes {@link PolicyNode#accessBits} with no
+ * ordering, racing with the hand. A lost or stale write misjudges one node's worth; links and
+ * counts never depend on a mark.
  *
  * <p><b>Invariants.</b> The queues link {@code size} live nodes, {@code onProbation} of them in
  * probation, and {@code dead} removed ones, about a quarter as many at most. The oldest node of
@@ -60,9 +61,7 @@ public final class EvictionPolicy<E extends PolicyNode> {
   /** What probation loses when a key returns too late to be worth a place in either queue. */
   private static final double LATE_STEP = 0.1;
 
-  /**
-   * Probation overshoots by a batch of evictions, up to 1/256 of the nodes. Twice that is room.
-   */
+  /** Probation overshoots by a batch of evictions, up to 1/256 of the nodes. Twice that is room. */
   private static final int OVERSHOOT_DIVISOR = 128;
 
   /** Removed nodes stay linked until there is one for this many live ones. */
@@ -198,8 +197,9 @@ public final class EvictionPolicy<E extends PolicyNode> {
   }
 
   /**
-   * Resizes a large ghost table that no longer fits, which may take megabytes. For a writer that holds
-   * nothing that reclaim needs. A stale read of the ghost table or the size only costs a poor fit.
+   * Resizes a large ghost table that no longer fits, which may take megabytes. For a writer that
+   * holds nothing that reclaim needs. A stale read of the ghost table or the size only costs a poor
+   * fit.
    */
   public void rebuildGhostTable() {
     GhostTable present = ghosts;

@@ -2,7 +2,8 @@ package io.shrinker.lru.policy;
 
 /**
  * Packs what is remembered of an evicted node into an int. From the high bits down: a fingerprint
- * (13 bits, never zero), the epoch of the last use (9), the queue's eviction tick (7), the count of ghost hits (2) and the queue (1). The two clocks wrap, but long after the usual ghost is gone.
+ * (13 bits, never zero), the epoch of the last use (9), the queue's eviction tick (7), the count of
+ * ghost hits (2) and the queue (1). The two clocks wrap, but long after the usual ghost is gone.
  */
 final class GhostEntry {
   static final int NONE = 0;

@@ -1,10 +1,10 @@
 package io.shrinker.lru.removal;
 
 import io.shrinker.api.Group;
+import io.shrinker.lru.concurrent.PollBackoff;
 import java.util.Map;
 import java.util.WeakHashMap;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,7 +44,7 @@ final class RemovalBacklog {
 
   static final PollBackoff BACKOFF = new PollBackoff(0, 0, 10_000, 2_000_000);
 
-/** By root group. No value refers to its key, so a manager that is gone leaves nothing. */
+  /** By root group. No value refers to its key, so a manager that is gone leaves nothing. */
   private static final Map<Group, RemovalBacklog> MANAGERS = new WeakHashMap<>();
 
   final RemovalBacklog manager;
@@ -188,5 +188,4 @@ final class RemovalBacklog {
       return stalled;
     }
   }
-
-  }
+}

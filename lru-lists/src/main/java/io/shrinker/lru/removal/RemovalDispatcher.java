@@ -2,10 +2,10 @@ package io.shrinker.lru.removal;
 
 import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
+import io.shrinker.lru.concurrent.ThrottledLogger;
 import java.security.PrivilegedAction;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -199,11 +199,12 @@ public final class RemovalDispatcher implements Runnable {
   }
 
   /** Counts and logs what the listener threw. Never throws, or the removal would come twice. */
-void onFailure(Group group, Throwable failure) {
-failures.warn("The removal listener of {} threw in group {} ({} so far)", registration, group, failure);
-}
+  void onFailure(Group group, Throwable failure) {
+    failures.warn(
+        "The removal listener of {} threw in group {} ({} so far)", registration, group, failure);
+  }
 
-/** Returns whether a tenant must wait for one of this cache's own calls to return. */
+  /** Returns whether a tenant must wait for one of this cache's own calls to return. */
   boolean isSaturated() {
     return running >= MAX_TASKS;
   }
@@ -219,7 +220,8 @@ failures.warn("The removal listener of {} threw in group {} ({} so far)", regist
   void onStall(Group group) {
     forgetSubmitted();
     dispatch();
-    long total = stalls.countAndSample(); if (total > 0) {
+    long total = stalls.countAndSample();
+    if (total > 0) {
       Runnable log =
           () ->
               LOG.warn(

@@ -7,11 +7,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * One tenant's queue of removals for the listener.
  *
- * <p>While the queue is not empty, the queue is either in its cache's {@link RemovalDispatcher}
- * or held by one delivery task, so removals are delivered in order. A removal stays in the queue
- * until its call has returned. The {@link RemovalBacklog}'s lock guards the queue. Each change
- * makes its method calls before its first write, so an {@code Error} leaves the change whole or not
- * begun.
+ * <p>While the queue is not empty, the queue is either in its cache's {@link RemovalDispatcher} or
+ * held by one delivery task, so removals are delivered in order. A removal stays in the queue until
+ * its call has returned. The {@link RemovalBacklog}'s lock guards the queue. Each change makes its
+ * method calls before its first write, so an {@code Error} leaves the change whole or not begun.
  */
 public final class RemovalQueue<K, V> {
   /** The queue whose listener this thread is running. */
@@ -50,7 +49,8 @@ public final class RemovalQueue<K, V> {
   /** Queues a removal. Runs no user code; call {@link #flush} once the lock is released. */
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the lock.
   public void add(K key, V value, long weight, RemovalReason reason) {
-    PendingRemoval<K, V> removal = new PendingRemoval<>(key, value, RemovalBacklog.cost(weight), reason);
+    PendingRemoval<K, V> removal =
+        new PendingRemoval<>(key, value, RemovalBacklog.cost(weight), reason);
     long now = System.nanoTime();
     synchronized (backlog.manager) {
       backlog.change(removal.cost, now);

@@ -13,8 +13,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A hash table of nodes for any number of lock-free readers and one writer at a time. It grows
- * and shrinks with its contents, and never copies a node.
+ * A hash table of nodes for any number of lock-free readers and one writer at a time. It grows and
+ * shrinks with its contents, and never copies a node.
  *
  * <p>The high bits of the hash choose the bucket, and each chain is sorted by hash. So doubling
  * cuts each chain in two, and halving joins neighbours. Links are joined before the new array is

@@ -6,8 +6,8 @@ import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The weights of one tenant's nodes, and their sum. A node has room for an int; the rare weight
- * of 2 GiB or more is kept here. Guarded by the tenant's lock.
+ * The weights of one tenant's nodes, and their sum. A node has room for an int; the rare weight of
+ * 2 GiB or more is kept here. Guarded by the tenant's lock.
  */
 public final class WeightTracker implements ToLongFunction<Node<?, ?>> {
   private static final int HEAVY = -1;

@@ -97,11 +97,11 @@ final class RandomRun {
     } else {
       administer(group, choice - 180);
     }
-    model.checkBooks();
+    model.checkCounters();
     if (model.needsBackground() || random.nextInt(8) == 0) {
       operation = "background work after " + operation;
       model.runBackground();
-      model.checkBooks();
+      model.checkCounters();
     }
   }
 
@@ -124,7 +124,7 @@ final class RandomRun {
     }
     dropCaches(model.root);
     model.runBackground();
-    model.checkBooks();
+    model.checkCounters();
     check(
         subject.manager.shrinkerStats().stream().allMatch(stats -> stats.failures() == 0)
             && subject.lists.values().stream().allMatch(list -> list.failures() == 0),

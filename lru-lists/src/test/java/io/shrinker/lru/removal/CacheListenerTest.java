@@ -353,7 +353,8 @@ class CacheListenerTest extends CacheFixture {
   @Test
   void aStackOverflowAtAnyDepthLosesNoQueuedRemoval() throws Exception {
 
-    RemovalQueue<Object, Long> removalQueue = CacheInternals.removalQueueOf(cache(() -> {}).in(acme));
+    RemovalQueue<Object, Long> removalQueue =
+        CacheInternals.removalQueueOf(cache(() -> {}).in(acme));
     int[] added = {0};
     Runnable removal =
         () -> {
