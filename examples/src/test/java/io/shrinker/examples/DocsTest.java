@@ -54,6 +54,15 @@ class DocsTest {
   }
 
   @Test
+  void theReadingOrderListsEachPage() throws IOException {
+    String readme = Files.readString(ROOT.resolve("README.md"));
+    String order = readme.substring(readme.indexOf("## Documentation")).split("\\R## ", 2)[0];
+    assertThat(files(".md", "docs"))
+        .isNotEmpty()
+        .allSatisfy(page -> assertThat(order).contains("(docs/" + page.getFileName() + ")"));
+  }
+
+  @Test
   void onlyIndentationMayDiffer() {
     List<String> samples = List.of("{\r\n    int a = 1;\r\n    int b = 2;\r\n    int c = 3;\r\n}");
     assertThat(unquoted("```java\nint a = 1;\n  int b = 2;\n```\n", samples)).isEmpty();
@@ -81,7 +90,7 @@ class DocsTest {
   }
 
   private static List<Path> pages() throws IOException {
-    return files(".md", "README.md", "CONTRIBUTING.md", "docs");
+    return files(".md", "README.md", "CONTRIBUTING.md", "docs", "benchmarks/README.md");
   }
 
   private static String unindent(String text) {
