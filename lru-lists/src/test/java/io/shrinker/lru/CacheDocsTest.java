@@ -197,7 +197,7 @@ class CacheDocsTest extends CacheFixture {
     var cache = build(listened());
     var view = cache.in(acme);
     List<Integer> keys = IntStream.range(0, 50).boxed().toList();
-    keys.forEach(key -> view.put(key, 1L + key % 7 * 100));
+    keys.forEach(key -> view.put(key, 1L + key % 7 * 100L));
     keys.subList(0, 10).forEach(key -> assertThat(view.getIfPresent(key)).isNotNull());
     acme.dropCaches();
     cache.close();
