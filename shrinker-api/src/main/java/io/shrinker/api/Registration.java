@@ -39,7 +39,7 @@ public interface Registration extends AutoCloseable {
    *
    * @throws IllegalArgumentException if the period is not positive
    */
-  void every(Duration period, Runnable upkeep);
+  void every(Duration period, Runnable task);
 
   /**
    * Runs a task once on the {@link #executor}, at the timer's first tick after a delay by the

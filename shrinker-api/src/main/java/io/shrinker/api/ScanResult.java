@@ -10,19 +10,20 @@ public final class ScanResult {
   private static final int BATCH = 128;
 
   /** The most that a put has examined to make room for itself. */
-  private static final int FEW = 32;
+  private static final int SMALL_SCAN = 32;
 
   /**
    * The usual results, by objects examined and then by those kept, so that a scan in a full heap
    * can answer without memory.
    */
-  private static final ScanResult[][] USUAL = new ScanResult[BATCH + 1][];
+  private static final ScanResult[][] PREALLOCATED = new ScanResult[BATCH + 1][];
 
   static {
     for (int examined = 0; examined <= BATCH; examined++) {
-      USUAL[examined] = new ScanResult[examined <= FEW || examined == BATCH ? examined + 1 : 1];
-      for (int kept = 0; kept < USUAL[examined].length; kept++) {
-        USUAL[examined][kept] = new ScanResult(examined, examined - kept, false, 0);
+      PREALLOCATED[examined] =
+          new ScanResult[examined <= SMALL_SCAN || examined == BATCH ? examined + 1 : 1];
+      for (int kept = 0; kept < PREALLOCATED[examined].length; kept++) {
+        PREALLOCATED[examined][kept] = new ScanResult(examined, examined - kept, false, 0);
       }
     }
   }
@@ -49,8 +50,8 @@ public final class ScanResult {
       throw new IllegalArgumentException(
           "need 0 <= freed <= examined, but examined is " + examined + " and freed is " + freed);
     }
-    return examined <= BATCH && examined - freed < USUAL[examined].length
-        ? USUAL[examined][examined - freed]
+    return examined <= BATCH && examined - freed < PREALLOCATED[examined].length
+        ? PREALLOCATED[examined][examined - freed]
         : new ScanResult(examined, freed, false, 0);
   }
 

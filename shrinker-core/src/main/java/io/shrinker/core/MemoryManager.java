@@ -43,34 +43,35 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
   /** Often enough for upkeep and for noticing a hang, and too seldom to cost anything. */
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
 
-  private static final long SHORTEST_TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
+  private static final long MIN_TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
 
   private final long deadlineNanos;
   private final List<WorkerPool> pools = new ArrayList<>();
   private final Reclaimer reclaimer;
   private final GroupTree tree;
-  private final MaintenanceScheduler upkeep;
-  private final ShrinkerTable members;
+  private final MaintenanceScheduler maintenance;
+  private final ShrinkerTable shrinkers;
   private final @Nullable HeapMonitor heap;
-  private final PressureMonitor polling;
-  private final @Nullable MBeanRegistrar listing;
-  private final JfrSupport tracing;
-  private final TimerThread ticker;
+  private final PressureMonitor pressure;
+  private final @Nullable MBeanRegistrar mbean;
+  private final JfrSupport jfr;
+  private final TimerThread timer;
 
   private MemoryManager(Builder settings) {
     deadlineNanos = settings.callbackDeadline.toNanos();
-    CallbackWatchdog callers = new CallbackWatchdog(deadlineNanos);
+    CallbackWatchdog watchdog = new CallbackWatchdog(deadlineNanos);
     // Reclaim has a pool to itself, so that it never queues behind holders' tasks.
-    Executor reclaiming = executor(settings, "reclaim", 1);
-    Executor working =
+    Executor reclaimExecutor = executor(settings, "reclaim", 1);
+    Executor workExecutor =
         executor(settings, "worker", Math.max(2, Runtime.getRuntime().availableProcessors()));
-    reclaimer = new Reclaimer(callers, reclaiming);
+    reclaimer = new Reclaimer(watchdog, reclaimExecutor);
     tree = new GroupTree(reclaimer);
-    upkeep = new MaintenanceScheduler(settings.clock, working);
-    members = new ShrinkerTable(tree, callers, settings.clock, working, upkeep);
-    polling = new PressureMonitor(tree, settings.clock, working, settings.allSources());
+    maintenance = new MaintenanceScheduler(settings.clock, workExecutor);
+    shrinkers = new ShrinkerTable(tree, watchdog, settings.clock, workExecutor, maintenance);
+    pressure = new PressureMonitor(tree, settings.clock, workExecutor, settings.allSources());
 
-    List<Runnable> steps = new ArrayList<>(List.of(callers::tick, reclaimer::tick, upkeep::tick));
+    List<Runnable> steps =
+        new ArrayList<>(List.of(watchdog::tick, reclaimer::tick, maintenance::tick));
     heap =
         settings.watchHeap
             ? new HeapMonitor(tree, reclaimer, settings.heapTarget, deadlineNanos)
@@ -79,17 +80,16 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
       heap.start();
       steps.add(heap::tick);
     }
-    steps.add(polling::tick);
-    listing = settings.jmx ? MBeanRegistrar.open(settings.name, tree, members, heap) : null;
-    tracing = JfrSupport.start(tree, listing == null ? settings.name : listing.name());
-    steps.add(tracing::tick);
+    steps.add(pressure::tick);
+    mbean = settings.jmx ? MBeanRegistrar.open(settings.name, tree, shrinkers, heap) : null;
+    jfr = JfrSupport.start(tree, mbean == null ? settings.name : mbean.name());
+    steps.add(jfr::tick);
     steps.add(LogWriter.INSTANCE::flush);
     pools.forEach(pool -> steps.add(pool::tick));
     long period =
-        Math.max(
-            SHORTEST_TICK_NANOS, Math.min(TICK_NANOS, deadlineNanos / CallbackWatchdog.MIN_TICKS));
-    ticker = new TimerThread("timer", period, steps);
-    ticker.start();
+        Math.max(MIN_TICK_NANOS, Math.min(TICK_NANOS, deadlineNanos / CallbackWatchdog.MIN_TICKS));
+    timer = new TimerThread("timer", period, steps);
+    timer.start();
   }
 
   private Executor executor(Builder settings, String role, int threads) {
@@ -118,7 +118,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
 
   @Override
   public Registration register(String name, Shrinker shrinker, ShrinkerOptions options) {
-    return members.register(name, shrinker, options);
+    return shrinkers.register(name, shrinker, options);
   }
 
   @Override
@@ -133,7 +133,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
 
   /** Returns a snapshot of each registered shrinker's counters, ordered by ID. */
   public List<ShrinkerStats> shrinkerStats() {
-    return members.stats();
+    return shrinkers.stats();
   }
 
   /** Returns a snapshot of what is known about the heap; empty if it is not watched. */
@@ -157,8 +157,8 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
    * sleeping.
    */
   public void maintain() {
-    polling.pollNow();
-    upkeep.runDue();
+    pressure.pollNow();
+    maintenance.runDue();
     reclaimer.runPending();
   }
 
@@ -169,26 +169,26 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
    */
   @Override
   public void close() {
-    if (listing != null) {
-      listing.close();
+    if (mbean != null) {
+      mbean.close();
     }
-    polling.close();
+    pressure.close();
     // Before the timer ends: a holder may wait for its tasks, and the timer grows the pools.
-    members.close();
-    ticker.close(deadlineNanos);
+    shrinkers.close();
+    timer.close(deadlineNanos);
     if (heap != null) {
       heap.close();
     }
     tree.dismissListeners();
     pools.forEach(pool -> pool.close(deadlineNanos));
-    tracing.close();
+    jfr.close();
     LogWriter.INSTANCE.flush();
   }
 
   /** The settings of a manager. Not thread-safe. */
   public static final class Builder {
-    private static final Duration LONGEST_DEADLINE = Duration.ofDays(1);
-    private static final int LONGEST_NAME = 256;
+    private static final Duration MAX_DEADLINE = Duration.ofDays(1);
+    private static final int MAX_NAME_LENGTH = 256;
 
     private String name = "default";
     private boolean jmx = true;
@@ -213,9 +213,9 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
      * @throws IllegalArgumentException if it is blank, or longer than 256 characters
      */
     public Builder name(String name) {
-      if (Objects.requireNonNull(name, "name").isBlank() || name.length() > LONGEST_NAME) {
+      if (Objects.requireNonNull(name, "name").isBlank() || name.length() > MAX_NAME_LENGTH) {
         throw new IllegalArgumentException(
-            "name must have 1 to " + LONGEST_NAME + " characters, and not be blank");
+            "name must have 1 to " + MAX_NAME_LENGTH + " characters, and not be blank");
       }
       this.name = name;
       return this;
@@ -302,8 +302,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
      * @throws IllegalArgumentException unless it is from 1 millisecond to 1 day
      */
     public Builder callbackDeadline(Duration deadline) {
-      if (deadline.compareTo(Duration.ofMillis(1)) < 0
-          || deadline.compareTo(LONGEST_DEADLINE) > 0) {
+      if (deadline.compareTo(Duration.ofMillis(1)) < 0 || deadline.compareTo(MAX_DEADLINE) > 0) {
         throw new IllegalArgumentException(
             "callbackDeadline must be from 1 ms to 1 day, but is " + deadline);
       }

@@ -48,7 +48,7 @@ class AccountingTest extends ManagerFixture {
       Map<Group, Long> reserved = new HashMap<>();
       reservations.forEach(
           open -> reserved.merge(Holder.nearestLive(open.group), open.bytes, Long::sum));
-      checkBooks(reserved);
+      checkCounters(reserved);
     }
     assertThat(manager.shrinkerStats()).allMatch(stats -> stats.failures() == 0);
     reservations.forEach(open -> open.reservation.close());

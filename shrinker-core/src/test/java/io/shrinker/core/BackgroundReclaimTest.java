@@ -33,7 +33,7 @@ class BackgroundReclaimTest {
   }
 
   @Test
-  void aSlowWorkerKeepsItsPlaceAndOtherGroupsGetATurn() {
+  void aSlowWorkerKeepsItsPlaceAndOtherGroupsAreStillReclaimed() {
     Set<Thread> workers = ConcurrentHashMap.newKeySet();
     AtomicLong leftAtSecondsTurn = new AtomicLong();
     slow.fill(first, 300, 1);

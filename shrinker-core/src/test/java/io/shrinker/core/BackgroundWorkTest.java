@@ -172,7 +172,7 @@ class BackgroundWorkTest {
       budget.set(5);
       Threads.await("the next budget", () -> manager.heapBudget() == 5);
       register(manager).every(Duration.ofNanos(1), runs::incrementAndGet);
-      Threads.await("upkeep", () -> runs.get() >= 3);
+      Threads.await("the periodic task", () -> runs.get() >= 3);
       assertThat(appender.isStarted()).isTrue();
       release.countDown();
     } finally {

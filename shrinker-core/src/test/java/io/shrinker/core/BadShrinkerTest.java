@@ -78,7 +78,7 @@ class BadShrinkerTest extends ManagerFixture {
   }
 
   @Test
-  void aScanThatFreesAndThenThrowsLeavesTheBooksRight() {
+  void aScanThatFreesAndThenThrowsLeavesTheCountersRight() {
     bad.onScan = request -> raise(new IllegalStateException("after " + bad.free(request)));
     bad.fill(tenant, 500, 100);
     assertThat(tenant.stats().refusals()).isZero();
@@ -206,7 +206,7 @@ class BadShrinkerTest extends ManagerFixture {
     bad.onScan =
         request -> {
           good.registration.close();
-          holder("heir to the ID").fill(tenant.child("new"), 1, 100);
+          holder("reuses the ID").fill(tenant.child("new"), 1, 100);
           return bad.free(request);
         };
     root.dropCaches();

@@ -163,16 +163,16 @@ class BudgetLikeMaxTest extends ManagerFixture {
     Group thief = root.child("thief");
     Holder pinned = holder("pinned", cacheOptions);
     cache.fill(vip, 100, 100);
-    MemoryCounter ledger = ((GroupNode) thief).counter();
+    MemoryCounter counter = ((GroupNode) thief).counter();
     cache.onScan =
         request -> {
           ScanResult result = cache.free(request);
           Threads.join(
               Threads.start(
                   () -> {
-                    if (ledger.tryCharge(kind, 100, true)
+                    if (counter.tryCharge(kind, 100, true)
                         == null) { // As a charge that won the race.
-                      ledger.uncharge(kind, 100);
+                      counter.uncharge(kind, 100);
                       pinned.force(thief, 100, true);
                     }
                   }));

@@ -135,7 +135,7 @@ class ChargeTest extends ManagerFixture {
     cache.fill(tenant, 10, 100);
     Reservation reservation = tenant.reserve(600);
     root.dropCaches();
-    checkBooks(Map.of(tenant, 600L));
+    checkCounters(Map.of(tenant, 600L));
     assertThat(root.stats().reserved()).isEqualTo(600);
     assertThat(cache.put(tenant, 401)).isFalse();
     cache.fill(tenant, 1, 400);

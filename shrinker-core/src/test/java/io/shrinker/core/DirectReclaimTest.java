@@ -20,15 +20,15 @@ import org.junit.jupiter.api.Test;
 class DirectReclaimTest extends ManagerFixture {
   private final Holder cache = holder("cache");
   private final Group full = child(root, "full", max(1000));
-  private final MemoryCounter ledger = ((GroupNode) full).counter();
+  private final MemoryCounter counter = ((GroupNode) full).counter();
   private final Set<LimitedCounter.PendingCharge> claims = Sets.newIdentityHashSet();
 
   /** Counts the rounds of a charge, and runs an action in one of them. */
   private void inRound(int round, Runnable action) {
     cache.onCount =
         count -> {
-          if (ledger.pendingCharge() != null
-              && claims.add(ledger.pendingCharge())
+          if (counter.pendingCharge() != null
+              && claims.add(counter.pendingCharge())
               && claims.size() == round) {
             action.run();
           }
@@ -47,7 +47,7 @@ class DirectReclaimTest extends ManagerFixture {
     cache.onScan =
         request -> {
           ScanResult result = cache.free(request);
-          ceilingsOfOthers.add(CompletableFuture.supplyAsync(ledger::ceiling).join());
+          ceilingsOfOthers.add(CompletableFuture.supplyAsync(counter::ceiling).join());
           if (ceilingsOfOthers.size() == 1) {
             Threads.join(Threads.start(() -> cache.fill(full, 1, 100)));
           }
@@ -55,7 +55,7 @@ class DirectReclaimTest extends ManagerFixture {
         };
     assertThat(cache.put(full, 100)).isTrue();
     assertThat(ceilingsOfOthers).startsWith(1000L).endsWith(900L);
-    assertThat(ledger.pendingCharge()).isNull();
+    assertThat(counter.pendingCharge()).isNull();
     assertThat(full.stats().maxEvents()).isEqualTo(1);
   }
 

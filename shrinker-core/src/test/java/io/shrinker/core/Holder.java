@@ -131,9 +131,9 @@ final class Holder implements Shrinker {
     long wanted = request.bytesWanted();
     long allowed = ignoresMaxBytes ? Long.MAX_VALUE : request.maxBytes();
     boolean bounded = allowed != Long.MAX_VALUE;
-    int examined = 0;
+    int scanned = 0;
     int freed = 0;
-    for (; examined < limit && wanted > 0; examined++) {
+    for (; scanned < limit && wanted > 0; scanned++) {
       Item item = list.removeFirst();
       if (item.inUse || (bounded && item.bytes > allowed)) {
         list.addLast(item);
@@ -145,7 +145,7 @@ final class Holder implements Shrinker {
         freed++;
       }
     }
-    return ScanResult.of(examined, freed);
+    return ScanResult.of(scanned, freed);
   }
 
   @Override
@@ -153,9 +153,9 @@ final class Holder implements Shrinker {
     synchronized (this) {
       Deque<Item> survivors = lists.remove(group);
       if (survivors != null && !survivors.isEmpty()) {
-        Group heir = nearestLive(group);
-        survivors.descendingIterator().forEachRemaining(list(heir)::addFirst);
-        registration.account(heir).markNonEmpty();
+        Group liveAncestor = nearestLive(group);
+        survivors.descendingIterator().forEachRemaining(list(liveAncestor)::addFirst);
+        registration.account(liveAncestor).markNonEmpty();
       }
     }
     onRemoved.accept(group);

@@ -17,8 +17,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Timeout;
 
 /**
- * A manager whose clock and background work the test drives. After each test it checks the books:
- * each group's usage equals what its holders hold, and reclaim can find each object.
+ * A manager whose clock and background work the test drives. After each test it checks the
+ * counters: each group's usage equals what its holders hold, and reclaim can find each object.
  */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 abstract class ManagerFixture {
@@ -99,7 +99,7 @@ abstract class ManagerFixture {
   }
 
   /** Checks each live group's usage against the holders' lists and the open reservations. */
-  void checkBooks(Map<Group, Long> reserved) {
+  void checkCounters(Map<Group, Long> reserved) {
     Map<Group, Long> own = new HashMap<>(reserved);
     for (Holder holder : holders) {
       holder
@@ -125,9 +125,9 @@ abstract class ManagerFixture {
   }
 
   @AfterEach
-  void booksBalanceAndNoBitIsLost() {
+  void countersBalanceAndNoBitIsLost() {
     try (manager) {
-      checkBooks(Map.of());
+      checkCounters(Map.of());
       for (Holder holder : holders) {
         holder.behave();
         holder.contents().values().forEach(items -> items.forEach(item -> item.inUse = false));

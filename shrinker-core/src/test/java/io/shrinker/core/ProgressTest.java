@@ -66,7 +66,7 @@ class ProgressTest extends ManagerFixture {
   }
 
   @Test
-  void aSweepUnmarksThePairsAndGroupsThatItEmptiesOrFindsEmpty() {
+  void proportionalReclaimUnmarksTheAccountsAndGroupsThatItEmptiesOrFindsEmpty() {
     Holder holder = holder("emptied");
     holder.fill(root.child("a").child("b"), 10, 100);
     holder.registration.account(root.child("idle")).markNonEmpty();

@@ -134,7 +134,7 @@ class ProtectionTest extends ManagerFixture {
   }
 
   @Test
-  void protectionDoesNotShieldAGroupFromItsOwnMax() {
+  void protectionDoesNotProtectAGroupFromItsOwnMax() {
     Group tenant = child(root, "tenant", min(10_000).withLow(10_000).withMax(1_000));
     cache.fill(tenant, 100, 100);
     assertThat(tenant.usage()).isBetween(900L, 1_000L);

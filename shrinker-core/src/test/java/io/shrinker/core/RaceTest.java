@@ -21,7 +21,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Threads race; the books are then checked at rest, for any lost bit or byte. */
+/** Threads race; the counters are then checked at rest, for any lost bit or byte. */
 @SuppressWarnings("ThreadPriorityCheck") // Yields only widen the races.
 class RaceTest extends ManagerFixture {
   /** Counters stop at 0, which would hide a double release. This much keeps the root's above 0. */
@@ -30,9 +30,9 @@ class RaceTest extends ManagerFixture {
   private final Reservation reservation = root.reserve(RESERVED);
 
   @AfterEach
-  void booksAreExactAndNoShrinkerFailed() {
+  void countersAreExactAndNoShrinkerFailed() {
     try (reservation) {
-      checkBooks(Map.of(root, RESERVED));
+      checkCounters(Map.of(root, RESERVED));
       assertThat(manager.shrinkerStats()).allMatch(stats -> stats.failures() == 0);
     }
   }
@@ -303,7 +303,7 @@ class RaceTest extends ManagerFixture {
   }
 
   @Test
-  void noByteIsLostWhenAccountsAreUsedWhileTheirGroupsDissolve() {
+  void noByteIsLostWhenAccountsAreUsedWhileTheirGroupsGoOffline() {
     Registration registration = holder("cache").registration;
     AtomicReference<Group> leaf = new AtomicReference<>(root);
     AtomicBoolean done = new AtomicBoolean();

@@ -231,7 +231,7 @@ class ReclaimTest extends ManagerFixture {
   }
 
   @Test
-  void aScanThatExaminesNothingEndsTheVisit() {
+  void aScanThatScansNothingEndsTheVisit() {
     cache.fill(tenant, 50_000, 1);
     cache.onScan = request -> ScanResult.of(0, 0);
     assertThat(root.dropCaches()).isZero();
@@ -241,7 +241,7 @@ class ReclaimTest extends ManagerFixture {
   }
 
   @Test
-  void aPairThatFreesNothingIsBackedOffButTriedBeforeARefusal() {
+  void anAccountThatFreesNothingIsBackedOffButTriedBeforeARefusal() {
     Holder barren = holder("barren");
     tenant.setLimits(max(100_000));
     List<Holder.Item> items = new ArrayList<>();

@@ -73,7 +73,7 @@ class RegistrationTest extends ManagerFixture {
     assertThat(root.usage()).isZero();
     assertThat(manager.shrinkerStats()).isEmpty();
 
-    holder("heir to the ID").force(tenant, 30, true);
+    holder("reuses the ID").force(tenant, 30, true);
     for (Account closed :
         List.of(account, registration.account(tenant), registration.account(root.child("new")))) {
       assertThat(closed.tryCharge(1)).isFalse();
@@ -112,7 +112,7 @@ class RegistrationTest extends ManagerFixture {
   }
 
   @Test
-  void upkeepRunsOnceAPeriodUntilClosedThoughItThrows() {
+  void maintenanceRunsOnceAPeriodUntilClosedThoughItThrows() {
     AtomicInteger runs = new AtomicInteger();
     registration.every(
         Duration.ofSeconds(10),
@@ -138,7 +138,7 @@ class RegistrationTest extends ManagerFixture {
   }
 
   @Test
-  void runsOfOneUpkeepNeverOverlap() {
+  void runsOfOnePeriodicTaskNeverOverlap() {
     AtomicInteger runs = new AtomicInteger();
     registration.every(
         Duration.ofSeconds(1),

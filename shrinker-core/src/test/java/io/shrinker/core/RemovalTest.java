@@ -121,7 +121,7 @@ class RemovalTest extends ManagerFixture {
   void aReservationOutlivesItsGroup() {
     Reservation reservation = inner.reserve(100);
     tenant.remove();
-    checkBooks(Map.of(parent, 100L));
+    checkCounters(Map.of(parent, 100L));
     assertThat(parent.stats().reserved()).isEqualTo(100);
     reservation.close();
     assertThat(root.stats().reserved()).isZero();

@@ -55,7 +55,7 @@ class ScaleTest extends ManagerFixture {
   }
 
   @Test
-  void aFullDropOf4000By4000CountsEachPairAtMostSixTimes() {
+  void aFullDropOf4000By4000CountsEachAccountAtMostSixTimes() {
     List<Holder> mounts = mounts(root.child("host"), 4_000);
     assertThat(root.dropCaches()).isEqualTo(8_000);
     assertThat(mounts).allSatisfy(mount -> assertThat(mount.counts.get()).isBetween(1L, 6L));

@@ -18,7 +18,7 @@ import java.util.function.IntConsumer;
 /** Starts and awaits test threads, and passes their failures on. */
 public final class Threads {
   /** Only a hang takes this long. */
-  private static final Duration PATIENCE = Duration.ofSeconds(60);
+  private static final Duration TIMEOUT = Duration.ofSeconds(60);
 
   private Threads() {}
 
@@ -32,7 +32,7 @@ public final class Threads {
 
   public static void join(Future<?> task) {
     try {
-      Uninterruptibles.getUninterruptibly(task, PATIENCE);
+      Uninterruptibles.getUninterruptibly(task, TIMEOUT);
     } catch (ExecutionException | TimeoutException e) {
       throw new AssertionError(e);
     }
@@ -56,13 +56,13 @@ public final class Threads {
   }
 
   public static void await(CountDownLatch latch) {
-    assertThat(Uninterruptibles.awaitUninterruptibly(latch, PATIENCE)).as("latch opened").isTrue();
+    assertThat(Uninterruptibles.awaitUninterruptibly(latch, TIMEOUT)).as("latch opened").isTrue();
   }
 
   public static void await(String what, BooleanSupplier condition) {
     long start = System.nanoTime();
     while (!condition.getAsBoolean()) {
-      assertThat(System.nanoTime() - start).as(what).isLessThan(PATIENCE.toNanos());
+      assertThat(System.nanoTime() - start).as(what).isLessThan(TIMEOUT.toNanos());
       LockSupport.parkNanos(1_000_000);
     }
   }

@@ -8,22 +8,22 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 
-/** The checks between rounds. Background work goes on, so a fault is what does not settle. */
+/** The checks between rounds. Background work goes on, so a fault is a mismatch that persists. */
 final class Audit {
-  private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(15);
+  private static final long TIMEOUT_NANOS = TimeUnit.SECONDS.toNanos(15);
   private static final long PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
   /** What an empty JVM may gain after the first rounds, as classes load and tables settle. */
   private static final long GROWTH_BYTES = 4 << 20;
 
-  private final Stage stage;
-  private final Population population;
+  private final SoakContext context;
+  private final TenantSubject tenantSubject;
   private final List<Subject> subjects;
   private long firstRetained = -1;
 
-  Audit(Stage stage, Population population, List<Subject> subjects) {
-    this.stage = stage;
-    this.population = population;
+  Audit(SoakContext context, TenantSubject tenantSubject, List<Subject> subjects) {
+    this.context = context;
+    this.tenantSubject = tenantSubject;
     this.subjects = subjects.stream().distinct().toList();
   }
 
@@ -31,27 +31,27 @@ final class Audit {
   void balance() {
     settle(
         () -> {
-          Books books = new Books();
-          subjects.forEach(subject -> subject.enter(books));
-          return books.imbalance(stage.manager().root());
+          ExpectedUsage expected = new ExpectedUsage();
+          subjects.forEach(subject -> subject.enter(expected));
+          return expected.imbalance(context.manager().root());
         });
   }
 
   /** Checks that reclaim finds everything and that nothing stays behind. Returns the live heap. */
   long empty() {
-    Group root = stage.manager().root();
+    Group root = context.manager().root();
     subjects.forEach(Subject::release);
     settle(
         () -> {
           root.dropCaches();
-          return new Books().imbalance(root).map(fault -> "after a drop, " + fault);
+          return new ExpectedUsage().imbalance(root).map(fault -> "after a drop, " + fault);
         });
     subjects.forEach(subject -> settle(subject::faultWhenEmpty));
-    population.evacuate();
+    tenantSubject.evacuate();
     settle(
         () -> {
           ManagementFactory.getMemoryMXBean().gc();
-          return stage.leaks().survivor();
+          return context.leaks().survivor();
         });
     long retained = liveHeap();
     firstRetained = firstRetained < 0 ? retained : firstRetained;
@@ -65,7 +65,7 @@ final class Audit {
 
   /** Closes the manager, and checks that its threads end. */
   void close() {
-    stage.manager().close();
+    context.manager().close();
     settle(
         () ->
             Thread.getAllStackTraces().keySet().stream()
@@ -82,8 +82,8 @@ final class Audit {
   private void settle(Supplier<Optional<String>> check) {
     long start = System.nanoTime();
     for (Optional<String> fault = check.get(); fault.isPresent(); fault = check.get()) {
-      if (System.nanoTime() - start > PATIENCE_NANOS) {
-        stage.referee().fail(fault.get(), null);
+      if (System.nanoTime() - start > TIMEOUT_NANOS) {
+        context.failures().fail(fault.get(), null);
       }
       LockSupport.parkNanos(PAUSE_NANOS);
     }

@@ -34,37 +34,37 @@ public final class Soak {
   }
 
   private static void run(long nanos, long seed) throws InterruptedException {
-    Referee referee = new Referee(seed);
-    referee.start();
-    Mischief mischief = new Mischief(seed);
-    mischief.adopt(mischief.split());
+    FailureReporter failures = new FailureReporter(seed);
+    failures.start();
+    FaultInjector faults = new FaultInjector(seed);
+    faults.adopt(faults.split());
     MemoryManager manager =
         MemoryManager.builder()
-            .callbackDeadline(Mischief.DEADLINE)
+            .callbackDeadline(FaultInjector.DEADLINE)
             .watchContainer(false)
             .offHeapSource(
                 "wavering",
                 charged -> {
-                  mischief.strike();
-                  return mischief.random().nextLong(OFF_HEAP_BUDGET / 2, OFF_HEAP_BUDGET);
+                  faults.strike();
+                  return faults.random().nextLong(OFF_HEAP_BUDGET / 2, OFF_HEAP_BUDGET);
                 })
             .build();
-    Stage stage = new Stage(manager, mischief, referee, new Leaks());
-    Population population = new Population(stage);
-    List<Subject> subjects = subjects(stage, population);
-    Crowd crowd = new Crowd(stage, population, subjects);
-    Audit audit = new Audit(stage, population, subjects);
+    SoakContext context = new SoakContext(manager, faults, failures, new LeakDetector());
+    TenantSubject tenantSubject = new TenantSubject(context);
+    List<Subject> subjects = subjects(context, tenantSubject);
+    WorkerThreads workers = new WorkerThreads(context, tenantSubject, subjects);
+    Audit audit = new Audit(context, tenantSubject, subjects);
     System.out.printf(
         "Seed %d, JDK %d, %d MiB of heap, %s virtual threads%n",
         seed,
         Runtime.version().feature(),
         Runtime.getRuntime().maxMemory() >> 20,
-        crowd.hasVirtualThreads() ? "with" : "without");
+        workers.hasVirtualThreads() ? "with" : "without");
 
     long start = System.nanoTime();
     long left = nanos;
     for (int round = 1; left > 0; round++) {
-      crowd.run(Math.min(left, ROUND_NANOS));
+      workers.run(Math.min(left, ROUND_NANOS));
       long charged = manager.root().usage();
       audit.balance();
       left = nanos - (System.nanoTime() - start);
@@ -73,12 +73,12 @@ public final class Soak {
           "%4d s: %,d actions, %,d tenants, %,d throws, %d hangs, %,d re-entries, %d spikes;"
               + " %d MiB balanced%s%n",
           TimeUnit.NANOSECONDS.toSeconds(nanos - left),
-          crowd.actions.sum(),
-          population.arrivals(),
-          mischief.thrown.sum(),
-          mischief.hangs.sum(),
-          mischief.reentries.sum(),
-          crowd.spikes.sum(),
+          workers.actions.sum(),
+          tenantSubject.arrivals(),
+          faults.thrown.sum(),
+          faults.hangs.sum(),
+          faults.reentries.sum(),
+          workers.spikes.sum(),
           charged >> 20,
           empty ? "; emptied to " + (audit.empty() >> 10) + " KiB of heap" : "");
     }
@@ -87,19 +87,26 @@ public final class Soak {
   }
 
   /** Each is as likely to act as the next, so the cache that fills the heap is listed often. */
-  private static List<Subject> subjects(Stage stage, Population population) {
-    Subject lasting = new Caches(stage, ShrinkableCache.builder(stage.manager(), "lasting"));
+  private static List<Subject> subjects(SoakContext context, TenantSubject tenantSubject) {
+    Subject lasting =
+        new CacheSubject(context, ShrinkableCache.builder(context.manager(), "lasting"));
     Subject expiring =
-        new Caches(
-            stage,
-            ShrinkableCache.<Integer, Value>builder(stage.manager(), "expiring")
+        new CacheSubject(
+            context,
+            ShrinkableCache.<Integer, Value>builder(context.manager(), "expiring")
                 .expireAfterWrite(Duration.ofMillis(300))
                 .expireAfterAccess(Duration.ofMillis(100))
                 .recordStats());
     List<Subject> all = new ArrayList<>(Collections.nCopies(12, lasting));
-    all.addAll(List.of(expiring, expiring, population, new Lists(stage), new Maps(stage)));
-    all.addAll(List.of(new Replies(stage), new Fronts(stage)));
-    all.addAll(List.of(new Reservations(stage), new Liar(stage)));
+    all.addAll(
+        List.of(
+            expiring,
+            expiring,
+            tenantSubject,
+            new GroupLruSubject(context),
+            new LruMapSubject(context)));
+    all.addAll(List.of(new ReplyCacheSubject(context), new FrontCacheSubject(context)));
+    all.addAll(List.of(new ReservationSubject(context), new FaultyShrinker(context)));
     return all;
   }
 }

@@ -8,7 +8,7 @@ interface Subject {
   void act(Tenant tenant);
 
   /** Enters the bytes that this should be charged for, counted from its contents, at rest. */
-  default void enter(Books books) {}
+  default void enter(ExpectedUsage expected) {}
 
   /** Lets go of all that is in use, so that a drop can free the rest. */
   default void release() {}

@@ -13,7 +13,7 @@ final class Host implements AutoCloseable {
   private final HostLayout shape;
   private final Group[] groups;
   private final Mount[] mounts;
-  private final EveryPairWalk everyPair;
+  private final ExhaustiveWalk everyPair;
 
   Host(HostLayout shape, Progress progress) {
     this.shape = shape;
@@ -30,7 +30,7 @@ final class Host implements AutoCloseable {
       mounts[i] = new Mount(registry, "mount-" + i);
       progress.show("Making mounts", i, mounts.length);
     }
-    everyPair = new EveryPairWalk(groups, registry.shrinkers());
+    everyPair = new ExhaustiveWalk(groups, registry.shrinkers());
   }
 
   /** Caches files, pairing each container's groups with its mounts in turn. */

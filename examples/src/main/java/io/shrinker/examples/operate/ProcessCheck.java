@@ -28,35 +28,35 @@ final class ProcessCheck {
       // Not the JDK's list, which trusts files that a killed JVM leaves for its ID's next owner.
       requireJvm(pid, Path.of("/proc", Integer.toString(pid)), Path.of("/tmp"));
     } else if (ProcessHandle.of(pid).isEmpty()) {
-      throw new Refusal("there is no process " + pid);
+      throw new TargetException("there is no process " + pid);
     } else if (LocalJvms.list().stream().noneMatch(jvm -> jvm.pid() == pid)) {
-      throw new Refusal("process " + pid + " is not a JVM of this user");
+      throw new TargetException("process " + pid + " is not a JVM of this user");
     }
   }
 
   /** Judges by a Linux process's folder in /proc, and by this process's /tmp. */
   static void requireJvm(int pid, Path folder, Path ownTmp) throws IOException {
     if (!Files.isDirectory(folder)) {
-      throw new Refusal("there is no process " + pid);
+      throw new TargetException("there is no process " + pid);
     }
     try (Stream<String> mappings = Files.lines(folder.resolve("maps"), ISO_8859_1)) {
       if (mappings.noneMatch(line -> line.contains("/libjvm.so"))) {
-        throw new Refusal("process " + pid + " is not a JVM");
+        throw new TargetException("process " + pid + " is not a JVM");
       }
     } catch (AccessDeniedException | UncheckedIOException unreadable) {
-      throw new Refusal("process " + pid + " cannot be inspected; run this as its user");
+      throw new TargetException("process " + pid + " cannot be inspected; run this as its user");
     }
     List<String> status = Files.readAllLines(folder.resolve("status"), ISO_8859_1);
     String process = field(status, "Tgid");
     if (!process.equals(Integer.toString(pid))) {
-      throw new Refusal(pid + " is a thread; its process is " + process);
+      throw new TargetException(pid + " is a thread; its process is " + process);
     }
     if (field(status, "State").matches("[Tt].*")) {
-      throw new Refusal("process " + pid + " is stopped, and cannot answer");
+      throw new TargetException("process " + pid + " is stopped, and cannot answer");
     }
     if (!new BigInteger(field(status, "SigCgt"), 16).testBit(SIGQUIT_BIT)
         && !attachSockets(pid, status, folder, ownTmp).allMatch(ProcessCheck::isListening)) {
-      throw new Refusal(
+      throw new TargetException(
           "JVM "
               + pid
               + " does not handle the attach signal, and no attach socket answers;"

@@ -35,16 +35,17 @@ record RemoteManager(MBeanServerConnection server, ObjectName bean, int pid, Str
       beans.put(value.startsWith("\"") ? ObjectName.unquote(value) : value, bean);
     }
     if (beans.isEmpty()) {
-      throw new Refusal("JVM " + pid + " has no memory manager, or none with JMX on");
+      throw new TargetException("JVM " + pid + " has no memory manager, or none with JMX on");
     }
     String names = beans.keySet().stream().map(name -> "'" + name + "'").collect(joining(", "));
     if (wanted == null && beans.size() > 1) {
-      throw new Refusal("JVM " + pid + " has several managers; give --manager one of " + names);
+      throw new TargetException(
+          "JVM " + pid + " has several managers; give --manager one of " + names);
     }
     String name = wanted == null ? beans.keySet().iterator().next() : wanted;
     ObjectName bean = beans.get(name);
     if (bean == null) {
-      throw new Refusal("JVM " + pid + " has no manager '" + name + "'; it has " + names);
+      throw new TargetException("JVM " + pid + " has no manager '" + name + "'; it has " + names);
     }
     return new RemoteManager(server, bean, pid, name);
   }
@@ -120,7 +121,7 @@ record RemoteManager(MBeanServerConnection server, ObjectName bean, int pid, Str
     } catch (RuntimeMBeanException e) {
       RuntimeException thrown = e.getTargetException();
       if (thrown instanceof IllegalArgumentException) {
-        throw new Refusal(String.valueOf(thrown.getMessage()));
+        throw new TargetException(String.valueOf(thrown.getMessage()));
       }
       throw new IOException("manager '" + name + "' failed: " + thrown, e);
     } catch (InstanceNotFoundException e) {

@@ -37,7 +37,7 @@ final class Target {
       } finally {
         disconnect(connector);
       }
-    } catch (Refusal refusal) {
+    } catch (TargetException refusal) {
       throw new ParameterException(line, refusal.getMessage(), refusal);
     }
   }

@@ -1,7 +1,7 @@
 package io.shrinker.examples.replay;
 
-import io.shrinker.examples.trace.Reading;
 import io.shrinker.examples.trace.Trace;
+import io.shrinker.examples.trace.TraceLayout;
 import java.util.List;
 import java.util.Random;
 
@@ -18,7 +18,7 @@ final class DemoTrace implements Trace {
   }
 
   @Override
-  public Reading read(Sink sink) {
+  public TraceLayout read(Sink sink) {
     Random random = new Random(SEED);
     for (int i = 0; i < REQUESTS; i++) {
       double time = (double) i / REQUESTS;
@@ -33,7 +33,7 @@ final class DemoTrace implements Trace {
         send(sink, "shop", popular(random, 40_000), 2048); // large and steady
       }
     }
-    return new Reading("made-up traffic", List.of());
+    return new TraceLayout("made-up traffic", List.of());
   }
 
   /** Returns a rank from 1, with a chance that falls as one over the rank. */

@@ -2,9 +2,9 @@ package io.shrinker.examples.replay;
 
 import com.google.common.base.CharMatcher;
 import io.shrinker.examples.cli.Formats;
-import io.shrinker.examples.trace.Reading;
 import io.shrinker.examples.trace.Trace;
 import io.shrinker.examples.trace.TraceException;
+import io.shrinker.examples.trace.TraceLayout;
 import java.io.IOException;
 import java.text.Normalizer;
 import java.util.ArrayList;
@@ -19,7 +19,7 @@ import java.util.Map;
  *
  * @param tenants the names, busiest first; elsewhere a tenant is its index in this list
  */
-record TraceSummary(Reading reading, long requests, List<String> tenants) {
+record TraceSummary(TraceLayout reading, long requests, List<String> tenants) {
   /** Each tenant is two groups and a row of results, so this bounds the memory that they take. */
   static final int MAX_TENANTS = 100_000;
 
@@ -30,7 +30,7 @@ record TraceSummary(Reading reading, long requests, List<String> tenants) {
   static TraceSummary take(Trace trace, Sizing sizing, Runnable tick) throws IOException {
     Map<String, long[]> counts = new HashMap<>();
     long[] requests = {0};
-    Reading reading =
+    TraceLayout reading =
         trace.read(
             (tenant, key, size) -> {
               sizing.check(size);

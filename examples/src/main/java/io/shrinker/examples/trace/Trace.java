@@ -24,5 +24,5 @@ public interface Trace {
    *
    * @throws TraceException if the trace is broken or ambiguous
    */
-  Reading read(Sink sink) throws IOException;
+  TraceLayout read(Sink sink) throws IOException;
 }

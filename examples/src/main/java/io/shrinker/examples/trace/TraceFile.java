@@ -85,7 +85,7 @@ public final class TraceFile implements Trace, Closeable {
   }
 
   @Override
-  public Reading read(Sink sink) throws IOException {
+  public TraceLayout read(Sink sink) throws IOException {
     List<String> notes = new ArrayList<>();
     Lines lines = null;
     try (Decoder text = new Decoder(Channels.newInputStream(file.position(0)), options.encoding)) {
@@ -96,7 +96,7 @@ public final class TraceFile implements Trace, Closeable {
             "line %d is not UTF-8, so the trace is read as windows-1252; if names look wrong, give --encoding"
                 .formatted(lines.firstGuessedLine()));
       }
-      return new Reading(format, List.copyOf(notes));
+      return new TraceLayout(format, List.copyOf(notes));
     } catch (TraceException e) {
       String place = lines == null || lines.place() == 0 ? name : name + ", line " + lines.place();
       throw new TraceException(place + ": " + e.getMessage(), e);

@@ -31,7 +31,7 @@ class ProcessCheckTest {
         "State:\t%s (x)\nTgid:\t%s\nSigCgt:\t%s\n".formatted(state, process, caught));
 
     assertThatThrownBy(() -> ProcessCheck.requireJvm(7, folder, folder))
-        .isInstanceOf(Refusal.class)
+        .isInstanceOf(TargetException.class)
         .hasMessageContaining(reason);
   }
 
@@ -63,9 +63,9 @@ class ProcessCheckTest {
       if (allowed) {
         check.call();
       } else {
-        assertThatThrownBy(check).isInstanceOf(Refusal.class);
+        assertThatThrownBy(check).isInstanceOf(TargetException.class);
       }
     }
-    assertThatThrownBy(check, "only the files are left").isInstanceOf(Refusal.class);
+    assertThatThrownBy(check, "only the files are left").isInstanceOf(TargetException.class);
   }
 }

@@ -35,10 +35,10 @@ public final class AdapterShrinker implements Shrinker {
   private static final Duration EVERY_TICK = Duration.ofNanos(1);
 
   /** Half the default callback deadline, so that a slow loader does not get the cache reported. */
-  private static final Duration PATIENCE = Duration.ofMillis(500);
+  private static final Duration TIMEOUT = Duration.ofMillis(500);
 
   /** What exists only after registration. */
-  private record Link(Registration registration, Account account, SampledAccount<?, ?> holdings) {}
+  private record Link(Registration registration, Account account, SampledAccount<?, ?> sampled) {}
 
   private final Group group;
   private final ForeignCache<?, ?> cache;
@@ -47,7 +47,7 @@ public final class AdapterShrinker implements Shrinker {
   private volatile @Nullable Link link;
 
   /** A batch that outlasted the wait. Scans of one group never overlap. */
-  private volatile @Nullable Future<ScanResult> late;
+  private volatile @Nullable Future<ScanResult> timedOutBatch;
 
   private AdapterShrinker(Group group, ForeignCache<?, ?> cache) {
     this.group = group;
@@ -65,20 +65,20 @@ public final class AdapterShrinker implements Shrinker {
       String name,
       ForeignCache<K, V> cache,
       @Nullable ToLongBiFunction<? super K, ? super V> weigher) {
-    AdapterShrinker attachment = new AdapterShrinker(Objects.requireNonNull(group, "group"), cache);
+    AdapterShrinker shrinker = new AdapterShrinker(Objects.requireNonNull(group, "group"), cache);
     Registration registration =
-        Objects.requireNonNull(registry, "registry").register(name, attachment);
+        Objects.requireNonNull(registry, "registry").register(name, shrinker);
     try {
       Account account = registration.account(group);
-      SampledAccount<K, V> holdings =
+      SampledAccount<K, V> sampled =
           new SampledAccount<>(cache, new GuardedWeigher<>(weigher), account, registration.clock());
-      attachment.link = new Link(registration, account, holdings);
+      shrinker.link = new Link(registration, account, sampled);
       // The account and the link come first, so a removal that this misses calls groupRemoved.
       if (group.isRemoved()) {
         throw new IllegalStateException("group " + group.path() + " has been removed");
       }
-      holdings.sample();
-      registration.every(EVERY_TICK, holdings::sample);
+      sampled.sample();
+      registration.every(EVERY_TICK, sampled::sample);
       return registration;
     } catch (RuntimeException | Error failure) {
       registration.close();
@@ -97,20 +97,20 @@ public final class AdapterShrinker implements Shrinker {
     if (present == null || !request.group().equals(group)) {
       return ScanResult.of(0, 0);
     }
-    Future<ScanResult> earlier = late;
+    Future<ScanResult> earlier = timedOutBatch;
     if (earlier != null) {
       if (!earlier.isDone()) {
         return ScanResult.stop();
       }
-      late = null;
+      timedOutBatch = null;
       await(earlier); // So that what it threw is reported.
     }
-    SampledAccount<?, ?>.Batch batch = present.holdings().newBatch(request);
+    SampledAccount<?, ?>.Batch batch = present.sampled().newBatch(request);
     Future<ScanResult> running = submit(present.registration().executor(), batch);
     ScanResult result = await(running);
     if (result == null) {
       // Only a batch that has begun is waited for: the executor may have discarded this one.
-      late = batch.giveUp() ? running : null;
+      timedOutBatch = batch.giveUp() ? running : null;
       return ScanResult.stop();
     }
     if (result.freed() > 0) {
@@ -145,7 +145,7 @@ public final class AdapterShrinker implements Shrinker {
   /** Returns the result, or null if the work is still going on. */
   private static <T> @Nullable T await(Future<T> work) {
     try {
-      return Uninterruptibles.getUninterruptibly(work, PATIENCE);
+      return Uninterruptibles.getUninterruptibly(work, TIMEOUT);
     } catch (TimeoutException slow) {
       return null;
     } catch (ExecutionException failure) {

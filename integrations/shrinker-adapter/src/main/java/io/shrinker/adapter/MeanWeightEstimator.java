@@ -6,7 +6,7 @@ import java.util.function.LongSupplier;
 /** Finds the mean weight of a cache's entries, as often as that stays cheap. Not thread-safe. */
 final class MeanWeightEstimator<K, V> {
   /** Puts the mean within about 3% when weights vary by as much as their mean. */
-  private static final int WEIGHED = 1024;
+  private static final int SAMPLE_SIZE = 1024;
 
   /** A survey is followed by a pause this many times as long: 1% of a core. */
   private static final int PAUSE_RATIO = 100;
@@ -15,20 +15,20 @@ final class MeanWeightEstimator<K, V> {
   private static final long STEADY_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   /** Bounds the lag after a survey that met a long stall. */
-  private static final long LONGEST_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(30);
+  private static final long MAX_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(30);
 
   private final ForeignCache<K, V> cache;
-  private final GuardedWeigher<K, V> scale;
+  private final GuardedWeigher<K, V> weigher;
   private final LongSupplier clock;
-  private final StratifiedSampler stride = new StratifiedSampler();
+  private final StratifiedSampler sampler = new StratifiedSampler();
   private double meanBytes;
   private long lastSize;
   private long endNanos;
   private long pauseNanos;
 
-  MeanWeightEstimator(ForeignCache<K, V> cache, GuardedWeigher<K, V> scale, LongSupplier clock) {
+  MeanWeightEstimator(ForeignCache<K, V> cache, GuardedWeigher<K, V> weigher, LongSupplier clock) {
     this.cache = cache;
-    this.scale = scale;
+    this.weigher = weigher;
     this.clock = clock;
   }
 
@@ -45,15 +45,15 @@ final class MeanWeightEstimator<K, V> {
     long size = cache.size();
     double[] sum = {0};
     long weighed =
-        stride.walk(
+        sampler.walk(
             cache,
-            (size + WEIGHED - 1) / WEIGHED,
-            entry -> sum[0] += (double) scale.applyAsLong(entry.getKey(), entry.getValue()));
+            (size + SAMPLE_SIZE - 1) / SAMPLE_SIZE,
+            entry -> sum[0] += (double) weigher.applyAsLong(entry.getKey(), entry.getValue()));
     // Values that are still loading can count in the size, and show in no walk.
     meanBytes = weighed == 0 ? 0 : sum[0] / weighed;
     lastSize = size;
     endNanos = clock.getAsLong();
-    pauseNanos = Math.min(endNanos - start, LONGEST_PAUSE_NANOS / PAUSE_RATIO) * PAUSE_RATIO;
+    pauseNanos = Math.min(endNanos - start, MAX_PAUSE_NANOS / PAUSE_RATIO) * PAUSE_RATIO;
     return size;
   }
 

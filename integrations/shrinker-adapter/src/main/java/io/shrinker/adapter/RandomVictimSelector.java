@@ -20,7 +20,7 @@ final class RandomVictimSelector<K, V> {
   private static final int ONE_IN = 8;
 
   /** A small cache gives a few batches' worth, or all its keys, since its table may be large. */
-  private static final int FEWEST_KEYS = 256;
+  private static final int MIN_KEYS = 256;
 
   /** Unused keys are let go after this, since they may be weak, large or no longer cached. */
   private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(10);
@@ -75,7 +75,7 @@ final class RandomVictimSelector<K, V> {
 
   private void walk(boolean withValues) {
     forget();
-    long stride = Math.max(1, Math.min(ONE_IN, cache.size() / FEWEST_KEYS));
+    long stride = Math.max(1, Math.min(ONE_IN, cache.size() / MIN_KEYS));
     long position = walks++;
     for (Map.Entry<K, V> entry : cache.entries()) {
       if (position++ % stride == 0) {

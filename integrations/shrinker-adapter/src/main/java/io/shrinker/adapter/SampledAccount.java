@@ -31,51 +31,51 @@ final class SampledAccount<K, V> {
   private static final int RANDOM_ONE_IN = 4;
 
   private final ForeignCache<K, V> cache;
-  private final GuardedWeigher<K, V> scale;
+  private final GuardedWeigher<K, V> weigher;
   private final Account account;
-  private final MeanWeightEstimator<K, V> survey;
-  private final RandomVictimSelector<K, V> lottery;
+  private final MeanWeightEstimator<K, V> estimator;
+  private final RandomVictimSelector<K, V> randomVictims;
   private long charged;
-  private int turn;
+  private int victimIndex;
 
   /** The entries that the charge stands for. */
   private long entries;
 
   SampledAccount(
-      ForeignCache<K, V> cache, GuardedWeigher<K, V> scale, Account account, LongSupplier clock) {
+      ForeignCache<K, V> cache, GuardedWeigher<K, V> weigher, Account account, LongSupplier clock) {
     this.cache = cache;
-    this.scale = scale;
+    this.weigher = weigher;
     this.account = account;
-    this.survey = new MeanWeightEstimator<>(cache, scale, clock);
-    this.lottery = new RandomVictimSelector<>(cache, clock);
+    this.estimator = new MeanWeightEstimator<>(cache, weigher, clock);
+    this.randomVictims = new RandomVictimSelector<>(cache, clock);
   }
 
   /** Brings the charge up to date, and then throws what the weigher has thrown since last time. */
   synchronized void sample() {
-    lottery.forgetIfIdle();
+    randomVictims.forgetIfIdle();
     setCharge(measure());
     if (entries > 0) {
       account.markNonEmpty();
     }
-    scale.throwFailure();
+    weigher.throwFailure();
   }
 
   private long measure() {
     long before = entries;
     entries = cache.size();
     if (entries == 0) {
-      survey.forget();
+      estimator.forget();
       return 0;
     }
     OptionalLong exact = cache.bytes();
     if (exact.isPresent()) {
       return exact.getAsLong();
     }
-    if (survey.isDue(entries)) {
-      entries = survey.run();
-      return Math.round(entries * survey.meanBytes());
+    if (estimator.isDue(entries)) {
+      entries = estimator.run();
+      return Math.round(entries * estimator.meanBytes());
     }
-    long change = Math.round((entries - before) * survey.meanBytes());
+    long change = Math.round((entries - before) * estimator.meanBytes());
     return Math.max(0, LongMath.saturatedAdd(charged, change));
   }
 
@@ -97,7 +97,7 @@ final class SampledAccount<K, V> {
     private long chargedBefore;
     private long bytes;
     private int freed;
-    private int passed;
+    private int skipped;
 
     /** An order's first entries stay first, so random draws take over if one of those must stay. */
     private boolean orderBlocked;
@@ -122,13 +122,13 @@ final class SampledAccount<K, V> {
       synchronized (SampledAccount.this) {
         chargedBefore = charged;
         try {
-          for (boolean hopeful = true; hopeful && wantsMore(); ) {
-            hopeful = evictSome();
+          for (boolean more = true; more && wantsMore(); ) {
+            more = evictSome();
           }
           if (freed == 0) {
             cache.cleanUp();
           }
-          return ScanResult.of(freed + passed, freed);
+          return ScanResult.of(freed + skipped, freed);
         } finally {
           boolean empty = cache.size() == 0;
           entries = empty ? 0 : Math.max(0, entries - freed);
@@ -139,17 +139,17 @@ final class SampledAccount<K, V> {
     }
 
     private boolean wantsMore() {
-      return freed + passed < request.maxObjects() && bytes < request.bytesWanted() && !givenUp;
+      return freed + skipped < request.maxObjects() && bytes < request.bytesWanted() && !givenUp;
     }
 
     /** Tries one list of victims, and returns whether another list may give more. */
     private boolean evictSome() {
-      int wanted = request.maxObjects() - freed - passed;
+      int wanted = request.maxObjects() - freed - skipped;
       int freedBefore = freed;
       Optional<List<K>> coldest = orderBlocked ? Optional.empty() : cache.coldest(wanted);
       if (coldest.isEmpty()) {
-        boolean hadOldKeys = lottery.hasOldKeys(); // If those are gone, new ones may do.
-        for (Victim<K, V> victim : lottery.draw(wanted, bounded)) {
+        boolean hadOldKeys = randomVictims.hasOldKeys(); // If those are gone, new ones may do.
+        for (Victim<K, V> victim : randomVictims.draw(wanted, bounded)) {
           if (wantsMore()) {
             evict(victim.key(), victim.value());
           }
@@ -161,13 +161,13 @@ final class SampledAccount<K, V> {
         if (!wantsMore()) {
           break;
         }
-        turn = (turn + 1) % RANDOM_ONE_IN;
-        int passedBefore = passed;
-        if (!(stale && turn == 0 && evictAtRandom())) {
+        victimIndex = (victimIndex + 1) % RANDOM_ONE_IN;
+        int skippedBefore = skipped;
+        if (!(stale && victimIndex == 0 && evictAtRandom())) {
           evict(key, null);
         }
-        if (passed > passedBefore) {
-          passed = passedBefore; // The entry counts when it is drawn.
+        if (skipped > skippedBefore) {
+          skipped = skippedBefore; // The entry counts when it is drawn.
           orderBlocked = true;
           return true;
         }
@@ -176,12 +176,12 @@ final class SampledAccount<K, V> {
     }
 
     private boolean evictAtRandom() {
-      List<Victim<K, V>> drawn = lottery.draw(1, bounded);
+      List<Victim<K, V>> drawn = randomVictims.draw(1, bounded);
       return !drawn.isEmpty() && evict(drawn.get(0).key(), drawn.get(0).value());
     }
 
     private boolean evict(K key, @Nullable V seen) {
-      OptionalLong weight = cache.evict(key, seen, scale, this::approve);
+      OptionalLong weight = cache.evict(key, seen, weigher, this::approve);
       if (weight.isPresent()) {
         freed++;
         bytes = LongMath.saturatedAdd(bytes, weight.getAsLong());
@@ -191,7 +191,7 @@ final class SampledAccount<K, V> {
 
     private synchronized boolean approve(long weight) {
       if (givenUp || (bounded && weight > request.maxBytes() - bytes)) {
-        passed++;
+        skipped++;
         return false;
       } else if (bounded) {
         release(bytes + weight);

@@ -11,7 +11,7 @@ import java.util.function.ToLongFunction;
 /** The meters of one group. Each has the group's path as its {@code group} tag. */
 final class GroupMeters {
   /** Names may come from a request, and each series repeats its tag. Most back ends take 200. */
-  private static final int LONGEST_TAG = 200;
+  private static final int MAX_TAG_LENGTH = 200;
 
   /** Hex digits of a long path's digest: 128 bits, so that nobody can choose two that collide. */
   private static final int DIGEST_DIGITS = 32;
@@ -93,10 +93,10 @@ final class GroupMeters {
   }
 
   private static String shorten(String path) {
-    if (path.length() <= LONGEST_TAG) {
+    if (path.length() <= MAX_TAG_LENGTH) {
       return path;
     }
-    int end = LONGEST_TAG - CUT.length() - DIGEST_DIGITS;
+    int end = MAX_TAG_LENGTH - CUT.length() - DIGEST_DIGITS;
     if (Character.isLowSurrogate(path.charAt(end))) {
       end--;
     }

@@ -28,7 +28,7 @@ public final class ShrinkerMetrics implements MeterBinder, AutoCloseable {
   private final int maxGroups;
 
   /** Its monitor guards it and {@link #closed}, and comes before a binding's. */
-  private final Map<MeterRegistry, Binding> bindings = new HashMap<>();
+  private final Map<MeterRegistry, RegistryBinding> bindings = new HashMap<>();
 
   private boolean closed;
 
@@ -59,7 +59,7 @@ public final class ShrinkerMetrics implements MeterBinder, AutoCloseable {
     Objects.requireNonNull(registry, "registry");
     synchronized (bindings) {
       if (!closed && !bindings.containsKey(registry)) {
-        Binding binding = new Binding(manager, registry, tags, maxGroups);
+        RegistryBinding binding = new RegistryBinding(manager, registry, tags, maxGroups);
         binding.open();
         bindings.put(registry, binding);
       }
@@ -71,7 +71,7 @@ public final class ShrinkerMetrics implements MeterBinder, AutoCloseable {
   public void close() {
     synchronized (bindings) {
       closed = true;
-      bindings.values().forEach(Binding::close);
+      bindings.values().forEach(RegistryBinding::close);
       bindings.clear();
     }
   }

@@ -56,15 +56,15 @@ public final class ShrinkerAutoConfiguration {
   }
 
   @Bean
-  CacheRoster shrinkerCacheRoster() {
-    return new CacheRoster();
+  CacheRegistry shrinkerCacheRoster() {
+    return new CacheRegistry();
   }
 
   /** Has the name of Boot's own bean, which annotations may refer to. */
   @Bean
   TenantCacheManager cacheManager(
       MemoryManager memory,
-      CacheRoster roster,
+      CacheRegistry cacheRegistry,
       ShrinkerProperties properties,
       Environment environment,
       ObjectProvider<TenantResolver> resolvers,
@@ -88,7 +88,7 @@ public final class ShrinkerAutoConfiguration {
           customizers.forEach(customizer -> customizer.customize(name, builder));
           return new TenantAwareCache(builder.build(), groups, resolver);
         },
-        roster);
+        cacheRegistry);
   }
 
   /** Boot binds each {@code MeterBinder} bean to the application's registries. */
@@ -103,9 +103,9 @@ public final class ShrinkerAutoConfiguration {
 
     /** Binds each cache as it is made; Boot would bind only those that exist at start-up. */
     @Bean
-    MeterBinder shrinkerCacheMeters(CacheRoster roster) {
+    MeterBinder shrinkerCacheMeters(CacheRegistry cacheRegistry) {
       return registry ->
-          roster.observe(
+          cacheRegistry.observe(
               cache -> {
                 // The tags that Boot gives other caches: Prometheus wants the same keys on all.
                 Tags tags = Tags.of("cache.manager", "cacheManager", "name", cache.name());

@@ -33,8 +33,9 @@ record ShrinkerProperties(
     tenants.forEach(
         (name, sizes) -> {
           String property = "shrinker.tenants." + name;
-          if (name.length() > TenantGroups.LONGEST_NAME) {
-            throw invalid(property, name, "has over " + TenantGroups.LONGEST_NAME + " characters");
+          if (name.length() > TenantGroups.MAX_NAME_LENGTH) {
+            throw invalid(
+                property, name, "has over " + TenantGroups.MAX_NAME_LENGTH + " characters");
           }
           sizes.check(property);
         });

@@ -17,12 +17,12 @@ final class TenantCacheManager implements CacheManager, AutoCloseable {
   private final Function<String, TenantAwareCache> factory;
   private final boolean fixed;
   private final Map<String, TenantAwareCache> caches = new ConcurrentHashMap<>();
-  private final CacheRoster roster;
+  private final CacheRegistry cacheRegistry;
 
   TenantCacheManager(
-      List<String> names, Function<String, TenantAwareCache> factory, CacheRoster roster) {
+      List<String> names, Function<String, TenantAwareCache> factory, CacheRegistry cacheRegistry) {
     this.factory = factory;
-    this.roster = roster;
+    this.cacheRegistry = cacheRegistry;
     this.fixed = !names.isEmpty();
     names.forEach(this::create);
   }
@@ -40,7 +40,7 @@ final class TenantCacheManager implements CacheManager, AutoCloseable {
     }
     TenantAwareCache cache = factory.apply(name);
     caches.put(name, cache);
-    roster.add(cache.getNativeCache());
+    cacheRegistry.add(cache.getNativeCache());
     return cache;
   }
 

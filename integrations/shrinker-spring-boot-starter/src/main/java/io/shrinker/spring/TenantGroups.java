@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class TenantGroups {
   /** Longer than any host name or e-mail address. Names are not charged, so they need a bound. */
-  static final int LONGEST_NAME = 256;
+  static final int MAX_NAME_LENGTH = 256;
 
   private final Group shared;
   private final Group parent;
@@ -77,10 +77,10 @@ final class TenantGroups {
   }
 
   private Tenant admit(String name) {
-    if (name.length() > LONGEST_NAME) {
+    if (name.length() > MAX_NAME_LENGTH) {
       throw new IllegalArgumentException(
           "a tenant's name may have %d characters, but the TenantResolver returned %d"
-              .formatted(LONGEST_NAME, name.length()));
+              .formatted(MAX_NAME_LENGTH, name.length()));
     }
     Tenant tenant;
     Tenant displaced = null;

@@ -115,7 +115,7 @@ class TenantCacheTest {
   void resettingTheManagerReachesEveryTenant() {
     as("globex").put(1, "g");
     as("acme").put(1, "a");
-    new TenantCacheManager(List.of("values"), name -> cache, new CacheRoster()).resetCaches();
+    new TenantCacheManager(List.of("values"), name -> cache, new CacheRegistry()).resetCaches();
     assertThat(cache.getNativeCache().size()).isZero();
   }
 

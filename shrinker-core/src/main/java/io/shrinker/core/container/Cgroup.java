@@ -58,17 +58,17 @@ final class Cgroup {
 
   /** Returns a reading of each level that has a limit now. */
   List<CgroupSample> read() throws IOException {
-    List<CgroupSample> readings = new ArrayList<>();
+    List<CgroupSample> samples = new ArrayList<>();
     for (Path level : levels) {
       long limit = v1 ? limitOfV1(level) : limitOfV2(level);
       if (limit != Limits.UNLIMITED) {
         long usage = file(level, v1 ? "memory.usage_in_bytes" : "memory.current").amount();
         // The two files are not one snapshot, so the reclaimable part may exceed the usage.
         long used = Math.max(0, usage - reclaimable(file(level, "memory.stat")));
-        readings.add(new CgroupSample(limit, used, stall(v1 ? unified : level)));
+        samples.add(new CgroupSample(limit, used, stall(v1 ? unified : level)));
       }
     }
-    return readings;
+    return samples;
   }
 
   /**
@@ -108,8 +108,8 @@ final class Cgroup {
   private static double stall(@Nullable Path folder) throws MalformedCgroupFileException {
     try {
       return folder == null ? 0 : file(folder, "memory.pressure").stall();
-    } catch (MalformedCgroupFileException odd) {
-      throw odd;
+    } catch (MalformedCgroupFileException malformed) {
+      throw malformed;
     } catch (IOException unsupported) {
       return 0; // A kernel that keeps no stall figures lacks the file, or refuses the read.
     }

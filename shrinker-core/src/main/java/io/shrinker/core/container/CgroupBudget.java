@@ -17,17 +17,17 @@ import java.util.List;
  * @param paid the excess over the target that the budget has been cut for
  * @param limit the limit of the cgroup that was tightest
  */
-record CgroupBudget(long budget, long paid, long limit) {
+record CgroupBudget(long budget, long handledExcess, long limit) {
   static final CgroupBudget UNBOUNDED = new CgroupBudget(Limits.UNLIMITED, 0, Limits.UNLIMITED);
 
   /** The share of the limit to fill. The rest is for what grows between two polls. */
   private static final double TARGET = 0.90;
 
   /** Past this share, a rise no longer waits for earlier cuts to show. */
-  private static final double DANGER = 0.95;
+  private static final double CRITICAL = 0.95;
 
   /** Stalls lower the target by this much at most, as their cause may be none of ours. */
-  private static final double MOST_RELIEF = 0.10;
+  private static final double MAX_STALL_MARGIN = 0.10;
 
   /** The stall that earns the whole relief: a fifth of the time lost is thrashing. */
   private static final double SEVERE_STALL = 0.20;
@@ -42,29 +42,29 @@ record CgroupBudget(long budget, long paid, long limit) {
   private static final long RELAX_BYTES = 1 << 20;
 
   /** Returns the state after a poll that found these limited cgroups and these bytes charged. */
-  CgroupBudget next(List<CgroupSample> readings, long charged) {
-    if (readings.isEmpty()) {
+  CgroupBudget next(List<CgroupSample> samples, long charged) {
+    if (samples.isEmpty()) {
       return UNBOUNDED;
     }
     CgroupSample tightest =
-        Collections.max(readings, Comparator.comparingLong(CgroupBudget::excess));
+        Collections.max(samples, Comparator.comparingLong(CgroupBudget::excess));
     long excess = excess(tightest);
     long noise = tightest.limit() >> NOISE_SHIFT;
     // Once the usage has really fallen, the payment is spent, and the next rise is a new one.
-    long credit = Math.max(0, Math.min(paid, excess + noise));
+    long handled = Math.max(0, Math.min(handledExcess, excess + noise));
     if (excess <= 0) {
       // Half the room at a time: charges may be too low, and neighbours see the same room.
       return new CgroupBudget(
-          LongMath.saturatedAdd(charged, -excess / 2), credit, tightest.limit());
+          LongMath.saturatedAdd(charged, -excess / 2), handled, tightest.limit());
     }
-    long rise = excess - credit;
-    boolean inDanger = tightest.used() > DANGER * tightest.limit();
+    long rise = excess - handled;
+    boolean critical = tightest.used() > CRITICAL * tightest.limit();
     // In danger, small rises add up until they are a trend, and that costs the whole excess. The
     // application may be taking memory as fast as it is freed, which looks like slow freeing.
-    if (rise <= (inDanger && credit > 0 ? noise / 2 : 0)) {
-      return new CgroupBudget(budget, credit, tightest.limit());
+    if (rise <= (critical && handled > 0 ? noise / 2 : 0)) {
+      return new CgroupBudget(budget, handled, tightest.limit());
     }
-    long cut = inDanger ? excess : rise;
+    long cut = critical ? excess : rise;
     return new CgroupBudget(Math.max(0, Math.min(budget, charged) - cut), excess, tightest.limit());
   }
 
@@ -77,8 +77,8 @@ record CgroupBudget(long budget, long paid, long limit) {
     return grown >= limit ? UNBOUNDED : new CgroupBudget(grown, 0, limit);
   }
 
-  private static long excess(CgroupSample reading) {
-    double relief = MOST_RELIEF * Math.min(1, reading.stall() / SEVERE_STALL);
-    return reading.used() - Math.round((TARGET - relief) * reading.limit());
+  private static long excess(CgroupSample sample) {
+    double margin = MAX_STALL_MARGIN * Math.min(1, sample.stall() / SEVERE_STALL);
+    return sample.used() - Math.round((TARGET - margin) * sample.limit());
   }
 }

@@ -84,14 +84,14 @@ final class CgroupLocator {
 
   /** Returns a cgroup's folder and then its ancestors', from the mount that shows the most. */
   private List<Path> folders(List<Mount> mounts, boolean v1, String cgroup) {
-    List<Path> most = List.of();
+    List<Path> longest = List.of();
     for (Mount mount : mounts) {
       List<Path> shown = mount.holds(v1) ? folders(mount, NAMES.splitToList(cgroup)) : List.of();
-      if (shown.size() > most.size()) {
-        most = shown;
+      if (shown.size() > longest.size()) {
+        longest = shown;
       }
     }
-    return most;
+    return longest;
   }
 
   private List<Path> folders(Mount mount, List<String> cgroup) {

@@ -18,10 +18,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ContainerGauge implements BudgetSource {
   /** About 5 seconds of polls: a passing lack of file descriptors must not end the watch. */
-  static final int MOST_FAILED_READS = 25;
+  static final int MAX_FAILED_READS = 25;
 
   private final Path fileRoot;
-  private volatile CgroupBudget allowance = CgroupBudget.UNBOUNDED;
+  private volatile CgroupBudget state = CgroupBudget.UNBOUNDED;
   private volatile boolean off;
   private @Nullable Cgroup cgroup;
   private int failedReads;
@@ -33,15 +33,15 @@ public final class ContainerGauge implements BudgetSource {
 
   @Override
   public boolean isIdle(long charged) {
-    return off || (charged == 0 && allowance.budget() == Limits.UNLIMITED);
+    return off || (charged == 0 && state.budget() == Limits.UNLIMITED);
   }
 
   @Override
   public long budget(long charged) {
     if (!off) {
-      allowance = charged == 0 ? allowance.relaxed() : measure(charged);
+      state = charged == 0 ? state.relaxed() : measure(charged);
     }
-    return allowance.budget();
+    return state.budget();
   }
 
   private CgroupBudget measure(long charged) {
@@ -49,17 +49,17 @@ public final class ContainerGauge implements BudgetSource {
       if (cgroup == null) {
         cgroup = CgroupLocator.find(fileRoot);
       }
-      CgroupBudget next = allowance.next(cgroup.read(), charged);
+      CgroupBudget next = state.next(cgroup.read(), charged);
       failedReads = 0;
       return next;
     } catch (NoSuchFileException missing) {
       return turnOff(missing.getFile() + " is missing");
     } catch (AccessDeniedException denied) {
       return turnOff(denied.getFile() + " may not be read");
-    } catch (MalformedCgroupFileException | InvalidPathException odd) {
-      return turnOff(String.valueOf(odd.getMessage()));
+    } catch (MalformedCgroupFileException | InvalidPathException malformed) {
+      return turnOff(String.valueOf(malformed.getMessage()));
     } catch (IOException failure) {
-      return ++failedReads < MOST_FAILED_READS ? allowance : turnOff(failure.toString());
+      return ++failedReads < MAX_FAILED_READS ? state : turnOff(failure.toString());
     }
   }
 

@@ -16,7 +16,7 @@ import java.util.regex.Pattern;
 /** The text of one file of procfs or a cgroup, and the figures in it. */
 record KernelFile(Path path, String text) {
   /** Room for the mountinfo of a host with tens of thousands of mounts. */
-  static final int MOST_BYTES = 16 << 20;
+  static final int MAX_BYTES = 16 << 20;
 
   /** v1 writes "no limit" as 2^63 less a page, of whatever size, or as 2^64 - 1. */
   private static final long NO_LIMIT_FROM = 1L << 62;
@@ -27,9 +27,9 @@ record KernelFile(Path path, String text) {
 
   static KernelFile read(Path path) throws IOException {
     try (InputStream in = Files.newInputStream(path)) {
-      byte[] bytes = in.readNBytes(MOST_BYTES + 1);
-      if (bytes.length > MOST_BYTES) {
-        throw new MalformedCgroupFileException(path, "is larger than " + MOST_BYTES + " bytes");
+      byte[] bytes = in.readNBytes(MAX_BYTES + 1);
+      if (bytes.length > MAX_BYTES) {
+        throw new MalformedCgroupFileException(path, "is larger than " + MAX_BYTES + " bytes");
       }
       // Lenient, as the name of some other mount may be any bytes.
       String text = new String(bytes, UTF_8);
@@ -91,7 +91,7 @@ record KernelFile(Path path, String text) {
     try {
       long value = UnsignedLongs.parseUnsignedLong(number.strip());
       return value < 0 || value >= NO_LIMIT_FROM ? Limits.UNLIMITED : value;
-    } catch (NumberFormatException odd) {
+    } catch (NumberFormatException malformed) {
       throw new MalformedCgroupFileException(path, "holds something else where a number belongs");
     }
   }

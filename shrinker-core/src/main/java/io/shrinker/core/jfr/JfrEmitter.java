@@ -31,9 +31,9 @@ final class JfrEmitter implements ReclaimListener {
   private final Budgets budgets;
   private final String manager;
   private final EventType reclaimType;
-  private final Map<ReclaimCause, Quota> quotas = new EnumMap<>(ReclaimCause.class);
+  private final Map<ReclaimCause, EventQuota> quotas = new EnumMap<>(ReclaimCause.class);
   private final EmergencyTotals emergency = new EmergencyTotals();
-  private volatile boolean restate = true;
+  private volatile boolean writeAllBudgets = true;
   private long heapBudget;
   private long offHeapBudget;
 
@@ -45,7 +45,7 @@ final class JfrEmitter implements ReclaimListener {
     FlightRecorder.register(EmergencyEvent.class);
     this.reclaimType = EventType.getEventType(ReclaimEvent.class);
     for (ReclaimCause cause : ReclaimCause.values()) {
-      quotas.put(cause, new Quota());
+      quotas.put(cause, new EventQuota());
     }
     this.heapBudget = budgets.of(MemoryType.HEAP);
     this.offHeapBudget = budgets.of(MemoryType.OFF_HEAP);
@@ -56,7 +56,7 @@ final class JfrEmitter implements ReclaimListener {
     if (budgets.inEmergency()) {
       return emergency;
     }
-    Quota quota = quotas.get(cause);
+    EventQuota quota = quotas.get(cause);
     try {
       return quota != null && reclaimType.isEnabled() ? new TimedPass(top, cause, quota) : null;
     } catch (OutOfMemoryError full) {
@@ -65,8 +65,8 @@ final class JfrEmitter implements ReclaimListener {
   }
 
   /** Has the next tick write both budgets, so that a new recording starts with their values. */
-  void restateBudgets() {
-    restate = true;
+  void requestAllBudgets() {
+    writeAllBudgets = true;
   }
 
   synchronized void tick() {
@@ -75,9 +75,9 @@ final class JfrEmitter implements ReclaimListener {
     }
     quotas.values().forEach(quota -> quota.written.set(0));
     emergency.write(manager);
-    boolean always = restate;
+    boolean always = writeAllBudgets;
     if (always) {
-      restate = false;
+      writeAllBudgets = false;
     }
     heapBudget = writeBudget(MemoryType.HEAP, heapBudget, always);
     offHeapBudget = writeBudget(MemoryType.OFF_HEAP, offHeapBudget, always);
@@ -98,7 +98,7 @@ final class JfrEmitter implements ReclaimListener {
   }
 
   /** The quick passes of one cause. */
-  private static final class Quota {
+  private static final class EventQuota {
     final AtomicInteger written = new AtomicInteger();
     final LongAdder omitted = new LongAdder();
 
@@ -112,9 +112,9 @@ final class JfrEmitter implements ReclaimListener {
     private final ReclaimEvent event = new ReclaimEvent();
     private final GroupNode top;
     private final ReclaimCause cause;
-    private final Quota quota;
+    private final EventQuota quota;
 
-    TimedPass(GroupNode top, ReclaimCause cause, Quota quota) {
+    TimedPass(GroupNode top, ReclaimCause cause, EventQuota quota) {
       this.top = top;
       this.cause = cause;
       this.quota = quota;

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 final class JfrListener implements JfrSupport, FlightRecorderListener {
   private final GroupTree tree;
   private final String manager;
-  private volatile @Nullable JfrEmitter source;
+  private volatile @Nullable JfrEmitter emitter;
 
   private JfrListener(GroupTree tree, String manager) {
     this.tree = tree;
@@ -23,29 +23,29 @@ final class JfrListener implements JfrSupport, FlightRecorderListener {
   }
 
   static JfrSupport open(GroupTree tree, String manager) {
-    JfrListener link = new JfrListener(tree, manager);
-    FlightRecorder.addListener(link); // Calls back at once if the recorder is up already.
-    return link;
+    JfrListener listener = new JfrListener(tree, manager);
+    FlightRecorder.addListener(listener); // Calls back at once if the recorder is up already.
+    return listener;
   }
 
   @Override
   public void recorderInitialized(FlightRecorder recorder) {
     JfrEmitter fresh = new JfrEmitter(tree.budgets(), manager);
-    source = fresh;
+    emitter = fresh;
     tree.setReclaimListener(fresh);
   }
 
   @Override
   public void recordingStateChanged(Recording recording) {
-    JfrEmitter present = source;
+    JfrEmitter present = emitter;
     if (present != null && recording.getState() == RecordingState.RUNNING) {
-      present.restateBudgets();
+      present.requestAllBudgets();
     }
   }
 
   @Override
   public void tick() {
-    JfrEmitter present = source;
+    JfrEmitter present = emitter;
     if (present != null) {
       present.tick();
     }
@@ -56,6 +56,6 @@ final class JfrListener implements JfrSupport, FlightRecorderListener {
     FlightRecorder.removeListener(this);
     tree.setReclaimListener(null);
     tick();
-    source = null;
+    emitter = null;
   }
 }

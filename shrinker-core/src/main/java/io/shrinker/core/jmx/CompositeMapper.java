@@ -14,17 +14,17 @@ import javax.management.openmbean.SimpleType;
 
 /** A composite open type, and how to read each of its items from a {@code T}. Immutable. */
 final class CompositeMapper<T> {
-  record Item<T>(String name, OpenType<?> type, Function<T, ?> reader) {}
+  record CompositeItem<T>(String name, OpenType<?> type, Function<T, ?> reader) {}
 
   final CompositeType one;
   final ArrayType<CompositeData[]> many;
-  private final List<Item<T>> items;
+  private final List<CompositeItem<T>> items;
   private final String[] names;
 
-  CompositeMapper(String name, List<Item<T>> items) {
+  CompositeMapper(String name, List<CompositeItem<T>> items) {
     this.items = items;
-    this.names = items.stream().map(Item::name).toArray(String[]::new);
-    OpenType<?>[] types = items.stream().map(Item::type).toArray(OpenType<?>[]::new);
+    this.names = items.stream().map(CompositeItem::name).toArray(String[]::new);
+    OpenType<?>[] types = items.stream().map(CompositeItem::type).toArray(OpenType<?>[]::new);
     try {
       this.one = new CompositeType("io.shrinker." + name, name, names, names, types);
       this.many = ArrayType.getArrayType(one);
@@ -33,16 +33,16 @@ final class CompositeMapper<T> {
     }
   }
 
-  static <T> Item<T> text(String name, Function<T, String> reader) {
-    return new Item<>(name, SimpleType.STRING, reader);
+  static <T> CompositeItem<T> text(String name, Function<T, String> reader) {
+    return new CompositeItem<>(name, SimpleType.STRING, reader);
   }
 
-  static <T> Item<T> number(String name, ToLongFunction<T> reader) {
-    return new Item<>(name, SimpleType.LONG, reader::applyAsLong);
+  static <T> CompositeItem<T> number(String name, ToLongFunction<T> reader) {
+    return new CompositeItem<>(name, SimpleType.LONG, reader::applyAsLong);
   }
 
-  static <T> Item<T> flag(String name, Predicate<T> reader) {
-    return new Item<>(name, SimpleType.BOOLEAN, reader::test);
+  static <T> CompositeItem<T> flag(String name, Predicate<T> reader) {
+    return new CompositeItem<>(name, SimpleType.BOOLEAN, reader::test);
   }
 
   CompositeData row(T source) {

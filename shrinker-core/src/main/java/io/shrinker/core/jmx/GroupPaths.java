@@ -10,7 +10,7 @@ import java.util.Optional;
 /** The inverse of {@link Group#path}. It never creates a group. */
 final class GroupPaths {
   /** Of a path that is quoted in an error. */
-  private static final int MOST_QUOTED = 200;
+  private static final int MAX_QUOTED_LENGTH = 200;
 
   private GroupPaths() {}
 
@@ -53,7 +53,7 @@ final class GroupPaths {
 
   /** Escapes what does not print, but leaves the slashes and percent signs as they were typed. */
   private static String quote(String path) {
-    String escaped = NameEscaper.escape(Ascii.truncate(path, MOST_QUOTED, "..."));
+    String escaped = NameEscaper.escape(Ascii.truncate(path, MAX_QUOTED_LENGTH, "..."));
     return "'" + escaped.replace("%2F", "/").replace("%25", "%") + "'";
   }
 }

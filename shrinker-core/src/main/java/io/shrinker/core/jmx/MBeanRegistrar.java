@@ -32,7 +32,7 @@ public final class MBeanRegistrar {
 
   /** Registers an MXBean under the first free form of a name; logs and returns null on failure. */
   public static @Nullable MBeanRegistrar open(
-      String wanted, GroupTree tree, ShrinkerTable members, @Nullable HeapMonitor heap) {
+      String wanted, GroupTree tree, ShrinkerTable shrinkers, @Nullable HeapMonitor heap) {
     try {
       MBeanServer server = ManagementFactory.getPlatformMBeanServer();
       for (int number = 1; ; number++) {
@@ -41,7 +41,7 @@ public final class MBeanRegistrar {
         ObjectName objectName = new ObjectName("io.shrinker:type=MemoryManager,name=" + value);
         if (register(
             server,
-            new ManagerBean(new ManagerOperations(name, tree, members, heap)),
+            new ManagerBean(new ManagerOperations(name, tree, shrinkers, heap)),
             objectName)) {
           return new MBeanRegistrar(name, objectName);
         }

@@ -28,7 +28,8 @@ final class MBeanSchema {
   record AttributeReader(
       MBeanAttributeInfo info, Function<ManagerOperations, @Nullable Object> code) {}
 
-  record Operation(MBeanOperationInfo info, BiFunction<ManagerOperations, Object[], Object> code) {}
+  record OperationInvoker(
+      MBeanOperationInfo info, BiFunction<ManagerOperations, Object[], Object> code) {}
 
   /** Consoles and exporters read every attribute, often. The operations give more. */
   private static final int ATTRIBUTE_ROWS = 100;
@@ -36,40 +37,40 @@ final class MBeanSchema {
   private static final MBeanParameterInfo PATH = parameter("path", STRING, "As in /acme/eu");
   private static final MBeanParameterInfo LIMIT = parameter("limit", INTEGER, "The most rows");
 
-  static final List<AttributeReader> READINGS =
+  static final List<AttributeReader> ATTRIBUTES =
       List.of(
-          reading("Name", STRING, "The manager's name", ManagerOperations::name),
-          reading("Usage", LONG, "Bytes charged and reserved", c -> c.tree().root().usage()),
-          reading(
+          attribute("Name", STRING, "The manager's name", ManagerOperations::name),
+          attribute("Usage", LONG, "Bytes charged and reserved", c -> c.tree().root().usage()),
+          attribute(
               "HeapBudget",
               LONG,
               "Bytes that may be held on the heap",
               c -> c.tree().budgets().of(MemoryType.HEAP)),
-          reading(
+          attribute(
               "OffHeapBudget",
               LONG,
               "Bytes that may be held outside it",
               c -> c.tree().budgets().of(MemoryType.OFF_HEAP)),
-          reading(
+          attribute(
               "Heap",
               OpenTypes.HEAP.one,
               "The heap; null if it is not watched",
               ManagerOperations::heap),
-          reading(
+          attribute(
               "Groups",
               OpenTypes.GROUP.many,
               "The largest groups",
               c -> c.largestGroups("/", ATTRIBUTE_ROWS)),
-          reading(
+          attribute(
               "Shrinkers",
               OpenTypes.SHRINKER.many,
               "The failing and the largest shrinkers",
               c -> c.largestShrinkers(ATTRIBUTE_ROWS)),
-          reading("ShrinkerCount", INTEGER, "Shrinkers registered", c -> c.members().size()));
+          attribute("ShrinkerCount", INTEGER, "Shrinkers registered", c -> c.shrinkers().size()));
 
-  static final List<Operation> OPERATIONS =
+  static final List<OperationInvoker> OPERATIONS =
       List.of(
-          new Operation(
+          new OperationInvoker(
               operation(
                   "largestGroups",
                   INFO,
@@ -78,7 +79,7 @@ final class MBeanSchema {
                   PATH,
                   LIMIT),
               (c, args) -> c.largestGroups((String) args[0], (Integer) args[1])),
-          new Operation(
+          new OperationInvoker(
               operation(
                   "findGroups",
                   INFO,
@@ -86,7 +87,7 @@ final class MBeanSchema {
                   "Those of the groups that exist",
                   parameter("paths", strings(), "As in /acme/eu")),
               (c, args) -> c.findGroups((String[]) args[0])),
-          new Operation(
+          new OperationInvoker(
               operation(
                   "largestShrinkers",
                   INFO,
@@ -94,7 +95,7 @@ final class MBeanSchema {
                   "The failing and the largest shrinkers",
                   LIMIT),
               (c, args) -> c.largestShrinkers((Integer) args[0])),
-          new Operation(
+          new OperationInvoker(
               operation(
                   "reclaim",
                   ACTION_INFO,
@@ -103,7 +104,7 @@ final class MBeanSchema {
                   PATH,
                   parameter("bytes", LONG, "Bytes to free")),
               (c, args) -> c.require((String) args[0]).reclaim((Long) args[1])),
-          new Operation(
+          new OperationInvoker(
               operation(
                   "dropCaches",
                   ACTION_INFO,
@@ -111,7 +112,7 @@ final class MBeanSchema {
                   "Frees all that is not in use in a subtree, and returns the objects freed",
                   PATH),
               (c, args) -> c.require((String) args[0]).dropCaches()),
-          new Operation(
+          new OperationInvoker(
               operation(
                   "setLimits",
                   ACTION_INFO,
@@ -134,15 +135,15 @@ final class MBeanSchema {
       new MBeanInfo(
           ManagerBean.class.getName(),
           "One memory budget for the caches of this JVM",
-          READINGS.stream().map(AttributeReader::info).toArray(MBeanAttributeInfo[]::new),
+          ATTRIBUTES.stream().map(AttributeReader::info).toArray(MBeanAttributeInfo[]::new),
           null,
-          OPERATIONS.stream().map(Operation::info).toArray(MBeanOperationInfo[]::new),
+          OPERATIONS.stream().map(OperationInvoker::info).toArray(MBeanOperationInfo[]::new),
           null,
           new ImmutableDescriptor("mxbean=true", "immutableInfo=true"));
 
   private MBeanSchema() {}
 
-  private static AttributeReader reading(
+  private static AttributeReader attribute(
       String name,
       OpenType<?> type,
       String text,

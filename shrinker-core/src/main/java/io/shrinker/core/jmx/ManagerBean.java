@@ -17,10 +17,10 @@ import org.jspecify.annotations.Nullable;
  * interface by reflection, which on the module path would need that interface exported to everyone.
  */
 final class ManagerBean implements DynamicMBean {
-  private final ManagerOperations controls;
+  private final ManagerOperations operations;
 
-  ManagerBean(ManagerOperations controls) {
-    this.controls = controls;
+  ManagerBean(ManagerOperations operations) {
+    this.operations = operations;
   }
 
   @Override
@@ -30,22 +30,24 @@ final class ManagerBean implements DynamicMBean {
 
   @Override
   public @Nullable Object getAttribute(String name) throws AttributeNotFoundException {
-    MBeanSchema.AttributeReader reading =
+    MBeanSchema.AttributeReader attribute =
         find(name).orElseThrow(() -> new AttributeNotFoundException("no attribute " + name));
-    return reading.code().apply(controls);
+    return attribute.code().apply(operations);
   }
 
   @Override
   public AttributeList getAttributes(String[] names) {
     AttributeList values = new AttributeList();
     for (String name : names) {
-      find(name).ifPresent(it -> values.add(new Attribute(name, it.code().apply(controls))));
+      find(name).ifPresent(it -> values.add(new Attribute(name, it.code().apply(operations))));
     }
     return values;
   }
 
   private static Optional<MBeanSchema.AttributeReader> find(String name) {
-    return MBeanSchema.READINGS.stream().filter(it -> it.info().getName().equals(name)).findFirst();
+    return MBeanSchema.ATTRIBUTES.stream()
+        .filter(it -> it.info().getName().equals(name))
+        .findFirst();
   }
 
   @Override
@@ -62,11 +64,11 @@ final class ManagerBean implements DynamicMBean {
   @Override
   public Object invoke(String name, Object @Nullable [] arguments, String @Nullable [] signature)
       throws ReflectionException {
-    for (MBeanSchema.Operation operation : MBeanSchema.OPERATIONS) {
+    for (MBeanSchema.OperationInvoker operation : MBeanSchema.OPERATIONS) {
       if (operation.info().getName().equals(name)) {
         Object[] given = arguments == null ? new Object[0] : arguments;
         check(name, operation.info().getSignature(), given);
-        return operation.code().apply(controls, given);
+        return operation.code().apply(operations, given);
       }
     }
     throw new ReflectionException(new NoSuchMethodException(name), "no operation " + name);

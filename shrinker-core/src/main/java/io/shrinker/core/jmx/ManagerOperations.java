@@ -16,15 +16,15 @@ import org.jspecify.annotations.Nullable;
 
 /** What the MXBean's attributes and operations do. Reading calls no shrinker. Thread-safe. */
 record ManagerOperations(
-    String name, GroupTree tree, ShrinkerTable members, @Nullable HeapMonitor watch) {
+    String name, GroupTree tree, ShrinkerTable shrinkers, @Nullable HeapMonitor heapMonitor) {
   /** The most rows in an answer, which is built on the heap that the operator is worried about. */
-  private static final int MOST_ROWS = 10_000;
+  private static final int MAX_ROWS = 10_000;
 
   /** As a limit: leave it as it is. */
   private static final long KEEP = -1;
 
   @Nullable CompositeData heap() {
-    return watch == null ? null : OpenTypes.HEAP.row(watch.status());
+    return heapMonitor == null ? null : OpenTypes.HEAP.row(heapMonitor.status());
   }
 
   CompositeData[] largestGroups(String path, int limit) {
@@ -54,7 +54,7 @@ record ManagerOperations(
             .reversed()
             .thenComparingInt(ShrinkerStats::id);
     return OpenTypes.SHRINKER.rows(
-        members.stats().stream().collect(Comparators.least(checkRows(limit), order)));
+        shrinkers.stats().stream().collect(Comparators.least(checkRows(limit), order)));
   }
 
   CompositeData setLimits(String path, long min, long low, long high, long max) {
@@ -74,9 +74,9 @@ record ManagerOperations(
   }
 
   private static int checkRows(int rows) {
-    if (rows < 1 || rows > MOST_ROWS) {
+    if (rows < 1 || rows > MAX_ROWS) {
       throw new IllegalArgumentException(
-          "an answer has from 1 to " + MOST_ROWS + " rows, but " + rows + " were asked for");
+          "an answer has from 1 to " + MAX_ROWS + " rows, but " + rows + " were asked for");
     }
     return rows;
   }

@@ -76,7 +76,7 @@ final class OpenTypes {
               number("budget", HeapSnapshot::budget),
               number("charged", HeapSnapshot::charged),
               number("applicationBytes", HeapSnapshot::applicationBytes),
-              new CompositeMapper.Item<>("drift", SimpleType.DOUBLE, HeapSnapshot::drift),
+              new CompositeMapper.CompositeItem<>("drift", SimpleType.DOUBLE, HeapSnapshot::drift),
               number("emergencies", HeapSnapshot::emergencies),
               flag("exhausted", HeapSnapshot::exhausted)));
 

@@ -14,28 +14,28 @@ import java.util.Queue;
  */
 final class TopGroups {
   /** Names have no limit of length, so this is what bounds the size of an answer. */
-  private static final long MOST_PATH_CHARACTERS = 1 << 20;
+  private static final long MAX_PATH_CHARACTERS = 1 << 20;
 
-  private static final Comparator<Candidate> ORDER =
-      Comparator.comparingLong(Candidate::usage)
+  private static final Comparator<RankedGroup> ORDER =
+      Comparator.comparingLong(RankedGroup::usage)
           .reversed()
-          .thenComparingLong(Candidate::pathLength)
+          .thenComparingLong(RankedGroup::pathLength)
           .thenComparing(candidate -> candidate.group().name());
 
   /** The usage is read once, because an order must not change during a sort. */
-  private record Candidate(GroupNode group, long usage, long pathLength) {}
+  private record RankedGroup(GroupNode group, long usage, long pathLength) {}
 
   private TopGroups() {}
 
   /** Returns the top and its largest descendants, each after its parent. */
   static List<GroupNode> under(GroupNode top, int limit) {
     List<GroupNode> picked = new ArrayList<>();
-    Queue<Candidate> waiting = new PriorityQueue<>(ORDER);
-    waiting.add(new Candidate(top, top.usage(), top.path().length()));
+    Queue<RankedGroup> waiting = new PriorityQueue<>(ORDER);
+    waiting.add(new RankedGroup(top, top.usage(), top.path().length()));
     long characters = 0;
     while (picked.size() < limit && !waiting.isEmpty()) {
-      Candidate next = waiting.remove();
-      if (picked.isEmpty() || characters + next.pathLength() <= MOST_PATH_CHARACTERS) {
+      RankedGroup next = waiting.remove();
+      if (picked.isEmpty() || characters + next.pathLength() <= MAX_PATH_CHARACTERS) {
         characters += next.pathLength();
         picked.add(next.group());
         waiting.addAll(largestChildren(next, limit - picked.size()));
@@ -44,12 +44,12 @@ final class TopGroups {
     return picked;
   }
 
-  private static List<Candidate> largestChildren(Candidate parent, int limit) {
+  private static List<RankedGroup> largestChildren(RankedGroup parent, int limit) {
     return parent.group().childSlots().values().stream()
         .filter(child -> !child.isRemoved())
         .map(
             child ->
-                new Candidate(
+                new RankedGroup(
                     child, child.usage(), parent.pathLength() + 1 + child.name().length()))
         .collect(Comparators.least(limit, ORDER));
   }

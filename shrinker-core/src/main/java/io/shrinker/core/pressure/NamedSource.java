@@ -5,7 +5,7 @@ import io.shrinker.core.report.NameEscaper;
 import java.util.Objects;
 
 /** A gauge, its name in the log, and the kind of bytes whose budget it moves. */
-public record NamedSource(String name, MemoryType kind, BudgetSource gauge) {
+public record NamedSource(String name, MemoryType memoryType, BudgetSource source) {
   /** Refuses an empty name. */
   public NamedSource {
     if (Objects.requireNonNull(name, "name").isEmpty()) {

@@ -20,7 +20,7 @@ public final class PressureMonitor {
   private final Budgets budgets;
   private final LongSupplier clock;
   private final Executor executor;
-  private final List<SourcePoller> polls;
+  private final List<SourcePoller> pollers;
   private volatile boolean closed;
 
   /** Asks no source yet. */
@@ -30,22 +30,22 @@ public final class PressureMonitor {
     this.budgets = tree.budgets();
     this.clock = clock;
     this.executor = executor;
-    this.polls = sources.stream().map(source -> new SourcePoller(source, clock)).toList();
+    this.pollers = sources.stream().map(source -> new SourcePoller(source, clock)).toList();
   }
 
   /** Hands the polls that are due to the executor. Calls no source. */
   public void tick() {
-    for (SourcePoller poll : polls) {
-      if (isIdle(poll)) {
+    for (SourcePoller poller : pollers) {
+      if (isIdle(poller)) {
         continue;
       }
       long now = clock.getAsLong();
-      lapse(poll, now);
-      if (poll.isDue(now) && poll.queue(now)) {
+      expireIfSilent(poller, now);
+      if (poller.isDue(now) && poller.queue(now)) {
         try {
-          executor.execute(() -> run(poll));
-        } catch (Throwable refusal) {
-          poll.refused(refusal);
+          executor.execute(() -> run(poller));
+        } catch (Throwable rejection) {
+          poller.onRejected(rejection);
         }
       }
     }
@@ -53,12 +53,12 @@ public final class PressureMonitor {
 
   /** Asks each source on this thread, due or not, unless another thread is inside it. */
   public void pollNow() {
-    for (SourcePoller poll : polls) {
-      if (!isIdle(poll)) {
+    for (SourcePoller poller : pollers) {
+      if (!isIdle(poller)) {
         long now = clock.getAsLong();
-        lapse(poll, now);
-        poll.queue(now);
-        run(poll);
+        expireIfSilent(poller, now);
+        poller.queue(now);
+        run(poller);
       }
     }
   }
@@ -68,37 +68,37 @@ public final class PressureMonitor {
     closed = true;
   }
 
-  private boolean isIdle(SourcePoller poll) {
-    NamedSource source = poll.source();
-    return !poll.isUnanswered() && source.gauge().isIdle(budgets.used(source.kind()));
+  private boolean isIdle(SourcePoller poller) {
+    NamedSource source = poller.source();
+    return !poller.isUnanswered() && source.source().isIdle(budgets.used(source.memoryType()));
   }
 
-  private void lapse(SourcePoller poll, long now) {
-    if (poll.lapse(now)) {
-      publish(poll.source().kind());
+  private void expireIfSilent(SourcePoller poller, long now) {
+    if (poller.expireIfSilent(now)) {
+      publish(poller.source().memoryType());
     }
   }
 
-  private void run(SourcePoller poll) {
+  private void run(SourcePoller poller) {
     if (closed) {
       return;
     }
-    MemoryType kind = poll.source().kind();
-    poll.run(budgets.used(kind));
-    publish(kind);
+    MemoryType memoryType = poller.source().memoryType();
+    poller.run(budgets.used(memoryType));
+    publish(memoryType);
     // Also when the budget has not moved: what was in use at the last try may be free by now.
-    if (!closed && budgets.isExceeded(kind)) {
+    if (!closed && budgets.isExceeded(memoryType)) {
       tree.reclaimHooks().enforceLater(tree.root());
     }
   }
 
-  private synchronized void publish(MemoryType kind) {
+  private synchronized void publish(MemoryType memoryType) {
     long lowest = Limits.UNLIMITED;
-    for (SourcePoller poll : polls) {
-      if (poll.source().kind() == kind) {
-        lowest = Math.min(lowest, poll.answer());
+    for (SourcePoller poller : pollers) {
+      if (poller.source().memoryType() == memoryType) {
+        lowest = Math.min(lowest, poller.answer());
       }
     }
-    budgets.set(kind, lowest);
+    budgets.set(memoryType, lowest);
   }
 }

@@ -18,12 +18,12 @@ final class SourcePoller {
   private static final long PERIOD_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
   /** Long enough that a hiccup does not lift a budget. Counted from the first unanswered poll. */
-  private static final long PATIENCE_SECONDS = 5;
+  private static final long TIMEOUT_SECONDS = 5;
 
-  private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(PATIENCE_SECONDS);
+  private static final long TIMEOUT_NANOS = TimeUnit.SECONDS.toNanos(TIMEOUT_SECONDS);
 
-  private enum State {
-    RESTING,
+  private enum PollState {
+    IDLE,
     QUEUED,
     RUNNING
   }
@@ -34,17 +34,17 @@ final class SourcePoller {
   /** Its own, so that a noisy source takes no lines from another. */
   private final RateLimitedLogger warnings = new RateLimitedLogger(LoggerNames.PRESSURE);
 
-  private State state = State.RESTING;
+  private PollState state = PollState.IDLE;
   private long answer = Limits.UNLIMITED;
   private long askedAt;
   private boolean unanswered;
   private long unansweredSince;
-  private boolean lapsed;
-  private long faults;
+  private boolean expired;
+  private long failures;
 
   // Only the running poll uses these two.
-  private boolean pressing;
-  private long squeezes;
+  private boolean overBudget;
+  private long timesOverBudget;
 
   SourcePoller(NamedSource source, LongSupplier clock) {
     this.source = source;
@@ -72,10 +72,10 @@ final class SourcePoller {
 
   /** Asks for a run, and returns false if one is queued or running already. */
   synchronized boolean queue(long now) {
-    if (state != State.RESTING) {
+    if (state != PollState.IDLE) {
       return false;
     }
-    state = State.QUEUED;
+    state = PollState.QUEUED;
     askedAt = now;
     if (!unanswered) {
       unanswered = true;
@@ -85,9 +85,9 @@ final class SourcePoller {
   }
 
   /** Takes back a run that the executor refused. */
-  void refused(Throwable cause) {
-    leave(State.QUEUED);
-    fault("could not be polled, as the executor refused", cause);
+  void onRejected(Throwable cause) {
+    leave(PollState.QUEUED);
+    reportFailure("could not be polled, as the executor refused", cause);
   }
 
   /** Calls the gauge on this thread, unless another thread has taken the queued run. */
@@ -97,78 +97,78 @@ final class SourcePoller {
     }
     try {
       long start = clock.getAsLong();
-      long budget = source.gauge().budget(charged);
+      long budget = source.source().budget(charged);
       if (budget < 0) {
-        fault("answered " + budget + ", but a budget is 0 or more", null);
-      } else if (clock.getAsLong() - start >= PATIENCE_NANOS) {
-        fault("answered too late to count", null);
+        reportFailure("answered " + budget + ", but a budget is 0 or more", null);
+      } else if (clock.getAsLong() - start >= TIMEOUT_NANOS) {
+        reportFailure("answered too late to count", null);
       } else {
         accept(budget);
-        explain(budget, charged);
+        logIfOverBudget(budget, charged);
       }
     } catch (Throwable failure) {
-      fault("failed", failure);
+      reportFailure("failed", failure);
       if (failure instanceof InterruptedException) {
         Thread.currentThread().interrupt();
       }
     } finally {
-      leave(State.RUNNING);
+      leave(PollState.RUNNING);
     }
   }
 
   /** Withdraws the answer of a source that has been silent too long, and returns whether it did. */
-  boolean lapse(long now) {
+  boolean expireIfSilent(long now) {
     synchronized (this) {
-      if (lapsed || !unanswered || now - unansweredSince < PATIENCE_NANOS) {
+      if (expired || !unanswered || now - unansweredSince < TIMEOUT_NANOS) {
         return false;
       }
-      lapsed = true;
+      expired = true;
       answer = Limits.UNLIMITED;
     }
     warnings.warn(
-        () -> source + " gave no answer in " + PATIENCE_SECONDS + " s, and sets no bound for now",
+        () -> source + " gave no answer in " + TIMEOUT_SECONDS + " s, and sets no bound for now",
         null);
     return true;
   }
 
   private synchronized boolean begin() {
-    if (state != State.QUEUED) {
+    if (state != PollState.QUEUED) {
       return false;
     }
-    state = State.RUNNING;
+    state = PollState.RUNNING;
     return true;
   }
 
-  private synchronized void leave(State left) {
+  private synchronized void leave(PollState left) {
     if (state == left) {
-      state = State.RESTING;
+      state = PollState.IDLE;
     }
   }
 
   private synchronized void accept(long budget) {
     answer = budget;
     unanswered = false;
-    lapsed = false;
+    expired = false;
   }
 
   /** Says why the caches shrink or refuse, as reclaim does not: once, until there is room again. */
-  private void explain(long budget, long charged) {
-    if (!pressing && (budget < charged || budget == 0)) {
-      pressing = true;
+  private void logIfOverBudget(long budget, long charged) {
+    if (!overBudget && (budget < charged || budget == 0)) {
+      overBudget = true;
       warnings.warnOfRepeat(
-          ++squeezes,
+          ++timesOverBudget,
           () -> source + " allows " + budget + " bytes, and " + charged + " are charged",
           null);
     } else if (budget > charged) {
-      pressing = false;
+      overBudget = false;
     }
   }
 
-  private void fault(String what, @Nullable Throwable cause) {
+  private void reportFailure(String what, @Nullable Throwable cause) {
     warnings.warnOfRepeat(countFault(), () -> source + " " + what, cause);
   }
 
   private synchronized long countFault() {
-    return ++faults;
+    return ++failures;
   }
 }

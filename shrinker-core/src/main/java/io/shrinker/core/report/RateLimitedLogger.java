@@ -16,7 +16,7 @@ public final class RateLimitedLogger {
 
   private final LogWriter writer = LogWriter.INSTANCE;
   private final Logger log;
-  private long paidUntil = System.nanoTime();
+  private long bucketFullAt = System.nanoTime();
   private long withheld;
 
   /** Logs under one of the {@link LoggerNames}. */
@@ -36,17 +36,17 @@ public final class RateLimitedLogger {
 
   /** Logs the message unless too many came before it. A blocked appender does not block this. */
   public void warn(Supplier<String> message, @Nullable Throwable cause) {
-    long skipped = takeLine();
+    long skipped = tryAcquire();
     if (skipped < 0) {
       return;
     }
     try {
       String text = message.get();
       if (!writer.write(() -> write(text, skipped, cause))) {
-        withhold(skipped + 1);
+        countWithheld(skipped + 1);
       }
     } catch (Throwable noStackOrHeap) {
-      withhold(skipped + 1);
+      countWithheld(skipped + 1);
     }
   }
 
@@ -55,24 +55,24 @@ public final class RateLimitedLogger {
       log.warn("{}{}", text, skipped > 0 ? " [" + skipped + " withheld]" : "", cause);
     } catch (Throwable unloggable) {
       // The heap is full, or the cause cannot print itself. The next line counts this one.
-      withhold(skipped + 1);
+      countWithheld(skipped + 1);
     }
   }
 
   /** Returns the lines withheld since the last one, or -1 if this one must be withheld too. */
-  private synchronized long takeLine() {
+  private synchronized long tryAcquire() {
     long now = System.nanoTime();
-    if (paidUntil - now > (BURST - 1) * NANOS_PER_LINE) {
+    if (bucketFullAt - now > (BURST - 1) * NANOS_PER_LINE) {
       withheld++;
       return -1;
     }
-    paidUntil = now + Math.max(0, paidUntil - now) + NANOS_PER_LINE;
+    bucketFullAt = now + Math.max(0, bucketFullAt - now) + NANOS_PER_LINE;
     long skipped = withheld;
     withheld = 0;
     return skipped;
   }
 
-  private synchronized void withhold(long lines) {
+  private synchronized void countWithheld(long lines) {
     withheld += lines;
   }
 }

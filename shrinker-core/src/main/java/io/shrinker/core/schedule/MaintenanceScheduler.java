@@ -28,8 +28,8 @@ public final class MaintenanceScheduler {
   private final LongSupplier clock;
   private final long origin;
   private final Executor executor;
-  private final Set<Task> tasks = new ConcurrentSkipListSet<>();
-  private final AtomicLong made = new AtomicLong();
+  private final Set<ScheduledTask> tasks = new ConcurrentSkipListSet<>();
+  private final AtomicLong nextSequence = new AtomicLong();
 
   /** Makes an empty schedule. */
   public MaintenanceScheduler(LongSupplier clock, Executor executor) {
@@ -45,7 +45,7 @@ public final class MaintenanceScheduler {
     if (tasks.isEmpty()) {
       return; // Without allocating, which a full heap would hold up.
     }
-    for (Task task : due()) {
+    for (ScheduledTask task : due()) {
       // Again after 2, 4, 8... ticks: an executor may drop a task, but must not be flooded.
       if (Long.bitCount(task.ticksDue + 1) == 1 && !task.started) {
         executor.execute(task);
@@ -56,13 +56,13 @@ public final class MaintenanceScheduler {
 
   /** Runs the tasks that are due on this thread. */
   public void runDue() {
-    due().forEach(Task::run);
+    due().forEach(ScheduledTask::run);
   }
 
-  private List<Task> due() {
+  private List<ScheduledTask> due() {
     long now = now();
-    List<Task> due = new ArrayList<>();
-    for (Task task : tasks) {
+    List<ScheduledTask> due = new ArrayList<>();
+    for (ScheduledTask task : tasks) {
       if (task.due > now) {
         break;
       }
@@ -77,13 +77,14 @@ public final class MaintenanceScheduler {
 
   /** One owner's tasks, which end together. */
   public final class Timers {
-    private final Set<Task> own = new ConcurrentSkipListSet<>();
+    private final Set<ScheduledTask> ownTasks = new ConcurrentSkipListSet<>();
     private volatile boolean closed;
 
     /** Schedules one run of work, which must not throw. */
     public Future<?> after(long delayNanos, Runnable work) {
-      Task task = new Task(this, now() + Longs.constrainToRange(delayNanos, 0, MAX_DELAY), work);
-      own.add(task);
+      ScheduledTask task =
+          new ScheduledTask(this, now() + Longs.constrainToRange(delayNanos, 0, MAX_DELAY), work);
+      ownTasks.add(task);
       tasks.add(task);
       if (closed) { // After the additions: either close sees the task, or this sees the flag.
         task.cancel(false);
@@ -121,20 +122,21 @@ public final class MaintenanceScheduler {
     /** Cancels the tasks, and any that come later. */
     public void close() {
       closed = true;
-      own.forEach(task -> task.cancel(false));
+      ownTasks.forEach(task -> task.cancel(false));
     }
   }
 
-  private final class Task extends FutureTask<@Nullable Void> implements Comparable<Task> {
+  private final class ScheduledTask extends FutureTask<@Nullable Void>
+      implements Comparable<ScheduledTask> {
     private final Timers owner;
     private final long due;
-    private final long number = made.getAndIncrement();
+    private final long sequence = nextSequence.getAndIncrement();
     private volatile boolean started;
 
     /** Only the timer uses it. */
     private long ticksDue;
 
-    Task(Timers owner, long due, Runnable work) {
+    ScheduledTask(Timers owner, long due, Runnable work) {
       super(work, null);
       this.owner = owner;
       this.due = due;
@@ -152,12 +154,14 @@ public final class MaintenanceScheduler {
     @Override
     protected void done() {
       tasks.remove(this);
-      owner.own.remove(this);
+      owner.ownTasks.remove(this);
     }
 
     @Override
-    public int compareTo(Task other) {
-      return due != other.due ? Long.compare(due, other.due) : Long.compare(number, other.number);
+    public int compareTo(ScheduledTask other) {
+      return due != other.due
+          ? Long.compare(due, other.due)
+          : Long.compare(sequence, other.sequence);
     }
   }
 }

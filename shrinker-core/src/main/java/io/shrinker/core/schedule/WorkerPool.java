@@ -33,14 +33,14 @@ public final class WorkerPool implements Executor {
   private final RateLimitedLogger warnings = new RateLimitedLogger(LoggerNames.WORKERS);
   private final DaemonThreadFactory factory;
   private final Runnable work = this::work;
-  private final int usualThreads;
+  private final int coreThreads;
   private final long idleNanos;
 
   /** The threads that have begun to run. */
   private final Set<Thread> workers = new HashSet<>();
 
-  private @Nullable Node head;
-  private @Nullable Node tail;
+  private @Nullable QueuedTask head;
+  private @Nullable QueuedTask tail;
   private long submitted;
   private long taken;
   private long submittedAtLastTick;
@@ -50,14 +50,14 @@ public final class WorkerPool implements Executor {
   private boolean closed;
 
   /** Makes a pool with no thread yet. */
-  public WorkerPool(String role, int usualThreads) {
-    this(role, usualThreads, IDLE_NANOS);
+  public WorkerPool(String role, int coreThreads) {
+    this(role, coreThreads, IDLE_NANOS);
   }
 
-  WorkerPool(String role, int usualThreads, long idleNanos) {
+  WorkerPool(String role, int coreThreads, long idleNanos) {
     this.factory = new DaemonThreadFactory(role);
-    this.usualThreads = usualThreads;
-    this.allowedThreads = usualThreads;
+    this.coreThreads = coreThreads;
+    this.allowedThreads = coreThreads;
     this.idleNanos = idleNanos;
   }
 
@@ -66,7 +66,7 @@ public final class WorkerPool implements Executor {
     if (closed) {
       throw new RejectedExecutionException("the memory manager is closed");
     }
-    Node node = new Node(Objects.requireNonNull(task, "task"));
+    QueuedTask node = new QueuedTask(Objects.requireNonNull(task, "task"));
     if (tail == null) {
       head = node;
     } else {
@@ -94,9 +94,9 @@ public final class WorkerPool implements Executor {
     long waiting = submitted - taken;
     if (taken < submittedAtLastTick) {
       long grown = allowedThreads + Math.min(waiting, 3L * allowedThreads);
-      allowedThreads = (int) Math.max(usualThreads, Math.min(MAX_THREADS, grown));
+      allowedThreads = (int) Math.max(coreThreads, Math.min(MAX_THREADS, grown));
     } else if (waiting == 0) {
-      allowedThreads = Math.min(allowedThreads, busyThreads + usualThreads);
+      allowedThreads = Math.min(allowedThreads, busyThreads + coreThreads);
     }
     submittedAtLastTick = submitted;
     if (waiting > 0 || threads > allowedThreads) {
@@ -153,7 +153,7 @@ public final class WorkerPool implements Executor {
         // Only close ends a thread early, and close sets the flag.
       }
     }
-    Node node = head;
+    QueuedTask node = head;
     head = node.next;
     node.next = null;
     tail = head == null ? null : tail;
@@ -188,11 +188,11 @@ public final class WorkerPool implements Executor {
     }
   }
 
-  private static final class Node {
+  private static final class QueuedTask {
     final Runnable task;
-    @Nullable Node next;
+    @Nullable QueuedTask next;
 
-    Node(Runnable task) {
+    QueuedTask(Runnable task) {
       this.task = task;
     }
   }

@@ -14,8 +14,8 @@ public final class Backoff {
   /** For a thread that is runnable, but has no core. */
   private static final int YIELDS = 32;
 
-  private static final long FIRST_PARK_NANOS = 50_000;
-  private static final long LONGEST_PARK_NANOS = 2_000_000;
+  private static final long MIN_PARK_NANOS = 50_000;
+  private static final long MAX_PARK_NANOS = 2_000_000;
 
   private Backoff() {}
 
@@ -45,7 +45,7 @@ public final class Backoff {
       return;
     }
     boolean interrupted = Thread.interrupted();
-    LockSupport.parkNanos(Math.min(LONGEST_PARK_NANOS, FIRST_PARK_NANOS * (attempt - YIELDS + 1)));
+    LockSupport.parkNanos(Math.min(MAX_PARK_NANOS, MIN_PARK_NANOS * (attempt - YIELDS + 1)));
     if (interrupted) {
       Thread.currentThread().interrupt();
     }

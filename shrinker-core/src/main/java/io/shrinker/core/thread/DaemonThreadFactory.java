@@ -12,7 +12,7 @@ import java.util.concurrent.atomic.AtomicInteger;
  */
 public final class DaemonThreadFactory implements ThreadFactory {
   private final String prefix;
-  private final AtomicInteger made = new AtomicInteger();
+  private final AtomicInteger sequence = new AtomicInteger();
 
   /** Names the threads {@code shrinker-ROLE-N}. */
   public DaemonThreadFactory(String role) {
@@ -21,21 +21,22 @@ public final class DaemonThreadFactory implements ThreadFactory {
 
   /** Returns whether the current thread is one of the library's own. */
   public static boolean isCurrent() {
-    return Thread.currentThread() instanceof Daemon;
+    return Thread.currentThread() instanceof DaemonThread;
   }
 
   @Override
   @SuppressWarnings("removal") // The only way to cut the access control context short on JDK 17.
   public Thread newThread(Runnable task) {
-    PrivilegedAction<Thread> make = () -> new Daemon(task, prefix + made.incrementAndGet());
+    PrivilegedAction<Thread> make =
+        () -> new DaemonThread(task, prefix + sequence.incrementAndGet());
     return Runtime.version().feature() >= 24
         ? make.run()
         : java.security.AccessController.doPrivileged(make);
   }
 
-  private static final class Daemon extends Thread {
+  private static final class DaemonThread extends Thread {
     @SuppressWarnings("ThreadPriorityCheck") // Undoes the caller's priority.
-    Daemon(Runnable task, String name) {
+    DaemonThread(Runnable task, String name) {
       super(topGroup(), task, name, 0, false);
       setDaemon(true);
       setPriority(NORM_PRIORITY);

@@ -13,7 +13,7 @@ class CgroupBudgetTest {
   private static final long LIMIT = 10_000;
 
   private final Queue<Long> leaving = new ArrayDeque<>();
-  private CgroupBudget allowance = CgroupBudget.UNBOUNDED;
+  private CgroupBudget state = CgroupBudget.UNBOUNDED;
   private long application = 3_000;
   private long cache = 1;
   private long peak;
@@ -26,9 +26,9 @@ class CgroupBudgetTest {
     for (int i = 0; i < times; i++) {
       long used = application + cache + leaving.stream().mapToLong(Long::longValue).sum();
       peak = Math.max(peak, used);
-      allowance = allowance.next(List.of(new CgroupSample(LIMIT, used, stall)), cache);
-      leaving.add(Math.max(0, cache - allowance.budget()));
-      cache = allowance.budget();
+      state = state.next(List.of(new CgroupSample(LIMIT, used, stall)), cache);
+      leaving.add(Math.max(0, cache - state.budget()));
+      cache = state.budget();
       while (leaving.size() > lag) {
         leaving.remove();
       }
@@ -49,7 +49,7 @@ class CgroupBudgetTest {
   }
 
   @Test
-  void memoryThatIsSlowToLeaveIsPaidForOnce() {
+  void memoryThatIsSlowToLeaveIsCutForOnce() {
     lag = 300;
     poll(20);
     application += 800;
@@ -101,7 +101,7 @@ class CgroupBudgetTest {
 
   @Test
   void aRiseCostsItselfButNearTheLimitTheWholeExcess() {
-    CgroupBudget cut = allowance.next(List.of(new CgroupSample(LIMIT, 9_200, 0)), 5_000);
+    CgroupBudget cut = state.next(List.of(new CgroupSample(LIMIT, 9_200, 0)), 5_000);
     assertThat(cut.budget()).isEqualTo(4_800);
     assertThat(cut.next(List.of(new CgroupSample(LIMIT, 9_500, 0)), 4_800).budget())
         .isEqualTo(4_500);
@@ -113,15 +113,15 @@ class CgroupBudgetTest {
   void theLevelWithLeastRoomDecides() {
     List<CgroupSample> levels =
         List.of(new CgroupSample(1_000, 500, 0), new CgroupSample(100_000, 89_900, 0));
-    assertThat(allowance.next(levels, 10).budget()).isEqualTo(60);
+    assertThat(state.next(levels, 10).budget()).isEqualTo(60);
   }
 
   @Test
   void extremeFiguresSaturate() {
     long huge = (1L << 62) - 1;
-    assertThat(allowance.next(List.of(new CgroupSample(huge, 0, 0)), Long.MAX_VALUE).budget())
+    assertThat(state.next(List.of(new CgroupSample(huge, 0, 0)), Long.MAX_VALUE).budget())
         .isEqualTo(Long.MAX_VALUE);
-    assertThat(allowance.next(List.of(new CgroupSample(0, huge, 1)), 5).budget()).isZero();
-    assertThat(allowance.relaxed()).isEqualTo(CgroupBudget.UNBOUNDED);
+    assertThat(state.next(List.of(new CgroupSample(0, huge, 1)), 5).budget()).isZero();
+    assertThat(state.relaxed()).isEqualTo(CgroupBudget.UNBOUNDED);
   }
 }

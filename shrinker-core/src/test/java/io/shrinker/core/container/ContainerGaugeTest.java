@@ -60,7 +60,7 @@ class ContainerGaugeTest {
   @Test
   void aHugeFileOrAnImpossibleNameTurnsItOff() {
     Host host = Host.container(folder, 1_000, 500);
-    host.write("cg/memory.stat", "x".repeat(KernelFile.MOST_BYTES + 1));
+    host.write("cg/memory.stat", "x".repeat(KernelFile.MAX_BYTES + 1));
     turnsOffWithOneLine(new ContainerGauge(folder), "is larger than");
     host.write("proc/self/cgroup", "0::/a\0\u001bb\n");
     turnsOffWithOneLine(new ContainerGauge(folder), "a%00%1Bb");
@@ -82,7 +82,7 @@ class ContainerGaugeTest {
     gauge.budget(100);
     Files.delete(folder.resolve("cg/memory.current"));
     Files.createDirectory(folder.resolve("cg/memory.current"));
-    for (int poll = 1; poll < ContainerGauge.MOST_FAILED_READS; poll++) {
+    for (int poll = 1; poll < ContainerGauge.MAX_FAILED_READS; poll++) {
       assertThat(gauge.budget(60)).isEqualTo(60);
     }
     turnsOffWithOneLine(gauge, "Exception");

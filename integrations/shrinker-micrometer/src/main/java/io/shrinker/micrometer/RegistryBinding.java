@@ -23,22 +23,22 @@ import java.util.Set;
  * <p>The monitor guards everything and comes before the registry's locks. No meter takes it, so a
  * scrape and a change of groups never wait for each other here.
  */
-final class Binding implements GroupListener {
-  private record Place(Group group, MeterSet meters) {}
+final class RegistryBinding implements GroupListener {
+  private record MeteredGroup(Group group, MeterSet meters) {}
 
   private final MemoryManager manager;
   private final int maxGroups;
-  private final MeterSet lasting;
-  private final Map<String, Place> places = new HashMap<>();
+  private final MeterSet managerMeters;
+  private final Map<String, MeteredGroup> metered = new HashMap<>();
   private Set<Group> waiting = new LinkedHashSet<>();
-  private int mostWaiting;
+  private int peakWaiting;
   private volatile int unmetered;
   private boolean closed;
 
-  Binding(MemoryManager manager, MeterRegistry registry, Tags tags, int maxGroups) {
+  RegistryBinding(MemoryManager manager, MeterRegistry registry, Tags tags, int maxGroups) {
     this.manager = manager;
     this.maxGroups = maxGroups;
-    this.lasting = new MeterSet(registry, tags);
+    this.managerMeters = new MeterSet(registry, tags);
   }
 
   /** Adds the meters: all of them or, if the registry refuses one, none. */
@@ -48,9 +48,9 @@ final class Binding implements GroupListener {
       return;
     }
     try {
-      ManagerMeters.add(lasting, manager);
-      GroupMeters.add(lasting, manager.root());
-      lasting.gauge(
+      ManagerMeters.add(managerMeters, manager);
+      GroupMeters.add(managerMeters, manager.root());
+      managerMeters.gauge(
           "shrinker.groups.unmetered",
           null,
           "Groups that have no meters because every place is taken",
@@ -73,25 +73,25 @@ final class Binding implements GroupListener {
       return;
     }
     String path = group.path();
-    Place namesake = places.get(path);
-    if (namesake != null && namesake.group().equals(group)) {
+    MeteredGroup samePath = metered.get(path);
+    if (samePath != null && samePath.group().equals(group)) {
       return; // The first walk met it before it was announced.
     }
-    vacate(path);
+    removeMeters(path);
     waiting.add(group);
-    fillPlaces();
+    meterWaitingGroups();
   }
 
   @Override
   public synchronized void groupRemoved(Group group) {
     if (!waiting.remove(group)) {
       String path = group.path();
-      Place place = places.get(path);
-      if (place != null && place.group().equals(group)) {
-        vacate(path);
+      MeteredGroup entry = metered.get(path);
+      if (entry != null && entry.group().equals(group)) {
+        removeMeters(path);
       }
     }
-    fillPlaces();
+    meterWaitingGroups();
   }
 
   @Override
@@ -103,34 +103,34 @@ final class Binding implements GroupListener {
     closed = true;
     manager.removeGroupListener(this);
     waiting = new LinkedHashSet<>();
-    places.values().forEach(place -> place.meters().remove());
-    places.clear();
-    lasting.remove();
+    metered.values().forEach(entry -> entry.meters().remove());
+    metered.clear();
+    managerMeters.remove();
   }
 
-  private void vacate(String path) {
-    Place place = places.remove(path);
-    if (place != null) {
-      place.meters().remove();
+  private void removeMeters(String path) {
+    MeteredGroup entry = metered.remove(path);
+    if (entry != null) {
+      entry.meters().remove();
     }
   }
 
-  private void fillPlaces() {
-    while (places.size() < maxGroups && !waiting.isEmpty()) {
+  private void meterWaitingGroups() {
+    while (metered.size() < maxGroups && !waiting.isEmpty()) {
       Iterator<Group> oldest = waiting.iterator();
       Group group = oldest.next();
       oldest.remove();
       if (!group.isRemoved()) {
-        MeterSet meters = lasting.sibling();
-        places.put(group.path(), new Place(group, meters));
+        MeterSet meters = managerMeters.sibling();
+        metered.put(group.path(), new MeteredGroup(group, meters));
         GroupMeters.add(meters, group);
       }
     }
     unmetered = waiting.size();
-    mostWaiting = Math.max(mostWaiting, waiting.size());
-    if (waiting.size() < mostWaiting / 4) {
+    peakWaiting = Math.max(peakWaiting, waiting.size());
+    if (waiting.size() < peakWaiting / 4) {
       waiting = new LinkedHashSet<>(waiting); // Its table never shrinks by itself.
-      mostWaiting = waiting.size();
+      peakWaiting = waiting.size();
     }
   }
 }

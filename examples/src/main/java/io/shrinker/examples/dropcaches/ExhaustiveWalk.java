@@ -13,7 +13,7 @@ import io.shrinker.examples.cli.Progress;
  * <p>It is given every advantage. It reads ready-made arrays, visits only leaf groups, makes one
  * pass, and does none of the manager's pinning, timing or guarding of callbacks.
  */
-final class EveryPairWalk {
+final class ExhaustiveWalk {
   private static final int BATCH = ShrinkerOptions.defaults().batch();
 
   private final Group[] groups;
@@ -21,7 +21,7 @@ final class EveryPairWalk {
   private long scanCalls;
   private long freed;
 
-  EveryPairWalk(Group[] groups, Shrinker[] shrinkers) {
+  ExhaustiveWalk(Group[] groups, Shrinker[] shrinkers) {
     this.groups = groups;
     this.shrinkers = shrinkers;
   }

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /** Ends the process at the first fault. A thrown one could be swallowed with a callback's own. */
-final class Referee {
+final class FailureReporter {
   /** Far beyond a round and its audit, even on a loaded machine. */
   private static final long STALL_SECONDS = 60;
 
@@ -23,7 +23,7 @@ final class Referee {
   private volatile long lastProgress = System.nanoTime();
   private volatile List<Thread> workers = List.of();
 
-  Referee(long seed) {
+  FailureReporter(long seed) {
     this.seed = seed;
   }
 
@@ -35,7 +35,7 @@ final class Referee {
           @Override
           protected void append(ILoggingEvent event) {
             if (event.getThrowableProxy() instanceof ThrowableProxy thrown
-                && !Mischief.caused(thrown.getThrowable())) {
+                && !FaultInjector.caused(thrown.getThrowable())) {
               fail("logged: " + event.getFormattedMessage(), thrown.getThrowable());
             }
           }

@@ -10,7 +10,7 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
 
 /** The threads of a round, and the interrupts and heap spikes that they meet. */
-final class Crowd {
+final class WorkerThreads {
   private static final int PLATFORM_THREADS = 4;
   private static final int VIRTUAL_THREADS = 16;
   private static final long STEP_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
@@ -23,14 +23,14 @@ final class Crowd {
   final LongAdder actions = new LongAdder();
   final LongAdder spikes = new LongAdder();
 
-  private final Stage stage;
-  private final Population population;
+  private final SoakContext context;
+  private final TenantSubject tenantSubject;
   private final List<Subject> subjects;
   private final Optional<ThreadFactory> virtual = virtualThreads();
 
-  Crowd(Stage stage, Population population, List<Subject> subjects) {
-    this.stage = stage;
-    this.population = population;
+  WorkerThreads(SoakContext context, TenantSubject tenantSubject, List<Subject> subjects) {
+    this.context = context;
+    this.tenantSubject = tenantSubject;
     this.subjects = subjects;
   }
 
@@ -43,15 +43,15 @@ final class Crowd {
     long end = System.nanoTime() + nanos;
     List<Thread> threads = new ArrayList<>();
     for (int i = 0; i < PLATFORM_THREADS + (hasVirtualThreads() ? VIRTUAL_THREADS : 0); i++) {
-      SplittableRandom random = stage.mischief().split();
+      SplittableRandom random = context.faults().split();
       ThreadFactory factory = i < PLATFORM_THREADS ? Thread::new : virtual.orElseThrow();
       threads.add(factory.newThread(() -> work(random, end)));
     }
-    stage.referee().roundBegan(threads);
-    stage.mischief().begin(this::act);
+    context.failures().roundBegan(threads);
+    context.faults().begin(this::act);
     threads.forEach(Thread::start);
     disturb(threads, end);
-    stage.mischief().end();
+    context.faults().end();
     for (Thread thread : threads) {
       thread.join();
     }
@@ -59,7 +59,7 @@ final class Crowd {
 
   @SuppressWarnings("ThreadPriorityCheck") // The yield only varies the interleaving.
   private void work(SplittableRandom random, long end) {
-    stage.mischief().adopt(random);
+    context.faults().adopt(random);
     while (System.nanoTime() - end < 0) {
       // An interrupt stays set for the rest of the batch, so that many calls meet it.
       for (int i = 0; i < 32; i++) {
@@ -72,32 +72,32 @@ final class Crowd {
 
   private void act() {
     boolean interrupted = Thread.currentThread().isInterrupted();
-    Subject subject = subjects.get(stage.mischief().random().nextInt(subjects.size()));
+    Subject subject = subjects.get(context.faults().random().nextInt(subjects.size()));
     try {
-      subject.act(population.pick());
+      subject.act(tenantSubject.pick());
     } catch (RuntimeException | Error e) {
-      if (!Mischief.caused(e)) {
-        stage.referee().fail("unexpected exception", e);
+      if (!FaultInjector.caused(e)) {
+        context.failures().fail("unexpected exception", e);
       }
     }
     boolean lost = interrupted && !Thread.currentThread().isInterrupted();
-    stage.referee().check(!lost, "an interrupt was swallowed under", subject);
+    context.failures().check(!lost, "an interrupt was swallowed under", subject);
     actions.increment();
   }
 
   private void disturb(List<Thread> threads, long end) {
-    Mischief mischief = stage.mischief();
+    FaultInjector faults = context.faults();
     int chunk = (int) (Runtime.getRuntime().maxMemory() / 4 / SPIKE_CHUNKS);
     List<byte[]> spike = new ArrayList<>();
     while (System.nanoTime() - end < 0) {
       LockSupport.parkNanos(STEP_NANOS);
-      threads.get(mischief.random().nextInt(threads.size())).interrupt();
-      if (spike.isEmpty() && mischief.oneIn(STEPS_BETWEEN_SPIKES)) {
+      threads.get(faults.random().nextInt(threads.size())).interrupt();
+      if (spike.isEmpty() && faults.oneIn(STEPS_BETWEEN_SPIKES)) {
         spikes.increment();
         while (spike.size() < SPIKE_CHUNKS) {
           spike.add(new byte[chunk]);
         }
-      } else if (mischief.oneIn(STEPS_BETWEEN_SPIKES / 4)) {
+      } else if (faults.oneIn(STEPS_BETWEEN_SPIKES / 4)) {
         spike.clear();
       }
     }

@@ -11,41 +11,41 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link GroupLru} of off-heap items, some of which stay in use and so outlive their group. */
-final class Lists implements Subject {
+final class GroupLruSubject implements Subject {
   private static final String NAME = "lists";
   private static final int HANDLES = 256;
 
-  private final Stage stage;
+  private final SoakContext context;
   private final GroupLru<Item> lru;
   private final Set<Item> listed = ConcurrentHashMap.newKeySet();
   private final AtomicReferenceArray<@Nullable Item> inUse = new AtomicReferenceArray<>(HANDLES);
 
-  Lists(Stage stage) {
-    this.stage = stage;
+  GroupLruSubject(SoakContext context) {
+    this.context = context;
     ShrinkerOptions options = ShrinkerOptions.defaults().withOffHeap(true);
-    lru = GroupLru.create(stage.manager(), NAME, options, this::examine, this::dispose);
+    lru = GroupLru.create(context.manager(), NAME, options, this::examine, this::dispose);
   }
 
   private GroupLru.Verdict examine(Item item, boolean urgent) {
-    stage.mischief().strike();
+    context.faults().strike();
     if (inUse.get(item.handle) == item) {
       return GroupLru.Verdict.SKIP;
     }
-    return !urgent && stage.mischief().oneIn(4) ? GroupLru.Verdict.ROTATE : GroupLru.Verdict.REMOVE;
+    return !urgent && context.faults().oneIn(4) ? GroupLru.Verdict.ROTATE : GroupLru.Verdict.REMOVE;
   }
 
   private void dispose(Item item) {
     end(item);
-    stage.mischief().strike();
+    context.faults().strike();
   }
 
   private void end(Item item) {
-    stage.referee().check(listed.remove(item), "an add ended twice in", item.group);
+    context.failures().check(listed.remove(item), "an add ended twice in", item.group);
   }
 
   @Override
   public void act(Tenant tenant) {
-    SplittableRandom random = stage.mischief().random();
+    SplittableRandom random = context.faults().random();
     int handle = random.nextInt(HANDLES);
     Item held = inUse.get(handle);
     int roll = random.nextInt(8);
@@ -68,8 +68,8 @@ final class Lists implements Subject {
   }
 
   @Override
-  public void enter(Books books) {
-    listed.forEach(item -> books.enter(NAME, item.group, item.bytes));
+  public void enter(ExpectedUsage expected) {
+    listed.forEach(item -> expected.enter(NAME, item.group, item.bytes));
   }
 
   @Override

@@ -6,7 +6,7 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 
 /** Objects that must be garbage once everything is emptied. */
-final class Leaks {
+final class LeakDetector {
   private final Queue<WeakReference<Object>> watched = new ConcurrentLinkedQueue<>();
 
   void watch(Object object) {

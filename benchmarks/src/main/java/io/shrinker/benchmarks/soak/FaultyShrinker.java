@@ -11,20 +11,20 @@ import java.util.HashMap;
 import java.util.Map;
 
 /** A hand-written shrinker of tokens. It keeps true accounts, but may misreport, stall or fail. */
-final class Liar implements Subject, Shrinker {
+final class FaultyShrinker implements Subject, Shrinker {
   private static final String NAME = "liar";
   private static final long TOKEN = 1000;
 
-  private final Stage stage;
+  private final SoakContext context;
   private final Registration registration;
 
-  /** Guarded by this, which is never held over mischief or {@code tryCharge}. */
+  /** Guarded by this, which is never held over an injected fault or {@code tryCharge}. */
   private final Map<Group, Integer> tokens = new HashMap<>();
 
-  Liar(Stage stage) {
-    this.stage = stage;
-    registration = stage.manager().register(NAME, this);
-    registration.every(Duration.ofMillis(1), stage.mischief()::strike);
+  FaultyShrinker(SoakContext context) {
+    this.context = context;
+    registration = context.manager().register(NAME, this);
+    registration.every(Duration.ofMillis(1), context.faults()::strike);
   }
 
   @Override
@@ -45,9 +45,9 @@ final class Liar implements Subject, Shrinker {
 
   @Override
   public long count(Group group) {
-    stage.mischief().strike();
-    if (stage.mischief().lies()) {
-      return stage.mischief().oneIn(2) ? -1 : Long.MAX_VALUE;
+    context.faults().strike();
+    if (context.faults().lies()) {
+      return context.faults().oneIn(2) ? -1 : Long.MAX_VALUE;
     }
     synchronized (this) {
       return tokens.getOrDefault(group, 0);
@@ -56,12 +56,12 @@ final class Liar implements Subject, Shrinker {
 
   @Override
   public ScanResult scan(ScanRequest request) {
-    stage.mischief().strike();
+    context.faults().strike();
     int freed =
         free(request.group(), (int) Math.min(request.maxObjects(), request.maxBytes() / TOKEN));
-    stage.mischief().strike();
-    if (stage.mischief().lies()) {
-      return stage.mischief().oneIn(2) ? ScanResult.stop() : ScanResult.of(1 << 30, 1 << 30);
+    context.faults().strike();
+    if (context.faults().lies()) {
+      return context.faults().oneIn(2) ? ScanResult.stop() : ScanResult.of(1 << 30, 1 << 30);
     }
     return ScanResult.of(freed, freed);
   }
@@ -69,7 +69,7 @@ final class Liar implements Subject, Shrinker {
   @Override
   public void groupRemoved(Group group) {
     free(group, Integer.MAX_VALUE);
-    stage.mischief().strike();
+    context.faults().strike();
   }
 
   private synchronized int free(Group group, int most) {
@@ -81,7 +81,7 @@ final class Liar implements Subject, Shrinker {
   }
 
   @Override
-  public synchronized void enter(Books books) {
-    tokens.forEach((group, count) -> books.enter(NAME, group, count * TOKEN));
+  public synchronized void enter(ExpectedUsage expected) {
+    tokens.forEach((group, count) -> expected.enter(NAME, group, count * TOKEN));
   }
 }

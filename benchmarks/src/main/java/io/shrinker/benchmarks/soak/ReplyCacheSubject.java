@@ -9,29 +9,29 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link ReplyCache}, which is often closed in mid-use and replaced in another group. */
-final class Replies implements Subject {
+final class ReplyCacheSubject implements Subject {
   private static final String NAME = "replies";
   private static final int KEYS = 512;
   private static final Duration YOUNG = Duration.ofMillis(20);
 
-  private final Stage stage;
+  private final SoakContext context;
   private final AtomicReference<@Nullable Open> current = new AtomicReference<>();
 
   private record Open(
       Tenant owner, boolean strict, ReplyCache<Integer, Value> cache, Set<Integer> running) {}
 
-  Replies(Stage stage) {
-    this.stage = stage;
+  ReplyCacheSubject(SoakContext context) {
+    this.context = context;
   }
 
   @Override
   public void act(Tenant tenant) {
     Open open = current.get();
-    if (open == null || stage.mischief().oneIn(2000)) {
+    if (open == null || context.faults().oneIn(2000)) {
       replace(open(tenant));
       return;
     }
-    int key = stage.mischief().random().nextInt(KEYS);
+    int key = context.faults().random().nextInt(KEYS);
     try {
       long start = System.nanoTime();
       Value first = execute(open, key);
@@ -39,10 +39,10 @@ final class Replies implements Subject {
       // Only a reply that this very call made is known to be young.
       boolean young = first.madeAt - start >= 0 && System.nanoTime() - start < YOUNG.toNanos();
       if (young && open.strict() && open.equals(current.get())) {
-        stage.referee().check(first.equals(retry), "a retry ran again", retry);
+        context.failures().check(first.equals(retry), "a retry ran again", retry);
       }
     } catch (RejectedExecutionException e) {
-      stage.referee().check(open.strict(), "a lenient cache refused", e);
+      context.failures().check(open.strict(), "a lenient cache refused", e);
     } catch (IllegalStateException e) {
       if (open.equals(current.get())) {
         throw e;
@@ -52,15 +52,17 @@ final class Replies implements Subject {
 
   private Value execute(Open open, int key) {
     Value reply = open.cache().execute(key, () -> call(open, key));
-    stage.checkOrigin(reply, open.owner().id(), key);
+    context.checkOrigin(reply, open.owner().id(), key);
     return reply;
   }
 
   private Value call(Open open, int key) {
     boolean alone = open.running().add(key);
-    stage.referee().check(alone || !open.equals(current.get()), "two calls at once for key", key);
+    context
+        .failures()
+        .check(alone || !open.equals(current.get()), "two calls at once for key", key);
     try {
-      return stage.load(open.owner().id(), key);
+      return context.load(open.owner().id(), key);
     } finally {
       open.running().remove(key);
     }
@@ -68,13 +70,13 @@ final class Replies implements Subject {
 
   private Open open(Tenant tenant) {
     ReplyCache.Builder<Integer, Value> builder =
-        ReplyCache.<Integer, Value>builder(stage.manager(), NAME)
-            .weigher((key, value) -> stage.weigh(value))
+        ReplyCache.<Integer, Value>builder(context.manager(), NAME)
+            .weigher((key, value) -> context.weigh(value))
             .minimumAge(YOUNG)
             .expireAfter(YOUNG.multipliedBy(10))
             .initialCapacity(KEYS / 8)
             .growthStep(KEYS / 8);
-    boolean strict = stage.mischief().oneIn(2);
+    boolean strict = context.faults().oneIn(2);
     ReplyCache<Integer, Value> cache = (strict ? builder.strict() : builder).build(tenant.group());
     return new Open(tenant, strict, cache, ConcurrentHashMap.newKeySet());
   }
@@ -88,7 +90,7 @@ final class Replies implements Subject {
 
   /** Enters nothing: at rest the replies soon expire, and then all their bytes must be back. */
   @Override
-  public void enter(Books books) {
+  public void enter(ExpectedUsage expected) {
     Open open = current.get();
     if (open != null) {
       open.cache().setMaximumCapacity(KEYS); // Trims now, where upkeep would take seconds.

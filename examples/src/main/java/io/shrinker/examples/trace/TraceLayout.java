@@ -8,4 +8,4 @@ import java.util.List;
  * @param format the format, and the columns in use, in words
  * @param notes each guess and each skipped line that the user should know of
  */
-public record Reading(String format, List<String> notes) {}
+public record TraceLayout(String format, List<String> notes) {}

@@ -8,21 +8,21 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
 /** Reservations that other threads close later, often after their group has gone. */
-final class Reservations implements Subject {
+final class ReservationSubject implements Subject {
   private static final int OPEN = 64;
 
-  private final Stage stage;
+  private final SoakContext context;
   private final AtomicReferenceArray<@Nullable Held> held = new AtomicReferenceArray<>(OPEN);
 
   private record Held(Group group, long bytes, Reservation reservation) {}
 
-  Reservations(Stage stage) {
-    this.stage = stage;
+  ReservationSubject(SoakContext context) {
+    this.context = context;
   }
 
   @Override
   public void act(Tenant tenant) {
-    SplittableRandom random = stage.mischief().random();
+    SplittableRandom random = context.faults().random();
     Group group = tenant.group();
     long bytes = random.nextLong(32 << 10);
     try {
@@ -30,7 +30,7 @@ final class Reservations implements Subject {
     } catch (MemoryLimitException e) {
       replace(random.nextInt(OPEN), null);
     } catch (IllegalStateException e) {
-      stage.referee().check(group.isRemoved(), "a live group refused", e);
+      context.failures().check(group.isRemoved(), "a live group refused", e);
     }
   }
 
@@ -42,11 +42,11 @@ final class Reservations implements Subject {
   }
 
   @Override
-  public void enter(Books books) {
+  public void enter(ExpectedUsage expected) {
     for (int index = 0; index < OPEN; index++) {
       Held open = held.get(index);
       if (open != null) {
-        books.enter(Books.RESERVED, open.group(), open.bytes());
+        expected.enter(ExpectedUsage.RESERVED, open.group(), open.bytes());
       }
     }
   }

@@ -10,7 +10,7 @@ import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /** The tenants, which come and go, and whose limits change. They live in regions, which do too. */
-final class Population implements Subject {
+final class TenantSubject implements Subject {
   private static final int TENANTS = 4096;
   private static final int REGIONS = 16;
 
@@ -20,28 +20,28 @@ final class Population implements Subject {
   private static final long TENANT_SCALE = 512 << 10;
   private static final long REGION_SCALE = 32 << 20;
 
-  private final Stage stage;
+  private final SoakContext context;
   private final AtomicReferenceArray<@Nullable Tenant> seats = new AtomicReferenceArray<>(TENANTS);
   private final AtomicLong ids = new AtomicLong();
   private final LongAdder living = new LongAdder();
 
-  Population(Stage stage) {
-    this.stage = stage;
-    stage
+  TenantSubject(SoakContext context) {
+    this.context = context;
+    context
         .manager()
         .addGroupListener(
             new GroupListener() {
               @Override
               public void groupCreated(Group group) {
                 living.increment();
-                stage.leaks().watch(group);
-                stage.mischief().strike();
+                context.leaks().watch(group);
+                context.faults().strike();
               }
 
               @Override
               public void groupRemoved(Group group) {
                 living.decrement();
-                stage.mischief().strike();
+                context.faults().strike();
               }
             });
   }
@@ -52,11 +52,11 @@ final class Population implements Subject {
 
   /** Returns a random tenant, seating a new one in place of one that has left. */
   Tenant pick() {
-    Mischief mischief = stage.mischief();
-    int seat = mischief.random().nextInt(mischief.oneIn(2) ? BUSY_TENANTS : TENANTS);
+    FaultInjector faults = context.faults();
+    int seat = faults.random().nextInt(faults.oneIn(2) ? BUSY_TENANTS : TENANTS);
     Tenant tenant = seats.get(seat);
     while (tenant == null || tenant.group().isRemoved()) {
-      Group region = stage.manager().root().child("region/" + seat % REGIONS);
+      Group region = context.manager().root().child("region/" + seat % REGIONS);
       long id = ids.incrementAndGet();
       try {
         Tenant arrival = new Tenant(id, region.child(Long.toString(id)));
@@ -73,18 +73,18 @@ final class Population implements Subject {
 
   @Override
   public void act(Tenant tenant) {
-    Mischief mischief = stage.mischief();
-    boolean regional = mischief.oneIn(300);
+    FaultInjector faults = context.faults();
+    boolean regional = faults.oneIn(300);
     Group group = regional ? tenant.group().parent().orElseThrow() : tenant.group();
     long scale = regional ? REGION_SCALE : TENANT_SCALE;
     try {
-      switch (mischief.random().nextInt(12)) {
+      switch (faults.random().nextInt(12)) {
         case 0 -> group.remove();
         case 1 -> group.dropCaches();
-        case 2, 3 -> group.reclaim(mischief.random().nextLong(scale / 16));
+        case 2, 3 -> group.reclaim(faults.random().nextLong(scale / 16));
         case 4, 5, 6 -> group.setLimits(limits(scale));
         case 7 -> group.setChildDefaults(limits(TENANT_SCALE));
-        default -> stage.referee().check(group.stats().usage() >= 0, "negative usage", group);
+        default -> context.failures().check(group.stats().usage() >= 0, "negative usage", group);
       }
     } catch (IllegalStateException e) {
       expectRemoved(group, e);
@@ -99,7 +99,7 @@ final class Population implements Subject {
 
   /** Protections stay small: the heap must be able to keep all of them at once. */
   private Limits limits(long scale) {
-    SplittableRandom random = stage.mischief().random();
+    SplittableRandom random = context.faults().random();
     long max = 1 + random.nextLong(scale);
     Limits limits = Limits.none();
     limits = random.nextBoolean() ? limits.withMax(max) : limits;
@@ -110,10 +110,10 @@ final class Population implements Subject {
 
   /** Removes every group. */
   void evacuate() {
-    stage.manager().root().children().forEach(Group::remove);
+    context.manager().root().children().forEach(Group::remove);
     for (int seat = 0; seat < TENANTS; seat++) {
       seats.set(seat, null);
     }
-    stage.referee().check(living.sum() == 0, "groups made but never heard to go", living);
+    context.failures().check(living.sum() == 0, "groups made but never heard to go", living);
   }
 }

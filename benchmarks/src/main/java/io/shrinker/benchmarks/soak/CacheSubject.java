@@ -13,85 +13,85 @@ import org.jspecify.annotations.Nullable;
 
 /** A {@link ShrinkableCache} that lasts for the whole soak, through all its operations. */
 @SuppressWarnings("ThreadPriorityCheck") // The yields only widen the windows for a race.
-final class Caches implements Subject {
+final class CacheSubject implements Subject {
   private static final int KEYS = 512;
   private static final int BUSY_KEYS = 4;
 
-  private final Stage stage;
+  private final SoakContext context;
   private final ShrinkableCache<Integer, Value> cache;
   private final LongAdder heard = new LongAdder();
 
   /** Negative keys are dealt to one action at a time, which so knows what they must hold. */
   private final Set<Integer> dealt = ConcurrentHashMap.newKeySet();
 
-  Caches(Stage stage, ShrinkableCache.Builder<Integer, Value> builder) {
-    this.stage = stage;
+  CacheSubject(SoakContext context, ShrinkableCache.Builder<Integer, Value> builder) {
+    this.context = context;
     cache =
         builder
-            .weigher((key, value) -> stage.weigh(value))
+            .weigher((key, value) -> context.weigh(value))
             .entryOverhead(0)
             .removalListener((group, key, value, cause) -> hear(group, key, value))
             .build();
   }
 
   private void hear(Group group, int key, Value value) {
-    stage.checkOrigin(value, Long.parseLong(group.name()), key);
-    stage.referee().check(!value.removed.getAndSet(true), "removal heard twice", value);
+    context.checkOrigin(value, Long.parseLong(group.name()), key);
+    context.failures().check(!value.removed.getAndSet(true), "removal heard twice", value);
     heard.increment();
-    stage.mischief().strike();
+    context.faults().strike();
   }
 
   @Override
   public void act(Tenant tenant) {
-    Mischief mischief = stage.mischief();
+    FaultInjector faults = context.faults();
     CacheView<Integer, Value> view = cache.in(tenant.group());
     long id = tenant.id();
-    int key = mischief.random().nextInt(mischief.oneIn(2) ? BUSY_KEYS : KEYS);
-    switch (mischief.random().nextInt(16)) {
-      case 0, 1, 2, 3 -> view.put(key, stage.value(id, key));
+    int key = faults.random().nextInt(faults.oneIn(2) ? BUSY_KEYS : KEYS);
+    switch (faults.random().nextInt(16)) {
+      case 0, 1, 2, 3 -> view.put(key, context.value(id, key));
       case 4, 5, 6 -> {
-        Value value = view.get(key, k -> stage.load(id, k));
-        stage.checkOrigin(Objects.requireNonNull(value), id, key);
+        Value value = view.get(key, k -> context.load(id, k));
+        context.checkOrigin(Objects.requireNonNull(value), id, key);
       }
       case 7 -> loadAsync(view, id, key);
       case 8 -> view.invalidate(key);
       case 9 -> pin(view, id, key);
       case 10 ->
-          stage.checkOrigin(view.asMap().compute(key, (k, old) -> stage.load(id, k)), id, key);
+          context.checkOrigin(view.asMap().compute(key, (k, old) -> context.load(id, k)), id, key);
       case 11 -> readOwnWrites(view, id, -1 - key);
       case 12 -> {
-        if (mischief.oneIn(50)) {
+        if (faults.oneIn(50)) {
           view.invalidateAll();
-        } else if (mischief.oneIn(10)) {
-          view.asMap().forEach((k, value) -> stage.checkOrigin(value, id, k));
+        } else if (faults.oneIn(10)) {
+          view.asMap().forEach((k, value) -> context.checkOrigin(value, id, k));
         }
       }
-      default -> stage.checkOrigin(view.getIfPresent(key), id, key);
+      default -> context.checkOrigin(view.getIfPresent(key), id, key);
     }
   }
 
   private void loadAsync(CacheView<Integer, Value> view, long id, int key) {
     CompletableFuture<Value> source = new CompletableFuture<>();
     CompletableFuture<@Nullable Value> result = view.getAsync(key, k -> source);
-    if (stage.mischief().oneIn(10)) {
+    if (context.faults().oneIn(10)) {
       result.cancel(true);
     }
     Thread.yield();
-    source.complete(stage.value(id, key));
+    source.complete(context.value(id, key));
     if (result.isDone() && !result.isCancelled()) {
-      stage.checkOrigin(result.join(), id, key);
+      context.checkOrigin(result.join(), id, key);
     }
   }
 
   private void pin(CacheView<Integer, Value> view, long id, int key) {
     try (CacheView.Pin<Value> pin = view.pin(key)) {
       if (pin != null) {
-        stage.checkOrigin(pin.value(), id, key);
-        if (stage.mischief().oneIn(2)) {
-          view.put(key, stage.value(id, key));
+        context.checkOrigin(pin.value(), id, key);
+        if (context.faults().oneIn(2)) {
+          view.put(key, context.value(id, key));
         }
         Thread.yield();
-        stage.referee().check(!pin.value().removed.get(), "heard of while pinned", pin.value());
+        context.failures().check(!pin.value().removed.get(), "heard of while pinned", pin.value());
       }
     }
   }
@@ -101,15 +101,15 @@ final class Caches implements Subject {
       return;
     }
     try {
-      Value value = stage.value(id, key);
+      Value value = context.value(id, key);
       boolean stored = view.put(key, value);
       Value read = view.getIfPresent(key);
-      stage
-          .referee()
+      context
+          .failures()
           .check(read == null || (stored && value.equals(read)), "stale after put", read);
-      if (stage.mischief().oneIn(2)) {
+      if (context.faults().oneIn(2)) {
         view.invalidate(key);
-        stage.referee().check(view.getIfPresent(key) == null, "outlived invalidate", value);
+        context.failures().check(view.getIfPresent(key) == null, "outlived invalidate", value);
       }
     } finally {
       dealt.remove(key);
@@ -117,10 +117,10 @@ final class Caches implements Subject {
   }
 
   @Override
-  public void enter(Books books) {
-    for (Group region : stage.manager().root().children()) {
+  public void enter(ExpectedUsage expected) {
+    for (Group region : context.manager().root().children()) {
       for (Group group : region.children()) {
-        cache.in(group).asMap().forEach((k, v) -> books.enter(cache.name(), group, v.weight()));
+        cache.in(group).asMap().forEach((k, v) -> expected.enter(cache.name(), group, v.weight()));
       }
     }
   }

@@ -10,7 +10,7 @@ import java.util.function.Consumer;
  * another type. The monitor orders new caches and new observers, so each observer hears of each
  * cache once.
  */
-final class CacheRoster {
+final class CacheRegistry {
   private final List<ShrinkableCache<?, ?>> caches = new ArrayList<>();
   private final List<Consumer<ShrinkableCache<?, ?>>> observers = new ArrayList<>();
 

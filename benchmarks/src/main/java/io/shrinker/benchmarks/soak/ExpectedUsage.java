@@ -8,7 +8,7 @@ import java.util.Objects;
 import java.util.Optional;
 
 /** The bytes that the subjects hold, to be compared with what the manager says that they do. */
-final class Books {
+final class ExpectedUsage {
   /** The holder under which reservations are entered. */
   static final String RESERVED = "reserved";
 

@@ -9,7 +9,7 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** Makes callbacks throw, hang and re-enter, and deals each thread its random numbers. */
-final class Mischief {
+final class FaultInjector {
   /** The manager's callback deadline: short, so that a round sees many hangs end. */
   static final Duration DEADLINE = Duration.ofMillis(50);
 
@@ -31,7 +31,7 @@ final class Mischief {
 
   private volatile @Nullable Runnable reentry;
 
-  Mischief(long seed) {
+  FaultInjector(long seed) {
     seeds = new SplittableRandom(seed);
   }
 
