@@ -26,12 +26,8 @@ public final class ScanRequest {
    */
   public static ScanRequest of(Group group, int maxObjects, long bytesWanted, boolean urgent) {
     Objects.requireNonNull(group, "group");
-    if (maxObjects < 1) {
-      throw new IllegalArgumentException("maxObjects must be at least 1, but is " + maxObjects);
-    }
-    if (bytesWanted < 1) {
-      throw new IllegalArgumentException("bytesWanted must be at least 1, but is " + bytesWanted);
-    }
+    requirePositive("maxObjects", maxObjects);
+    requirePositive("bytesWanted", bytesWanted);
     return new ScanRequest(group, maxObjects, bytesWanted, urgent, Long.MAX_VALUE);
   }
 
@@ -41,12 +37,16 @@ public final class ScanRequest {
    * @throws IllegalArgumentException if below 1
    */
   public ScanRequest withMaxBytes(long maxBytes) {
-    if (maxBytes < 1) {
-      throw new IllegalArgumentException("maxBytes must be at least 1, but is " + maxBytes);
-    }
+    requirePositive("maxBytes", maxBytes);
     return maxBytes == this.maxBytes
         ? this
         : new ScanRequest(group, maxObjects, bytesWanted, urgent, maxBytes);
+  }
+
+  private static void requirePositive(String name, long value) {
+    if (value < 1) {
+      throw new IllegalArgumentException(name + " must be at least 1, but is " + value);
+    }
   }
 
   /** Returns the group whose objects to examine, leaving out its children. */

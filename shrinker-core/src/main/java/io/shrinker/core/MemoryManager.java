@@ -88,8 +88,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     pools.forEach(pool -> steps.add(pool::tick));
     long period =
         Math.max(MIN_TICK_NANOS, Math.min(TICK_NANOS, deadlineNanos / CallbackWatchdog.MIN_TICKS));
-    timer = new TimerThread("timer", period, steps);
-    timer.start();
+    timer = new TimerThread(period, steps);
   }
 
   private Executor executor(Builder settings, String role, int threads) {
@@ -258,16 +257,16 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
 
     /** Adds a source of the budget for bytes on the heap. The name, not empty, is for the log. */
     public Builder heapSource(String name, PressureSource source) {
-      sources.add(
-          new NamedSource(name, MemoryType.HEAP, Objects.requireNonNull(source, "source")::budget));
-      return this;
+      return addSource(name, MemoryType.HEAP, source);
     }
 
     /** Adds a source of the budget for off-heap shrinkers. The name, not empty, is for the log. */
     public Builder offHeapSource(String name, PressureSource source) {
-      sources.add(
-          new NamedSource(
-              name, MemoryType.OFF_HEAP, Objects.requireNonNull(source, "source")::budget));
+      return addSource(name, MemoryType.OFF_HEAP, source);
+    }
+
+    private Builder addSource(String name, MemoryType type, PressureSource source) {
+      sources.add(new NamedSource(name, type, Objects.requireNonNull(source, "source")::budget));
       return this;
     }
 
@@ -316,17 +315,13 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
      * @throws IllegalStateException if the runtime lacks a module that a setting needs
      */
     public MemoryManager build() {
-      if (watchHeap) {
-        requireModule("jdk.management", "watchHeap");
-      }
-      if (jmx) {
-        requireModule("java.management", "jmx");
-      }
+      requireModule(watchHeap, "jdk.management", "watchHeap");
+      requireModule(jmx, "java.management", "jmx");
       return new MemoryManager(this);
     }
 
-    private static void requireModule(String module, String setting) {
-      if (ModuleLayer.boot().findModule(module).isEmpty()) {
+    private static void requireModule(boolean needed, String module, String setting) {
+      if (needed && ModuleLayer.boot().findModule(module).isEmpty()) {
         throw new IllegalStateException(
             "this runtime lacks the module %s: add it, or set %s(false)"
                 .formatted(module, setting));

@@ -35,8 +35,7 @@ final class GuardedWeigher<K, V> implements ToLongBiFunction<K, V> {
         failure = new IllegalStateException("the weigher failed", thrown);
       }
     }
-    long contents = SizeEstimator.weigh(key, value);
-    return LongMath.saturatedAdd(contents, ENTRY_OVERHEAD);
+    return LongMath.saturatedAdd(SizeEstimator.weigh(key, value), ENTRY_OVERHEAD);
   }
 
   /** Throws the weigher's latest failure, once. */

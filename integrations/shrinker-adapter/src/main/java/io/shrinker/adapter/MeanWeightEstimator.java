@@ -1,5 +1,7 @@
 package io.shrinker.adapter;
 
+import java.util.Map;
+import java.util.Random;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 
@@ -20,7 +22,7 @@ final class MeanWeightEstimator<K, V> {
   private final ForeignCache<K, V> cache;
   private final GuardedWeigher<K, V> weigher;
   private final LongSupplier clock;
-  private final StratifiedSampler sampler = new StratifiedSampler();
+  private final Random random = new Random(1); // Seeded, so that a run can be repeated.
   private double meanBytes;
   private long lastSize;
   private long endNanos;
@@ -38,19 +40,28 @@ final class MeanWeightEstimator<K, V> {
     return size - lastSize > lastSize || clock.getAsLong() - endNanos >= pause;
   }
 
-  /** Walks the cache, weighs entries from all over it, and returns its size. */
+  /**
+   * Updates the mean, and returns the cache's size. The first entries in hash order would be the
+   * same each time, and a saved iterator would keep evicted values alive. So each estimate walks
+   * the whole cache and weighs one random entry of each equal run (stratified sampling).
+   */
   long run() {
     long start = clock.getAsLong();
     cache.cleanUp();
     long size = cache.size();
-    double[] sum = {0};
-    long weighed =
-        sampler.walk(
-            cache,
-            (size + SAMPLE_SIZE - 1) / SAMPLE_SIZE,
-            entry -> sum[0] += (double) weigher.applyAsLong(entry.getKey(), entry.getValue()));
+    long stratum = Math.max(1, (size + SAMPLE_SIZE - 1) / SAMPLE_SIZE);
+    long next = random.nextLong(stratum);
+    long position = 0;
+    long weighed = 0;
+    double sum = 0;
+    for (Map.Entry<K, V> entry : cache.entries()) {
+      if (position++ == next) {
+        sum += (double) weigher.applyAsLong(entry.getKey(), entry.getValue());
+        next = ++weighed * stratum + random.nextLong(stratum);
+      }
+    }
     // Values that are still loading can count in the size, and show in no walk.
-    meanBytes = weighed == 0 ? 0 : sum[0] / weighed;
+    meanBytes = weighed == 0 ? 0 : sum / weighed;
     lastSize = size;
     endNanos = clock.getAsLong();
     pauseNanos = Math.min(endNanos - start, MAX_PAUSE_NANOS / PAUSE_RATIO) * PAUSE_RATIO;

@@ -25,15 +25,12 @@ final class RandomVictimSelector<K, V> {
   /** Unused keys are let go after this, since they may be weak, large or no longer cached. */
   private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(10);
 
-  /** Fixed, so that a run can be repeated. */
-  private static final long SEED = 1;
-
   /** A key that may have left the cache, and the value that it had, if that was asked for. */
   record Victim<K, V>(K key, @Nullable V value) {}
 
   private final ForeignCache<K, V> cache;
   private final LongSupplier clock;
-  private final Random random = new Random(SEED);
+  private final Random random = new Random(1); // Seeded, so that a run can be repeated.
   private List<K> keys = new ArrayList<>();
 
   /** One for each key, or none: only a scan that must weigh before it removes pays for these. */

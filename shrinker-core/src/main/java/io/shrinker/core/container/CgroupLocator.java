@@ -34,18 +34,15 @@ final class CgroupLocator {
   private final KernelFile membership;
   private final KernelFile mountInfo;
 
-  private CgroupLocator(Path fileRoot) throws IOException {
+  /** Reads the two files, with {@code fileRoot} standing for "/". */
+  CgroupLocator(Path fileRoot) throws IOException {
     this.fileRoot = fileRoot;
     this.membership = KernelFile.read(fileRoot.resolve("proc/self/cgroup"));
     this.mountInfo = KernelFile.read(fileRoot.resolve("proc/self/mountinfo"));
   }
 
-  /** Returns the cgroup that accounts for this process's memory, taking that folder for "/". */
-  static Cgroup find(Path fileRoot) throws IOException {
-    return new CgroupLocator(fileRoot).find();
-  }
-
-  private Cgroup find() throws IOException {
+  /** Returns the cgroup that accounts for this process's memory. */
+  Cgroup find() throws IOException {
     List<Mount> mounts = mounts();
     List<Path> v1 = List.of();
     List<Path> v2 = List.of();

@@ -47,7 +47,7 @@ public final class ContainerGauge implements BudgetSource {
   private CgroupBudget measure(long charged) {
     try {
       if (cgroup == null) {
-        cgroup = CgroupLocator.find(fileRoot);
+        cgroup = new CgroupLocator(fileRoot).find();
       }
       CgroupBudget next = state.next(cgroup.read(), charged);
       failedReads = 0;

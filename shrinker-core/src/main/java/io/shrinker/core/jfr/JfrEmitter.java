@@ -8,6 +8,7 @@ import io.shrinker.core.group.ReclaimListener;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
 import jdk.jfr.EventType;
@@ -33,7 +34,7 @@ final class JfrEmitter implements ReclaimListener {
   private final EventType reclaimType;
   private final Map<ReclaimCause, EventQuota> quotas = new EnumMap<>(ReclaimCause.class);
   private final EmergencyTotals emergency = new EmergencyTotals();
-  private volatile boolean writeAllBudgets = true;
+  private final AtomicBoolean writeAllBudgets = new AtomicBoolean(true);
   private long heapBudget;
   private long offHeapBudget;
 
@@ -66,7 +67,7 @@ final class JfrEmitter implements ReclaimListener {
 
   /** Has the next tick write both budgets, so that a new recording starts with their values. */
   void requestAllBudgets() {
-    writeAllBudgets = true;
+    writeAllBudgets.set(true);
   }
 
   synchronized void tick() {
@@ -75,10 +76,7 @@ final class JfrEmitter implements ReclaimListener {
     }
     quotas.values().forEach(quota -> quota.written.set(0));
     emergency.write(manager);
-    boolean always = writeAllBudgets;
-    if (always) {
-      writeAllBudgets = false;
-    }
+    boolean always = writeAllBudgets.getAndSet(false);
     heapBudget = writeBudget(MemoryType.HEAP, heapBudget, always);
     offHeapBudget = writeBudget(MemoryType.OFF_HEAP, offHeapBudget, always);
   }

@@ -17,15 +17,14 @@ final class JfrListener implements JfrSupport, FlightRecorderListener {
   private final String manager;
   private volatile @Nullable JfrEmitter emitter;
 
-  private JfrListener(GroupTree tree, String manager) {
+  JfrListener(GroupTree tree, String manager) {
     this.tree = tree;
     this.manager = manager;
   }
 
-  static JfrSupport open(GroupTree tree, String manager) {
-    JfrListener listener = new JfrListener(tree, manager);
-    FlightRecorder.addListener(listener); // Calls back at once if the recorder is up already.
-    return listener;
+  JfrSupport open() {
+    FlightRecorder.addListener(this); // Calls back at once if the recorder is up already.
+    return this;
   }
 
   @Override

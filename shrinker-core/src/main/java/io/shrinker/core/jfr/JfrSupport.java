@@ -10,7 +10,7 @@ public interface JfrSupport {
   static JfrSupport start(GroupTree tree, String manager) {
     if (ModuleLayer.boot().findModule("jdk.jfr").isPresent()) {
       try {
-        return JfrListener.open(tree, manager);
+        return new JfrListener(tree, manager).open();
       } catch (RuntimeException | LinkageError unusable) {
         LoggerFactory.getLogger(LoggerNames.JFR).warn("No JFR events will be written", unusable);
       }

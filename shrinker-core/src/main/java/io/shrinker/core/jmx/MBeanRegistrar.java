@@ -39,26 +39,17 @@ public final class MBeanRegistrar {
         String name = number == 1 ? wanted : wanted + "-" + number;
         String value = NEEDS_NO_QUOTES.matcher(name).matches() ? name : ObjectName.quote(name);
         ObjectName objectName = new ObjectName("io.shrinker:type=MemoryManager,name=" + value);
-        if (register(
-            server,
-            new ManagerBean(new ManagerOperations(name, tree, shrinkers, heap)),
-            objectName)) {
+        ManagerOperations operations = new ManagerOperations(name, tree, shrinkers, heap);
+        try {
+          server.registerMBean(new ManagerBean(operations), objectName);
           return new MBeanRegistrar(name, objectName);
+        } catch (InstanceAlreadyExistsException taken) {
+          // Try the next number.
         }
       }
     } catch (JMException | RuntimeException refused) {
       LOG.warn("Manager {} runs without an MXBean", NameEscaper.escape(wanted), refused);
       return null;
-    }
-  }
-
-  private static boolean register(MBeanServer server, ManagerBean bean, ObjectName objectName)
-      throws JMException {
-    try {
-      server.registerMBean(bean, objectName);
-      return true;
-    } catch (InstanceAlreadyExistsException taken) {
-      return false;
     }
   }
 

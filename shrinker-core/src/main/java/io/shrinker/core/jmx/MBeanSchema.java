@@ -1,12 +1,13 @@
 package io.shrinker.core.jmx;
 
+import static io.shrinker.core.group.MemoryType.HEAP;
+import static io.shrinker.core.group.MemoryType.OFF_HEAP;
 import static javax.management.MBeanOperationInfo.ACTION_INFO;
 import static javax.management.MBeanOperationInfo.INFO;
 import static javax.management.openmbean.SimpleType.INTEGER;
 import static javax.management.openmbean.SimpleType.LONG;
 import static javax.management.openmbean.SimpleType.STRING;
 
-import io.shrinker.core.group.MemoryType;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
@@ -40,17 +41,14 @@ final class MBeanSchema {
   static final List<AttributeReader> ATTRIBUTES =
       List.of(
           attribute("Name", STRING, "The manager's name", ManagerOperations::name),
-          attribute("Usage", LONG, "Bytes charged and reserved", c -> c.tree().root().usage()),
+          attribute("Usage", LONG, "Bytes charged and reserved", ops -> ops.tree().root().usage()),
           attribute(
-              "HeapBudget",
-              LONG,
-              "Bytes that may be held on the heap",
-              c -> c.tree().budgets().of(MemoryType.HEAP)),
+              "HeapBudget", LONG, "Bytes that may be held on the heap", ops -> ops.budget(HEAP)),
           attribute(
               "OffHeapBudget",
               LONG,
               "Bytes that may be held outside it",
-              c -> c.tree().budgets().of(MemoryType.OFF_HEAP)),
+              ops -> ops.budget(OFF_HEAP)),
           attribute(
               "Heap",
               OpenTypes.HEAP.one,
@@ -60,76 +58,71 @@ final class MBeanSchema {
               "Groups",
               OpenTypes.GROUP.many,
               "The largest groups",
-              c -> c.largestGroups("/", ATTRIBUTE_ROWS)),
+              ops -> ops.largestGroups("/", ATTRIBUTE_ROWS)),
           attribute(
               "Shrinkers",
               OpenTypes.SHRINKER.many,
               "The failing and the largest shrinkers",
-              c -> c.largestShrinkers(ATTRIBUTE_ROWS)),
-          attribute("ShrinkerCount", INTEGER, "Shrinkers registered", c -> c.shrinkers().size()));
+              ops -> ops.largestShrinkers(ATTRIBUTE_ROWS)),
+          attribute(
+              "ShrinkerCount", INTEGER, "Shrinkers registered", ops -> ops.shrinkers().size()));
 
   static final List<OperationInvoker> OPERATIONS =
       List.of(
-          new OperationInvoker(
-              operation(
-                  "largestGroups",
-                  INFO,
-                  OpenTypes.GROUP.many,
-                  "A group and its largest descendants",
-                  PATH,
-                  LIMIT),
-              (c, args) -> c.largestGroups((String) args[0], (Integer) args[1])),
-          new OperationInvoker(
-              operation(
-                  "findGroups",
-                  INFO,
-                  OpenTypes.GROUP.many,
-                  "Those of the groups that exist",
-                  parameter("paths", strings(), "As in /acme/eu")),
-              (c, args) -> c.findGroups((String[]) args[0])),
-          new OperationInvoker(
-              operation(
-                  "largestShrinkers",
-                  INFO,
-                  OpenTypes.SHRINKER.many,
-                  "The failing and the largest shrinkers",
-                  LIMIT),
-              (c, args) -> c.largestShrinkers((Integer) args[0])),
-          new OperationInvoker(
-              operation(
-                  "reclaim",
-                  ACTION_INFO,
-                  LONG,
-                  "Frees about that much from a subtree, and returns the bytes freed",
-                  PATH,
-                  parameter("bytes", LONG, "Bytes to free")),
-              (c, args) -> c.require((String) args[0]).reclaim((Long) args[1])),
-          new OperationInvoker(
-              operation(
-                  "dropCaches",
-                  ACTION_INFO,
-                  LONG,
-                  "Frees all that is not in use in a subtree, and returns the objects freed",
-                  PATH),
-              (c, args) -> c.require((String) args[0]).dropCaches()),
-          new OperationInvoker(
-              operation(
-                  "setLimits",
-                  ACTION_INFO,
-                  OpenTypes.GROUP.one,
-                  "Sets a group's limits, reclaims down to them, and returns the group",
-                  PATH,
-                  parameter("min", LONG, "Bytes; 0 for none, -1 to keep it"),
-                  parameter("low", LONG, "Bytes; 0 for none, -1 to keep it"),
-                  parameter("high", LONG, "Bytes; Long.MAX_VALUE for none, -1 to keep it"),
-                  parameter("max", LONG, "Bytes; Long.MAX_VALUE for none, -1 to keep it")),
-              (c, args) ->
-                  c.setLimits(
+          operation(
+              "largestGroups",
+              INFO,
+              OpenTypes.GROUP.many,
+              "A group and its largest descendants",
+              (ops, args) -> ops.largestGroups((String) args[0], (Integer) args[1]),
+              PATH,
+              LIMIT),
+          operation(
+              "findGroups",
+              INFO,
+              OpenTypes.GROUP.many,
+              "Those of the groups that exist",
+              (ops, args) -> ops.findGroups((String[]) args[0]),
+              parameter("paths", strings(), "As in /acme/eu")),
+          operation(
+              "largestShrinkers",
+              INFO,
+              OpenTypes.SHRINKER.many,
+              "The failing and the largest shrinkers",
+              (ops, args) -> ops.largestShrinkers((Integer) args[0]),
+              LIMIT),
+          operation(
+              "reclaim",
+              ACTION_INFO,
+              LONG,
+              "Frees about that much from a subtree, and returns the bytes freed",
+              (ops, args) -> ops.require((String) args[0]).reclaim((Long) args[1]),
+              PATH,
+              parameter("bytes", LONG, "Bytes to free")),
+          operation(
+              "dropCaches",
+              ACTION_INFO,
+              LONG,
+              "Frees all that is not in use in a subtree, and returns the objects freed",
+              (ops, args) -> ops.require((String) args[0]).dropCaches(),
+              PATH),
+          operation(
+              "setLimits",
+              ACTION_INFO,
+              OpenTypes.GROUP.one,
+              "Sets a group's limits, reclaims down to them, and returns the group",
+              (ops, args) ->
+                  ops.setLimits(
                       (String) args[0],
                       (Long) args[1],
                       (Long) args[2],
                       (Long) args[3],
-                      (Long) args[4])));
+                      (Long) args[4]),
+              PATH,
+              parameter("min", LONG, "Bytes; 0 for none, -1 to keep it"),
+              parameter("low", LONG, "Bytes; 0 for none, -1 to keep it"),
+              parameter("high", LONG, "Bytes; Long.MAX_VALUE for none, -1 to keep it"),
+              parameter("max", LONG, "Bytes; Long.MAX_VALUE for none, -1 to keep it")));
 
   static final MBeanInfo DESCRIPTION =
       new MBeanInfo(
@@ -152,9 +145,16 @@ final class MBeanSchema {
         new MBeanAttributeInfo(name, nameOf(type), text, true, false, false, describe(type)), code);
   }
 
-  private static MBeanOperationInfo operation(
-      String name, int impact, OpenType<?> result, String text, MBeanParameterInfo... parameters) {
-    return new MBeanOperationInfo(name, text, parameters, nameOf(result), impact, describe(result));
+  private static OperationInvoker operation(
+      String name,
+      int impact,
+      OpenType<?> result,
+      String text,
+      BiFunction<ManagerOperations, Object[], Object> code,
+      MBeanParameterInfo... parameters) {
+    return new OperationInvoker(
+        new MBeanOperationInfo(name, text, parameters, nameOf(result), impact, describe(result)),
+        code);
   }
 
   private static MBeanParameterInfo parameter(String name, OpenType<?> type, String text) {

@@ -16,12 +16,7 @@ import org.jspecify.annotations.Nullable;
  * Serves {@link MBeanSchema} to the MBean server. It is dynamic because JMX calls an MXBean
  * interface by reflection, which on the module path would need that interface exported to everyone.
  */
-final class ManagerBean implements DynamicMBean {
-  private final ManagerOperations operations;
-
-  ManagerBean(ManagerOperations operations) {
-    this.operations = operations;
-  }
+record ManagerBean(ManagerOperations operations) implements DynamicMBean {
 
   @Override
   public MBeanInfo getMBeanInfo() {

@@ -6,6 +6,7 @@ import io.shrinker.api.ShrinkerStats;
 import io.shrinker.core.account.ShrinkerTable;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.GroupTree;
+import io.shrinker.core.group.MemoryType;
 import io.shrinker.core.heap.HeapMonitor;
 import io.shrinker.core.jmx.OpenTypes.GroupRow;
 import java.util.Arrays;
@@ -22,6 +23,10 @@ record ManagerOperations(
 
   /** As a limit: leave it as it is. */
   private static final long KEEP = -1;
+
+  long budget(MemoryType type) {
+    return tree.budgets().of(type);
+  }
 
   @Nullable CompositeData heap() {
     return heapMonitor == null ? null : OpenTypes.HEAP.row(heapMonitor.status());

@@ -23,7 +23,6 @@ public final class PressureMonitor {
   private final List<SourcePoller> pollers;
   private volatile boolean closed;
 
-  /** Asks no source yet. */
   public PressureMonitor(
       GroupTree tree, LongSupplier clock, Executor executor, List<NamedSource> sources) {
     this.tree = tree;
@@ -69,13 +68,13 @@ public final class PressureMonitor {
   }
 
   private boolean isIdle(SourcePoller poller) {
-    NamedSource source = poller.source();
+    NamedSource source = poller.source;
     return !poller.isUnanswered() && source.source().isIdle(budgets.used(source.memoryType()));
   }
 
   private void expireIfSilent(SourcePoller poller, long now) {
     if (poller.expireIfSilent(now)) {
-      publish(poller.source().memoryType());
+      publish(poller.source.memoryType());
     }
   }
 
@@ -83,7 +82,7 @@ public final class PressureMonitor {
     if (closed) {
       return;
     }
-    MemoryType memoryType = poller.source().memoryType();
+    MemoryType memoryType = poller.source.memoryType();
     poller.run(budgets.used(memoryType));
     publish(memoryType);
     // Also when the budget has not moved: what was in use at the last try may be free by now.
@@ -95,7 +94,7 @@ public final class PressureMonitor {
   private synchronized void publish(MemoryType memoryType) {
     long lowest = Limits.UNLIMITED;
     for (SourcePoller poller : pollers) {
-      if (poller.source().memoryType() == memoryType) {
+      if (poller.source.memoryType() == memoryType) {
         lowest = Math.min(lowest, poller.answer());
       }
     }

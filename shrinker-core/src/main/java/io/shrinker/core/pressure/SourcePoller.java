@@ -4,6 +4,7 @@ import io.shrinker.api.Limits;
 import io.shrinker.core.report.LoggerNames;
 import io.shrinker.core.report.RateLimitedLogger;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +29,7 @@ final class SourcePoller {
     RUNNING
   }
 
-  private final NamedSource source;
+  final NamedSource source;
   private final LongSupplier clock;
 
   /** Its own, so that a noisy source takes no lines from another. */
@@ -40,7 +41,8 @@ final class SourcePoller {
   private boolean unanswered;
   private long unansweredSince;
   private boolean expired;
-  private long failures;
+
+  private final AtomicLong failures = new AtomicLong();
 
   // Only the running poll uses these two.
   private boolean overBudget;
@@ -50,10 +52,6 @@ final class SourcePoller {
     this.source = source;
     this.clock = clock;
     this.askedAt = clock.getAsLong();
-  }
-
-  NamedSource source() {
-    return source;
   }
 
   synchronized long answer() {
@@ -86,13 +84,13 @@ final class SourcePoller {
 
   /** Takes back a run that the executor refused. */
   void onRejected(Throwable cause) {
-    leave(PollState.QUEUED);
+    transition(PollState.QUEUED, PollState.IDLE);
     reportFailure("could not be polled, as the executor refused", cause);
   }
 
   /** Calls the gauge on this thread, unless another thread has taken the queued run. */
   void run(long charged) {
-    if (!begin()) {
+    if (!transition(PollState.QUEUED, PollState.RUNNING)) {
       return;
     }
     try {
@@ -112,7 +110,7 @@ final class SourcePoller {
         Thread.currentThread().interrupt();
       }
     } finally {
-      leave(PollState.RUNNING);
+      transition(PollState.RUNNING, PollState.IDLE);
     }
   }
 
@@ -131,18 +129,12 @@ final class SourcePoller {
     return true;
   }
 
-  private synchronized boolean begin() {
-    if (state != PollState.QUEUED) {
+  private synchronized boolean transition(PollState from, PollState to) {
+    if (state != from) {
       return false;
     }
-    state = PollState.RUNNING;
+    state = to;
     return true;
-  }
-
-  private synchronized void leave(PollState left) {
-    if (state == left) {
-      state = PollState.IDLE;
-    }
   }
 
   private synchronized void accept(long budget) {
@@ -165,10 +157,6 @@ final class SourcePoller {
   }
 
   private void reportFailure(String what, @Nullable Throwable cause) {
-    warnings.warnOfRepeat(countFault(), () -> source + " " + what, cause);
-  }
-
-  private synchronized long countFault() {
-    return ++failures;
+    warnings.warnOfRepeat(failures.incrementAndGet(), () -> source + " " + what, cause);
   }
 }

@@ -1,8 +1,8 @@
 package io.shrinker.core.report;
 
+import io.shrinker.core.thread.Backoff;
 import io.shrinker.core.thread.DaemonThreadFactory;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,8 +19,6 @@ public final class LogWriter {
 
   /** How long a user's thread waits for the oldest line, so that a log is normally up to date. */
   private static final long TIMEOUT_NANOS = TimeUnit.SECONDS.toNanos(1);
-
-  private static final long POLL_NANOS = 100_000;
 
   /** One for all managers, as the appenders are. */
   public static final LogWriter INSTANCE = new LogWriter();
@@ -70,10 +68,11 @@ public final class LogWriter {
       }
     }
     long since = progressNanos;
+    int attempt = 0;
     while (written < wanted
         && !DaemonThreadFactory.isCurrent()
         && System.nanoTime() - since < TIMEOUT_NANOS) {
-      LockSupport.parkNanos(POLL_NANOS);
+      Backoff.pause(attempt++);
     }
   }
 

@@ -31,7 +31,6 @@ public final class MaintenanceScheduler {
   private final Set<ScheduledTask> tasks = new ConcurrentSkipListSet<>();
   private final AtomicLong nextSequence = new AtomicLong();
 
-  /** Makes an empty schedule. */
   public MaintenanceScheduler(LongSupplier clock, Executor executor) {
     this.clock = clock;
     this.origin = clock.getAsLong();
@@ -95,16 +94,15 @@ public final class MaintenanceScheduler {
 
     /** Schedules work, which must not throw, for a period after the end of each run. */
     public void every(long periodNanos, Runnable work) {
-      var unused =
-          after(
-              periodNanos,
-              () -> {
-                try {
-                  work.run();
-                } finally {
-                  repeat(periodNanos, work);
-                }
-              });
+      Runnable runAndRepeat =
+          () -> {
+            try {
+              work.run();
+            } finally {
+              repeat(periodNanos, work);
+            }
+          };
+      var unused = after(periodNanos, runAndRepeat);
     }
 
     /** A heap that is full for a moment must not end a periodic task. */

@@ -22,15 +22,12 @@ public final class TimerThread {
   private final Thread thread;
   private volatile boolean closed;
 
-  /** Makes a ticker that has not started. */
-  public TimerThread(String role, long periodNanos, List<Runnable> steps) {
+  /** Starts the thread, which runs the steps in order once a period. */
+  public TimerThread(long periodNanos, List<Runnable> steps) {
     this.periodNanos = periodNanos;
     this.steps = steps.toArray(new Runnable[0]);
-    this.thread = new DaemonThreadFactory(role).newThread(this::run);
-  }
+    this.thread = new DaemonThreadFactory("timer").newThread(this::run);
 
-  /** Starts the thread. */
-  public void start() {
     thread.start();
   }
 

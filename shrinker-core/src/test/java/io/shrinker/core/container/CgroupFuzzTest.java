@@ -84,13 +84,14 @@ class CgroupFuzzTest {
     byte[] sound = Files.readAllBytes(file);
     Files.write(file, Arrays.copyOfRange(input, 1, input.length));
     try {
-      List<CgroupSample> readings = CgroupLocator.find(folder.resolve(name.substring(0, 2))).read();
-      for (CgroupSample reading : readings) {
+      List<CgroupSample> samples =
+          new CgroupLocator(folder.resolve(name.substring(0, 2))).find().read();
+      for (CgroupSample reading : samples) {
         assertThat(reading.limit()).isBetween(0L, (1L << 62) - 1);
         assertThat(reading.used()).isBetween(0L, (1L << 62) - 1);
         assertThat(reading.stall()).isBetween(0.0, 1.0);
       }
-      assertThat(CgroupBudget.UNBOUNDED.next(readings, 100).budget()).isNotNegative();
+      assertThat(CgroupBudget.UNBOUNDED.next(samples, 100).budget()).isNotNegative();
     } catch (IOException | InvalidPathException refusal) {
       // The kinds for which ContainerGauge turns itself off, and logs the message.
       assertThat(refusal.getMessage()).isNotBlank();

@@ -26,7 +26,7 @@ class CgroupTest {
   }
 
   private List<CgroupSample> read() throws IOException {
-    return CgroupLocator.find(host.root()).read();
+    return new CgroupLocator(host.root()).find().read();
   }
 
   @Test
