@@ -6,6 +6,7 @@ module io.shrinker.micrometer {
   requires transitive io.shrinker.lru;
   requires transitive micrometer.core;
   requires com.google.common;
+  requires static com.google.errorprone.annotations;
 
   exports io.shrinker.micrometer;
 }

@@ -1,10 +1,10 @@
 package io.shrinker.api;
 
 /**
- * One shrinker's holdings in one group. To keep an object: {@link #tryCharge}, store it, then
- * {@link #markNonEmpty}. To let it go: remove it, then {@link #uncharge}.
+ * The bytes that one shrinker has charged in one group. To keep an object: {@link #tryCharge},
+ * store it, then {@link #markNonEmpty}. To free it: remove it, then {@link #uncharge}.
  *
- * <p>Once the group is removed, every call lands in the nearest live ancestor. Once the
+ * <p>Once the group is removed, every call is forwarded to the nearest live ancestor. Once the
  * registration is closed, {@code tryCharge} returns false and the rest do nothing. A negative size
  * throws {@link IllegalArgumentException}. Thread-safe. Not for users to implement: it may gain
  * methods.
@@ -31,7 +31,7 @@ public interface Account {
 
   /**
    * Charges bytes that exist already. Never fails and never reclaims on this thread; background
-   * reclaim works off any excess.
+   * reclaim frees any excess.
    */
   void charge(long bytes);
 
@@ -44,7 +44,7 @@ public interface Account {
   void uncharge(long bytes);
 
   /**
-   * Tells reclaim to visit this pair. Call it after the object is visible to {@link
+   * Tells reclaim to visit this account. Call it after the object is visible to {@link
    * Shrinker#count}, at least whenever the count may have been 0. Calls no user code.
    */
   void markNonEmpty();

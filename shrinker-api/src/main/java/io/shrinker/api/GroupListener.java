@@ -1,9 +1,10 @@
 package io.shrinker.api;
 
 /**
- * Hears of groups that come and go. It runs on the thread that made the change, under no lock; what
- * it throws is logged. When one thread removes a group that another has only just made, the two
- * calls can come in either order, so check {@link Group#isRemoved} after acting on a creation.
+ * Is notified when a group is created or removed. It runs on the thread that made the change, under
+ * no lock; what it throws is logged. When one thread removes a group that another has only just
+ * made, the two calls can come in either order, so check {@link Group#isRemoved} after acting on a
+ * creation.
  */
 public interface GroupListener {
   /** Called once, after the group has joined its parent. */

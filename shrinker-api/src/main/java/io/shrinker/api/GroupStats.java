@@ -26,7 +26,7 @@ public interface GroupStats {
    */
   Map<String, Long> bytesByShrinker();
 
-  /** Returns the objects that scans examined. */
+  /** Returns the objects scanned. */
   long objectsScanned();
 
   /** Returns the objects that scans freed. */
@@ -38,7 +38,7 @@ public interface GroupStats {
   /** Returns the time spent in reclaim that was aimed at this group or a descendant. */
   long reclaimNanos();
 
-  /** Returns how often such reclaim entered a group below the one that it was aimed at. */
+  /** Returns how often such reclaim entered a group below its target. */
   long groupsVisited();
 
   /** Returns how often memory was taken from under a low protection. */

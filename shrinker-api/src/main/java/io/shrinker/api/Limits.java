@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A group's two protections and two limits, in bytes. Immutable; start from {@link #none()}.
  *
- * <p>The four are independent. A protection shields a group from pressure that comes from above it,
+ * <p>The four are independent. A protection guards a group from pressure that comes from above it,
  * never from its own high or max. A negative size throws {@link IllegalArgumentException}.
  */
 public final class Limits {

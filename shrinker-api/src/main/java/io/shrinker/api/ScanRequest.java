@@ -49,17 +49,20 @@ public final class ScanRequest {
     }
   }
 
-  /** Returns the group whose objects to examine, leaving out its children. */
+  /** Returns the group whose objects to scan, leaving out its children. */
   public Group group() {
     return group;
   }
 
-  /** Returns the most objects to examine; at least 1. */
+  /** Returns the most objects to scan; at least 1. */
   public int maxObjects() {
     return maxObjects;
   }
 
-  /** Returns the bytes after which the scan may stop early; {@code Long.MAX_VALUE} in a drop. */
+  /**
+   * Returns the bytes after which the scan may stop early; {@code Long.MAX_VALUE} in {@link
+   * Group#dropCaches}.
+   */
   public long bytesWanted() {
     return bytesWanted;
   }
@@ -67,15 +70,15 @@ public final class ScanRequest {
   /**
    * Returns the most bytes that the scan may free, urgent or not, because a {@code min} or {@code
    * low} protects the rest; {@code Long.MAX_VALUE} if there is no bound. An object that would take
-   * the total past it must stay. Count that object as examined, and go on to the next.
+   * the total past it must stay. Count that object as scanned, and go on to the next.
    */
   public long maxBytes() {
     return maxBytes;
   }
 
   /**
-   * Returns whether to ignore recency and free whatever is not in use. Drops, emergencies and the
-   * last try before a refusal are urgent.
+   * Returns whether to ignore recency and free whatever is not in use. Dropping caches, emergency
+   * reclaim and the last try before a refusal are urgent.
    */
   public boolean urgent() {
     return urgent;

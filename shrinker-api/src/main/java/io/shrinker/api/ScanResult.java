@@ -9,13 +9,10 @@ public final class ScanResult {
   /** The default batch. */
   private static final int BATCH = 128;
 
-  /** The most that a put has examined to make room for itself. */
+  /** The most objects that a put scans to make room for itself. */
   private static final int SMALL_SCAN = 32;
 
-  /**
-   * The usual results, by objects examined and then by those kept, so that a scan in a full heap
-   * can answer without memory.
-   */
+  /** Common results, by objects scanned and then kept: a scan in a full heap must not allocate. */
   private static final ScanResult[][] PREALLOCATED = new ScanResult[BATCH + 1][];
 
   static {
@@ -41,7 +38,7 @@ public final class ScanResult {
   }
 
   /**
-   * Reports the objects looked at, and how many of them were freed. Examining none ends the visit.
+   * Reports the objects scanned, and how many of them were freed. Scanning none ends the visit.
    *
    * @throws IllegalArgumentException unless {@code 0 <= freed <= examined}
    */
@@ -55,7 +52,7 @@ public final class ScanResult {
         : new ScanResult(examined, freed, false, 0);
   }
 
-  /** Says "not now". The work is owed, and later visits ask for it on top of their own. */
+  /** Says that no scan is possible now. The work is deferred, and added to later visits. */
   public static ScanResult stop() {
     return STOP;
   }
@@ -63,7 +60,7 @@ public final class ScanResult {
   /**
    * Returns this result for a scan that uncharges that many bytes later, as when its victims are
    * still being written to disk. Report the victims as freed, and leave them out of {@link
-   * Shrinker#count}. Reclaim does not ask for those bytes again while they are on their way.
+   * Shrinker#count}. Reclaim does not ask for those bytes again while they are pending.
    *
    * @throws IllegalArgumentException if negative
    */
@@ -79,7 +76,7 @@ public final class ScanResult {
     return pendingBytes;
   }
 
-  /** Returns the number of objects looked at. */
+  /** Returns the number of objects scanned. */
   public int examined() {
     return examined;
   }

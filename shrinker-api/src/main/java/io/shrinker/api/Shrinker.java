@@ -7,7 +7,7 @@ package io.shrinker.api;
  * lock of the manager's. Calls about different groups may run at the same time. A callback may
  * charge, uncharge and close its registration; nothing that it calls starts another reclaim. One
  * that throws, gives an impossible answer or outlasts the manager's deadline is logged, counted and
- * passed over.
+ * skipped.
  */
 public interface Shrinker {
   /**
@@ -20,8 +20,8 @@ public interface Shrinker {
   long count(Group group);
 
   /**
-   * Examines up to {@link ScanRequest#maxObjects} objects, least valuable first, frees those that
-   * can go within {@link ScanRequest#maxBytes}, and uncharges them before it returns.
+   * Scans up to {@link ScanRequest#maxObjects} objects, least valuable first, frees those that can
+   * go within {@link ScanRequest#maxBytes}, and uncharges them before it returns.
    *
    * <p>A shrinker that uncharges later says so with {@link ScanResult#withPendingBytes}. One that
    * reports objects freed, but has never called {@link Account#uncharge} in a scan, is taken to

@@ -20,7 +20,7 @@ public final class ShrinkerOptions {
   }
 
   /**
-   * Sets the most objects that one scan is asked to examine.
+   * Sets the most objects that one scan is given.
    *
    * @throws IllegalArgumentException if below 1
    */
@@ -33,7 +33,7 @@ public final class ShrinkerOptions {
 
   /**
    * Sets the cost of rebuilding an object. Twice the seeks brings half the pressure; 0 means that
-   * objects cost nothing, and each visit examines half of them.
+   * objects cost nothing, and each visit scans half of them.
    *
    * @throws IllegalArgumentException if negative
    */
@@ -46,13 +46,13 @@ public final class ShrinkerOptions {
 
   /**
    * Says whether the charged bytes lie outside the Java heap. Group limits count both kinds; the
-   * heap and off-heap budgets each press only on their own.
+   * heap and off-heap budgets each count only their own.
    */
   public ShrinkerOptions withOffHeap(boolean offHeap) {
     return new ShrinkerOptions(batch, seeks, offHeap);
   }
 
-  /** Returns the most objects that one scan is asked to examine. */
+  /** Returns the most objects that one scan is given. */
   public int batch() {
     return batch;
   }

@@ -26,17 +26,15 @@ public interface ShrinkerStats {
   /** Returns the objects that scans freed. */
   long objectsFreed();
 
-  /** Returns the time in count and scan. For small holdings it is estimated from a sample. */
+  /** Returns the time in count and scan. For small accounts it is estimated from a sample. */
   long callbackNanos();
 
   /** Returns how often a callback threw, gave an impossible answer, re-entered reclaim or hung. */
   long failures();
 
-  /** Returns the objects whose examination is owed after {@link ScanResult#stop}. */
+  /** Returns the objects whose scan is deferred after {@link ScanResult#stop}. */
   long debt();
 
-  /**
-   * Returns whether a callback is past its deadline now, so that reclaim passes the shrinker by.
-   */
+  /** Returns whether a callback is past its deadline now, so that reclaim skips the shrinker. */
   boolean isStuck();
 }

@@ -1,5 +1,6 @@
 /**
- * The vocabulary shared by things that hold memory and the manager that takes it back.
+ * The interfaces between code that holds memory and the manager that reclaims it. They depend only
+ * on the JDK. Start at {@link io.shrinker.api.Shrinker}.
  *
  * <p>A {@link io.shrinker.api.Group} is a node in a tree of tenants, with {@link
  * io.shrinker.api.Limits}. A <em>holder</em>, such as a cache or a pool, registers a {@link

@@ -40,7 +40,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Most applications make one, and close it when they stop. Its threads are daemons. Thread-safe.
  */
 public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
-  /** Often enough for upkeep and for noticing a hang, and too seldom to cost anything. */
+  /** Often enough to run maintenance and detect a hang, at a negligible cost. */
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
 
   private static final long MIN_TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
@@ -151,8 +151,8 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
   }
 
   /**
-   * Asks the pressure sources, and runs the upkeep that is due and the background reclaim that is
-   * pending, on this thread. The manager does all that by itself; this lets a test go on without
+   * Asks the pressure sources, and runs the maintenance that is due and the background reclaim that
+   * is pending, on this thread. The manager does all that by itself; this lets a test go on without
    * sleeping.
    */
   public void maintain() {
@@ -162,8 +162,8 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
   }
 
   /**
-   * Closes every registration, forgets the listeners, withdraws the MXBean and ends the threads. A
-   * task that is still running after the callback deadline is interrupted. Closing again does
+   * Closes every registration, forgets the listeners, unregisters the MXBean and ends the threads.
+   * A task that is still running after the callback deadline is interrupted. Closing again does
    * nothing.
    */
   @Override
@@ -278,16 +278,18 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
       return all;
     }
 
-    /** Sets the nanosecond clock for upkeep and holders; {@link System#nanoTime} by default. */
+    /**
+     * Sets the nanosecond clock for maintenance and holders; {@link System#nanoTime} by default.
+     */
     public Builder clock(LongSupplier clock) {
       this.clock = Objects.requireNonNull(clock, "clock");
       return this;
     }
 
     /**
-     * Sets the executor for background reclaim, upkeep and holders' tasks. It must not run a task
-     * on the thread that submits it, which may hold a holder's lock. The manager does not shut it
-     * down. By default the manager starts threads on demand, and adds more while tasks block.
+     * Sets the executor for background reclaim, maintenance and holders' tasks. It must not run a
+     * task on the thread that submits it, which may hold a holder's lock. The manager does not shut
+     * it down. By default the manager starts threads on demand, and adds more while tasks block.
      */
     public Builder executor(Executor executor) {
       this.executor = Objects.requireNonNull(executor, "executor");
@@ -295,8 +297,8 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     }
 
     /**
-     * Sets how long a callback may run, in real time, before its shrinker is reported and passed
-     * over; 1 second by default.
+     * Sets how long a callback may run, in real time, before its shrinker is reported and skipped;
+     * 1 second by default.
      *
      * @throws IllegalArgumentException unless it is from 1 millisecond to 1 day
      */

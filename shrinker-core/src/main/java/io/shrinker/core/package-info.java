@@ -1,14 +1,18 @@
 /**
- * The engine. {@link io.shrinker.core.MemoryManager} owns a tree of groups, registers shrinkers,
- * and takes memory back from them when a limit demands it.
+ * The engine. Start at {@link io.shrinker.core.MemoryManager}, whose constructor wires the parts.
  *
- * <p>Data flows one way. A holder charges an <em>account</em>, which adds up the <em>group</em>
- * tree. A limit asks <em>reclaim</em> for bytes. Reclaim follows the <em>bitmaps</em> to the pairs
- * of shrinker and group that hold something, and makes the <em>callbacks</em>. The holder frees and
- * uncharges. The sub-packages bear those names, and none is exported.
+ * <p>A holder charges an account, and the charge goes up the group tree. A limit or a budget asks
+ * reclaim for bytes. Reclaim follows the bitmaps down to the non-empty accounts and calls their
+ * shrinkers, which free objects and uncharge them.
  *
- * <p>The <em>heap</em>, the <em>container</em> and each {@link io.shrinker.core.PressureSource}
- * only move the root's budgets. Operators look in through <em>jmx</em> and <em>jfr</em>.
+ * <p>A pressure source only sets a budget for the root. An application adds one by implementing
+ * {@link io.shrinker.core.PressureSource}; the {@code pressure} package says how to add a built-in
+ * one.
+ *
+ * <p>Only this package is exported. Each package may use only those after it: this one, {@code
+ * jmx}, {@code jfr}, {@code container}, {@code pressure}, {@code heap}, {@code reclaim}, {@code
+ * account}, {@code callback}, {@code group}, {@code schedule}, {@code report}, {@code thread},
+ * {@code bitmap}.
  */
 @NullMarked
 package io.shrinker.core;

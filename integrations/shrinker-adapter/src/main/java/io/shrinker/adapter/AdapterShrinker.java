@@ -73,7 +73,8 @@ public final class AdapterShrinker implements Shrinker {
       SampledAccount<K, V> sampled =
           new SampledAccount<>(cache, new GuardedWeigher<>(weigher), account, registration.clock());
       shrinker.link = new Link(registration, account, sampled);
-      // The account and the link come first, so a removal that this misses calls groupRemoved.
+      // The account and the link come first, so a removal that this check misses calls
+      // groupRemoved.
       if (group.isRemoved()) {
         throw new IllegalStateException("group " + group.path() + " has been removed");
       }
@@ -119,7 +120,7 @@ public final class AdapterShrinker implements Shrinker {
     return result;
   }
 
-  /** The cache goes with its tenant. Under the parent, nothing would ever let go of it. */
+  /** Clears and detaches the cache. If it were reparented, nothing would ever detach it. */
   @Override
   public void groupRemoved(Group removed) {
     Link present = link;

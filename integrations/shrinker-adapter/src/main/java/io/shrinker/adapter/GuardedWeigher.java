@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Weighs an entry by the user's weigher or, if there is none or it fails, by an estimate. A failure
- * is kept for later, so that it stops neither a survey nor an eviction. Not thread-safe.
+ * is kept for later, so that it stops neither an estimate nor an eviction. Not thread-safe.
  */
 final class GuardedWeigher<K, V> implements ToLongBiFunction<K, V> {
   /** About what either library spends on an entry: its nodes, and its share of the table. */

@@ -10,13 +10,13 @@ final class MeanWeightEstimator<K, V> {
   /** Puts the mean within about 3% when weights vary by as much as their mean. */
   private static final int SAMPLE_SIZE = 1024;
 
-  /** A survey is followed by a pause this many times as long: 1% of a core. */
+  /** An estimate is followed by a pause this many times as long: 1% of a core. */
   private static final int PAUSE_RATIO = 100;
 
   /** A steady size may hide replaced values, so even then the cache is looked at this often. */
   private static final long STEADY_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
-  /** Bounds the lag after a survey that met a long stall. */
+  /** Bounds the lag after an estimate that met a long stall. */
   private static final long MAX_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(30);
 
   private final ForeignCache<K, V> cache;
@@ -34,7 +34,7 @@ final class MeanWeightEstimator<K, V> {
     this.clock = clock;
   }
 
-  /** Returns whether the last survey is old, or saw less than half of what is there now. */
+  /** Returns whether the last estimate is old, or saw less than half of what is there now. */
   boolean isDue(long size) {
     long pause = size == lastSize ? Math.max(pauseNanos, STEADY_PAUSE_NANOS) : pauseNanos;
     return size - lastSize > lastSize || clock.getAsLong() - endNanos >= pause;
@@ -68,7 +68,7 @@ final class MeanWeightEstimator<K, V> {
     return size;
   }
 
-  /** Makes the next survey due as soon as there is an entry. */
+  /** Makes the next estimate due as soon as there is an entry. */
   void forget() {
     lastSize = 0;
   }

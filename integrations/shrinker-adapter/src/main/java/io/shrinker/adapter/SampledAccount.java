@@ -1,6 +1,7 @@
 package io.shrinker.adapter;
 
 import com.google.common.math.LongMath;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.adapter.RandomVictimSelector.Victim;
 import io.shrinker.api.Account;
 import io.shrinker.api.ScanRequest;
@@ -13,11 +14,11 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps an account in step with a cache that says nothing when it changes.
+ * Keeps an account in step with a cache that does not report its changes.
  *
- * <p>The account holds exactly {@link #charged}. A survey sets that afresh; between surveys it
- * moves by the mean weight for each entry gained or lost, and by their own weight for evicted
- * entries.
+ * <p>The account holds exactly {@link #charged}. A new estimate of the mean weight resets the
+ * charge; between estimates the charge moves by the mean weight for each entry gained or lost, and
+ * by their own weight for evicted entries.
  *
  * <p>The monitor guards all state, and comes before a batch's monitor and the cache's own locks. It
  * is held over the weigher and removal listeners, but only this cache's samples and batches wait
@@ -35,10 +36,15 @@ final class SampledAccount<K, V> {
   private final Account account;
   private final MeanWeightEstimator<K, V> estimator;
   private final RandomVictimSelector<K, V> randomVictims;
+
+  @GuardedBy("this")
   private long charged;
+
+  @GuardedBy("this")
   private int victimIndex;
 
   /** The entries that the charge stands for. */
+  @GuardedBy("this")
   private long entries;
 
   SampledAccount(
@@ -60,6 +66,7 @@ final class SampledAccount<K, V> {
     weigher.throwFailure();
   }
 
+  @GuardedBy("this")
   private long measure() {
     long before = entries;
     entries = cache.size();
@@ -85,7 +92,7 @@ final class SampledAccount<K, V> {
   }
 
   /**
-   * The evictions for one scan. Keys that turn out to be gone do not count as examined.
+   * The evictions for one scan. Keys that turn out to be gone do not count as scanned.
    *
    * <p>A bound on the bytes holds only while the scan waits, since reclaim may then take the same
    * bytes from another holder. So a bounded batch uncharges each victim just before the removal,
@@ -99,7 +106,9 @@ final class SampledAccount<K, V> {
     private int freed;
     private int skipped;
 
-    /** An order's first entries stay first, so random draws take over if one of those must stay. */
+    /**
+     * An entry that must stay would head every list of coldest keys, so switch to random victims.
+     */
     private boolean orderBlocked;
 
     private volatile boolean begun;
@@ -143,6 +152,7 @@ final class SampledAccount<K, V> {
     }
 
     /** Tries one list of victims, and returns whether another list may give more. */
+    @GuardedBy("SampledAccount.this")
     private boolean evictSome() {
       int wanted = request.maxObjects() - freed - skipped;
       int freedBefore = freed;
@@ -189,6 +199,7 @@ final class SampledAccount<K, V> {
       return weight.isPresent();
     }
 
+    @SuppressWarnings("GuardedBy") // The cache calls back from evict(), under the outer monitor.
     private synchronized boolean approve(long weight) {
       if (givenUp || (bounded && weight > request.maxBytes() - bytes)) {
         skipped++;
@@ -199,11 +210,13 @@ final class SampledAccount<K, V> {
       return true;
     }
 
+    @GuardedBy("SampledAccount.this")
     private void release(long totalBytes) {
       setCharge(Math.max(0, chargedBefore - totalBytes));
     }
   }
 
+  @GuardedBy("this")
   private void setCharge(long bytes) {
     if (bytes > charged) {
       account.markNonEmpty(); // First, since the charge may start a reclaim that must find us.

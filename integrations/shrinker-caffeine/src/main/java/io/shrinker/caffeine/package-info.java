@@ -1,5 +1,6 @@
 /**
- * Puts an existing Caffeine cache under a group: see {@link io.shrinker.caffeine.CaffeineAdapter}.
+ * Puts an existing Caffeine cache under a group. Start at {@link
+ * io.shrinker.caffeine.CaffeineAdapter}. Uses the API and the shared adapter, never the engine.
  */
 @NullMarked
 package io.shrinker.caffeine;

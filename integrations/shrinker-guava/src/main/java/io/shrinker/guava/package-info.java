@@ -1,4 +1,7 @@
-/** Puts an existing Guava cache under a group: see {@link io.shrinker.guava.GuavaAdapter}. */
+/**
+ * Puts an existing Guava cache under a group. Start at {@link io.shrinker.guava.GuavaAdapter}. Uses
+ * the API and the shared adapter, never the engine.
+ */
 @NullMarked
 package io.shrinker.guava;
 

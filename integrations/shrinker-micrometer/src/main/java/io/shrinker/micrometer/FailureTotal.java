@@ -1,5 +1,6 @@
 package io.shrinker.micrometer;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.ShrinkerStats;
 import io.shrinker.core.MemoryManager;
 import java.util.HashMap;
@@ -13,7 +14,10 @@ final class FailureTotal {
   /** IDs are reused, so the name helps to tell a shrinker from its successor. */
   private record Identity(int id, String name) {}
 
+  @GuardedBy("this")
   private Map<Identity, Long> last = Map.of();
+
+  @GuardedBy("this")
   private long total;
 
   synchronized long read(MemoryManager manager) {

@@ -1,5 +1,6 @@
 package io.shrinker.micrometer;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.shrinker.api.Group;
@@ -14,14 +15,14 @@ import java.util.Queue;
 import java.util.Set;
 
 /**
- * One manager's meters in one registry, and the places that its groups take turns in.
+ * One manager's meters in one registry, for at most {@code maxGroups} groups besides the root.
  *
- * <p>Each live group but the root has a place or is waiting for one, and none waits while a place
- * is free. Places go by path, since a new group may take a removed one's name before the removal is
- * announced, and the registry would give it the old group's meters.
+ * <p>Invariant: each live group but the root is metered or waiting, and none waits while there is
+ * room. Metered groups are keyed by path, since a new group may take a removed one's name before
+ * the removal is announced, and the registry would give it the old group's meters.
  *
- * <p>The monitor guards everything and comes before the registry's locks. No meter takes it, so a
- * scrape and a change of groups never wait for each other here.
+ * <p>Lock order: this monitor, then the registry's locks. No meter takes the monitor, so a scrape
+ * never waits for it.
  */
 final class RegistryBinding implements GroupListener {
   private record MeteredGroup(Group group, MeterSet meters) {}
@@ -29,10 +30,19 @@ final class RegistryBinding implements GroupListener {
   private final MemoryManager manager;
   private final int maxGroups;
   private final MeterSet managerMeters;
+
+  @GuardedBy("this")
   private final Map<String, MeteredGroup> metered = new HashMap<>();
+
+  @GuardedBy("this")
   private Set<Group> waiting = new LinkedHashSet<>();
+
+  @GuardedBy("this")
   private int peakWaiting;
+
   private volatile int unmetered;
+
+  @GuardedBy("this")
   private boolean closed;
 
   RegistryBinding(MemoryManager manager, MeterRegistry registry, Tags tags, int maxGroups) {
@@ -108,6 +118,7 @@ final class RegistryBinding implements GroupListener {
     managerMeters.remove();
   }
 
+  @GuardedBy("this")
   private void removeMeters(String path) {
     MeteredGroup entry = metered.remove(path);
     if (entry != null) {
@@ -115,6 +126,7 @@ final class RegistryBinding implements GroupListener {
     }
   }
 
+  @GuardedBy("this")
   private void meterWaitingGroups() {
     while (metered.size() < maxGroups && !waiting.isEmpty()) {
       Iterator<Group> oldest = waiting.iterator();

@@ -1,5 +1,6 @@
 package io.shrinker.micrometer;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tag;
 import io.micrometer.core.instrument.Tags;
@@ -13,8 +14,8 @@ import java.util.Objects;
  * Publishes a manager: its groups, reclaim, budgets and shrinkers.
  *
  * <p>The root and a capped number of other groups have meters. A group gets them when it appears,
- * if there is a place, and loses them when it is removed. The place then goes to the group that has
- * waited longest.
+ * if the cap allows, and loses them when it is removed. The group that has waited longest then gets
+ * meters.
  *
  * <p>All meters go when this binder or the manager is closed; until then the manager keeps them
  * alive. Two managers in one registry need tags that tell them apart. Thread-safe.
@@ -30,6 +31,7 @@ public final class ShrinkerMetrics implements MeterBinder, AutoCloseable {
   /** Its monitor guards it and {@link #closed}, and comes before a binding's. */
   private final Map<MeterRegistry, RegistryBinding> bindings = new HashMap<>();
 
+  @GuardedBy("bindings")
   private boolean closed;
 
   /** Makes a binder with no tags of its own, for the root and up to 100 other groups. */

@@ -4,7 +4,7 @@
  * publishes one cache, under the names that Micrometer gives to every cache.
  *
  * <p>Values are read when the registry asks, so binding adds nothing to a read or a put. Meters go
- * when what they describe is removed or closed.
+ * when what they describe is removed or closed. Uses only the exported types of the libraries.
  */
 @NullMarked
 package io.shrinker.micrometer;

@@ -10,8 +10,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The group of each tenant. Names may come from strangers, so the tenants made on demand are
- * bounded: a new one displaces an old one, and one that was used since it last queued queues again.
+ * The group of each tenant. Names may come from requests, so the tenants made on demand are
+ * bounded, and evicted by the second-chance (CLOCK) algorithm.
  *
  * <p>Invariants: the queue holds exactly the tenants made on demand, and at rest each child of
  * {@code parent} that was made here has its name in {@code tenants}. The monitor guards the queue
@@ -29,7 +29,7 @@ final class TenantGroups {
   private final Map<String, Tenant> tenants = new ConcurrentHashMap<>();
   private final Queue<Tenant> queue = new ArrayDeque<>();
 
-  /** Counts new tenants. As the clock of use, it lets reads write nothing while none arrives. */
+  /** Counts new tenants. Used as a logical clock, so reads write only after an arrival. */
   private volatile long arrivals;
 
   TenantGroups(Group root, ShrinkerProperties properties) {

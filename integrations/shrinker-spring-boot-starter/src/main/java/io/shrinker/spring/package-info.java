@@ -7,6 +7,9 @@
  *
  * <p>The group {@code /spring} takes {@code shrinker.limits}. Beneath it, {@code shared} holds the
  * entries of calls without a tenant, and {@code tenants} has a child for each tenant.
+ *
+ * <p>Start at {@link io.shrinker.spring.ShrinkerAutoConfiguration}. Uses only the exported types of
+ * the libraries and of the Micrometer binders.
  */
 @NullMarked
 package io.shrinker.spring;

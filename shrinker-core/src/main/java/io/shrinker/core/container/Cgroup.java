@@ -9,7 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the memory figures of a cgroup and of the ancestors whose limits bind it. */
+/** Reads the memory figures of a cgroup and of the ancestors whose limits apply to it. */
 final class Cgroup {
   private final boolean v1;
 
@@ -56,7 +56,7 @@ final class Cgroup {
     return !Files.exists(flag) || KernelFile.read(flag).amount() != 0;
   }
 
-  /** Returns a reading of each level that has a limit now. */
+  /** Returns a sample of each level that has a limit now. */
   List<CgroupSample> read() throws IOException {
     List<CgroupSample> samples = new ArrayList<>();
     for (Path level : levels) {

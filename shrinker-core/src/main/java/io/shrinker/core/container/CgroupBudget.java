@@ -7,11 +7,11 @@ import java.util.Comparator;
 import java.util.List;
 
 /**
- * The off-heap budget, as a pure step from one poll to the next.
+ * The off-heap budget, computed from the previous budget and new samples. Immutable.
  *
  * <p>Freed memory may stay in the process for long: a direct buffer waits for a collection, and an
  * allocator keeps pages. Cutting by the excess at each poll would then empty the caches for
- * nothing. So an excess is paid for once, and only a further rise cuts again.
+ * nothing. So the budget is cut once for an excess, and again only if the excess rises.
  *
  * @param budget what off-heap shrinkers may hold
  * @param paid the excess over the target that the budget has been cut for
@@ -26,16 +26,16 @@ record CgroupBudget(long budget, long handledExcess, long limit) {
   /** Past this share, a rise no longer waits for earlier cuts to show. */
   private static final double CRITICAL = 0.95;
 
-  /** Stalls lower the target by this much at most, as their cause may be none of ours. */
+  /** Stalls lower the target by this much at most, as the caches may not be their cause. */
   private static final double MAX_STALL_MARGIN = 0.10;
 
-  /** The stall that earns the whole relief: a fifth of the time lost is thrashing. */
+  /** The stall that lowers the target the most: a fifth of the time lost is thrashing. */
   private static final double SEVERE_STALL = 0.20;
 
-  /** Usage wobbles. Moves under a 64th of the limit are not taken for a trend. */
+  /** Changes of usage under a 64th of the limit count as noise. */
   private static final int NOISE_SHIFT = 6;
 
-  /** Without readings the budget grows by an eighth a poll, so doubles in about a second... */
+  /** Without samples the budget grows by an eighth a poll, so doubles in about a second... */
   private static final int RELAX_SHIFT = 3;
 
   /** ...and by this much at least, to get away from 0. */
@@ -50,7 +50,7 @@ record CgroupBudget(long budget, long handledExcess, long limit) {
         Collections.max(samples, Comparator.comparingLong(CgroupBudget::excess));
     long excess = excess(tightest);
     long noise = tightest.limit() >> NOISE_SHIFT;
-    // Once the usage has really fallen, the payment is spent, and the next rise is a new one.
+    // When usage falls, forget the excess that we already cut for, so that a new rise cuts again.
     long handled = Math.max(0, Math.min(handledExcess, excess + noise));
     if (excess <= 0) {
       // Half the room at a time: charges may be too low, and neighbours see the same room.
@@ -59,8 +59,8 @@ record CgroupBudget(long budget, long handledExcess, long limit) {
     }
     long rise = excess - handled;
     boolean critical = tightest.used() > CRITICAL * tightest.limit();
-    // In danger, small rises add up until they are a trend, and that costs the whole excess. The
-    // application may be taking memory as fast as it is freed, which looks like slow freeing.
+    // Near the limit, the application may be taking memory as fast as reclaim frees it. So once
+    // small rises add up to more than noise, cut by the whole excess.
     if (rise <= (critical && handled > 0 ? noise / 2 : 0)) {
       return new CgroupBudget(budget, handled, tightest.limit());
     }
@@ -69,8 +69,8 @@ record CgroupBudget(long budget, long handledExcess, long limit) {
   }
 
   /**
-   * Returns the state after a poll with nothing charged, which reads nothing. A budget that stood
-   * still would refuse the very charge that starts the readings again.
+   * Returns the state after a poll with nothing charged, which reads nothing. The budget grows, or
+   * a budget of 0 would refuse the charge that restarts sampling.
    */
   CgroupBudget relaxed() {
     long grown = LongMath.saturatedAdd(budget, Math.max(RELAX_BYTES, budget >> RELAX_SHIFT));

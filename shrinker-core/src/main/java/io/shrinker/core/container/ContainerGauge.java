@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * nothing is charged. Polls never overlap; the timer reads only the volatile fields.
  */
 public final class ContainerGauge implements BudgetSource {
-  /** About 5 seconds of polls: a passing lack of file descriptors must not end the watch. */
+  /** About 5 seconds of polls: a brief lack of file descriptors must not turn the source off. */
   static final int MAX_FAILED_READS = 25;
 
   private final Path fileRoot;
@@ -26,7 +26,7 @@ public final class ContainerGauge implements BudgetSource {
   private @Nullable Cgroup cgroup;
   private int failedReads;
 
-  /** Takes that folder for "/". Reads nothing yet. */
+  /** Makes a source for which {@code fileRoot} stands for "/". */
   public ContainerGauge(Path fileRoot) {
     this.fileRoot = fileRoot;
   }

@@ -1,7 +1,7 @@
 /**
- * The pressure source that keeps the process under its container's limit. {@code Locator} finds the
- * cgroup, {@code Cgroup} reads it, {@code Allowance} turns readings into the off-heap budget, and
- * {@link io.shrinker.core.container.ContainerGauge} joins the three. Files are only ever read.
+ * The pressure source for the container's memory limit. Start at {@code ContainerGauge}: {@code
+ * CgroupLocator} finds the cgroup, {@code Cgroup} samples it, and {@code CgroupBudget} turns
+ * samples into the off-heap budget. Writes no file. Uses {@code pressure} and {@code report}.
  */
 @NullMarked
 package io.shrinker.core.container;

@@ -1,13 +1,21 @@
 package io.shrinker.core.jfr;
 
 import com.google.common.math.LongMath;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.core.group.ReclaimListener;
 
-/** Adds up the passes of a heap emergency, without allocating. Its monitor is a last lock. */
+/** Adds up the passes of a heap emergency, without allocating. The monitor is a leaf lock. */
 final class EmergencyTotals implements ReclaimListener.Completion {
+  @GuardedBy("this")
   private long passes;
+
+  @GuardedBy("this")
   private long nanos;
+
+  @GuardedBy("this")
   private long objectsFreed;
+
+  @GuardedBy("this")
   private long bytesFreed;
 
   @Override

@@ -1,5 +1,6 @@
 package io.shrinker.core.jfr;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.core.group.Budgets;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.MemoryType;
@@ -18,9 +19,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Writes one manager's events.
  *
- * <p>While the heap is in an emergency nothing here calls JFR, whose first write loads classes and
- * whose first on each thread allocates. Passes are then only added up, and the timer writes the sum
- * afterwards. The monitor guards the last budgets written; no reclaiming thread takes it.
+ * <p>JFR's first write loads classes, and its first write on each thread allocates. So during a
+ * heap emergency passes are only added up, and the timer writes the totals afterwards. Lock order:
+ * this monitor, which reclaim never takes, then that of {@link EmergencyTotals}.
  */
 final class JfrEmitter implements ReclaimListener {
   /** A pass this long shows in a request's latency, so it is always written. */
@@ -35,7 +36,11 @@ final class JfrEmitter implements ReclaimListener {
   private final Map<ReclaimCause, EventQuota> quotas = new EnumMap<>(ReclaimCause.class);
   private final EmergencyTotals emergency = new EmergencyTotals();
   private final AtomicBoolean writeAllBudgets = new AtomicBoolean(true);
+
+  @GuardedBy("this")
   private long heapBudget;
+
+  @GuardedBy("this")
   private long offHeapBudget;
 
   JfrEmitter(Budgets budgets, String manager) {
@@ -81,21 +86,21 @@ final class JfrEmitter implements ReclaimListener {
     offHeapBudget = writeBudget(MemoryType.OFF_HEAP, offHeapBudget, always);
   }
 
-  private long writeBudget(MemoryType kind, long previous, boolean always) {
-    long budget = budgets.of(kind);
+  private long writeBudget(MemoryType type, long previous, boolean always) {
+    long budget = budgets.of(type);
     if (always || budget != previous) {
       BudgetEvent event = new BudgetEvent();
       event.manager = manager;
-      event.kind = kind.name();
+      event.kind = type.name();
       event.previous = previous;
       event.budget = budget;
-      event.used = budgets.used(kind);
+      event.used = budgets.used(type);
       event.commit();
     }
     return budget;
   }
 
-  /** The quick passes of one cause. */
+  /** Limits the events for quick passes of one cause in each tick. */
   private static final class EventQuota {
     final AtomicInteger written = new AtomicInteger();
     final LongAdder omitted = new LongAdder();

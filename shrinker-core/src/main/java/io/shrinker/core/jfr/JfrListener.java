@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Waits for the JVM's first recording. Until then no event class is loaded and the tree has no
- * observer; then they are set up on the thread that starts the recording, never on one that
- * reclaims.
+ * reclaim listener. The thread that starts the recording sets both up, so reclaim never pays for
+ * that.
  */
 final class JfrListener implements JfrSupport, FlightRecorderListener {
   private final GroupTree tree;

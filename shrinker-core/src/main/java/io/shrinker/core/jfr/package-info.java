@@ -1,4 +1,7 @@
-/** Flight Recorder events. Only {@code Tracing} may be loaded in a runtime without jdk.jfr. */
+/**
+ * Flight Recorder events. Start at {@code JfrSupport}, the only type that may be loaded in a
+ * runtime without jdk.jfr. Uses {@code group} and {@code report}.
+ */
 @NullMarked
 package io.shrinker.core.jfr;
 

@@ -9,7 +9,7 @@ import java.util.Optional;
 
 /** The inverse of {@link Group#path}. It never creates a group. */
 final class GroupPaths {
-  /** Of a path that is quoted in an error. */
+  /** An error message quotes at most this many characters of a path. */
   private static final int MAX_QUOTED_LENGTH = 200;
 
   private GroupPaths() {}
@@ -36,7 +36,8 @@ final class GroupPaths {
     if (path.equals("/")) {
       return List.of();
     }
-    // Not forgiven, or "/acme/$REGION" with the variable unset would act on all of /acme.
+    // An empty name is an error, or "/acme/$REGION" with the variable unset would act on all of
+    // /acme.
     if (path.endsWith("/") || path.contains("//")) {
       throw malformed(path, "it has an empty name");
     }

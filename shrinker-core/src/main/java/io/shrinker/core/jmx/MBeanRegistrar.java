@@ -53,7 +53,7 @@ public final class MBeanRegistrar {
     }
   }
 
-  /** Returns the name that the manager is listed under. */
+  /** Returns the name that the manager is registered under. */
   public String name() {
     return name;
   }

@@ -18,10 +18,10 @@ import org.jspecify.annotations.Nullable;
 /** What the MXBean's attributes and operations do. Reading calls no shrinker. Thread-safe. */
 record ManagerOperations(
     String name, GroupTree tree, ShrinkerTable shrinkers, @Nullable HeapMonitor heapMonitor) {
-  /** The most rows in an answer, which is built on the heap that the operator is worried about. */
+  /** The most rows in an answer, which is built on a heap that may be nearly full. */
   private static final int MAX_ROWS = 10_000;
 
-  /** As a limit: leave it as it is. */
+  /** The argument of {@link #setLimits} that leaves a limit unchanged. */
   private static final long KEEP = -1;
 
   long budget(MemoryType type) {
@@ -51,7 +51,7 @@ record ManagerOperations(
   }
 
   CompositeData[] largestShrinkers(int limit) {
-    // Those in trouble come first, so that no limit hides them.
+    // Stuck and failing shrinkers come first, so that the row limit does not hide them.
     Comparator<ShrinkerStats> order =
         Comparator.comparing(ShrinkerStats::isStuck)
             .thenComparing(stats -> stats.failures() > 0)

@@ -1,4 +1,7 @@
-/** What an operator sees and does: one MXBean for each manager, in open types only. */
+/**
+ * One MXBean for each manager, in open types only. Start at {@code MBeanSchema}. Uses {@code heap},
+ * {@code account}, {@code group} and {@code report}.
+ */
 @NullMarked
 package io.shrinker.core.jmx;
 

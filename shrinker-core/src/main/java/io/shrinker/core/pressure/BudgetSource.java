@@ -1,6 +1,6 @@
 package io.shrinker.core.pressure;
 
-/** A pressure source as the engine sees it. */
+/** Computes a budget for the root: a built-in source, or a user's {@code PressureSource}. */
 @FunctionalInterface
 public interface BudgetSource {
   /** Returns the budget, given what counts against it. May be user code. Calls never overlap. */

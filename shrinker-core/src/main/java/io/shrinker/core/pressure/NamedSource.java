@@ -4,9 +4,9 @@ import io.shrinker.core.group.MemoryType;
 import io.shrinker.core.report.NameEscaper;
 import java.util.Objects;
 
-/** A gauge, its name in the log, and the kind of bytes whose budget it moves. */
+/** A source, its name in the log, and the type of memory whose budget it sets. */
 public record NamedSource(String name, MemoryType memoryType, BudgetSource source) {
-  /** Refuses an empty name. */
+
   public NamedSource {
     if (Objects.requireNonNull(name, "name").isEmpty()) {
       throw new IllegalArgumentException("a pressure source's name must not be empty");

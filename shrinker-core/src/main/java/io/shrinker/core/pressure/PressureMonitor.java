@@ -11,9 +11,9 @@ import java.util.function.LongSupplier;
 /**
  * Polls a manager's sources, each in a task of its own, and keeps each budget at the lowest answer.
  *
- * <p>Whoever changes an answer publishes afterwards. Publishing reads the answers and sets the
- * budget under this monitor, so the last to publish has seen them all. Lock order: this, then a
- * {@link SourcePoller}. Neither is held over user code.
+ * <p>Invariant: a thread that changes an answer then calls {@link #publish}, which reads all
+ * answers and sets the budget under this monitor, so no budget stays stale. Lock order: this, then
+ * a {@link SourcePoller}. Neither is held over user code.
  */
 public final class PressureMonitor {
   private final GroupTree tree;
@@ -85,7 +85,7 @@ public final class PressureMonitor {
     MemoryType memoryType = poller.source.memoryType();
     poller.run(budgets.used(memoryType));
     publish(memoryType);
-    // Also when the budget has not moved: what was in use at the last try may be free by now.
+    // Even if the budget is unchanged: objects that were pinned last time may be free now.
     if (!closed && budgets.isExceeded(memoryType)) {
       tree.reclaimHooks().enforceLater(tree.root());
     }

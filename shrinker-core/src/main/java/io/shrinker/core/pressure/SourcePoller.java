@@ -1,5 +1,6 @@
 package io.shrinker.core.pressure;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Limits;
 import io.shrinker.core.report.LoggerNames;
 import io.shrinker.core.report.RateLimitedLogger;
@@ -9,16 +10,16 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The polling of one source, and its standing answer.
+ * Polls one source and keeps its last valid answer.
  *
- * <p>A poll is resting, queued or running, so calls never overlap and a hang holds one thread. The
- * monitor guards all that changes, and is never held over the gauge, the clock or the log.
+ * <p>Invariant: at most one poll is queued or running, so calls never overlap and a hang blocks one
+ * thread. The monitor is never held over the source, the clock or the log.
  */
 final class SourcePoller {
   /** Under the timer's usual period, so that each tick polls, but a fast timer does not. */
   private static final long PERIOD_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
-  /** Long enough that a hiccup does not lift a budget. Counted from the first unanswered poll. */
+  /** How long a failing source keeps its last answer, so that a brief fault lifts no budget. */
   private static final long TIMEOUT_SECONDS = 5;
 
   private static final long TIMEOUT_NANOS = TimeUnit.SECONDS.toNanos(TIMEOUT_SECONDS);
@@ -32,14 +33,25 @@ final class SourcePoller {
   final NamedSource source;
   private final LongSupplier clock;
 
-  /** Its own, so that a noisy source takes no lines from another. */
+  /** One for each source, so that a noisy source cannot use up another's rate limit. */
   private final RateLimitedLogger warnings = new RateLimitedLogger(LoggerNames.PRESSURE);
 
+  @GuardedBy("this")
   private PollState state = PollState.IDLE;
+
+  @GuardedBy("this")
   private long answer = Limits.UNLIMITED;
+
+  @GuardedBy("this")
   private long askedAt;
+
+  @GuardedBy("this")
   private boolean unanswered;
+
+  @GuardedBy("this")
   private long unansweredSince;
+
+  @GuardedBy("this")
   private boolean expired;
 
   private final AtomicLong failures = new AtomicLong();
@@ -58,12 +70,10 @@ final class SourcePoller {
     return answer;
   }
 
-  /** Returns whether the last poll is yet to be answered. */
   synchronized boolean isUnanswered() {
     return unanswered;
   }
 
-  /** Returns whether a period has passed since the source was last asked. */
   synchronized boolean isDue(long now) {
     return now - askedAt >= PERIOD_NANOS;
   }
@@ -82,13 +92,13 @@ final class SourcePoller {
     return true;
   }
 
-  /** Takes back a run that the executor refused. */
+  /** Cancels a queued run that the executor rejected. */
   void onRejected(Throwable cause) {
     transition(PollState.QUEUED, PollState.IDLE);
     reportFailure("could not be polled, as the executor refused", cause);
   }
 
-  /** Calls the gauge on this thread, unless another thread has taken the queued run. */
+  /** Calls the source on this thread, unless another thread has taken the queued run. */
   void run(long charged) {
     if (!transition(PollState.QUEUED, PollState.RUNNING)) {
       return;
@@ -143,7 +153,7 @@ final class SourcePoller {
     expired = false;
   }
 
-  /** Says why the caches shrink or refuse, as reclaim does not: once, until there is room again. */
+  /** Reclaim does not know which source set a budget, so log the source, once for each excess. */
   private void logIfOverBudget(long budget, long charged) {
     if (!overBudget && (budget < charged || budget == 0)) {
       overBudget = true;

@@ -1,5 +1,6 @@
 package io.shrinker.core.report;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.core.thread.Backoff;
 import io.shrinker.core.thread.DaemonThreadFactory;
 import java.util.concurrent.TimeUnit;
@@ -9,8 +10,9 @@ import org.jspecify.annotations.Nullable;
  * Writes log lines in order, on a thread that lives only while lines wait.
  *
  * <p>An appender may block, which must not stop the timer or reclaim. An appender also takes locks,
- * which a {@code StackOverflowError} on a user's thread could leave held. The monitor guards the
- * queue, and is never held over an appender.
+ * which a {@code StackOverflowError} on a user's thread could leave held. So only the log thread
+ * calls appenders, and never under the monitor. Invariant: {@code lines} is a ring buffer of {@code
+ * added - written} lines.
  */
 @SuppressWarnings("NonAtomicVolatileUpdate") // Written under the monitor, and read without it.
 public final class LogWriter {
@@ -25,10 +27,15 @@ public final class LogWriter {
 
   private final DaemonThreadFactory factory = new DaemonThreadFactory("log");
   private final Runnable drain = this::drain;
+
+  @GuardedBy("this")
   private final @Nullable Runnable[] lines = new Runnable[MAX_LINES];
+
   private volatile long added;
   private volatile long written;
   private volatile long progressNanos;
+
+  @GuardedBy("this")
   private boolean running;
 
   private LogWriter() {}
@@ -89,7 +96,7 @@ public final class LogWriter {
       try {
         line.run();
       } catch (Throwable unloggable) {
-        // The heap is full or the appender is broken, and there is nowhere else to say so.
+        // The heap is full or the appender is broken, and the failure cannot be logged.
       }
       synchronized (this) {
         lines[(int) (written++ % MAX_LINES)] = null;

@@ -1,22 +1,27 @@
 package io.shrinker.core.report;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One kind of warning, logged in a short burst and then at a trickle. Thread-safe. */
+/** Limits one kind of warning by a token bucket. No other lock is taken under the monitor. */
 public final class RateLimitedLogger {
-  /** Enough lines to show several culprits at once. */
+  /** Enough lines to show several faulty shrinkers at once. */
   private static final int BURST = 10;
 
   /** A lasting fault then costs six lines a minute. */
   private static final long NANOS_PER_LINE = TimeUnit.SECONDS.toNanos(10);
 
-  private final LogWriter writer = LogWriter.INSTANCE;
+  private final LogWriter writer = LogWriter.INSTANCE; // Initialized now, while there is stack.
   private final Logger log;
+
+  @GuardedBy("this")
   private long bucketFullAt = System.nanoTime();
+
+  @GuardedBy("this")
   private long withheld;
 
   /** Logs under one of the {@link LoggerNames}. */

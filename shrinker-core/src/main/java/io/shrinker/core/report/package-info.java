@@ -1,4 +1,4 @@
-/** Logging that cannot flood, and names that are safe to print. */
+/** Logging and name escaping. Start at {@code RateLimitedLogger}. Uses only {@code thread}. */
 @NullMarked
 package io.shrinker.core.report;
 

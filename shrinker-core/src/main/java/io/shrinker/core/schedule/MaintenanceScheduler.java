@@ -14,12 +14,12 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Timed tasks by an injected clock.
+ * Runs delayed and periodic tasks by an injected clock.
  *
- * <p>Holders set timers under their own locks and with little stack left, so there is no lock here,
- * and an {@code Error} at any point leaves the sets valid. A task stays in the sets until its run
- * has ended, and runs at most once however often it is submitted. A periodic task's run ends by
- * scheduling the next, so runs never overlap.
+ * <p>Holders schedule tasks under their own locks and with little stack left, so this class takes
+ * no lock, and an {@code Error} at any point leaves its sets valid. Invariants: a task stays in the
+ * sets until its run has ended, and runs at most once however often it is submitted. A periodic
+ * task schedules its next run as it ends, so runs never overlap.
  */
 public final class MaintenanceScheduler {
   /** About 70 years: longer delays are cut to it, so that due times cannot overflow. */
@@ -39,13 +39,13 @@ public final class MaintenanceScheduler {
     new Timers().after(MAX_DELAY, () -> {}).cancel(false);
   }
 
-  /** Hands the tasks that are due to the executor. For the timer alone. */
+  /** Hands the tasks that are due to the executor. Only the timer thread calls this. */
   public void tick() {
     if (tasks.isEmpty()) {
-      return; // Without allocating, which a full heap would hold up.
+      return; // Allocate nothing when idle: a full heap would block the timer.
     }
     for (ScheduledTask task : due()) {
-      // Again after 2, 4, 8... ticks: an executor may drop a task, but must not be flooded.
+      // An executor may drop a task, so submit it again, with exponential back-off.
       if (Long.bitCount(task.ticksDue + 1) == 1 && !task.started) {
         executor.execute(task);
       }
@@ -74,7 +74,7 @@ public final class MaintenanceScheduler {
     return clock.getAsLong() - origin;
   }
 
-  /** One owner's tasks, which end together. */
+  /** One registration's tasks, which are cancelled together. */
   public final class Timers {
     private final Set<ScheduledTask> ownTasks = new ConcurrentSkipListSet<>();
     private volatile boolean closed;

@@ -9,9 +9,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 
-/** The manager's timer thread. Its steps only hand work on, so it cannot get stuck. */
+/** The manager's timer thread. Steps pass user code to an executor, so none can block. */
 public final class TimerThread {
-  /** Linked here, because a lambda's first use takes memory, and the heap may be full. */
+  /** A constant, because a lambda's first use allocates, and the heap may be full. */
   @SuppressWarnings("UnnecessaryLambda")
   private static final Supplier<String> STEP_FAILED =
       () -> "A timer step failed, and will be tried again";
@@ -31,7 +31,7 @@ public final class TimerThread {
     thread.start();
   }
 
-  /** Ends the thread, and waits that long for it. */
+  /** Ends the thread, and waits up to {@code nanos} for it. */
   public void close(long nanos) {
     closed = true;
     LockSupport.unpark(thread);

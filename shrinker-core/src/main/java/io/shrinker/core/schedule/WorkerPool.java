@@ -1,5 +1,6 @@
 package io.shrinker.core.schedule;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.core.report.LoggerNames;
 import io.shrinker.core.report.RateLimitedLogger;
 import io.shrinker.core.thread.DaemonThreadFactory;
@@ -13,20 +14,21 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A few threads that come on demand and go when idle, and more while tasks block.
+ * A pool that starts threads on demand, ends idle ones, and grows while tasks block.
  *
  * <p>Users' threads submit tasks, perhaps with little stack left. A {@code StackOverflowError} can
- * leave the {@code ReentrantLock}s of a {@code ThreadPoolExecutor} held for good, so this pool has
- * only its monitor, which guards every field. A task is linked in without a method call, and {@link
- * #tick} makes up for a wake-up or a thread start that failed afterwards.
+ * leave a {@code ThreadPoolExecutor}'s locks held for good, so this pool uses only its monitor, and
+ * links a task in without a method call. {@link #tick} retries a failed wake-up or thread start.
+ *
+ * <p>Invariant: the queue holds {@code submitted - taken} tasks. No task runs under the monitor.
  */
 public final class WorkerPool implements Executor {
-  /** Beyond this, blocked tasks are a fault that more threads would only feed. */
+  /** Bounds the threads that tasks which never return can use up. */
   static final int MAX_THREADS = 512;
 
   private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(10);
 
-  /** Linked here, because a lambda's first use takes memory, and the heap may be full. */
+  /** A constant, because a lambda's first use allocates, and the heap may be full. */
   @SuppressWarnings("UnnecessaryLambda")
   private static final Supplier<String> TASK_FAILED = () -> "A task on the executor threw";
 
@@ -37,19 +39,36 @@ public final class WorkerPool implements Executor {
   private final long idleNanos;
 
   /** The threads that have begun to run. */
+  @GuardedBy("this")
   private final Set<Thread> workers = new HashSet<>();
 
+  @GuardedBy("this")
   private @Nullable QueuedTask head;
+
+  @GuardedBy("this")
   private @Nullable QueuedTask tail;
+
+  @GuardedBy("this")
   private long submitted;
+
+  @GuardedBy("this")
   private long taken;
+
+  @GuardedBy("this")
   private long submittedAtLastTick;
+
+  @GuardedBy("this")
   private int threads;
+
+  @GuardedBy("this")
   private int busyThreads;
+
+  @GuardedBy("this")
   private int allowedThreads;
+
+  @GuardedBy("this")
   private boolean closed;
 
-  /** Makes a pool with no thread yet. */
   public WorkerPool(String role, int coreThreads) {
     this(role, coreThreads, IDLE_NANOS);
   }
@@ -82,6 +101,7 @@ public final class WorkerPool implements Executor {
     }
   }
 
+  @GuardedBy("this")
   private void startThreads() {
     while (threads < allowedThreads && threads - busyThreads < submitted - taken) {
       factory.newThread(work).start();
@@ -111,7 +131,7 @@ public final class WorkerPool implements Executor {
         workers.add(Thread.currentThread());
       }
     } catch (OutOfMemoryError full) {
-      // The thread can work all the same. Only close cannot interrupt it.
+      // The thread still works, but close() cannot interrupt it.
     }
     while (runNext()) {}
   }
@@ -163,7 +183,7 @@ public final class WorkerPool implements Executor {
     return node.task;
   }
 
-  /** Refuses new tasks, gives the accepted ones that long to finish, then interrupts them. */
+  /** Refuses new tasks, waits up to {@code nanos} for accepted ones, then interrupts them. */
   public synchronized void close(long nanos) {
     if (closed) {
       return;

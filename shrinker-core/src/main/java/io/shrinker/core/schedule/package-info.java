@@ -1,4 +1,7 @@
-/** The threads of a manager, timed upkeep, and bounded waiting. */
+/**
+ * A manager's timer, worker pools and timed tasks. Start at {@code TimerThread}. Uses {@code
+ * report} and {@code thread}.
+ */
 @NullMarked
 package io.shrinker.core.schedule;
 

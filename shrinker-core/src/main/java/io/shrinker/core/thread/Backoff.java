@@ -4,8 +4,9 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 
 /**
- * Bounded waits for another thread that is expected to finish in microseconds. Polling keeps that
- * thread's path free of any signalling. An interrupt is left set, and does not end a wait.
+ * The engine's back-off: spin, then yield, then park. The awaited thread usually finishes in
+ * microseconds, and polling spares it any signalling. An interrupt is left set, and does not end a
+ * wait.
  */
 public final class Backoff {
   /** About one scan's length, for a thread that is running on another core. */

@@ -25,7 +25,7 @@ public final class DaemonThreadFactory implements ThreadFactory {
   }
 
   @Override
-  @SuppressWarnings("removal") // The only way to cut the access control context short on JDK 17.
+  @SuppressWarnings("removal") // The only way to drop the access control context on JDK 17.
   public Thread newThread(Runnable task) {
     PrivilegedAction<Thread> make =
         () -> new DaemonThread(task, prefix + sequence.incrementAndGet());

@@ -1,9 +1,9 @@
 package io.shrinker.core.thread;
 
 /**
- * A {@link StackOverflowError} halfway through a change of many steps leaves it half done, and even
- * a {@code finally} block may overflow again. So a rare operation checks first that the stack has
- * room, and overflows, if it must, before anything has changed.
+ * A {@link StackOverflowError} can leave a multi-step update half done, and even a {@code finally}
+ * block may overflow again. So a rare operation checks first that the stack has room, and
+ * overflows, if it must, before anything has changed.
  */
 public final class StackCheck {
   /** At least 8 KiB of compiled frames, for about a microsecond. */

@@ -1,4 +1,4 @@
-/** Makes the library's threads. */
+/** Thread creation, back-off and the stack check, each standing alone. Uses only the JDK. */
 @NullMarked
 package io.shrinker.core.thread;
 
