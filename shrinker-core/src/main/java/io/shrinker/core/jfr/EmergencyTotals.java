@@ -7,41 +7,25 @@ import io.shrinker.core.group.ReclaimListener;
 /** Adds up the passes of a heap emergency, without allocating. The monitor is a leaf lock. */
 final class EmergencyTotals implements ReclaimListener.Completion {
   @GuardedBy("this")
-  private long passes;
-
-  @GuardedBy("this")
-  private long nanos;
-
-  @GuardedBy("this")
-  private long objectsFreed;
-
-  @GuardedBy("this")
-  private long bytesFreed;
+  private EmergencyEvent totals = new EmergencyEvent();
 
   @Override
   public synchronized void end(long passNanos, long scanned, long objects, long bytes) {
-    passes++;
-    nanos += passNanos;
-    objectsFreed = LongMath.saturatedAdd(objectsFreed, objects);
-    bytesFreed = LongMath.saturatedAdd(bytesFreed, bytes);
+    totals.passes++;
+    totals.reclaimTime += passNanos;
+    totals.objectsFreed = LongMath.saturatedAdd(totals.objectsFreed, objects);
+    totals.bytesFreed = LongMath.saturatedAdd(totals.bytesFreed, bytes);
   }
 
   /** Writes the totals, if there are any, and starts again. */
   void write(String manager) {
     EmergencyEvent event;
     synchronized (this) {
-      if (passes == 0) {
+      if (totals.passes == 0) {
         return;
       }
-      event = new EmergencyEvent();
-      event.passes = passes;
-      event.reclaimTime = nanos;
-      event.objectsFreed = objectsFreed;
-      event.bytesFreed = bytesFreed;
-      passes = 0;
-      nanos = 0;
-      objectsFreed = 0;
-      bytesFreed = 0;
+      event = totals;
+      totals = new EmergencyEvent();
     }
     event.manager = manager;
     event.commit();
