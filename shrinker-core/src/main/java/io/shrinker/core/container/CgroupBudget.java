@@ -14,7 +14,7 @@ import java.util.List;
  * nothing. So the budget is cut once for an excess, and again only if the excess rises.
  *
  * @param budget what off-heap shrinkers may hold
- * @param paid the excess over the target that the budget has been cut for
+ * @param handledExcess the excess over the target that the budget has been cut for
  * @param limit the limit of the cgroup that was tightest
  */
 record CgroupBudget(long budget, long handledExcess, long limit) {

@@ -5,7 +5,7 @@ import io.shrinker.core.report.NameEscaper;
 import java.util.Objects;
 
 /** A source, its name in the log, and the type of memory whose budget it sets. */
-public record NamedSource(String name, MemoryType memoryType, BudgetSource source) {
+public record NamedSource(String name, MemoryType memoryType, BudgetSource delegate) {
 
   public NamedSource {
     if (Objects.requireNonNull(name, "name").isEmpty()) {

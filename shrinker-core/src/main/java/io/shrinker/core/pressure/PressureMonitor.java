@@ -69,7 +69,7 @@ public final class PressureMonitor {
 
   private boolean isIdle(SourcePoller poller) {
     NamedSource source = poller.source;
-    return !poller.isUnanswered() && source.source().isIdle(budgets.used(source.memoryType()));
+    return !poller.isUnanswered() && source.delegate().isIdle(budgets.used(source.memoryType()));
   }
 
   private void expireIfSilent(SourcePoller poller, long now) {

@@ -105,7 +105,7 @@ final class SourcePoller {
     }
     try {
       long start = clock.getAsLong();
-      long budget = source.source().budget(charged);
+      long budget = source.delegate().budget(charged);
       if (budget < 0) {
         reportFailure("answered " + budget + ", but a budget is 0 or more", null);
       } else if (clock.getAsLong() - start >= TIMEOUT_NANOS) {
