@@ -1,7 +1,9 @@
 package io.shrinker.core.account;
 
+import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
+import static java.lang.invoke.MethodHandles.lookup;
+
 import io.shrinker.core.thread.Backoff;
-import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
 /**
@@ -12,15 +14,8 @@ public final class ScanState extends ScanCounters {
   /** An account that keeps failing is still tried on one gentle visit in 2^this. */
   private static final int MAX_BACKOFF_SHIFT = 6;
 
-  private static final VarHandle OWNER;
-
-  static {
-    try {
-      OWNER = MethodHandles.lookup().findVarHandle(ScanState.class, "owner", long.class);
-    } catch (ReflectiveOperationException e) {
-      throw new ExceptionInInitializerError(e);
-    }
-  }
+  private static final VarHandle OWNER =
+      fieldVarHandle(lookup(), "owner", VarHandle.class, ScanState.class, long.class);
 
   /** Objects that the account is due to have scanned, with the fraction carried over. */
   public double scanBudget;
@@ -52,21 +47,22 @@ public final class ScanState extends ScanCounters {
 
   /** Takes the scan lock, waiting that long unless another thread has already waited so in vain. */
   public boolean tryLock(long timeoutMillis) {
-    if (tryTake()) {
+    if (tryLockNow()) {
       return true;
     }
-    if (waitedMillis < timeoutMillis && Backoff.until(this::tryTake, timeoutMillis * 1_000_000)) {
+    if (waitedMillis < timeoutMillis
+        && Backoff.until(this::tryLockNow, timeoutMillis * 1_000_000)) {
       return true;
     }
     waitedMillis = (int) Math.min(Integer.MAX_VALUE, Math.max(waitedMillis, timeoutMillis));
     return false;
   }
 
-  private boolean tryTake() {
-    return owner == 0 && takeFrom(0);
+  private boolean tryLockNow() {
+    return owner == 0 && tryReplaceOwner(0);
   }
 
-  private boolean takeFrom(long present) {
+  private boolean tryReplaceOwner(long present) {
     if (!OWNER.compareAndSet(this, present, Thread.currentThread().getId())) {
       return false;
     }
@@ -79,7 +75,7 @@ public final class ScanState extends ScanCounters {
   /** Takes the scan lock if it is free, or if its owner has lent it. */
   public boolean tryPreempt() {
     long present = owner;
-    return present <= 0 && takeFrom(present);
+    return present <= 0 && tryReplaceOwner(present);
   }
 
   /**

@@ -1,5 +1,8 @@
 package io.shrinker.core.bitmap;
 
+import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
+import static java.lang.invoke.MethodHandles.lookup;
+
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
@@ -27,15 +30,8 @@ public final class SparseBitmap<T> {
   private static final int UNIT_SLOTS = 1 << UNIT_SHIFT;
   private static final Unit[] NO_UNITS = {};
   private static final VarHandle VALUE = MethodHandles.arrayElementVarHandle(Object[].class);
-  private static final VarHandle WORD;
-
-  static {
-    try {
-      WORD = MethodHandles.lookup().findVarHandle(Unit.class, "word", long.class);
-    } catch (ReflectiveOperationException e) {
-      throw new ExceptionInInitializerError(e);
-    }
-  }
+  private static final VarHandle WORD =
+      fieldVarHandle(lookup(), "word", VarHandle.class, Unit.class, long.class);
 
   /** Sorted by number; replaced, never changed. */
   private volatile Unit[] units = NO_UNITS;
@@ -44,6 +40,15 @@ public final class SparseBitmap<T> {
   public @Nullable T get(int slot) {
     Unit unit = unitOf(slot);
     return unit == null ? null : valueIn(unit, slot);
+  }
+
+  /** Returns the value of a marked slot. If the slot is vacant, clears its stale mark. */
+  public @Nullable T getOrUnmark(int slot) {
+    T value = get(slot);
+    if (value == null) {
+      clearIfEmpty(slot, addedMeanwhile -> false);
+    }
+    return value;
   }
 
   /** Gives a vacant slot its value. */

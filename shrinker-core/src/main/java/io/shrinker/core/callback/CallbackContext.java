@@ -1,7 +1,9 @@
 package io.shrinker.core.callback;
 
+import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
+import static java.lang.invoke.MethodHandles.lookup;
+
 import io.shrinker.api.Shrinker;
-import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
@@ -12,20 +14,13 @@ import org.jspecify.annotations.Nullable;
  * #tryTake takes} it.
  */
 public final class CallbackContext implements AutoCloseable {
-  private static final VarHandle INSIDE;
-  private static final VarHandle CALL;
-  private static final VarHandle THREAD;
-
-  static {
-    try {
-      MethodHandles.Lookup lookup = MethodHandles.lookup();
-      INSIDE = lookup.findVarHandle(CallbackContext.class, "inside", GuardedShrinker.class);
-      CALL = lookup.findVarHandle(CallbackContext.class, "call", long.class);
-      THREAD = lookup.findVarHandle(CallbackContext.class, "thread", Thread.class);
-    } catch (ReflectiveOperationException e) {
-      throw new ExceptionInInitializerError(e);
-    }
-  }
+  private static final VarHandle INSIDE =
+      fieldVarHandle(
+          lookup(), "inside", VarHandle.class, CallbackContext.class, GuardedShrinker.class);
+  private static final VarHandle CALL =
+      fieldVarHandle(lookup(), "call", VarHandle.class, CallbackContext.class, long.class);
+  private static final VarHandle THREAD =
+      fieldVarHandle(lookup(), "thread", VarHandle.class, CallbackContext.class, Thread.class);
 
   /** Null while it is not open. A thread whose stack has no room for a call clears it directly. */
   public volatile @Nullable Thread thread;

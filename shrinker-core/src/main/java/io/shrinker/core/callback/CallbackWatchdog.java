@@ -71,11 +71,7 @@ public final class CallbackWatchdog {
 
   /** Returns whether this thread is in a callback, or in a log call made between two. */
   public boolean isInCallback() {
-    return currentContext() != null;
-  }
-
-  private @Nullable CallbackContext currentContext() {
-    return contextOf(Thread.currentThread());
+    return contextOf(Thread.currentThread()) != null;
   }
 
   private @Nullable CallbackContext contextOf(Thread thread) {
@@ -103,7 +99,7 @@ public final class CallbackWatchdog {
 
   /** Like {@link #isInCallback}, and holds the attempt against the shrinker that made it. */
   public boolean refuseReentry(String operation) {
-    CallbackContext context = currentContext();
+    CallbackContext context = contextOf(Thread.currentThread());
     GuardedShrinker guarded = context == null ? null : context.inside;
     if (guarded != null) {
       guarded.report(() -> "called " + operation + " inside a callback; nothing was freed", null);
@@ -121,7 +117,7 @@ public final class CallbackWatchdog {
   }
 
   private boolean isEntered(GuardedShrinker guarded) {
-    for (CallbackContext innermost : all()) {
+    for (CallbackContext innermost : Iterables.concat(active.values(), Arrays.asList(standbys))) {
       for (@Nullable CallbackContext context = innermost;
           context != null;
           context = context.outer) {
@@ -131,10 +127,6 @@ public final class CallbackWatchdog {
       }
     }
     return false;
-  }
-
-  private Iterable<CallbackContext> all() {
-    return Iterables.concat(active.values(), Arrays.asList(standbys));
   }
 
   /** Marks the shrinkers whose callbacks have outlasted the deadline. For the timer alone. */

@@ -1,8 +1,12 @@
 package io.shrinker.core.group;
 
 import com.google.common.collect.ImmutableList;
+import com.google.common.math.LongMath;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 
 /** The counters of a group, which {@link io.shrinker.api.GroupStats} explains. */
+@SuppressWarnings("EnumOrdinal") // The arrays never leave memory.
 public enum GroupCounter {
   OBJECTS_SCANNED,
   OBJECTS_FREED,
@@ -17,4 +21,21 @@ public enum GroupCounter {
   /** The counters that accounts keep a part of. */
   static final ImmutableList<GroupCounter> OF_SCANS =
       ImmutableList.of(OBJECTS_SCANNED, OBJECTS_FREED, BYTES_FREED);
+
+  private static final VarHandle COUNT = MethodHandles.arrayElementVarHandle(long[].class);
+
+  /** Adds atomically to this counter in a group's array, and returns the saturated sum. */
+  long add(long[] counts, long amount) {
+    while (true) {
+      long old = get(counts);
+      long sum = LongMath.saturatedAdd(old, amount);
+      if (COUNT.compareAndSet(counts, ordinal(), old, sum)) {
+        return sum;
+      }
+    }
+  }
+
+  long get(long[] counts) {
+    return (long) COUNT.getVolatile(counts, ordinal());
+  }
 }

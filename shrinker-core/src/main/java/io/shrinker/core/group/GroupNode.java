@@ -309,29 +309,20 @@ public final class GroupNode implements Group {
     }
   }
 
-  /** Returns the child in a marked slot; if there is none, clears the mark. */
-  public static @Nullable GroupNode markedIn(SparseBitmap<GroupNode> slots, int childSlot) {
-    GroupNode child = slots.get(childSlot);
-    if (child == null) {
-      slots.clearIfEmpty(childSlot, GroupNode::hasNoMarks);
-    }
-    return child;
-  }
-
   private boolean hasNoMarks() {
     return accounts.nextMarked(0) < 0 && childSlots().nextMarked(0) < 0;
   }
 
   /** Adds to a counter of this group alone, and returns its new value. */
   public long count(GroupCounter event, long amount) {
-    return GroupCounters.add(events(), event, amount);
+    return event.add(events(), amount);
   }
 
   private long[] events() {
     long[] counts = events;
     if (counts == null) {
       synchronized (accounts) {
-        counts = Objects.requireNonNullElseGet(events, GroupCounters::create);
+        counts = events == null ? new long[GroupCounter.values().length] : events;
         events = counts;
       }
     }
@@ -348,7 +339,7 @@ public final class GroupNode implements Group {
 
   long counted(GroupCounter event) {
     long[] counts = events;
-    return counts == null ? 0 : GroupCounters.get(counts, event);
+    return counts == null ? 0 : event.get(counts);
   }
 
   /** Returns what reclaim remembers about this group, making it on first use. */

@@ -1,7 +1,9 @@
 package io.shrinker.core.group;
 
+import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
+import static java.lang.invoke.MethodHandles.lookup;
+
 import io.shrinker.api.Limits;
-import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
@@ -10,20 +12,12 @@ import org.jspecify.annotations.Nullable;
  * reclaim work on this class, so they treat both types of limit alike. Thread-safe.
  */
 public abstract class LimitedCounter extends SaturatingCounter {
-  private static final VarHandle PENDING_CHARGE;
+  private static final VarHandle PENDING_CHARGE =
+      fieldVarHandle(
+          lookup(), "pendingCharge", VarHandle.class, LimitedCounter.class, PendingCharge.class);
 
   /** In {@link #charger}: more than one thread has charged. */
   private static final long SEVERAL = -1;
-
-  static {
-    try {
-      PENDING_CHARGE =
-          MethodHandles.lookup()
-              .findVarHandle(LimitedCounter.class, "pendingCharge", PendingCharge.class);
-    } catch (ReflectiveOperationException e) {
-      throw new ExceptionInInitializerError(e);
-    }
-  }
 
   final GroupNode group;
 

@@ -1,7 +1,9 @@
 package io.shrinker.core.group;
 
+import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
+import static java.lang.invoke.MethodHandles.lookup;
+
 import io.shrinker.api.Limits;
-import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
@@ -18,15 +20,8 @@ import org.jspecify.annotations.Nullable;
  * first call fits on the stack, the others do too.
  */
 public final class MemoryCounter extends LimitedCounter {
-  private static final VarHandle PEAK;
-
-  static {
-    try {
-      PEAK = MethodHandles.lookup().findVarHandle(MemoryCounter.class, "peak", long.class);
-    } catch (ReflectiveOperationException e) {
-      throw new ExceptionInInitializerError(e);
-    }
-  }
+  private static final VarHandle PEAK =
+      fieldVarHandle(lookup(), "peak", VarHandle.class, MemoryCounter.class, long.class);
 
   private final @Nullable MemoryCounter parent;
   private volatile long max = Limits.UNLIMITED;
@@ -245,19 +240,13 @@ public final class MemoryCounter extends LimitedCounter {
     if (parent != null) {
       parent.part(type); // A level that has a part can count on those above it having theirs.
     }
-    return makePart(type);
-  }
-
-  private synchronized SaturatingCounter makePart(MemoryType type) {
-    if (type == MemoryType.OFF_HEAP) {
-      if (offHeap == null) {
-        offHeap = new SaturatingCounter();
+    synchronized (this) {
+      if (type == MemoryType.OFF_HEAP) {
+        offHeap = offHeap == null ? new SaturatingCounter() : offHeap;
+        return offHeap;
       }
-      return offHeap;
+      reserved = reserved == null ? new SaturatingCounter() : reserved;
+      return reserved;
     }
-    if (reserved == null) {
-      reserved = new SaturatingCounter();
-    }
-    return reserved;
   }
 }

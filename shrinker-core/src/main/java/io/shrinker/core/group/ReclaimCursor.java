@@ -28,8 +28,6 @@ public final class ReclaimCursor {
   /** 0 until the lap has a rate. */
   private double rate;
 
-  ReclaimCursor() {}
-
   /** Starts at a random child, so that short-lived cursors do not all press on the first ones. */
   static ReclaimCursor somewhereIn(GroupNode top) {
     ReclaimCursor cursor = new ReclaimCursor();

@@ -1,6 +1,8 @@
 package io.shrinker.core.group;
 
-import java.lang.invoke.MethodHandles;
+import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
+import static java.lang.invoke.MethodHandles.lookup;
+
 import java.lang.invoke.VarHandle;
 import java.math.BigInteger;
 
@@ -18,15 +20,8 @@ public class SaturatingCounter {
   private static final long SEALED = -1;
   private static final long CEILING = Long.MAX_VALUE;
   private static final BigInteger BIG_CEILING = BigInteger.valueOf(CEILING);
-  private static final VarHandle VALUE;
-
-  static {
-    try {
-      VALUE = MethodHandles.lookup().findVarHandle(SaturatingCounter.class, "value", long.class);
-    } catch (ReflectiveOperationException e) {
-      throw new ExceptionInInitializerError(e);
-    }
-  }
+  private static final VarHandle VALUE =
+      fieldVarHandle(lookup(), "value", VarHandle.class, SaturatingCounter.class, long.class);
 
   private volatile long value;
   private BigInteger surplus = BigInteger.ZERO;

@@ -4,6 +4,8 @@ import io.shrinker.core.callback.CallbackWatchdog;
 import io.shrinker.core.callback.SupervisedWorker;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.ReclaimState;
+import io.shrinker.core.reclaim.LimitEnforcer.EnforcementResult;
+import io.shrinker.core.reclaim.ReclaimTarget.Mode;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
@@ -80,9 +82,9 @@ final class BackgroundReclaim {
     for (int left = due.size(); left > 0; left--) {
       GroupNode group = due.poll();
       if (group != null) {
-        LimitEnforcer.EnforcementResult result = LimitEnforcer.EnforcementResult.FAILED;
+        EnforcementResult result = EnforcementResult.FAILED;
         try {
-          result = enforcer.enforce(group, ReclaimTarget.Mode.PLAIN);
+          result = enforcer.enforce(group, Mode.PLAIN);
         } finally {
           requeue(group, result);
         }
@@ -108,9 +110,9 @@ final class BackgroundReclaim {
       due.add(abandoned);
     }
     if (group != null) {
-      LimitEnforcer.EnforcementResult result = LimitEnforcer.EnforcementResult.FAILED;
+      EnforcementResult result = EnforcementResult.FAILED;
       try {
-        result = enforcer.enforce(group, ReclaimTarget.Mode.BACKGROUND);
+        result = enforcer.enforce(group, Mode.BACKGROUND);
       } finally {
         if (current.compareAndSet(group, null)) {
           requeue(group, result);
@@ -119,7 +121,7 @@ final class BackgroundReclaim {
     }
   }
 
-  private void requeue(GroupNode group, LimitEnforcer.EnforcementResult result) {
+  private void requeue(GroupNode group, EnforcementResult result) {
     switch (result) {
       case OUT_OF_TIME -> due.add(group);
       case PENDING -> pending.add(group);

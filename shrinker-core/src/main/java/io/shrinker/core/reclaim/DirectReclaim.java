@@ -35,49 +35,39 @@ final class DirectReclaim {
   private final GroupNode group;
   private final MemoryType type;
   private final long bytes;
-  private final long objectBytes;
   private final ProportionalReclaim reclaim;
   private boolean keepBudget;
   private @Nullable LimitedCounter heldLimit;
   private int pauses;
 
-  private DirectReclaim(
+  DirectReclaim(
       CallbackWatchdog watchdog,
       ProportionalReclaim reclaim,
       GroupNode group,
       MemoryType type,
-      long bytes,
-      long objectBytes) {
+      long bytes) {
     this.watchdog = watchdog;
     this.group = group;
     this.type = type;
     this.bytes = bytes;
-    this.objectBytes = objectBytes;
     this.reclaim = reclaim;
     this.keepBudget = type != MemoryType.RESERVED;
   }
 
   /** Adds the charge to the counters and returns null, or returns the limit that is full. */
-  static @Nullable LimitedCounter charge(
-      CallbackWatchdog watchdog,
-      ProportionalReclaim reclaim,
-      GroupNode group,
-      MemoryType type,
-      long bytes,
-      long objectBytes) {
-    DirectReclaim admission = new DirectReclaim(watchdog, reclaim, group, type, bytes, objectBytes);
+  @Nullable LimitedCounter charge(long objectBytes) {
     try {
-      return admission.run();
+      return run(objectBytes);
     } finally {
       try {
-        admission.releaseRoom();
+        releaseRoom();
       } catch (StackOverflowError ignored) {
         // The charge may stand, so the caller must hear of it. Other threads replace an old claim.
       }
     }
   }
 
-  private @Nullable LimitedCounter run() {
+  private @Nullable LimitedCounter run(long objectBytes) {
     boolean metMax = false;
     long startNanos = 0;
     for (int round = 0; ; round++) {
@@ -89,7 +79,7 @@ final class DirectReclaim {
         metMax = true;
         full.group().countUpwards(GroupCounter.MAX, 1);
       }
-      LimitedCounter tooSmall = findTooSmall();
+      LimitedCounter tooSmall = findTooSmall(objectBytes);
       if (tooSmall != null) {
         return tooSmall;
       }
@@ -113,7 +103,7 @@ final class DirectReclaim {
   }
 
   /** Returns a limit under which the object could not fit, whatever was reclaimed. */
-  private @Nullable LimitedCounter findTooSmall() {
+  private @Nullable LimitedCounter findTooSmall(long objectBytes) {
     for (GroupNode level = group; level != null; level = level.parentNode()) {
       if (!ProtectedBytes.leavesRoom(level.counter(), group, objectBytes)) {
         return level.counter();

@@ -5,6 +5,8 @@ import io.shrinker.core.account.ShrinkerAccount;
 import io.shrinker.core.callback.CallbackWatchdog;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.ReclaimCause;
+import io.shrinker.core.reclaim.ShrinkerInvoker.Batches;
+import io.shrinker.core.reclaim.ShrinkerInvoker.ScanOutcome;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -84,16 +86,13 @@ final class DropCaches extends SubtreeWalk {
       }
       // Twice the count, as a holder may put an object back once before it frees it.
       account.scanState().scanBudget = 2.0 * count;
-      ShrinkerInvoker.ScanOutcome outcome =
-          invoker.scanWithinBudget(
-              count,
-              emergency ? ShrinkerInvoker.Batches.EMERGENCY : ShrinkerInvoker.Batches.URGENT);
-      if (outcome == ShrinkerInvoker.ScanOutcome.PREEMPTED && !emergency) {
+      ScanOutcome outcome =
+          invoker.scanWithinBudget(count, emergency ? Batches.EMERGENCY : Batches.URGENT);
+      if (outcome == ScanOutcome.PREEMPTED && !emergency) {
         empty(context, account, false); // Waits for the ouster, and takes what it leaves.
-      } else if (outcome == ShrinkerInvoker.ScanOutcome.MORE
-          || outcome == ShrinkerInvoker.ScanOutcome.DONE) {
+      } else if (outcome == ScanOutcome.MORE || outcome == ScanOutcome.DONE) {
         account.scanState().deferred = 0;
-        if (invoker.freed() < count) {
+        if (invoker.freed < count) {
           invoker.unmarkIfEmpty();
         }
       }

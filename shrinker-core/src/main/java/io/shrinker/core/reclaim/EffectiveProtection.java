@@ -4,6 +4,7 @@ import com.google.common.math.LongMath;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.Protection;
 import io.shrinker.core.group.Protection.ProtectedUsage;
+import io.shrinker.core.reclaim.ShrinkerInvoker.ScanOutcome;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -150,7 +151,7 @@ final class EffectiveProtection {
    * accounts under the same protection must not count on the same bytes, so each scan holds the
    * bytes of its bound until it returns.
    */
-  ShrinkerInvoker.ScanOutcome scanAboveProtection(
+  ScanOutcome scanAboveProtection(
       ShrinkerInvoker invoker, int objects, long bytesWanted, boolean urgent, long bound) {
     // The two loops make no call, so that a stack overflow cannot leave bytes held for good.
     for (EffectiveProtection at = this; at != null; at = at.above) {
@@ -165,7 +166,7 @@ final class EffectiveProtection {
       long maxBytes = bound + Math.min(0, availableExcess(true));
       // If another scan took the same bytes meanwhile, the next batch is sized afresh.
       return maxBytes <= 0
-          ? ShrinkerInvoker.ScanOutcome.MORE
+          ? ScanOutcome.MORE
           : invoker.scan(objects, Math.min(bytesWanted, maxBytes), urgent, maxBytes);
     } finally {
       for (EffectiveProtection at = this; at != null; at = at.above) {

@@ -30,11 +30,6 @@ final class EmergencyReclaim extends SubtreeWalk {
   }
 
   @Override
-  void run(GroupNode root) {
-    walk(root);
-  }
-
-  @Override
   @Nullable EffectiveProtection enter(GroupNode child, EffectiveProtection above) {
     return ProtectedBytes.hasSetting(child) ? null : above;
   }

@@ -125,11 +125,9 @@ final class GroupRemoval {
         .toList();
   }
 
-  private void catchUp(RegisteredShrinker registered) {
-    for (ShrinkerAccount account = nextPostponed(registered);
-        account != null;
-        account = nextPostponed(registered)) {
-      notifyShrinker(account);
+  private void catchUp(RegisteredShrinker shrinker) {
+    for (ShrinkerAccount at = nextPostponed(shrinker); at != null; at = nextPostponed(shrinker)) {
+      notifyShrinker(at);
     }
   }
 

@@ -8,6 +8,7 @@ import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.LimitedCounter;
 import io.shrinker.core.group.MemoryCounter;
 import io.shrinker.core.group.MemoryType;
+import io.shrinker.core.reclaim.ReclaimTarget.Mode;
 import java.util.Collections;
 import java.util.Set;
 import java.util.WeakHashMap;
@@ -45,17 +46,17 @@ final class LimitEnforcer {
   }
 
   /** Frees what the group is over by now. */
-  EnforcementResult enforce(GroupNode group, ReclaimTarget.Mode mode) {
+  EnforcementResult enforce(GroupNode group, Mode mode) {
     EnforcementResult result = enforceLimits(group, mode);
     if (group.parentNode() == null) {
       Budgets budgets = group.tree().budgets();
-      result = Comparators.max(result, enforce(budgets.counter(MemoryType.HEAP), mode));
-      result = Comparators.max(result, enforce(budgets.counter(MemoryType.OFF_HEAP), mode));
+      result = Comparators.max(result, enforce(budgets.counter(MemoryType.HEAP), mode, null));
+      result = Comparators.max(result, enforce(budgets.counter(MemoryType.OFF_HEAP), mode, null));
     }
     return result;
   }
 
-  private EnforcementResult enforceLimits(GroupNode group, ReclaimTarget.Mode mode) {
+  private EnforcementResult enforceLimits(GroupNode group, Mode mode) {
     MemoryCounter counter = group.counter();
     long limit = counter.threshold();
     long usage = group.usage() - counter.pendingFrees();
@@ -65,7 +66,7 @@ final class LimitEnforcer {
     if (usage > counter.max()) {
       group.countUpwards(GroupCounter.MAX, 1);
     }
-    EnforcementResult result = enforce(counter, mode);
+    EnforcementResult result = enforce(counter, mode, null);
     if (result == EnforcementResult.MET) {
       reported.remove(group);
     } else if (result == EnforcementResult.FAILED && reported.add(group)) {
@@ -75,20 +76,14 @@ final class LimitEnforcer {
   }
 
   /** Frees what the usage is over one limit by now. */
-  EnforcementResult enforce(LimitedCounter limit, ReclaimTarget.Mode mode) {
-    return enforce(limit, mode, null);
-  }
-
-  /** The same, going on with an effort that may know some accounts to be exhausted. */
-  EnforcementResult enforce(
-      LimitedCounter limit, ReclaimTarget.Mode mode, @Nullable ProportionalReclaim begun) {
+  EnforcementResult enforce(LimitedCounter limit, Mode mode, @Nullable ProportionalReclaim begun) {
     if (limit.usage() <= limit.threshold()) {
       return EnforcementResult.MET;
     }
     ProportionalReclaim reclaim = begun == null ? new ProportionalReclaim(watchdog) : begun;
     long freed = reclaim.run(ReclaimTarget.excessOver(limit, mode));
     if (!reclaim.isMet()) {
-      return freed > 0 && reclaim.isOutOfTime()
+      return freed > 0 && reclaim.scanner().isOutOfTime()
           ? EnforcementResult.OUT_OF_TIME
           : EnforcementResult.FAILED;
     }

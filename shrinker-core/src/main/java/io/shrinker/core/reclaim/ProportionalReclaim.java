@@ -6,6 +6,7 @@ import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.LimitedCounter;
 import io.shrinker.core.group.ReclaimCursor;
 import io.shrinker.core.group.ReclaimState;
+import io.shrinker.core.reclaim.ShrinkerScanner.VisitResult;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -48,7 +49,6 @@ final class ProportionalReclaim extends SubtreeWalk {
   final ReclaimWait waiting = new ReclaimWait();
 
   private final ExhaustedAccounts exhausted = new ExhaustedAccounts();
-  private @Nullable ReclaimTarget target;
   private @Nullable ShrinkerScanner scanner;
   private boolean honourLow;
 
@@ -60,10 +60,9 @@ final class ProportionalReclaim extends SubtreeWalk {
   }
 
   /** Returns the bytes freed. */
-  long run(ReclaimTarget next) {
-    GroupNode top = next.top();
-    target = next;
-    scanner = new ShrinkerScanner(next, context, exhausted);
+  long run(ReclaimTarget target) {
+    GroupNode top = target.top();
+    scanner = new ShrinkerScanner(target, context, exhausted);
     context.bytesFreed = 0;
     context.bytesPending = 0;
     if (!isMet() && top.isMarked()) {
@@ -71,7 +70,7 @@ final class ProportionalReclaim extends SubtreeWalk {
       ReclaimCursor borrowed = state.takeCursor(top);
       cursor = borrowed;
       try {
-        context.run(this, top, next.cause());
+        context.run(this, top, target.cause());
       } finally {
         state.returnCursor(borrowed);
       }
@@ -84,14 +83,9 @@ final class ProportionalReclaim extends SubtreeWalk {
     return scanner().unmet() <= 0;
   }
 
-  /** Returns whether the last run was making progress when its time slice ended. */
-  boolean isOutOfTime() {
-    return scanner().isOutOfTime();
-  }
-
   /** Returns whether the last run passed over memory that may be had later. */
   boolean foundBusyMemory() {
-    return scanner().foundBusy() || target().counter().pendingFrees() > 0;
+    return scanner().foundBusy || scanner().target.counter().pendingFrees() > 0;
   }
 
   /** Pauses and returns true if unprotected memory may be had in a moment, unless time is up. */
@@ -105,18 +99,14 @@ final class ProportionalReclaim extends SubtreeWalk {
         && ProtectedBytes.hasUnprotected(limit.group(), limit.memoryType());
   }
 
-  private ReclaimTarget target() {
-    return Objects.requireNonNull(target);
-  }
-
-  private ShrinkerScanner scanner() {
+  ShrinkerScanner scanner() {
     return Objects.requireNonNull(scanner);
   }
 
   @Override
   void run(GroupNode top) {
     honourLow = true;
-    LimitedCounter limit = target().counter();
+    LimitedCounter limit = scanner().target.counter();
     long unprotected = 0;
     boolean changed;
     do {
@@ -135,19 +125,19 @@ final class ProportionalReclaim extends SubtreeWalk {
 
   /** Returns whether the pass can end. */
   private boolean runStages() {
-    return (!target().isEmergency() && runStage(false)) || runStage(true);
+    return (!scanner().target.isEmergency() && runStage(false)) || runStage(true);
   }
 
   private boolean runStage(boolean urgent) {
-    GroupNode top = target().top();
+    GroupNode top = scanner().target.top();
     ReclaimCursor position = Objects.requireNonNull(cursor);
     double effort = 1;
-    double highest = target().isEmergency() ? 1 : STEADY_RATE;
+    double highest = scanner().target.isEmergency() ? 1 : STEADY_RATE;
     int fullLapsLeft = urgent ? 1 : FULL_GENTLE_LAPS;
     // The first lap starts wherever the cursor stood, so it proves nothing if it frees nothing.
     for (boolean whole = false; ; whole = true) {
       long kept = ProtectedBytes.atLeast(top, honourLow);
-      long exposed = Math.min(target().counter().usage(), top.usage() - kept);
+      long exposed = Math.min(scanner().target.counter().usage(), top.usage() - kept);
       if (exposed <= 0) {
         break;
       }
@@ -178,7 +168,7 @@ final class ProportionalReclaim extends SubtreeWalk {
   /** Returns the lap's steady rate or, up to a bound, the rate that would meet the target. */
   private double rate(ReclaimCursor position, long exposed, double highest) {
     double needed = (double) scanner().unmet() / exposed;
-    double wanted = (double) Math.max(target().bytes(), target().slack()) / exposed;
+    double wanted = (double) Math.max(scanner().target.bytes(), scanner().target.slack()) / exposed;
     // One rate for the whole lap, whichever passes share it, or an account's place would set its
     // share.
     double steady =
@@ -198,15 +188,14 @@ final class ProportionalReclaim extends SubtreeWalk {
 
   @Override
   boolean visit(ShrinkerAccount account, EffectiveProtection protection) {
-    ShrinkerScanner.VisitResult result = scanner().scan(account, protection);
-    if (result == ShrinkerScanner.VisitResult.NOTHING
-        || result == ShrinkerScanner.VisitResult.NO_PROGRESS) {
+    VisitResult result = scanner().scan(account, protection);
+    if (result == VisitResult.NOTHING || result == VisitResult.NO_PROGRESS) {
       Objects.requireNonNull(cursor).skip();
-    } else if (result == ShrinkerScanner.VisitResult.FINISHED) {
-      Objects.requireNonNull(cursor).visited(scanner().lastCount());
+    } else if (result == VisitResult.FINISHED) {
+      Objects.requireNonNull(cursor).visited(scanner().lastCount);
     }
-    worthAnotherLap |= result != ShrinkerScanner.VisitResult.NOTHING;
-    return result != ShrinkerScanner.VisitResult.UNFINISHED;
+    worthAnotherLap |= result != VisitResult.NOTHING;
+    return result != VisitResult.UNFINISHED;
   }
 
   @Override

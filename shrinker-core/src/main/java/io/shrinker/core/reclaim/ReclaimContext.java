@@ -7,6 +7,7 @@ import io.shrinker.core.group.GroupCounter;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.ReclaimCause;
 import io.shrinker.core.group.ReclaimListener;
+import io.shrinker.core.group.ReclaimListener.Completion;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,7 +53,7 @@ final class ReclaimContext {
       groupsVisited = 0;
       startNanos = System.nanoTime();
       ReclaimListener listener = top.tree().reclaimListener();
-      ReclaimListener.Completion completion = listener == null ? null : listener.begin(top, cause);
+      Completion completion = listener == null ? null : listener.begin(top, cause);
       callbackContext.open();
       walk.run(top);
       finish(top, completion);
@@ -84,7 +85,7 @@ final class ReclaimContext {
     }
   }
 
-  private void finish(GroupNode top, ReclaimListener.@Nullable Completion completion) {
+  private void finish(GroupNode top, @Nullable Completion completion) {
     long nanos = System.nanoTime() - startNanos;
     for (GroupNode group = top; group != null; group = group.parentNode()) {
       if (!group.equals(top)) {

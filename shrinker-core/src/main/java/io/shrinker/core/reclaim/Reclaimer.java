@@ -9,7 +9,10 @@ import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.group.LimitedCounter;
 import io.shrinker.core.group.MemoryType;
+import io.shrinker.core.group.ReclaimCause;
 import io.shrinker.core.group.ReclaimHooks;
+import io.shrinker.core.reclaim.LimitEnforcer.EnforcementResult;
+import io.shrinker.core.reclaim.ReclaimTarget.Mode;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
@@ -39,7 +42,8 @@ public final class Reclaimer implements ReclaimHooks {
   public boolean admit(GroupNode group, MemoryType type, long bytes, long objectBytes) {
     reclaimIfEmergency(group.tree(), type);
     ProportionalReclaim reclaim = new ProportionalReclaim(watchdog);
-    LimitedCounter full = DirectReclaim.charge(watchdog, reclaim, group, type, bytes, objectBytes);
+    LimitedCounter full =
+        new DirectReclaim(watchdog, reclaim, group, type, bytes).charge(objectBytes);
     if (full == null) {
       return true;
     }
@@ -48,8 +52,8 @@ public final class Reclaimer implements ReclaimHooks {
     } else {
       // Not logged: the source that set the budget says once why it is so low.
       group.countUpwards(GroupCounter.REFUSAL, 1);
-      keepBudget(
-          group.tree(), type, reclaim); // In a spike, every thread that is running must help.
+      // In an allocation spike the background thread may get no core, so refused threads help.
+      keepBudget(group.tree(), type, reclaim);
     }
     return false;
   }
@@ -60,8 +64,8 @@ public final class Reclaimer implements ReclaimHooks {
     }
     reclaimIfEmergency(tree, type);
     return !watchdog.isInCallback()
-        && enforcer.enforce(tree.budgets().counter(type), ReclaimTarget.Mode.PLAIN, begun)
-            == LimitEnforcer.EnforcementResult.MET;
+        && enforcer.enforce(tree.budgets().counter(type), Mode.PLAIN, begun)
+            == EnforcementResult.MET;
   }
 
   private void reclaimIfEmergency(GroupTree tree, MemoryType type) {
@@ -99,16 +103,11 @@ public final class Reclaimer implements ReclaimHooks {
             }
           }
         };
+    ProportionalReclaim reclaim = new ProportionalReclaim(watchdog);
     LimitedCounter full =
         bytes == 0
             ? null
-            : DirectReclaim.charge(
-                watchdog,
-                new ProportionalReclaim(watchdog),
-                group,
-                MemoryType.RESERVED,
-                bytes,
-                bytes);
+            : new DirectReclaim(watchdog, reclaim, group, MemoryType.RESERVED, bytes).charge(bytes);
     if (full != null) {
       String reason = LimitReporter.noRoom(group, bytes, full.group());
       reporter.refuse(group, () -> reason);
@@ -119,8 +118,8 @@ public final class Reclaimer implements ReclaimHooks {
       // The reserver allocates as soon as this returns, so another thread's scan is waited for.
       if (budgets.isExceeded(MemoryType.HEAP)
           && (watchdog.isInCallback()
-              || enforcer.enforce(budgets.counter(MemoryType.HEAP), ReclaimTarget.Mode.RESERVATION)
-                  != LimitEnforcer.EnforcementResult.MET)) {
+              || enforcer.enforce(budgets.counter(MemoryType.HEAP), Mode.RESERVATION, null)
+                  != EnforcementResult.MET)) {
         background.add(group.tree().root());
       }
     } catch (RuntimeException | Error failure) {
@@ -139,8 +138,7 @@ public final class Reclaimer implements ReclaimHooks {
   public void enforceNow(GroupNode group) {
     if (enforcer.isOver(group)
         && (watchdog.isInCallback()
-            || enforcer.enforce(group, ReclaimTarget.Mode.PLAIN)
-                != LimitEnforcer.EnforcementResult.MET
+            || enforcer.enforce(group, Mode.PLAIN) != EnforcementResult.MET
             || enforcer.isOver(group))) {
       background.add(group);
     }
@@ -174,7 +172,10 @@ public final class Reclaimer implements ReclaimHooks {
 
   /** Has that share of the heap objects that nobody charges for scanned, on this thread. */
   public void reclaimUncharged(GroupNode root, double share) {
-    UnchargedReclaim.run(watchdog, root, share);
+    if (share > 0 && root.isMarked()) {
+      SubtreeWalk walk = new UnchargedReclaim(watchdog, share, root.tree().budgets().inEmergency());
+      walk.context.run(walk, root, ReclaimCause.HEAP_BUDGET);
+    }
   }
 
   /** Returns the table of the threads that are making callbacks. */

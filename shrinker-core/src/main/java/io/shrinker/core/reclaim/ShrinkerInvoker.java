@@ -6,6 +6,7 @@ import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
 import io.shrinker.core.account.ScanState;
 import io.shrinker.core.account.ShrinkerAccount;
+import io.shrinker.core.callback.GuardedShrinker;
 import io.shrinker.core.group.AccountView;
 import io.shrinker.core.group.GroupNode;
 import java.util.Objects;
@@ -73,14 +74,16 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
   /** The lock that this thread holds or is taking, for the pass to release after an error. */
   @Nullable ScanState locked;
 
+  // The last answer of count, and the objects scanned and freed, in the present or last visit.
+  long lastCount;
+  long scanned;
+  long freed;
+
   private final ReclaimContext context;
   private @Nullable ShrinkerAccount account;
   private @Nullable ScanRequest lastRequest;
   private int timeWeight;
   private long startNanos;
-  private long lastCount;
-  private long scanned;
-  private long freed;
   private int scansWithoutBytes;
   private long freedAtCheck;
   private long noProgressSinceNanos;
@@ -272,13 +275,11 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
   /** No failure is counted, as a shrinker written for 0.1.0 does not know of the bound. */
   private void warnOfBreach(long uncharged, long maxBytes) {
     GroupNode group = account().group();
-    account()
-        .shrinker()
-        .guarded()
-        .warn(
-            () ->
-                "freed %s bytes in group %s, where a min or low allowed %s; see ScanRequest.maxBytes"
-                    .formatted(uncharged, group.path(), maxBytes));
+    GuardedShrinker guarded = account().shrinker().guarded();
+    guarded.warn(
+        () ->
+            "freed %s bytes in group %s, where a min or low allowed %s; see ScanRequest.maxBytes"
+                .formatted(uncharged, group.path(), maxBytes));
   }
 
   /** Makes a request only if neither the account's nor the last one will do. */
@@ -354,16 +355,6 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     }
     scansWithoutBytes = 0;
     return after == UNKNOWN || after >= before ? ScanOutcome.FAILED : ScanOutcome.MORE;
-  }
-
-  /** Returns the objects scanned in this visit. */
-  long scanned() {
-    return scanned;
-  }
-
-  /** Returns the objects freed in this visit. */
-  long freed() {
-    return freed;
   }
 
   /** Clears the account's mark if a count made after that finds it empty. */

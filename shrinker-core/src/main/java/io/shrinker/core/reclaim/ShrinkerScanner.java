@@ -4,6 +4,8 @@ import com.google.common.math.LongMath;
 import io.shrinker.core.account.ScanState;
 import io.shrinker.core.account.ShrinkerAccount;
 import io.shrinker.core.group.GroupCounter;
+import io.shrinker.core.reclaim.ReclaimTarget.Mode;
+import io.shrinker.core.reclaim.ShrinkerInvoker.ScanOutcome;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -61,7 +63,15 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     UNFINISHED
   }
 
-  private final ReclaimTarget target;
+  /** The count of the account that was visited last. */
+  long lastCount;
+
+  /**
+   * Whether bytes were skipped: another thread was scanning, or a shrinker was stuck or deferred.
+   */
+  boolean foundBusy;
+
+  final ReclaimTarget target;
   private final ReclaimContext context;
   private final ExhaustedAccounts exhausted;
   private final long timeoutMillis;
@@ -69,11 +79,9 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
   private double extraPerByte;
   private double objectsForVisits;
   private double rateForVisits;
-  private long lastCount;
   private boolean urgent;
   private boolean honourLow;
   private boolean skipSlack;
-  private boolean foundBusy;
 
   // The account that is being scanned.
   private EffectiveProtection protection = EffectiveProtection.TOP;
@@ -86,7 +94,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     this.context = context;
     this.exhausted = exhausted;
     this.timeoutMillis =
-        target.mode() == ReclaimTarget.Mode.RESERVATION
+        target.mode() == Mode.RESERVATION
             ? TimeUnit.NANOSECONDS.toMillis(context.deadlineNanos)
             : LOCK_TIMEOUT_MILLIS;
   }
@@ -111,19 +119,6 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     rateForVisits = many ? objectsForVisits / objects : 0;
   }
 
-  /** Returns the count of the account that was visited last. */
-  long lastCount() {
-    return lastCount;
-  }
-
-  /**
-   * Returns whether bytes that may be taken were passed over: another thread was scanning them, or
-   * their shrinker was stuck or put the work off.
-   */
-  boolean foundBusy() {
-    return foundBusy;
-  }
-
   /** Returns the bytes still needed; 0 or less if none. */
   long unmet() {
     return target.unmet(context.bytesFreed, target.needsBytesNow() ? -1 : context.bytesPending);
@@ -136,7 +131,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
 
   /** Returns whether background reclaim has made progress, and used up its time slice. */
   boolean isOutOfTime() {
-    return target.mode() == ReclaimTarget.Mode.BACKGROUND
+    return target.mode() == Mode.BACKGROUND
         && context.bytesFreed > 0
         && System.nanoTime() - context.startNanos > TIME_SLICE_NANOS;
   }
@@ -195,11 +190,9 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     }
     addScanBudget(account, count);
     long bytesBefore = context.bytesFreed + context.bytesPending;
-    ShrinkerInvoker.ScanOutcome outcome = invoker.scanWithinBudget(count, this);
-    foundBusy |=
-        outcome == ShrinkerInvoker.ScanOutcome.PREEMPTED
-            || outcome == ShrinkerInvoker.ScanOutcome.DEFERRED;
-    if (outcome == ShrinkerInvoker.ScanOutcome.PREEMPTED) {
+    ScanOutcome outcome = invoker.scanWithinBudget(count, this);
+    foundBusy |= outcome == ScanOutcome.PREEMPTED || outcome == ScanOutcome.DEFERRED;
+    if (outcome == ScanOutcome.PREEMPTED) {
       return VisitResult.UNFINISHED;
     }
     boolean progress = context.bytesFreed + context.bytesPending != bytesBefore;
@@ -207,9 +200,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
       account.group().countUpwards(GroupCounter.LOW, 1);
     }
     freedNothing =
-        urgent
-            && !progress
-            && (outcome == ShrinkerInvoker.ScanOutcome.FAILED || invoker.scanned() >= count);
+        urgent && !progress && (outcome == ScanOutcome.FAILED || invoker.scanned >= count);
     return finishVisit(invoker, account, count, outcome);
   }
 
@@ -251,7 +242,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
 
   /** Asks for no more objects than the scan budget, the target and the protections call for. */
   @Override
-  public ShrinkerInvoker.ScanOutcome scanBatch(ShrinkerInvoker invoker, ShrinkerAccount account) {
+  public ScanOutcome scanBatch(ShrinkerInvoker invoker, ShrinkerAccount account) {
     long unmet = unmet();
     long slack = slackLeft();
     if (account.pendingBytes() > 0) {
@@ -259,7 +250,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
       unmet = target.unmet(context.bytesFreed, context.bytesPending);
       slack = 0;
       if (unmet <= 0) {
-        return ShrinkerInvoker.ScanOutcome.DONE;
+        return ScanOutcome.DONE;
       }
     }
     long excess = protection.excess();
@@ -268,7 +259,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     double allowed = Math.min(Math.ceil(available / objectBytes), firm / objectBytes);
     if (allowed < 1) {
       foundBusy |= excess > 0 && protection.firmExcess() >= objectBytes;
-      return ShrinkerInvoker.ScanOutcome.DONE;
+      return ScanOutcome.DONE;
     }
     double useful =
         Math.max(
@@ -276,7 +267,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
             Math.min((double) (SLACK_OBJECTS - context.objectsScanned), slack / objectBytes));
     if (useful < 1) {
       skipSlack = true; // What is left of the slack is less than an object.
-      return ShrinkerInvoker.ScanOutcome.ENOUGH;
+      return ScanOutcome.ENOUGH;
     }
     // After a long run that freed nothing, single objects would only multiply the calls.
     useful =
@@ -292,29 +283,24 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     }
     long bound = Math.min(firm, account.bytes());
     tightestBound = Math.min(tightestBound, firm);
-    ShrinkerInvoker.ScanOutcome outcome;
+    ScanOutcome outcome;
     if (excess == Long.MAX_VALUE) {
       outcome = invoker.scan(objects, bytes, urgent || emergency, Long.MAX_VALUE);
     } else if (bound > 0) {
       outcome = protection.scanAboveProtection(invoker, objects, bytes, urgent || emergency, bound);
     } else {
-      outcome = ShrinkerInvoker.ScanOutcome.DONE;
+      outcome = ScanOutcome.DONE;
     }
-    return outcome == ShrinkerInvoker.ScanOutcome.MORE && hasEnough()
-        ? ShrinkerInvoker.ScanOutcome.ENOUGH
-        : outcome;
+    return outcome == ScanOutcome.MORE && hasEnough() ? ScanOutcome.ENOUGH : outcome;
   }
 
   private VisitResult finishVisit(
-      ShrinkerInvoker invoker,
-      ShrinkerAccount account,
-      long count,
-      ShrinkerInvoker.ScanOutcome outcome) {
+      ShrinkerInvoker invoker, ShrinkerAccount account, long count, ScanOutcome outcome) {
     ScanState state = account.scanState();
     // A lap at a raised rate must not leave this one account to pay for the targets to come.
     double steady = Math.max(count * ProportionalReclaim.STEADY_RATE, extra(account, count));
     state.scanBudget = Math.min(state.scanBudget, Math.max(1, steady));
-    boolean idle = outcome == ShrinkerInvoker.ScanOutcome.DONE && invoker.scanned() == 0;
+    boolean idle = outcome == ScanOutcome.DONE && invoker.scanned == 0;
     long limit = gentleScanLimit(count);
     boolean givenUp = state.scannedSinceLastFree >= limit;
     if (idle || givenUp) {
@@ -322,7 +308,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
       state.scannedSinceLastFree = Math.min(state.scannedSinceLastFree, limit);
       state.backOff();
     }
-    if (idle || outcome == ShrinkerInvoker.ScanOutcome.FAILED || (givenUp && !urgent)) {
+    if (idle || outcome == ScanOutcome.FAILED || (givenUp && !urgent)) {
       return VisitResult.NOTHING;
     }
     if (state.scanBudget >= 1) {

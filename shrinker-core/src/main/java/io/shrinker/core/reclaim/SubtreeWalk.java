@@ -23,7 +23,9 @@ abstract class SubtreeWalk {
   }
 
   /** Does the work of the pass, with one {@link #walk} or several. */
-  abstract void run(GroupNode top);
+  void run(GroupNode top) {
+    walk(top);
+  }
 
   /** Returns the protection under which to enter a child, or null to skip the child. */
   abstract @Nullable EffectiveProtection enter(GroupNode child, EffectiveProtection above);
@@ -45,10 +47,7 @@ abstract class SubtreeWalk {
     SparseBitmap<AccountView> accounts = group.accounts();
     int first = cursor == null ? 0 : cursor.account(level);
     for (int id = accounts.nextMarked(first); id >= 0; id = accounts.nextMarked(id + 1)) {
-      ShrinkerAccount account = (ShrinkerAccount) accounts.get(id);
-      if (account == null) {
-        accounts.clearIfEmpty(id, newcomer -> false);
-      }
+      ShrinkerAccount account = (ShrinkerAccount) accounts.getOrUnmark(id);
       boolean finished = account == null || visit(account, protection);
       if (cursor != null) {
         cursor.moveToAccount(level, finished ? id + 1 : id);
@@ -75,7 +74,7 @@ abstract class SubtreeWalk {
       if (cursor != null) {
         cursor.moveToChild(level, slot);
       }
-      GroupNode child = GroupNode.markedIn(children, slot);
+      GroupNode child = children.getOrUnmark(slot);
       if (child != null) {
         context.groupsVisited++;
         EffectiveProtection below = enter(child, protection);

@@ -5,7 +5,7 @@ import io.shrinker.core.account.ShrinkerAccount;
 import io.shrinker.core.callback.CallbackWatchdog;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.MemoryType;
-import io.shrinker.core.group.ReclaimCause;
+import io.shrinker.core.reclaim.ShrinkerInvoker.Batches;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,25 +16,10 @@ final class UnchargedReclaim extends SubtreeWalk {
   private final double rate;
   private final boolean urgent;
 
-  private UnchargedReclaim(ReclaimContext context, double rate, boolean urgent) {
-    super(context);
+  UnchargedReclaim(CallbackWatchdog watchdog, double rate, boolean urgent) {
+    super(new ReclaimContext(watchdog));
     this.rate = rate;
     this.urgent = urgent;
-  }
-
-  static void run(CallbackWatchdog watchdog, GroupNode root, double rate) {
-    if (rate > 0 && root.isMarked()) {
-      ReclaimContext context = new ReclaimContext(watchdog);
-      context.run(
-          new UnchargedReclaim(context, rate, root.tree().budgets().inEmergency()),
-          root,
-          ReclaimCause.HEAP_BUDGET);
-    }
-  }
-
-  @Override
-  void run(GroupNode root) {
-    walk(root);
   }
 
   @Override
@@ -45,25 +30,21 @@ final class UnchargedReclaim extends SubtreeWalk {
 
   @Override
   boolean visit(ShrinkerAccount account, EffectiveProtection protection) {
-    if (account.bytes() == 0 && account.shrinker().memoryType() == MemoryType.HEAP) {
-      scanShare(account, protection);
+    if (account.bytes() != 0 || account.shrinker().memoryType() != MemoryType.HEAP) {
+      return true;
     }
-    return true;
-  }
-
-  private void scanShare(ShrinkerAccount account, EffectiveProtection protection) {
     try (ShrinkerInvoker invoker = context.invoker.begin(account, 0)) {
       long count = invoker == null ? ShrinkerInvoker.UNKNOWN : invoker.count();
       if (invoker == null || count == ShrinkerInvoker.UNKNOWN) {
-        return;
+        return true;
       }
       ScanState state = account.scanState();
       int seeks = account.shrinker().options().seeks();
       double share = urgent ? 2 : seeks == 0 ? Math.max(rate, 0.5) : rate * 2 / seeks;
       state.scanBudget =
           Math.min(state.scanBudget + count * share * protection.exposure(), 2.0 * count);
-      invoker.scanWithinBudget(
-          count, urgent ? ShrinkerInvoker.Batches.URGENT : ShrinkerInvoker.Batches.GENTLE);
+      invoker.scanWithinBudget(count, urgent ? Batches.URGENT : Batches.GENTLE);
     }
+    return true;
   }
 }
