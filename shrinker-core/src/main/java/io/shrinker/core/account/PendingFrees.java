@@ -1,5 +1,6 @@
 package io.shrinker.core.account;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.time.Duration;
 import java.util.concurrent.Future;
 
@@ -8,19 +9,24 @@ import java.util.concurrent.Future;
  * to disk. Reclaim counts them as freed, or it would ask again and again until the holder is empty.
  *
  * <p>If the spill fails, the bytes never arrive, and would excuse the group from its limits for
- * good. So they are forgotten, and the shrinker is reported, after a timeout in which none came.
+ * good. So after a timeout with no uncharge they are forgotten, and the shrinker is reported.
  *
- * <p>The monitor guards the fields, and comes before those of the group's counters.
+ * <p>Lock order: this monitor, then a {@code LimitedCounter}'s.
  */
 final class PendingFrees {
   /** Far longer than a healthy disk or network takes to finish one write. */
   private static final Duration TIMEOUT = Duration.ofSeconds(10);
 
   private final ShrinkerAccount account;
+
+  @GuardedBy("this")
   private long bytes;
+
+  @GuardedBy("this")
   private boolean progressed;
 
   /** Set when the timer finds nothing pending. The account then needs a new instance. */
+  @GuardedBy("this")
   private boolean ended;
 
   PendingFrees(ShrinkerAccount account) {
@@ -52,6 +58,7 @@ final class PendingFrees {
     change(-bytes);
   }
 
+  @GuardedBy("this")
   private void change(long change) {
     if (change != 0) {
       account.group().counter().addPendingFrees(account.shrinker().memoryType(), change);

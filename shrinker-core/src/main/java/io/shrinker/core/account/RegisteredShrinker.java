@@ -1,6 +1,7 @@
 package io.shrinker.core.account;
 
 import com.google.common.math.LongMath;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
@@ -23,10 +24,11 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A registered shrinker and its accounts.
+ * A registered shrinker and the list of its accounts.
  *
- * <p>Its lock guards the list of accounts and the closing actions, and comes before a group's. Its
- * ID is given back only after its last account has left its group, so the next owner starts clean.
+ * <p>The ID is released only after the last account has left its group, so the next shrinker with
+ * that ID inherits nothing. The lock is the monitor of {@link #closedCounters}, because users can
+ * lock this object. Lock order: this lock, then an account's or a group's.
  */
 public final class RegisteredShrinker implements Registration {
   private final ShrinkerTable table;
@@ -36,13 +38,16 @@ public final class RegisteredShrinker implements Registration {
   private final MemoryType memoryType;
   private final MaintenanceScheduler.Timers timers;
 
-  /** The calls about accounts that are gone. Its monitor is the lock, which users cannot reach. */
+  /** The summed counters of accounts that are closed or reparented. */
   private final ScanCounters closedCounters = new ScanCounters();
 
   /** Whether a scan has ever uncharged before it returned. */
   volatile boolean unchargesInScans;
 
+  @GuardedBy("closedCounters")
   private @Nullable ShrinkerAccount first;
+
+  @GuardedBy("closedCounters")
   private @Nullable List<Runnable> closing;
 
   RegisteredShrinker(
@@ -65,7 +70,7 @@ public final class RegisteredShrinker implements Registration {
     return accountIn(table.tree.own(group));
   }
 
-  /** Finds or makes the account in that group or, if it has dissolved, in the nearest ancestor. */
+  /** Finds or makes the account in a group or, if the group is offline, its nearest ancestor. */
   ShrinkerAccount accountIn(GroupNode group) {
     ShrinkerAccount known = find(group);
     return known != null ? known : create(group);
@@ -240,7 +245,6 @@ public final class RegisteredShrinker implements Registration {
         guarded.isStuck());
   }
 
-  /** Returns the shrinker, under guard. */
   public GuardedShrinker guarded() {
     return guarded;
   }
@@ -250,12 +254,10 @@ public final class RegisteredShrinker implements Registration {
     return !unchargesInScans;
   }
 
-  /** Returns the options given at registration. */
   public ShrinkerOptions options() {
     return options;
   }
 
-  /** Returns the type of bytes that it charges. */
   public MemoryType memoryType() {
     return memoryType;
   }

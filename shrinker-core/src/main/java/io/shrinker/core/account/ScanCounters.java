@@ -3,8 +3,8 @@ package io.shrinker.core.account;
 import com.google.common.math.LongMath;
 
 /**
- * Callbacks made, and what came of them. An account's tally is written only by the thread that is
- * visiting it, so counting needs no atomic step; other threads may read it a little stale.
+ * Counts of callbacks and their results. An account's are written only under its scan lock, so they
+ * are plain fields; statistics may read them a little stale.
  */
 public class ScanCounters {
   long countCalls;
@@ -14,12 +14,10 @@ public class ScanCounters {
   long objectsScanned;
   long bytesFreed;
 
-  /** Counts a call to count. */
   public final void recordCount() {
     countCalls++;
   }
 
-  /** Counts a call to scan. */
   public final void recordScan(int scanned, int freed, long bytes) {
     scanCalls++;
     objectsScanned += scanned;
@@ -27,7 +25,6 @@ public class ScanCounters {
     objectsFreed += freed;
   }
 
-  /** Adds time spent in callbacks. */
   public final void recordTime(long moreNanos) {
     nanos = LongMath.saturatedAdd(nanos, moreNanos);
   }

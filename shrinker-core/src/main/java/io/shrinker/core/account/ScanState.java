@@ -7,8 +7,12 @@ import io.shrinker.core.thread.Backoff;
 import java.lang.invoke.VarHandle;
 
 /**
- * The right to visit one account, and what a visit hands on to the next. One thread has it at a
- * time; taking and releasing it orders the plain fields.
+ * An account's scan lock, and the state that one visit leaves for the next.
+ *
+ * <p>The scan lock is a CAS on {@link #owner}. It guards all plain fields, inherited ones included,
+ * and keeps the callbacks for one account from overlapping. It is held over user code, so every
+ * wait for it has a timeout. It comes before all monitors, and a pass holds one scan lock at a
+ * time.
  */
 public final class ScanState extends ScanCounters {
   /** An account that keeps failing is still tried on one gentle visit in 2^this. */
@@ -17,25 +21,23 @@ public final class ScanState extends ScanCounters {
   private static final VarHandle OWNER =
       fieldVarHandle(lookup(), "owner", VarHandle.class, ScanState.class, long.class);
 
-  /** Objects that the account is due to have scanned, with the fraction carried over. */
+  /** Objects still to scan in this lap. A fraction carries over to the next lap. */
   public double scanBudget;
 
-  /** Objects whose examination the shrinker put off. */
+  /** Scan budget that the shrinker put off, as Linux's {@code nr_deferred}. */
   public long deferred;
 
-  /** Objects scanned since the last one was freed. */
   public long scannedSinceLastFree;
 
-  /** The bytes that the owner has uncharged, less those that it charged, until it resets this. */
+  /** The bytes that the owner has uncharged in the present scan, less those that it charged. */
   public long unchargedInScan;
 
-  /** The number of visits, which may wrap. */
   public int visits;
 
   /**
-   * A thread's ID, negated while it has {@linkplain #allowPreemption lent} the scan lock, or 0.
-   * Storing a reference in each old account would burden the collector. It is public so that a
-   * thread whose stack has no room for a call can still unlock.
+   * The owner's thread ID, negated while it {@linkplain #allowPreemption allows preemption}, or 0.
+   * A reference would cost a GC write barrier. Public, so that unlocking after a stack overflow
+   * needs no call.
    */
   public volatile long owner;
 
@@ -45,7 +47,7 @@ public final class ScanState extends ScanCounters {
   private byte backoffShift;
   private byte visitsToSkip;
 
-  /** Takes the scan lock, waiting that long unless another thread has already waited so in vain. */
+  /** Waits up to the timeout, unless another thread has timed out on this owner after as long. */
   public boolean tryLock(long timeoutMillis) {
     if (tryLockNow()) {
       return true;
@@ -72,43 +74,37 @@ public final class ScanState extends ScanCounters {
     return true;
   }
 
-  /** Takes the scan lock if it is free, or if its owner has lent it. */
+  /** Takes the scan lock if it is free, or if its owner allows preemption. */
   public boolean tryPreempt() {
     long present = owner;
     return present <= 0 && tryReplaceOwner(present);
   }
 
-  /**
-   * Opens the scan lock to {@link #tryPreempt} alone, while the owner does something that may
-   * block.
-   */
+  /** Lets {@link #tryPreempt} take the lock while the owner does something that may block. */
   public void allowPreemption() {
     OWNER.setRelease(this, -Thread.currentThread().getId());
   }
 
-  /** Ends a loan; if the scan lock was seized meanwhile, returns false, and the visit is over. */
+  /** Returns false if this thread was preempted, and so no longer holds the lock. */
   public boolean endPreemptible() {
     long self = Thread.currentThread().getId();
     return OWNER.compareAndSet(this, -self, self);
   }
 
-  /** Ends the visit. */
   public void unlock() {
     OWNER.setRelease(this, 0L);
   }
 
-  /** Returns whether this thread has the scan lock. */
   public boolean isHeldByCurrentThread() {
     return Thread.currentThread().getId() == owner;
   }
 
-  /** Doubles the number of gentle visits that pass the account by. */
+  /** Doubles the number of gentle visits that skip the account. */
   public void backOff() {
     visitsToSkip = (byte) (1 << backoffShift);
     backoffShift = (byte) Math.min(MAX_BACKOFF_SHIFT, backoffShift + 1);
   }
 
-  /** Ends the back-off. */
   public void recover() {
     backoffShift = 0;
     visitsToSkip = 0;

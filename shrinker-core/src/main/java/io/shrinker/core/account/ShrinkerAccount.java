@@ -1,6 +1,7 @@
 package io.shrinker.core.account;
 
 import com.google.common.math.LongMath;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Account;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.core.group.AccountView;
@@ -16,26 +17,31 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One shrinker's account in one group.
+ * One shrinker's bytes in one group. A charge starts here: {@link #tryCharge} adds to the group's
+ * {@code MemoryCounter}s and, if a limit refuses, calls {@code Reclaimer.reclaimAndCharge}. The
+ * {@code reclaim} package's description follows that call down to {@code Shrinker.scan} and back.
  *
- * <p>Bytes enter the counters before this balance, and leave them after it. The balance is sealed
- * once, when the group is removed or the shrinker closed; its bytes then move to an heir, or are
- * released. The sealer holds this account's lock until they have, so whoever meets the seal and
- * takes the lock finds them there. An account's lock comes before its heir's.
+ * <p>Bytes enter the counters before this balance and leave them after it, so the counters never
+ * show less. The balance is sealed once: when the group goes offline its bytes move to the parent's
+ * account, and when the shrinker closes they are released. The sealing thread holds the account's
+ * lock throughout, so a thread that meets the seal and takes the lock finds the move complete.
+ *
+ * <p>Lock order: an account's lock, the parent account's, then the counters' monitors.
  */
 public final class ShrinkerAccount implements Account, AccountView {
   private static final BigInteger MAX_STEP = BigInteger.valueOf(Long.MAX_VALUE);
 
-  /** From this balance on, an account keeps a request ready for a heap too full to make one. */
+  /** From this balance on, a request is made in advance, because a full heap cannot make one. */
   public static final long EMERGENCY_REQUEST_MIN_BYTES = 16 << 10;
 
   private final RegisteredShrinker shrinker;
   private final GroupNode group;
   private final SaturatingCounter balance = new SaturatingCounter();
 
-  /** Its monitor is the account's lock, which users cannot reach. */
+  /** Its monitor is the account's lock, which is not the scan lock. Users cannot reach it. */
   private final ScanState scanState = new ScanState();
 
+  @GuardedBy("scanState")
   private @Nullable ShrinkerAccount parentAccount;
 
   /**
@@ -198,7 +204,7 @@ public final class ShrinkerAccount implements Account, AccountView {
 
   @Override
   public void markNonEmpty() {
-    // Orders the holder's store before the test of the mark; see SparseBitmap.clearIfEmpty.
+    // Step A2 in SparseBitmap: orders the holder's store before the load of the mark.
     VarHandle.fullFence();
     ShrinkerAccount account = live();
     if (account != null) {
@@ -237,7 +243,7 @@ public final class ShrinkerAccount implements Account, AccountView {
     }
   }
 
-  /** Returns the account in which calls on this one land; null if the shrinker is closed. */
+  /** Returns this account, or the one that it was reparented to; null if the shrinker is closed. */
   private @Nullable ShrinkerAccount live() {
     ShrinkerAccount account = shrinker.isClosed() ? null : this;
     while (account != null && account.balance.isSealed()) {
@@ -252,7 +258,7 @@ public final class ShrinkerAccount implements Account, AccountView {
     }
   }
 
-  /** Takes in bytes that the counters hold already; if the shrinker is closed, releases them. */
+  /** Adds bytes that the counters hold already. If the shrinker is closed, releases them. */
   private boolean deposit(long bytes) {
     // No call follows the change, so that a stack overflow means that nothing was taken in.
     boolean inScan = scanState.isHeldByCurrentThread();
@@ -308,22 +314,19 @@ public final class ShrinkerAccount implements Account, AccountView {
     }
   }
 
-  /** Returns whether the group has been dissolved or the shrinker closed. */
+  /** Returns whether the group has gone offline or the shrinker has closed. */
   public boolean isRetired() {
     return balance.isSealed();
   }
 
-  /** Returns the shrinker's registration. */
   public RegisteredShrinker shrinker() {
     return shrinker;
   }
 
-  /** Returns the group. */
   public GroupNode group() {
     return group;
   }
 
-  /** Returns the right to visit this account. */
   public ScanState scanState() {
     return scanState;
   }

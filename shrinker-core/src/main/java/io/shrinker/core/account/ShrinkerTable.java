@@ -1,6 +1,7 @@
 package io.shrinker.core.account;
 
 import com.google.common.collect.ImmutableList;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Registration;
 import io.shrinker.api.Shrinker;
 import io.shrinker.api.ShrinkerOptions;
@@ -15,18 +16,22 @@ import java.util.Objects;
 import java.util.concurrent.Executor;
 import java.util.function.LongSupplier;
 
-/** The registered shrinkers, by ID. Reclaim never takes its lock. Thread-safe. */
+/** The registered shrinkers, by ID. Only registering and closing lock: this, then the bitmap. */
 public final class ShrinkerTable {
   final GroupTree tree;
   final CallbackWatchdog watchdog;
   final LongSupplier clock;
   final Executor executor;
   final MaintenanceScheduler maintenance;
+
+  @GuardedBy("this")
   private final IdPool ids = new IdPool();
+
   private final SparseBitmap<RegisteredShrinker> byId = new SparseBitmap<>();
+
+  @GuardedBy("this")
   private boolean closed;
 
-  /** Makes an empty table, whose shrinkers borrow these things. */
   public ShrinkerTable(
       GroupTree tree,
       CallbackWatchdog watchdog,
@@ -62,14 +67,12 @@ public final class ShrinkerTable {
     ids.release(registered.id());
   }
 
-  /** Returns each shrinker's counters, by ID. */
   public List<ShrinkerStats> stats() {
     return byId.values().stream()
         .map(RegisteredShrinker::stats)
         .collect(ImmutableList.toImmutableList());
   }
 
-  /** Returns the number of open registrations. */
   public int size() {
     return byId.values().size();
   }

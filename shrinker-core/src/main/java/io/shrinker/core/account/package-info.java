@@ -1,7 +1,7 @@
 /**
- * Registered shrinkers, and the account that each has in each group where it holds bytes. A {@code
- * Member} is what users know as a registration, and a {@code Pair} what they know as an account.
- * Each account has a {@code Turn}, which the thread that visits it holds.
+ * Registered shrinkers, and the account that each has in each group where it holds bytes. Start at
+ * {@link ShrinkerAccount}. Uses {@code group}, {@code callback}, {@code bitmap} and the utility
+ * packages. It reaches reclaim only through {@code ReclaimHooks}.
  */
 @NullMarked
 package io.shrinker.core.account;

@@ -10,7 +10,6 @@ public final class IdPool {
   /** One more than the highest ID in use. */
   private int end;
 
-  /** Takes the lowest free ID. */
   public int take() {
     if (gaps.isEmpty()) {
       return end++;
@@ -20,7 +19,6 @@ public final class IdPool {
     return id;
   }
 
-  /** Gives back an ID that {@link #take} returned. */
   public void release(int id) {
     gaps.add(id);
     while (end > 0 && gaps.checkedRemove(end - 1)) {

@@ -12,18 +12,41 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Numbered slots, each with a value and a mark that means "may hold something".
+ * Numbered slots, each with a value and a mark that means "may hold objects", as in Linux's
+ * per-memcg shrinker bitmap ({@code set_shrinker_bit}, {@code shrink_slab_memcg}).
  *
- * <p>Slots live in units of 32, which exist only while one of their slots has a value. A unit never
- * moves: growth copies the directory of pointers, so it cannot lose a mark that is being set.
+ * <p><b>Invariant: no mark is lost.</b> Once {@code markNonEmpty} returns, the account's slot and
+ * each ancestor's read as marked until a later count finds no objects. A spare mark costs one
+ * count.
  *
- * <p><b>The protocol.</b> An adder makes its object visible, fences, and calls {@link #mark}. Only
- * {@link #clearIfEmpty} takes a mark away: it swaps the mark for a <em>checking</em> bit, and looks
- * again. Either that look sees the object, or the adder finds the mark gone and sets it anew.
- * Readers take a checking bit for a mark, so a slot that holds something never looks empty, even
- * for a moment. A spare mark is possible, and costs one look.
+ * <pre>
+ * adder: ShrinkerAccount.markNonEmpty   reclaimer: clearIfEmpty
+ * A1 store the object                   R1 CAS the mark to a checking bit
+ * A2 full fence                         R2 full fence
+ * A3 load the mark; if clear, set it    R3 count again; if not 0, set the mark
+ *                                       R4 clear the checking bit
+ * </pre>
  *
- * <p>Only {@link #put} and {@link #remove} lock, and they call nothing while they do.
+ * <ol>
+ *   <li><b>The fences.</b> Each side stores, fences, and loads what the other side stores. So R3
+ *       sees the object, or A3 sees the mark clear and sets it. Without A2, A3 could run ahead of
+ *       A1 and skip its write because of a mark that R1 is about to take.
+ *   <li><b>The checking bit.</b> Between R1 and R3 another reclaimer would miss a non-empty slot,
+ *       and refuse a charge. So readers treat the checking bit as a mark, and it keeps a second
+ *       checker out. A3 ignores it, and R4 leaves the mark alone. All writes to a word are atomic.
+ *   <li><b>Up the tree.</b> A group's slot in its parent's bitmap follows the same protocol: A1 is
+ *       the mark below, and R3 looks for marks below. {@code GroupNode.mark} works from the account
+ *       to the root and never stops at a set mark, whose setter may not have reached the root yet.
+ *   <li><b>Growth.</b> Marks live in units of 32 slots. Growth copies the array of pointers to
+ *       units and never a unit's word, so a concurrent mark cannot land in a stale copy.
+ *   <li><b>Removal.</b> {@link #remove} clears a mark only when the shrinker is closed or the group
+ *       is removed. For a group, {@code GroupRemoval} then marks the parent's account.
+ * </ol>
+ *
+ * <p>MarkFenceTest fails without A2. MarkProtocolTest races adders, reclaimers, growth and the
+ * reuse of slots. RaceTest checks whole trees for lost marks.
+ *
+ * <p>Only {@link #put} and {@link #remove} take the monitor, and they take no other lock under it.
  */
 public final class SparseBitmap<T> {
   private static final int UNIT_SHIFT = 5;
@@ -36,7 +59,6 @@ public final class SparseBitmap<T> {
   /** Sorted by number; replaced, never changed. */
   private volatile Unit[] units = NO_UNITS;
 
-  /** Returns the slot's value. */
   public @Nullable T get(int slot) {
     Unit unit = unitOf(slot);
     return unit == null ? null : valueIn(unit, slot);
@@ -109,19 +131,15 @@ public final class SparseBitmap<T> {
     return all.length == 0 ? 0 : (all[all.length - 1].number + 1) << UNIT_SHIFT;
   }
 
-  /**
-   * Marks a slot that has a value. Writes nothing if it is marked already, so the caller must have
-   * a full fence between making its object visible and this call.
-   */
+  /** Marks a slot that has a value. The caller must fence after it stores its object. */
   public void mark(int slot) {
     Unit unit = unitOf(slot);
-    // This read pairs with the swap in clearIfEmpty.
+    // A3. The write is skipped if possible, because every put comes here.
     if (unit != null && (unit.word & markBit(slot)) == 0) {
       unit.set(markBit(slot));
     }
   }
 
-  /** Returns whether the slot may hold something. */
   public boolean isMarked(int slot) {
     Unit unit = unitOf(slot);
     return unit != null && (unit.marks() & (1 << (slot % UNIT_SLOTS))) != 0;
@@ -161,7 +179,7 @@ public final class SparseBitmap<T> {
     } while (!WORD.compareAndSet(unit, word, word ^ (mark | checking)));
     boolean empty = false;
     try {
-      // Pairs with the adder's fence: the test may read the holder's state with plain loads.
+      // R2. The test may read the holder's state with plain loads.
       VarHandle.fullFence();
       T value = valueIn(unit, slot);
       empty = value == null || isEmpty.test(value);
@@ -217,7 +235,7 @@ public final class SparseBitmap<T> {
     /** Marks in the low half, checking bits in the high half. */
     volatile long word;
 
-    /** Guarded by the bitmap. */
+    /** The slots that have a value. Guarded by the bitmap's monitor. */
     int size;
 
     Unit(int number) {

@@ -8,10 +8,12 @@ import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One thread's right to make callbacks, from {@link #open} to {@link #close}. It shows other
- * threads which shrinker this one is inside, so a callback writes to nothing that is shared. A
- * <em>standby</em> is made in advance for a full heap, and serves whichever thread {@linkplain
- * #tryTake takes} it.
+ * Publishes which shrinker one thread is calling, from {@link #open} to {@link #close}. Only that
+ * thread writes the volatile fields, so callbacks do not contend. There are no locks.
+ *
+ * <p>Opening allocates, which can block in a full heap. So emergency reclaim uses a
+ * <em>standby</em>: a context made in advance, which serves whichever thread {@linkplain #tryTake
+ * takes} it.
  */
 public final class CallbackContext implements AutoCloseable {
   private static final VarHandle INSIDE =
@@ -25,7 +27,7 @@ public final class CallbackContext implements AutoCloseable {
   /** Null while it is not open. A thread whose stack has no room for a call clears it directly. */
   public volatile @Nullable Thread thread;
 
-  /** The caller in whose callback this one was opened. */
+  /** The context in whose callback this one was opened. */
   @Nullable CallbackContext outer;
 
   /** Null for a standby, which is always listed. */
@@ -36,7 +38,7 @@ public final class CallbackContext implements AutoCloseable {
   /** The number of callbacks that have ended, and so the number of the one that is running. */
   volatile long call;
 
-  // The watchdog's notes.
+  // Used only by the timer thread, in CallbackWatchdog.tick.
   long watchedCall = -1;
   long watchedNanos;
   boolean reported;
@@ -45,7 +47,6 @@ public final class CallbackContext implements AutoCloseable {
     this.watchdog = watchdog;
   }
 
-  /** Lets this thread make callbacks until it closes the result, which is this. */
   public CallbackContext open() {
     if (watchdog != null) {
       watchdog.opened(this);
@@ -64,7 +65,7 @@ public final class CallbackContext implements AutoCloseable {
 
   /** Returns the shrinker to call, after which {@link #leave} is due; null if it is closed. */
   public @Nullable Shrinker enter(GuardedShrinker guarded) {
-    // Pairs with Callers.awaitExits: the closer sees this write, or this thread sees the close.
+    // Either CallbackWatchdog.awaitExits sees this write, or this thread sees the close.
     inside = guarded;
     Shrinker shrinker = guarded.shrinker();
     if (shrinker == null) {
@@ -73,7 +74,6 @@ public final class CallbackContext implements AutoCloseable {
     return shrinker;
   }
 
-  /** Ends the callback. */
   public void leave() {
     INSIDE.setRelease(this, (GuardedShrinker) null);
     CALL.setRelease(this, call + 1);

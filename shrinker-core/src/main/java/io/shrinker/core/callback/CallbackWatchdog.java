@@ -13,8 +13,12 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The threads that are making callbacks now. One table serves to detect re-entry, to let a close
- * wait, and to find hangs; unlike a thread-local, it leaves nothing behind. Thread-safe.
+ * The table of threads that are making callbacks. It detects re-entry and hangs, and lets a close
+ * wait for running callbacks. A thread-local would serve only the first, and would outlive the
+ * manager.
+ *
+ * <p>There are no locks. A thread writes only its own entry, which is its innermost open context;
+ * the timer thread alone runs {@link #tick}, which also removes closed entries.
  */
 public final class CallbackWatchdog {
   /** A few, because one may be held by a thread that has lost its core, or hangs in a callback. */
@@ -29,28 +33,24 @@ public final class CallbackWatchdog {
   private final long deadlineNanos;
   private long tickedNanos = System.nanoTime();
 
-  /** Takes a callback for stuck after that long, in real time. */
+  /** A callback counts as stuck after the deadline, in real time. */
   public CallbackWatchdog(long deadlineNanos) {
     this.deadlineNanos = deadlineNanos;
     Arrays.setAll(standbys, i -> new CallbackContext(null));
   }
 
-  /** Returns how long a callback may take. */
   public long deadlineNanos() {
     return deadlineNanos;
   }
 
-  /** Puts a shrinker under guard. */
   public GuardedShrinker guard(String name, Shrinker shrinker) {
     return new GuardedShrinker(name, shrinker, warnings);
   }
 
-  /** Returns a caller for this thread to open. */
   public CallbackContext newContext() {
     return new CallbackContext(this);
   }
 
-  /** Returns the callers that need no memory to be taken. */
   public List<CallbackContext> standbys() {
     return List.of(standbys);
   }
@@ -97,7 +97,7 @@ public final class CallbackWatchdog {
     return context == null ? 0 : ((long) System.identityHashCode(context) << 32) + context.call;
   }
 
-  /** Like {@link #isInCallback}, and holds the attempt against the shrinker that made it. */
+  /** Like {@link #isInCallback}, and counts a fault for the shrinker that re-entered. */
   public boolean refuseReentry(String operation) {
     CallbackContext context = contextOf(Thread.currentThread());
     GuardedShrinker guarded = context == null ? null : context.inside;
@@ -129,10 +129,10 @@ public final class CallbackWatchdog {
     return false;
   }
 
-  /** Marks the shrinkers whose callbacks have outlasted the deadline. For the timer alone. */
+  /** Flags as stuck the shrinkers whose callbacks outlast the deadline. Timer thread only. */
   public void tick() {
     long now = System.nanoTime();
-    // A late tick means that the whole JVM stood still, which is no callback's doing.
+    // A late tick means that the whole JVM paused, so that time is not held against a callback.
     long passed = Math.min(now - tickedNanos, deadlineNanos / MIN_TICKS + 1);
     tickedNanos = now;
     for (CallbackContext standby : standbys) {

@@ -1,12 +1,16 @@
 package io.shrinker.core.callback;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Shrinker;
 import io.shrinker.core.report.NameEscaper;
 import io.shrinker.core.report.RateLimitedLogger;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A shrinker as the guard sees it: open or closed, stuck or not, and its record. Thread-safe. */
+/**
+ * A user's shrinker, with whether it is closed or stuck and its count of faults. It can be reached
+ * only through {@link CallbackContext#enter}. Closing is final. No lock is taken under the monitor.
+ */
 public final class GuardedShrinker {
   private final String name;
   private final RateLimitedLogger warnings;
@@ -15,6 +19,8 @@ public final class GuardedShrinker {
   private volatile @Nullable Shrinker shrinker;
 
   private volatile @Nullable Overdue overdue;
+
+  @GuardedBy("this")
   private long failures;
 
   GuardedShrinker(String name, Shrinker shrinker, RateLimitedLogger warnings) {
@@ -23,7 +29,6 @@ public final class GuardedShrinker {
     this.warnings = warnings;
   }
 
-  /** Returns the name given at registration. */
   public String name() {
     return name;
   }
@@ -35,7 +40,6 @@ public final class GuardedShrinker {
     return open;
   }
 
-  /** Returns whether {@link #close} has been called. */
   public boolean isClosed() {
     return shrinker == null;
   }
@@ -46,7 +50,6 @@ public final class GuardedShrinker {
     return late != null && late.context.isStillIn(late.call);
   }
 
-  /** Returns the number of faults so far. */
   public synchronized long failures() {
     return failures;
   }

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A step may rightly take long, so its length proves nothing. A task is stuck only if it has
  * finished neither a step nor a callback for the whole timeout, or if the executor never ran it. A
- * task that has been replaced ends after its step. Thread-safe.
+ * task that has been replaced ends after its step. Lock-free: a CAS installs the one current task.
  */
 public final class SupervisedWorker {
   private final Executor executor;
@@ -21,7 +21,6 @@ public final class SupervisedWorker {
   private final Runnable step;
   private final AtomicReference<@Nullable SupervisedTask> current = new AtomicReference<>();
 
-  /** Makes a worker that has not started. */
   public SupervisedWorker(
       Executor executor,
       CallbackWatchdog watchdog,
@@ -51,7 +50,7 @@ public final class SupervisedWorker {
     }
   }
 
-  /** Gives up a task that is stuck, so that {@link #start} replaces it. For the timer alone. */
+  /** Abandons a stuck task, so that {@link #start} replaces it. Timer thread only. */
   public void abandonIfStuck() {
     SupervisedTask task = current.get();
     if (task != null && task.isStuck()) {
@@ -65,7 +64,6 @@ public final class SupervisedWorker {
     return task == null ? null : task.thread;
   }
 
-  /** Returns the task's thread, if it is running. */
   public @Nullable Thread thread() {
     SupervisedTask task = current.get();
     return task == null ? null : task.thread;

@@ -6,20 +6,20 @@ import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The two budgets of the root, which pressure sources move. Each is one more limit, with a counter
- * of its own, so that a charge of one type never shows in the other. Unlike a max, a budget lets in
- * reservations, and bytes under a min, when it has no room.
+ * The root's heap and off-heap budgets, which pressure sources set. Each is one more limit, with
+ * its own counter. Unlike a max, a full budget still admits reservations, and bytes under a min.
+ *
+ * <p>No locks. Setting a budget reclaims nothing: the source must then call {@link ReclaimHooks}.
  */
 public final class Budgets {
-  /** The heap source. It runs no user code and reclaims nothing. */
+  /** The heap monitor, as charging threads call it. It runs no user code and reclaims nothing. */
   public interface Watcher {
-    /** Looks at the heap, unless another thread is doing so. */
+    /** Samples the heap and updates the budget, unless another thread is doing so. */
     void poll();
 
-    /** Looks only for an emergency, which cannot block, and returns whether one is on. */
+    /** Checks only for an emergency, without blocking, and returns whether there is one. */
     boolean checkWithoutAllocating();
 
-    /** Hears that a reservation has been made, or is being closed. */
     void reserved(long bytes, boolean closing);
   }
 
@@ -35,38 +35,34 @@ public final class Budgets {
     this.offHeap = new Budget(root, MemoryType.OFF_HEAP);
   }
 
-  /** Returns the counter of the budget that bytes of this type count against. */
   public LimitedCounter counter(MemoryType type) {
     return type == MemoryType.OFF_HEAP ? offHeap : heap;
   }
 
-  /** Returns the budget that bytes of this type count against. */
   public long of(MemoryType type) {
     return counter(type).max();
   }
 
-  /** Moves what the sources other than the heap allow of this type. Reclaims nothing. */
+  /** Sets the lowest budget of the sources other than the heap monitor. */
   public void set(MemoryType type, long bytes) {
     (type == MemoryType.OFF_HEAP ? offHeap : heap).bySources = bytes;
   }
 
-  /** Returns what the heap source allows. */
   public long byHeap() {
     return heap.byHeap;
   }
 
-  /** Moves what the heap source allows, and begins or ends an emergency. Reclaims nothing. */
+  /** Sets the heap monitor's budget, and begins or ends an emergency. */
   public void setByHeap(long bytes, boolean inEmergency) {
     emergency = inEmergency; // First, so that whoever reclaims for the new budget knows.
     heap.byHeap = bytes;
   }
 
-  /** Returns what counts against that budget now. */
   public long used(MemoryType type) {
     return counter(type).get();
   }
 
-  /** Returns whether the usage is above a budget that knows of the last GC. */
+  /** Returns whether the usage is above the budget, after updating the budget for any new GC. */
   public boolean isExceeded(MemoryType type) {
     noticeCollection();
     return used(type) > of(type);
@@ -78,8 +74,8 @@ public final class Budgets {
   }
 
   /**
-   * Has the watcher look at the heap if there has been a GC since it last did. A running thread can
-   * do that long before a sleeping one gets a core.
+   * Polls the watcher if there has been a GC since its last poll. A charging thread does this
+   * because the monitor's own thread may not get a core before the heap is full.
    */
   public void noticeCollection() {
     if (hasUnreadCollection()) {
@@ -94,7 +90,7 @@ public final class Budgets {
     }
   }
 
-  /** Like {@link #noticeCollection}, for a thread that must not stop while it keeps others out. */
+  /** Like {@link #noticeCollection}, but never allocates: for a thread that holds a scan lock. */
   public void noticeEmergency() {
     Watcher present = watcher;
     if (present != null && hasUnreadCollection()) {
@@ -113,13 +109,11 @@ public final class Budgets {
     this.gcSentinel = gcSentinel;
   }
 
-  /** Sets or removes the heap source. */
   public void setWatcher(@Nullable Watcher watcher) {
     this.watcher = watcher;
     heapReleased.add(0); // Its first call takes memory, and must not fall into an emergency.
   }
 
-  /** Tells the heap source that a reservation has been made, or is being closed. */
   public void noteReservation(long bytes, boolean closing) {
     Watcher present = watcher;
     if (present != null) {

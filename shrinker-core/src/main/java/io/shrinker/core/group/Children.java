@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A group's children, by name and by slot. A removed child gives up its name at once, and its slot
- * when it has been emptied. Reads take no lock; changes are made under the parent's.
+ * when it has been emptied. Reads take no lock; the parent's lock guards changes.
  */
 final class Children {
   /** A table that never held more is not worth rebuilding. */

@@ -18,7 +18,7 @@ public enum GroupCounter {
   MAX,
   REFUSAL;
 
-  /** The counters that accounts keep a part of. */
+  /** The counters of which each account keeps its own part. */
   static final ImmutableList<GroupCounter> OF_SCANS =
       ImmutableList.of(OBJECTS_SCANNED, OBJECTS_FREED, BYTES_FREED);
 

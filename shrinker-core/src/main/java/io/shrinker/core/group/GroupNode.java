@@ -1,6 +1,7 @@
 package io.shrinker.core.group;
 
 import com.google.common.collect.ImmutableList;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Group;
 import io.shrinker.api.GroupListener;
 import io.shrinker.api.GroupStats;
@@ -16,12 +17,15 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A group: its place in the tree, its limits, and its two bitmaps.
+ * A group: its place in the tree, its limits, and the bitmaps of its accounts and of its children.
  *
- * <p>A marked account implies a mark for this group among its siblings, and so on up to the root.
- * The lock guards changes of stage, limits, children and accounts. A parent's is taken before a
- * child's, and neither is held over user code or reclaim. It is the accounts bitmap's monitor,
- * which users cannot reach.
+ * <p>A marked account implies a mark for this group in its parent's bitmap, and so on up to the
+ * root; {@link SparseBitmap} shows why none is lost. The lifecycle only moves forward.
+ *
+ * <p>The group's lock is the monitor of {@link #accounts}, because users can lock the group itself.
+ * It serializes changes to the volatile fields, which are read without it. Lock order: a
+ * shrinker's, a parent's, a child's, then the counters'. It is never held over user code or
+ * reclaim.
  */
 public final class GroupNode implements Group {
   /** Far more than a tree of tenants needs, and little enough for a recursive walk. */
@@ -31,7 +35,7 @@ public final class GroupNode implements Group {
 
   private enum Lifecycle {
     LIVE,
-    /** Takes no children or limits, but still takes the accounts of its dissolving children. */
+    /** Takes no children or limits, but still takes the accounts that its children reparent. */
     REMOVED,
     /** Takes no accounts either. */
     GOING_OFFLINE,
@@ -48,7 +52,10 @@ public final class GroupNode implements Group {
   private volatile Lifecycle lifecycle = Lifecycle.LIVE;
   private volatile Limits limits = Limits.none();
   private volatile Limits childDefaults = Limits.none();
+
+  @GuardedBy("accounts")
   private boolean hasOwnLimits;
+
   private volatile @Nullable Children children;
   private volatile long @Nullable [] events;
   private volatile @Nullable ReclaimState reclaimState;
@@ -111,7 +118,7 @@ public final class GroupNode implements Group {
       }
       Children all = Objects.requireNonNullElseGet(children, Children::new);
       children = all;
-      events(); // An emergency books its work to the parents, and must not allocate.
+      events(); // Emergency reclaim adds to a parent's counters, and must not allocate.
       child = all.add(this, childName);
     }
     tree.announce(child, GroupListener::groupCreated);
@@ -237,7 +244,7 @@ public final class GroupNode implements Group {
     return wasLive;
   }
 
-  /** Closes a removed group to new accounts; true for the one thread that is to dissolve it. */
+  /** Closes a removed group to new accounts. True for the one thread that must take it offline. */
   public boolean beginOffline() {
     synchronized (accounts) {
       if (lifecycle != Lifecycle.REMOVED) {
@@ -248,7 +255,7 @@ public final class GroupNode implements Group {
     }
   }
 
-  /** Takes a dissolved group out of the tree, and tells the listeners. */
+  /** Takes the emptied group out of the tree, and tells the listeners. */
   public void finishOffline() {
     GroupNode above = Objects.requireNonNull(parent);
     synchronized (above.accounts) {
@@ -260,12 +267,11 @@ public final class GroupNode implements Group {
     lifecycle = Lifecycle.OFFLINE;
   }
 
-  /** Returns whether {@link #finishOffline} is over. */
   public boolean isGone() {
     return lifecycle == Lifecycle.OFFLINE;
   }
 
-  /** Adds an account under its shrinker's ID, unless the group is dissolving or gone. */
+  /** Adds an account under its shrinker's ID, unless the group is going offline. */
   public boolean addAccount(int id, AccountView account) {
     synchronized (accounts) {
       boolean open = lifecycle == Lifecycle.LIVE || lifecycle == Lifecycle.REMOVED;
@@ -288,10 +294,10 @@ public final class GroupNode implements Group {
     }
   }
 
-  /** Marks an account and the way down to it. The caller has fenced, as the bitmap requires. */
+  /** Marks an account, then each group up to the root. The caller has fenced. */
   public void mark(int id) {
     accounts.mark(id);
-    // No stopping at a mark that is set: whoever set it may not have reached the top yet.
+    // Do not stop at a set mark: the thread that set it may not have reached the root yet.
     for (GroupNode group = this; group != null; group = group.parent) {
       group.siblings.mark(group.slot);
     }
@@ -302,7 +308,6 @@ public final class GroupNode implements Group {
     return siblings.isMarked(slot);
   }
 
-  /** Takes this group's mark away if nothing in it is marked. */
   public void unmarkIfEmpty() {
     if (hasNoMarks()) {
       siblings.clearIfEmpty(slot, GroupNode::hasNoMarks);
@@ -342,7 +347,6 @@ public final class GroupNode implements Group {
     return counts == null ? 0 : event.get(counts);
   }
 
-  /** Returns what reclaim remembers about this group, making it on first use. */
   public ReclaimState reclaimState() {
     ReclaimState state = reclaimState;
     if (state == null) {
@@ -354,17 +358,14 @@ public final class GroupNode implements Group {
     return state;
   }
 
-  /** Returns the tree. */
   public GroupTree tree() {
     return tree;
   }
 
-  /** Returns the parent; null for the root. */
   public @Nullable GroupNode parentNode() {
     return parent;
   }
 
-  /** Returns the subtree's usage and the limits on it. */
   public MemoryCounter counter() {
     return counter;
   }

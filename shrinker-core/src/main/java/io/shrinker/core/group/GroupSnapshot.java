@@ -47,7 +47,7 @@ record GroupSnapshot(
   }
 
   private static long withAccounts(GroupNode group, GroupCounter event) {
-    synchronized (group.accounts()) { // So that an account that leaves is counted once.
+    synchronized (group.accounts()) { // Or an account that is leaving could be counted twice.
       long sum = group.counted(event);
       for (AccountView account : group.accounts().values()) {
         sum = LongMath.saturatedAdd(sum, account.counted(event));

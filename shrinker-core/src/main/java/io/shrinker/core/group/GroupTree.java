@@ -11,7 +11,9 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** What all the groups of one manager share. Thread-safe. */
+/**
+ * What all the groups of one manager share. Thread-safe; listeners are called with no lock held.
+ */
 public final class GroupTree {
   private final ReclaimHooks reclaimHooks;
   private final GroupNode root;
@@ -21,7 +23,6 @@ public final class GroupTree {
   private volatile @Nullable ReclaimListener reclaimListener;
   private volatile boolean closed;
 
-  /** Makes a tree of one group. */
   public GroupTree(ReclaimHooks reclaimHooks) {
     this.reclaimHooks = reclaimHooks;
     // The root has a mark like any other group, so one read shows that the whole tree is empty.
@@ -31,27 +32,22 @@ public final class GroupTree {
     this.budgets = new Budgets(root);
   }
 
-  /** Returns the root. */
   public GroupNode root() {
     return root;
   }
 
-  /** Returns the root's budgets. */
   public Budgets budgets() {
     return budgets;
   }
 
-  /** Returns the reclaim that serves this tree. */
   public ReclaimHooks reclaimHooks() {
     return reclaimHooks;
   }
 
-  /** Returns who hears of each pass of reclaim, if anyone does. */
   public @Nullable ReclaimListener reclaimListener() {
     return reclaimListener;
   }
 
-  /** Sets or removes the observer. */
   public void setReclaimListener(@Nullable ReclaimListener listener) {
     this.reclaimListener = listener;
   }
@@ -73,7 +69,6 @@ public final class GroupTree {
     }
   }
 
-  /** Forgets a listener. */
   public void removeListener(GroupListener listener) {
     listeners.remove(listener);
   }

@@ -8,8 +8,12 @@ import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Bytes that count against one limit: a group's max, or one of the root's budgets. Admission and
- * reclaim work on this class, so they treat both types of limit alike. Thread-safe.
+ * Bytes that count against one limit: a group's max, or one of the root's budgets. Direct reclaim
+ * works on this class, so it treats both alike.
+ *
+ * <p>A CAS against {@link #ceiling} keeps a refusable charge from passing the limit. The monitor
+ * serializes writes to {@link #charger} and {@link #pendingFrees}; only counters are locked under
+ * it.
  */
 public abstract class LimitedCounter extends SaturatingCounter {
   private static final VarHandle PENDING_CHARGE =
@@ -40,7 +44,6 @@ public abstract class LimitedCounter extends SaturatingCounter {
   /** Returns the one type of shrinker whose bytes are counted, or null if both are. */
   public abstract @Nullable MemoryType memoryType();
 
-  /** Returns the subtree whose bytes are counted. */
   public final GroupNode group() {
     return group;
   }
@@ -66,7 +69,6 @@ public abstract class LimitedCounter extends SaturatingCounter {
     }
   }
 
-  /** Returns whether this thread may add that many bytes now. */
   public final boolean hasRoom(long bytes) {
     long ceiling = ceiling();
     return ceiling == Limits.UNLIMITED || get() <= ceiling - bytes;
@@ -92,7 +94,7 @@ public abstract class LimitedCounter extends SaturatingCounter {
     return known != 0 && known != Thread.currentThread().getId();
   }
 
-  /** Returns the most that this thread may take the usage to: the max, less another's claim. */
+  /** Returns the max, less the room that another thread holds for a {@link PendingCharge}. */
   public final long ceiling() {
     long limit = max();
     PendingCharge held = pendingCharge;
@@ -101,20 +103,17 @@ public abstract class LimitedCounter extends SaturatingCounter {
         : Math.max(0, limit - held.bytes());
   }
 
-  /** Returns the claim that stands, if any. */
   public final @Nullable PendingCharge pendingCharge() {
     return pendingCharge;
   }
 
-  /** Replaces the claim if it is still that one. */
   public final boolean replacePendingCharge(
       @Nullable PendingCharge expected, @Nullable PendingCharge next) {
     return PENDING_CHARGE.compareAndSet(this, expected, next);
   }
 
-  /** Room under a limit that a charger keeps for itself, after others took what it had freed. */
+  /** Room that a charging thread holds for itself, after other threads took what it had freed. */
   public record PendingCharge(Thread owner, long bytes, long sinceNanos) {
-    /** Returns whether this thread made the claim. */
     public boolean isMine() {
       return owner.equals(Thread.currentThread());
     }

@@ -18,6 +18,9 @@ import org.jspecify.annotations.Nullable;
  * <p>A caller may be about to overflow its stack, and a charge that reached only some levels would
  * be lost for good. So the sums are all changed by loops that make the same shallow calls: if the
  * first call fits on the stack, the others do too.
+ *
+ * <p>Heap charges do not lock. The monitor makes the off-heap and reserved parts change together
+ * with the sum, and is held for one level at a time.
  */
 public final class MemoryCounter extends LimitedCounter {
   private static final VarHandle PEAK =
@@ -41,7 +44,7 @@ public final class MemoryCounter extends LimitedCounter {
 
   /** Charges every level, or none; returns the lowest limit that had no room, else null. */
   public @Nullable LimitedCounter tryCharge(MemoryType type, long bytes, boolean keepBudget) {
-    // Looking first keeps a hopeless charge from inflating the levels below the one that refuses.
+    // Check first, so that a charge bound to fail does not inflate the levels below the full one.
     for (MemoryCounter level = this; level != null; level = level.parent) {
       if (level.max != Limits.UNLIMITED && !level.hasRoom(bytes)) {
         return level;
@@ -87,7 +90,7 @@ public final class MemoryCounter extends LimitedCounter {
         }
       }
     } catch (StackOverflowError ignored) {
-      // The charge stands, so the caller must hear of it. The next charge repeats these steps.
+      // The charge stands, so it must not look failed. The next charge repeats these steps.
     }
     return full;
   }
@@ -138,7 +141,7 @@ public final class MemoryCounter extends LimitedCounter {
       }
       budgets.noteRelease(type, bytes);
     } catch (StackOverflowError ignored) {
-      // As for a charge: the caller must not take the uncharge for failed.
+      // The uncharge stands, so it must not look failed.
     }
     return balanced;
   }
@@ -181,13 +184,11 @@ public final class MemoryCounter extends LimitedCounter {
     }
   }
 
-  /** Returns the part of the usage that off-heap shrinkers hold. */
   public long offHeap() {
     SaturatingCounter part = offHeap;
     return part == null ? 0 : part.get();
   }
 
-  /** Returns the part of the usage that reservations hold. */
   public long reserved() {
     SaturatingCounter part = reserved;
     return part == null ? 0 : part.get();

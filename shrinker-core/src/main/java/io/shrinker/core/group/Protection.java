@@ -1,21 +1,25 @@
 package io.shrinker.core.group;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How much of a group's usage its min and its low cover, and the sums of the same over its
- * children. The sums are kept up to date by charges, so that reclaim never adds up siblings.
+ * How much of a group's usage its min and its low cover, and the sums over its children, as Linux's
+ * {@code propagate_protected_usage} keeps them. Charges update the sums, so reclaim never adds up
+ * siblings.
  *
- * <p>They are exact at rest. A group at or above its settings costs a charge a few reads.
+ * <p>When no charge is running, a parent's sum equals its children's covered bytes. A {@link
+ * ProtectedUsage}'s monitor is released before the parent's is taken; only counters are locked
+ * under it.
  */
 public final class Protection {
   private final ProtectedUsage min;
   private final ProtectedUsage low;
 
   /**
-   * The bytes above the protection that running scans may free. Guarded by this. It is a bare field
-   * because a scan must give its part back even when the stack has no room for a call.
+   * The bytes above the protection that running scans may free. A field: see EffectiveProtection.
    */
+  @GuardedBy("this")
   public long heldByScans;
 
   Protection(GroupNode group, @Nullable Protection parent) {
@@ -23,12 +27,10 @@ public final class Protection {
     this.low = new ProtectedUsage(group, parent == null ? null : parent.low);
   }
 
-  /** Returns the figures for min. */
   public ProtectedUsage min() {
     return min;
   }
 
-  /** Returns the figures for low. */
   public ProtectedUsage low() {
     return low;
   }
@@ -59,7 +61,6 @@ public final class Protection {
       this.parent = parent;
     }
 
-    /** Returns the group's own setting. */
     public long setting() {
       return setting;
     }
@@ -69,7 +70,6 @@ public final class Protection {
       return covered;
     }
 
-    /** Returns the sum of {@link #covered} over the children. */
     public long ofChildren() {
       return ofChildren.get();
     }
@@ -86,7 +86,7 @@ public final class Protection {
       }
       long mine;
       long claimed;
-      synchronized (this) { // So that the sum holds this very figure.
+      synchronized (this) { // So that the parent's sum includes this value of covered.
         mine = covered;
         claimed = Math.max(mine, parent.ofChildren.get());
       }
@@ -103,7 +103,7 @@ public final class Protection {
 
     private void refresh() {
       if (parent == null) {
-        return; // Nothing presses on the root from above.
+        return; // Protection applies only against reclaim from an ancestor.
       }
       // Looks again after each write: a racing thread may have compared with the old figure.
       while (covered != due()) {

@@ -5,8 +5,9 @@ import java.util.Arrays;
 import java.util.concurrent.ThreadLocalRandom;
 
 /**
- * A place in a walk over a subtree, in which each group's own accounts come before its children. It
- * holds slot numbers alone, so it keeps no removed group alive. Used by one thread at a time.
+ * Where the last pass over a subtree stopped, as Linux's {@code mem_cgroup_reclaim_iter}, and the
+ * totals of its lap. It holds only slot numbers, so it keeps no removed group alive. One thread
+ * uses it at a time.
  */
 public final class ReclaimCursor {
   /** As an account's slot: the walk is past this group's accounts. */
@@ -54,7 +55,6 @@ public final class ReclaimCursor {
     return level < levels ? slots[2 * level + 1] : 0;
   }
 
-  /** Moves to an account of the group at that level. */
   public void moveToAccount(int level, int slot) {
     move(level, slot, 0);
   }
@@ -66,28 +66,25 @@ public final class ReclaimCursor {
     }
   }
 
-  /** Notes a step that could yield nothing. */
+  /** Counts a group or account that could yield nothing. */
   public void skip() {
     skipped++;
   }
 
-  /** Returns the steps of the last lap that could yield nothing. */
   public int skippedLastLap() {
     return skippedLastLap;
   }
 
-  /** Notes that an account with that many objects has given its share. */
+  /** Counts an account, with that many objects, that has used up its scan budget. */
   public void visited(long count) {
     visits++;
     objects += (double) count;
   }
 
-  /** Returns the accounts that gave their share in the last lap. */
   public int visitsLastLap() {
     return visitsLastLap;
   }
 
-  /** Returns the objects in those accounts. */
   public double objectsLastLap() {
     return objectsLastLap;
   }

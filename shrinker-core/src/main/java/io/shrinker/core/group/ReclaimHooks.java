@@ -11,21 +11,19 @@ public interface ReclaimHooks {
    */
   boolean admit(GroupNode group, MemoryType type, long bytes, long objectBytes);
 
-  /** Has the background bring a group under its limits, or the root under its budgets. */
+  /** Queues a group for background reclaim to its limits, or the root to its budgets. */
   void enforceLater(GroupNode group);
 
   /** Brings a group under its limits on this thread. */
   void enforceNow(GroupNode group);
 
-  /** See {@link io.shrinker.api.Group#reclaim}. */
   long reclaim(GroupNode group, long bytes);
 
   /** See {@link io.shrinker.api.Group#dropCaches}. */
   long drop(GroupNode group);
 
-  /** See {@link io.shrinker.api.Group#reserve}. */
   Reservation reserve(GroupNode group, long bytes);
 
-  /** Empties and dissolves a subtree that has just been marked as removed. */
+  /** Empties a subtree that has just been removed, and reparents what is left. */
   void offline(GroupNode group);
 }

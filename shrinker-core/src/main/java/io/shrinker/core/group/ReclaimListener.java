@@ -9,7 +9,6 @@ public interface ReclaimListener {
 
   /** Takes the totals of one pass. */
   interface Completion {
-    /** Hears that the pass is over. */
     void end(long nanos, long objectsScanned, long objectsFreed, long bytesFreed);
   }
 }

@@ -2,9 +2,9 @@ package io.shrinker.core.group;
 
 import java.util.concurrent.atomic.AtomicReferenceArray;
 
-/** What reclaim remembers about a group that it has been aimed at. Thread-safe. */
+/** What reclaim keeps for a group that has been the top of a pass. A cursor is borrowed by CAS. */
 public final class ReclaimState {
-  /** Threads that pass one group at once each need a cursor; more than this are not kept. */
+  /** Threads that reclaim one group at once each need a cursor; more than this are not kept. */
   private static final int CURSORS_KEPT = 8;
 
   private final AtomicReferenceArray<ReclaimCursor> idle = new AtomicReferenceArray<>(CURSORS_KEPT);
@@ -29,7 +29,6 @@ public final class ReclaimState {
     return ReclaimCursor.somewhereIn(group);
   }
 
-  /** Gives a cursor back. */
   public void returnCursor(ReclaimCursor cursor) {
     int i = 0;
     while (i < CURSORS_KEPT && (idle.get(i) != null || !idle.compareAndSet(i, null, cursor))) {
@@ -54,7 +53,6 @@ public final class ReclaimState {
     return noWaitUntil;
   }
 
-  /** Sets {@link #noWaitUntil}. */
   public void setNoWaitUntil(long nanoTime) {
     noWaitUntil = nanoTime;
   }

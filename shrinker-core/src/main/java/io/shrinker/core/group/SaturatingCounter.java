@@ -3,18 +3,19 @@ package io.shrinker.core.group;
 import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
 import static java.lang.invoke.MethodHandles.lookup;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.lang.invoke.VarHandle;
 import java.math.BigInteger;
 
 /**
  * An atomic sum of bytes that reads as {@code Long.MAX_VALUE} when it is more, yet stays exact, so
- * that the counters balance once huge charges are given back.
+ * that the sum is right again once huge charges are uncharged.
  *
  * <p>Below that ceiling it is one compare-and-set. It reaches and leaves the ceiling only under its
  * monitor, which guards the surplus and is the last lock in every order.
  */
 public class SaturatingCounter {
-  /** What {@link #add} and its kin return when they change nothing. */
+  /** What {@link #add} and the other updates return when they change nothing. */
   public static final long REFUSED = -1;
 
   private static final long SEALED = -1;
@@ -24,6 +25,8 @@ public class SaturatingCounter {
       fieldVarHandle(lookup(), "value", VarHandle.class, SaturatingCounter.class, long.class);
 
   private volatile long value;
+
+  @GuardedBy("this")
   private BigInteger surplus = BigInteger.ZERO;
 
   /** Returns the sum; 0 once sealed. */
@@ -31,7 +34,6 @@ public class SaturatingCounter {
     return Math.max(0, value);
   }
 
-  /** Returns whether {@link #seal} has been called. */
   public final boolean isSealed() {
     return value == SEALED;
   }

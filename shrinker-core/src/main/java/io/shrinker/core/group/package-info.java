@@ -1,6 +1,8 @@
 /**
- * The tree of groups and its books: usage, limits, protection and event counts. It knows neither
- * shrinkers nor reclaim, and reaches them through {@code Holding} and {@code Enforcer}.
+ * The tree of groups, with their usage, limits, protection and statistics, after Linux's memory
+ * cgroups. Start at {@link GroupNode} and {@link MemoryCounter}. Uses {@code bitmap} and the
+ * utility packages. It reaches accounts only through {@link AccountView}, and reclaim through
+ * {@link ReclaimHooks}.
  */
 @NullMarked
 package io.shrinker.core.group;

@@ -15,11 +15,12 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The queue of groups that are over a limit, and the one worker that brings them back under it, as
- * Linux's kswapd does. The groups take turns, a time slice each.
+ * Linux's kswapd does. Each group gets a time slice, round robin.
  *
  * <p>A group's flag stays set from when it is queued until it is found within its limits, so
  * charges to a group that cannot be helped cost one read. Such a group is tried again each second.
- * Every flagged group is in one of the three queues, or is the {@link #current} one.
+ * Every flagged group is in one of the three queues, or is the {@link #current} one. The monitor
+ * only serializes moves between queues, and no lock is taken under it.
  */
 final class BackgroundReclaim {
   private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(1);

@@ -14,12 +14,14 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Makes room for one charge, on the charging thread, under every max above its group and under the
- * root's budget. Each round tries the charge, and then works on the limit that refused it:
+ * root's budget, as Linux's {@code try_charge_memcg} does. Each round tries the charge, and then
+ * works on the limit that refused it:
  *
  * <ol>
  *   <li>If the object could never fit, refuse it, and evict nothing.
  *   <li>Reclaim from the full subtree. If other threads took the room that an earlier round freed,
- *       first <em>claim</em> it: they see a lower limit until this charge is in.
+ *       first hold it with a {@link PendingCharge}, which lowers their limit until this charge is
+ *       in.
  *   <li>If a budget is still full and the charge lies under a min, let it in regardless.
  *   <li>If unprotected memory is left but cannot be had yet, wait for it briefly. A charger whose
  *       min is full skips this wait, as it has no right to more.
@@ -62,7 +64,7 @@ final class DirectReclaim {
       try {
         releaseRoom();
       } catch (StackOverflowError ignored) {
-        // The charge may stand, so the caller must hear of it. Other threads replace an old claim.
+        // The charge may stand, so it must not look failed. The held room times out.
       }
     }
   }
@@ -83,7 +85,7 @@ final class DirectReclaim {
       if (tooSmall != null) {
         return tooSmall;
       }
-      // Nearly every charge is in after one round, and so needs neither the clock nor a claim.
+      // Nearly every charge is in after one round, and so needs neither the clock nor held room.
       if (round > 0) {
         long now = System.nanoTime();
         startNanos = round == 1 ? now : startNanos;
@@ -124,7 +126,7 @@ final class DirectReclaim {
     boolean budget = full.memoryType() != null;
     long level = ceiling - bytes;
     boolean inCallback = watchdog.isInCallback();
-    // A charge under a min may be larger than the whole budget, which then gives what it can.
+    // A charge under a min may be larger than the whole budget, so reclaim frees what it can.
     boolean reclaims = !inCallback && (level >= 0 || (budget && !roomIsHeld));
     if (reclaims) {
       if (reclaim.run(
@@ -149,7 +151,7 @@ final class DirectReclaim {
     if (inCallback) {
       return false;
     }
-    // A claim and a spill end by themselves. Only a reserver can afford to wait for a disk.
+    // Held room and pending frees end by themselves. Only a reservation waits for the latter.
     if (!reclaims || roomIsHeld || (type == MemoryType.RESERVED && full.pendingFrees() >= over)) {
       Backoff.pause(pauses++);
       return true;
@@ -193,7 +195,7 @@ final class DirectReclaim {
       return false;
     }
     // A neighbour may take the freed room, and each new try would cost the group more. So a group
-    // that is short already claims the room first. A filled one does not, as others would wait.
+    // that is short already holds the room first. A filled one does not, as others would wait.
     if (!filled && !holdRoom(full, System.nanoTime())) {
       Backoff.pause(pauses++);
       return true;
@@ -201,7 +203,7 @@ final class DirectReclaim {
     return reclaim.run(ReclaimTarget.forExchange(own, full.memoryType(), over)) > 0;
   }
 
-  /** Takes or renews the claim; false if another thread has one that has not timed out. */
+  /** Holds room for this charge; false if another thread holds some and has not timed out. */
   private boolean holdRoom(LimitedCounter limit, long now) {
     if (!limit.equals(heldLimit)) {
       releaseRoom();

@@ -69,10 +69,9 @@ final class DropCaches extends SubtreeWalk {
   }
 
   /**
-   * Has one account free all that it can, and returns what it counted before.
+   * Has one account free all that it can, and returns its count from before.
    *
-   * @param emergency whether to pass a busy account by, and to ask only for whole batches, for
-   *     which the account has a request ready
+   * @param emergency whether to skip a busy account, and to use only the request made in advance
    */
   static long empty(ReclaimContext context, ShrinkerAccount account, boolean emergency) {
     long timeoutMillis = TimeUnit.NANOSECONDS.toMillis(context.deadlineNanos);
@@ -89,7 +88,7 @@ final class DropCaches extends SubtreeWalk {
       ScanOutcome outcome =
           invoker.scanWithinBudget(count, emergency ? Batches.EMERGENCY : Batches.URGENT);
       if (outcome == ScanOutcome.PREEMPTED && !emergency) {
-        empty(context, account, false); // Waits for the ouster, and takes what it leaves.
+        empty(context, account, false); // Waits for emergency reclaim, and frees the rest.
       } else if (outcome == ScanOutcome.MORE || outcome == ScanOutcome.DONE) {
         account.scanState().deferred = 0;
         if (invoker.freed < count) {

@@ -8,14 +8,14 @@ import io.shrinker.core.reclaim.ShrinkerInvoker.ScanOutcome;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The effective protection of the groups on the way from the top of a walk down to one group. It
- * belongs to the walk, so walks with different tops cannot disturb each other.
+ * The effective min and low of the groups from the top of a walk down to one group, as memcg's
+ * {@code emin} and {@code elow}. Linux stores them in the group. Here each walk has its own
+ * immutable chain, so walks with different tops cannot disturb each other.
  *
- * <p>A child of the top has its setting. Deeper, siblings that together claim more than their
- * parent has share it in proportion. Min and low are worked out apart.
- *
- * <p>An effective protection is a snapshot, while usage moves. So it records what a group may grow
- * to and still be protected, not what the group held when the walk came by.
+ * <p>A child of the top gets its setting. Deeper, siblings that together claim more than their
+ * parent has share it in proportion. Usage moves during a walk, so each link records the usage up
+ * to which its group is protected, and not what the group held. One {@link Protection} is locked at
+ * a time.
  */
 final class EffectiveProtection {
   /** For the top, whose own protection does not count and caps no child's. */
@@ -36,10 +36,13 @@ final class EffectiveProtection {
   private final long min;
   private final long low;
 
-  /** The usage at which pressure on the group stops. */
+  /** The usage at which reclaim of the group stops: the larger of effective min and low. */
   private final long kept;
 
-  /** The protection that is a setting in full, not a share: no object may straddle it. */
+  /**
+   * The protection if the group gets its whole claim, else 0. No eviction may cross a firm
+   * protection, while the last object evicted may cross a proportional share.
+   */
   private final long firm;
 
   private final double exposure;
@@ -68,7 +71,6 @@ final class EffectiveProtection {
     return group.equals(top) || parent == null ? TOP : between(top, parent).below(group, false);
   }
 
-  /** Returns the effective protection of a child of this effective protection's group. */
   EffectiveProtection below(GroupNode child, boolean honourLow) {
     Protection own = child.counter().protection();
     if (own == null) {
@@ -78,7 +80,7 @@ final class EffectiveProtection {
     long childLow = honourLow ? own.low().entitlement(low) : 0;
     long childKept = Math.max(keptPart(own.min(), childMin), keptPart(own.low(), childLow));
     long childFirm = Math.max(firmPart(own.min(), childMin), firmPart(own.low(), childLow));
-    // The pressure that the group admits is spread over what its children leave unprotected.
+    // The group's excess must come from the bytes that its children leave unprotected.
     long usage = child.usage();
     long keptBelow =
         Math.max(
@@ -104,7 +106,7 @@ final class EffectiveProtection {
     return figures.setting() > 0 && entitlement >= figures.covered() ? entitlement : 0;
   }
 
-  /** Returns the fraction of the group's own accounts that is open to pressure. */
+  /** Returns the unprotected fraction of the bytes in the group's own accounts. */
   double exposure() {
     return exposure;
   }
@@ -114,7 +116,7 @@ final class EffectiveProtection {
     return leastAbove(false, false);
   }
 
-  /** Like {@link #excess}, but only the protections that no object may straddle count. */
+  /** Like {@link #excess}, but only {@link #firm} protections count. */
   long firmExcess() {
     return leastAbove(true, false);
   }

@@ -8,12 +8,12 @@ import io.shrinker.core.group.ReclaimCause;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The first answer to an emergency: empties the heap accounts that have no min or low on their way.
+ * Empties the heap accounts that have no min or low above them, when the heap is about to run out.
  *
- * <p>It waits for no account and allocates nothing, because in a full heap a thread that asks for
- * one byte is stopped until the next GC, which may be the last. What it passes by, such as an
- * account too small to have a request ready, is left to a {@link ProportionalReclaim}. Thread-safe:
- * the standby caller admits one thread at a time.
+ * <p>It waits for no lock and allocates nothing, because an allocation would block until the next
+ * GC, which may end in {@code OutOfMemoryError}. Accounts that are busy, or too small to have a
+ * request made in advance, are left to {@link ProportionalReclaim}. The standby context admits one
+ * thread at a time.
  */
 final class EmergencyReclaim extends SubtreeWalk {
   EmergencyReclaim(CallbackContext standby, long deadlineNanos) {

@@ -14,17 +14,13 @@ import org.jspecify.annotations.Nullable;
 final class ExhaustedAccounts {
   private @Nullable Map<ShrinkerAccount, FailedScan> scans;
 
-  /**
-   * Remembers an account.
-   *
-   * @param maxBytes the bound of the scans, which may have kept objects that a looser one frees
-   */
+  /** The scans were bounded by {@code maxBytes}, so a looser bound may still free objects. */
   void add(ShrinkerAccount account, long count, long maxBytes) {
     scans = Objects.requireNonNullElseGet(scans, HashMap::new);
     scans.put(account, new FailedScan(count, maxBytes));
   }
 
-  /** Returns whether another scan, under that protection, would be in vain too. */
+  /** Returns whether another scan, under that protection, would free nothing either. */
   boolean contains(ShrinkerAccount account, long count, EffectiveProtection protection) {
     FailedScan last = scans == null ? null : scans.get(account);
     return last != null && last.count() == count && protection.firmExcess() <= last.maxBytes();

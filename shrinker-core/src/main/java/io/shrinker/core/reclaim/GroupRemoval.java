@@ -1,5 +1,6 @@
 package io.shrinker.core.reclaim;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Shrinker;
 import io.shrinker.core.account.RegisteredShrinker;
 import io.shrinker.core.account.ShrinkerAccount;
@@ -20,17 +21,18 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Empties a removed subtree and dissolves it, children first.
+ * Empties a removed subtree and takes it offline, children first, as Linux offlines a memcg.
  *
- * <p>For each account the charge moves to the parent, then the shrinker is told and moves its
- * objects, then the parent's mark is set. A shrinker that is stuck is told later, in the same
- * order.
+ * <p>For each account, the charge is reparented, then {@code groupRemoved} moves the objects, then
+ * the parent's account is marked. A stuck shrinker is notified later, in the same order of groups.
+ * The monitor is never held over a callback, and no lock is taken under it.
  */
 final class GroupRemoval {
   private final CallbackWatchdog watchdog;
   private final Executor executor;
 
-  /** What stuck shrinkers have yet to be told. Guarded by this. */
+  /** The calls to {@code groupRemoved} that stuck shrinkers have yet to get. */
+  @GuardedBy("this")
   private final Map<RegisteredShrinker, PendingNotifications> postponed = new HashMap<>();
 
   GroupRemoval(CallbackWatchdog watchdog, Executor executor) {
@@ -43,7 +45,7 @@ final class GroupRemoval {
     if (!nested) {
       DropCaches.run(watchdog, top);
     }
-    // A thread in a callback waits for nobody: they may be waiting for it.
+    // A thread in a callback must not wait for other threads, which may be waiting for it.
     offline(top, nested ? 0 : watchdog.deadlineNanos());
   }
 
@@ -62,7 +64,7 @@ final class GroupRemoval {
   }
 
   private void reparentAndNotify(ShrinkerAccount account, long timeoutNanos) {
-    // With the scan lock in hand, no count or scan of this group runs beside or after groupRemoved.
+    // Under the scan lock, no count or scan of this group runs beside or after groupRemoved.
     boolean locked =
         !account.shrinker().guarded().isStuck()
             && account.scanState().tryLock(TimeUnit.NANOSECONDS.toMillis(timeoutNanos));
@@ -105,12 +107,10 @@ final class GroupRemoval {
     return true;
   }
 
-  /** Has the executor tell the shrinkers that have recovered. */
   void tick() {
     recovered().forEach(registered -> executor.execute(() -> catchUp(registered)));
   }
 
-  /** Tells the shrinkers that have recovered, on this thread. */
   void runPending() {
     recovered().forEach(this::catchUp);
   }

@@ -29,7 +29,7 @@ final class LimitEnforcer {
   private final CallbackWatchdog watchdog;
   private final LimitReporter reporter;
 
-  /** The groups that have been reported as beyond help, and have not recovered since. */
+  /** The groups that were logged as over a limit, and have not come back under it since. */
   private final Set<GroupNode> reported =
       Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
@@ -45,7 +45,6 @@ final class LimitEnforcer {
             && (budgets.isExceeded(MemoryType.HEAP) || budgets.isExceeded(MemoryType.OFF_HEAP)));
   }
 
-  /** Frees what the group is over by now. */
   EnforcementResult enforce(GroupNode group, Mode mode) {
     EnforcementResult result = enforceLimits(group, mode);
     if (group.parentNode() == null) {
@@ -75,7 +74,7 @@ final class LimitEnforcer {
     return result;
   }
 
-  /** Frees what the usage is over one limit by now. */
+  /** Frees the excess over one limit. Reusing {@code begun} skips the accounts it exhausted. */
   EnforcementResult enforce(LimitedCounter limit, Mode mode, @Nullable ProportionalReclaim begun) {
     if (limit.usage() <= limit.threshold()) {
       return EnforcementResult.MET;

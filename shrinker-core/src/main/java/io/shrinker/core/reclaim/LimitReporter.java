@@ -18,17 +18,14 @@ final class LimitReporter {
   private final RateLimitedLogger refused = new RateLimitedLogger(LoggerNames.LIMITS);
   private final RateLimitedLogger overLimit = new RateLimitedLogger(LoggerNames.LIMITS);
 
-  /** Records that a charge to a group was refused. */
   void refuse(GroupNode group, Supplier<String> reason) {
     refused.warnOfRepeat(group.countUpwards(GroupCounter.REFUSAL, 1), reason, null);
   }
 
-  /** Records that reclaim left a group above its limit. */
   void stillOver(GroupNode group, long limit) {
     overLimit.warn(() -> "Reclaim cannot free enough: " + describe(group, "limit", limit), null);
   }
 
-  /** Says why a max left no room. */
   static String noRoom(GroupNode group, long bytes, GroupNode full) {
     return "No room for %s bytes in %s: %s"
         .formatted(bytes, group.path(), describe(full, "max", full.limits().max()));

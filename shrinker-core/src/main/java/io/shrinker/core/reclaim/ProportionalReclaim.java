@@ -14,20 +14,19 @@ import org.jspecify.annotations.Nullable;
  * Frees a number of bytes from a subtree, so that everything unprotected in it ages alike.
  *
  * <p>A cursor goes round the marked accounts, and each lap scans the same fraction of each: the
- * <em>rate</em>. A pass stops the moment that it has enough, and the next one goes on from there,
- * so the cost of a lap is spread over all the charges that it makes room for.
+ * <em>rate</em>, which stands for Linux's scan priority. A pass stops as soon as it has enough and
+ * the next resumes there, so many charges share the cost of a lap.
  *
- * <p>A large target works up to its rate, doubling it each lap, so that the accounts just ahead of
- * the cursor do not bear it alone, and objects that are cheap to rebuild go first.
+ * <p>For a large target the rate doubles each lap. Starting high would put all the loss on the
+ * accounts just ahead of the cursor. A lap that frees nothing raises the rate too. When the full
+ * rate frees nothing, the pass moves to its next stage: from gentle to urgent, and then from
+ * honouring low to honouring min alone. A low is breached only if no unprotected memory was merely
+ * busy.
  *
- * <p>A lap that frees nothing doubles the rate. When the full rate frees nothing, the pass moves to
- * its next stage: from gentle to urgent, and then from honouring low to honouring min alone. A low
- * is breached only if no unprotected memory was merely busy.
- *
- * <p>One instance serves one thread's effort, which may be several runs.
+ * <p>An instance belongs to one thread, and may run several passes for one charge.
  */
 final class ProportionalReclaim extends SubtreeWalk {
-  /** The rate of priority 12. */
+  /** The rate of Linux's default priority, 12, at the default seeks. */
   private static final double MIN_RATE = 1.0 / 2048;
 
   /** The most that steady pressure takes from an account before it moves on. */
@@ -39,7 +38,7 @@ final class ProportionalReclaim extends SubtreeWalk {
   /** Siblings' shares of a protection shift as they shrink, so they must shrink in small steps. */
   private static final double MAX_PROTECTED_RATE = 1.0 / 8;
 
-  /** Gentle laps in vain at the full rate: enough to wear down a few marks of recent use. */
+  /** Gentle laps at the full rate that may free nothing: enough to clear reference bits. */
   private static final int FULL_GENTLE_LAPS = 2;
 
   /** An urgent lap at more than this rate might as well scan everything, and be the last. */
@@ -52,7 +51,7 @@ final class ProportionalReclaim extends SubtreeWalk {
   private @Nullable ShrinkerScanner scanner;
   private boolean honourLow;
 
-  /** Whether this lap met an account that more effort might get something from. */
+  /** Whether this lap met an account that might free something at a higher rate. */
   private boolean worthAnotherLap;
 
   ProportionalReclaim(CallbackWatchdog watchdog) {
@@ -78,7 +77,6 @@ final class ProportionalReclaim extends SubtreeWalk {
     return context.bytesFreed;
   }
 
-  /** Returns whether the last target is met. */
   boolean isMet() {
     return scanner().unmet() <= 0;
   }
@@ -154,7 +152,7 @@ final class ProportionalReclaim extends SubtreeWalk {
         return true;
       }
       position.rewind();
-      top.tree().budgets().noticeCollection(); // Between laps no account is held.
+      top.tree().budgets().noticeCollection(); // May allocate, so no scan lock is held.
       if (whole && context.bytesFreed + context.bytesPending == before) {
         if (!worthAnotherLap || isMet() || (rate == 1 && --fullLapsLeft == 0)) {
           break;

@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * How much of a subtree's usage reclaim must leave alone: what a min or low protects, and the
- * reservations. The figures are exact at rest. Only the questions about a charger allocate, so an
- * emergency may ask the others.
+ * reservations. The figures are exact while no charge runs. Only the methods that take a charger
+ * allocate, so emergency reclaim may call the others.
  */
 public final class ProtectedBytes {
   private ProtectedBytes() {}

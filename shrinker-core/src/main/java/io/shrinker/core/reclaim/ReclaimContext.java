@@ -11,14 +11,14 @@ import io.shrinker.core.group.ReclaimListener.Completion;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One thread's reclaim of one subtree, and its running totals. A walk books to each group what was
- * done below it; the end of the pass books the totals to the top's ancestors.
+ * One thread's state during a pass, as Linux's {@code scan_control}. The walk adds to each group's
+ * counters what was done below that group; the end of the pass adds the totals to the top's
+ * ancestors.
  */
 final class ReclaimContext {
   final CallbackContext callbackContext;
   final long deadlineNanos;
 
-  /** Serves each account in turn. */
   final ShrinkerInvoker invoker = new ShrinkerInvoker(this);
 
   long objectsScanned;
@@ -31,7 +31,6 @@ final class ReclaimContext {
   long groupsVisited;
   long startNanos;
 
-  /** Makes a pass for this thread, which may {@link #run} several times. */
   ReclaimContext(CallbackWatchdog watchdog) {
     this(watchdog.newContext(), watchdog.deadlineNanos());
   }
@@ -70,9 +69,7 @@ final class ReclaimContext {
     }
   }
 
-  /**
-   * Books to a group what has been done in its children since the totals stood at those figures.
-   */
+  /** Adds to a group's counters the growth of the totals since they had those values. */
   void recordProgress(GroupNode group, long scannedBefore, long objectsBefore, long bytesBefore) {
     count(group, GroupCounter.OBJECTS_SCANNED, objectsScanned - scannedBefore);
     count(group, GroupCounter.OBJECTS_FREED, objectsFreed - objectsBefore);

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param bytes reclaim ends when it has freed this much
  * @param level or when the usage is down to this, whoever freed it; negative for no such level
  * @param slack bytes worth freeing in all while they come cheaply, so the next charges find room
- * @param cause why it is asked
+ * @param cause what listeners are told
  * @param mode who is waiting for the bytes
  */
 record ReclaimTarget(
@@ -32,7 +32,7 @@ record ReclaimTarget(
   enum Mode {
     /** No allocation waits, so bytes that a shrinker frees later are as good as freed. */
     PLAIN,
-    /** Like {@link #PLAIN}, but ends early after a time slice, so that other groups get a turn. */
+    /** Like {@link #PLAIN}, but ends early after a time slice, so that other groups are served. */
     BACKGROUND,
     /** A charge needs the bytes now. */
     CHARGE,

@@ -17,7 +17,7 @@ final class ReclaimWait {
   /** A wait also lasts this many pauses: a GC uses up the time, yet lets no thread finish. */
   private static final int MIN_PAUSES = 64;
 
-  /** After a wait in vain the group is taken to be truly full, and nobody waits for so long. */
+  /** After a timeout the group is taken to be really full, and no thread waits for this long. */
   private static final long NO_WAIT_NANOS = TimeUnit.SECONDS.toNanos(5);
 
   private long startNanos;

@@ -17,7 +17,10 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
-/** The way into reclaim. A thread that is inside a callback never gets past it. Thread-safe. */
+/**
+ * The entry point of all reclaim. It takes no lock of its own. A thread that is inside a callback
+ * never starts a pass, so reclaim cannot recurse: the work is refused or queued for the background.
+ */
 public final class Reclaimer implements ReclaimHooks {
   private final CallbackWatchdog watchdog;
   private final LimitReporter reporter = new LimitReporter();
@@ -26,7 +29,6 @@ public final class Reclaimer implements ReclaimHooks {
   private final GroupRemoval removal;
   private final EmergencyReclaim[] emergencies;
 
-  /** Makes a reclaimer whose background work runs on that executor. */
   public Reclaimer(CallbackWatchdog watchdog, Executor executor) {
     this.watchdog = watchdog;
     this.enforcer = new LimitEnforcer(watchdog, reporter);
@@ -163,14 +165,12 @@ public final class Reclaimer implements ReclaimHooks {
     removal.run(group);
   }
 
-  /**
-   * Brings the root under its heap budget on this thread, and returns whether that could be done.
-   */
+  /** Brings the root under its heap budget on this thread; returns whether that worked. */
   public boolean enforceHeapBudget(GroupNode root) {
     return keepBudget(root.tree(), MemoryType.HEAP, null);
   }
 
-  /** Has that share of the heap objects that nobody charges for scanned, on this thread. */
+  /** Scans that share of the heap objects for which no bytes are charged, on this thread. */
   public void reclaimUncharged(GroupNode root, double share) {
     if (share > 0 && root.isMarked()) {
       SubtreeWalk walk = new UnchargedReclaim(watchdog, share, root.tree().budgets().inEmergency());
@@ -178,7 +178,6 @@ public final class Reclaimer implements ReclaimHooks {
     }
   }
 
-  /** Returns the table of the threads that are making callbacks. */
   public CallbackWatchdog watchdog() {
     return watchdog;
   }

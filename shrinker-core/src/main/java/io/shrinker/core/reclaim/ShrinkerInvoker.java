@@ -14,23 +14,22 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One thread's stay at one account. It makes the callbacks, and believes no more of their answers
- * than it must: bytes are taken from the account, and a run of scans that shows no effect is cut
- * short.
+ * Makes the callbacks of one visit, and holds the account's scan lock from {@link #begin} to {@link
+ * #close}. A shrinker may throw or lie, so freed bytes are measured at the account, and a run of
+ * scans with no effect is cut short. One instance serves all the visits of a pass, to avoid
+ * allocation.
  */
 final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
   /** What {@link #count} returns when the shrinker gave no usable answer. */
   static final long UNKNOWN = -1;
 
-  /**
-   * Two clock reads cost as much as a small visit, so only one such visit in this many is timed.
-   */
+  /** Two clock reads cost as much as a small visit, so only one in this many is timed. */
   private static final int TIMED_ONE_IN = 16;
 
   /** Next to a visit that can free this many bytes, two clock reads are nothing. */
   private static final long ALWAYS_TIMED_BYTES = 1 << 20;
 
-  /** After this many scans in a row that release no bytes, the shrinker's word is checked. */
+  /** After this many scans in a row that uncharge nothing, the count must have fallen. */
   private static final int SCANS_PER_PROGRESS_CHECK = 64;
 
   /** Ends a visit that frees nothing, however large the count: 16 million objects, by default. */
@@ -45,7 +44,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     DONE,
     /** The shrinker put the work off. */
     DEFERRED,
-    /** An emergency has taken the account over, and its scan lock must not be touched again. */
+    /** Emergency reclaim took the scan lock, so the scan state must not be touched again. */
     PREEMPTED,
     FAILED
   }
@@ -100,7 +99,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
         : start(next);
   }
 
-  /** Like {@link #begin}, but waits for nothing, and ousts an owner that is asking for memory. */
+  /** Like {@link #begin}, but never waits, and preempts an owner that is allocating. */
   @Nullable ShrinkerInvoker preempt(ShrinkerAccount next) {
     locked = next.scanState();
     return next.shrinker().guarded().isStuck() || !next.scanState().tryPreempt()
@@ -165,8 +164,8 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
   }
 
   /**
-   * Scans in batches until the account's scan budget is spent or it has no more to give. Work that
-   * the shrinker puts off becomes debt. This is the only loop that calls {@link Shrinker#scan}.
+   * Scans in batches until the scan budget is spent or the account has no more to give. Work that
+   * the shrinker puts off is deferred, up to twice the count, as Linux caps {@code nr_deferred}.
    */
   ScanOutcome scanWithinBudget(long count, BatchSizer sizer) {
     ShrinkerAccount current = account();
@@ -195,7 +194,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     return outcome;
   }
 
-  /** Asks for one batch. */
+  /** Calls {@link Shrinker#scan} for one batch. There is no other call of it. */
   ScanOutcome scan(int maxObjects, long bytesWanted, boolean urgent, long maxBytes) {
     ScanRequest request = request(maxObjects, bytesWanted, urgent, maxBytes);
     if (account == null) {
@@ -218,7 +217,8 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
       context.callbackContext.leave();
     }
     // Take the larger of two measures. The balance's fall includes frees on helper threads; this
-    // thread's own total is not distorted by concurrent charges. Earlier promises count in neither.
+    // thread's own total is not distorted by concurrent charges. Earlier pending frees are
+    // excluded.
     long after = account().bytes();
     long fall = before - after - (pendingBefore - account().pendingBytes());
     long uncharged = Math.max(0, account().scanState().unchargedInScan);
@@ -297,10 +297,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     return request;
   }
 
-  /**
-   * A full heap may stop this thread here for good, so it lends out an account that is worth
-   * taking.
-   */
+  /** This allocation can block in a full heap, so emergency reclaim may take the lock meanwhile. */
   private ScanRequest newRequest(int maxObjects, long bytesWanted, boolean urgent, long maxBytes) {
     ShrinkerAccount held = account();
     boolean preemptible = held.emergencyRequest() != null;
@@ -362,7 +359,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     account().group().accounts().clearIfEmpty(account().shrinker().id(), this);
   }
 
-  /** The recount. The slot may have gone to another shrinker, whose mark must stay. */
+  /** The recount, R3 in SparseBitmap. The slot may now be another shrinker's, whose mark stays. */
   @Override
   public boolean test(AccountView present) {
     if (!account().equals(present) || count() != 0) {

@@ -9,17 +9,15 @@ import io.shrinker.core.reclaim.ShrinkerInvoker.ScanOutcome;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Decides how much one account gives in a pass, and collects it in batches.
+ * Decides how many objects of one account a pass scans, and in what batches, as Linux's {@code
+ * do_shrink_slab} does. Used by one thread, under the account's scan lock.
  *
- * <p>Each lap gives an account scan budget for its count, times the rate, times its exposure, times
- * 2 / seeks. Objects scanned pay the scan budget off, whether or not they are freed. A fraction is
- * carried to the next lap, so a small list gives its share and no more.
+ * <p>Each lap adds count x rate x unprotected fraction x 2 / seeks to the account's scan budget,
+ * and some of its deferred work. Scanned objects use up the budget, freed or not. A fraction
+ * carries over to the next lap, so a small list gives its share and no more.
  */
 final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
-  /**
-   * How long a charge waits for another thread's visit. Passing a busy account by at once would
-   * shift its share onto the others.
-   */
+  /** How long to wait for a scan lock. Skipping a busy account shifts its share onto others. */
   private static final long LOCK_TIMEOUT_MILLIS = 100;
 
   /** One worker serves all groups, so a slow shrinker must not keep it for longer than this. */
@@ -36,7 +34,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
 
   private static final int MAX_EXTRA_OBJECTS = 256;
 
-  /** The most of an account that one lap takes to pay for its steps; more would gut small lists. */
+  /** The cap on {@link #extra}, as a fraction of an account. More would empty small lists. */
   private static final double MAX_EXTRA_RATE = 1.0 / 4;
 
   /** A visit costs about as much as scanning this many objects. */
@@ -57,7 +55,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     NOTHING,
     /** The account has lately freed nothing, but more effort might change that. */
     NO_PROGRESS,
-    /** The account has had its scan lock in this lap. */
+    /** The account has used up its scan budget for this lap. */
     FINISHED,
     /** The pass has enough, and the account has scan budget left for the next one. */
     UNFINISHED
@@ -124,7 +122,6 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     return target.unmet(context.bytesFreed, target.needsBytesNow() ? -1 : context.bytesPending);
   }
 
-  /** Returns whether the pass can stop. */
   boolean hasEnough() {
     return (unmet() <= 0 && slackLeft() <= 0) || isOutOfTime();
   }
@@ -164,7 +161,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
         return VisitResult.NOTHING;
       }
       if (context.bytesFreed == 0 && unmet() <= 0) {
-        skipSlack = true; // The visit that this one waited for made the room.
+        skipSlack = true; // The previous owner of the scan lock made the room.
         return VisitResult.UNFINISHED;
       }
       if (!urgent && account.scanState().skipsVisit()) {
@@ -234,7 +231,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     return LongMath.saturatedAdd(count, extra);
   }
 
-  /** Returns the account's part of the objects that pay for a lap's steps. */
+  /** Returns the account's part of the extra scans that amortize the cost of a lap's walk. */
   private double extra(ShrinkerAccount account, long count) {
     double forVisits = Math.min(count * rateForVisits, objectsForVisits);
     return Math.min(count * MAX_EXTRA_RATE, Math.max(forVisits, account.bytes() * extraPerByte));
@@ -275,7 +272,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
             useful, Math.floor(account.scanState().scannedSinceLastFree / (double) SLACK_OBJECTS));
     double granted = Math.min(account.scanState().scanBudget, account.shrinker().options().batch());
     int objects = (int) Math.min(Math.min(useful, allowed), granted);
-    // An emergency takes over the passes under way. It wants all, which a holder may free at once.
+    // In an emergency, running passes ask for all bytes too, which a holder may free in bulk.
     boolean emergency = target.isEmergency() && (honourLow || unmet >= excess);
     long bytes = emergency ? available : Math.min(available, Math.max(unmet, slack));
     if (!emergency && bytes > BATCHES_TO_ROUND * objects * objectBytes) {
@@ -297,7 +294,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
   private VisitResult finishVisit(
       ShrinkerInvoker invoker, ShrinkerAccount account, long count, ScanOutcome outcome) {
     ScanState state = account.scanState();
-    // A lap at a raised rate must not leave this one account to pay for the targets to come.
+    // A lap at a raised rate must not leave a budget that makes this account serve later passes.
     double steady = Math.max(count * ProportionalReclaim.STEADY_RATE, extra(account, count));
     state.scanBudget = Math.min(state.scanBudget, Math.max(1, steady));
     boolean idle = outcome == ScanOutcome.DONE && invoker.scanned == 0;

@@ -8,7 +8,7 @@ import io.shrinker.core.group.ReclaimCursor;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One pass over the marked accounts of a subtree, in which a group's own accounts come before its
+ * A walk over the marked accounts of a subtree, in which a group's own accounts come before its
  * children. It follows the bitmaps, so it never sees an empty account or an idle group, and it
  * allocates nothing itself.
  */

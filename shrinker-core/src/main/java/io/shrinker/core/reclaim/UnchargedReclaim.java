@@ -9,8 +9,8 @@ import io.shrinker.core.reclaim.ShrinkerInvoker.Batches;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Heap pressure on the accounts that hold objects but charge nothing for them. A pass cannot see
- * their bytes, so this walk has a share of their objects scanned instead.
+ * Heap pressure on accounts that hold objects but charge nothing for them. Proportional reclaim
+ * skips those, as they free no bytes, so this walk scans a share of their objects.
  */
 final class UnchargedReclaim extends SubtreeWalk {
   private final double rate;
