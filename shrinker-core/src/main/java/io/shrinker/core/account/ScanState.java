@@ -105,7 +105,7 @@ public final class ScanState extends ScanCounters {
     backoffShift = (byte) Math.min(MAX_BACKOFF_SHIFT, backoffShift + 1);
   }
 
-  public void recover() {
+  public void resetBackOff() {
     backoffShift = 0;
     visitsToSkip = 0;
     scannedSinceLastFree = 0;

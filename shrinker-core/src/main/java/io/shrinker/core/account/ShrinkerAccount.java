@@ -91,7 +91,7 @@ public final class ShrinkerAccount implements Account, AccountView {
     tree.budgets().noticeCollection();
     boolean charged =
         account.group.counter().tryCharge(type, bytes, true) == null
-            || tree.reclaimHooks().admit(account.group, type, bytes, objectBytes);
+            || tree.reclaimHooks().reclaimAndCharge(account.group, type, bytes, objectBytes);
     try {
       return charged && account.deposit(bytes);
     } catch (StackOverflowError overflow) {

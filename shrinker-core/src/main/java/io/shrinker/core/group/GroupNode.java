@@ -205,7 +205,7 @@ public final class GroupNode implements Group {
 
   @Override
   public long dropCaches() {
-    return tree.reclaimHooks().drop(this);
+    return tree.reclaimHooks().dropCaches(this);
   }
 
   @Override
@@ -267,7 +267,7 @@ public final class GroupNode implements Group {
     lifecycle = Lifecycle.OFFLINE;
   }
 
-  public boolean isGone() {
+  public boolean isOffline() {
     return lifecycle == Lifecycle.OFFLINE;
   }
 

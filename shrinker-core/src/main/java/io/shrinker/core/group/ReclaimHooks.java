@@ -9,7 +9,7 @@ public interface ReclaimHooks {
    *
    * @param objectBytes the size of the whole object, of which the charge may be only the growth
    */
-  boolean admit(GroupNode group, MemoryType type, long bytes, long objectBytes);
+  boolean reclaimAndCharge(GroupNode group, MemoryType type, long bytes, long objectBytes);
 
   /** Queues a group for background reclaim to its limits, or the root to its budgets. */
   void enforceLater(GroupNode group);
@@ -20,7 +20,7 @@ public interface ReclaimHooks {
   long reclaim(GroupNode group, long bytes);
 
   /** See {@link io.shrinker.api.Group#dropCaches}. */
-  long drop(GroupNode group);
+  long dropCaches(GroupNode group);
 
   Reservation reserve(GroupNode group, long bytes);
 

@@ -54,7 +54,7 @@ final class GroupRemoval {
       offline(child, timeoutNanos);
     }
     if (!group.beginOffline()) {
-      Backoff.until(group::isGone, timeoutNanos);
+      Backoff.until(group::isOffline, timeoutNanos);
       return;
     }
     for (AccountView account : group.accounts().values()) {

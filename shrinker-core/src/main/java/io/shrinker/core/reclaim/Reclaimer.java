@@ -41,7 +41,7 @@ public final class Reclaimer implements ReclaimHooks {
   }
 
   @Override
-  public boolean admit(GroupNode group, MemoryType type, long bytes, long objectBytes) {
+  public boolean reclaimAndCharge(GroupNode group, MemoryType type, long bytes, long objectBytes) {
     reclaimIfEmergency(group.tree(), type);
     ProportionalReclaim reclaim = new ProportionalReclaim(watchdog);
     LimitedCounter full =
@@ -154,7 +154,7 @@ public final class Reclaimer implements ReclaimHooks {
   }
 
   @Override
-  public long drop(GroupNode group) {
+  public long dropCaches(GroupNode group) {
     return watchdog.refuseReentry("dropCaches") || group.isRemoved()
         ? 0
         : DropCaches.run(watchdog, group);

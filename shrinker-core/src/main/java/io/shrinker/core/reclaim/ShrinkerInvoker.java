@@ -322,7 +322,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     if (progress) {
       scansWithoutBytes = 0;
       freedAtCheck = freed;
-      account().scanState().recover();
+      account().scanState().resetBackOff();
     } else {
       scansWithoutBytes++;
       account().scanState().scannedSinceLastFree += result.examined();

@@ -39,7 +39,7 @@ class ScanStateTest {
     assertThat(IntStream.range(0, 8).map(setback -> skipsAfterSetback()).toArray())
         .containsExactly(1, 2, 4, 8, 16, 32, 64, 64);
     turn.backOff();
-    turn.recover();
+    turn.resetBackOff();
     assertThat(turn.skipsVisit()).isFalse();
     assertThat(skipsAfterSetback()).isEqualTo(1);
   }
