@@ -8,57 +8,57 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class ScanStateTest {
-  private final ScanState turn = new ScanState();
+  private final ScanState state = new ScanState();
 
   @Test
-  void aTurnIsTakenOnceUntilItIsReleased() {
-    assertThat(turn.isHeldByCurrentThread()).isFalse();
-    assertThat(turn.tryLock(0)).isTrue();
-    assertThat(turn.isHeldByCurrentThread()).isTrue();
-    assertThat(turn.tryLock(1)).isFalse();
-    turn.unlock();
-    assertThat(turn.tryLock(0)).isTrue();
+  void theScanLockHasOneOwnerUntilItIsUnlocked() {
+    assertThat(state.isHeldByCurrentThread()).isFalse();
+    assertThat(state.tryLock(0)).isTrue();
+    assertThat(state.isHeldByCurrentThread()).isTrue();
+    assertThat(state.tryLock(1)).isFalse();
+    state.unlock();
+    assertThat(state.tryLock(0)).isTrue();
   }
 
   @Test
-  void aPatientThreadGetsTheTurnWhenItIsReleased() throws Exception {
-    turn.tryLock(0);
-    FutureTask<Boolean> taken = new FutureTask<>(() -> turn.tryLock(60_000));
+  void aWaitingThreadGetsTheScanLockWhenItIsUnlocked() throws Exception {
+    state.tryLock(0);
+    FutureTask<Boolean> taken = new FutureTask<>(() -> state.tryLock(60_000));
     Thread waiter = new Thread(taken);
     waiter.start();
     while (waiter.isAlive() && waiter.getState() != Thread.State.TIMED_WAITING) {
       LockSupport.parkNanos(100_000);
     }
-    turn.unlock();
+    state.unlock();
     assertThat(taken.get()).isTrue();
-    assertThat(turn.isHeldByCurrentThread()).isFalse();
+    assertThat(state.isHeldByCurrentThread()).isFalse();
   }
 
   @Test
-  void eachSetbackDoublesTheVisitsSkippedUpToABound() {
+  void eachBackOffDoublesTheVisitsSkippedUpToABound() {
     assertThat(IntStream.range(0, 8).map(setback -> skipsAfterSetback()).toArray())
         .containsExactly(1, 2, 4, 8, 16, 32, 64, 64);
-    turn.backOff();
-    turn.resetBackOff();
-    assertThat(turn.skipsVisit()).isFalse();
+    state.backOff();
+    state.resetBackOff();
+    assertThat(state.skipsVisit()).isFalse();
     assertThat(skipsAfterSetback()).isEqualTo(1);
   }
 
   @Test
-  void talliesAddUp() {
-    turn.recordCount();
-    turn.recordScan(5, 3, 70);
-    turn.recordTime(11);
+  void countersAddUp() {
+    state.recordCount();
+    state.recordScan(5, 3, 70);
+    state.recordTime(11);
     ScanCounters sum = new ScanCounters();
-    sum.add(turn);
-    sum.add(turn);
-    assertThat(new long[] {turn.objectsScanned, turn.bytesFreed}).containsExactly(5, 70);
+    sum.add(state);
+    sum.add(state);
+    assertThat(new long[] {state.objectsScanned, state.bytesFreed}).containsExactly(5, 70);
     assertThat(new long[] {sum.countCalls, sum.scanCalls, sum.objectsFreed, sum.nanos})
         .containsExactly(2, 2, 6, 22);
   }
 
   private int skipsAfterSetback() {
-    turn.backOff();
-    return (int) IntStream.range(0, 100).filter(visit -> turn.skipsVisit()).count();
+    state.backOff();
+    return (int) IntStream.range(0, 100).filter(visit -> state.skipsVisit()).count();
   }
 }

@@ -24,17 +24,17 @@ class CallbackWatchdogTest {
 
   @Test
   void longPausesOfTheWholeJvmDoNotMakeACallbackStuckAtOnce() throws InterruptedException {
-    CallbackWatchdog callers = new CallbackWatchdog(1_000_000);
-    GuardedShrinker callee = callers.guard("empty", EMPTY);
-    try (CallbackContext caller = callers.newContext().open()) {
-      caller.enter(callee);
-      callers.tick();
+    CallbackWatchdog watchdog = new CallbackWatchdog(1_000_000);
+    GuardedShrinker guarded = watchdog.guard("empty", EMPTY);
+    try (CallbackContext context = watchdog.newContext().open()) {
+      context.enter(guarded);
+      watchdog.tick();
       for (int tick = 0; tick < CallbackWatchdog.MIN_TICKS; tick++) {
-        assertThat(callee.isStuck()).isFalse();
+        assertThat(guarded.isStuck()).isFalse();
         Thread.sleep(5);
-        callers.tick();
+        watchdog.tick();
       }
-      assertThat(callee.isStuck()).isTrue();
+      assertThat(guarded.isStuck()).isTrue();
     }
   }
 }

@@ -35,15 +35,15 @@ class BudgetsTest {
 
   @Test
   void theWatcherIsAskedOnlyAfterACollectionAndBeforeTheAnswer() {
-    WeakReference<Object> tripwire = new WeakReference<>(heard);
-    budgets.setGcSentinel(tripwire);
+    WeakReference<Object> sentinel = new WeakReference<>(heard);
+    budgets.setGcSentinel(sentinel);
     budgets.setWatcher(watcher);
     budgets.noticeEmergency();
     tree.root().counter().charge(MemoryType.HEAP, 101);
     assertThat(budgets.isExceeded(MemoryType.HEAP)).isFalse();
     assertThat(heard).isEmpty();
 
-    tripwire.clear();
+    sentinel.clear();
     budgets.noticeEmergency();
     assertThat(budgets.isExceeded(MemoryType.HEAP)).isTrue();
     tree.root().counter().uncharge(MemoryType.HEAP, 1);

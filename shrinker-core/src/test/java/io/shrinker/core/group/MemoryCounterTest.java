@@ -19,7 +19,7 @@ class MemoryCounterTest {
       MemoryManager.builder().watchHeap(false).jmx(false).executor(tasks::add).build();
   private final GroupNode parent = (GroupNode) manager.root().child("parent");
   private final GroupNode child = (GroupNode) parent.child("child");
-  private final MemoryCounter ledger = child.counter();
+  private final MemoryCounter counter = child.counter();
 
   @AfterEach
   void close() {
@@ -30,19 +30,19 @@ class MemoryCounterTest {
   void aRefusalNamesTheLowestFullGroupAndChargesNoLevel() {
     parent.setLimits(Limits.none().withMax(10));
     child.setLimits(Limits.none().withMax(20));
-    assertThat(ledger.tryCharge(MemoryType.HEAP, 21, true)).isSameAs(ledger);
-    assertThat(ledger.tryCharge(MemoryType.HEAP, 11, true)).isSameAs(parent.counter());
-    assertThat(ledger.peak()).isZero();
-    assertThat(ledger.tryCharge(MemoryType.HEAP, 10, true)).isNull();
-    assertThat(new long[] {ledger.get(), parent.usage(), ledger.peak()}).containsOnly(10);
+    assertThat(counter.tryCharge(MemoryType.HEAP, 21, true)).isSameAs(counter);
+    assertThat(counter.tryCharge(MemoryType.HEAP, 11, true)).isSameAs(parent.counter());
+    assertThat(counter.peak()).isZero();
+    assertThat(counter.tryCharge(MemoryType.HEAP, 10, true)).isNull();
+    assertThat(new long[] {counter.get(), parent.usage(), counter.peak()}).containsOnly(10);
   }
 
   @Test
   void backgroundReclaimIsCalledOnlyPastTheThreshold() {
     child.setLimits(Limits.none().withHigh(10));
-    ledger.charge(MemoryType.HEAP, 10);
+    counter.charge(MemoryType.HEAP, 10);
     assertThat(tasks).isEmpty();
-    ledger.charge(MemoryType.HEAP, 1);
+    counter.charge(MemoryType.HEAP, 1);
     assertThat(tasks).isNotEmpty();
   }
 
@@ -54,24 +54,24 @@ class MemoryCounterTest {
         .parallel()
         .forEach(
             attempt -> {
-              if (ledger.tryCharge(MemoryType.HEAP, 1, true) == null) {
+              if (counter.tryCharge(MemoryType.HEAP, 1, true) == null) {
                 admitted.incrementAndGet();
-                ledger.uncharge(MemoryType.HEAP, 1);
+                counter.uncharge(MemoryType.HEAP, 1);
               }
             });
     assertThat(admitted).hasPositiveValue();
     assertThat(parent.counter().peak()).isEqualTo(1);
-    assertThat(new long[] {ledger.get(), parent.usage()}).containsOnly(0);
+    assertThat(new long[] {counter.get(), parent.usage()}).containsOnly(0);
   }
 
   @Test
   void eachKindIsCountedApartAtEveryLevel() {
-    ledger.charge(MemoryType.HEAP, 1);
-    ledger.charge(MemoryType.OFF_HEAP, 30);
-    ledger.charge(MemoryType.RESERVED, 500);
-    ledger.uncharge(MemoryType.OFF_HEAP, 10);
-    ledger.uncharge(MemoryType.RESERVED, 100);
-    for (MemoryCounter level : new MemoryCounter[] {ledger, parent.counter()}) {
+    counter.charge(MemoryType.HEAP, 1);
+    counter.charge(MemoryType.OFF_HEAP, 30);
+    counter.charge(MemoryType.RESERVED, 500);
+    counter.uncharge(MemoryType.OFF_HEAP, 10);
+    counter.uncharge(MemoryType.RESERVED, 100);
+    for (MemoryCounter level : new MemoryCounter[] {counter, parent.counter()}) {
       assertThat(
               new long[] {
                 level.get(),
@@ -85,45 +85,45 @@ class MemoryCounterTest {
 
   @Test
   void aSumThatWouldGoNegativeIsLeftAloneAndToldOf() {
-    ledger.charge(MemoryType.HEAP, 5);
-    assertThat(ledger.uncharge(MemoryType.HEAP, 6)).isFalse();
-    assertThat(ledger.uncharge(MemoryType.HEAP, 5)).isTrue();
+    counter.charge(MemoryType.HEAP, 5);
+    assertThat(counter.uncharge(MemoryType.HEAP, 6)).isFalse();
+    assertThat(counter.uncharge(MemoryType.HEAP, 5)).isTrue();
   }
 
   @Test
-  void aClaimLowersTheCeilingForOtherThreadsOnly() {
+  void aPendingChargeLowersTheCeilingForOtherThreadsOnly() {
     child.setLimits(Limits.none().withHigh(7).withMax(10));
-    assertThat(ledger.max()).isEqualTo(10);
-    assertThat(ledger.threshold()).isEqualTo(7);
+    assertThat(counter.max()).isEqualTo(10);
+    assertThat(counter.threshold()).isEqualTo(7);
     PendingCharge theirs = new PendingCharge(new Thread(() -> {}), 4, 0);
-    assertThat(ledger.replacePendingCharge(null, theirs)).isTrue();
-    assertThat(ledger.replacePendingCharge(null, theirs)).isFalse();
-    assertThat(ledger.pendingCharge()).isSameAs(theirs);
-    assertThat(ledger.ceiling()).isEqualTo(6);
-    assertThat(ledger.tryCharge(MemoryType.HEAP, 7, true)).isSameAs(ledger);
-    ledger.replacePendingCharge(theirs, new PendingCharge(Thread.currentThread(), 4, 0));
-    assertThat(ledger.tryCharge(MemoryType.HEAP, 10, true)).isNull();
+    assertThat(counter.replacePendingCharge(null, theirs)).isTrue();
+    assertThat(counter.replacePendingCharge(null, theirs)).isFalse();
+    assertThat(counter.pendingCharge()).isSameAs(theirs);
+    assertThat(counter.ceiling()).isEqualTo(6);
+    assertThat(counter.tryCharge(MemoryType.HEAP, 7, true)).isSameAs(counter);
+    counter.replacePendingCharge(theirs, new PendingCharge(Thread.currentThread(), 4, 0));
+    assertThat(counter.tryCharge(MemoryType.HEAP, 10, true)).isNull();
   }
 
   @Test
   void aLimitedGroupKnowsWhetherAnotherThreadHasCharged() throws InterruptedException {
     child.setLimits(Limits.none().withMax(10));
-    assertThat(ledger.isChargedByOthers()).isFalse();
-    ledger.charge(MemoryType.HEAP, 1);
-    ledger.charge(MemoryType.HEAP, 1);
-    assertThat(ledger.isChargedByOthers()).isFalse();
-    Thread other = new Thread(() -> ledger.charge(MemoryType.HEAP, 1));
+    assertThat(counter.isChargedByOthers()).isFalse();
+    counter.charge(MemoryType.HEAP, 1);
+    counter.charge(MemoryType.HEAP, 1);
+    assertThat(counter.isChargedByOthers()).isFalse();
+    Thread other = new Thread(() -> counter.charge(MemoryType.HEAP, 1));
     other.start();
     other.join();
-    ledger.charge(MemoryType.HEAP, 1);
-    assertThat(ledger.isChargedByOthers()).isTrue();
+    counter.charge(MemoryType.HEAP, 1);
+    assertThat(counter.isChargedByOthers()).isTrue();
   }
 
   @Test
   void aLowCoversUsageAsItGrowsUpToTheSetting() {
     child.setLimits(Limits.none().withLow(25));
     for (long covered : new long[] {10, 20, 25, 25}) {
-      ledger.charge(MemoryType.HEAP, 10);
+      counter.charge(MemoryType.HEAP, 10);
       assertThat(parent.counter().protection().low().ofChildren()).isEqualTo(covered);
     }
   }
@@ -131,14 +131,14 @@ class MemoryCounterTest {
   @Test
   void siblingsShareAProtectionInProportionOnceItRunsShort() {
     GroupNode sibling = (GroupNode) parent.child("sibling");
-    assertThat(ledger.protection()).isNull();
+    assertThat(counter.protection()).isNull();
     child.setLimits(Limits.none().withMin(100));
     sibling.setLimits(Limits.none().withMin(100));
-    ledger.charge(MemoryType.HEAP, 50);
+    counter.charge(MemoryType.HEAP, 50);
     sibling.counter().charge(MemoryType.HEAP, 200);
-    ledger.uncharge(MemoryType.HEAP, 30);
+    counter.uncharge(MemoryType.HEAP, 30);
 
-    ProtectedUsage min = ledger.protection().min();
+    ProtectedUsage min = counter.protection().min();
     assertThat(min.covered()).isEqualTo(20);
     assertThat(parent.counter().protection().min().covered()).isEqualTo(120);
     assertThat(min.entitlement(500)).isEqualTo(100);

@@ -26,13 +26,13 @@ import org.junit.jupiter.api.Test;
 
 /** What reclaim does with the budget and the emergencies that the heap source sets. */
 class HeapBudgetTest {
-  private final CallbackWatchdog callers = new CallbackWatchdog(60_000_000_000L);
-  private final Reclaimer reclaimer = new Reclaimer(callers, task -> {});
+  private final CallbackWatchdog watchdog = new CallbackWatchdog(60_000_000_000L);
+  private final Reclaimer reclaimer = new Reclaimer(watchdog, task -> {});
   private final GroupTree tree = new GroupTree(reclaimer);
   private final GroupNode root = tree.root();
   private final ShrinkerTable members =
       new ShrinkerTable(
-          tree, callers, () -> 0, task -> {}, new MaintenanceScheduler(() -> 0, task -> {}));
+          tree, watchdog, () -> 0, task -> {}, new MaintenanceScheduler(() -> 0, task -> {}));
 
   private final class Stock implements Shrinker {
     final Account account;
@@ -162,7 +162,7 @@ class HeapBudgetTest {
   }
 
   @Test
-  void aJettisonTakesWhatHasNoProtectionOnItsWayAndIsOnTheHeap() {
+  void emergencyReclaimTakesWhatHasNoProtectionOnItsWayAndIsOnTheHeap() {
     Group shared = root.child("shared");
     Stock beside = new Stock(shared, 300, 100, false);
     Stock below = new Stock(shared.child("plain"), 300, 100, false);
@@ -175,26 +175,26 @@ class HeapBudgetTest {
     assertThat(List.of(beside, below)).allMatch(stock -> stock.objects == 0);
     assertThat(List.of(offHeap, small, min, underLow)).allMatch(stock -> stock.requests.isEmpty());
     assertThat(root.stats().objectsFreed()).isEqualTo(600);
-    assertThat(callers.isInCallback()).isFalse();
+    assertThat(watchdog.isInCallback()).isFalse();
   }
 
   @Test
-  void aJettisonPassesABusyPairByButOustsAVisitorThatIsAskingForMemory() throws Exception {
+  void emergencyReclaimSkipsABusyAccountButPreemptsAnOwnerThatIsAllocating() throws Exception {
     Stock stock = new Stock(root.child("a"), 300, 100, false);
-    var turn = ((ShrinkerAccount) stock.account).scanState();
-    assertThat(turn.tryLock(0)).isTrue();
+    var state = ((ShrinkerAccount) stock.account).scanState();
+    assertThat(state.tryLock(0)).isTrue();
     reclaimer.reclaimInEmergency(root);
     assertThat(stock.objects).isEqualTo(300);
-    turn.allowPreemption();
-    assertThat(turn.tryLock(0)).as("an ordinary visit").isFalse();
+    state.allowPreemption();
+    assertThat(state.tryLock(0)).as("an ordinary visit").isFalse();
     reclaimer.reclaimInEmergency(root);
     assertThat(stock.objects).isZero();
-    assertThat(turn.endPreemptible()).isFalse();
-    assertThat(turn.tryLock(0)).isTrue();
+    assertThat(state.endPreemptible()).isFalse();
+    assertThat(state.tryLock(0)).isTrue();
   }
 
   @Test
-  void aCallbackInAJettisonStartsNoOtherReclaim() {
+  void aCallbackInEmergencyReclaimStartsNoOtherReclaim() {
     Stock first = new Stock(root.child("a"), 10, 10_000, false);
     new Stock(root.child("b"), 10, 10_000, false);
     List<Long> freedInside = new ArrayList<>();
@@ -204,7 +204,7 @@ class HeapBudgetTest {
   }
 
   @Test
-  void aJettisonTakesWhatWasInherited() {
+  void emergencyReclaimTakesWhatWasReparented() {
     Group child = root.child("a").child("b");
     Stock stock = new Stock(child, 300, 100, false);
     ((ShrinkerAccount) stock.account).reparent((GroupNode) root.child("a"));
@@ -233,7 +233,7 @@ class HeapBudgetTest {
     assertThat(low.objects).isEqualTo(50);
   }
 
-  /** Has a second sweep run while the first is inside one of a tenant's two holders. */
+  /** Has a second pass run while the first is inside one of a tenant's two holders. */
   private void sweepTwiceAtOnce(Group tenant, int objectsEach, long budget) {
     Stock first = new Stock(tenant, objectsEach, 10, false);
     Stock second = new Stock(tenant, objectsEach, 10, false);
@@ -245,7 +245,7 @@ class HeapBudgetTest {
   }
 
   @Test
-  void twoEmergencySweepsDoNotBothCountOnWhatIsAboveAMin() {
+  void twoEmergencyPassesDoNotBothCountOnWhatIsAboveAMin() {
     Group tenant = group("kept", Limits.none().withMin(10_000));
     sweepTwiceAtOnce(tenant, 1000, 10_000);
     assertThat(tenant.usage()).isEqualTo(10_000);
@@ -270,7 +270,7 @@ class HeapBudgetTest {
   }
 
   @Test
-  void aLargeDemandMakesFewRequests() {
+  void aLargeTargetMakesFewRequests() {
     Stock stock = new Stock(root.child("a"), 1_000_000, 10, false);
     assertThat(root.reclaim(5_000_000)).isEqualTo(5_000_000);
     assertThat(stock.requests).hasSizeGreaterThan(3900);
