@@ -212,6 +212,7 @@ public final class ShrinkerAccount implements Account, AccountView {
     }
   }
 
+  /** Does the work that must come before the counters change, because it may fail. */
   private void prepare(long bytes) {
     if (stranded != 0) {
       releaseStranded();

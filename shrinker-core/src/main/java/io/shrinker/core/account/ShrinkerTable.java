@@ -45,7 +45,6 @@ public final class ShrinkerTable {
     this.maintenance = maintenance;
   }
 
-  /** Registers a shrinker under the lowest free ID. */
   public synchronized Registration register(
       String name, Shrinker shrinker, ShrinkerOptions options) {
     Objects.requireNonNull(shrinker, "shrinker");

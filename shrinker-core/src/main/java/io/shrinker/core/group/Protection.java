@@ -46,7 +46,6 @@ public final class Protection {
     low.refresh();
   }
 
-  /** The figures for one of the two protections. */
   public static final class ProtectedUsage {
     private final GroupNode group;
     private final @Nullable ProtectedUsage parent;

@@ -19,7 +19,6 @@ public interface ReclaimHooks {
 
   long reclaim(GroupNode group, long bytes);
 
-  /** See {@link io.shrinker.api.Group#dropCaches}. */
   long dropCaches(GroupNode group);
 
   Reservation reserve(GroupNode group, long bytes);

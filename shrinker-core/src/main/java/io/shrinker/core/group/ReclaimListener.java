@@ -7,7 +7,6 @@ public interface ReclaimListener {
   /** Returns what to tell when the pass is over, or null if it is of no interest. */
   @Nullable Completion begin(GroupNode top, ReclaimCause cause);
 
-  /** Takes the totals of one pass. */
   interface Completion {
     void end(long nanos, long objectsScanned, long objectsFreed, long bytesFreed);
   }

@@ -12,7 +12,8 @@ public final class ReclaimState {
   /** Set by {@link #markQueued}. A bare field, so that it can be cleared after a stack overflow. */
   public volatile boolean queued;
 
-  private volatile long noWaitUntil = System.nanoTime();
+  /** The time before which charging threads do not wait for memory that is busy. */
+  public volatile long noWaitUntil = System.nanoTime();
 
   ReclaimState() {
     idle.set(0, new ReclaimCursor());
@@ -46,14 +47,5 @@ public final class ReclaimState {
       queued = true;
       return first;
     }
-  }
-
-  /** Returns the time before which chargers do not wait for charges in flight. */
-  public long noWaitUntil() {
-    return noWaitUntil;
-  }
-
-  public void setNoWaitUntil(long nanoTime) {
-    noWaitUntil = nanoTime;
   }
 }

@@ -182,7 +182,6 @@ final class EffectiveProtection {
     }
   }
 
-  /** Returns whether a group on the way is now under its low. */
   boolean isUnderLow() {
     for (EffectiveProtection at = this; at != null && at.group != null; at = at.above) {
       if (at.group.usage() < at.group.limits().low()) {

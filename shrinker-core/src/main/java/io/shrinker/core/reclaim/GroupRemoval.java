@@ -131,7 +131,7 @@ final class GroupRemoval {
     }
   }
 
-  /** Hands a shrinker's backlog to one thread, an account at a time. */
+  /** Gives a shrinker's postponed accounts to one thread only, so that their order is kept. */
   private synchronized @Nullable ShrinkerAccount nextPostponed(RegisteredShrinker registered) {
     PendingNotifications backlog = postponed.get(registered);
     if (backlog == null

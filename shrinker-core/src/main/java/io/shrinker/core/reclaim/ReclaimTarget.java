@@ -15,7 +15,6 @@ import org.jspecify.annotations.Nullable;
  * @param bytes reclaim ends when it has freed this much
  * @param level or when the usage is down to this, whoever freed it; negative for no such level
  * @param slack bytes worth freeing in all while they come cheaply, so the next charges find room
- * @param cause what listeners are told
  * @param mode who is waiting for the bytes
  */
 record ReclaimTarget(
@@ -34,7 +33,6 @@ record ReclaimTarget(
     PLAIN,
     /** Like {@link #PLAIN}, but ends early after a time slice, so that other groups are served. */
     BACKGROUND,
-    /** A charge needs the bytes now. */
     CHARGE,
     /** A reservation needs the bytes now, and waits for another thread's scan to end. */
     RESERVATION

@@ -32,13 +32,13 @@ final class ReclaimWait {
   boolean pause(GroupNode top) {
     long now = System.nanoTime();
     ReclaimState state = top.reclaimState();
-    if (now - state.noWaitUntil() < 0 || top.tree().budgets().inEmergency()) {
+    if (now - state.noWaitUntil < 0 || top.tree().budgets().inEmergency()) {
       return false;
     }
     if (pauses == 0) {
       startNanos = now;
     } else if (pauses >= MIN_PAUSES && now - startNanos >= TIMEOUT_NANOS) {
-      state.setNoWaitUntil(now + NO_WAIT_NANOS);
+      state.noWaitUntil = now + NO_WAIT_NANOS;
       return false;
     }
     for (int left = pauses / 4; left >= 0; left--) {

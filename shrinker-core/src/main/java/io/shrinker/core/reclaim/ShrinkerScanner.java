@@ -45,8 +45,8 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
 
   /**
    * Bytes wanted beyond this many batches are rounded down, so that one request serves a long run
-   * of scans. A thread that had to make the next one in a full heap would stop, and hold the
-   * account.
+   * of scans. A thread that had to make the next one in a full heap would stop, with the scan lock
+   * held.
    */
   private static final int BATCHES_TO_ROUND = 8;
 
@@ -61,7 +61,6 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     UNFINISHED
   }
 
-  /** The count of the account that was visited last. */
   long lastCount;
 
   /**

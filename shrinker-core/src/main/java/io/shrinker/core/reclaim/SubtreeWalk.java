@@ -33,7 +33,6 @@ abstract class SubtreeWalk {
   /** Reclaims from one account, and returns whether the walk is finished with it. */
   abstract boolean visit(ShrinkerAccount account, EffectiveProtection protection);
 
-  /** Returns whether the walk can stop where it is. */
   boolean hasEnough() {
     return false;
   }
