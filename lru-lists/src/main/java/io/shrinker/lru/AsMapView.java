@@ -129,7 +129,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
 
   @Override
   public @Nullable V computeIfAbsent(K key, Function<? super K, ? extends @Nullable V> loader) {
-    return view.computeIfAbsent(key, loader);
+    return view.getOrLoad(key, KeyLoad.LoadKind.COMPUTE_IF_ABSENT, loader);
   }
 
   @Override

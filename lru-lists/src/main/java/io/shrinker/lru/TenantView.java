@@ -36,23 +36,13 @@ final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, 
 
   @Override
   public @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader) {
-    Objects.requireNonNull(loader, "loader");
-    V value = lookUp(key);
-    return value != null ? value : load(key, LoadKind.GET, loader);
-  }
-
-  @Nullable V computeIfAbsent(K key, Function<? super K, ? extends @Nullable V> loader) {
-    Objects.requireNonNull(loader, "loader");
-    V value = lookUp(key);
-    return value != null ? value : load(key, LoadKind.COMPUTE_IF_ABSENT, loader);
+    return getOrLoad(key, LoadKind.GET, loader);
   }
 
   @Override
   public CompletableFuture<@Nullable V> getAsync(
       K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
-    Objects.requireNonNull(loader, "loader");
-    V value = lookUp(key);
-    return value != null ? CompletableFuture.completedFuture(value) : loadAsync(key, loader);
+    return getOrLoadAsync(key, loader);
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.shrinker.lru.cache;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Registration;
 import java.time.Duration;
 import java.util.LinkedHashSet;
@@ -30,8 +31,10 @@ final class AsyncLoads<K, V> {
   private final TenantReader<K, V> reader;
   private final Registration registration;
 
-  // Guarded by this.
+  @GuardedBy("this")
   private Set<AsyncCall> calls = new LinkedHashSet<>();
+
+  @GuardedBy("this")
   private boolean scheduled;
 
   AsyncLoads(TenantReader<K, V> reader) {
@@ -55,7 +58,8 @@ final class AsyncLoads<K, V> {
     calls.remove(call);
   }
 
-  private synchronized void schedule() {
+  @GuardedBy("this")
+  private void schedule() {
     if (!scheduled) {
       var unused = registration.schedule(POLL_PERIOD, this::poll);
       scheduled = true;
@@ -180,32 +184,42 @@ final class AsyncLoads<K, V> {
     public void run() {
       KeyLoad<K, V> current = load;
       try {
-        if (hasOwnResult) {
-          complete(value, failure);
-        } else if (current == null) {
-          if (!future.isDone()) {
-            return;
+        if (advance(current)) {
+          if (current != null) {
+            current.removeCallback(this);
           }
-        } else if (current.ended && current.hasResult) {
-          complete(current.value, current.failure);
-        } else if (isLeader) {
-          if (current.age() <= LOST_NANOS) {
-            return;
-          }
-          reader.tenant.discard(current);
-        } else if (!future.isDone()) {
-          if (current.ended || current.isOverdue()) {
-            restartLater(current);
-          }
-          return;
+          untrack(this);
         }
-        if (current != null) {
-          current.removeCallback(this);
-        }
-        untrack(this);
       } catch (VirtualMachineError noHeapOrStack) {
         // The call is still tracked, so the timer tries again.
       }
+    }
+
+    /** Returns whether the call is over. */
+    private boolean advance(@Nullable KeyLoad<K, V> current) {
+      if (hasOwnResult) {
+        complete(value, failure);
+        return true;
+      }
+      if (current == null) {
+        return future.isDone();
+      }
+      if (current.ended && current.hasResult) {
+        complete(current.value, current.failure);
+        return true;
+      }
+      if (isLeader) {
+        boolean lost = current.age() > LOST_NANOS;
+        if (lost) {
+          reader.tenant.discard(current);
+        }
+        return lost;
+      }
+      boolean cancelled = future.isDone();
+      if (!cancelled && (current.ended || current.isOverdue())) {
+        restartLater(current);
+      }
+      return cancelled;
     }
 
     private void complete(@Nullable V result, @Nullable Throwable thrown) {

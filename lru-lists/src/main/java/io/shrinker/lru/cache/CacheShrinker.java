@@ -116,7 +116,7 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
   @Override
   public ScanResult scan(ScanRequest request) {
     T view = find(request.group());
-    return view == null ? ScanResult.of(0, 0) : view.tenant.scan(request);
+    return view == null ? ScanResult.of(0, 0) : TenantScanner.scan(view.tenant, request);
   }
 
   @Override

@@ -45,19 +45,8 @@ final class InFlightLoads<K, V> {
     KeyLoad<K, V> running =
         compute ? findForWrite(attempt.key, attempt.hash) : find(attempt.key, attempt.hash);
     if (running != null) {
-      if (running.kind == LoadKind.COMPUTE) {
+      if (running.kind == LoadKind.COMPUTE || (!compute && tryJoin(running, attempt))) {
         return running;
-      }
-      if (!compute && isWanted(running)) {
-        if (!running.isOverdue() || Thread.currentThread().equals(running.loader)) {
-          return running;
-        }
-        if (!running.decided) {
-          running.startNanos = attempt.startNanos;
-          running.loader = attempt.loader;
-          attempt.isLeader = true;
-          return running;
-        }
       }
       discard(running);
     }
@@ -68,6 +57,23 @@ final class InFlightLoads<K, V> {
       attempt.pin.pinCount = segment.pin(node);
     }
     return attempt;
+  }
+
+  /** Returns whether the caller is to wait for the running load, or to lead it if it is overdue. */
+  private boolean tryJoin(KeyLoad<K, V> running, KeyLoad<K, V> attempt) {
+    if (!isWanted(running)) {
+      return false;
+    }
+    if (!running.isOverdue() || Thread.currentThread().equals(running.loader)) {
+      return true;
+    }
+    if (running.decided) {
+      return false; // The load is stuck in storing its value, where another attempt cannot help.
+    }
+    running.startNanos = attempt.startNanos;
+    running.loader = attempt.loader;
+    attempt.isLeader = true;
+    return true;
   }
 
   /** Returns whether the load's result is still to be stored. */

@@ -1,5 +1,6 @@
 package io.shrinker.lru.cache;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.lru.concurrent.InFlightLoad;
 import io.shrinker.lru.table.Node;
 import java.io.InterruptedIOException;
@@ -61,6 +62,7 @@ public final class KeyLoad<K, V> extends InFlightLoad<V> {
   /** A compute's pin on the value that its function is given. */
   final PinCount.PinOwner<K, V> pin = new PinCount.PinOwner<>();
 
+  @GuardedBy("this")
   private volatile @Nullable Set<Runnable> callbacks;
 
   KeyLoad(K key, LoadKind kind, LongSupplier clock) {
@@ -95,20 +97,19 @@ public final class KeyLoad<K, V> extends InFlightLoad<V> {
 
   /** Has {@link #end} run a callback. The caller must check {@link #ended} afterwards. */
   synchronized void addCallback(Runnable callback) {
-    Set<Runnable> all = callbacks;
-    all = all == null ? new LinkedHashSet<>() : all;
+    Set<Runnable> all = callbacks == null ? new LinkedHashSet<>() : callbacks;
     all.add(callback);
     callbacks = all;
   }
 
   synchronized void removeCallback(Runnable callback) {
-    Set<Runnable> all = callbacks;
-    if (all != null) {
-      all.remove(callback);
+    if (callbacks != null) {
+      callbacks.remove(callback);
     }
   }
 
   @Override
+  @SuppressWarnings("GuardedBy") // The racy read spares most loads the monitor; see addCallback.
   public void end() {
     super.end();
     Set<Runnable> all = callbacks == null ? null : takeCallbacks();

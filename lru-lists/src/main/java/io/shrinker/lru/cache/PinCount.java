@@ -28,5 +28,12 @@ public final class PinCount<K, V> {
   /** What has one pin, for as long as its field is set. */
   public static class PinOwner<K, V> {
     public @Nullable PinCount<K, V> pinCount;
+
+    /** Notes that a compute stores a value, which may be the pinned value after its expiry. */
+    void noteStore(V value, boolean keyIsAbsent) {
+      if (pinCount != null && pinCount.value == value) {
+        pinCount.storedAgain = keyIsAbsent;
+      }
+    }
   }
 }

@@ -3,6 +3,7 @@ package io.shrinker.lru.cache;
 import com.google.common.math.LongMath;
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
+import io.shrinker.lru.cache.CacheCounters.CacheCounter;
 import io.shrinker.lru.expiry.ExpiringNode;
 import io.shrinker.lru.expiry.ExpiryQueue;
 import io.shrinker.lru.expiry.ExpiryScheduler;
@@ -58,10 +59,10 @@ final class Segment<K, V> {
 
   private long removedPinnedBytes;
 
-  Segment(CacheContext<K, V> context, Group group, Account account, TenantCache<K, V> tenant) {
+  Segment(CacheContext<K, V> context, Group group, Account account, Runnable expire) {
     this.account = account;
     this.expiry = context.expiry();
-    this.expiryQueue = expiry == null ? null : new ExpiryQueue<>(expiry, tenant::expire);
+    this.expiryQueue = expiry == null ? null : new ExpiryQueue<>(expiry, expire);
     RemovalSink<K, V> listener = context.listener();
     this.removalQueue =
         listener == null ? null : new RemovalQueue<>(context.dispatcher(), listener, group);
@@ -106,7 +107,9 @@ final class Segment<K, V> {
 
   /** Adds a node for a key that is absent. Its weight must have been charged. */
   void add(Node<K, V> node, long weight) {
-    restartExpiry(node);
+    if (expiry != null) {
+      expiry.written((ExpiringNode<K, V>) node, expiry.now());
+    }
     damaged = true;
     weights.set(node, weight);
     table.add(node);
@@ -136,9 +139,11 @@ final class Segment<K, V> {
     damaged = false;
   }
 
-  private void restartExpiry(Node<K, V> node) {
-    if (expiry != null) {
-      expiry.written((ExpiringNode<K, V>) node, expiry.now());
+  /** Counts a refused put. The key's old value is out of date, and leaves. */
+  void refuse(@Nullable Node<K, V> node) {
+    counters.add(CacheCounter.REFUSALS, 1);
+    if (node != null) {
+      remove(node, RemovalReason.REPLACED);
     }
   }
 

@@ -2,9 +2,6 @@ package io.shrinker.lru.cache;
 
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
-import io.shrinker.api.ScanRequest;
-import io.shrinker.api.ScanResult;
-import io.shrinker.lru.cache.CacheCounters.CacheCounter;
 import io.shrinker.lru.expiry.ExpiryScheduler;
 import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.table.Node;
@@ -40,11 +37,6 @@ public final class TenantCache<K, V> {
   /** About a tenth of a millisecond of work. */
   public static final int STEPS_PER_HOLD = 1024;
 
-  private static final long SCAN_TIMEOUT_NANOS = 100_000_000;
-
-  /** A put that makes room for itself examines fewer entries, and must not pause for others. */
-  private static final int LONG_SCAN = 64;
-
   public enum WriteOutcome {
     STORED,
     REFUSED,
@@ -59,8 +51,8 @@ public final class TenantCache<K, V> {
   /** Set by a thread that has marked its load as ended and could not finish it. */
   volatile boolean hasAbandonedLoads;
 
-  private final Account account;
-  private final TenantLock lock = new TenantLock();
+  final Account account;
+  final TenantLock lock = new TenantLock();
   private volatile @Nullable InFlightLoads<K, V> loads;
 
   /** Bytes that a failed thread could not uncharge. Written under the lock's monitor. */
@@ -75,7 +67,7 @@ public final class TenantCache<K, V> {
     this.context = context;
     this.group = group;
     this.account = context.registration().account(group);
-    this.segment = new Segment<>(context, group, account, this);
+    this.segment = new Segment<>(context, group, account, this::expire);
   }
 
   /**
@@ -89,13 +81,10 @@ public final class TenantCache<K, V> {
   public WriteOutcome write(K key, V value, @Nullable Object condition) {
     int hash = Node.spread(key.hashCode());
     long weight = context.weigh(key, Objects.requireNonNull(value, "value"));
-    // A removed group's account forwards to its parent, where the charge would evict for nothing.
-    boolean mustRefuse =
-        group.isRemoved() || (segment.removalQueue != null && segment.removalQueue.isBacklogged());
+    boolean admitted = awaitAdmission();
     Node<K, V> present = segment.table.find(key, hash);
-    if (!conditionHolds(
-        condition,
-        present == null || condition == ANYTHING ? null : segment.read(present, false))) {
+    V presentValue = present == null || condition == ANYTHING ? null : segment.read(present, false);
+    if (!conditionHolds(condition, presentValue)) {
       return WriteOutcome.SKIPPED;
     }
     // Only the growth is charged, or replacing a large value would evict others for nothing.
@@ -105,8 +94,7 @@ public final class TenantCache<K, V> {
     KeyLoad<K, V> ownLoad = asLoad(condition);
     KeyLoad<K, V> conflicting;
     while (true) {
-      boolean granted =
-          !mustRefuse && (shortfall == 0 || account.tryGrow(weight - shortfall, weight));
+      boolean granted = admitted && (shortfall == 0 || account.tryGrow(weight - shortfall, weight));
       long charged = granted ? shortfall : 0;
       try {
         lock.lock();
@@ -125,25 +113,19 @@ public final class TenantCache<K, V> {
             || !conditionHolds(condition, node == null ? null : node.value)) {
           break;
         }
-        boolean refused = !granted || isRetired();
-        shortfall = Math.max(0, weight - segment.releasedBy(node, value, ownLoad));
-        if (!refused && shortfall > charged) {
-          continue;
-        }
-        if (!refused
-            && ownLoad != null
-            && ownLoad.pin.pinCount != null
-            && ownLoad.pin.pinCount.value == value) {
-          ownLoad.pin.pinCount.storedAgain = node == null;
-        }
-        resolveLoads(ownLoad, conflicting);
-        if (refused) {
-          segment.counters.add(CacheCounter.REFUSALS, 1);
-          if (node != null) {
-            segment.remove(node, RemovalReason.REPLACED);
-          }
+        if (!granted || isRetired()) {
+          resolveLoads(ownLoad, conflicting);
+          segment.refuse(node);
           return WriteOutcome.REFUSED;
         }
+        shortfall = Math.max(0, weight - segment.releasedBy(node, value, ownLoad));
+        if (shortfall > charged) {
+          continue; // The old value has shrunk, left or been pinned since the charge.
+        }
+        if (ownLoad != null) {
+          ownLoad.pin.noteStore(value, node == null);
+        }
+        resolveLoads(ownLoad, conflicting);
         if (node != null) {
           segment.update(node, value, weight);
           return WriteOutcome.STORED;
@@ -166,12 +148,17 @@ public final class TenantCache<K, V> {
       }
       return WriteOutcome.STORED;
     }
-    if (conflicting != null
-        && conflicting.kind == KeyLoad.LoadKind.COMPUTE
-        && isWanted(conflicting)) {
+    if (conflicting != null && isRunningCompute(conflicting)) {
       conflicting.awaitEnd();
     }
     return WriteOutcome.SKIPPED;
+  }
+
+  /** Waits for a listener that is behind, and returns whether a write may charge. */
+  private boolean awaitAdmission() {
+    // A removed group's account forwards to its parent, where the charge would evict for nothing.
+    return !group.isRemoved()
+        && (segment.removalQueue == null || !segment.removalQueue.isBacklogged());
   }
 
   /**
@@ -235,10 +222,11 @@ public final class TenantCache<K, V> {
   }
 
   private boolean mustWaitFor(@Nullable KeyLoad<K, V> conflicting, @Nullable Object condition) {
-    return conflicting != null
-        && condition != ANYTHING
-        && conflicting.kind == KeyLoad.LoadKind.COMPUTE
-        && isWanted(conflicting);
+    return conflicting != null && condition != ANYTHING && isRunningCompute(conflicting);
+  }
+
+  private boolean isRunningCompute(KeyLoad<K, V> load) {
+    return load.kind == KeyLoad.LoadKind.COMPUTE && isWanted(load);
   }
 
   /** Ends the load that a write belongs to, or supersedes the one that it overtakes. */
@@ -355,69 +343,6 @@ public final class TenantCache<K, V> {
     return reclaimable;
   }
 
-  ScanResult scan(ScanRequest request) {
-    RemovalReason reason =
-        group.isRemoved() ? RemovalReason.GROUP_REMOVED : RemovalReason.RECLAIMED;
-    boolean emergency = request.urgent() && context.registration().inEmergency();
-    long maxBytes = request.maxBytes();
-    int scanned = 0;
-    int freed = 0;
-    long bytes = 0;
-    for (boolean more = true; more; ) {
-      if (!lock.tryLock(SCAN_TIMEOUT_NANOS)) {
-        return scanned == 0 ? ScanResult.stop() : ScanResult.of(scanned, freed);
-      }
-      int steps = 0;
-      try {
-        if (emergency
-            && scanned == 0
-            && segment.canClear()
-            && Math.min(request.bytesWanted(), maxBytes) >= segment.bytes()) {
-          // There is no time to unlink entries one by one. A result cannot tell of more than a
-          // batch.
-          int reported = Math.min(request.maxObjects(), segment.reclaimable());
-          segment.clearInEmergency(reason);
-          account.uncharge(0);
-          return ScanResult.of(reported, reported);
-        }
-        recover();
-        long now = now();
-        for (; steps < STEPS_PER_HOLD; steps++) {
-          more =
-              scanned < request.maxObjects()
-                  && bytes < request.bytesWanted()
-                  && segment.reclaimable() > 0;
-          if (!more) {
-            break;
-          }
-          if (emergency || !segment.requeueOne(now)) {
-            scanned++;
-            long room = maxBytes == Long.MAX_VALUE ? maxBytes : maxBytes - bytes;
-            long weight = segment.expireOne(now, room);
-            weight = weight >= 0 ? weight : segment.evictOne(request.urgent(), room, now, reason);
-            freed += weight >= 0 ? 1 : 0;
-            bytes += Math.min(Math.max(0, weight), Long.MAX_VALUE - bytes);
-          }
-        }
-      } finally {
-        long released;
-        try {
-          released = beforeUnlock();
-        } finally {
-          lock.held = false;
-        }
-        afterUnlock(released);
-      }
-      if (freed > 0 && bytes == 0) {
-        account.uncharge(0); // Otherwise reclaim would expect the bytes later.
-      }
-      if (steps >= LONG_SCAN && !emergency) {
-        lock.yieldToWaiters();
-      }
-    }
-    return ScanResult.of(scanned, freed);
-  }
-
   /** Removes the entries whose time has run out. */
   void expire() {
     if (segment.expiryQueue != null) {
@@ -428,7 +353,7 @@ public final class TenantCache<K, V> {
     }
   }
 
-  private long now() {
+  long now() {
     ExpiryScheduler expiry = context.expiry();
     return expiry == null ? 0 : expiry.now();
   }
@@ -465,7 +390,7 @@ public final class TenantCache<K, V> {
     }
   }
 
-  private void recover() {
+  void recover() {
     if (strandedBytes != 0) {
       synchronized (lock) {
         segment.charged += strandedBytes;
@@ -485,7 +410,7 @@ public final class TenantCache<K, V> {
   }
 
   /** Tells reclaim what there is to scan, and returns the bytes to uncharge. */
-  private long beforeUnlock() {
+  long beforeUnlock() {
     if (segment.damaged) {
       reclaimable = Math.max(1, reclaimable); // So that a scan comes, and repairs.
     } else {
@@ -503,7 +428,7 @@ public final class TenantCache<K, V> {
   }
 
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
-  private void afterUnlock(long released) {
+  void afterUnlock(long released) {
     try {
       if (released > 0) {
         account.uncharge(released);

@@ -11,6 +11,7 @@ import io.shrinker.lru.table.NodeTable;
 import java.lang.invoke.MethodHandles;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.atomic.LongAdder;
@@ -30,6 +31,7 @@ public class TenantReader<K, V> {
               KeyLoad.class,
               LoadKind.class,
               TenantCache.WriteOutcome.class,
+              TenantScanner.class,
               ExpiringNode.class,
               RemovalReason.class,
               CompletableFuture.class,
@@ -88,7 +90,15 @@ public class TenantReader<K, V> {
     return new KeyLoad<>(key, kind, tenant.context.registration().clock());
   }
 
-  protected @Nullable V load(
+  /** Returns the key's value. On a miss, runs the loader or waits for the thread that does. */
+  public @Nullable V getOrLoad(
+      K key, LoadKind kind, Function<? super K, ? extends @Nullable V> loader) {
+    Objects.requireNonNull(loader, "loader");
+    V value = lookUp(key);
+    return value != null ? value : load(key, kind, loader);
+  }
+
+  private @Nullable V load(
       K key, LoadKind kind, Function<? super K, ? extends @Nullable V> loader) {
     while (true) {
       KeyLoad<K, V> attempt = newLoad(key, kind);
@@ -201,8 +211,13 @@ public class TenantReader<K, V> {
     }
   }
 
-  protected CompletableFuture<@Nullable V> loadAsync(
+  protected CompletableFuture<@Nullable V> getOrLoadAsync(
       K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
+    Objects.requireNonNull(loader, "loader");
+    V value = lookUp(key);
+    if (value != null) {
+      return CompletableFuture.completedFuture(value);
+    }
     AsyncLoads<K, V> calls = asyncLoads;
     if (calls == null) {
       calls = new AsyncLoads<>(this); // A race makes two, and each looks after its own calls.

@@ -74,7 +74,7 @@ public final class ExpiryQueue<K, V> {
 
   public void resetTimer() {
     if (timer != null) {
-      expiry.cancel(timer);
+      timer.future.cancel(false);
       timer = null;
     }
     if (!heap.isEmpty()) {

@@ -60,20 +60,16 @@ public final class ExpiryScheduler {
     ExpiryTimer timer = new ExpiryTimer(task, time - now);
     // The timer adds the delay to its own reading of the clock, which a test may just have moved.
     if (now() - now > TOLERANCE_NANOS) {
-      cancel(timer);
+      timer.future.cancel(false);
       return new ExpiryTimer(task, time - now());
     }
     return timer;
   }
 
-  void cancel(ExpiryTimer timer) {
-    timer.future.cancel(false);
-  }
-
   /** A pending run of a task. */
   final class ExpiryTimer implements Runnable {
     private final Runnable task;
-    private final Future<?> future;
+    final Future<?> future;
 
     private ExpiryTimer(Runnable task, long delayNanos) {
       this.task = task;

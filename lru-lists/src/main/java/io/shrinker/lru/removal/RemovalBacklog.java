@@ -1,5 +1,6 @@
 package io.shrinker.lru.removal;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Group;
 import io.shrinker.lru.concurrent.PollBackoff;
 import java.util.Map;
@@ -65,12 +66,15 @@ final class RemovalBacklog {
   private volatile boolean stalled;
   private volatile int childrenBehind;
   private volatile long widespreadSince;
+
+  @GuardedBy("manager")
   private long beganNanos;
 
   /** Whether the last backlog was gone within {@link #PROMPT_NANOS}. */
   private volatile boolean prompt;
 
   /** The bytes when a writer last passed while over the threshold. */
+  @GuardedBy("manager")
   private long watermark = Long.MAX_VALUE;
 
   RemovalBacklog(@Nullable RemovalBacklog parent) {
@@ -91,6 +95,7 @@ final class RemovalBacklog {
   }
 
   /** Counts a removal in, or out if the cost is negative, at each level. Call under the lock. */
+  @SuppressWarnings("GuardedBy") // The checker cannot tell that all levels have one manager.
   void change(long cost, long now) {
     for (RemovalBacklog level = this; level != null; level = level.parent) {
       RemovalBacklog above = level.parent;

@@ -1,5 +1,6 @@
 package io.shrinker.lru.removal;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
 import io.shrinker.lru.concurrent.ThrottledLogger;
@@ -38,13 +39,17 @@ public final class RemovalDispatcher implements Runnable {
   private final ThrottledLogger failures = new ThrottledLogger(LOG);
 
   // The queues that have removals and no task, oldest first.
+  @GuardedBy("lock")
   @Nullable RemovalQueue<?, ?> firstReady;
+
+  @GuardedBy("lock")
   @Nullable RemovalQueue<?, ?> lastReady;
+
   volatile int ready;
 
   private final Registration registration;
   final RemovalBacklog backlog;
-  private final Object lock;
+  final Object lock;
   private final ThrottledLogger stalls = new ThrottledLogger(LOG);
 
   /** Tasks that were submitted and have not started. */
@@ -188,6 +193,7 @@ public final class RemovalDispatcher implements Runnable {
     }
   }
 
+  @GuardedBy("lock")
   private void addReady(RemovalQueue<?, ?> queue) {
     if (lastReady == null) {
       firstReady = queue;
@@ -238,9 +244,9 @@ public final class RemovalDispatcher implements Runnable {
   /** Waits for the listener to hear of every removal, or logs how many it has not heard of. */
   public void awaitOnClose() {
     // A listener that closes its cache gets the rest of its own tenant's removals after it returns.
-    RemovalQueue<?, ?> caller = RemovalQueue.current();
+    RemovalQueue<?, ?> caller = RemovalQueue.CURRENT.get();
     RemovalBacklog own =
-        caller != null && caller.belongsTo(this) ? caller.backlog : new RemovalBacklog(null);
+        caller != null && equals(caller.dispatcher) ? caller.backlog : new RemovalBacklog(null);
     long start = System.nanoTime();
     long stallNanos = backlog.manager.stallNanos;
     boolean helped = false;

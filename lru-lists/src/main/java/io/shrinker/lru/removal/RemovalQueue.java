@@ -1,5 +1,6 @@
 package io.shrinker.lru.removal;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Group;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -14,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class RemovalQueue<K, V> {
   /** The queue whose listener this thread is running. */
-  private static final ThreadLocal<@Nullable RemovalQueue<?, ?>> CURRENT = new ThreadLocal<>();
+  static final ThreadLocal<@Nullable RemovalQueue<?, ?>> CURRENT = new ThreadLocal<>();
 
   /** About two seconds of waiting, after which the executor may have dropped a task. */
   private static final int POLLS_PER_RESUBMIT = 1024;
@@ -24,12 +25,15 @@ public final class RemovalQueue<K, V> {
   /** The next queue that waits for a task. */
   @Nullable RemovalQueue<?, ?> nextReady;
 
-  private final RemovalDispatcher dispatcher;
+  final RemovalDispatcher dispatcher;
   private final RemovalSink<K, V> listener;
   private final Group group;
   private final AtomicLong failures = new AtomicLong();
   private volatile @Nullable PendingRemoval<K, V> head;
+
+  @GuardedBy("dispatcher.lock")
   private @Nullable PendingRemoval<K, V> tail;
+
   private volatile boolean calling;
 
   /** The manager's backlog when the running call first wrote over a threshold; -1 before that. */
@@ -42,17 +46,13 @@ public final class RemovalQueue<K, V> {
     this.backlog = new RemovalBacklog(dispatcher.backlog);
   }
 
-  static @Nullable RemovalQueue<?, ?> current() {
-    return CURRENT.get();
-  }
-
   /** Queues a removal. Runs no user code; call {@link #flush} once the lock is released. */
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the lock.
   public void add(K key, V value, long weight, RemovalReason reason) {
     PendingRemoval<K, V> removal =
         new PendingRemoval<>(key, value, RemovalBacklog.cost(weight), reason);
     long now = System.nanoTime();
-    synchronized (backlog.manager) {
+    synchronized (dispatcher.lock) {
       backlog.change(removal.cost, now);
       if (tail != null) {
         tail.next = removal;
@@ -92,7 +92,7 @@ public final class RemovalQueue<K, V> {
       if (level.isStalled()) {
         return true;
       }
-      RemovalQueue<?, ?> caller = current();
+      RemovalQueue<?, ?> caller = CURRENT.get();
       if (caller != null) {
         return caller.hasGrownBacklog();
       }
@@ -133,10 +133,6 @@ public final class RemovalQueue<K, V> {
     return failures.get();
   }
 
-  boolean belongsTo(RemovalDispatcher cache) {
-    return dispatcher.equals(cache);
-  }
-
   /** Calls the listener for the oldest removal. Only for the task that holds this queue. */
   void callListener(long now) {
     PendingRemoval<K, V> removal = head;
@@ -158,16 +154,18 @@ public final class RemovalQueue<K, V> {
     }
   }
 
-  /** Drops the oldest removal, and returns whether more wait. Call under the lock. */
+  /** Drops the oldest removal, and returns whether more wait. */
   boolean advance(long now) {
-    PendingRemoval<K, V> removal = head;
-    if (removal != null) {
-      backlog.change(-removal.cost, now);
-      head = removal.next;
-      removal.next = null; // A dead node in the old generation would keep its successors alive.
-      tail = head == null ? null : tail;
+    synchronized (dispatcher.lock) {
+      PendingRemoval<K, V> removal = head;
+      if (removal != null) {
+        backlog.change(-removal.cost, now);
+        head = removal.next;
+        removal.next = null; // A dead node in the old generation would keep its successors alive.
+        tail = head == null ? null : tail;
+      }
+      return tail != null;
     }
-    return tail != null;
   }
 
   private static final class PendingRemoval<K, V> {
