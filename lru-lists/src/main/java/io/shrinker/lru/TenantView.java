@@ -54,7 +54,7 @@ final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, 
   public @Nullable Pin<V> pin(K key) {
     PinHandle handle = new PinHandle();
     try {
-      handle.value = tenant.pin(key, handle);
+      handle.value = addPin(key, handle);
       record(handle.value != null);
     } catch (Throwable failure) {
       if (handle.pinCount != null) {
@@ -76,18 +76,8 @@ final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, 
   }
 
   @Override
-  public long size() {
-    return tenant.size();
-  }
-
-  @Override
-  public long bytes() {
-    return tenant.bytes();
-  }
-
-  @Override
   public CacheStats stats() {
-    return new CacheStats(counters(), tenant.listenerFailures());
+    return new CacheStats(counters(), listenerFailures());
   }
 
   @Override
@@ -110,7 +100,7 @@ final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, 
 
     @Override
     public void close() {
-      tenant.unpin(this);
+      releasePin(this);
     }
   }
 }

@@ -307,38 +307,6 @@ public final class TenantCache<K, V> {
     return all;
   }
 
-  /** Pins the key's value for the owner, and returns the value; null if there is none. */
-  public @Nullable V pin(K key, PinCount.PinOwner<K, V> owner) {
-    int hash = Node.spread(key.hashCode());
-    return this.<K, @Nullable V>locked(
-        key,
-        (tenant, same) -> {
-          Node<K, V> node = segment.table.find(key, hash);
-          V value = node == null ? null : segment.read(node, true);
-          if (node != null && value != null) {
-            owner.pinCount = segment.pin(node);
-          }
-          return value;
-        });
-  }
-
-  public void unpin(PinCount.PinOwner<K, V> owner) {
-    change(() -> segment.unpin(owner));
-  }
-
-  public long size() {
-    expire();
-    return locked(segment.table, (tenant, table) -> (long) table.size());
-  }
-
-  public long bytes() {
-    return locked(segment, (tenant, all) -> all.bytes());
-  }
-
-  public long listenerFailures() {
-    return segment.removalQueue == null ? 0 : segment.removalQueue.failures();
-  }
-
   long count() {
     return reclaimable;
   }

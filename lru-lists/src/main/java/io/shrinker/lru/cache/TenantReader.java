@@ -226,6 +226,38 @@ public class TenantReader<K, V> {
     return calls.load(key, loader);
   }
 
+  /** Pins the key's value for the owner, and returns the value; null if there is none. */
+  protected @Nullable V addPin(K key, PinCount.PinOwner<K, V> owner) {
+    int hash = Node.spread(key.hashCode());
+    return tenant.<K, @Nullable V>locked(
+        key,
+        (locked, same) -> {
+          Node<K, V> node = table.find(key, hash);
+          V value = node == null ? null : segment.read(node, true);
+          if (node != null && value != null) {
+            owner.pinCount = segment.pin(node);
+          }
+          return value;
+        });
+  }
+
+  protected void releasePin(PinCount.PinOwner<K, V> owner) {
+    tenant.change(() -> segment.unpin(owner));
+  }
+
+  public long size() {
+    tenant.expire();
+    return tenant.locked(table, (locked, all) -> (long) all.size());
+  }
+
+  public long bytes() {
+    return tenant.locked(segment, (locked, all) -> all.bytes());
+  }
+
+  protected long listenerFailures() {
+    return segment.removalQueue == null ? 0 : segment.removalQueue.failures();
+  }
+
   /** Returns a copy of the tenant's counters. */
   public CacheCounters counters() {
     CacheCounters sum = new CacheCounters();
