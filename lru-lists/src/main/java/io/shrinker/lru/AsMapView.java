@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * first.
  */
 final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K, V> {
-  /** The size changes under a stream, so it must not be promised. */
+  /** Not SIZED, because the size may change while a stream runs. */
   private static final int TRAITS = Spliterator.CONCURRENT | Spliterator.NONNULL;
 
   private final TenantView<K, V> view;
@@ -169,7 +169,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
 
   /** Removes matching entries. Spares a value that was put after the filter saw the one before. */
   private boolean removeEntries(Predicate<? super Map.Entry<K, V>> filter, boolean all) {
-    // No filter can be shown a value in flight. Dropping a load is harmless; a compute must end.
+    // The filter cannot test a value in flight. So discard the loads, and wait for the computes.
     List<KeyLoad<K, V>> inFlight = view.tenant.inFlight();
     for (KeyLoad<K, V> load : inFlight) {
       if (load.kind != KeyLoad.LoadKind.COMPUTE) {

@@ -9,7 +9,7 @@ public final class CacheStats {
   private final CacheCounters counters;
   private final long listenerFailures;
 
-  /** Takes counters that nobody else holds. */
+  /** Takes ownership of the counters. */
   CacheStats(CacheCounters counters, long listenerFailures) {
     this.counters = counters;
     this.listenerFailures = listenerFailures;

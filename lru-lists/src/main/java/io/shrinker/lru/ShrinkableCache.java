@@ -127,7 +127,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     };
   }
 
-  @SuppressWarnings("EnumOrdinal") // ArchitectureTest keeps the two enums in step.
+  @SuppressWarnings("EnumOrdinal") // A test keeps the two enums in step.
   private static <K, V> RemovalSink<K, V> sinkFor(RemovalListener<? super K, ? super V> listener) {
     return (group, key, value, reason) ->
         listener.onRemoval(group, key, value, CAUSES[reason.ordinal()]);
@@ -135,7 +135,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
 
   /** The settings of a cache. Not thread-safe. */
   public static final class Builder<K, V> {
-    /** The eviction history's usual share of an entry. */
+    /** The ghost table's usual share of an entry. */
     private static final int GHOST_BYTES = 12;
 
     private final ShrinkerRegistry registry;
@@ -154,8 +154,8 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     }
 
     /**
-     * Sets what gives the bytes that a key and its value hold. It runs once for each put, under no
-     * lock. By default their size is estimated.
+     * Sets the function that gives the bytes of a key and its value. It runs once for each put,
+     * under no lock. By default their size is estimated.
      */
     public Builder<K, V> weigher(ToLongBiFunction<? super K, ? super V> weigher) {
       this.weigher = Objects.requireNonNull(weigher, "weigher");
@@ -197,8 +197,8 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     }
 
     /**
-     * Sets what hears of each value that leaves. While too many removals wait for the listener,
-     * puts wait too; they are refused once no call has returned for 2 seconds.
+     * Sets the listener that is told of each value that leaves. While too many removals wait for
+     * the listener, puts wait too; they are refused once no call has returned for 2 seconds.
      */
     public Builder<K, V> removalListener(RemovalListener<? super K, ? super V> listener) {
       this.listener = Objects.requireNonNull(listener, "listener");

@@ -18,14 +18,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * One tenant's calls of {@code getAsync} that are in flight.
  *
- * <p>A call advances when its load ends. That signal can be lost: the loader's future may never
- * complete, and completing the caller's future needs heap and stack. So while there are calls, a
- * timer advances each of them too. No monitor here is held over user code or a tenant's lock.
+ * <p>Calls share the single-flight loads of {@link TenantReader}, and a call advances when its load
+ * ends. That signal can be lost: the loader's future may never complete, and completing the
+ * caller's future needs heap and stack. So while there are calls, a timer advances each call too.
+ * No user code runs, and no tenant's lock is taken, under a monitor here.
  */
 final class AsyncLoads<K, V> {
   private static final Duration POLL_PERIOD = Duration.ofSeconds(1);
 
-  /** A load this old is taken for lost. Should its value come after all, it is not cached. */
+  /** A load this old counts as lost, and a value that arrives later is not cached. */
   private static final long LOST_NANOS = 10 * KeyLoad.TIMEOUT_NANOS;
 
   private final TenantReader<K, V> reader;
@@ -179,7 +180,7 @@ final class AsyncLoads<K, V> {
       run();
     }
 
-    /** Does whatever is due. May run any number of times, on any thread. */
+    /** Advances the call. Idempotent, and safe on any thread. */
     @Override
     public void run() {
       KeyLoad<K, V> current = load;
@@ -230,7 +231,9 @@ final class AsyncLoads<K, V> {
       }
     }
 
-    /** Not on this thread, which may be the interrupted one, and has other callers to serve. */
+    /**
+     * Restarts on the executor: this thread may be interrupted, and has other waiters to release.
+     */
     private void restartLater(KeyLoad<K, V> old) {
       old.removeCallback(this);
       try {

@@ -5,8 +5,8 @@ import io.shrinker.lru.removal.RemovalReason;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The counts behind {@link CacheStats}. The two that every put and emergency moves are fields; the
- * rest are made on demand. Not thread-safe.
+ * The counts behind {@code CacheStats}. Puts and reclaimed entries have fields, so that counting
+ * them never allocates; the other counts share an array that is made on demand. Not thread-safe.
  */
 @SuppressWarnings("EnumOrdinal") // The array never leaves memory.
 public final class CacheCounters {

@@ -15,9 +15,11 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A cache's views by group, and the shrinker that leads reclaim to them. Lookups take no lock; the
- * monitor guards the table's changes and the counters of views that are gone, and is never held
- * together with a tenant's lock.
+ * A cache's shrinker: finds each group's view, and passes counts and scans to the view's tenant.
+ *
+ * <p>Invariant: a view's counters are in {@link #views} or in {@link #retiredCounters}, never both,
+ * so the totals never fall. Lookups take no lock. The monitor comes before that of {@link #views},
+ * and is never held together with a tenant's lock.
  */
 public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrinker {
   private final PerGroupMap<T> views = new PerGroupMap<>();
@@ -25,7 +27,7 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
   @GuardedBy("this")
   private final CacheCounters retiredCounters = new CacheCounters();
 
-  /** The views that are empty for good, and whose counters are about to move to departed. */
+  /** The views that are empty for good, and whose counters are about to be retired. */
   @GuardedBy("this")
   private final Set<T> retiring = new HashSet<>();
 
@@ -33,7 +35,7 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
     return views.get(group);
   }
 
-  /** Makes a group's view. That of a removed group, or of a closed cache, is not kept. */
+  /** Makes a group's view. The view of a removed group, or of a closed cache, is not kept. */
   public T create(Group group, Function<Group, T> factory) {
     // The view has its account first, so a removal that the check below misses calls groupRemoved.
     T view = factory.apply(group);
@@ -89,8 +91,8 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
 
     List<T> present = all();
     List<CacheCounters> counters = present.stream().map(TenantReader::counters).toList();
-    // A departing view still counts misses and refusals. A reading newer than the one that goes to
-    // departed would make the totals dip afterwards, so such a view departs first.
+    // A retiring view still counts misses and refusals. Reporting newer counts than those about
+    // to be retired would make the totals fall afterwards, so drop such a view first.
     present.stream().filter(this::isRetiring).forEach(this::drop);
     synchronized (this) {
       sum.addAll(retiredCounters);

@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
  * <p>A superseded load gives way to the next caller. A superseded compute keeps its key until its
  * function returns, so that two functions never run for one key.
  *
- * <p>The first few are linked through the loads themselves. So a miss allocates nothing under the
- * lock, where a full heap would stop it and keep reclaim out.
+ * <p>An allocation under the lock would keep reclaim out while the heap is full. So the first few
+ * loads form an intrusive list, and only the rest need a map.
  */
 final class InFlightLoads<K, V> {
   private static final int MAX_LINKED = 16;
@@ -124,7 +124,7 @@ final class InFlightLoads<K, V> {
     load.unregistered = true;
   }
 
-  /** Finishes the loads whose threads could do no more than mark them as ended. */
+  /** Unregisters the loads that their leaders have ended and abandoned. */
   void unregisterEnded() {
     for (KeyLoad<K, V> load : snapshot()) {
       if (load.ended) {
@@ -153,7 +153,7 @@ final class InFlightLoads<K, V> {
     }
   }
 
-  /** Forgets a load, whose result will then not be stored. */
+  /** Frees the key of a load, whose result will then not be stored. */
   void discard(KeyLoad<K, V> load) {
     KeyLoad<K, V> before = null;
     KeyLoad<K, V> at = firstLinked;

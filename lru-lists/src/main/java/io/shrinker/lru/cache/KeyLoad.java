@@ -13,12 +13,14 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A load or a compute in flight for one key of a tenant.
+ * A load or a compute in flight for one key of a tenant; {@link TenantReader} describes the steps.
  *
  * <p>A loader may never return. So once a load is overdue, the next caller runs its own loader as
  * another <em>attempt</em> at the same load. The first attempt to finish decides the result, so a
  * load that is merely slow is still cached. A compute is never overdue, because two functions must
- * not run on one value. The monitor is taken last, and never held over user code.
+ * not run on one value.
+ *
+ * <p>No lock is taken and no user code runs under this object's monitor.
  */
 public final class KeyLoad<K, V> extends InFlightLoad<V> {
   /** Longer than the usual timeouts of remote calls, so that a second attempt is rare. */
@@ -47,7 +49,7 @@ public final class KeyLoad<K, V> extends InFlightLoad<V> {
   /** Whether an attempt has finished, and is storing its value. */
   volatile boolean decided;
 
-  /** Whether this object's maker is to run its function, for this load or for an overdue one. */
+  /** Whether the caller that made this object leads: this load, or the overdue load of the key. */
   boolean isLeader;
 
   // For the counters. Written by the deciding attempt.
@@ -126,7 +128,9 @@ public final class KeyLoad<K, V> extends InFlightLoad<V> {
     return all;
   }
 
-  /** Returns whether a loader gave no value because of its thread, so that others may succeed. */
+  /**
+   * Returns whether an interrupt or a stack overflow stopped a loader, so that waiters may retry.
+   */
   static boolean isThreadSpecific(@Nullable Throwable failure) {
     Throwable cause = failure;
     for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++) {

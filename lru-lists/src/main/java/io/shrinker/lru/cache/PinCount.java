@@ -11,7 +11,7 @@ public final class PinCount<K, V> {
   final V value;
   int pins;
 
-  /** Set once the value has left the cache; its charge and its notice then wait for the pins. */
+  /** Set once the value has left. The uncharge and the listener then wait for the last pin. */
   @Nullable RemovalReason reason;
 
   long weight;
@@ -25,7 +25,7 @@ public final class PinCount<K, V> {
     this.value = value;
   }
 
-  /** What has one pin, for as long as its field is set. */
+  /** A handle or a compute, which has one pin while its field is set. */
   public static class PinOwner<K, V> {
     public @Nullable PinCount<K, V> pinCount;
 

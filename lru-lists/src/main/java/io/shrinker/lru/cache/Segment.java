@@ -20,21 +20,21 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One tenant's nodes, kept in step across its table, its eviction policy, its expiry queue, its
- * pins and its account. Only {@link #read}, {@link #newNode}, {@link #rebuildGhostTable} and {@link
- * #table} may be used without the tenant's lock.
+ * One tenant's nodes, kept in step across the table, the eviction policy, the expiry queue, the
+ * pins and the account. Guarded by the tenant's lock, except for {@link #read}, {@link #newNode},
+ * {@link #rebuildGhostTable} and lookups in {@link #table}.
  *
- * <p>Every node in the table is in the policy too, unless it is parked. The account holds {@link
- * #charged}: the nodes' weights, those of removed values that are still pinned, and a rest that has
- * yet to be {@linkplain #takeReleased taken}. These sums wrap around; their difference does not.
+ * <p>Invariants: every node in the table is in the policy too, unless {@link Node#PARKED}. The
+ * account holds {@link #charged} bytes: the nodes' weights, {@link #removedPinnedBytes}, and a
+ * surplus for {@link #takeReleased}. The sums may wrap around, but the surplus is exact.
  *
  * <p>An {@link Error} can stop a change at any call. The table, the nodes' values and weights, and
- * the pin counts change by plain writes, and are right at every call. All else follows from them,
- * so a change sets {@link #damaged} while it runs and {@link #repairIfDamaged} rebuilds.
+ * the pin counts change by plain writes, and are right at every call. Everything else derives from
+ * them, so a change sets {@link #damaged} while running and {@link #repairIfDamaged} rebuilds.
  */
 final class Segment<K, V> {
-  // Between the collections of a full heap a thread runs for moments. Emptying more nodes than
-  // this, or lighter ones, would only put off letting go of them all.
+  // On a full heap a thread runs only briefly between GCs. Emptying more nodes than this, or
+  // lighter ones, would only delay the release of the whole table.
   private static final int MAX_EMPTIED = 1 << 16;
   private static final int MIN_EMPTIED_WEIGHT = 1 << 10;
 
@@ -54,7 +54,7 @@ final class Segment<K, V> {
   /** Whether a change has begun and not ended. */
   boolean damaged;
 
-  /** Counts the calls of {@link #clear}, which an iterator's nodes do not show. */
+  /** Counts the calls of {@link #clear}, so that an iteration can tell that its nodes are gone. */
   int clears;
 
   private long removedPinnedBytes;
@@ -161,7 +161,7 @@ final class Segment<K, V> {
     unchargeIfHeavy(freed);
   }
 
-  /** Hands the old value to its pins if it has any, and otherwise to the listener; or keeps it. */
+  /** Hands the old value to its pins, or else to the listener. A failure restores the old value. */
   private void replaceValue(Node<K, V> node, @Nullable V value, long weight, RemovalReason reason) {
     V old = Objects.requireNonNull(node.value);
     PinCount<K, V> pinCount = pinCountOf(node);
@@ -187,7 +187,7 @@ final class Segment<K, V> {
     counters.addRemovals(reason, 1);
   }
 
-  /** Returns whether nobody needs to hear of each node that leaves. */
+  /** Returns whether no listener, pin or heavy weight needs the nodes removed one by one. */
   boolean canClear() {
     return removalQueue == null && pinCounts == null && weights.areAllLight();
   }
@@ -221,8 +221,8 @@ final class Segment<K, V> {
   }
 
   /**
-   * {@linkplain #clear Clears} for an emergency. A reader that has lost its core in the middle of a
-   * lookup keeps all nodes reachable, so heavy ones are emptied too.
+   * {@linkplain #clear Clears} for an emergency. A reader that is descheduled during a lookup keeps
+   * the whole table reachable, so heavy nodes lose their values too.
    */
   void clearInEmergency(RemovalReason reason) {
     damaged = true;
@@ -232,7 +232,7 @@ final class Segment<K, V> {
     clearWithoutAllocating(reason);
   }
 
-  /** Moves the first node of the expiry queue if its life was extended, and says whether it did. */
+  /** See {@link ExpiryQueue#requeueFirst}. */
   boolean requeueOne(long now) {
     if (expiryQueue == null) {
       return false;
@@ -266,7 +266,7 @@ final class Segment<K, V> {
     return left == 0;
   }
 
-  /** Has the policy examine one node; returns the bytes freed, or -1 if the node stays. */
+  /** Has the policy scan one node; returns the bytes freed, or -1 if the node stays. */
   long evictOne(boolean urgent, long maxBytes, long now, RemovalReason reason) {
     damaged = true;
     Node<K, V> victim = policy.scanOne(urgent, weights, maxBytes);
@@ -349,7 +349,7 @@ final class Segment<K, V> {
     }
   }
 
-  /** Rebuilds all that follows from the table. The nodes stay, and their order is lost. */
+  /** Rebuilds all that derives from the table. The nodes stay, and their order is lost. */
   void repairIfDamaged() {
     if (damaged) {
       repair();
@@ -401,7 +401,7 @@ final class Segment<K, V> {
     return bytes;
   }
 
-  /** Returns the number of nodes that reclaim can examine. */
+  /** Returns the number of nodes that reclaim can scan. */
   int reclaimable() {
     return policy.size();
   }

@@ -13,28 +13,30 @@ import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Every change to one group's entries, under that group's lock.
+ * Makes every change to one group's entries, under that group's {@link TenantLock}.
  *
- * <p>Bytes are charged before the lock is taken, since charging may scan this very tenant. What a
- * change frees is uncharged, and its listener started, after the lock is released. The only user
- * code under the lock is the keys' {@code equals} and {@code hashCode}, and the clock; a scan waits
- * for it only so long. A long job takes the lock for {@link #STEPS_PER_HOLD} entries at a time.
+ * <p><b>Lock order.</b> The tenant's lock, then the removal lock or the {@link TenantLock}'s
+ * monitor. Charging may scan this tenant, so a writer charges before locking, and uncharges and
+ * starts the listener after unlocking. The only user code under the lock is the keys' {@code
+ * equals} and {@code hashCode}, and the clock. The lock guards {@link #segment}, {@link #loads},
+ * {@link #reclaimable} and {@link #markedNonEmpty}.
  *
- * <p>A compute pins its value and owns its key until its function returns. A write that does not
- * depend on the old value supersedes the compute, which is ordered just before that write. A write
- * that does depend on the old value waits for the compute. Every write supersedes a load.
+ * <p><b>Computes.</b> A compute pins its value and owns its key until its function returns. A write
+ * that depends on the old value waits for the compute. Any other write supersedes the compute,
+ * which is then ordered just before that write. Every write supersedes a load.
  *
- * <p>An {@link Error} can come from any call. Each hold therefore ends with a plain write that
- * releases the lock, and begins with {@link #recover}, which finishes what a failed thread left.
+ * <p><b>Errors.</b> Any call can throw {@link StackOverflowError}, even a call to unlock. So each
+ * critical section repeats one {@code finally} block, which unlocks by a plain write, and begins
+ * with {@link #recover}, which completes what a failed thread left.
  */
 public final class TenantCache<K, V> {
-  /** As a condition: whatever the key has, which the caller does not want to know. */
+  /** The condition of a write that does not depend on the old value. */
   public static final Object ANYTHING = new Object();
 
-  /** As the condition of a removal: whatever the key has once a compute in flight has ended. */
+  /** The condition of a removal that takes any value, but first waits for a compute in flight. */
   public static final Object LATEST = new Object();
 
-  /** About a tenth of a millisecond of work. */
+  /** A long job releases the lock after this many entries: about a tenth of a millisecond. */
   public static final int STEPS_PER_HOLD = 1024;
 
   public enum WriteOutcome {
@@ -48,7 +50,7 @@ public final class TenantCache<K, V> {
   final CacheContext<K, V> context;
   final Segment<K, V> segment;
 
-  /** Set by a thread that has marked its load as ended and could not finish it. */
+  /** Set by a thread that has ended its load and had no stack to unregister the load. */
   volatile boolean hasAbandonedLoads;
 
   final Account account;
@@ -58,7 +60,7 @@ public final class TenantCache<K, V> {
   /** Bytes that a failed thread could not uncharge. Written under the lock's monitor. */
   private volatile long strandedBytes;
 
-  /** What count answers. Read without the lock; the bitmap's fences order the reads that matter. */
+  /** Read racily by {@link #count}; the bitmap's fences order the reads that matter. */
   private int reclaimable;
 
   private boolean markedNonEmpty;
@@ -71,10 +73,11 @@ public final class TenantCache<K, V> {
   }
 
   /**
-   * Stores a value if the condition holds.
+   * Stores a value if the condition holds. {@link Account#tryGrow} reclaims when the charge would
+   * pass a limit, and the write is refused if reclaim makes no room.
    *
    * @param condition {@link #ANYTHING}, the very value that the key must have, null if it must have
-   *     none, or a {@link KeyLoad} that must still be wanted, and is finished if the value is
+   *     none, or a {@link KeyLoad} that must still be wanted, and is unregistered if the value is
    *     stored
    */
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
@@ -89,7 +92,7 @@ public final class TenantCache<K, V> {
     }
     // Only the growth is charged, or replacing a large value would evict others for nothing.
     long shortfall = present == null ? weight : Math.max(0, weight - WeightTracker.atMost(present));
-    // Made before the lock is taken, where a full heap would stop this thread and keep reclaim out.
+    // A full heap blocks an allocation, which under the lock would keep reclaim out too.
     Node<K, V> fresh = present == null ? segment.newNode(key, hash, value) : null;
     KeyLoad<K, V> ownLoad = asLoad(condition);
     KeyLoad<K, V> conflicting;
@@ -229,7 +232,7 @@ public final class TenantCache<K, V> {
     return load.kind == KeyLoad.LoadKind.COMPUTE && isWanted(load);
   }
 
-  /** Ends the load that a write belongs to, or supersedes the one that it overtakes. */
+  /** Unregisters the write's own load, or else supersedes another caller's load of the key. */
   private void resolveLoads(@Nullable KeyLoad<K, V> ownLoad, @Nullable KeyLoad<K, V> conflicting) {
     if (ownLoad != null) {
       loads().unregister(ownLoad);
@@ -264,7 +267,7 @@ public final class TenantCache<K, V> {
       Node<K, V> node = nodes.next();
       K key = node.key;
       if (key != null && node.value != null) {
-        // A compute may have begun between two holds, with a value that was due to go.
+        // A compute may have begun while the lock was free, with a value that was due to go.
         resolveLoads(
             null, node.is(Node.PINNED) && loads != null ? loads().find(key, node.hash) : null);
         segment.remove(node, reason);
@@ -275,7 +278,7 @@ public final class TenantCache<K, V> {
 
   /**
    * Begins a load or a compute. Leaves the key's value in {@code attempt.value}, and sets {@code
-   * mine.leads} if the caller is to run its function.
+   * attempt.isLeader} if the caller is to run its function.
    *
    * @return the load to run or to wait for; null if a load is needless because there is a value
    */
@@ -284,7 +287,7 @@ public final class TenantCache<K, V> {
         attempt, (tenant, load) -> tenant.loads().begin(load));
   }
 
-  /** Finishes a load or a compute that has stored nothing. */
+  /** Unregisters a load or a compute that has stored nothing. */
   void unregister(KeyLoad<K, V> load) {
     change(() -> loads().unregister(load));
   }
@@ -341,7 +344,7 @@ public final class TenantCache<K, V> {
         });
   }
 
-  /** Works something out under the lock. The argument lets a hot path capture nothing. */
+  /** Applies a function under the lock. The argument lets a hot path capture nothing. */
   <A, T extends @Nullable Object> T locked(A argument, BiFunction<TenantCache<K, V>, A, T> work) {
     lock.lock();
     try {
@@ -380,7 +383,7 @@ public final class TenantCache<K, V> {
   /** Tells reclaim what there is to scan, and returns the bytes to uncharge. */
   long beforeUnlock() {
     if (segment.damaged) {
-      reclaimable = Math.max(1, reclaimable); // So that a scan comes, and repairs.
+      reclaimable = Math.max(1, reclaimable); // Attracts a scan, which repairs the segment.
     } else {
       int before = reclaimable;
       reclaimable = segment.reclaimable();

@@ -6,22 +6,21 @@ import java.lang.invoke.VarHandle;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * One tenant's lock. It is not re-entrant and records no owner: storing a thread in each of
- * thousands of old objects would cost the collector more than the put itself.
+ * One tenant's lock: a CAS flag that is not re-entrant. The lock records no owner, because storing
+ * a thread in thousands of old objects would cost the GC more than the puts themselves.
  *
- * <p>Any call can overflow the stack, a call to unlock included. So the holder releases the lock by
- * writing {@link #held} in its own {@code finally} block, and waiters poll instead of being woken.
- * Polling also needs no memory. A monitor would be as safe, but a scan could not time out on one.
+ * <p>The owner unlocks by writing {@link #held}, for the reason given in {@link TenantCache}, so
+ * waiters poll. A monitor would survive a stack overflow too, but a scan could not time out on one.
  *
- * <p>Two cores that take turns at one tenant spend their time passing its cache lines to and fro,
- * and together do less than one alone. So while writers crowd, one of them is favoured for a few
- * milliseconds, and any other that meets the lock taken stands back for a moment.
+ * <p>Two cores that alternate on one tenant spend their time moving cache lines, and together do
+ * less than one alone. So under contention one thread is favoured for a few milliseconds, and the
+ * others back off briefly when they find the lock taken.
  */
 final class TenantLock {
   /** About as long as a scan holds the lock. */
   private static final int SPINS = 400;
 
-  /** Collisions this close together, in units of 1,024 ns, mean that writers are crowding. */
+  /** Collisions this close together, in units of 1,024 ns, mean that the lock is contended. */
   private static final int CONTENDED_WITHIN = 300;
 
   private static final long BACK_OFF_NANOS = 50_000;
@@ -44,7 +43,7 @@ final class TenantLock {
     }
   }
 
-  /** The holder sets this to false to release the lock. */
+  /** The owner sets this to false to release the lock. */
   volatile boolean held;
 
   /** Whether a waiter has parked since a waiter last took the lock. */
@@ -76,7 +75,7 @@ final class TenantLock {
     return contended && favoured != self;
   }
 
-  /** Returns whether the lock was taken in time. Calls nothing once it has the lock. */
+  /** Returns whether the lock was taken in time. Makes no call after taking the lock. */
   boolean tryLock(long nanos) {
     if (spin()) {
       return true;

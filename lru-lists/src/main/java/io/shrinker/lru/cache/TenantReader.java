@@ -20,11 +20,22 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The lock-free reads of one group's entries, and the loads on a miss. */
+/**
+ * Reads one group's entries without a lock, and loads the missing ones.
+ *
+ * <p>Loads are single-flight, as in Go's {@code singleflight} and Guava's {@code LoadingCache}: the
+ * first caller of a key <em>leads</em>, and later callers wait for the leader's result. A load has
+ * four steps. {@link TenantCache#begin} registers the {@link KeyLoad}; the leader runs the loader
+ * under no lock; {@link TenantCache#write} stores the value and unregisters the load; and {@link
+ * KeyLoad#complete} releases the waiters.
+ *
+ * <p>A leader whose stack overflows can call nothing. So a failing leader sets {@link
+ * KeyLoad#ended} and {@link TenantCache#hasAbandonedLoads} by plain writes, and the next thread to
+ * take the tenant's lock unregisters the load.
+ */
 public class TenantReader<K, V> {
   static {
-    // A class whose initialiser overflows the stack stays unusable, so none waits for its first
-    // use.
+    // A class whose initialiser overflows the stack stays unusable, so initialise these early.
     try {
       for (Class<?> type :
           List.of(
@@ -58,13 +69,16 @@ public class TenantReader<K, V> {
     this.misses = context.recordStats() ? new LongAdder() : null;
   }
 
+  /** Returns the key's value, and counts a hit or a miss. */
   public @Nullable V lookUp(Object key) {
     V value = read(key, true);
     record(value != null);
     return value;
   }
 
-  /** Returns the key's value, leaving the hit counts alone. */
+  /**
+   * Returns the key's value without counting a hit or a miss. A use affects eviction and expiry.
+   */
   public @Nullable V read(Object key, boolean use) {
     Node<K, V> node = table.find(key, Node.spread(key.hashCode()));
     return node == null ? null : segment.read(node, use);
@@ -115,13 +129,13 @@ public class TenantReader<K, V> {
         } else if (load.awaitEnd() && load.hasResult) {
           value = load.result();
         } else {
-          continue;
+          continue; // The load is overdue or has no result, so this caller may lead next.
         }
-        // A map has one winner, so a load that lost returns the value that won.
+        // computeIfAbsent must return the mapped value, which may be that of a concurrent put.
         V winner = kind == LoadKind.COMPUTE_IF_ABSENT && load.superseded ? read(key, true) : null;
         return winner != null ? winner : value;
       } catch (Throwable failure) {
-        // Plain writes, because the stack may have no room for a call.
+
         if (ledLoad != null && !ledLoad.ended) {
           ledLoad.ended = true;
           tenant.hasAbandonedLoads = true;
@@ -147,7 +161,9 @@ public class TenantReader<K, V> {
     return value;
   }
 
-  /** Caches an attempt's value if it is wanted, lets the waiters go, and returns any failure. */
+  /**
+   * Stores the first attempt's value if still wanted, releases the waiters, returns any failure.
+   */
   @Nullable Throwable completeAttempt(
       KeyLoad<K, V> load, @Nullable V value, @Nullable Throwable thrown) {
     if (!load.tryDecide()) {
@@ -220,7 +236,7 @@ public class TenantReader<K, V> {
     }
     AsyncLoads<K, V> calls = asyncLoads;
     if (calls == null) {
-      calls = new AsyncLoads<>(this); // A race makes two, and each looks after its own calls.
+      calls = new AsyncLoads<>(this); // A race may make two, which is harmless.
       asyncLoads = calls;
     }
     return calls.load(key, loader);

@@ -4,9 +4,9 @@ import java.util.ArrayList;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One tenant's nodes in a binary heap, soonest first. Reads and overwrites extend a node without
- * moving it; it finds its true place when it reaches the top. While the heap has nodes, a timer is
- * set for no later than its top. Guarded by the tenant's lock.
+ * One tenant's nodes in a binary heap, soonest expiry first. Reads take no lock, so they extend a
+ * node's life without moving the node; {@link #requeueFirst} moves it on reaching the top. While
+ * the heap has nodes, a timer is set for no later than the top. Guarded by the tenant's lock.
  */
 public final class ExpiryQueue<K, V> {
   private final ExpiryScheduler expiry;

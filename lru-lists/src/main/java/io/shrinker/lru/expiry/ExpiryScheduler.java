@@ -14,7 +14,7 @@ import java.util.function.LongSupplier;
 public final class ExpiryScheduler {
   public static final long NEVER = Long.MAX_VALUE;
 
-  /** Half a tick of the manager's timer: a timer may be this late without harm. */
+  /** Half a tick of the manager's timer thread: expiry may be this late without harm. */
   private static final long TOLERANCE_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
   private final Registration registration;
@@ -36,13 +36,13 @@ public final class ExpiryScheduler {
     return clock.getAsLong() - origin;
   }
 
-  /** Starts a node's time anew. */
+  /** Restarts a node's lifetime after a write. */
   public void written(ExpiringNode<?, ?> node, long now) {
     node.expiresAtLatest = LongMath.saturatedAdd(now, afterWrite);
     node.extendTo(LongMath.saturatedAdd(now, Math.min(afterWrite, afterAccess)));
   }
 
-  /** Returns whether the node is still good and, if this is a use, notes it. Takes no lock. */
+  /** Returns whether the node has not expired. A use extends the node's life. */
   public boolean isFresh(ExpiringNode<?, ?> node, boolean use) {
     long now = now();
     if (now >= node.expires) {

@@ -1,8 +1,10 @@
 package io.shrinker.lru.policy;
 
-/** Packs the epoch of a node's last use and its count of uses into 16 bits. */
+/** Packs the epoch of a node's last use and its frequency into 16 bits. */
 final class AccessBits {
-  /** A higher count gains little on steady loads and is slower to let go of an old working set. */
+  /**
+   * A higher frequency gains little on steady loads and is slower to let go of an old working set.
+   */
   static final int MAX_FREQUENCY = 3;
 
   private static final int FREQUENCY_BITS = 2;

@@ -6,37 +6,38 @@ import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One tenant's eviction order.
+ * One tenant's eviction order: S3-FIFO (Yang et al., SOSP 2023), with the admission test of LIRS
+ * (Jiang and Zhang, 2002) and the adaptive queue sizes of ARC (Megiddo and Modha, 2003).
  *
- * <p>New nodes wait in a first-in, first-out <em>probation</em> queue. Those that are used there
- * move on to the <em>main</em> queue, a clock whose hand takes one use from each node that it
- * passes and rests on the first that has none: the main queue's next victim. Evicted keys leave a
+ * <p>As in S3-FIFO, new nodes wait in a FIFO <em>probation</em> queue, and those used there move to
+ * the <em>main</em> queue. The main queue is a CLOCK: the hand decrements the frequency of each
+ * node that it passes, and stops at the first with none, the next victim. An evicted key leaves a
  * ghost in the {@link GhostTable}. Three rules join these parts.
  *
  * <ol>
- *   <li>A key that returns enters the main queue only if its previous use is later than the last
- *       use of the node that it would displace. In a loop that never holds, so the resident part of
- *       the loop stays; after a change of working set it always does.
- *   <li>A key that returns soon after its eviction shows that its queue was too short, and moves
- *       probation's share. The policy thus ranges from nearly pure frequency to nearly pure
- *       recency.
- *   <li>A node unused for very long gives way to any newcomer, so that loops too long for the ghost
- *       table still take over from a dead working set.
+ *   <li>As in LIRS, a ghost hit enters the main queue only if the key's previous use is later than
+ *       the last use of the node at the hand. In a loop that is never so, and the resident part of
+ *       the loop stays; after a change of working set it is always so.
+ *   <li>As in ARC, a ghost hit soon after the eviction shows that the key's queue was too short,
+ *       and moves probation's share. The policy thus ranges from nearly pure frequency to nearly
+ *       pure recency.
+ *   <li>A node unused for very long gives way to any new node, so that loops too long for the ghost
+ *       table still replace a dead working set.
  * </ol>
  *
- * <p>There is no capacity here. Every length is a fraction of what is held now, and time is counted
- * in <em>epochs</em>, each a fixed fraction of a <em>turnover</em>: as many additions as there are
- * nodes.
- *
- * <p><b>Threads.</b> All methods but {@link #touch} and {@link #rebuildGhostTable} run under the
- * tenant's lock. {@code touch} reads {@code epoch} and writes {@link PolicyNode#accessBits} with no
- * ordering, racing with the hand. A lost or stale write misjudges one node's worth; links and
- * counts never depend on a mark.
+ * <p>The policy has no capacity. Every length is a fraction of the present size, and time is
+ * counted in <em>epochs</em>, each a fixed fraction of a <em>turnover</em>: as many additions as
+ * there are nodes.
  *
  * <p><b>Invariants.</b> The queues link {@code size} live nodes, {@code onProbation} of them in
  * probation, and {@code dead} removed ones, about a quarter as many at most. The oldest node of
- * each queue is live, except while a long run of removed ones is being unlinked in steps. An empty
+ * each queue is live, except while a long run of removed nodes is being unlinked in steps. An empty
  * policy refers to nothing.
+ *
+ * <p><b>Locking.</b> The tenant's lock guards every field. Only {@link #touch} and {@link
+ * #rebuildGhostTable} run without the lock. {@code touch} races with the hand for {@link
+ * PolicyNode#accessBits}: a lost write misjudges one node, and no link or count depends on those
+ * bits.
  *
  * @param <E> the cache's node
  */
@@ -47,21 +48,23 @@ public final class EvictionPolicy<E extends PolicyNode> {
   /** Loops up to 16 times the size keep their resident part; longer ones have little to give. */
   private static final int STALE_EPOCHS = 16 * EPOCHS_PER_TURNOVER;
 
-  /** Each queue keeps a foothold, so that its ghosts can show when it should grow again. */
+  /** Neither queue may vanish, because only its ghosts can show that it should grow again. */
   private static final double MIN_SHARE = 0.01;
 
   private static final double MAX_SHARE = 0.99;
 
-  /** A ghost is near if a quarter of the tenant's nodes, added to its queue, had kept it. */
+  /** A ghost is near if a queue longer by a quarter of the size would have kept the key. */
   private static final int NEAR_TICKS = GhostTable.TICKS_PER_TURNOVER / 4;
 
-  /** What a far ghost is worth, in nodes: little, but it reveals reuse beyond the near ones. */
+  /** The nodes that probation gains for a far ghost hit, which is weak evidence of reuse. */
   private static final double FAR_STEP = 0.05;
 
-  /** What probation loses when a key returns too late to be worth a place in either queue. */
+  /**
+   * The nodes that probation loses when a key returns too late to be worth a place in either queue.
+   */
   private static final double LATE_STEP = 0.1;
 
-  /** Probation overshoots by a batch of evictions, up to 1/256 of the nodes. Twice that is room. */
+  /** Probation overshoots by a batch of evictions, up to 1/256 of the nodes. Allow twice that. */
   private static final int OVERSHOOT_DIVISOR = 128;
 
   /** Removed nodes stay linked until there is one for this many live ones. */
@@ -165,7 +168,7 @@ public final class EvictionPolicy<E extends PolicyNode> {
       dropDeadHeads();
       return null;
     }
-    // Heavy nodes in the main queue must not hide probation, so probation has its turn first.
+    // Heavy nodes in the main queue must not hide probation, so try probation first.
     if (!fromProbation && weights.applyAsLong((E) CircularQueue.oldest(probation)) <= maxBytes) {
       return promoteIfEarned() ? null : (E) evict(PolicyNode.PROBATION, urgent);
     }
@@ -173,7 +176,7 @@ public final class EvictionPolicy<E extends PolicyNode> {
     return null;
   }
 
-  /** Takes back a victim that turned out to be pinned. It is spared for the next few rounds. */
+  /** Takes back a victim that was pinned, with the highest frequency. */
   public void restore(E node) {
     if (ghosts != null) {
       ghosts.take(node.hash);
@@ -197,9 +200,9 @@ public final class EvictionPolicy<E extends PolicyNode> {
   }
 
   /**
-   * Resizes a large ghost table that no longer fits, which may take megabytes. For a writer that
-   * holds nothing that reclaim needs. A stale read of the ghost table or the size only costs a poor
-   * fit.
+   * Resizes a large ghost table that no longer fits, which may take megabytes. Call under no lock,
+   * because a full heap blocks the allocation. A stale read of the ghost table or the size only
+   * costs a poor fit.
    */
   public void rebuildGhostTable() {
     GhostTable present = ghosts;
@@ -217,7 +220,7 @@ public final class EvictionPolicy<E extends PolicyNode> {
     return ghosts == null ? 0 : ghosts.slots();
   }
 
-  /** Passes the node at the hand, if it has a use to pay with. */
+  /** Moves the hand past a node whose frequency is not zero, and decrements the frequency. */
   private boolean advanceHand() {
     if (main == null) {
       return false;
@@ -234,7 +237,7 @@ public final class EvictionPolicy<E extends PolicyNode> {
     return true;
   }
 
-  /** Moves the oldest node on probation to the main queue, if it has earned that. */
+  /** Moves the oldest node on probation to the main queue, if used or under rule 3. */
   private boolean promoteIfEarned() {
     PolicyNode node = CircularQueue.oldest(requireNonNull(probation));
     short accessBits = node.accessBits;

@@ -16,13 +16,13 @@ final class GhostTable {
 
   private static final int BUCKET_SLOTS = 8;
 
-  /** Pages of 128 KiB: no collector needs a run of free regions for one. */
+  /** Pages of 128 KiB: too small to be humongous objects. */
   private static final int PAGE_BUCKETS = 4096;
 
   /** Ten bytes for each node held. Hit rates fall below two slots and barely rise above three. */
   private static final double SLOTS_PER_ENTRY = 2.5;
 
-  /** The table is rebuilt when it is this many times too large or small: seldom, as that loses. */
+  /** Rebuilds lose ghosts, so a table is kept until this many times too large or too small. */
   private static final double RESIZE_RATIO = 1.4;
 
   /** A table whose rebuild waits for a put is given up once it is this many times too large. */

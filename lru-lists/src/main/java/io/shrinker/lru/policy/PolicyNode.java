@@ -2,7 +2,7 @@ package io.shrinker.lru.policy;
 
 import org.jspecify.annotations.Nullable;
 
-/** What a {@link EvictionPolicy} keeps in each node: a hash, a link and three bytes. */
+/** What an {@link EvictionPolicy} keeps in each node: a hash, a link and three bytes. */
 public class PolicyNode {
   /** The key's hash, which stands for the key once the node is evicted. */
   public final int hash;
@@ -10,9 +10,7 @@ public class PolicyNode {
   /** The next younger node of the same {@link CircularQueue}. Guarded by the tenant's lock. */
   @Nullable PolicyNode next;
 
-  /**
-   * A {@link AccessBits}. Readers write it without the lock, so no invariant rests on its value.
-   */
+  /** See {@link AccessBits}. Readers write this field racily, so no invariant rests on it. */
   short accessBits;
 
   /** The queue in the low bits, and the count of ghost hits above. Guarded by the tenant's lock. */
@@ -39,7 +37,7 @@ public class PolicyNode {
     queueAndGhostHits = (byte) ((queueAndGhostHits & ~QUEUE_MASK) | queue);
   }
 
-  /** Returns how many times in a row this key has come back while the ghost table remembered it. */
+  /** Returns how many of this key's additions in a row have found a ghost. */
   final int ghostHits() {
     return queueAndGhostHits >> QUEUE_BITS;
   }

@@ -1,7 +1,6 @@
 /**
- * The order in which one tenant's cache entries are evicted. Entries extend {@link
- * io.shrinker.lru.policy.Ranked} and {@link io.shrinker.lru.policy.Policy} picks the victims. Not
- * exported.
+ * The order in which one tenant's cache entries are evicted. Start at {@code EvictionPolicy}, whose
+ * nodes extend {@code PolicyNode}. Uses no other package.
  */
 @NullMarked
 package io.shrinker.lru.policy;

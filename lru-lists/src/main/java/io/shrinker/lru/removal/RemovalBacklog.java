@@ -16,9 +16,9 @@ import org.jspecify.annotations.Nullable;
  * Hahne's dynamic threshold), so a blocked tenant leaves room for the others. Over that threshold a
  * writer waits for the backlog to shrink, and is refused only if the listener has stalled.
  *
- * <p>The manager's level is the lock for all levels and their queues. The lock comes after a
- * tenant's lock, and is never held over user code. {@link #change} calls no method, so a {@code
- * StackOverflowError} cannot leave the levels in disagreement.
+ * <p>The monitor of the manager's level is the <em>removal lock</em>, for all levels and their
+ * queues. That lock comes after a tenant's lock, and is never held over user code. {@link #change}
+ * calls no method, so a {@code StackOverflowError} cannot leave the levels in disagreement.
  */
 @SuppressWarnings("NonAtomicVolatileUpdate") // Written under the lock, and read without it.
 final class RemovalBacklog {
@@ -31,7 +31,7 @@ final class RemovalBacklog {
   /** What a tenant or cache may queue beside a blocked one, so that its puts keep their speed. */
   private static final long RESERVE = LIMIT / 16;
 
-  /** The queue's node, and the headers of a key and a value. */
+  /** A pending removal, and the headers of a key and a value. */
   private static final int REMOVAL_BYTES = 80;
 
   /** With this many tenants or caches behind at once, the fault is probably common to all. */

@@ -12,13 +12,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Runs one cache's listener on the manager's executor, for its tenants in turn.
+ * Runs one cache's listener on the manager's executor, for the cache's tenants round-robin.
  *
- * <p>A task is not tied to a tenant: it takes the {@link RemovalQueue} that has waited longest. A
- * task that the executor rejects, drops or runs late therefore loses nothing, and a spare task does
- * no harm. The {@link RemovalBacklog}'s lock guards the list of queues and the counts of tasks.
+ * <p>Invariant: a task is not tied to a tenant, but takes the {@link RemovalQueue} that has waited
+ * longest. So a task that the executor rejects, drops or delays loses nothing, and a spare task
+ * does no harm. {@link #lock} is the removal lock of {@link RemovalBacklog}. The volatile counts
+ * are written under that lock and read without it.
  */
-@SuppressWarnings("NonAtomicVolatileUpdate") // Written under the lock, and read without it.
+@SuppressWarnings("NonAtomicVolatileUpdate") // Written under the lock.
 public final class RemovalDispatcher implements Runnable {
   /** The most threads that one blocked listener can hold. */
   static final int MAX_TASKS = 32;
@@ -123,7 +124,7 @@ public final class RemovalDispatcher implements Runnable {
 
   /**
    * Delivers on a temporary thread, because a blocked listener would hold the closing thread for
-   * ever. Like the manager's threads, it inherits nothing that could keep a caller's class loader.
+   * ever. The thread inherits nothing that could keep a caller's class loader.
    */
   @SuppressWarnings("removal") // The only way to cut the access control context short on JDK 17.
   private void startThread() {
@@ -241,7 +242,7 @@ public final class RemovalDispatcher implements Runnable {
     }
   }
 
-  /** Waits for the listener to hear of every removal, or logs how many it has not heard of. */
+  /** Waits until every removal is delivered, or logs how many were not. */
   public void awaitOnClose() {
     // A listener that closes its cache gets the rest of its own tenant's removals after it returns.
     RemovalQueue<?, ?> caller = RemovalQueue.CURRENT.get();

@@ -10,8 +10,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>While the queue is not empty, the queue is either in its cache's {@link RemovalDispatcher} or
  * held by one delivery task, so removals are delivered in order. A removal stays in the queue until
- * its call has returned. The {@link RemovalBacklog}'s lock guards the queue. Each change makes its
- * method calls before its first write, so an {@code Error} leaves the change whole or not begun.
+ * its call has returned. The removal lock of {@link RemovalBacklog} guards the queue. Each change
+ * makes its method calls before its first write, so an {@code Error} leaves the change whole or not
+ * begun.
  */
 public final class RemovalQueue<K, V> {
   /** The queue whose listener this thread is running. */
@@ -46,7 +47,7 @@ public final class RemovalQueue<K, V> {
     this.backlog = new RemovalBacklog(dispatcher.backlog);
   }
 
-  /** Queues a removal. Runs no user code; call {@link #flush} once the lock is released. */
+  /** Queues a removal. Runs no user code; call {@link #flush} after releasing the tenant's lock. */
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the lock.
   public void add(K key, V value, long weight, RemovalReason reason) {
     PendingRemoval<K, V> removal =
@@ -71,7 +72,7 @@ public final class RemovalQueue<K, V> {
     }
   }
 
-  /** Makes sure that the queued removals are on their way. */
+  /** Starts a delivery task if the queued removals need one. */
   public void flush() {
     if (head != null) {
       dispatcher.dispatch();
@@ -111,7 +112,7 @@ public final class RemovalQueue<K, V> {
     }
   }
 
-  /** Returns whether the level only waits for a thread, and the threads are getting on. */
+  /** Returns whether the level only waits for a thread, and the threads make progress. */
   private boolean isQueuedBehindProgress(RemovalBacklog level) {
     boolean queued = level.equals(backlog) ? !calling : dispatcher.ready > 0;
     return queued && !(dispatcher.isSaturated() ? dispatcher.backlog : level.manager).isOverdue();

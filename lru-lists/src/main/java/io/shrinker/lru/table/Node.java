@@ -6,15 +6,15 @@ import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A key and its value: at once the hash table's node and the eviction queue's, so that a read makes
- * one hop and the whole takes 40 bytes. A node whose value is null has left, and never returns.
- * Only the holder of the table's lock writes to these fields.
+ * A key and its value. One object is both the hash table's node and the eviction queue's, so a read
+ * follows one pointer and a node takes 40 bytes. A node whose value is null has been removed for
+ * good. Only the owner of the tenant's lock writes to these fields.
  */
 public class Node<K, V> extends PolicyNode {
   /** A pin holds the present value. */
   public static final int PINNED = 1;
 
-  /** Reclaim met the pin, and took the node out of the policy until it is released. */
+  /** A scan found the node pinned, and took it out of the policy until the last pin closes. */
   public static final int PARKED = 2;
 
   /** The node is in its table's overflow map. */

@@ -13,14 +13,15 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A hash table of nodes for any number of lock-free readers and one writer at a time. It grows and
- * shrinks with its contents, and never copies a node.
+ * A hash table of nodes for any number of lock-free readers and one writer at a time. The table
+ * grows and shrinks without copying a node, like the relativistic hash table of Triplett, McKenney
+ * and Walpole.
  *
  * <p>The high bits of the hash choose the bucket, and each chain is sorted by hash. So doubling
  * cuts each chain in two, and halving joins neighbours. Links are joined before the new array is
- * published and cut after it, so a reader can lose its way only if the array has changed; one that
- * misses checks for that. A removed node keeps its link for readers that stand on it. The loops
- * that join and cut call no method, so a stack overflow cannot stop them halfway.
+ * published and cut after it, so a reader can miss a node only if the array has changed, and then
+ * retries. A removed node keeps its link for readers that have reached it. The loops that join and
+ * cut call no method, so a stack overflow cannot stop them halfway.
  *
  * <p>Keys that would make a chain long go to a {@link ConcurrentHashMap}, whose trees keep
  * comparable keys with one hash code from turning quadratic.

@@ -6,8 +6,8 @@ import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The weights of one tenant's nodes, and their sum. A node has room for an int; the rare weight of
- * 2 GiB or more is kept here. Guarded by the tenant's lock.
+ * The weights of one tenant's nodes, and their sum. A node has room for an int; the rare
+ * <em>heavy</em> weight, of 2 GiB or more, is kept here. Guarded by the tenant's lock.
  */
 public final class WeightTracker implements ToLongFunction<Node<?, ?>> {
   private static final int HEAVY = -1;
@@ -59,7 +59,7 @@ public final class WeightTracker implements ToLongFunction<Node<?, ?>> {
     }
   }
 
-  /** Works the sums out again from the nodes that have values. */
+  /** Recomputes the sums from the nodes that have values. */
   public void recount(Iterable<? extends Node<?, ?>> nodes) {
     IdentityHashMap<Node<?, ?>, Long> kept = new IdentityHashMap<>();
     light = 0;
