@@ -88,7 +88,6 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
   /** Returns the sum of the counters of all views, past and present. */
   public CacheCounters totals() {
     CacheCounters sum = new CacheCounters();
-
     List<T> present = all();
     List<CacheCounters> counters = present.stream().map(TenantReader::counters).toList();
     // A retiring view still counts misses and refusals. Reporting newer counts than those about

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One tenant's nodes, kept in step across the table, the eviction policy, the expiry queue, the
  * pins and the account. Guarded by the tenant's lock, except for {@link #read}, {@link #newNode},
- * {@link #rebuildGhostTable} and lookups in {@link #table}.
+ * {@link EvictionPolicy#rebuildGhostTable} and lookups in {@link #table}.
  *
  * <p>Invariants: every node in the table is in the policy too, unless {@link Node#PARKED}. The
  * account holds {@link #charged} bytes: the nodes' weights, {@link #removedPinnedBytes}, and a
@@ -45,7 +45,7 @@ final class Segment<K, V> {
   private final @Nullable ExpiryScheduler expiry;
   private final Account account;
   private final WeightTracker weights = new WeightTracker();
-  private final EvictionPolicy<Node<K, V>> policy = new EvictionPolicy<>();
+  final EvictionPolicy<Node<K, V>> policy = new EvictionPolicy<>();
   private @Nullable Map<Node<K, V>, PinCount<K, V>> pinCounts;
 
   /** The bytes in the account. A writer adds what it has charged. */
@@ -282,10 +282,6 @@ final class Segment<K, V> {
     return weight;
   }
 
-  void rebuildGhostTable() {
-    policy.rebuildGhostTable();
-  }
-
   /** Adds a pin. Counting it is the last step, so a caller that stores the result loses none. */
   PinCount<K, V> pin(Node<K, V> node) {
     PinCount<K, V> pinCount = pinCountOf(node);
@@ -399,11 +395,6 @@ final class Segment<K, V> {
     }
     charged -= bytes;
     return bytes;
-  }
-
-  /** Returns the number of nodes that reclaim can scan. */
-  int reclaimable() {
-    return policy.size();
   }
 
   long bytes() {

@@ -147,7 +147,7 @@ public final class TenantCache<K, V> {
         afterUnlock(released);
       }
       if (!context.registration().inEmergency()) {
-        segment.rebuildGhostTable();
+        segment.policy.rebuildGhostTable();
       }
       return WriteOutcome.STORED;
     }
@@ -386,7 +386,7 @@ public final class TenantCache<K, V> {
       reclaimable = Math.max(1, reclaimable); // Attracts a scan, which repairs the segment.
     } else {
       int before = reclaimable;
-      reclaimable = segment.reclaimable();
+      reclaimable = segment.policy.size();
       if (reclaimable < before || reclaimable == 0) {
         segment.table.shrinkIfSparse();
       }

@@ -76,9 +76,7 @@ public class TenantReader<K, V> {
     return value;
   }
 
-  /**
-   * Returns the key's value without counting a hit or a miss. A use affects eviction and expiry.
-   */
+  /** Like {@link #lookUp}, but counts nothing. A use affects eviction and expiry. */
   public @Nullable V read(Object key, boolean use) {
     Node<K, V> node = table.find(key, Node.spread(key.hashCode()));
     return node == null ? null : segment.read(node, use);
@@ -135,7 +133,6 @@ public class TenantReader<K, V> {
         V winner = kind == LoadKind.COMPUTE_IF_ABSENT && load.superseded ? read(key, true) : null;
         return winner != null ? winner : value;
       } catch (Throwable failure) {
-
         if (ledLoad != null && !ledLoad.ended) {
           ledLoad.ended = true;
           tenant.hasAbandonedLoads = true;
@@ -161,9 +158,7 @@ public class TenantReader<K, V> {
     return value;
   }
 
-  /**
-   * Stores the first attempt's value if still wanted, releases the waiters, returns any failure.
-   */
+  /** Stores the first attempt's value, releases the waiters, and returns any failure. */
   @Nullable Throwable completeAttempt(
       KeyLoad<K, V> load, @Nullable V value, @Nullable Throwable thrown) {
     if (!load.tryDecide()) {

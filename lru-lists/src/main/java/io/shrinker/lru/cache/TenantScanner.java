@@ -34,7 +34,7 @@ final class TenantScanner {
             && segment.canClear()
             && Math.min(request.bytesWanted(), maxBytes) >= segment.bytes()) {
           // Unlinking entries one by one is too slow. A result may report one batch at most.
-          int reported = Math.min(request.maxObjects(), segment.reclaimable());
+          int reported = Math.min(request.maxObjects(), segment.policy.size());
           segment.clearInEmergency(reason);
           tenant.account.uncharge(0);
           return ScanResult.of(reported, reported);
@@ -45,7 +45,7 @@ final class TenantScanner {
           more =
               scanned < request.maxObjects()
                   && bytes < request.bytesWanted()
-                  && segment.reclaimable() > 0;
+                  && segment.policy.size() > 0;
           if (!more) {
             break;
           }

@@ -88,9 +88,6 @@ public final class EvictionPolicy<E extends PolicyNode> {
   private int addedInEpoch;
   private double probationShare = MIN_SHARE;
 
-  /** Creates an empty policy. */
-  public EvictionPolicy() {}
-
   /** Records a hit. Needs no lock, and is harmless on a node that has left. */
   public void touch(E node) {
     short accessBits = node.accessBits;

@@ -63,7 +63,9 @@ final class RemovalBacklog {
   /** When a call last began or returned, or the backlog began. */
   private volatile long progressNanos;
 
-  private volatile boolean stalled;
+  /** Whether a waiter has found the listener stalled, and no call has returned since. */
+  volatile boolean stalled;
+
   private volatile int childrenBehind;
   private volatile long widespreadSince;
 
@@ -176,11 +178,6 @@ final class RemovalBacklog {
 
   long nanosWithoutProgress() {
     return System.nanoTime() - progressNanos;
-  }
-
-  /** Returns whether a waiter has found the listener stalled, and no call has returned since. */
-  boolean isStalled() {
-    return stalled;
   }
 
   /** Returns whether the listener has stalled, as seen by a waiter that has polled so often. */

@@ -90,7 +90,7 @@ public final class RemovalQueue<K, V> {
       if (level == null) {
         return false;
       }
-      if (level.isStalled()) {
+      if (level.stalled) {
         return true;
       }
       RemovalQueue<?, ?> caller = CURRENT.get();
