@@ -180,7 +180,10 @@ class PressureSourceTest {
             return manager.offHeapBudget() == 800;
           });
       assertThat(hangs).hasValue(hanging);
-      assertThat(log.lines()).anyMatch(line -> line.contains("stuck gave no answer in 5 s"));
+      Threads.await(
+          "the log thread writes the timer's line",
+          () ->
+              log.lines().stream().anyMatch(line -> line.contains("stuck gave no answer in 5 s")));
       resume.countDown();
     }
   }
