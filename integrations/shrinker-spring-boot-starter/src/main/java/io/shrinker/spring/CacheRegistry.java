@@ -1,5 +1,6 @@
 package io.shrinker.spring;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.lru.ShrinkableCache;
 import java.util.ArrayList;
 import java.util.List;
@@ -11,7 +12,10 @@ import java.util.function.Consumer;
  * cache once.
  */
 final class CacheRegistry {
+  @GuardedBy("this")
   private final List<ShrinkableCache<?, ?>> caches = new ArrayList<>();
+
+  @GuardedBy("this")
   private final List<Consumer<ShrinkableCache<?, ?>>> observers = new ArrayList<>();
 
   synchronized void add(ShrinkableCache<?, ?> cache) {

@@ -1,5 +1,6 @@
 package io.shrinker.spring;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
 import java.util.ArrayDeque;
@@ -27,6 +28,8 @@ final class TenantGroups {
   private final Group parent;
   private final int capacity;
   private final Map<String, Tenant> tenants = new ConcurrentHashMap<>();
+
+  @GuardedBy("this")
   private final Queue<Tenant> queue = new ArrayDeque<>();
 
   /** Counts new tenants. Used as a logical clock, so reads write only after an arrival. */
@@ -106,6 +109,7 @@ final class TenantGroups {
   }
 
   /** Ends within one round of the queue, because the clock stands still under the monitor. */
+  @GuardedBy("this")
   private Tenant dequeueIdle() {
     Tenant tenant = queue.remove();
     while (tenant.usedAt > tenant.queuedAt) {
