@@ -53,7 +53,7 @@ class CacheLinearizabilityTest {
             pair.startsWith("load") ? List.of(actor("crowd")) : List.of(actor("load"));
         options.addCustomScenario(
             new ExecutionScenario(
-                before, threads, List.of(), actor("nothingIsStaleAndTheBooksBalance")));
+                before, threads, List.of(), actor("nothingIsStaleAndTheCountersBalance")));
       }
       options.check(Evicting.class);
     }
