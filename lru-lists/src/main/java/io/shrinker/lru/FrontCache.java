@@ -19,12 +19,12 @@ public final class FrontCache<K, V> {
   private static final int DEFAULT_LENGTH = 4;
 
   /** A miss compares every entry; beyond this, hardly any table is slower than the list. */
-  private static final int LONGEST = 32;
+  private static final int MAX_LENGTH = 32;
 
-  private final StripedCache<K, V> lanes;
+  private final StripedCache<K, V> stripes;
 
-  private FrontCache(StripedCache<K, V> lanes) {
-    this.lanes = lanes;
+  private FrontCache(StripedCache<K, V> stripes) {
+    this.stripes = stripes;
   }
 
   /** Returns a cache of 4 entries a thread before a lookup, which gives null for an absent key. */
@@ -39,16 +39,16 @@ public final class FrontCache<K, V> {
    */
   public static <K, V> FrontCache<K, V> of(
       int length, Function<? super K, ? extends @Nullable V> lookup) {
-    if (length < 1 || length > LONGEST) {
+    if (length < 1 || length > MAX_LENGTH) {
       throw new IllegalArgumentException(
-          "length must be from 1 to " + LONGEST + ", but is " + length);
+          "length must be from 1 to " + MAX_LENGTH + ", but is " + length);
     }
     return new FrontCache<>(new StripedCache<>(length, Objects.requireNonNull(lookup, "lookup")));
   }
 
   /** Returns the key's value. Neither a null from the lookup nor what it throws is remembered. */
   public @Nullable V get(K key) {
-    return lanes.get(Objects.requireNonNull(key, "key"));
+    return stripes.get(Objects.requireNonNull(key, "key"));
   }
 
   /**
@@ -56,11 +56,11 @@ public final class FrontCache<K, V> {
    * thread, gives a value that was looked up before it. Takes constant time.
    */
   public void invalidate(K key) {
-    lanes.invalidate(Objects.requireNonNull(key, "key"));
+    stripes.invalidate(Objects.requireNonNull(key, "key"));
   }
 
   /** As {@link #invalidate}, for every key. */
   public void invalidateAll() {
-    lanes.invalidateAll();
+    stripes.invalidateAll();
   }
 }

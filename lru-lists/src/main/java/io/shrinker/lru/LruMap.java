@@ -17,8 +17,8 @@ import org.jspecify.annotations.Nullable;
  * for tables such as connection tracking.
  *
  * <p>Reads take no lock, and only set a flag. Inserts do all the upkeep, each in the stripe that
- * its thread was dealt, and evict a small batch when they find no room. Overwrites evict nothing.
- * Memory follows the size, not the capacity.
+ * its thread was assigned, and evict a small batch when they find no room. Overwrites evict
+ * nothing. Memory follows the size, not the capacity.
  *
  * <p>Thread-safe. Null keys and values are refused. A key's {@code equals}, {@code hashCode} and
  * {@code compareTo} must not write to the map.
@@ -28,9 +28,9 @@ public final class LruMap<K, V> implements AutoCloseable {
   private final SlotMap<K, V> map;
   private final @Nullable MapShrinker<K, V> shrinker;
 
-  private LruMap(MapConfig shape, @Nullable MapShrinker<K, V> shrinker) {
-    this.capacity = shape.capacity();
-    this.map = shrinker == null ? new SlotMap<>(shape) : shrinker.map();
+  private LruMap(MapConfig config, @Nullable MapShrinker<K, V> shrinker) {
+    this.capacity = config.capacity();
+    this.map = shrinker == null ? new SlotMap<>(config) : shrinker.map();
     this.shrinker = shrinker;
   }
 
@@ -156,10 +156,10 @@ public final class LruMap<K, V> implements AutoCloseable {
       return build(MapConfig.ofIsolated(capacity, stripes), group);
     }
 
-    private LruMap<K, V> build(MapConfig shape, Group group) {
+    private LruMap<K, V> build(MapConfig config, Group group) {
       requireNonNull(group, "group");
       return new LruMap<>(
-          shape, new MapShrinker<>(registry, name, group, shape, weigher, entryOverhead));
+          config, new MapShrinker<>(registry, name, group, config, weigher, entryOverhead));
     }
   }
 }

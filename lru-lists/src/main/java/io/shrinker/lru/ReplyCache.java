@@ -108,7 +108,7 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
       if (first == null) {
         return asReply(call.reply());
       }
-      if (call.contradicts(first)) {
+      if (call.fingerprintDiffers(first)) {
         throw new IllegalArgumentException("the key is in use with another fingerprint");
       }
       if (inProgress != null && !first.isFinished()) {

@@ -3,36 +3,36 @@ package io.shrinker.lru.front;
 import java.util.concurrent.atomic.AtomicLongArray;
 
 /**
- * Counts invalidations by stripe of keys. Thread-safe.
+ * Counts invalidations by bucket of keys. Thread-safe.
  *
- * <p>A reader takes the version before its lookup, and a writer advances it after its change. So an
- * entry that missed the change carries a version that the writer has left behind.
+ * <p>A reader takes the stamp before its lookup, and a writer advances it after its change. So an
+ * entry that missed the change carries a stamp that the writer has left behind.
  */
 final class InvalidationStamps {
-  /** 256 stripes take 2 KiB, and an invalidation costs one unrelated entry in 256 a lookup. */
-  private static final int STRIPE_BITS = 8;
+  /** 256 buckets take 2 KiB, and an invalidation costs one unrelated entry in 256 a lookup. */
+  private static final int BUCKET_BITS = 8;
 
   /** 2^32 over the golden ratio, which moves every bit of a hash into the top ones. */
   private static final int SPREAD = 0x9E3779B9;
 
-  private final AtomicLongArray counts = new AtomicLongArray(1 << STRIPE_BITS);
+  private final AtomicLongArray counts = new AtomicLongArray(1 << BUCKET_BITS);
 
-  static int stripeOf(int hash) {
-    return (hash * SPREAD) >>> (Integer.SIZE - STRIPE_BITS);
+  static int bucketOf(int hash) {
+    return (hash * SPREAD) >>> (Integer.SIZE - BUCKET_BITS);
   }
 
   /** A volatile read, which pairs with {@link #advance}. */
-  long of(int stripe) {
-    return counts.get(stripe);
+  long of(int bucket) {
+    return counts.get(bucket);
   }
 
-  void advance(int stripe) {
-    counts.incrementAndGet(stripe);
+  void advance(int bucket) {
+    counts.incrementAndGet(bucket);
   }
 
   void advanceAll() {
-    for (int stripe = 0; stripe < counts.length(); stripe++) {
-      advance(stripe);
+    for (int bucket = 0; bucket < counts.length(); bucket++) {
+      advance(bucket);
     }
   }
 }

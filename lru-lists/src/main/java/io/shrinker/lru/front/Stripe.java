@@ -7,8 +7,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * One short list of recent entries, with a clock that ticks at each lookup.
  *
- * <p>Threads may share a lane, and take no lock. That is safe because an entry's key, value and
- * version are final and are checked at each hit: a race can lose, repeat or misplace an entry, but
+ * <p>Threads may share a stripe, and take no lock. That is safe because an entry's key, value and
+ * stamp are final and are checked at each hit: a race can lose, repeat or misplace an entry, but
  * never give a wrong value. Each slot is read once for each use.
  */
 final class Stripe<K, V> {
@@ -29,32 +29,32 @@ final class Stripe<K, V> {
   /** Recent misses by hash, each a hash above its time. Twice as many as can be recent, or more. */
   private final long[] misses;
 
-  private final InvalidationStamps versions;
+  private final InvalidationStamps stamps;
   private int clock;
   private int hits;
 
   private static final class Slot<K, V> {
     final K key;
     final V value;
-    final int stripe;
-    final long version;
+    final int bucket;
+    final long stamp;
     int usedAt;
 
-    Slot(K key, V value, int stripe, long version, int usedAt) {
+    Slot(K key, V value, int bucket, long stamp, int usedAt) {
       this.key = key;
       this.value = value;
-      this.stripe = stripe;
-      this.version = version;
+      this.bucket = bucket;
+      this.stamp = stamp;
       this.usedAt = usedAt;
     }
   }
 
-  @SuppressWarnings("unchecked") // The array holds only this lane's slots.
-  Stripe(int length, InvalidationStamps versions) {
+  @SuppressWarnings("unchecked") // The array holds only this stripe's slots.
+  Stripe(int length, InvalidationStamps stamps) {
     this.slots = (Slot<K, V>[]) new Slot<?, ?>[length];
     this.keys = new Object[length];
     this.misses = new long[Integer.highestOneBit(4 * RECENT_PER_SLOT * length - 1)];
-    this.versions = versions;
+    this.stamps = stamps;
     Arrays.fill(misses, Integer.toUnsignedLong(Integer.MIN_VALUE / 2)); // Long ago.
   }
 
@@ -76,7 +76,7 @@ final class Stripe<K, V> {
       Object held = keys[i];
       if (held != null && key.equals(held)) {
         Slot<K, V> slot = slots[i];
-        if (slot == null || slot.key != held || slot.version != versions.of(slot.stripe)) {
+        if (slot == null || slot.key != held || slot.stamp != stamps.of(slot.bucket)) {
           set(i, null);
           return null;
         }
@@ -108,20 +108,20 @@ final class Stripe<K, V> {
   /** Asks the table, and keeps the answer if the key's last miss was recent. */
   @Nullable V miss(K key, Function<? super K, ? extends @Nullable V> lookup) {
     int hash = key.hashCode();
-    int stripe = InvalidationStamps.stripeOf(hash);
-    int at = stripe & (misses.length - 1);
+    int bucket = InvalidationStamps.bucketOf(hash);
+    int at = bucket & (misses.length - 1);
     long last = misses[at];
     int now = clock;
     misses[at] = ((long) hash << Integer.SIZE) | Integer.toUnsignedLong(now);
     int gap = now - (int) last;
     boolean recent =
         (int) (last >> Integer.SIZE) == hash && gap >= 0 && gap <= RECENT_PER_SLOT * slots.length;
-    long version = recent ? versions.of(stripe) : 0; // Before the lookup: see Versions.
+    long stamp = recent ? stamps.of(bucket) : 0; // Before the lookup: see Versions.
     V value = lookup.apply(key);
     if (recent && value != null) {
-      int place = idlerThan(gap);
+      int place = findVictim(gap);
       if (place >= 0) {
-        set(place, new Slot<>(key, value, stripe, version, now));
+        set(place, new Slot<>(key, value, bucket, stamp, now));
       }
     }
     return value;
@@ -131,7 +131,7 @@ final class Stripe<K, V> {
    * Returns an empty place, or the one unused for longest; -1 if each was used within the gap, so
    * that more flows than places do not chase each other out.
    */
-  private int idlerThan(int gap) {
+  private int findVictim(int gap) {
     int place = -1;
     int longest = gap;
     for (int i = 0; i < slots.length; i++) {

@@ -1,5 +1,5 @@
 /**
- * The inside of {@code FrontCache}. {@code Lanes} gives each thread a {@code Lane}, which is the
+ * The inside of {@code FrontCache}. {@code Stripes} gives each thread a {@code Lane}, which is the
  * short list; {@code Bypass} says when to leave it alone, and {@code Versions} which entries are
  * still good.
  */

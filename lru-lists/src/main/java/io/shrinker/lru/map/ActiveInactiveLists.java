@@ -2,15 +2,15 @@ package io.shrinker.lru.map;
 
 /**
  * An active, an inactive and a free list, and the rules that move slots between them. A move into
- * or within the first two goes to the young end and clears the flag. Guarded by its latch.
+ * or within the first two goes to the young end and clears the flag. Guarded by its lock.
  */
 final class ActiveInactiveLists {
   static final int LISTS = 3;
 
   /** From {@link #reclaimOne}: a flag saved the entry. */
-  static final long IN_USE = -2;
+  static final long REFERENCED = -2;
 
-  final SpinLock latch;
+  final SpinLock lock;
   final SlotList free;
   final SlotList inactive;
   final SlotList active;
@@ -22,14 +22,14 @@ final class ActiveInactiveLists {
   private final int scanLimit;
 
   /** Makes an LRU over a range of slots, all free. */
-  ActiveInactiveLists(Storage<?, ?> generation, SpinLock latch, int firstSlot, int slots) {
-    this.latch = latch;
-    this.free = generation.newList(latch, null);
-    this.inactive = generation.newList(latch, free);
-    this.active = generation.newList(latch, free);
+  ActiveInactiveLists(Storage<?, ?> storage, SpinLock lock, int firstSlot, int slots) {
+    this.lock = lock;
+    this.free = storage.newList(lock, null);
+    this.inactive = storage.newList(lock, free);
+    this.active = storage.newList(lock, free);
     this.slots = slots;
-    this.table = generation.table;
-    this.scanLimit = generation.shape.batch();
+    this.table = storage.table;
+    this.scanLimit = storage.config.batch();
     free.fill(firstSlot, slots);
   }
 
@@ -37,21 +37,25 @@ final class ActiveInactiveLists {
     return inactive.size() + active.size();
   }
 
-  /** Moves a list's oldest entry to the active list if it is flagged, or else to the inactive. */
-  void sortOldest(SlotList list) {
+  /**
+   * Moves a list's oldest entry to the active list if it is wasReferenced, or else to the inactive.
+   */
+  void ageOldest(SlotList list) {
     int slot = list.oldest();
-    list.move(slot, table.unflag(slot) ? active : inactive);
+    list.move(slot, table.clearReferenced(slot) ? active : inactive);
   }
 
-  /** Tops up a short inactive list from the active one, and promotes flagged inactive entries. */
+  /**
+   * Tops up a short inactive list from the active one, and promotes wasReferenced inactive entries.
+   */
   void age() {
     if (inactive.size() < active.size()) {
       for (int left = Math.min(scanLimit, active.size()); left > 0; left--) {
-        sortOldest(active);
+        ageOldest(active);
       }
     }
     for (int left = Math.min(scanLimit, inactive.size()); left > 0; left--) {
-      promoteIfFlagged(inactive.advance());
+      promoteIfReferenced(inactive.advance());
     }
   }
 
@@ -64,7 +68,7 @@ final class ActiveInactiveLists {
     }
     int evicted = 0;
     for (int left = Math.min(scanLimit, inactive.size()); left > 0 && evicted < wanted; left--) {
-      if (!promoteIfFlagged(inactive.oldest())) {
+      if (!promoteIfReferenced(inactive.oldest())) {
         evictOldest(inactive, Long.MAX_VALUE);
         evicted++;
       }
@@ -77,26 +81,26 @@ final class ActiveInactiveLists {
   /**
    * Examines the coldest entry for reclaim. There must be one.
    *
-   * @return the weight evicted, {@link #IN_USE} or {@link SlotHashTable#TOO_HEAVY}
+   * @return the weight evicted, {@link #REFERENCED} or {@link SlotHashTable#TOO_HEAVY}
    */
   long reclaimOne(boolean urgent, long maxWeight) {
     if (urgent) {
       return evictOldest(inactive.isEmpty() ? active : inactive, maxWeight);
     }
     if (inactive.size() < active.size()) {
-      sortOldest(active);
+      ageOldest(active);
     }
-    return inactive.isEmpty() || promoteIfFlagged(inactive.oldest())
-        ? IN_USE
+    return inactive.isEmpty() || promoteIfReferenced(inactive.oldest())
+        ? REFERENCED
         : evictOldest(inactive, maxWeight);
   }
 
-  private boolean promoteIfFlagged(int slot) {
-    boolean flagged = table.unflag(slot);
-    if (flagged) {
+  private boolean promoteIfReferenced(int slot) {
+    boolean wasReferenced = table.clearReferenced(slot);
+    if (wasReferenced) {
       inactive.move(slot, active);
     }
-    return flagged;
+    return wasReferenced;
   }
 
   /** An entry that is too heavy goes behind all others, so that reclaim reaches each of them. */

@@ -7,25 +7,25 @@ import org.jspecify.annotations.Nullable;
 final class IsolatedStorage<K, V> extends Storage<K, V> {
   private final int refill;
 
-  IsolatedStorage(MapConfig shape, SpinLock[] latches, int[] slots, @Nullable Account account) {
-    super(shape, latches, slots, 0, account);
-    this.refill = shape.refill(shape.capacity());
+  IsolatedStorage(MapConfig config, SpinLock[] locks, int[] slots, @Nullable Account account) {
+    super(config, locks, slots, 0, account);
+    this.refill = config.refill(config.capacity());
   }
 
   @Override
-  Outcome insert(int stripe, K key, V value, int hash, long weight, long word) {
+  InsertStatus insert(int stripe, K key, V value, int hash, long weight, long word) {
     ActiveInactiveLists lru = lrus[stripe];
-    lru.latch.lock();
+    lru.lock.lock();
     try {
       if (isRetired()) {
-        return Outcome.RETRY;
+        return InsertStatus.RETRY;
       }
       boolean full = lru.free.isEmpty();
-      if (full && lru.slots < shape.share(stripe)) {
-        return Outcome.NEEDS_SLOTS;
+      if (full && lru.slots < config.share(stripe)) {
+        return InsertStatus.NEEDS_SLOTS;
       }
       if (full && table.word(hash) != word) {
-        return Outcome.RETRY; // This may have become an overwrite, which must not evict.
+        return InsertStatus.RETRY; // This may have become an overwrite, which must not evict.
       }
       lru.age();
       if (full) {
@@ -34,16 +34,16 @@ final class IsolatedStorage<K, V> extends Storage<K, V> {
       return place(lru.inactive, key, value, hash, weight, word);
     } finally {
       try {
-        lru.latch.unlock();
+        lru.lock.unlock();
       } catch (Error overflow) {
-        lru.latch.abandoned = true;
+        lru.lock.abandoned = true;
       }
     }
   }
 
   @Override
-  void gather() {}
+  void flush() {}
 
   @Override
-  void gatherLocked() {}
+  void flushLocked() {}
 }

@@ -9,10 +9,10 @@ import static com.google.common.base.Preconditions.checkArgument;
  */
 public record MapConfig(boolean isolated, int capacity, int stripes, int batch) {
   /** Three links for each slot must fit one array. */
-  private static final int MOST_ENTRIES = 1 << 29;
+  private static final int MAX_ENTRIES = 1 << 29;
 
   /** Far more than any machine has processors. */
-  private static final int MOST_STRIPES = 1 << 16;
+  private static final int MAX_STRIPES = 1 << 16;
 
   /** Spreads the cost of the global lock thinly. */
   private static final int SHARED_BATCH = 128;
@@ -24,7 +24,7 @@ public record MapConfig(boolean isolated, int capacity, int stripes, int batch) 
   public MapConfig {
     checkArgument(capacity >= 1, "capacity must be at least 1, but is %s", capacity);
     checkArgument(
-        capacity <= MOST_ENTRIES, "capacity must be at most %s, but is %s", MOST_ENTRIES, capacity);
+        capacity <= MAX_ENTRIES, "capacity must be at most %s, but is %s", MAX_ENTRIES, capacity);
     checkArgument(stripes >= 1, "stripes must be at least 1, but is %s", stripes);
     checkArgument(
         stripes <= capacity,
@@ -32,7 +32,7 @@ public record MapConfig(boolean isolated, int capacity, int stripes, int batch) 
         capacity,
         stripes);
     checkArgument(
-        stripes <= MOST_STRIPES, "stripes must be at most %s, but is %s", MOST_STRIPES, stripes);
+        stripes <= MAX_STRIPES, "stripes must be at most %s, but is %s", MAX_STRIPES, stripes);
   }
 
   /** Returns shared mode, with a stripe for each processor. */

@@ -30,7 +30,7 @@ public final class MapShrinker<K, V> implements Shrinker {
       ShrinkerRegistry registry,
       String name,
       Group group,
-      MapConfig shape,
+      MapConfig config,
       ToLongBiFunction<? super K, ? super V> weigher,
       long entryOverhead) {
     this.weigher = weigher;
@@ -42,7 +42,7 @@ public final class MapShrinker<K, V> implements Shrinker {
       registration.close();
       throw e;
     }
-    this.map = new SlotMap<>(shape, account, registration::inEmergency);
+    this.map = new SlotMap<>(config, account, registration::inEmergency);
   }
 
   /** Returns the map, for everything but puts. */

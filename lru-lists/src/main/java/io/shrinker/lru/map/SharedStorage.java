@@ -4,72 +4,72 @@ import io.shrinker.api.Account;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Shared mode: one LRU under the global latch. Each stripe borrows a batch of free slots from it,
+ * Shared mode: one LRU under the global lock. Each stripe borrows a batch of free slots from it,
  * and keeps the entries that it puts in them on a pending list until it comes for more.
  */
 final class SharedStorage<K, V> extends Storage<K, V> {
   /** A stripe is idle once it has let this many of its turns at refilling go by. */
-  private static final int IDLE_TURNS = 2;
+  private static final int IDLE_ROUNDS = 2;
 
   private final ActiveInactiveLists lru;
   private final SlotList[] pending;
   private final int refill;
 
-  // Guarded by the global latch.
+  // Guarded by the global lock.
   private final long[] lastRefill;
   private long refills;
 
   /** No stripe had a free slot when last asked, and none has come back to the LRU since. */
   private boolean full;
 
-  SharedStorage(MapConfig shape, SpinLock[] latches, int[] slots, @Nullable Account account) {
-    super(shape, latches, slots, 2 * shape.stripes(), account);
+  SharedStorage(MapConfig config, SpinLock[] locks, int[] slots, @Nullable Account account) {
+    super(config, locks, slots, 2 * config.stripes(), account);
     this.lru = lrus[0];
-    this.refill = shape.refill(lru.slots);
-    this.lastRefill = new long[shape.stripes()];
-    this.pending = new SlotList[shape.stripes()];
+    this.refill = config.refill(lru.slots);
+    this.lastRefill = new long[config.stripes()];
+    this.pending = new SlotList[config.stripes()];
     for (int stripe = 0; stripe < pending.length; stripe++) {
-      pending[stripe] = newList(latch(stripe), newList(latch(stripe), null));
+      pending[stripe] = newList(lock(stripe), newList(lock(stripe), null));
     }
   }
 
   @Override
-  Outcome insert(int stripe, K key, V value, int hash, long weight, long word) {
-    Outcome outcome = insert(stripe, key, value, hash, weight, word, /* mayRefill= */ false);
-    if (outcome != Outcome.NEEDS_SLOTS) {
-      return outcome;
+  InsertStatus insert(int stripe, K key, V value, int hash, long weight, long word) {
+    InsertStatus status = insert(stripe, key, value, hash, weight, word, /* mayRefill= */ false);
+    if (status != InsertStatus.NEEDS_SLOTS) {
+      return status;
     }
-    lru.latch.lock();
+    lru.lock.lock();
     try {
       return insert(stripe, key, value, hash, weight, word, /* mayRefill= */ true);
     } finally {
       try {
-        lru.latch.unlock();
+        lru.lock.unlock();
       } catch (Error overflow) {
-        lru.latch.abandoned = true;
+        lru.lock.abandoned = true;
       }
     }
   }
 
-  /** A caller that allows a refill holds the global latch. */
-  private Outcome insert(
+  /** A caller that allows a refill holds the global lock. */
+  private InsertStatus insert(
       int stripe, K key, V value, int hash, long weight, long word, boolean mayRefill) {
     SlotList own = pending[stripe];
-    own.latch.lock();
+    own.lock.lock();
     try {
       // If the bucket has changed, this may have become an overwrite, which must not evict.
       if (isRetired() || (mayRefill && table.word(hash) != word)) {
-        return Outcome.RETRY;
+        return InsertStatus.RETRY;
       }
       if (own.free.isEmpty() && !(mayRefill && refill(stripe))) {
-        return Outcome.NEEDS_SLOTS;
+        return InsertStatus.NEEDS_SLOTS;
       }
       return place(own, key, value, hash, weight, word);
     } finally {
       try {
-        own.latch.unlock();
+        own.lock.unlock();
       } catch (Error overflow) {
-        own.latch.abandoned = true;
+        own.lock.abandoned = true;
       }
     }
   }
@@ -78,17 +78,17 @@ final class SharedStorage<K, V> extends Storage<K, V> {
   private boolean refill(int stripe) {
     if (!lru.free.isEmpty()) {
       full = false;
-    } else if (lru.slots < shape.capacity()) {
+    } else if (lru.slots < config.capacity()) {
       return false;
     } else if (!full) {
-      recallAllBut(stripe);
+      flushAllBut(stripe);
       full = lru.free.isEmpty();
     }
-    recallOneIfIdle(stripe);
-    recallLocked(stripe);
+    flushOneIfIdle(stripe);
+    flushStripeLocked(stripe);
     lru.age();
     if (lru.free.isEmpty() && lru.size() == 0) {
-      recallAllBut(stripe);
+      flushAllBut(stripe);
     }
     if (lru.free.isEmpty()) {
       lru.evict(refill);
@@ -98,55 +98,55 @@ final class SharedStorage<K, V> extends Storage<K, V> {
   }
 
   /** Looks at one stripe for each refill, so that an idle one's entries age like the rest. */
-  private void recallOneIfIdle(int refilling) {
+  private void flushOneIfIdle(int refilling) {
     lastRefill[refilling] = ++refills;
     int stripe = (int) (refills % pending.length);
-    if (refills - lastRefill[stripe] > (long) IDLE_TURNS * pending.length) {
+    if (refills - lastRefill[stripe] > (long) IDLE_ROUNDS * pending.length) {
       lastRefill[stripe] = refills;
-      recall(stripe);
+      flushStripe(stripe);
     }
   }
 
-  private void recallAllBut(int held) {
+  private void flushAllBut(int held) {
     for (int stripe = 0; stripe < pending.length; stripe++) {
       if (stripe != held) {
-        recall(stripe);
+        flushStripe(stripe);
       }
     }
   }
 
-  private void recall(int stripe) {
-    SpinLock latch = latch(stripe);
-    latch.lock();
+  private void flushStripe(int stripe) {
+    SpinLock lock = lock(stripe);
+    lock.lock();
     try {
-      recallLocked(stripe);
+      flushStripeLocked(stripe);
     } finally {
       try {
-        latch.unlock();
+        lock.unlock();
       } catch (Error overflow) {
-        latch.abandoned = true;
+        lock.abandoned = true;
       }
     }
   }
 
   /** Takes a stripe's pending entries and free slots into the LRU. */
-  private void recallLocked(int stripe) {
+  private void flushStripeLocked(int stripe) {
     SlotList list = pending[stripe];
     while (!list.isEmpty()) {
-      lru.sortOldest(list);
+      lru.ageOldest(list);
     }
     list.free.moveOldest(Integer.MAX_VALUE, lru.free);
   }
 
   @Override
-  void gather() {
-    recallAllBut(-1);
+  void flush() {
+    flushAllBut(-1);
   }
 
   @Override
-  void gatherLocked() {
+  void flushLocked() {
     for (int stripe = 0; stripe < pending.length; stripe++) {
-      recallLocked(stripe);
+      flushStripeLocked(stripe);
     }
   }
 }

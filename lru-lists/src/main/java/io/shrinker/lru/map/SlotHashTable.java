@@ -41,7 +41,7 @@ public final class SlotHashTable<K, V> {
   private static final int UNCHAINED = -3;
 
   /** Random hashes make a chain this long less than once in 10^17 buckets. */
-  private static final int LONGEST_CHAIN = 16;
+  private static final int MAX_CHAIN = 16;
 
   /** Leaves most buckets empty, which spares most writes a second cache miss. */
   private static final int BUCKETS_PER_SLOT = 2;
@@ -55,17 +55,17 @@ public final class SlotHashTable<K, V> {
   private static final long NEXT_VERSION = 1L << 32;
 
   private static final VarHandle WORD = MethodHandles.arrayElementVarHandle(long[].class);
-  private static final VarHandle PAIR = MethodHandles.arrayElementVarHandle(Object[].class);
+  private static final VarHandle ENTRY = MethodHandles.arrayElementVarHandle(Object[].class);
   private static final VarHandle LINK = MethodHandles.arrayElementVarHandle(int[].class);
 
   private final int slotBits;
   private final long[] buckets;
   private final int[] chains; // For each slot, its hash and the next slot.
-  private final @Nullable Object[] pairs; // For each slot, its key and its value.
+  private final @Nullable Object[] entries; // For each slot, its key and its value.
   private final long[] weights; // Empty without an account.
 
   /** Racy on purpose: a lost or stray flag only changes which entry is evicted. */
-  private final boolean[] flags;
+  private final boolean[] referenced;
 
   private final CollisionMap overflow;
   private final @Nullable Account account;
@@ -83,9 +83,9 @@ public final class SlotHashTable<K, V> {
     this.slotBits = Integer.SIZE - Integer.numberOfLeadingZeros(slots);
     this.buckets = new long[BUCKETS_PER_SLOT * slots];
     this.chains = new int[2 * slots];
-    this.pairs = new Object[2 * slots];
+    this.entries = new Object[2 * slots];
     this.weights = new long[account == null ? 0 : slots];
-    this.flags = new boolean[slots];
+    this.referenced = new boolean[slots];
     this.account = account;
   }
 
@@ -102,7 +102,7 @@ public final class SlotHashTable<K, V> {
 
   /** Returns the number of slots, full or empty. */
   public int slots() {
-    return flags.length;
+    return referenced.length;
   }
 
   /** Returns the key's value. Never waits: it repeats only when a writer has finished a change. */
@@ -117,7 +117,7 @@ public final class SlotHashTable<K, V> {
         V value = value(slot);
         if (isCurrent(hash, word)) {
           if (use) {
-            flag(slot);
+            setReferenced(slot);
           }
           return value;
         }
@@ -126,7 +126,7 @@ public final class SlotHashTable<K, V> {
   }
 
   /** Returns the word of the hash's bucket once it is unlocked, for a writer to act on. */
-  public long settledWord(int hash) {
+  public long unlockedWord(int hash) {
     long word = word(hash);
     for (int waits = 0; (word & LOCKED) != 0; word = word(hash)) {
       waits = SpinLock.pause(waits);
@@ -143,7 +143,7 @@ public final class SlotHashTable<K, V> {
   int find(Object key, int hash, long word) {
     for (int slot = mayHold(word, hash) ? first(word) : NONE; slot != NONE; ) {
       int next = next(slot);
-      Object candidate = hashOf(slot) == hash ? pairs[2 * slot] : null;
+      Object candidate = hashOf(slot) == hash ? entries[2 * slot] : null;
       if (!isCurrent(hash, word)) {
         return STALE;
       }
@@ -161,7 +161,7 @@ public final class SlotHashTable<K, V> {
       return NONE;
     }
     // A key that broke its contract leaves its mapping behind, so the slot has the last word.
-    Object candidate = next(slot) == UNCHAINED && hashOf(slot) == hash ? pairs[2 * slot] : null;
+    Object candidate = next(slot) == UNCHAINED && hashOf(slot) == hash ? entries[2 * slot] : null;
     if (!isCurrent(hash, word)) {
       return STALE;
     }
@@ -176,12 +176,12 @@ public final class SlotHashTable<K, V> {
       added =
           (mayHold(word, hash) && isLong(word))
               ? addToOverflow(slot, key, word)
-              : swap(bucket(hash), word, withFirst(word, slot) | mark(hash));
+              : swap(bucket(hash), word, withFirst(word, slot) | filterBit(hash));
       return added;
     } finally {
       if (!added) {
-        pairs[2 * slot] = null;
-        pairs[2 * slot + 1] = null;
+        entries[2 * slot] = null;
+        entries[2 * slot + 1] = null;
       }
     }
   }
@@ -189,8 +189,8 @@ public final class SlotHashTable<K, V> {
   private void fill(int slot, K key, V value, int hash, long weight, int next) {
     chains[2 * slot] = hash;
     setNext(slot, next);
-    pairs[2 * slot] = key;
-    pairs[2 * slot + 1] = value;
+    entries[2 * slot] = key;
+    entries[2 * slot + 1] = value;
     if (account != null) {
       weights[slot] = weight;
     }
@@ -198,10 +198,10 @@ public final class SlotHashTable<K, V> {
 
   private boolean isLong(long word) {
     int length = 0;
-    for (int slot = first(word); slot >= 0 && length < LONGEST_CHAIN; slot = next(slot)) {
+    for (int slot = first(word); slot >= 0 && length < MAX_CHAIN; slot = next(slot)) {
       length++;
     }
-    return length == LONGEST_CHAIN;
+    return length == MAX_CHAIN;
   }
 
   private boolean addToOverflow(int slot, K key, long word) {
@@ -229,7 +229,7 @@ public final class SlotHashTable<K, V> {
     int hash = hashOf(slot);
     V value = requireNonNull(value(slot));
     target.add(targetSlot, key(slot), value, hash, weight(slot), target.word(hash));
-    target.flags[targetSlot] = flags[slot];
+    target.referenced[targetSlot] = referenced[slot];
   }
 
   /**
@@ -255,12 +255,12 @@ public final class SlotHashTable<K, V> {
     int at = bucket(hash);
     // Other writers have reckoned their charge from the old weight, and must start again.
     long after = weight == weight(slot) ? word : word + NEXT_VERSION;
-    flag(slot);
+    setReferenced(slot);
     if (!swap(at, word, word | LOCKED)) {
       return false;
     }
     try {
-      PAIR.setRelease(pairs, 2 * slot + 1, value); // Pairs with the load in value.
+      ENTRY.setRelease(entries, 2 * slot + 1, value); // Pairs with the load in value.
       if (account != null) {
         weights[slot] = weight;
       }
@@ -296,15 +296,15 @@ public final class SlotHashTable<K, V> {
         }
       }
     }
-    V value = (V) pairs[2 * slot + 1];
+    V value = (V) entries[2 * slot + 1];
     try {
       VarHandle.storeStoreFence(); // The version moves before the wipe; pairs with isCurrent.
     } catch (Error overflowed) {
       fence = 0;
       int unused = fence;
     }
-    pairs[2 * slot] = null;
-    pairs[2 * slot + 1] = null;
+    entries[2 * slot] = null;
+    entries[2 * slot + 1] = null;
     return value;
   }
 
@@ -316,8 +316,8 @@ public final class SlotHashTable<K, V> {
    */
   public long evict(int slot, long maxWeight) {
     int hash = hashOf(slot);
-    while (pairs[2 * slot] != null) {
-      long word = settledWord(hash);
+    while (entries[2 * slot] != null) {
+      long word = unlockedWord(hash);
       long weight = weight(slot); // A change of weight changes the word.
       if (weight > maxWeight) {
         return TOO_HEAVY;
@@ -337,7 +337,7 @@ public final class SlotHashTable<K, V> {
   /** Gives back every entry's weight. The table must never be written again. */
   void unchargeAll() {
     for (int slot = 0; slot < weights.length; slot++) {
-      uncharge(pairs[2 * slot] == null ? 0 : weights[slot]);
+      uncharge(entries[2 * slot] == null ? 0 : weights[slot]);
     }
   }
 
@@ -364,19 +364,19 @@ public final class SlotHashTable<K, V> {
     return account == null ? 0 : weights[slot];
   }
 
-  private void flag(int slot) {
-    if (!flags[slot]) {
-      flags[slot] = true;
+  private void setReferenced(int slot) {
+    if (!referenced[slot]) {
+      referenced[slot] = true;
     }
   }
 
   /** Clears a slot's flag, and returns whether it was set. */
-  boolean unflag(int slot) {
-    boolean flagged = flags[slot];
-    if (flagged) {
-      flags[slot] = false;
+  boolean clearReferenced(int slot) {
+    boolean wasReferenced = referenced[slot];
+    if (wasReferenced) {
+      referenced[slot] = false;
     }
-    return flagged;
+    return wasReferenced;
   }
 
   /** Returns whether no slot has left the bucket since that word was read. */
@@ -398,12 +398,12 @@ public final class SlotHashTable<K, V> {
   }
 
   /** Returns the hash's bit in a bucket's filter; 0 in a table so large that none is left. */
-  private long mark(int hash) {
+  private long filterBit(int hash) {
     return (1L << (slotBits + (((hash & 0xFF) * (CHAIN_BITS - slotBits)) >>> 8))) & CHAIN;
   }
 
   private boolean mayHold(long word, int hash) {
-    return (~word & mark(hash)) == 0;
+    return (~word & filterBit(hash)) == 0;
   }
 
   private int first(long word) {
@@ -429,12 +429,12 @@ public final class SlotHashTable<K, V> {
   /** Returns the key in a slot that is in use. */
   @SuppressWarnings("unchecked") // Even places hold keys.
   public K key(int slot) {
-    return (K) requireNonNull(pairs[2 * slot]);
+    return (K) requireNonNull(entries[2 * slot]);
   }
 
   /** Returns a slot's value, or null if it is empty. */
   @SuppressWarnings("unchecked") // Odd places hold values.
   public @Nullable V value(int slot) {
-    return (V) PAIR.getAcquire(pairs, 2 * slot + 1); // Pairs with the store in replace.
+    return (V) ENTRY.getAcquire(entries, 2 * slot + 1); // Pairs with the store in replace.
   }
 }

@@ -5,10 +5,10 @@ import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A circular list of slots, oldest first, with a cursor. Guarded by its latch.
+ * A circular list of slots, oldest first, with a cursor. Guarded by its lock.
  *
- * <p>A generation's lists share one array, with a cell of three ints for each slot: older, younger
- * and the ID of its list. Each list's head is a cell beyond the slots, and all that changes lives
+ * <p>A storage's lists share one array, with a cell of three ints for each slot: older, younger and
+ * the ID of its list. Each list's head is a cell beyond the slots, and all that changes lives
  * there, spaced so that no two lists share a cache line wherever the collector moves these objects.
  */
 final class SlotList {
@@ -27,9 +27,9 @@ final class SlotList {
 
   private static final VarHandle LINK = MethodHandles.arrayElementVarHandle(int[].class);
 
-  final SpinLock latch;
+  final SpinLock lock;
 
-  /** The free list, under the same latch, that takes this one's emptied slots. */
+  /** The free list, under the same lock, that takes this one's emptied slots. */
   final SlotList free;
 
   private final int[] links;
@@ -37,10 +37,10 @@ final class SlotList {
   private final int head;
 
   /** Makes an empty list; a free list, if it is given none. */
-  SlotList(int[] links, int id, SpinLock latch, @Nullable SlotList free) {
+  SlotList(int[] links, int id, SpinLock lock, @Nullable SlotList free) {
     this.links = links;
     this.id = id;
-    this.latch = latch;
+    this.lock = lock;
     this.free = free == null ? this : free;
     this.head = links.length / CELL - HEAD_SPACING * (id + 1);
     set(head, OLDER, head);
@@ -52,7 +52,7 @@ final class SlotList {
     return new int[CELL * (slots + HEAD_SPACING * (lists + 1))];
   }
 
-  /** Returns the ID of a slot's list, which is certain only under that list's latch. */
+  /** Returns the ID of a slot's list, which is certain only under that list's lock. */
   static int idOfList(int[] links, int slot) {
     return links[CELL * slot + LIST];
   }
@@ -61,7 +61,7 @@ final class SlotList {
     return get(head, SIZE);
   }
 
-  /** Returns a recent size. Needs no latch. */
+  /** Returns a recent size. Needs no lock. */
   int recentSize() {
     return (int) LINK.getVolatile(links, CELL * head + SIZE);
   }
@@ -125,8 +125,8 @@ final class SlotList {
   }
 
   /** Moves up to that many of the oldest slots to another list. */
-  void moveOldest(int most, SlotList target) {
-    for (int left = Math.min(most, size()); left > 0; left--) {
+  void moveOldest(int max, SlotList target) {
+    for (int left = Math.min(max, size()); left > 0; left--) {
       move(oldest(), target);
     }
   }

@@ -16,30 +16,30 @@ import org.jspecify.annotations.Nullable;
  *   <li>Each slot is on one list, and in the table unless that is a free list. So there are never
  *       more entries than slots. A stack overflow can leave an empty slot on a list of entries,
  *       where it is evicted in its turn.
- *   <li>Every write holds a latch and has seen that the generation is not retired. Retiring takes
- *       all the latches, so a retired generation is frozen for the readers that are still in it.
+ *   <li>Every write holds a lock and has seen that the storage is not retired. Retiring takes all
+ *       the locks, so a retired storage is frozen for the readers that are still in it.
  * </ul>
  *
- * <p>Lock order: the global latch, stripes' latches in rising order, a bucket. The holder of the
- * global latch may take stripes' latches in any order, as nobody else then takes two.
+ * <p>Lock order: the global lock, stripes' locks in rising order, a bucket. The holder of the
+ * global lock may take stripes' locks in any order, as nobody else then takes two.
  */
 abstract class Storage<K, V> {
   /** What became of an insert. */
-  enum Outcome {
+  enum InsertStatus {
     DONE,
     RETRY,
     NEEDS_SLOTS
   }
 
   /** Entries that reclaim examines in one LRU before it turns to the next. */
-  private static final int RECLAIM_TURN = 8;
+  private static final int SCAN_BATCH = 8;
 
-  final MapConfig shape;
+  final MapConfig config;
   final SlotHashTable<K, V> table;
   final ActiveInactiveLists[] lrus;
 
-  /** The global latch, which isolated mode needs only to resize, and then one for each stripe. */
-  private final SpinLock[] latches;
+  /** The global lock, which isolated mode needs only to resize, and then one for each stripe. */
+  private final SpinLock[] locks;
 
   private final int[] links;
   private final List<SlotList> lists = new ArrayList<>();
@@ -47,16 +47,16 @@ abstract class Storage<K, V> {
   private boolean retired;
 
   /** The LRU that reclaim visits next. Racy: it only spreads the loss. */
-  private int hand;
+  private int cursor;
 
   /** The entries of that LRU that have been too heavy since its turn began. Racy too. */
-  private int passed;
+  private int skipped;
 
   /** Makes LRUs with these numbers of slots, and leaves room for more lists. */
   Storage(
-      MapConfig shape, SpinLock[] latches, int[] slots, int moreLists, @Nullable Account account) {
-    this.shape = shape;
-    this.latches = latches;
+      MapConfig config, SpinLock[] locks, int[] slots, int moreLists, @Nullable Account account) {
+    this.config = config;
+    this.locks = locks;
     this.table = new SlotHashTable<>(Arrays.stream(slots).sum(), account);
     this.links =
         SlotList.newLinks(table.slots(), ActiveInactiveLists.LISTS * slots.length + moreLists);
@@ -64,27 +64,27 @@ abstract class Storage<K, V> {
     int first = 0;
     for (int i = 0; i < slots.length; i++) {
       lrus[i] =
-          new ActiveInactiveLists(this, shape.isolated() ? latch(i) : latches[0], first, slots[i]);
+          new ActiveInactiveLists(this, config.isolated() ? lock(i) : locks[0], first, slots[i]);
       first += slots[i];
     }
   }
 
   /** Inserts a key that was absent as of its bucket's word. */
-  abstract Outcome insert(int stripe, K key, V value, int hash, long weight, long word);
+  abstract InsertStatus insert(int stripe, K key, V value, int hash, long weight, long word);
 
-  /** Moves every entry and free slot into the LRUs. The caller holds the first LRU's latch. */
-  abstract void gather();
+  /** Moves every entry and free slot into the LRUs. The caller holds the first LRU's lock. */
+  abstract void flush();
 
-  /** As {@link #gather}, for a caller who holds every latch. */
-  abstract void gatherLocked();
+  /** As {@link #flush}, for a caller who holds every lock. */
+  abstract void flushLocked();
 
-  final SpinLock latch(int stripe) {
-    return latches[stripe + 1];
+  final SpinLock lock(int stripe) {
+    return locks[stripe + 1];
   }
 
   /** Makes a list during construction; a free list, if it is given none. */
-  final SlotList newList(SpinLock latch, @Nullable SlotList free) {
-    SlotList list = new SlotList(links, lists.size(), latch, free);
+  final SlotList newList(SpinLock lock, @Nullable SlotList free) {
+    SlotList list = new SlotList(links, lists.size(), lock, free);
     lists.add(list);
     if (free == null) {
       freeLists.add(list);
@@ -109,17 +109,17 @@ abstract class Storage<K, V> {
     return size;
   }
 
-  /** Puts an entry on a list, whose latch the caller holds and whose free list has a slot. */
-  final Outcome place(SlotList list, K key, V value, int hash, long weight, long word) {
-    Outcome outcome = Outcome.RETRY;
+  /** Puts an entry on a list, whose lock the caller holds and whose free list has a slot. */
+  final InsertStatus place(SlotList list, K key, V value, int hash, long weight, long word) {
+    InsertStatus status = InsertStatus.RETRY;
     int slot = list.free.oldest();
-    table.unflag(slot);
-    list.free.move(slot, list); // First, so that whoever finds the entry finds its latch.
+    table.clearReferenced(slot);
+    list.free.move(slot, list); // First, so that whoever finds the entry finds its lock.
     try {
-      outcome = table.add(slot, key, value, hash, weight, word) ? Outcome.DONE : outcome;
-      return outcome;
+      status = table.add(slot, key, value, hash, weight, word) ? InsertStatus.DONE : status;
+      return status;
     } finally {
-      if (outcome != Outcome.DONE) {
+      if (status != InsertStatus.DONE) {
         list.move(slot, list.free);
       }
     }
@@ -127,15 +127,15 @@ abstract class Storage<K, V> {
 
   /** Overwrites the entry found as of that word; false if the search must be repeated. */
   final boolean replace(int stripe, int slot, V value, int hash, long weight, long word) {
-    SpinLock latch = latch(stripe);
-    latch.lock();
+    SpinLock lock = lock(stripe);
+    lock.lock();
     try {
       return !retired && table.replace(slot, value, hash, weight, word);
     } finally {
       try {
-        latch.unlock();
+        lock.unlock();
       } catch (Error overflow) {
-        latch.abandoned = true;
+        lock.abandoned = true;
       }
     }
   }
@@ -144,7 +144,7 @@ abstract class Storage<K, V> {
   final @Nullable V remove(int slot, int hash, long word) {
     int id = SlotList.idOfList(links, slot);
     SlotList list = lists.get(id);
-    list.latch.lock();
+    list.lock.lock();
     try {
       if (retired || SlotList.idOfList(links, slot) != id) {
         return null;
@@ -158,9 +158,9 @@ abstract class Storage<K, V> {
       return value;
     } finally {
       try {
-        list.latch.unlock();
+        list.lock.unlock();
       } catch (Error overflow) {
-        list.latch.abandoned = true;
+        list.lock.abandoned = true;
       }
     }
   }
@@ -170,34 +170,34 @@ abstract class Storage<K, V> {
    * until the whole LRU has been seen, so one rotation reaches every entry of every LRU.
    */
   final ScanResult scan(ScanRequest request) {
-    int examined = 0;
+    int scanned = 0;
     int freed = 0;
     long bytes = 0;
     int idle = 0;
-    while (idle < lrus.length && examined < request.maxObjects() && bytes < request.bytesWanted()) {
-      ActiveInactiveLists lru = lrus[hand];
+    while (idle < lrus.length && scanned < request.maxObjects() && bytes < request.bytesWanted()) {
+      ActiveInactiveLists lru = lrus[cursor];
       idle++;
-      if (!lru.latch.tryLock()) {
-        hand = (hand + 1) % lrus.length;
-        return freed == 0 ? ScanResult.stop() : ScanResult.of(examined, freed);
+      if (!lru.lock.tryLock()) {
+        cursor = (cursor + 1) % lrus.length;
+        return freed == 0 ? ScanResult.stop() : ScanResult.of(scanned, freed);
       }
       try {
-        if (examined == 0) {
-          gather();
+        if (scanned == 0) {
+          flush();
         }
-        passed = passed < lru.size() ? passed : 0;
-        boolean midRotation = false;
-        int left = retired ? 0 : RECLAIM_TURN;
+        skipped = skipped < lru.size() ? skipped : 0;
+        boolean midLap = false;
+        int left = retired ? 0 : SCAN_BATCH;
         while (left > 0
-            && passed < lru.size()
-            && examined < request.maxObjects()
+            && skipped < lru.size()
+            && scanned < request.maxObjects()
             && bytes < request.bytesWanted()) {
           idle = 0;
-          examined++;
+          scanned++;
           long weight = lru.reclaimOne(request.urgent(), roomLeft(request, bytes));
-          midRotation = weight == SlotHashTable.TOO_HEAVY;
-          if (midRotation) {
-            passed++;
+          midLap = weight == SlotHashTable.TOO_HEAVY;
+          if (midLap) {
+            skipped++;
           } else {
             left--;
           }
@@ -206,26 +206,26 @@ abstract class Storage<K, V> {
             bytes = LongMath.saturatedAdd(bytes, weight);
           }
         }
-        if (!midRotation || passed >= lru.size()) {
-          passed = 0;
-          hand = (hand + 1) % lrus.length;
+        if (!midLap || skipped >= lru.size()) {
+          skipped = 0;
+          cursor = (cursor + 1) % lrus.length;
         }
       } finally {
         try {
-          lru.latch.unlock();
+          lru.lock.unlock();
         } catch (Error overflow) {
-          lru.latch.abandoned = true;
+          lru.lock.abandoned = true;
         }
       }
     }
-    return ScanResult.of(examined, freed);
+    return ScanResult.of(scanned, freed);
   }
 
   private static long roomLeft(ScanRequest request, long freedBytes) {
     return request.maxBytes() - (request.maxBytes() == Long.MAX_VALUE ? 0 : freedBytes);
   }
 
-  /** Copies the gathered entries, in order, to a new generation with room for them. */
+  /** Copies the flushed entries, in order, to a new storage with room for them. */
   final void copyTo(Storage<K, V> target) {
     for (int i = 0; i < lrus.length; i++) {
       copy(lrus[i].inactive, target.table, target.lrus[i].inactive);

@@ -5,30 +5,30 @@ import java.util.concurrent.atomic.AtomicIntegerArray;
 
 /**
  * Deals stripes to threads in the order of their first write, so that a few writers get one each
- * whatever their IDs. Threads whose IDs agree in the low bits share a seat, which keeps the table
+ * whatever their IDs. Threads whose IDs agree in the low bits share a cell, which keeps the table
  * fixed in size and free of references to threads. Thread-safe.
  */
 final class StripeAssigner {
-  /** A pool's threads have IDs close together, and so get seats of their own. */
-  private static final int FEWEST_SEATS = 256;
+  /** A pool's threads have IDs close together, and so get cells of their own. */
+  private static final int MIN_CELLS = 256;
 
   private final int stripes;
-  private final AtomicInteger dealt = new AtomicInteger();
+  private final AtomicInteger assigned = new AtomicInteger();
 
-  /** A stripe's number plus 1, or 0 if none is dealt yet. */
-  private final AtomicIntegerArray seats;
+  /** A stripe's number plus 1, or 0 if none is assigned yet. */
+  private final AtomicIntegerArray cells;
 
   StripeAssigner(int stripes) {
     this.stripes = stripes;
-    this.seats = new AtomicIntegerArray(Math.max(FEWEST_SEATS, 4 * Integer.highestOneBit(stripes)));
+    this.cells = new AtomicIntegerArray(Math.max(MIN_CELLS, 4 * Integer.highestOneBit(stripes)));
   }
 
   /** Returns the calling thread's stripe, which never changes. */
   int stripe() {
-    int seat = (int) Thread.currentThread().getId() & (seats.length() - 1);
-    if (seats.get(seat) == 0) {
-      seats.compareAndSet(seat, 0, dealt.getAndIncrement() % stripes + 1);
+    int cell = (int) Thread.currentThread().getId() & (cells.length() - 1);
+    if (cells.get(cell) == 0) {
+      cells.compareAndSet(cell, 0, assigned.getAndIncrement() % stripes + 1);
     }
-    return seats.get(seat) - 1;
+    return cells.get(cell) - 1;
   }
 }

@@ -4,7 +4,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * The slots that all buckets share, and the damped rule by which their number grows. Thread-safe;
+ * The slots that all stripes share, and the damped rule by which their number grows. Thread-safe;
  * the monitor guards the rule's state and each change of the limit, and is a leaf.
  */
 public final class AdaptiveCapacity {
@@ -25,8 +25,8 @@ public final class AdaptiveCapacity {
   private volatile int limit;
   private volatile int maximum;
   private volatile int step;
-  private boolean noted;
-  private long notedAt;
+  private boolean windowStarted;
+  private long windowStart;
   private long shortages;
 
   /** Takes settings that have been checked. */
@@ -76,21 +76,21 @@ public final class AdaptiveCapacity {
   }
 
   /** Counts a call that found only young replies to evict. Returns whether the limit rose. */
-  boolean noteShortage(long now) {
+  boolean recordShortage(long now) {
     return limit < maximum && growIfDue(now);
   }
 
   private synchronized boolean growIfDue(long now) {
     shortages++;
-    if (!noted) {
-      noted = true;
-      notedAt = now;
-    } else if (now - notedAt > HALF_LIFE_NANOS) {
+    if (!windowStarted) {
+      windowStarted = true;
+      windowStart = now;
+    } else if (now - windowStart > HALF_LIFE_NANOS) {
       shortages /= 2;
-      notedAt = now;
-    } else if (now - notedAt > BURST_NANOS && shortages > limit / THRESHOLD_DIVISOR) {
+      windowStart = now;
+    } else if (now - windowStart > BURST_NANOS && shortages > limit / THRESHOLD_DIVISOR) {
       shortages = 0;
-      notedAt = now;
+      windowStart = now;
       limit = (int) Math.min(maximum, (long) limit + step);
       return true;
     }

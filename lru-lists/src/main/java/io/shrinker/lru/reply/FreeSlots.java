@@ -4,7 +4,7 @@ import io.shrinker.lru.map.SlotHashTable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The empty slots of one table. Each bucket that stores calls has a few at hand, under its own
+ * The empty slots of one table. Each stripe that stores calls has a few at local, under its own
  * lock, and trades batches with a pool. The monitor guards the pool, and is a leaf.
  */
 final class FreeSlots {
@@ -12,18 +12,18 @@ final class FreeSlots {
   static final int BATCH = 16;
 
   /** Twice a batch, so that a call in and a call out never trade. */
-  private static final int FULL_HAND = 2 * BATCH;
+  private static final int MAX_LOCAL = 2 * BATCH;
 
-  /** A hand's count, after a cache line of padding. Its slots follow, and then another line. */
+  /** A local's count, after a cache line of padding. Its slots follow, and then another line. */
   private static final int COUNT = 16;
 
-  private final int[] @Nullable [] hands;
+  private final int[] @Nullable [] localLists;
   private final int[] pool;
   private int pooled;
 
   /** Starts with all the table's empty slots in the pool. */
-  FreeSlots(SlotHashTable<?, ?> table, int buckets) {
-    hands = new int[buckets][];
+  FreeSlots(SlotHashTable<?, ?> table, int stripes) {
+    localLists = new int[stripes][];
     pool = new int[table.slots()];
     for (int slot = table.slots() - 1; slot >= 0; slot--) {
       if (table.value(slot) == null) {
@@ -32,43 +32,43 @@ final class FreeSlots {
     }
   }
 
-  /** Returns a slot, or {@link SlotHashTable#NONE} if neither the bucket nor the pool has one. */
-  int take(int bucket) {
-    int[] hand = hands[bucket];
-    if (hand == null) {
-      hand = new int[2 * COUNT + 1 + FULL_HAND];
-      hands[bucket] = hand;
+  /** Returns a slot, or {@link SlotHashTable#NONE} if neither the stripe nor the pool has one. */
+  int take(int stripe) {
+    int[] local = localLists[stripe];
+    if (local == null) {
+      local = new int[2 * COUNT + 1 + MAX_LOCAL];
+      localLists[stripe] = local;
     }
-    if (hand[COUNT] == 0 && !draw(hand)) {
+    if (local[COUNT] == 0 && !refill(local)) {
       return SlotHashTable.NONE;
     }
-    int top = hand[COUNT]--;
-    return hand[COUNT + top];
+    int top = local[COUNT]--;
+    return local[COUNT + top];
   }
 
   /** Takes a slot back. Allocates nothing. */
-  void give(int bucket, int slot) {
-    int[] hand = hands[bucket];
-    if (hand == null) {
+  void release(int stripe, int slot) {
+    int[] local = localLists[stripe];
+    if (local == null) {
       addToPool(slot);
       return;
     }
-    if (hand[COUNT] == FULL_HAND) {
-      discard(hand);
+    if (local[COUNT] == MAX_LOCAL) {
+      flush(local);
     }
-    int top = ++hand[COUNT];
-    hand[COUNT + top] = slot;
+    int top = ++local[COUNT];
+    local[COUNT + top] = slot;
   }
 
   synchronized boolean isPoolEmpty() {
     return pooled == 0;
   }
 
-  /** Returns the number of empty slots. The caller holds every bucket's lock. */
+  /** Returns the number of empty slots. The caller holds every stripe's lock. */
   synchronized int count() {
     int count = pooled;
-    for (int[] hand : hands) {
-      count += hand == null ? 0 : hand[COUNT];
+    for (int[] local : localLists) {
+      count += local == null ? 0 : local[COUNT];
     }
     return count;
   }
@@ -77,17 +77,17 @@ final class FreeSlots {
     pool[pooled++] = slot;
   }
 
-  private synchronized boolean draw(int[] hand) {
+  private synchronized boolean refill(int[] local) {
     int drawn = Math.min(BATCH, pooled);
     pooled -= drawn;
-    System.arraycopy(pool, pooled, hand, COUNT + 1, drawn);
-    hand[COUNT] = drawn;
+    System.arraycopy(pool, pooled, local, COUNT + 1, drawn);
+    local[COUNT] = drawn;
     return drawn > 0;
   }
 
-  private synchronized void discard(int[] hand) {
-    hand[COUNT] -= BATCH;
-    System.arraycopy(hand, COUNT + 1 + hand[COUNT], pool, pooled, BATCH);
+  private synchronized void flush(int[] local) {
+    local[COUNT] -= BATCH;
+    System.arraycopy(local, COUNT + 1 + local[COUNT], pool, pooled, BATCH);
     pooled += BATCH;
   }
 }

@@ -22,10 +22,10 @@ public final class ReplyEntry implements Comparable<ReplyEntry> {
 
   long finishedAt;
 
-  /** The index of the bucket of the thread that made it. */
-  final int bucket = ReplyStore.bucketOfThisThread();
+  /** The index of the stripe of the thread that made it. */
+  final int stripe = ReplyStore.stripeOfThisThread();
 
-  // Under the bucket's lock.
+  // Under the stripe's lock.
   @Nullable ReplyEntry newer;
   int slot = SlotHashTable.NONE;
   boolean leaving;
@@ -68,7 +68,7 @@ public final class ReplyEntry implements Comparable<ReplyEntry> {
   }
 
   /** Returns whether both calls have a fingerprint, and the two differ. */
-  public boolean contradicts(ReplyEntry other) {
+  public boolean fingerprintDiffers(ReplyEntry other) {
     return fingerprint != null
         && other.fingerprint != null
         && !Objects.deepEquals(fingerprint, other.fingerprint);

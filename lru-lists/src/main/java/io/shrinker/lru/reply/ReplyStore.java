@@ -21,32 +21,32 @@ import org.jspecify.annotations.Nullable;
  * The calls of one reply cache, and the choice of which reply goes. Thread-safe.
  *
  * <p>A new call is claimed, admitted, run and ended by its own thread. If that thread has no stack
- * left to end the call, the cache's next user does. From admission it holds one slot. Buckets go by
+ * left to end the call, the cache's next user does. From admission it holds one slot. Stripes go by
  * thread, not by key, so that cores seldom write to the same memory. They share the slots, so a
  * young reply is not evicted while the cache has room or an old one. Only {@link #admit} evicts the
  * young.
  *
- * <p>One bucket is locked at a time, except by the {@link ReplyIndex}, which takes all to resize.
+ * <p>One stripe is locked at a time, except by the {@link ReplyIndex}, which takes all to resize.
  * None is locked while charging, weighing or logging. This object's monitor guards the unended
- * calls, and comes before the buckets.
+ * calls, and comes before the stripes.
  */
 public final class ReplyStore implements Shrinker, NotWeighed {
   /** 16 locks keep threads apart, and are few enough to search for the oldest reply. */
-  private static final int BUCKET_BITS = 4;
+  private static final int STRIPE_BITS = 4;
 
-  /** 2^32 over the golden ratio, which puts threads with close IDs in buckets far apart. */
+  /** 2^32 over the golden ratio, which puts threads with close IDs in stripes far apart. */
   private static final int SPREAD = 0x9E3779B9;
 
-  /** A thread evicts from its own bucket if that is within this fraction of the greatest age. */
+  /** A thread evicts from its own stripe if that is within this fraction of the greatest age. */
   private static final int AGE_SLACK_DIVISOR = 8;
 
   /** A call and its place in the index. */
   private static final long ENTRY_BYTES =
-      SizeEstimator.shallowSizeOf(ReplyEntry.class) + ReplyIndex.BYTES_PER_CALL;
+      SizeEstimator.shallowSizeOf(ReplyEntry.class) + ReplyIndex.BYTES_PER_ENTRY;
 
   /** Gives the bytes of a key and its reply. */
   public interface Weigher {
-    /** May throw, or give a negative figure. */
+    /** May throw, or release a negative figure. */
     long weigh(Object key, @Nullable Object reply);
   }
 
@@ -54,21 +54,21 @@ public final class ReplyStore implements Shrinker, NotWeighed {
   public record Settings(
       String name, Weigher weigher, @Nullable LongSupplier clock, long overdraft, boolean strict) {}
 
-  private final ReplyStripe[] buckets = new ReplyStripe[1 << BUCKET_BITS];
-  private final ReplyIndex index = new ReplyIndex(buckets);
+  private final ReplyStripe[] stripes = new ReplyStripe[1 << STRIPE_BITS];
+  private final ReplyIndex index = new ReplyIndex(stripes);
   private final AdaptiveCapacity capacity;
   private final Settings settings;
   private final String subject;
   private final Registration registration;
   private final LongSupplier clock;
-  private final OverdraftAccount bill;
+  private final OverdraftAccount account;
   private final TrimTimer timer;
   private final LoggedCounter forced;
   private final LoggedCounter refused;
-  private final LoggedCounter misweighed;
-  private volatile Retention ages;
+  private final LoggedCounter weigherFailures;
+  private volatile Retention retention;
 
-  /** No reply is older. Spares most evictions the search of all buckets. */
+  /** No reply is older. Spares most evictions the search of all stripes. */
   private volatile long oldestSeen;
 
   /** Whether an error has kept a call from ending, or its reply from being announced. */
@@ -83,23 +83,23 @@ public final class ReplyStore implements Shrinker, NotWeighed {
       Group group,
       Settings settings,
       AdaptiveCapacity capacity,
-      Retention ages) {
+      Retention retention) {
     this.capacity = capacity;
     this.settings = settings;
-    this.ages = ages;
+    this.retention = retention;
     String name = CharMatcher.javaIsoControl().replaceFrom(settings.name(), '?');
     subject = "reply cache " + name + " in group " + group.path();
-    Arrays.setAll(buckets, i -> new ReplyStripe(index, capacity));
+    Arrays.setAll(stripes, i -> new ReplyStripe(index, capacity));
     registration = registry.register(settings.name(), this);
     try {
       clock = Objects.requireNonNullElse(settings.clock(), registration.clock());
-      bill = new OverdraftAccount(registration.account(group), settings.overdraft());
+      account = new OverdraftAccount(registration.account(group), settings.overdraft());
       timer = new TrimTimer(registration, this::nanosUntilTrim, this::trim);
       long now = clock.getAsLong();
       oldestSeen = now;
       forced = new LoggedCounter(subject, now);
       refused = new LoggedCounter(subject, now);
-      misweighed = new LoggedCounter(subject, now);
+      weigherFailures = new LoggedCounter(subject, now);
     } catch (RuntimeException e) {
       registration.close();
       throw e;
@@ -111,39 +111,39 @@ public final class ReplyStore implements Shrinker, NotWeighed {
   }
 
   /** Returns the unexpired call that has this one's key, or else runs the work and returns null. */
-  public @Nullable ReplyEntry execute(ReplyEntry call, Supplier<? extends @Nullable Object> work) {
+  public @Nullable ReplyEntry execute(ReplyEntry entry, Supplier<? extends @Nullable Object> work) {
     repairIfNeeded();
     long now = now();
-    ReplyEntry holder = null;
+    ReplyEntry existing = null;
     try {
-      holder = claim(call, now);
-      if (holder == null) {
-        admit(call, now);
-        call.reply = work.get();
-        call.answered = true; // From here on the reply is kept, whatever is thrown.
-        call.finishedAt = now;
+      existing = acquireKey(entry, now);
+      if (existing == null) {
+        admit(entry, now);
+        entry.reply = work.get();
+        entry.answered = true; // From here on the reply is kept, whatever is thrown.
+        entry.finishedAt = now;
         try {
-          bill.settle(call, weigh(call, now));
+          account.setCharge(entry, weigh(entry, now));
         } finally {
-          call.finishedAt = now();
+          entry.finishedAt = now();
         }
       }
-      return holder;
+      return existing;
     } finally {
-      boolean ended = holder != null;
+      boolean ended = existing != null;
       try {
         if (!ended) {
-          boolean onlyReply = end(call);
+          boolean onlyReply = end(entry);
           ended = true;
           if (onlyReply) {
-            announce();
+            markNonEmpty();
           }
         }
       } catch (Error overflow) {
         synchronized (this) { // No call here: it could overflow again.
           if (!ended) {
-            call.newer = unended;
-            unended = call;
+            entry.newer = unended;
+            unended = entry;
           }
           needsRepair = true;
         }
@@ -151,21 +151,21 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     }
   }
 
-  /** Keeps a call's reply or forgets the call. Returns whether that is its bucket's only reply. */
-  private boolean end(ReplyEntry call) {
-    if (call.answered) {
-      return bucketOf(call).finish(call);
+  /** Keeps a call's reply or forgets the call. Returns whether that is its stripe's only reply. */
+  private boolean end(ReplyEntry entry) {
+    if (entry.answered) {
+      return stripeOf(entry).finish(entry);
     }
-    bucketOf(call).forget(call);
-    long inherited = call.charged;
-    call.charged = 0;
-    bill.refund(inherited);
+    stripeOf(entry).forget(entry);
+    long inherited = entry.charged;
+    entry.charged = 0;
+    account.refund(inherited);
     return false;
   }
 
   /** Tells reclaim and the timer that there is a reply. */
-  private void announce() {
-    bill.markNonEmpty();
+  private void markNonEmpty() {
+    account.markNonEmpty();
     timer.setIfIdle();
   }
 
@@ -174,52 +174,52 @@ public final class ReplyStore implements Shrinker, NotWeighed {
       return;
     }
     synchronized (this) {
-      for (ReplyEntry call = unended; call != null; call = unended) {
-        unended = call.newer;
-        call.newer = null;
+      for (ReplyEntry entry = unended; entry != null; entry = unended) {
+        unended = entry.newer;
+        entry.newer = null;
         try {
-          end(call);
+          end(entry);
         } catch (Error overflow) {
-          call.newer = unended;
-          unended = call;
+          entry.newer = unended;
+          unended = entry;
           throw overflow;
         }
       }
-      announce();
+      markNonEmpty();
       needsRepair = false;
     }
   }
 
   /** Returns the unexpired call that has this one's key, or null if this one has it now. */
   @SuppressWarnings("ReferenceEquality") // A duplicate is equal, but not the same.
-  private @Nullable ReplyEntry claim(ReplyEntry call, long now) {
+  private @Nullable ReplyEntry acquireKey(ReplyEntry entry, long now) {
     while (true) {
-      ReplyEntry holder = index.claim(call);
+      ReplyEntry existing = index.putIfAbsent(entry);
       // Asked after the claim: close drops replies, and a retry that races with it must not run.
       if (registration.isClosed()) {
         throw new IllegalStateException(subject + " is closed");
-      } else if (holder == call) {
+      } else if (existing == entry) {
         return null;
-      } else if (!holder.isFinished() || !ages.isExpired(holder.finishedAt, now)) {
-        return holder;
+      } else if (!existing.isFinished() || !retention.isExpired(existing.finishedAt, now)) {
+        return existing;
       }
-      expire(bucketOf(holder), now);
+      expire(stripeOf(existing), now);
     }
   }
 
   /** Gets a slot for a claimed call, or throws and has none. */
-  private void admit(ReplyEntry call, long now) {
-    if (bill.isOverdrawn()) {
-      repay(now);
+  private void admit(ReplyEntry entry, long now) {
+    if (account.isOverdrawn()) {
+      evictUntilWithinOverdraft(now);
     }
-    while (!call.admitted) {
+    while (!entry.admitted) {
       if (capacity.tryTake()) {
-        call.admitted = true;
+        entry.admitted = true;
         return;
       }
-      ReplyEntry victim = chooseVictim(bucketOf(call), now);
-      boolean young = victim == null || ages.isYoung(victim.finishedAt, now);
-      if (young && (capacity.used() < capacity.limit() || capacity.noteShortage(now))) {
+      ReplyEntry victim = chooseVictim(stripeOf(entry), now);
+      boolean young = victim == null || retention.isYoung(victim.finishedAt, now);
+      if (young && (capacity.used() < capacity.limit() || capacity.recordShortage(now))) {
         continue;
       }
       if (young && settings.strict()) {
@@ -227,10 +227,10 @@ public final class ReplyStore implements Shrinker, NotWeighed {
       }
       if (victim == null) {
         capacity.takeBeyondLimit(); // Every call is running, so threads bound the excess.
-        call.admitted = true;
+        entry.admitted = true;
         timer.reset();
-      } else if (bucketOf(victim).evict(victim, call)) {
-        bill.handOver(victim, call);
+      } else if (stripeOf(victim).evict(victim, entry)) {
+        account.transfer(victim, entry);
         if (young) {
           forced.note(now, "is full, and evicted a young reply: a retry would run again", null);
         }
@@ -238,12 +238,12 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     }
   }
 
-  private @Nullable ReplyEntry chooseVictim(ReplyStripe home, long now) {
-    ReplyEntry own = home.oldest();
+  private @Nullable ReplyEntry chooseVictim(ReplyStripe ownStripe, long now) {
+    ReplyEntry own = ownStripe.oldest();
     long seen = oldestSeen;
     if (own != null
         && own.finishedAt - seen <= (now - seen) / AGE_SLACK_DIVISOR
-        && (!ages.isYoung(own.finishedAt, now) || ages.isYoung(seen, now))) {
+        && (!retention.isYoung(own.finishedAt, now) || retention.isYoung(seen, now))) {
       return own;
     }
     ReplyEntry oldest = oldest();
@@ -253,10 +253,10 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     return oldest;
   }
 
-  private void repay(long now) {
-    bill.review();
-    for (ReplyEntry victim = oldest(); victim != null && bill.isOverdrawn(); victim = oldest()) {
-      boolean young = ages.isYoung(victim.finishedAt, now);
+  private void evictUntilWithinOverdraft(long now) {
+    account.recheck();
+    for (ReplyEntry victim = oldest(); victim != null && account.isOverdrawn(); victim = oldest()) {
+      boolean young = retention.isYoung(victim.finishedAt, now);
       if (young && settings.strict()) {
         throw refuse(now, "young replies fill its memory limit and its overdraft");
       }
@@ -272,19 +272,19 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     return new RejectedExecutionException(subject + " " + what);
   }
 
-  private long weigh(ReplyEntry call, long now) {
+  private long weigh(ReplyEntry entry, long now) {
     long bytes;
     try {
-      bytes = settings.weigher().weigh(call.key, call.reply);
+      bytes = settings.weigher().weigh(entry.key, entry.reply);
       if (bytes < 0) {
         throw new IllegalArgumentException("the weigher returned " + bytes);
       }
     } catch (RuntimeException | Error e) {
-      misweighed.note(now, "estimated a reply's size, as its weigher failed", e);
-      bytes = SizeEstimator.weigh(call.key, call.reply);
+      weigherFailures.note(now, "estimated a reply's size, as its weigher failed", e);
+      bytes = SizeEstimator.weigh(entry.key, entry.reply);
     }
     return LongMath.saturatedAdd(
-        bytes, LongMath.saturatedAdd(ENTRY_BYTES, SizeEstimator.sizeOf(call.fingerprint)));
+        bytes, LongMath.saturatedAdd(ENTRY_BYTES, SizeEstimator.sizeOf(entry.fingerprint)));
   }
 
   /** Ignores the group: there is one account, and it follows a removed group to the parent. */
@@ -299,23 +299,23 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     repairIfNeeded();
     boolean bounded = request.maxBytes() < Long.MAX_VALUE;
     if (!bounded) {
-      rewind();
+      startLap();
     }
     long now = now();
-    int examined = 0;
+    int scanned = 0;
     int freed = 0;
     long bytes = 0;
-    while (examined < request.maxObjects() && bytes < request.bytesWanted()) {
+    while (scanned < request.maxObjects() && bytes < request.bytesWanted()) {
       ReplyEntry victim = oldest(/* toScan= */ true);
-      if (victim == null || ages.isYoung(victim.finishedAt, now)) {
-        if (!rewind() || examined > 0) {
+      if (victim == null || retention.isYoung(victim.finishedAt, now)) {
+        if (!startLap() || scanned > 0) {
           break;
         }
       } else if (bounded && victim.charged > request.maxBytes() - bytes) {
-        bucketOf(victim).passOver(victim);
-        examined++;
+        stripeOf(victim).skip(victim);
+        scanned++;
       } else if (free(victim)) {
-        examined++;
+        scanned++;
         freed++;
         bytes = LongMath.saturatedAdd(bytes, victim.charged);
       }
@@ -324,13 +324,13 @@ public final class ReplyStore implements Shrinker, NotWeighed {
       capacity.lower();
       index.compact(capacity.used());
     }
-    return ScanResult.of(examined, freed);
+    return ScanResult.of(scanned, freed);
   }
 
-  private boolean rewind() {
+  private boolean startLap() {
     boolean any = false;
-    for (ReplyStripe bucket : buckets) {
-      any |= bucket.rewind();
+    for (ReplyStripe stripe : stripes) {
+      any |= stripe.startLap();
     }
     return any;
   }
@@ -353,16 +353,18 @@ public final class ReplyStore implements Shrinker, NotWeighed {
       return TrimTimer.NEVER;
     }
     // The timer runs by the manager's clock. Another clock may jump, so that one is polled.
-    return settings.clock() != null ? 0 : ages.expiry() - Math.max(0, now() - oldest.finishedAt);
+    return settings.clock() != null
+        ? 0
+        : retention.expiry() - Math.max(0, now() - oldest.finishedAt);
   }
 
   private void trim(long now) {
-    for (ReplyStripe bucket : buckets) {
-      expire(bucket, now);
+    for (ReplyStripe stripe : stripes) {
+      expire(stripe, now);
     }
     while (capacity.used() > capacity.limit()) {
       ReplyEntry victim = oldest();
-      if (victim == null || ages.isYoung(victim.finishedAt, now)) {
+      if (victim == null || retention.isYoung(victim.finishedAt, now)) {
         break;
       }
       free(victim);
@@ -373,18 +375,18 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     index.compact(capacity.used());
   }
 
-  private void expire(ReplyStripe bucket, long now) {
-    for (ReplyEntry call = bucket.oldest();
-        call != null && ages.isExpired(call.finishedAt, now);
-        call = bucket.oldest()) {
-      free(call);
+  private void expire(ReplyStripe stripe, long now) {
+    for (ReplyEntry entry = stripe.oldest();
+        entry != null && retention.isExpired(entry.finishedAt, now);
+        entry = stripe.oldest()) {
+      free(entry);
     }
   }
 
   private boolean free(ReplyEntry victim) {
-    boolean evicted = bucketOf(victim).evict(victim, null);
+    boolean evicted = stripeOf(victim).evict(victim, null);
     if (evicted) {
-      bill.refund(victim.charged);
+      account.refund(victim.charged);
     }
     return evicted;
   }
@@ -395,26 +397,26 @@ public final class ReplyStore implements Shrinker, NotWeighed {
 
   private @Nullable ReplyEntry oldest(boolean toScan) {
     ReplyEntry oldest = null;
-    for (ReplyStripe bucket : buckets) {
-      ReplyEntry call = toScan ? bucket.nextToScan() : bucket.oldest();
-      if (call != null && (oldest == null || call.finishedAt - oldest.finishedAt < 0)) {
-        oldest = call;
+    for (ReplyStripe stripe : stripes) {
+      ReplyEntry entry = toScan ? stripe.nextToScan() : stripe.oldest();
+      if (entry != null && (oldest == null || entry.finishedAt - oldest.finishedAt < 0)) {
+        oldest = entry;
       }
     }
     return oldest;
   }
 
-  private ReplyStripe bucketOf(ReplyEntry call) {
-    return buckets[call.bucket];
+  private ReplyStripe stripeOf(ReplyEntry entry) {
+    return stripes[entry.stripe];
   }
 
-  static int bucketOfThisThread() {
-    return ((int) Thread.currentThread().getId() * SPREAD) >>> (Integer.SIZE - BUCKET_BITS);
+  static int stripeOfThisThread() {
+    return ((int) Thread.currentThread().getId() * SPREAD) >>> (Integer.SIZE - STRIPE_BITS);
   }
 
   /** Applies to the replies that are stored already, too. */
-  public void setAges(Retention ages) {
-    this.ages = ages;
+  public void setAges(Retention retention) {
+    this.retention = retention;
     timer.reset();
   }
 
@@ -431,8 +433,8 @@ public final class ReplyStore implements Shrinker, NotWeighed {
   /** Releases the charges and drops the replies. */
   public void close() {
     registration.close();
-    for (ReplyStripe bucket : buckets) {
-      bucket.close();
+    for (ReplyStripe stripe : stripes) {
+      stripe.close();
     }
     repairIfNeeded();
     index.compact(capacity.used());

@@ -6,8 +6,8 @@ import org.jspecify.annotations.Nullable;
  * The replies that some threads have stored, in order of age. Thread-safe.
  *
  * <p>Only finished calls are in the queue, so a running call is never evicted. They leave from its
- * old end, or from just after the replies that reclaim has passed over as too large. The monitor
- * guards the queue, and is held for each write to the {@link ReplyIndex}.
+ * old end, or from just after the replies that reclaim has lastSkipped over as too large. The
+ * monitor guards the queue, and is held for each write to the {@link ReplyIndex}.
  *
  * <p>Each change does its calls first and its field writes last, so one that a stack overflow cuts
  * short can be repeated.
@@ -20,8 +20,8 @@ final class ReplyStripe {
   private @Nullable ReplyEntry newest;
   private boolean closed;
 
-  /** The youngest reply that reclaim has passed over in this rotation. */
-  private volatile @Nullable ReplyEntry passed;
+  /** The youngest reply that reclaim has lastSkipped over in this rotation. */
+  private volatile @Nullable ReplyEntry lastSkipped;
 
   ReplyStripe(ReplyIndex index, AdaptiveCapacity capacity) {
     this.index = index;
@@ -29,31 +29,31 @@ final class ReplyStripe {
   }
 
   /** Keeps a reply, which allocates nothing. Returns whether it is the only one. */
-  synchronized boolean finish(ReplyEntry call) {
+  synchronized boolean finish(ReplyEntry entry) {
     ReplyEntry last = newest;
     // The clock was read before the lock was taken, and the queue must stay in order.
-    boolean late = last != null && call.finishedAt - last.finishedAt < 0;
-    call.finish(last != null && late ? last.finishedAt : call.finishedAt);
+    boolean late = last != null && entry.finishedAt - last.finishedAt < 0;
+    entry.finish(last != null && late ? last.finishedAt : entry.finishedAt);
     if (closed) {
-      forget(call);
+      forget(entry);
       return false;
     }
     if (last == null) {
-      oldest = call;
+      oldest = entry;
     } else {
-      last.newer = call;
+      last.newer = entry;
     }
-    newest = call;
+    newest = entry;
     return last == null;
   }
 
   /** Takes a call out of the capacity and the index. */
-  synchronized void forget(ReplyEntry call) {
-    if (call.admitted) {
+  synchronized void forget(ReplyEntry entry) {
+    if (entry.admitted) {
       capacity.release(); // First: whoever finds this call gone must find its slot free.
-      call.admitted = false;
+      entry.admitted = false;
     }
-    index.remove(call);
+    index.remove(entry);
   }
 
   /**
@@ -61,57 +61,57 @@ final class ReplyStripe {
    *
    * @param successor the call that takes its slot, or null to release the slot
    */
-  synchronized boolean evict(ReplyEntry call, @Nullable ReplyEntry successor) {
-    ReplyEntry older = call == oldest ? null : passed;
-    if (call != (older == null ? oldest : older.newer)) {
+  synchronized boolean evict(ReplyEntry entry, @Nullable ReplyEntry successor) {
+    ReplyEntry older = entry == oldest ? null : lastSkipped;
+    if (entry != (older == null ? oldest : older.newer)) {
       return false;
     }
     if (successor == null) {
-      forget(call);
+      forget(entry);
     } else {
-      index.remove(call);
-      successor.admitted = call.admitted;
+      index.remove(entry);
+      successor.admitted = entry.admitted;
     }
     if (older == null) {
-      oldest = call.newer;
+      oldest = entry.newer;
     } else {
-      older.newer = call.newer;
+      older.newer = entry.newer;
     }
-    if (call == newest) {
+    if (entry == newest) {
       newest = older;
     }
-    if (call == passed) {
-      passed = null;
+    if (entry == lastSkipped) {
+      lastSkipped = null;
     }
-    call.newer = null;
+    entry.newer = null;
     return true;
   }
 
-  /** Returns the oldest reply that reclaim has not passed over. */
+  /** Returns the oldest reply that reclaim has not lastSkipped over. */
   @Nullable ReplyEntry nextToScan() {
-    if (passed == null) {
+    if (lastSkipped == null) {
       return oldest;
     }
     synchronized (this) {
-      ReplyEntry older = passed;
+      ReplyEntry older = lastSkipped;
       return older == null ? oldest : older.newer;
     }
   }
 
   /** Leaves the next reply to scan in its place, and has reclaim go on behind it. */
-  synchronized void passOver(ReplyEntry call) {
-    if (call == nextToScan()) {
-      passed = call;
+  synchronized void skip(ReplyEntry entry) {
+    if (entry == nextToScan()) {
+      lastSkipped = entry;
     }
   }
 
-  /** Has reclaim begin again with the oldest reply. Returns whether it had passed over any. */
-  boolean rewind() {
-    if (passed == null) {
+  /** Has reclaim begin again with the oldest reply. Returns whether it had lastSkipped over any. */
+  boolean startLap() {
+    if (lastSkipped == null) {
       return false;
     }
     synchronized (this) {
-      passed = null;
+      lastSkipped = null;
       return true;
     }
   }
@@ -121,8 +121,8 @@ final class ReplyStripe {
     synchronized (this) {
       closed = true;
     }
-    for (ReplyEntry call = oldest; call != null; call = oldest) {
-      evict(call, null);
+    for (ReplyEntry entry = oldest; entry != null; entry = oldest) {
+      evict(entry, null);
     }
   }
 

@@ -35,7 +35,7 @@ final class CollectionSizes {
   private static final long ORDERED_NODE = VmLayout.object(5, 4);
 
   private static final long LIST_NODE = VmLayout.object(3, 0);
-  private static final int SMALLEST_TABLE = 16;
+  private static final int MIN_TABLE = 16;
   private static final Class<?> COPIES = Collections.nCopies(2, "").getClass();
 
   private CollectionSizes() {}
@@ -46,8 +46,8 @@ final class CollectionSizes {
    */
   static boolean keepsTwoTables(Object object) {
     return object instanceof ImmutableMap<?, ?> map
-        ? map.size() > SMALLEST_TABLE
-        : object instanceof ImmutableSet<?> set && set.size() > SMALLEST_TABLE;
+        ? map.size() > MIN_TABLE
+        : object instanceof ImmutableSet<?> set && set.size() > MIN_TABLE;
   }
 
   /** The bytes between a map and its keys and values. */
@@ -86,8 +86,8 @@ final class CollectionSizes {
         || collection instanceof LinkedBlockingQueue
         || collection instanceof LinkedBlockingDeque) {
       return size * LIST_NODE;
-    } else if (collection instanceof ArrayDeque && size <= SMALLEST_TABLE) {
-      return VmLayout.references(SMALLEST_TABLE + 1);
+    } else if (collection instanceof ArrayDeque && size <= MIN_TABLE) {
+      return VmLayout.references(MIN_TABLE + 1);
     }
     // An array that grows by half is between full and two thirds full, and starts at ten slots.
     return VmLayout.references(size < 10 ? (size + 10) / 2 : size + size / 5L);
@@ -120,6 +120,6 @@ final class CollectionSizes {
   /** The power of two that keeps a table at most three quarters full. */
   private static long hashSlots(int size) {
     long needed = (4L * size + 2) / 3;
-    return Math.max(SMALLEST_TABLE, Long.highestOneBit(needed - 1) << 1);
+    return Math.max(MIN_TABLE, Long.highestOneBit(needed - 1) << 1);
   }
 }

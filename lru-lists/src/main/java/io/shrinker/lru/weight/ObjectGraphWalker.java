@@ -20,9 +20,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * One breadth-first walk of an object graph, used by one thread and then dropped.
  *
- * <p>Where a container or a whole level is too wide, a few members are picked and each stands for
- * those passed over. An object reached from two picks is shared between them, so it and all below
- * it count once. The picks are seeded: the same graph gets the same answer.
+ * <p>Where a container or a whole level is too wide, a few elements are picked and each stands for
+ * those passed over. An object reached from two samples is shared between them, so it and all below
+ * it count once. The samples are seeded: the same graph gets the same answer.
  */
 final class ObjectGraphWalker {
   /** The most references followed. Only a chain about this long is cut short. */
@@ -31,7 +31,7 @@ final class ObjectGraphWalker {
   /** Elements taken from all the containers of one level: a few percent of sampling error. */
   private static final int LEVEL_ELEMENTS = 512;
 
-  /** A container this small is read whole, since its members are often unlike one another. */
+  /** A container this small is read whole, since its elements are often unlike one another. */
   private static final int SMALL_CONTAINER = 16;
 
   /** The most objects opened on one level, once {@link #EXACT_STEPS} are spent. */
@@ -39,17 +39,17 @@ final class ObjectGraphWalker {
 
   private static final int EXACT_STEPS = 1_024;
 
-  /** An iterator cannot jump, so picks come from a prefix this many times their number. */
+  /** An iterator cannot jump, so samples come from a prefix this many times their number. */
   private static final int MAX_STRIDE = 8;
 
   private final IdentityHashMap<Object, Visited> seen = new IdentityHashMap<>(8);
-  private final List<Visited> finds = new ArrayList<>();
+  private final List<Visited> nodes = new ArrayList<>();
   private final SplittableRandom random = new SplittableRandom(0);
   private List<Visited> next = new ArrayList<>();
   private int level;
   private int steps;
 
-  /** Objects met again from another pick on a later level: the mark of a mesh, not a tree. */
+  /** Objects met again from another sample on a later level: the mark of a mesh, not a tree. */
   private int crossings;
 
   /** A part of the graph in which each object stands for {@code weight} like it. */
@@ -62,7 +62,7 @@ final class ObjectGraphWalker {
   private static final class Visited {
     final Object object;
     final @Nullable Visited parent;
-    final Sample pick;
+    final Sample sample;
     final int level;
     long bytes;
     boolean leaf;
@@ -71,12 +71,12 @@ final class ObjectGraphWalker {
     /** How many objects this one stands for; lowered when it proves to be shared. */
     double weight;
 
-    Visited(Object object, @Nullable Visited parent, Sample pick, int level) {
+    Visited(Object object, @Nullable Visited parent, Sample sample, int level) {
       this.object = object;
       this.parent = parent;
-      this.pick = pick;
+      this.sample = sample;
       this.level = level;
-      this.weight = pick.weight;
+      this.weight = sample.weight;
     }
   }
 
@@ -92,8 +92,8 @@ final class ObjectGraphWalker {
         if (width < current.size()) {
           Collections.swap(current, i, random.nextInt(i, current.size()));
         }
-        Visited find = current.get(i);
-        open(find, find.pick.narrow((double) current.size() / width), quota);
+        Visited node = current.get(i);
+        open(node, node.sample.narrow((double) current.size() / width), quota);
       }
     }
     return total();
@@ -103,52 +103,52 @@ final class ObjectGraphWalker {
     double counted = 0;
     double bytes = 0;
     double objects = 0;
-    for (Visited find : finds) {
-      Visited parent = find.parent;
+    for (Visited node : nodes) {
+      Visited parent = node.parent;
       if (parent != null) {
-        double scale = find.pick.weight / parent.pick.weight;
-        find.weight = Math.min(find.weight, parent.weight * scale);
+        double scale = node.sample.weight / parent.sample.weight;
+        node.weight = Math.min(node.weight, parent.weight * scale);
       }
-      counted += find.bytes;
-      bytes += find.bytes * find.weight;
-      objects += find.weight;
+      counted += node.bytes;
+      bytes += node.bytes * node.weight;
+      objects += node.weight;
     }
     if (crossings > 0) {
       // Scaling a mesh as if it were a tree counts each object many times. Among n objects, s
       // random draws repeat about s * s / 2n times, which bounds n.
-      double population = (double) finds.size() * finds.size() / (2.0 * crossings);
+      double population = (double) nodes.size() * nodes.size() / (2.0 * crossings);
       bytes *= Math.min(1, population / objects);
     }
     return Math.round(bytes > counted ? bytes : counted);
   }
 
-  private void reach(@Nullable Object object, @Nullable Visited parent, Sample pick) {
+  private void reach(@Nullable Object object, @Nullable Visited parent, Sample sample) {
     steps++;
     if (object == null) {
       return;
     }
     Visited known = seen.get(object);
     if (known != null) {
-      meetAgain(known, pick);
+      meetAgain(known, sample);
       return;
     }
-    Visited find = new Visited(object, parent, pick, level);
-    seen.put(object, find);
-    finds.add(find);
-    find.bytes = LeafSizes.sizeOf(object);
-    find.leaf = find.bytes != LeafSizes.NOT_A_LEAF;
-    if (!find.leaf) {
-      find.bytes =
+    Visited node = new Visited(object, parent, sample, level);
+    seen.put(object, node);
+    nodes.add(node);
+    node.bytes = LeafSizes.sizeOf(object);
+    node.leaf = node.bytes != LeafSizes.NOT_A_LEAF;
+    if (!node.leaf) {
+      node.bytes =
           object instanceof Object[] array
               ? VmLayout.references(array.length)
               : ClassLayouts.shallowSize(object.getClass());
-      next.add(find);
+      next.add(node);
     }
   }
 
-  @SuppressWarnings("ReferenceEquality") // Two picks of equal weight are still two picks.
-  private void meetAgain(Visited find, Sample from) {
-    Sample common = find.pick;
+  @SuppressWarnings("ReferenceEquality") // Two samples of equal weight are still two samples.
+  private void meetAgain(Visited node, Sample from) {
+    Sample common = node.sample;
     Sample other = from;
     while (common != other && common != null && other != null) {
       if (common.depth >= other.depth) {
@@ -157,83 +157,83 @@ final class ObjectGraphWalker {
         other = other.outer;
       }
     }
-    if (common != null && common != find.pick) {
-      find.weight = Math.min(find.weight, common.weight);
-      if (!find.leaf && !find.crossed && find.level < level) {
-        find.crossed = true;
+    if (common != null && common != node.sample) {
+      node.weight = Math.min(node.weight, common.weight);
+      if (!node.leaf && !node.crossed && node.level < level) {
+        node.crossed = true;
         crossings++;
       }
     }
   }
 
-  private void open(Visited find, Sample pick, int quota) {
-    if (find.object instanceof Object[] array) {
-      sample(find, pick, quota, array.length, i -> array[i]);
+  private void open(Visited node, Sample sample, int quota) {
+    if (node.object instanceof Object[] array) {
+      sampleByIndex(node, sample, quota, array.length, i -> array[i]);
       return;
     }
-    Class<?> type = find.object.getClass();
-    boolean twoTables = CollectionSizes.keepsTwoTables(find.object);
+    Class<?> type = node.object.getClass();
+    boolean twoTables = CollectionSizes.keepsTwoTables(node.object);
     if (!twoTables) {
       for (AccessibleObject reader : ClassLayouts.readers(type)) {
-        reach(ClassLayouts.read(reader, find.object), find, pick);
+        reach(ClassLayouts.read(reader, node.object), node, sample);
       }
     }
     if (twoTables || ClassLayouts.isClosed(type)) {
       try {
-        openClosed(find, pick, quota);
+        openClosed(node, sample, quota);
       } catch (RuntimeException e) {
         // It changed under us, or refuses to be read. What was found so far stands.
-        addInside(find, pick, ClassLayouts.unreadableSize(type));
+        addInside(node, sample, ClassLayouts.unreadableSize(type));
       }
     }
   }
 
   /** Reads an object through its public methods, as its fields are closed to reflection. */
-  private void openClosed(Visited find, Sample pick, int quota) {
-    Object object = find.object;
+  private void openClosed(Visited node, Sample sample, int quota) {
+    Object object = node.object;
     if (object instanceof Map<?, ?> map) {
       int size = Math.max(0, map.size());
-      addInside(find, pick, CollectionSizes.structureOf(map, size));
-      iterate(find, pick, quota, size, map.entrySet().iterator());
+      addInside(node, sample, CollectionSizes.structureOf(map, size));
+      sampleByIterator(node, sample, quota, size, map.entrySet().iterator());
     } else if (object instanceof Collection<?> collection) {
       int size = Math.max(0, collection.size());
-      addInside(find, pick, CollectionSizes.structureOf(collection, size));
+      addInside(node, sample, CollectionSizes.structureOf(collection, size));
       if (collection instanceof List<?> list && list instanceof RandomAccess) {
-        sample(find, pick, quota, size, list::get);
+        sampleByIndex(node, sample, quota, size, list::get);
       } else {
-        iterate(find, pick, quota, size, collection.iterator());
+        sampleByIterator(node, sample, quota, size, collection.iterator());
       }
     } else if (object instanceof Buffer buffer) {
       if (buffer.hasArray()) {
-        reach(buffer.array(), find, pick);
+        reach(buffer.array(), node, sample);
       } else {
-        addInside(find, pick, CollectionSizes.storageOf(buffer));
+        addInside(node, sample, CollectionSizes.storageOf(buffer));
       }
     } else if (object instanceof Optional<?> optional) {
-      reach(optional.orElse(null), find, pick);
+      reach(optional.orElse(null), node, sample);
     } else if (object instanceof AtomicReference<?> reference) {
-      reach(reference.get(), find, pick);
+      reach(reference.get(), node, sample);
     } else if (object instanceof CompletableFuture<?> future) {
-      reach(future.getNow(null), find, pick);
+      reach(future.getNow(null), node, sample);
     } else if (object instanceof Map.Entry<?, ?> entry) {
-      reach(entry.getKey(), find, pick);
-      reach(entry.getValue(), find, pick);
+      reach(entry.getKey(), node, sample);
+      reach(entry.getValue(), node, sample);
     } else {
-      addInside(find, pick, ClassLayouts.unreadableSize(object.getClass()));
+      addInside(node, sample, ClassLayouts.unreadableSize(object.getClass()));
     }
   }
 
-  /** Adds storage that was found by opening {@code find}, and so is scaled like its children. */
-  private void addInside(Visited find, Sample pick, long bytes) {
-    Visited inside = new Visited(find.object, find, pick, level);
+  /** Adds storage that was found by opening {@code node}, and so is scaled like its children. */
+  private void addInside(Visited node, Sample sample, long bytes) {
+    Visited inside = new Visited(node.object, node, sample, level);
     inside.bytes = bytes;
-    finds.add(inside);
+    nodes.add(inside);
   }
 
   /** Picks one element at random from each of up to {@code quota} equal stretches. */
-  private void sample(
-      Visited find,
-      Sample pick,
+  private void sampleByIndex(
+      Visited node,
+      Sample sample,
       int quota,
       int size,
       IntFunction<? extends @Nullable Object> elements) {
@@ -241,11 +241,12 @@ final class ObjectGraphWalker {
     for (long i = 0; i < count; i++) {
       int from = (int) (i * size / count);
       int to = (int) ((i + 1) * size / count);
-      reach(elements.apply(random.nextInt(from, to)), find, pick.narrow(to - from));
+      reach(elements.apply(random.nextInt(from, to)), node, sample.narrow(to - from));
     }
   }
 
-  private void iterate(Visited find, Sample pick, int quota, int size, Iterator<?> elements) {
+  private void sampleByIterator(
+      Visited node, Sample sample, int quota, int size, Iterator<?> elements) {
     int count = Math.min(size, quota);
     for (int i = 0; i < count; i++) {
       int stride = Math.min(size / count, MAX_STRIDE);
@@ -258,12 +259,12 @@ final class ObjectGraphWalker {
         if (j != chosen) {
           continue;
         }
-        Sample narrowed = pick.narrow((double) size / count);
-        if (find.object instanceof Map && element instanceof Map.Entry<?, ?> entry) {
-          reach(entry.getKey(), find, narrowed);
-          reach(entry.getValue(), find, narrowed);
+        Sample narrowed = sample.narrow((double) size / count);
+        if (node.object instanceof Map && element instanceof Map.Entry<?, ?> entry) {
+          reach(entry.getKey(), node, narrowed);
+          reach(entry.getValue(), node, narrowed);
         } else {
-          reach(element, find, narrowed);
+          reach(element, node, narrowed);
         }
       }
     }
