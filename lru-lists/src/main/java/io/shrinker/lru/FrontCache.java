@@ -1,6 +1,9 @@
 package io.shrinker.lru;
 
-import io.shrinker.lru.front.StripedCache;
+import io.shrinker.lru.front.Bypass;
+import io.shrinker.lru.front.InvalidationStamps;
+import io.shrinker.lru.front.Stripe;
+import java.lang.ref.WeakReference;
 import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -21,10 +24,26 @@ public final class FrontCache<K, V> {
   /** A miss compares every entry; beyond this, hardly any table is slower than the list. */
   private static final int MAX_LENGTH = 32;
 
-  private final StripedCache<K, V> stripes;
+  /** Enough that running threads seldom share a stripe. A power of two. */
+  private static final int STRIPES =
+      Integer.highestOneBit(Math.max(64, 8 * Runtime.getRuntime().availableProcessors()));
 
-  private FrontCache(StripedCache<K, V> stripes) {
-    this.stripes = stripes;
+  private final Function<? super K, ? extends @Nullable V> lookup;
+  private final int length;
+  private final Bypass bypass = new Bypass(STRIPES);
+  private final InvalidationStamps stamps = new InvalidationStamps();
+
+  /**
+   * Weak, so that an idle or dead thread keeps no value alive. A plain write publishes a stripe:
+   * its arrays are final, and a thread that misses the write makes another stripe.
+   */
+  private final @Nullable WeakReference<Stripe<K, V>>[] stripes;
+
+  @SuppressWarnings("unchecked") // The array holds only this cache's stripes.
+  private FrontCache(int length, Function<? super K, ? extends @Nullable V> lookup) {
+    this.length = length;
+    this.lookup = lookup;
+    this.stripes = (WeakReference<Stripe<K, V>>[]) new WeakReference<?>[STRIPES];
   }
 
   /** Returns a cache of 4 entries a thread before a lookup, which gives null for an absent key. */
@@ -43,12 +62,28 @@ public final class FrontCache<K, V> {
       throw new IllegalArgumentException(
           "length must be from 1 to " + MAX_LENGTH + ", but is " + length);
     }
-    return new FrontCache<>(new StripedCache<>(length, Objects.requireNonNull(lookup, "lookup")));
+    return new FrontCache<>(length, Objects.requireNonNull(lookup, "lookup"));
   }
 
   /** Returns the key's value. Neither a null from the lookup nor what it throws is remembered. */
   public @Nullable V get(K key) {
-    return stripes.get(Objects.requireNonNull(key, "key"));
+    Objects.requireNonNull(key, "key");
+    int index = (int) Thread.currentThread().getId() & (STRIPES - 1);
+    return bypass.skips(index) ? lookup.apply(key) : getThrough(index, key);
+  }
+
+  private @Nullable V getThrough(int index, K key) {
+    WeakReference<Stripe<K, V>> held = stripes[index];
+    Stripe<K, V> stripe = held == null ? null : held.get();
+    if (stripe == null) {
+      stripe = new Stripe<>(length, stamps);
+      stripes[index] = new WeakReference<>(stripe);
+    }
+    if (stripe.tick()) {
+      bypass.endWindow(index, stripe.takeHits());
+    }
+    V value = stripe.find(key);
+    return value != null ? value : stripe.miss(key, lookup);
   }
 
   /**
@@ -56,11 +91,11 @@ public final class FrontCache<K, V> {
    * thread, gives a value that was looked up before it. Takes constant time.
    */
   public void invalidate(K key) {
-    stripes.invalidate(Objects.requireNonNull(key, "key"));
+    stamps.advance(Objects.requireNonNull(key, "key").hashCode());
   }
 
   /** As {@link #invalidate}, for every key. */
   public void invalidateAll() {
-    stripes.invalidateAll();
+    stamps.advanceAll();
   }
 }

@@ -137,7 +137,8 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
    */
   public long walk(Group group, long maxItems, Walker<? super T> walker) {
     checkArgument(maxItems >= 0, "maxItems must not be negative, but is %s", maxItems);
-    return owner.walk(maxItems, adapt(walker), requireNonNull(group, "group"));
+    ListOwner.NodeWalker<T> adapted = adapt(walker);
+    return owner.walk(requireNonNull(group, "group"), maxItems, adapted);
   }
 
   /** Returns how often a walker or disposer of this or a sibling has failed. */

@@ -1,5 +1,7 @@
 package io.shrinker.lru;
 
+import static com.google.common.base.Preconditions.checkArgument;
+
 import io.shrinker.api.Group;
 import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.lru.concurrent.InFlightLoad;
@@ -94,11 +96,11 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
       throw new IllegalArgumentException("key must not be an array: it equals only itself");
     }
     InFlightLoad<Void> end = new InFlightLoad<>();
-    ReplyEntry call = new ReplyEntry(key, fingerprint, () -> await(end));
+    ReplyEntry entry = new ReplyEntry(key, fingerprint, end);
     while (true) {
       ReplyEntry first = null;
       try {
-        first = replies.execute(call, work);
+        first = replies.execute(entry, work);
       } finally {
         if (first == null) {
           end.ended = true; // Frees the waiters even if the next call overflows the stack.
@@ -106,9 +108,9 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
         }
       }
       if (first == null) {
-        return asReply(call.reply());
+        return asReply(entry.reply());
       }
-      if (call.fingerprintDiffers(first)) {
+      if (entry.fingerprintDiffers(first)) {
         throw new IllegalArgumentException("the key is in use with another fingerprint");
       }
       if (inProgress != null && !first.isFinished()) {
@@ -118,15 +120,6 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
       if (first.isFinished()) {
         return asReply(first.reply());
       }
-    }
-  }
-
-  private static void await(InFlightLoad<Void> end) {
-    try {
-      end.await();
-    } catch (IllegalStateException cycle) {
-      throw new IllegalStateException(
-          "recursive call: the key's running call is waiting for this one", cycle);
     }
   }
 
@@ -194,9 +187,7 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
   }
 
   private static int atLeastOne(String setting, int entries) {
-    if (entries < 1) {
-      throw new IllegalArgumentException(setting + " must be at least 1, but is " + entries);
-    }
+    checkArgument(entries >= 1, "%s must be at least 1, but is %s", setting, entries);
     return entries;
   }
 
@@ -206,7 +197,7 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
 
     private final ShrinkerRegistry registry;
     private final String name;
-    private ReplyStore.Weigher weigher = SizeEstimator::weigh;
+    private ToLongBiFunction<Object, @Nullable Object> weigher = SizeEstimator::weigh;
     private @Nullable LongSupplier clock;
     private Duration minimumAge = Duration.ofMillis(1100);
     private Duration expireAfter = Duration.ofMinutes(2);
@@ -262,9 +253,7 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
      * cache counts as full. The default is 1 MiB.
      */
     public Builder<K, R> overdraft(long bytes) {
-      if (bytes < 0) {
-        throw new IllegalArgumentException("overdraft must not be negative, but is " + bytes);
-      }
+      checkArgument(bytes >= 0, "overdraft must not be negative, but is %s", bytes);
       this.overdraft = bytes;
       return this;
     }

@@ -4,7 +4,7 @@ package io.shrinker.lru.front;
  * Rests each stripe for a while when it hits too seldom to pay. The counters are plain: a race
  * between threads that share a stripe only changes the length of a period.
  */
-final class Bypass {
+public final class Bypass {
   /** The lookups over which a hit rate is judged. */
   static final int WINDOW = 128;
 
@@ -22,12 +22,12 @@ final class Bypass {
   /** For each stripe: the lookups left of its period, then that period's whole length. */
   private final int[] periods;
 
-  Bypass(int stripes) {
+  public Bypass(int stripes) {
     periods = new int[(stripes + 2) * STRIDE];
   }
 
   /** Returns whether this lookup goes straight to the table. */
-  boolean skips(int stripe) {
+  public boolean skips(int stripe) {
     int at = (stripe + 1) * STRIDE;
     int left = periods[at];
     if (left == 0) {
@@ -38,7 +38,7 @@ final class Bypass {
   }
 
   /** Takes the hits of a window that has ended. */
-  void endWindow(int stripe, int hits) {
+  public void endWindow(int stripe, int hits) {
     int at = (stripe + 1) * STRIDE;
     int period =
         hits >= MIN_HITS ? 0 : Math.min(MAX_PERIOD, Math.max(MIN_PERIOD, 2 * periods[at + 1]));

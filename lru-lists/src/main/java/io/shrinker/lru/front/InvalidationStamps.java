@@ -8,7 +8,7 @@ import java.util.concurrent.atomic.AtomicLongArray;
  * <p>A reader takes the stamp before its lookup, and a writer advances it after its change. So an
  * entry that missed the change carries a stamp that the writer has left behind.
  */
-final class InvalidationStamps {
+public final class InvalidationStamps {
   /** 256 buckets take 2 KiB, and an invalidation costs one unrelated entry in 256 a lookup. */
   private static final int BUCKET_BITS = 8;
 
@@ -26,13 +26,13 @@ final class InvalidationStamps {
     return counts.get(bucket);
   }
 
-  void advance(int bucket) {
-    counts.incrementAndGet(bucket);
+  public void advance(int hash) {
+    counts.incrementAndGet(bucketOf(hash));
   }
 
-  void advanceAll() {
+  public void advanceAll() {
     for (int bucket = 0; bucket < counts.length(); bucket++) {
-      advance(bucket);
+      counts.incrementAndGet(bucket);
     }
   }
 }

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * stamp are final and are checked at each hit: a race can lose, repeat or misplace an entry, but
  * never give a wrong value. Each slot is read once for each use.
  */
-final class Stripe<K, V> {
+public final class Stripe<K, V> {
   /** A miss is recent for this many lookups for each slot: the turns of interleaved flows. */
   private static final int RECENT_PER_SLOT = 4;
 
@@ -50,7 +50,7 @@ final class Stripe<K, V> {
   }
 
   @SuppressWarnings("unchecked") // The array holds only this stripe's slots.
-  Stripe(int length, InvalidationStamps stamps) {
+  public Stripe(int length, InvalidationStamps stamps) {
     this.slots = (Slot<K, V>[]) new Slot<?, ?>[length];
     this.keys = new Object[length];
     this.misses = new long[Integer.highestOneBit(4 * RECENT_PER_SLOT * length - 1)];
@@ -59,19 +59,19 @@ final class Stripe<K, V> {
   }
 
   /** Advances the clock, and returns whether that ends a window. */
-  boolean tick() {
+  public boolean tick() {
     return (++clock & (Bypass.WINDOW - 1)) == 0;
   }
 
   /** Returns the hits since the last call. */
-  int takeHits() {
+  public int takeHits() {
     int counted = hits;
     hits = 0;
     return counted;
   }
 
   /** Returns the key's value if it is here and still good. Computes no hash. */
-  @Nullable V find(K key) {
+  public @Nullable V find(K key) {
     for (int i = 0; i < keys.length; i++) {
       Object held = keys[i];
       if (held != null && key.equals(held)) {
@@ -106,7 +106,7 @@ final class Stripe<K, V> {
   }
 
   /** Asks the table, and keeps the answer if the key's last miss was recent. */
-  @Nullable V miss(K key, Function<? super K, ? extends @Nullable V> lookup) {
+  public @Nullable V miss(K key, Function<? super K, ? extends @Nullable V> lookup) {
     int hash = key.hashCode();
     int bucket = InvalidationStamps.bucketOf(hash);
     int at = bucket & (misses.length - 1);

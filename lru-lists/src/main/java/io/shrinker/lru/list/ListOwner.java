@@ -99,7 +99,7 @@ public final class ListOwner<T extends ListNode> {
     }
   }
 
-  public long walk(long maxItems, NodeWalker<T> chosen, Group group) {
+  public long walk(Group group, long maxItems, NodeWalker<T> chosen) {
     GroupLists lists = shrinker.byGroup.get(group);
     if (lists == null) {
       return 0;

@@ -36,9 +36,13 @@ final class ListShrinker implements Shrinker {
   final ThrottledLogger failures = new ThrottledLogger(LOG);
   final Registration registration;
 
+  /** Boxed now, because a failure is often logged on a full heap. */
+  final Integer id;
+
   ListShrinker(ShrinkerRegistry registry, String name, ShrinkerOptions options) {
     // No callback can come before this returns: there is no account yet.
     this.registration = registry.register(name, this, options);
+    this.id = registration.id();
   }
 
   @Override

@@ -81,7 +81,7 @@ final class ListWalk {
     try {
       return requireNonNull(owner).examine(requireNonNull(node), urgent);
     } catch (Throwable failure) {
-      shrinker.failures.warn(WALKER_FAILED, shrinker.registration.id(), lists.group, failure);
+      shrinker.failures.warn(WALKER_FAILED, shrinker.id, lists.group, failure);
       return ListAction.SKIP;
     }
   }
@@ -140,7 +140,7 @@ final class ListWalk {
       if (disposerError == null && failure instanceof Error first) {
         disposerError = first;
       }
-      shrinker.failures.warn(DISPOSER_FAILED, shrinker.registration.id(), lists.group, failure);
+      shrinker.failures.warn(DISPOSER_FAILED, shrinker.id, lists.group, failure);
     }
     if (!account.equals(pendingAccount) || bytes > Long.MAX_VALUE - pendingBytes) {
       unchargeFreed();

@@ -17,7 +17,7 @@ final class IsolatedStorage<K, V> extends Storage<K, V> {
     ActiveInactiveLists lru = lrus[stripe];
     lru.lock.lock();
     try {
-      if (isRetired()) {
+      if (retired) {
         return InsertStatus.RETRY;
       }
       boolean full = lru.free.isEmpty();
@@ -40,10 +40,4 @@ final class IsolatedStorage<K, V> extends Storage<K, V> {
       }
     }
   }
-
-  @Override
-  void flush() {}
-
-  @Override
-  void flushLocked() {}
 }

@@ -1,5 +1,7 @@
 package io.shrinker.lru.map;
 
+import static com.google.common.base.Preconditions.checkArgument;
+
 import com.google.common.math.LongMath;
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
@@ -53,9 +55,7 @@ public final class MapShrinker<K, V> implements Shrinker {
   /** Weighs an entry and stores it; false if there is no memory for it, or this is closed. */
   public boolean put(K key, V value) {
     long weight = weigher.applyAsLong(key, value);
-    if (weight < 0) {
-      throw new IllegalArgumentException("the weigher gave a negative weight: " + weight);
-    }
+    checkArgument(weight >= 0, "the weigher gave a negative weight: %s", weight);
     long bytes = LongMath.saturatedAdd(weight, entryOverhead);
     boolean stored = map.put(key, value, bytes);
     if (stored && registration.isClosed()) {

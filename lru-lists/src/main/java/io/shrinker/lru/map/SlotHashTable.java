@@ -128,8 +128,8 @@ public final class SlotHashTable<K, V> {
   /** Returns the word of the hash's bucket once it is unlocked, for a writer to act on. */
   public long unlockedWord(int hash) {
     long word = word(hash);
-    for (int waits = 0; (word & LOCKED) != 0; word = word(hash)) {
-      waits = SpinLock.pause(waits);
+    for (long polls = 0; (word & LOCKED) != 0; word = word(hash)) {
+      SpinLock.BACKOFF.pause(polls++);
     }
     return word;
   }

@@ -99,7 +99,7 @@ public final class SlotMap<K, V> {
           if (emergency.getAsBoolean()) {
             return false;
           }
-          resize(storage, /* growing= */ true);
+          replaceStorage(storage, /* empty= */ null, /* growing= */ true);
         }
       }
     } finally {
@@ -165,12 +165,8 @@ public final class SlotMap<K, V> {
     long size = storage.size();
     boolean sparse = storage.table.slots() > SHRINK_RATIO * size + 2L * MIN_SLOTS * config.lrus();
     if (sparse && (size == 0 || !emergency.getAsBoolean())) {
-      resize(storage, /* growing= */ false);
+      replaceStorage(storage, /* empty= */ null, /* growing= */ false);
     }
-  }
-
-  private void resize(Storage<K, V> old, boolean growing) {
-    replaceStorage(old, null, growing);
   }
 
   /**
@@ -187,7 +183,7 @@ public final class SlotMap<K, V> {
       Storage<K, V> old = current;
       if (empty != null || old == expected) {
         Storage<K, V> next = empty != null ? empty : resized(old, growing);
-        old.retire();
+        old.retired = true;
         current = next;
       }
       return old;

@@ -1,8 +1,8 @@
 package io.shrinker.lru.map;
 
+import io.shrinker.lru.concurrent.PollBackoff;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
-import java.util.concurrent.locks.LockSupport;
 
 /**
  * A lock for short sections that are seldom contended: one atomic instruction, on a cache line of
@@ -15,16 +15,16 @@ final class SpinLock {
   /** Ints on each side of the word: 128 bytes, as processors fetch lines in pairs. */
   private static final int PADDING = 32;
 
-  /** Outlasts a refill, the longest of the usual sections. */
+  /** Outlasts a refill, the longest of the usual critical sections. */
   private static final int SPINS = 512;
 
-  /** After these the holder is resizing or has lost its processor, so sleeping costs little. */
+  /** After these the owner is resizing or descheduled, so parking costs little. */
   private static final int YIELDS = 16;
 
-  private static final long NAP_NANOS = 50_000;
+  /** About 100 ms of parks: longer than an owner is descheduled, shorter than a scan's timeout. */
+  private static final int MAX_POLLS = SPINS + YIELDS + 1000;
 
-  /** About 100 ms of naps: longer than a holder is kept off its processor, short of a deadline. */
-  private static final int MAX_TRY_WAITS = SPINS + YIELDS + 1000;
+  static final PollBackoff BACKOFF = new PollBackoff(SPINS, YIELDS, 50_000, 50_000);
 
   private static final VarHandle WORD = MethodHandles.arrayElementVarHandle(int[].class);
 
@@ -34,18 +34,18 @@ final class SpinLock {
   volatile boolean abandoned;
 
   void lock() {
-    for (int waits = 0; !acquire(); ) {
-      waits = pause(waits);
+    for (long polls = 0; !acquire(); polls++) {
+      BACKOFF.pause(polls);
     }
   }
 
   /** Like {@link #lock}, but gives up on a holder that is resizing a large map or is stuck. */
   boolean tryLock() {
-    for (int waits = 0; !acquire(); waits++) {
-      if (waits == MAX_TRY_WAITS) {
+    for (int polls = 0; !acquire(); polls++) {
+      if (polls == MAX_POLLS) {
         return false;
       }
-      pause(waits);
+      BACKOFF.pause(polls);
     }
     return true;
   }
@@ -65,18 +65,5 @@ final class SpinLock {
 
   void unlock() {
     WORD.setRelease(padded, PADDING, 0); // Pairs with the compareAndSet in lock.
-  }
-
-  /** Waits a moment, longer the more waits came before, and returns their new number. */
-  @SuppressWarnings("ThreadPriorityCheck") // The holder may need this very processor.
-  static int pause(int waits) {
-    if (waits < SPINS) {
-      Thread.onSpinWait();
-    } else if (waits < SPINS + YIELDS || Thread.currentThread().isInterrupted()) {
-      Thread.yield();
-    } else {
-      LockSupport.parkNanos(NAP_NANOS);
-    }
-    return Math.min(waits + 1, SPINS + YIELDS);
   }
 }

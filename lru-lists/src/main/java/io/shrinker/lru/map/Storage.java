@@ -44,7 +44,9 @@ abstract class Storage<K, V> {
   private final int[] links;
   private final List<SlotList> lists = new ArrayList<>();
   private final List<SlotList> freeLists = new ArrayList<>();
-  private boolean retired;
+
+  /** Set under all the locks, and read under any one. */
+  boolean retired;
 
   /** The LRU that reclaim visits next. Racy: it only spreads the loss. */
   private int cursor;
@@ -73,10 +75,10 @@ abstract class Storage<K, V> {
   abstract InsertStatus insert(int stripe, K key, V value, int hash, long weight, long word);
 
   /** Moves every entry and free slot into the LRUs. The caller holds the first LRU's lock. */
-  abstract void flush();
+  void flush() {}
 
   /** As {@link #flush}, for a caller who holds every lock. */
-  abstract void flushLocked();
+  void flushLocked() {}
 
   final SpinLock lock(int stripe) {
     return locks[stripe + 1];
@@ -90,14 +92,6 @@ abstract class Storage<K, V> {
       freeLists.add(list);
     }
     return list;
-  }
-
-  final boolean isRetired() {
-    return retired;
-  }
-
-  final void retire() {
-    retired = true;
   }
 
   /** Returns the number of entries: exact at rest, and never more than the slots. */

@@ -1,5 +1,6 @@
 package io.shrinker.lru.reply;
 
+import io.shrinker.lru.concurrent.InFlightLoad;
 import io.shrinker.lru.map.SlotHashTable;
 import java.lang.reflect.Modifier;
 import java.util.Objects;
@@ -23,7 +24,7 @@ public final class ReplyEntry implements Comparable<ReplyEntry> {
   long finishedAt;
 
   /** The index of the stripe of the thread that made it. */
-  final int stripe = ReplyStore.stripeOfThisThread();
+  final int stripe = ReplyStripe.indexOfThisThread();
 
   // Under the stripe's lock.
   @Nullable ReplyEntry newer;
@@ -39,19 +40,19 @@ public final class ReplyEntry implements Comparable<ReplyEntry> {
   @Nullable Object reply;
 
   /** Null once finished. That write publishes the reply to {@link #isFinished}. */
-  private volatile @Nullable Runnable awaitEnd;
+  private volatile @Nullable InFlightLoad<?> running;
 
-  /** Makes a running call, whose duplicates wait by running {@code awaitEnd}. */
-  public ReplyEntry(Object key, @Nullable Object fingerprint, Runnable awaitEnd) {
+  /** Makes a running call, whose duplicates wait by running {@code running}. */
+  public ReplyEntry(Object key, @Nullable Object fingerprint, InFlightLoad<?> running) {
     this.key = key;
     this.hash = key.hashCode();
     this.fingerprint = fingerprint;
-    this.awaitEnd = awaitEnd;
+    this.running = running;
   }
 
   /** Returns whether there is a reply. */
   public boolean isFinished() {
-    return awaitEnd == null;
+    return running == null;
   }
 
   /** Returns the reply of a finished call, or of one that this thread ran. */
@@ -61,9 +62,14 @@ public final class ReplyEntry implements Comparable<ReplyEntry> {
 
   /** Waits until the call is finished or abandoned. */
   public void await() {
-    Runnable wait = awaitEnd;
-    if (wait != null) {
-      wait.run();
+    InFlightLoad<?> load = running;
+    try {
+      if (load != null) {
+        load.awaitEnd();
+      }
+    } catch (IllegalStateException cycle) {
+      throw new IllegalStateException(
+          "recursive call: the key's running call is waiting for this one", cycle);
     }
   }
 
@@ -76,7 +82,7 @@ public final class ReplyEntry implements Comparable<ReplyEntry> {
 
   void finish(long time) {
     finishedAt = time;
-    awaitEnd = null;
+    running = null;
   }
 
   /** A call that is leaving equals only itself, so that removal never asks a key's equals. */

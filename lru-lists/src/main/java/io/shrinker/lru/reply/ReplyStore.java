@@ -8,6 +8,7 @@ import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
 import io.shrinker.api.ShrinkerRegistry;
+import io.shrinker.lru.concurrent.ThrottledLogger;
 import io.shrinker.lru.weight.NotWeighed;
 import io.shrinker.lru.weight.SizeEstimator;
 import java.util.Arrays;
@@ -15,7 +16,10 @@ import java.util.Objects;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
+import java.util.function.ToLongBiFunction;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The calls of one reply cache, and the choice of which reply goes. Thread-safe.
@@ -31,11 +35,7 @@ import org.jspecify.annotations.Nullable;
  * calls, and comes before the stripes.
  */
 public final class ReplyStore implements Shrinker, NotWeighed {
-  /** 16 locks keep threads apart, and are few enough to search for the oldest reply. */
-  private static final int STRIPE_BITS = 4;
-
-  /** 2^32 over the golden ratio, which puts threads with close IDs in stripes far apart. */
-  private static final int SPREAD = 0x9E3779B9;
+  private static final Logger LOG = LoggerFactory.getLogger("io.shrinker.lru.ReplyCache");
 
   /** A thread evicts from its own stripe if that is within this fraction of the greatest age. */
   private static final int AGE_SLACK_DIVISOR = 8;
@@ -44,17 +44,15 @@ public final class ReplyStore implements Shrinker, NotWeighed {
   private static final long ENTRY_BYTES =
       SizeEstimator.shallowSizeOf(ReplyEntry.class) + ReplyIndex.BYTES_PER_ENTRY;
 
-  /** Gives the bytes of a key and its reply. */
-  public interface Weigher {
-    /** May throw, or release a negative figure. */
-    long weigh(Object key, @Nullable Object reply);
-  }
-
   /** What never changes. A null clock stands for the manager's. */
   public record Settings(
-      String name, Weigher weigher, @Nullable LongSupplier clock, long overdraft, boolean strict) {}
+      String name,
+      ToLongBiFunction<Object, @Nullable Object> weigher,
+      @Nullable LongSupplier clock,
+      long overdraft,
+      boolean strict) {}
 
-  private final ReplyStripe[] stripes = new ReplyStripe[1 << STRIPE_BITS];
+  private final ReplyStripe[] stripes = new ReplyStripe[1 << ReplyStripe.INDEX_BITS];
   private final ReplyIndex index = new ReplyIndex(stripes);
   private final AdaptiveCapacity capacity;
   private final Settings settings;
@@ -63,9 +61,9 @@ public final class ReplyStore implements Shrinker, NotWeighed {
   private final LongSupplier clock;
   private final OverdraftAccount account;
   private final TrimTimer timer;
-  private final LoggedCounter forced;
-  private final LoggedCounter refused;
-  private final LoggedCounter weigherFailures;
+  private final ThrottledLogger forced = new ThrottledLogger(LOG);
+  private final ThrottledLogger refused = new ThrottledLogger(LOG);
+  private final ThrottledLogger weigherFailures = new ThrottledLogger(LOG);
   private volatile Retention retention;
 
   /** No reply is older. Spares most evictions the search of all stripes. */
@@ -95,11 +93,7 @@ public final class ReplyStore implements Shrinker, NotWeighed {
       clock = Objects.requireNonNullElse(settings.clock(), registration.clock());
       account = new OverdraftAccount(registration.account(group), settings.overdraft());
       timer = new TrimTimer(registration, this::nanosUntilTrim, this::trim);
-      long now = clock.getAsLong();
-      oldestSeen = now;
-      forced = new LoggedCounter(subject, now);
-      refused = new LoggedCounter(subject, now);
-      weigherFailures = new LoggedCounter(subject, now);
+      oldestSeen = now();
     } catch (RuntimeException e) {
       registration.close();
       throw e;
@@ -232,7 +226,8 @@ public final class ReplyStore implements Shrinker, NotWeighed {
       } else if (stripeOf(victim).evict(victim, entry)) {
         account.transfer(victim, entry);
         if (young) {
-          forced.note(now, "is full, and evicted a young reply: a retry would run again", null);
+          forced.warnOncePerMinute(
+              now, subject, "is full, and evicted a young reply: a retry would run again", null);
         }
       }
     }
@@ -261,26 +256,31 @@ public final class ReplyStore implements Shrinker, NotWeighed {
         throw refuse(now, "young replies fill its memory limit and its overdraft");
       }
       if (free(victim) && young) {
-        forced.note(now, "has no memory, and evicted a young reply: a retry would run again", null);
+        forced.warnOncePerMinute(
+            now,
+            subject,
+            "has no memory, and evicted a young reply: a retry would run again",
+            null);
       }
     }
   }
 
   private RejectedExecutionException refuse(long now, String reason) {
     String what = "refused a call: " + reason;
-    refused.note(now, what, null);
+    refused.warnOncePerMinute(now, subject, what, null);
     return new RejectedExecutionException(subject + " " + what);
   }
 
   private long weigh(ReplyEntry entry, long now) {
     long bytes;
     try {
-      bytes = settings.weigher().weigh(entry.key, entry.reply);
+      bytes = settings.weigher().applyAsLong(entry.key, entry.reply);
       if (bytes < 0) {
         throw new IllegalArgumentException("the weigher returned " + bytes);
       }
     } catch (RuntimeException | Error e) {
-      weigherFailures.note(now, "estimated a reply's size, as its weigher failed", e);
+      weigherFailures.warnOncePerMinute(
+          now, subject, "estimated a reply's size, as its weigher failed", e);
       bytes = SizeEstimator.weigh(entry.key, entry.reply);
     }
     return LongMath.saturatedAdd(
@@ -408,10 +408,6 @@ public final class ReplyStore implements Shrinker, NotWeighed {
 
   private ReplyStripe stripeOf(ReplyEntry entry) {
     return stripes[entry.stripe];
-  }
-
-  static int stripeOfThisThread() {
-    return ((int) Thread.currentThread().getId() * SPREAD) >>> (Integer.SIZE - STRIPE_BITS);
   }
 
   /** Applies to the replies that are stored already, too. */

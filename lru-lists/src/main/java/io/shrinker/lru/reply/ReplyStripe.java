@@ -14,6 +14,12 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("ReferenceEquality") // Another run of the same key is equal, but not the same.
 final class ReplyStripe {
+  /** 16 locks keep threads apart, and are few enough to search for the oldest reply. */
+  static final int INDEX_BITS = 4;
+
+  /** Fibonacci hashing, which puts threads with close IDs in stripes far apart. */
+  private static final int SPREAD = 0x9E3779B9;
+
   private final ReplyIndex index;
   private final AdaptiveCapacity capacity;
   private volatile @Nullable ReplyEntry oldest;
@@ -26,6 +32,10 @@ final class ReplyStripe {
   ReplyStripe(ReplyIndex index, AdaptiveCapacity capacity) {
     this.index = index;
     this.capacity = capacity;
+  }
+
+  static int indexOfThisThread() {
+    return ((int) Thread.currentThread().getId() * SPREAD) >>> (Integer.SIZE - INDEX_BITS);
   }
 
   /** Keeps a reply, which allocates nothing. Returns whether it is the only one. */
