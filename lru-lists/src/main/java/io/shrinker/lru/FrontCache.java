@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A tiny list of recent entries for each thread, searched by equality before a costly lookup.
  *
- * <p>It pays when each thread meets its keys in runs, and steps aside while it hits too seldom.
+ * <p>It pays when each thread meets its keys in runs, and is bypassed while it hits too seldom.
  * Whoever changes or removes a key in the table calls {@link #invalidate} afterwards.
  *
  * <p>The lists are bounded in number and held weakly, so there is nothing to charge or close.

@@ -88,7 +88,7 @@ class FrontCacheTest {
     takeTurns(4, 8);
     comparisons = 0;
     takeTurns(4, 4000);
-    assertThat(comparisons).as("1 + 2 + 3 + 4 for each turn").isBetween(9800, 10_200);
+    assertThat(comparisons).as("1 + 2 + 3 + 4 for each round").isBetween(9800, 10_200);
     comparisons = 0;
     for (int i = 0; i < 1000; i++) {
       get(3);

@@ -23,7 +23,9 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
-/** Threads race over a few items and groups; after each round, the books must balance. */
+/**
+ * Threads race over a few items and groups; after each round, the counters must match the lists.
+ */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class GroupLruRaceTest {
   private static final int THREADS = 4;
@@ -35,7 +37,7 @@ class GroupLruRaceTest {
     final int kind;
     final long weight;
     // Successful adds, less successful removes and disposals.
-    final AtomicInteger stays = new AtomicInteger();
+    final AtomicInteger listings = new AtomicInteger();
     volatile Verdict verdict = Verdict.REMOVE;
 
     Item(int id) {
@@ -61,7 +63,7 @@ class GroupLruRaceTest {
   void addsRemovesAndDropsLoseNoItemByteOrBit() throws Exception {
     for (int round = 0; round < ROUNDS; round++) {
       race(round, STEPS, this::step);
-      checkBooksAndEmpty();
+      checkCountersAndEmpty();
     }
   }
 
@@ -69,7 +71,7 @@ class GroupLruRaceTest {
   void groupRemovalLosesNoItemByteOrBit() throws Exception {
     for (int round = 0; round < ROUNDS; round++) {
       race(round, STEPS, this::stepOrRemoveGroup);
-      checkBooksAndEmpty();
+      checkCountersAndEmpty();
     }
   }
 
@@ -82,11 +84,11 @@ class GroupLruRaceTest {
         random -> {
           Item item = items.get(random.nextInt(items.size()));
           if (lists.get(item.kind).tryAdd(anyGroup(random), item, item.weight)) {
-            item.stays.incrementAndGet();
+            item.listings.incrementAndGet();
           }
         });
     assertThat(top.stats().peak()).isBetween(300L, 400L);
-    checkBooksAndEmpty();
+    checkCountersAndEmpty();
   }
 
   @Test
@@ -102,7 +104,7 @@ class GroupLruRaceTest {
             }
             stepOrRemoveGroup(random);
           });
-      assertThat(items).allMatch(item -> !ListNodes.isListed(item) && item.stays.get() == 0);
+      assertThat(items).allMatch(item -> !ListNodes.isListed(item) && item.listings.get() == 0);
       assertThat(manager.root().usage()).isZero();
       assertThat(lists.get(0).failures()).isZero();
       lists = open();
@@ -111,7 +113,7 @@ class GroupLruRaceTest {
 
   private List<GroupLru<Item>> open() {
     GroupLru.Walker<Item> walker = (item, urgent) -> item.verdict;
-    Consumer<Item> disposer = item -> item.stays.decrementAndGet();
+    Consumer<Item> disposer = item -> item.listings.decrementAndGet();
     GroupLru<Item> first = GroupLru.create(manager, "items", walker, disposer);
     return List.of(first, first.sibling(walker, disposer));
   }
@@ -135,8 +137,8 @@ class GroupLruRaceTest {
       case 2 -> lru.walk(group, 3, (seen, urgent) -> seen.verdict);
       case 3 -> lru.touch(item);
       case 4 -> item.verdict = VERDICTS.get(random.nextInt(VERDICTS.size()));
-      case 5, 6, 7 -> item.stays.addAndGet(lru.remove(item) ? -1 : 0);
-      default -> item.stays.addAndGet(lru.add(group, item, item.weight) ? 1 : 0);
+      case 5, 6, 7 -> item.listings.addAndGet(lru.remove(item) ? -1 : 0);
+      default -> item.listings.addAndGet(lru.add(group, item, item.weight) ? 1 : 0);
     }
   }
 
@@ -172,8 +174,8 @@ class GroupLruRaceTest {
     }
   }
 
-  private void checkBooksAndEmpty() {
-    assertThat(items).allMatch(item -> item.stays.get() == (ListNodes.isListed(item) ? 1 : 0));
+  private void checkCountersAndEmpty() {
+    assertThat(items).allMatch(item -> item.listings.get() == (ListNodes.isListed(item) ? 1 : 0));
     List<Item> listed = items.stream().filter(ListNodes::isListed).toList();
     long bytes = listed.stream().mapToLong(item -> item.weight).sum();
     assertThat(checkedBytesUnder(manager.root())).isEqualTo(bytes);

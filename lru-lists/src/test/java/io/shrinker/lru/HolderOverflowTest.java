@@ -290,7 +290,7 @@ class HolderOverflowTest {
     public void markNonEmpty() {}
 
     @Override
-    public void every(Duration period, Runnable upkeep) {}
+    public void every(Duration period, Runnable maintenance) {}
 
     @Override
     public void onClose(Runnable action) {}

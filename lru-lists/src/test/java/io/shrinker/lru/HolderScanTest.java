@@ -69,7 +69,7 @@ class HolderScanTest {
   @EnumSource
   void oneRotationFindsTheOnlyObjectWithinTheBound(Holder holder) throws Exception {
     BiConsumer<Integer, Long> put = open(holder);
-    int[] perThread = {1, 200, 3}; // Threads fill stripes and buckets of their own.
+    int[] perThread = {1, 200, 3}; // Threads fill stripes of their own.
     SplittableRandom random = new SplittableRandom(1);
     for (int round = 0; round < 20; round++) {
       int small = random.nextInt(perThread[1]);

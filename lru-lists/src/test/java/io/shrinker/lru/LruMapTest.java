@@ -54,8 +54,8 @@ class LruMapTest {
   @EnumSource
   void threadsThatTakeTurnsKeepTheNewestKey(Mode mode) throws Exception {
     LruMap<Integer, Integer> map = mode.map(1);
-    for (int turn = 0; turn < 6; turn++) {
-      int key = turn;
+    for (int round = 0; round < 6; round++) {
+      int key = round;
       onNewThread(() -> map.put(key, key));
       assertThat(present(map, 0, 6)).containsExactly(key);
     }

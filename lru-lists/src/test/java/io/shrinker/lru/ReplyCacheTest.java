@@ -146,7 +146,7 @@ class ReplyCacheTest extends ReplyFixture {
   }
 
   @Test
-  void upkeepEmptiesAnIdleCacheAndLowersItsCapacity() {
+  void maintenanceEmptiesAnIdleCacheAndLowersItsCapacity() {
     try (MemoryManager timed = MemoryManager.builder().watchHeap(false).clock(clock::get).build()) {
       var cache = ReplyCache.builder(timed, "replies").initialCapacity(1).build(timed.root());
       call(cache, 2);

@@ -17,7 +17,7 @@ abstract class ReplyFixture {
   /** Starts just short of the wrap-around, as System.nanoTime may. */
   final AtomicLong clock = new AtomicLong(Long.MAX_VALUE - 1_000_000_000);
 
-  /** Its own clock stands still, so that upkeep runs only in the test that asks for it. */
+  /** Its own clock stands still, so that maintenance runs only in the test that asks for it. */
   final MemoryManager manager = MemoryManager.builder().watchHeap(false).clock(() -> 0).build();
 
   final Group root = manager.root();

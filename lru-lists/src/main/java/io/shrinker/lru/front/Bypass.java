@@ -1,17 +1,17 @@
 package io.shrinker.lru.front;
 
 /**
- * Rests each stripe for a while when it hits too seldom to pay. The counters are plain: a race
- * between threads that share a stripe only changes the length of a period.
+ * A stripe that seldom hits only slows lookups down, so it is bypassed for a period. The counters
+ * are racy: threads that share a stripe can only change a period's length.
  */
 public final class Bypass {
-  /** The lookups over which a hit rate is judged. */
+  /** The lookups over which a hit rate is measured. */
   static final int WINDOW = 128;
 
   /** A miss adds about half of what a hit on a cheap table saves, so a third must hit. */
   private static final int MIN_HITS = WINDOW / 3;
 
-  /** Rests double from the shortest to the longest, at which trying again is 0.4% of lookups. */
+  /** Periods double up to the maximum, at which the windows between them are 0.4% of lookups. */
   private static final int MIN_PERIOD = 2 * WINDOW;
 
   private static final int MAX_PERIOD = 256 * WINDOW;
@@ -37,7 +37,7 @@ public final class Bypass {
     return true;
   }
 
-  /** Takes the hits of a window that has ended. */
+  /** Starts a bypass period if the window had too few hits. */
   public void endWindow(int stripe, int hits) {
     int at = (stripe + 1) * STRIDE;
     int period =

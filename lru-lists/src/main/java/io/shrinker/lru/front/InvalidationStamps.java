@@ -3,10 +3,10 @@ package io.shrinker.lru.front;
 import java.util.concurrent.atomic.AtomicLongArray;
 
 /**
- * Counts invalidations by bucket of keys. Thread-safe.
+ * Counts invalidations for each hash bucket. Thread-safe.
  *
  * <p>A reader takes the stamp before its lookup, and a writer advances it after its change. So an
- * entry that missed the change carries a stamp that the writer has left behind.
+ * entry that missed the change has an old stamp.
  */
 public final class InvalidationStamps {
   /** 256 buckets take 2 KiB, and an invalidation costs one unrelated entry in 256 a lookup. */

@@ -12,21 +12,21 @@ import org.jspecify.annotations.Nullable;
  * never give a wrong value. Each slot is read once for each use.
  */
 public final class Stripe<K, V> {
-  /** A miss is recent for this many lookups for each slot: the turns of interleaved flows. */
+  /** A miss is recent for this many lookups for each slot, to allow for interleaved keys. */
   private static final int RECENT_PER_SLOT = 4;
 
   /**
-   * Entries move at one tick in this many. Whether one moves is a branch that no processor
-   * predicts, and a run that is worth a move lasts longer than this.
+   * Entries move forward at only one tick in this many, because the branch is unpredictable. A run
+   * that is worth a move lasts longer than this.
    */
   private static final int MOVE_PERIOD = 16;
 
   private final @Nullable Slot<K, V>[] slots;
 
-  /** Each slot's key, a load closer for the search. Only a hint: a race may leave another's. */
+  /** Each slot's key, to save the search a load. Only a hint: a race may leave another's. */
   private final @Nullable Object[] keys;
 
-  /** Recent misses by hash, each a hash above its time. Twice as many as can be recent, or more. */
+  /** Recent misses by hash: the hash in the upper half and the clock in the lower. */
   private final long[] misses;
 
   private final InvalidationStamps stamps;
@@ -70,7 +70,7 @@ public final class Stripe<K, V> {
     return counted;
   }
 
-  /** Returns the key's value if it is here and still good. Computes no hash. */
+  /** Returns the key's value if it is here and not stale. Computes no hash. */
   public @Nullable V find(K key) {
     for (int i = 0; i < keys.length; i++) {
       Object held = keys[i];
@@ -116,7 +116,7 @@ public final class Stripe<K, V> {
     int gap = now - (int) last;
     boolean recent =
         (int) (last >> Integer.SIZE) == hash && gap >= 0 && gap <= RECENT_PER_SLOT * slots.length;
-    long stamp = recent ? stamps.of(bucket) : 0; // Before the lookup: see Versions.
+    long stamp = recent ? stamps.of(bucket) : 0; // Before the lookup: see InvalidationStamps.
     V value = lookup.apply(key);
     if (recent && value != null) {
       int place = findVictim(gap);
@@ -128,8 +128,8 @@ public final class Stripe<K, V> {
   }
 
   /**
-   * Returns an empty place, or the one unused for longest; -1 if each was used within the gap, so
-   * that more flows than places do not chase each other out.
+   * Returns an empty slot, or the least recently used. Returns -1 if each was used within the gap,
+   * so that more keys than slots do not thrash.
    */
   private int findVictim(int gap) {
     int place = -1;

@@ -1,7 +1,6 @@
 /**
- * The inside of {@code FrontCache}. {@code Stripes} gives each thread a {@code Lane}, which is the
- * short list; {@code Bypass} says when to leave it alone, and {@code Versions} which entries are
- * still good.
+ * The parts of {@code FrontCache}. Start with {@code Stripe}, one thread's list. Not exported; uses
+ * no other package.
  */
 @NullMarked
 package io.shrinker.lru.front;

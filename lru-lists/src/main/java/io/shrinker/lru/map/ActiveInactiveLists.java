@@ -1,13 +1,14 @@
 package io.shrinker.lru.map;
 
 /**
- * An active, an inactive and a free list, and the rules that move slots between them. A move into
- * or within the first two goes to the young end and clears the flag. Guarded by its lock.
+ * An active, an inactive and a free list, with the second-chance rules of Linux's page reclaim. A
+ * move into or within the first two goes to the young end and clears the reference bit. {@link
+ * #lock} guards the lists.
  */
 final class ActiveInactiveLists {
   static final int LISTS = 3;
 
-  /** From {@link #reclaimOne}: a flag saved the entry. */
+  /** From {@link #reclaimOne}: the entry was referenced, and stays. */
   static final long REFERENCED = -2;
 
   final SpinLock lock;
@@ -15,7 +16,7 @@ final class ActiveInactiveLists {
   final SlotList inactive;
   final SlotList active;
 
-  /** The slots that it was given, including any that it has lent to stripes. */
+  /** The number of slots, including those lent to stripes. */
   final int slots;
 
   private final SlotHashTable<?, ?> table;
@@ -38,7 +39,7 @@ final class ActiveInactiveLists {
   }
 
   /**
-   * Moves a list's oldest entry to the active list if it is wasReferenced, or else to the inactive.
+   * Moves a list's oldest entry to the active list if it is referenced, or else to the inactive.
    */
   void ageOldest(SlotList list) {
     int slot = list.oldest();
@@ -46,7 +47,7 @@ final class ActiveInactiveLists {
   }
 
   /**
-   * Tops up a short inactive list from the active one, and promotes wasReferenced inactive entries.
+   * Tops up a short inactive list from the active one, and promotes referenced inactive entries.
    */
   void age() {
     if (inactive.size() < active.size()) {
@@ -59,7 +60,7 @@ final class ActiveInactiveLists {
     }
   }
 
-  /** Frees up to that many slots, and at least one unless there is no entry. */
+  /** Frees up to {@code wanted} slots, and at least one unless there is no entry. */
   void evict(int wanted) {
     int ahead = inactive.oldest();
     for (int left = Math.min(wanted, inactive.size()); left > 0; left--) {
@@ -79,7 +80,7 @@ final class ActiveInactiveLists {
   }
 
   /**
-   * Examines the coldest entry for reclaim. There must be one.
+   * Scans the coldest entry for reclaim. There must be one.
    *
    * @return the weight evicted, {@link #REFERENCED} or {@link SlotHashTable#TOO_HEAVY}
    */

@@ -3,7 +3,7 @@ package io.shrinker.lru.map;
 import static com.google.common.base.Preconditions.checkArgument;
 
 /**
- * What is fixed for a map's life.
+ * A map's fixed settings.
  *
  * @param batch the refill target and the scan limit
  */
@@ -14,13 +14,12 @@ public record MapConfig(boolean isolated, int capacity, int stripes, int batch) 
   /** Far more than any machine has processors. */
   private static final int MAX_STRIPES = 1 << 16;
 
-  /** Spreads the cost of the global lock thinly. */
+  /** Amortises the cost of the global lock. */
   private static final int SHARED_BATCH = 128;
 
   /** Every insert scans this many entries, so it is small. */
   private static final int ISOLATED_BATCH = 4;
 
-  /** Refuses a capacity or a number of stripes that is out of range. */
   public MapConfig {
     checkArgument(capacity >= 1, "capacity must be at least 1, but is %s", capacity);
     checkArgument(
@@ -41,7 +40,6 @@ public record MapConfig(boolean isolated, int capacity, int stripes, int batch) 
     return new MapConfig(false, capacity, stripes, SHARED_BATCH);
   }
 
-  /** Returns isolated mode. */
   public static MapConfig ofIsolated(int capacity, int stripes) {
     return new MapConfig(true, capacity, stripes, ISOLATED_BATCH);
   }

@@ -13,7 +13,7 @@ import io.shrinker.api.ShrinkerRegistry;
 import java.util.function.ToLongBiFunction;
 
 /**
- * Joins a map to a group. Thread-safe.
+ * Charges a map to a group, and answers reclaim. Thread-safe.
  *
  * <p>It has one account, which follows a removed group's charge to the parent. So whichever group
  * reclaim asks about is the one that holds the whole map.
@@ -24,10 +24,9 @@ public final class MapShrinker<K, V> implements Shrinker {
   private final Registration registration;
   private final Account account;
 
-  /** Null to a callback that comes during construction, as the group is removed. */
+  /** Null if the group's removal calls back during construction. */
   private volatile SlotMap<K, V> map;
 
-  /** Registers an empty map. */
   public MapShrinker(
       ShrinkerRegistry registry,
       String name,
@@ -65,7 +64,6 @@ public final class MapShrinker<K, V> implements Shrinker {
     return stored;
   }
 
-  /** Unregisters and empties the map. */
   public void close() {
     registration.close();
     map.clear();

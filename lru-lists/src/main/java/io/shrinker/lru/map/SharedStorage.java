@@ -5,10 +5,11 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Shared mode: one LRU under the global lock. Each stripe borrows a batch of free slots from it,
- * and keeps the entries that it puts in them on a pending list until it comes for more.
+ * and keeps its new entries on a pending list until its next refill. A stripe's {@link SpinLock}
+ * guards its pending and free lists.
  */
 final class SharedStorage<K, V> extends Storage<K, V> {
-  /** A stripe is idle once it has let this many of its turns at refilling go by. */
+  /** A stripe is idle if it has not refilled during this many refills per stripe. */
   private static final int IDLE_ROUNDS = 2;
 
   private final ActiveInactiveLists lru;
@@ -19,7 +20,7 @@ final class SharedStorage<K, V> extends Storage<K, V> {
   private final long[] lastRefill;
   private long refills;
 
-  /** No stripe had a free slot when last asked, and none has come back to the LRU since. */
+  /** No stripe had a free slot at the last flush, and none has come back to the LRU since. */
   private boolean full;
 
   SharedStorage(MapConfig config, SpinLock[] locks, int[] slots, @Nullable Account account) {
@@ -97,7 +98,7 @@ final class SharedStorage<K, V> extends Storage<K, V> {
     return true;
   }
 
-  /** Looks at one stripe for each refill, so that an idle one's entries age like the rest. */
+  /** An idle stripe's pending entries would never age, so each refill checks one stripe. */
   private void flushOneIfIdle(int refilling) {
     lastRefill[refilling] = ++refills;
     int stripe = (int) (refills % pending.length);

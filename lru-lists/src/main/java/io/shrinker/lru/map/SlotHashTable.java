@@ -10,9 +10,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * A hash table over a fixed number of slots, for lock-free readers and many writers.
  *
- * <p>A bucket is one word: a version, a lock bit, the first slot of its chain, and a filter that
- * spares most absent keys the walk along it. Slots are reused at once, so what is read from one
- * counts only if the bucket's version is the same afterwards.
+ * <p>A bucket is one word: a version, a lock bit, the first slot of its chain, and a Bloom filter
+ * that rejects most absent keys. Slots are reused at once, so a read of a slot is valid only if the
+ * bucket's version is the same afterwards, as in a seqlock.
  *
  * <ul>
  *   <li>A slot is filled before it is linked. It is wiped only after it has been unlinked and the
@@ -24,8 +24,8 @@ import org.jspecify.annotations.Nullable;
  *       it throws nothing, and a call to unlock that fails is replaced by a plain store.
  * </ul>
  *
- * <p>Keys that would make a chain long go to a {@link CollisionMap}. Only those run under the
- * locks.
+ * <p>Keys that would make a chain long go to a {@link CollisionMap}. Only those keys' methods run
+ * under a lock.
  */
 public final class SlotHashTable<K, V> {
   /** In place of a slot: there is none. */
@@ -47,7 +47,8 @@ public final class SlotHashTable<K, V> {
   private static final int BUCKETS_PER_SLOT = 2;
 
   // A bucket's word. CHAIN holds the first slot's number plus 1, and in the bits that this leaves,
-  // the marks of the hashes added since the chain was last empty. The version is the upper half.
+  // the filter bits of the hashes added since the chain was last empty. The version is the upper
+  // half.
   private static final int CHAIN_BITS = 30;
   private static final long CHAIN = (1L << CHAIN_BITS) - 1;
   private static final long OVERFLOWED = 1L << 30;
@@ -64,13 +65,13 @@ public final class SlotHashTable<K, V> {
   private final @Nullable Object[] entries; // For each slot, its key and its value.
   private final long[] weights; // Empty without an account.
 
-  /** Racy on purpose: a lost or stray flag only changes which entry is evicted. */
+  /** Racy on purpose: a lost or stray reference bit only changes which entry is evicted. */
   private final boolean[] referenced;
 
   private final CollisionMap overflow;
   private final @Nullable Account account;
 
-  /** Always 0. Writing and then reading it orders a plain store after all earlier ones. */
+  /** Always 0. A write and a read of it make a fence that needs no call, and so no stack. */
   private volatile int fence;
 
   /** Makes a table, which keeps weights only if it has an account. */
@@ -100,7 +101,6 @@ public final class SlotHashTable<K, V> {
     return (code ^ (code >>> 16)) * 0x9E3779B9;
   }
 
-  /** Returns the number of slots, full or empty. */
   public int slots() {
     return referenced.length;
   }
@@ -139,7 +139,7 @@ public final class SlotHashTable<K, V> {
     return (long) WORD.getVolatile(buckets, bucket(hash)); // Pairs with swap and unlock.
   }
 
-  /** Returns the key's slot as of that word, {@link #NONE} or {@link #STALE}. */
+  /** Returns the key's slot when its bucket held {@code word}, {@link #NONE} or {@link #STALE}. */
   int find(Object key, int hash, long word) {
     for (int slot = mayHold(word, hash) ? first(word) : NONE; slot != NONE; ) {
       int next = next(slot);
@@ -160,7 +160,7 @@ public final class SlotHashTable<K, V> {
     if (slot == NONE || slot >= slots()) { // A grown table may have taken the map over.
       return NONE;
     }
-    // A key that broke its contract leaves its mapping behind, so the slot has the last word.
+    // A key that broke its contract leaves its mapping behind, so check the slot itself.
     Object candidate = next(slot) == UNCHAINED && hashOf(slot) == hash ? entries[2 * slot] : null;
     if (!isCurrent(hash, word)) {
       return STALE;
@@ -168,7 +168,7 @@ public final class SlotHashTable<K, V> {
     return candidate != null && key.equals(candidate) ? slot : NONE;
   }
 
-  /** Puts an absent key in a free slot; false if the bucket has changed since that word. */
+  /** Puts an absent key in a free slot; false if the bucket no longer holds {@code word}. */
   public boolean add(int slot, K key, V value, int hash, long weight, long word) {
     boolean added = false;
     try {
@@ -224,7 +224,7 @@ public final class SlotHashTable<K, V> {
     }
   }
 
-  /** Copies an entry and its flag into a table that is not yet published. */
+  /** Copies an entry and its reference bit into a table that is not yet published. */
   public void copy(int slot, SlotHashTable<K, V> target, int targetSlot) {
     int hash = hashOf(slot);
     V value = requireNonNull(value(slot));
@@ -253,7 +253,7 @@ public final class SlotHashTable<K, V> {
   /** Overwrites a value, which counts as a use; false if the bucket has changed. */
   boolean replace(int slot, V value, int hash, long weight, long word) {
     int at = bucket(hash);
-    // Other writers have reckoned their charge from the old weight, and must start again.
+    // Other writers have computed their charge from the old weight, and must start again.
     long after = weight == weight(slot) ? word : word + NEXT_VERSION;
     setReferenced(slot);
     if (!swap(at, word, word | LOCKED)) {
@@ -276,7 +276,7 @@ public final class SlotHashTable<K, V> {
   }
 
   /** Removes an entry and returns its value; null if the bucket has changed. Keeps the charge. */
-  @SuppressWarnings("unchecked") // Odd places hold values.
+  @SuppressWarnings("unchecked") // Odd indices hold values.
   @Nullable V remove(int slot, int hash, long word) {
     int at = bucket(hash);
     boolean isFirst = first(word) == slot;
@@ -334,7 +334,7 @@ public final class SlotHashTable<K, V> {
     int unused = (int) LINK.getOpaque(chains, 2 * Math.max(0, first(word)));
   }
 
-  /** Gives back every entry's weight. The table must never be written again. */
+  /** Uncharges every entry. The table must never be written again. */
   void unchargeAll() {
     for (int slot = 0; slot < weights.length; slot++) {
       uncharge(entries[2 * slot] == null ? 0 : weights[slot]);
@@ -370,7 +370,7 @@ public final class SlotHashTable<K, V> {
     }
   }
 
-  /** Clears a slot's flag, and returns whether it was set. */
+  /** Clears a slot's reference bit, and returns whether it was set. */
   boolean clearReferenced(int slot) {
     boolean wasReferenced = referenced[slot];
     if (wasReferenced) {
@@ -379,7 +379,7 @@ public final class SlotHashTable<K, V> {
     return wasReferenced;
   }
 
-  /** Returns whether no slot has left the bucket since that word was read. */
+  /** Returns whether no slot has left the bucket since {@code word} was read. */
   private boolean isCurrent(int hash, long word) {
     VarHandle.acquireFence(); // The slot is read before the version; pairs with remove.
     return (word(hash) ^ word) >>> Integer.SIZE == 0;
@@ -426,14 +426,13 @@ public final class SlotHashTable<K, V> {
     chains[2 * slot + 1] = next;
   }
 
-  /** Returns the key in a slot that is in use. */
-  @SuppressWarnings("unchecked") // Even places hold keys.
+  @SuppressWarnings("unchecked") // Even indices hold keys.
   public K key(int slot) {
     return (K) requireNonNull(entries[2 * slot]);
   }
 
   /** Returns a slot's value, or null if it is empty. */
-  @SuppressWarnings("unchecked") // Odd places hold values.
+  @SuppressWarnings("unchecked") // Odd indices hold values.
   public @Nullable V value(int slot) {
     return (V) ENTRY.getAcquire(entries, 2 * slot + 1); // Pairs with the store in replace.
   }

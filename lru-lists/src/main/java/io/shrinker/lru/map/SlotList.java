@@ -9,13 +9,13 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A storage's lists share one array, with a cell of three ints for each slot: older, younger and
  * the ID of its list. Each list's head is a cell beyond the slots, and all that changes lives
- * there, spaced so that no two lists share a cache line wherever the collector moves these objects.
+ * there, spaced so that no two lists share a cache line wherever the GC moves these objects.
  */
 final class SlotList {
   private static final int CELL = 3;
   static final int SLOT_BYTES = CELL * Integer.BYTES;
 
-  // Places in a cell. A head has its size in place of an ID, and its cursor after that.
+  // Offsets in a cell. A head has its size in place of an ID, and its cursor after that.
   private static final int OLDER = 0;
   private static final int YOUNGER = 1;
   private static final int LIST = 2;
@@ -36,7 +36,7 @@ final class SlotList {
   private final int id;
   private final int head;
 
-  /** Makes an empty list; a free list, if it is given none. */
+  /** Makes an empty list; a free list if {@code free} is null. */
   SlotList(int[] links, int id, SpinLock lock, @Nullable SlotList free) {
     this.links = links;
     this.id = id;
@@ -124,18 +124,17 @@ final class SlotList {
     links[CELL * target.head + SIZE]++;
   }
 
-  /** Moves up to that many of the oldest slots to another list. */
   void moveOldest(int max, SlotList target) {
     for (int left = Math.min(max, size()); left > 0; left--) {
       move(oldest(), target);
     }
   }
 
-  private int get(int cell, int place) {
-    return links[CELL * cell + place];
+  private int get(int cell, int offset) {
+    return links[CELL * cell + offset];
   }
 
-  private void set(int cell, int place, int value) {
-    links[CELL * cell + place] = value;
+  private void set(int cell, int offset, int value) {
+    links[CELL * cell + offset] = value;
   }
 }

@@ -10,12 +10,15 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A bounded map whose arrays follow its size. Thread-safe.
+ * A bounded map whose arrays follow its size. Thread-safe; see {@link Storage} for the lock order.
  *
- * <p>A write searches the current storage under no lock, tries to act on what it saw, and starts
- * again if that has changed. A resize holds every lock while it fills a new storage; readers carry
- * on in the old one, and a resize that fails leaves it in use. An entry's weight is charged, under
- * no lock, before it is stored, and given back after it has left.
+ * <ul>
+ *   <li>A write searches the current storage without a lock, and retries if the bucket then
+ *       changes.
+ *   <li>A resize holds every lock while it fills a new storage. Readers continue in the old one,
+ *       and a failed resize leaves the old one in use.
+ *   <li>An entry is charged, under no lock, before it is stored, and uncharged after it has left.
+ * </ul>
  */
 public final class SlotMap<K, V> {
   /** An LRU starts with this many slots, if its share allows. */
@@ -57,7 +60,7 @@ public final class SlotMap<K, V> {
         + SlotList.SLOT_BYTES;
   }
 
-  /** Returns the key's value, and referenced its entry if this counts as a use. */
+  /** Returns the key's value, and sets its reference bit if this counts as a use. */
   public @Nullable V get(K key, boolean use) {
     int hash = SlotHashTable.hash(key);
     return current.table.get(key, hash, use);
@@ -112,7 +115,6 @@ public final class SlotMap<K, V> {
     }
   }
 
-  /** Removes a key, and returns the value that it had. */
   public @Nullable V remove(K key) {
     int hash = SlotHashTable.hash(key);
     while (true) {
@@ -132,7 +134,6 @@ public final class SlotMap<K, V> {
     }
   }
 
-  /** Returns the number of entries: exact at rest, and never above the capacity. */
   public int size() {
     return current.size();
   }
@@ -146,7 +147,7 @@ public final class SlotMap<K, V> {
         return result;
       } else if (result.examined() > 0 || storage == current) {
         if (account != null && result.freed() > 0) {
-          account.uncharge(0); // Tells reclaim that no bytes come later, if all weighed nothing.
+          account.uncharge(0); // Or reclaim would wait for bytes, if all entries weighed 0.
         }
         shrinkIfSparse();
         return result;
@@ -154,7 +155,6 @@ public final class SlotMap<K, V> {
     }
   }
 
-  /** Removes every entry at once. */
   public void clear() {
     Storage<K, V> empty = newStorage(new int[config.lrus()]);
     replaceStorage(null, empty, /* growing= */ false).table.unchargeAll();
@@ -200,7 +200,7 @@ public final class SlotMap<K, V> {
 
   private Storage<K, V> resized(Storage<K, V> old, boolean growing) {
     if (!growing) {
-      old.flushLocked(); // Slots lent to stripes count as used only when they have run out.
+      old.flushLocked(); // Or the stripes' free slots would count as used.
     }
     int[] used = Arrays.stream(old.lrus).mapToInt(lru -> lru.slots - lru.free.size()).toArray();
     Storage<K, V> next = newStorage(used);

@@ -8,7 +8,7 @@ import java.lang.invoke.VarHandle;
  * A lock for short sections that are seldom contended: one atomic instruction, on a cache line of
  * its own. Neither fair nor reentrant. Waiters poll, so that unlocking is a mere store.
  *
- * <p>Even the call to {@link #unlock} can overflow the stack. Every holder therefore catches that
+ * <p>Even the call to {@link #unlock} can overflow the stack. Every owner therefore catches that
  * error and sets {@link #abandoned}, which needs no call, and a waiter takes the lock over.
  */
 final class SpinLock {
@@ -30,7 +30,7 @@ final class SpinLock {
 
   private final int[] padded = new int[2 * PADDING + 1];
 
-  /** Set by a holder that failed to unlock. Cleared, under the monitor, by the next holder. */
+  /** Set by an owner that failed to unlock. Cleared, under the monitor, by the next owner. */
   volatile boolean abandoned;
 
   void lock() {
@@ -39,7 +39,7 @@ final class SpinLock {
     }
   }
 
-  /** Like {@link #lock}, but gives up on a holder that is resizing a large map or is stuck. */
+  /** Like {@link #lock}, but gives up on an owner that is resizing a large map or is stuck. */
   boolean tryLock() {
     for (int polls = 0; !acquire(); polls++) {
       if (polls == MAX_POLLS) {

@@ -10,28 +10,26 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A table and its lists, at one size. The two modes differ in how an insert gets its slot.
+ * A hash table and its lists, at one size. The subclasses differ in how an insert gets its slot.
  *
  * <ul>
- *   <li>Each slot is on one list, and in the table unless that is a free list. So there are never
- *       more entries than slots. A stack overflow can leave an empty slot on a list of entries,
- *       where it is evicted in its turn.
- *   <li>Every write holds a lock and has seen that the storage is not retired. Retiring takes all
- *       the locks, so a retired storage is frozen for the readers that are still in it.
+ *   <li>Each slot is on one list, and in the table unless that is a free list. A stack overflow can
+ *       leave an empty slot on a list of entries, from which it is evicted like an entry.
+ *   <li>Every write holds a lock and has seen that the storage is not retired. So a retired storage
+ *       never changes under the readers that are still in it.
  * </ul>
  *
- * <p>Lock order: the global lock, stripes' locks in rising order, a bucket. The holder of the
- * global lock may take stripes' locks in any order, as nobody else then takes two.
+ * <p>Lock order: the global lock, stripes' locks in rising order, a bucket. The owner of the global
+ * lock may take stripes' locks in any order, as no other thread then takes two.
  */
 abstract class Storage<K, V> {
-  /** What became of an insert. */
   enum InsertStatus {
     DONE,
     RETRY,
     NEEDS_SLOTS
   }
 
-  /** Entries that reclaim examines in one LRU before it turns to the next. */
+  /** Entries that reclaim scans in one LRU before it moves to the next. */
   private static final int SCAN_BATCH = 8;
 
   final MapConfig config;
@@ -51,7 +49,7 @@ abstract class Storage<K, V> {
   /** The LRU that reclaim visits next. Racy: it only spreads the loss. */
   private int cursor;
 
-  /** The entries of that LRU that have been too heavy since its turn began. Racy too. */
+  /** The entries skipped as too heavy in this lap of the cursor's LRU. Racy too. */
   private int skipped;
 
   /** Makes LRUs with these numbers of slots, and leaves room for more lists. */
@@ -71,7 +69,7 @@ abstract class Storage<K, V> {
     }
   }
 
-  /** Inserts a key that was absent as of its bucket's word. */
+  /** Inserts a key that was absent when its bucket held {@code word}. */
   abstract InsertStatus insert(int stripe, K key, V value, int hash, long weight, long word);
 
   /** Moves every entry and free slot into the LRUs. The caller holds the first LRU's lock. */
@@ -84,7 +82,7 @@ abstract class Storage<K, V> {
     return locks[stripe + 1];
   }
 
-  /** Makes a list during construction; a free list, if it is given none. */
+  /** Makes a list during construction; a free list if {@code free} is null. */
   final SlotList newList(SpinLock lock, @Nullable SlotList free) {
     SlotList list = new SlotList(links, lists.size(), lock, free);
     lists.add(list);
@@ -119,7 +117,9 @@ abstract class Storage<K, V> {
     }
   }
 
-  /** Overwrites the entry found as of that word; false if the search must be repeated. */
+  /**
+   * Overwrites the entry that was found with {@code word}; false if the search must be repeated.
+   */
   final boolean replace(int stripe, int slot, V value, int hash, long weight, long word) {
     SpinLock lock = lock(stripe);
     lock.lock();
@@ -134,7 +134,7 @@ abstract class Storage<K, V> {
     }
   }
 
-  /** Removes the entry found as of that word; null if the search must be repeated. */
+  /** Removes the entry that was found with {@code word}; null if the search must be repeated. */
   final @Nullable V remove(int slot, int hash, long word) {
     int id = SlotList.idOfList(links, slot);
     SlotList list = lists.get(id);
@@ -160,8 +160,8 @@ abstract class Storage<K, V> {
   }
 
   /**
-   * Evicts for reclaim, from each LRU in turn. Entries that are too heavy do not use up a turn
-   * until the whole LRU has been seen, so one rotation reaches every entry of every LRU.
+   * Evicts for reclaim, a batch from each LRU. A skipped entry does not count towards the batch, so
+   * that heavy entries cannot hide the light ones behind them.
    */
   final ScanResult scan(ScanRequest request) {
     int scanned = 0;

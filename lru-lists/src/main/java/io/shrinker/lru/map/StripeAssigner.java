@@ -4,7 +4,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 
 /**
- * Deals stripes to threads in the order of their first write, so that a few writers get one each
+ * Assigns stripes to threads in the order of their first write, so that a few writers get one each
  * whatever their IDs. Threads whose IDs agree in the low bits share a cell, which keeps the table
  * fixed in size and free of references to threads. Thread-safe.
  */

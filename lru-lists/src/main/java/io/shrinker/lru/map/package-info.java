@@ -1,12 +1,11 @@
 /**
- * The inside of {@link io.shrinker.lru.LruMap}. Not exported. {@code ReplyCache} uses the table
- * too.
+ * The implementation of {@code LruMap}, after Linux's BPF LRU hash map. Start with {@code SlotMap},
+ * which replaces its {@code Storage} to grow and shrink. Not exported; may use only {@code weight}
+ * and {@code concurrent}.
  *
- * <p>An entry is a numbered slot in a few arrays, and both hash chains and lists link slots by
- * number. An insert thus allocates nothing and stores only two references, which spares it most of
- * the collector's write barriers. {@code Table} finds slots by key, {@code Lru} orders them, and a
- * {@code Generation} is one set of arrays, worked in shared or isolated mode. {@link
- * io.shrinker.lru.map.SlotMap} swaps storages to grow and shrink.
+ * <p>An entry is a numbered slot in a few arrays, and hash chains and lists link slots by number.
+ * An insert thus allocates nothing and stores only two references, which avoids most GC write
+ * barriers.
  */
 @NullMarked
 package io.shrinker.lru.map;

@@ -1,11 +1,13 @@
 package io.shrinker.lru.reply;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * The slots that all stripes share, and the damped rule by which their number grows. Thread-safe;
- * the monitor guards the rule's state and each change of the limit, and is a leaf.
+ * The number of entries that a reply cache may hold, which grows in steps while young replies are
+ * being evicted. Thread-safe. The limit changes only under the monitor, under which no other lock
+ * is taken.
  */
 public final class AdaptiveCapacity {
   /** A shorter burst is no reason to grow. Also the least time between two steps. */
@@ -17,7 +19,7 @@ public final class AdaptiveCapacity {
   /** Shortages must exceed this fraction of the slots. */
   private static final int THRESHOLD_DIVISOR = 16;
 
-  /** Lowering leaves this fraction spare, or the next ripple in the load would evict the young. */
+  /** Lowering leaves this fraction spare, or a small rise in the load would evict the young. */
   private static final int HEADROOM_DIVISOR = 4;
 
   private final AtomicInteger used = new AtomicInteger();
@@ -25,11 +27,16 @@ public final class AdaptiveCapacity {
   private volatile int limit;
   private volatile int maximum;
   private volatile int step;
+
+  @GuardedBy("this")
   private boolean windowStarted;
+
+  @GuardedBy("this")
   private long windowStart;
+
+  @GuardedBy("this")
   private long shortages;
 
-  /** Takes settings that have been checked. */
   public AdaptiveCapacity(int initial, int maximum, int step) {
     this.initial = initial;
     this.limit = initial;
@@ -37,17 +44,14 @@ public final class AdaptiveCapacity {
     this.step = step;
   }
 
-  /** Returns the number of slots. */
   public int limit() {
     return limit;
   }
 
-  /** Returns the slots taken. */
   public int used() {
     return used.get();
   }
 
-  /** Sets the slots added by one step. */
   public void setStep(int step) {
     this.step = step;
   }

@@ -1,24 +1,27 @@
 package io.shrinker.lru.reply;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.lru.map.SlotHashTable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The empty slots of one table. Each stripe that stores calls has a few at local, under its own
- * lock, and trades batches with a pool. The monitor guards the pool, and is a leaf.
+ * The empty slots of one table. Each stripe has a local free list, guarded by the stripe's lock,
+ * and exchanges batches with a shared pool. No other lock is taken under this object's monitor.
  */
 final class FreeSlots {
   /** Their references fill two cache lines, so that threads seldom write to the same one. */
   static final int BATCH = 16;
 
-  /** Twice a batch, so that a call in and a call out never trade. */
+  /** Twice a batch, so that alternating adds and removals stay off the pool. */
   private static final int MAX_LOCAL = 2 * BATCH;
 
-  /** A local's count, after a cache line of padding. Its slots follow, and then another line. */
+  /** The index of a local list's count. Its slots follow, with a cache line of padding around. */
   private static final int COUNT = 16;
 
   private final int[] @Nullable [] localLists;
   private final int[] pool;
+
+  @GuardedBy("this")
   private int pooled;
 
   /** Starts with all the table's empty slots in the pool. */

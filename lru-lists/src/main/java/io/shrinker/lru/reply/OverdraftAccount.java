@@ -5,9 +5,9 @@ import io.shrinker.api.Account;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * The charges for replies. A reply exists before its size is known and must be kept, so what a
- * limit refuses is charged all the same, as overdrawn. Bytes given back pay the overdrawn off, and
- * a charge that fits shows that there is none. Thread-safe; hold no lock, as a charge may reclaim.
+ * Charges replies. A reply must be kept whatever its size, so bytes that a limit refuses are
+ * charged all the same and count as overdrawn. An uncharge lowers that count, and a charge that
+ * fits resets it. Thread-safe; hold no lock, as a charge may reclaim.
  */
 final class OverdraftAccount {
   /** A running call holds on to at most this much of the charge of the reply that it replaced. */
@@ -22,7 +22,9 @@ final class OverdraftAccount {
     this.overdraft = overdraft;
   }
 
-  /** Passes a charge on, so that replies of one size replace each other without the ledgers. */
+  /**
+   * Passes a charge on, so that replies of one size replace each other without touching counters.
+   */
   void transfer(ReplyEntry evicted, ReplyEntry successor) {
     if (evicted.charged <= MAX_INHERITED && overdrawn.get() == 0) {
       successor.charged = evicted.charged;
@@ -31,12 +33,11 @@ final class OverdraftAccount {
     }
   }
 
-  /** Makes a call's charge that many bytes. */
   void setCharge(ReplyEntry entry, long bytes) {
     long more = bytes - entry.charged;
     if (more < 0) {
-      entry.charged =
-          bytes; // First: an overflow may leave bytes charged, but none uncharged twice.
+      // First: a stack overflow may leave bytes charged, but must not uncharge them twice.
+      entry.charged = bytes;
       refund(-more);
     } else if (more > 0 && !tryGrow(entry.charged, bytes)) {
       account.charge(more);
@@ -56,10 +57,7 @@ final class OverdraftAccount {
     return overdrawn.get() > overdraft;
   }
 
-  /**
-   * Reclaims, and cancels the overdrawn if there is room now: a limit or a neighbour may have
-   * moved.
-   */
+  /** Reclaims, and resets the overdrawn bytes if a limit or a neighbour has made room since. */
   void recheck() {
     if (tryGrow(0, 1)) {
       account.uncharge(1);

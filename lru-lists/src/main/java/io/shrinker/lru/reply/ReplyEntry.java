@@ -9,24 +9,24 @@ import org.jspecify.annotations.Nullable;
 /**
  * One run of a request: running, then either finished or abandoned.
  *
- * <p>A call is its own key in the table. It remembers its hash, so a key that is changed later can
- * still be removed. It has no type parameters because the table's overflow map sorts colliding keys
- * only if their class is exactly {@code Comparable} to itself.
+ * <p>An entry is its own key in the table. It remembers its hash, so a key that is changed later
+ * can still be removed. It has no type parameters because the table's overflow map sorts colliding
+ * keys only if their class is exactly {@code Comparable} to itself.
  */
 public final class ReplyEntry implements Comparable<ReplyEntry> {
   final Object key;
   private final int hash;
   final @Nullable Object fingerprint;
 
-  /** The bytes charged. The caller's until the call is finished, and fixed from then on. */
+  /** The bytes charged. Only the running thread writes it, before the entry is finished. */
   long charged;
 
   long finishedAt;
 
-  /** The index of the stripe of the thread that made it. */
+  /** The stripe of the thread that runs the call. */
   final int stripe = ReplyStripe.indexOfThisThread();
 
-  // Under the stripe's lock.
+  // Guarded by the stripe's lock.
   @Nullable ReplyEntry newer;
   int slot = SlotHashTable.NONE;
   boolean leaving;
@@ -42,7 +42,7 @@ public final class ReplyEntry implements Comparable<ReplyEntry> {
   /** Null once finished. That write publishes the reply to {@link #isFinished}. */
   private volatile @Nullable InFlightLoad<?> running;
 
-  /** Makes a running call, whose duplicates wait by running {@code running}. */
+  /** Makes a running entry, whose duplicates wait for {@code running} to end. */
   public ReplyEntry(Object key, @Nullable Object fingerprint, InFlightLoad<?> running) {
     this.key = key;
     this.hash = key.hashCode();
@@ -50,7 +50,6 @@ public final class ReplyEntry implements Comparable<ReplyEntry> {
     this.running = running;
   }
 
-  /** Returns whether there is a reply. */
   public boolean isFinished() {
     return running == null;
   }
@@ -73,7 +72,7 @@ public final class ReplyEntry implements Comparable<ReplyEntry> {
     }
   }
 
-  /** Returns whether both calls have a fingerprint, and the two differ. */
+  /** Returns whether both entries have a fingerprint, and the two differ. */
   public boolean fingerprintDiffers(ReplyEntry other) {
     return fingerprint != null
         && other.fingerprint != null
@@ -85,7 +84,7 @@ public final class ReplyEntry implements Comparable<ReplyEntry> {
     running = null;
   }
 
-  /** A call that is leaving equals only itself, so that removal never asks a key's equals. */
+  /** An entry that is leaving equals only itself, so that removal never asks a key's equals. */
   @Override
   public boolean equals(@Nullable Object other) {
     return this == other || (!leaving && other instanceof ReplyEntry that && key.equals(that.key));

@@ -4,12 +4,13 @@ import io.shrinker.lru.map.SlotHashTable;
 import io.shrinker.lru.weight.SizeEstimator;
 
 /**
- * Finds calls by key. Reads take no lock. A writer holds its call's stripe's lock, so whoever holds
- * them all may replace the table. A read that races with that may find a call that has just left.
+ * Finds entries by key. Reads take no lock. A writer holds the lock of its entry's stripe, and a
+ * resize holds all of those, in rising order. A read that races with a resize may find an entry
+ * that has just left.
  *
- * <p>Hashes lead to slot numbers, and a stripe reuses its slots in the order in which it filled
- * them. So references are stored side by side, where a table of references would scatter them and
- * make the collector rescan a card for each.
+ * <p>A {@code ConcurrentHashMap} would allocate a node for each call, never shrink, and could be
+ * left with a locked tree bin by a stack overflow. It would also scatter its reference stores, so
+ * that the GC rescans a card for each; here a stripe reuses adjacent slots.
  */
 final class ReplyIndex {
   /** An empty cache's table has room for one stripe's batch. */
@@ -23,7 +24,7 @@ final class ReplyIndex {
 
   private static final int SMALL_TABLE = 128;
 
-  /** A call's slot, and its share of the spare ones just after the table has grown. */
+  /** An entry's slot, and its share of the spare ones just after the table has grown. */
   static final long BYTES_PER_ENTRY =
       (SlotHashTable.unweighedSlotBytes(SizeEstimator.referenceBytes()) + Integer.BYTES)
           * (SPARE_DIVISOR + 1L)
@@ -42,7 +43,7 @@ final class ReplyIndex {
     this.free = new FreeSlots(table, stripes.length);
   }
 
-  /** Returns the call that has the key, which is this one if none had. Hold no lock. */
+  /** Adds the entry unless its key is present, and returns the key's entry. Hold no lock. */
   ReplyEntry putIfAbsent(ReplyEntry entry) {
     int hash = SlotHashTable.hash(entry);
     while (true) {
@@ -58,7 +59,7 @@ final class ReplyIndex {
     }
   }
 
-  /** Adds a call that was absent as of that word; false if the search must be repeated. */
+  /** Adds an entry that was absent as of {@code word}; false if the search must be repeated. */
   private boolean add(
       ReplyEntry entry, int hash, SlotHashTable<ReplyEntry, ReplyEntry> searched, long word) {
     synchronized (stripes[entry.stripe]) {
@@ -84,19 +85,19 @@ final class ReplyIndex {
     return false;
   }
 
-  /** Removes a call if it is here. Allocates nothing. */
+  /** Removes an entry if present. Allocates nothing. */
   void remove(ReplyEntry entry) {
     if (entry.slot != SlotHashTable.NONE) {
       entry.leaving = true;
       int slot = entry.slot;
       table.evict(slot, Long.MAX_VALUE);
-      entry.slot =
-          SlotHashTable.NONE; // First: an overflow may lose a free slot, but must not share one.
+      // First: a stack overflow may lose a free slot, but must not give it to two entries.
+      entry.slot = SlotHashTable.NONE;
       free.release(entry.stripe, slot);
     }
   }
 
-  /** Calls keep their slots. A failure changes nothing. */
+  /** Entries keep their slots. A failure changes nothing. */
   private void growIfFull() {
     if (free.isPoolEmpty()) {
       SlotHashTable<ReplyEntry, ReplyEntry> next = table.grownTo(withSpare(table.slots()));
@@ -105,7 +106,7 @@ final class ReplyIndex {
     }
   }
 
-  /** Gives up a table that was sized for far more than about that many calls. Hold no lock. */
+  /** Shrinks the table if it is far too large for an estimated number of entries. Hold no lock. */
   void compact(int entries) {
     if (isSparse(entries)) {
       withAllLocks(
@@ -124,7 +125,7 @@ final class ReplyIndex {
     return slots > SMALL_TABLE && entries < slots / SHRINK_RATIO;
   }
 
-  /** Moves to a table for that many calls and some to spare. A failure changes nothing. */
+  /** Moves to a table for the entries and some spare slots. A failure changes nothing. */
   private void shrinkTo(int entries) {
     SlotHashTable<ReplyEntry, ReplyEntry> old = table;
     SlotHashTable<ReplyEntry, ReplyEntry> next = new SlotHashTable<>(withSpare(entries), null);

@@ -2,6 +2,7 @@ package io.shrinker.lru.reply;
 
 import com.google.common.base.CharMatcher;
 import com.google.common.math.LongMath;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
 import io.shrinker.api.ScanRequest;
@@ -22,17 +23,18 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The calls of one reply cache, and the choice of which reply goes. Thread-safe.
+ * The entries of one reply cache, their eviction and their shrinker. Thread-safe.
  *
- * <p>A new call is claimed, admitted, run and ended by its own thread. If that thread has no stack
- * left to end the call, the cache's next user does. From admission it holds one slot. Stripes go by
- * thread, not by key, so that cores seldom write to the same memory. They share the slots, so a
- * young reply is not evicted while the cache has room or an old one. Only {@link #admit} evicts the
- * young.
+ * <ul>
+ *   <li>One thread takes an entry's key, admits the entry, runs its call and ends it. If that
+ *       thread has no stack left to end the entry, the cache's next user does.
+ *   <li>An admitted entry holds one slot of the capacity, which all stripes share. So a young reply
+ *       is evicted only by {@link #admit}, and only when there is no room and no old reply.
+ * </ul>
  *
- * <p>One stripe is locked at a time, except by the {@link ReplyIndex}, which takes all to resize.
- * None is locked while charging, weighing or logging. This object's monitor guards the unended
- * calls, and comes before the stripes.
+ * <p>Lock order: this monitor, then one stripe; only the {@link ReplyIndex} locks several. Stripes
+ * go by thread, so that cores seldom share memory. No stripe is locked while charging, weighing or
+ * logging.
  */
 public final class ReplyStore implements Shrinker, NotWeighed {
   private static final Logger LOG = LoggerFactory.getLogger("io.shrinker.lru.ReplyCache");
@@ -40,11 +42,11 @@ public final class ReplyStore implements Shrinker, NotWeighed {
   /** A thread evicts from its own stripe if that is within this fraction of the greatest age. */
   private static final int AGE_SLACK_DIVISOR = 8;
 
-  /** A call and its place in the index. */
+  /** An entry and its place in the index. */
   private static final long ENTRY_BYTES =
       SizeEstimator.shallowSizeOf(ReplyEntry.class) + ReplyIndex.BYTES_PER_ENTRY;
 
-  /** What never changes. A null clock stands for the manager's. */
+  /** The fixed settings. A null clock stands for the manager's. */
   public record Settings(
       String name,
       ToLongBiFunction<Object, @Nullable Object> weigher,
@@ -69,10 +71,11 @@ public final class ReplyStore implements Shrinker, NotWeighed {
   /** No reply is older. Spares most evictions the search of all stripes. */
   private volatile long oldestSeen;
 
-  /** Whether an error has kept a call from ending, or its reply from being announced. */
+  /** Whether an error has interrupted {@link #end} or {@link #markNonEmpty}. */
   private volatile boolean needsRepair;
 
-  /** The calls that could not end, linked by {@link ReplyEntry#newer}. */
+  /** The entries that could not end, linked by {@link ReplyEntry#newer}. */
+  @GuardedBy("this")
   private @Nullable ReplyEntry unended;
 
   /** Registers the shrinker, which is not called before its first reply marks the account. */
@@ -104,7 +107,7 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     return clock.getAsLong();
   }
 
-  /** Returns the unexpired call that has this one's key, or else runs the work and returns null. */
+  /** Returns the key's unexpired entry, or else runs the work for this entry and returns null. */
   public @Nullable ReplyEntry execute(ReplyEntry entry, Supplier<? extends @Nullable Object> work) {
     repairIfNeeded();
     long now = now();
@@ -145,7 +148,7 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     }
   }
 
-  /** Keeps a call's reply or forgets the call. Returns whether that is its stripe's only reply. */
+  /** Stores the reply or forgets the entry. Returns whether the reply is its stripe's only one. */
   private boolean end(ReplyEntry entry) {
     if (entry.answered) {
       return stripeOf(entry).finish(entry);
@@ -184,12 +187,12 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     }
   }
 
-  /** Returns the unexpired call that has this one's key, or null if this one has it now. */
+  /** Returns the key's unexpired entry, or else adds this entry and returns null. */
   @SuppressWarnings("ReferenceEquality") // A duplicate is equal, but not the same.
   private @Nullable ReplyEntry acquireKey(ReplyEntry entry, long now) {
     while (true) {
       ReplyEntry existing = index.putIfAbsent(entry);
-      // Asked after the claim: close drops replies, and a retry that races with it must not run.
+      // Checked after the put: close drops replies, and a retry that races with it must not run.
       if (registration.isClosed()) {
         throw new IllegalStateException(subject + " is closed");
       } else if (existing == entry) {
@@ -201,7 +204,7 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     }
   }
 
-  /** Gets a slot for a claimed call, or throws and has none. */
+  /** Takes a slot of the capacity for an entry, or throws and takes none. */
   private void admit(ReplyEntry entry, long now) {
     if (account.isOverdrawn()) {
       evictUntilWithinOverdraft(now);
@@ -293,7 +296,7 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     return capacity.used();
   }
 
-  /** Takes the oldest first, and so the expired. Urgency is no reason to run a call twice. */
+  /** Takes the oldest first, and so the expired. Even an urgent scan leaves the young. */
   @Override
   public ScanResult scan(ScanRequest request) {
     repairIfNeeded();
@@ -410,18 +413,15 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     return stripes[entry.stripe];
   }
 
-  /** Applies to the replies that are stored already, too. */
   public void setAges(Retention retention) {
     this.retention = retention;
     timer.reset();
   }
 
-  /** Returns the young replies evicted. */
   public long forcedEvictions() {
     return forced.count();
   }
 
-  /** Returns the calls refused. */
   public long refusals() {
     return refused.count();
   }

@@ -1,16 +1,17 @@
 package io.shrinker.lru.reply;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The replies that some threads have stored, in order of age. Thread-safe.
  *
- * <p>Only finished calls are in the queue, so a running call is never evicted. They leave from its
- * old end, or from just after the replies that reclaim has lastSkipped over as too large. The
- * monitor guards the queue, and is held for each write to the {@link ReplyIndex}.
+ * <p>Only finished entries are in the queue, so a running call is never evicted. An entry leaves
+ * from the old end, or from just after those that reclaim has skipped as too large. The monitor
+ * guards changes of the queue, and is held for each write to the {@link ReplyIndex}.
  *
- * <p>Each change does its calls first and its field writes last, so one that a stack overflow cuts
- * short can be repeated.
+ * <p>Each change makes its method calls first and writes its fields last, so a change that a stack
+ * overflow cuts short can be repeated.
  */
 @SuppressWarnings("ReferenceEquality") // Another run of the same key is equal, but not the same.
 final class ReplyStripe {
@@ -23,10 +24,14 @@ final class ReplyStripe {
   private final ReplyIndex index;
   private final AdaptiveCapacity capacity;
   private volatile @Nullable ReplyEntry oldest;
+
+  @GuardedBy("this")
   private @Nullable ReplyEntry newest;
+
+  @GuardedBy("this")
   private boolean closed;
 
-  /** The youngest reply that reclaim has lastSkipped over in this rotation. */
+  /** The youngest reply that reclaim has skipped in this lap. */
   private volatile @Nullable ReplyEntry lastSkipped;
 
   ReplyStripe(ReplyIndex index, AdaptiveCapacity capacity) {
@@ -57,10 +62,10 @@ final class ReplyStripe {
     return last == null;
   }
 
-  /** Takes a call out of the capacity and the index. */
+  /** Takes an entry out of the capacity and the index. */
   synchronized void forget(ReplyEntry entry) {
     if (entry.admitted) {
-      capacity.release(); // First: whoever finds this call gone must find its slot free.
+      capacity.release(); // First: whoever finds this entry gone must find its slot free.
       entry.admitted = false;
     }
     index.remove(entry);
@@ -69,7 +74,7 @@ final class ReplyStripe {
   /**
    * Removes a reply if it is still the oldest, or the next to scan.
    *
-   * @param successor the call that takes its slot, or null to release the slot
+   * @param successor the entry that takes its slot, or null to release the slot
    */
   synchronized boolean evict(ReplyEntry entry, @Nullable ReplyEntry successor) {
     ReplyEntry older = entry == oldest ? null : lastSkipped;
@@ -97,7 +102,7 @@ final class ReplyStripe {
     return true;
   }
 
-  /** Returns the oldest reply that reclaim has not lastSkipped over. */
+  /** Returns the oldest reply that reclaim has not skipped. */
   @Nullable ReplyEntry nextToScan() {
     if (lastSkipped == null) {
       return oldest;
@@ -108,14 +113,14 @@ final class ReplyStripe {
     }
   }
 
-  /** Leaves the next reply to scan in its place, and has reclaim go on behind it. */
+  /** Moves the scan past its next reply, which stays in place. */
   synchronized void skip(ReplyEntry entry) {
     if (entry == nextToScan()) {
       lastSkipped = entry;
     }
   }
 
-  /** Has reclaim begin again with the oldest reply. Returns whether it had lastSkipped over any. */
+  /** Restarts the scan at the oldest reply. Returns whether any had been skipped. */
   boolean startLap() {
     if (lastSkipped == null) {
       return false;
@@ -136,7 +141,6 @@ final class ReplyStripe {
     }
   }
 
-  /** Returns the oldest reply. Takes no lock. */
   @Nullable ReplyEntry oldest() {
     return oldest;
   }

@@ -7,7 +7,6 @@ import java.util.Objects;
 
 /** How long, in nanoseconds, a reply is kept at least and at most. */
 public record Retention(long minimum, long expiry) {
-  /** Checks the two settings against each other. */
   public static Retention of(Duration minimumAge, Duration expireAfter) {
     Objects.requireNonNull(minimumAge, "minimumAge");
     Objects.requireNonNull(expireAfter, "expireAfter");

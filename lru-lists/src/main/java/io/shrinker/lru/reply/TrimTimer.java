@@ -22,7 +22,7 @@ final class TrimTimer {
   private final Runnable trim;
   private volatile @Nullable Future<?> next;
 
-  /** Both functions are the cache's. The first runs under this monitor, and must take no lock. */
+  /** {@code nanosUntilDue} runs under this object's monitor, and must take no lock. */
   TrimTimer(Registration registration, LongSupplier nanosUntilDue, Runnable trim) {
     this.registration = registration;
     this.nanosUntilDue = nanosUntilDue;
@@ -39,7 +39,9 @@ final class TrimTimer {
   /** Call after a trim, and when a reply may be due sooner. */
   synchronized void reset() {
     Future<?> earlier = next;
-    next = null; // Before the replies are read: whoever stores one does the two in the other order.
+    // Clear next, then read the replies. A writer stores its reply, then reads next, so one of
+    // the two threads sets the timer.
+    next = null;
     if (earlier != null) {
       earlier.cancel(false);
     }

@@ -1,7 +1,7 @@
 /**
- * The inside of {@code ReplyCache}. {@code Replies} is the way in and the shrinker. The {@code
- * Index} finds a {@code Call} by key, {@code Bucket}s keep the finished ones by age, {@code
- * Capacity} says how many there may be and when that grows, and {@code Bill} keeps the account.
+ * The implementation of {@code ReplyCache}, after the NFS server's duplicate reply cache. Start
+ * with {@code ReplyStore}. Not exported; may use only {@code weight}, {@code concurrent} and the
+ * hash table of {@code map}.
  */
 @NullMarked
 package io.shrinker.lru.reply;

@@ -41,8 +41,8 @@ final class CollectionSizes {
   private CollectionSizes() {}
 
   /**
-   * Whether this is a large container known to list its members twice. Read by its fields, each
-   * table would be sampled by itself, and the members counted twice.
+   * Whether this is a large container known to list its elements twice. Read by its fields, each
+   * table would be sampled by itself, and the elements counted twice.
    */
   static boolean keepsTwoTables(Object object) {
     return object instanceof ImmutableMap<?, ?> map

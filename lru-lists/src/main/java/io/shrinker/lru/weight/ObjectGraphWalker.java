@@ -20,9 +20,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * One breadth-first walk of an object graph, used by one thread and then dropped.
  *
- * <p>Where a container or a whole level is too wide, a few elements are picked and each stands for
- * those passed over. An object reached from two samples is shared between them, so it and all below
- * it count once. The samples are seeded: the same graph gets the same answer.
+ * <p>Where a container or a whole level is too wide, a few elements are sampled and each stands for
+ * those skipped. An object reached from two samples is shared between them, so it and all below it
+ * count once. The samples are seeded: the same graph gets the same answer.
  */
 final class ObjectGraphWalker {
   /** The most references followed. Only a chain about this long is cut short. */
@@ -49,7 +49,7 @@ final class ObjectGraphWalker {
   private int level;
   private int steps;
 
-  /** Objects met again from another sample on a later level: the mark of a mesh, not a tree. */
+  /** Objects met again from another sample on a later level: the sign of a mesh, not a tree. */
   private int crossings;
 
   /** A part of the graph in which each object stands for {@code weight} like it. */

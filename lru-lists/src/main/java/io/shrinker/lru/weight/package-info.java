@@ -1,7 +1,6 @@
 /**
- * The cache's default weigher. {@code Estimator} is the way in; {@code Layout} knows how this JVM
- * lays objects out, {@code Shapes} what a class holds, {@code Leaves} and {@code Containers} the
- * JDK's closed classes, and {@code Survey} walks a graph within a fixed amount of work.
+ * The default weigher. Start with {@code SizeEstimator}. Exported only to the adapters; uses no
+ * other package of this module.
  */
 @NullMarked
 package io.shrinker.lru.weight;
