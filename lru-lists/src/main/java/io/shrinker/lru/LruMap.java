@@ -16,9 +16,9 @@ import org.jspecify.annotations.Nullable;
  * A concurrent map of bounded size, which evicts the entries that have not been used lately. Made
  * for tables such as connection tracking.
  *
- * <p>Reads take no lock, and only set a flag. Inserts do all the upkeep, each in the stripe that
- * its thread was assigned, and evict a small batch when they find no room. Overwrites evict
- * nothing. Memory follows the size, not the capacity.
+ * <p>Reads take no lock, and only set a reference bit. Inserts do all the maintenance, each in the
+ * stripe that its thread was assigned, and evict a small batch when they find no room. Overwrites
+ * evict nothing. Memory follows the size, not the capacity.
  *
  * <p>Thread-safe. Null keys and values are refused. A key's {@code equals}, {@code hashCode} and
  * {@code compareTo} must not write to the map.
