@@ -22,7 +22,9 @@ final class OneAccount implements ShrinkerRegistry, Registration, Account {
   Shrinker shrinker;
   long bytes;
   int uncharges;
+  int marks;
   boolean emergency;
+  boolean markOverflows;
 
   OneAccount(Group group, long limit) {
     this.group = group;
@@ -58,7 +60,12 @@ final class OneAccount implements ShrinkerRegistry, Registration, Account {
   }
 
   @Override
-  public void markNonEmpty() {}
+  public void markNonEmpty() {
+    if (markOverflows) {
+      throw new StackOverflowError();
+    }
+    marks++;
+  }
 
   @Override
   public Group root() {

@@ -111,7 +111,7 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
   @Override
   public long count(Group group) {
     T view = find(group);
-    return view == null ? 0 : view.tenant.count();
+    return view == null ? 0 : view.tenant.segment.reclaimable;
   }
 
   @Override

@@ -57,6 +57,10 @@ final class Segment<K, V> {
   /** Counts the calls of {@link #clear}, so that an iteration can tell that its nodes are gone. */
   int clears;
 
+  /** The count for reclaim, which reads it racily; the bitmap's fences order the reads. */
+  int reclaimable;
+
+  private boolean markedNonEmpty;
   private long removedPinnedBytes;
 
   Segment(CacheContext<K, V> context, Group group, Account account, Runnable expire) {
@@ -107,6 +111,7 @@ final class Segment<K, V> {
 
   /** Adds a node for a key that is absent. Its weight must have been charged. */
   void add(Node<K, V> node, long weight) {
+    markNonEmpty();
     if (expiry != null) {
       expiry.written((ExpiringNode<K, V>) node, expiry.now());
     }
@@ -123,6 +128,7 @@ final class Segment<K, V> {
 
   /** Gives a node a value and a weight. Any growth must have been charged. */
   void update(Node<K, V> node, V value, long weight) {
+    markNonEmpty();
     long now = expiry == null ? 0 : expiry.now();
     damaged = true;
     if (node.value == value) {
@@ -305,6 +311,9 @@ final class Segment<K, V> {
     if (pinCount == null) {
       return;
     }
+    if (pinCount.pins == 1 && pinCount.node.is(Node.PARKED) && pinCount.reason == null) {
+      markNonEmpty();
+    }
     if (pinCount.pins == 1
         && pinCount.reason != null
         && removalQueue != null
@@ -354,6 +363,7 @@ final class Segment<K, V> {
   }
 
   private void repair() {
+    markNonEmpty();
     table.repair();
     policy.clear();
     weights.recount(table);
@@ -384,6 +394,32 @@ final class Segment<K, V> {
     if (weight > Integer.MAX_VALUE) {
       account.uncharge(weight);
       charged -= weight;
+    }
+  }
+
+  /**
+   * Marking can overflow the stack, which would hide a stored node from reclaim. So a change marks
+   * before the policy gains a node. The count rises first, so that a recount keeps the mark.
+   */
+  private void markNonEmpty() {
+    if (!markedNonEmpty) {
+      reclaimable = Math.max(1, reclaimable);
+      account.markNonEmpty();
+      markedNonEmpty = true;
+    }
+  }
+
+  /** Brings {@link #reclaimable} up to date, and shrinks the table if nodes have left. */
+  void publishCount() {
+    if (damaged) {
+      markNonEmpty(); // Attracts a scan, which repairs the segment.
+      return;
+    }
+    int before = reclaimable;
+    reclaimable = policy.size();
+    markedNonEmpty &= reclaimable > 0;
+    if (reclaimable < before || reclaimable == 0) {
+      table.shrinkIfSparse();
     }
   }
 

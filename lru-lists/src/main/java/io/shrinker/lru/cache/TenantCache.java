@@ -18,8 +18,7 @@ import org.jspecify.annotations.Nullable;
  * <p><b>Lock order.</b> The tenant's lock, then the removal lock or the {@link TenantLock}'s
  * monitor. Charging may scan this tenant, so a writer charges before locking, and uncharges and
  * starts the listener after unlocking. The only user code under the lock is the keys' {@code
- * equals} and {@code hashCode}, and the clock. The lock guards {@link #segment}, {@link #loads},
- * {@link #reclaimable} and {@link #markedNonEmpty}.
+ * equals} and {@code hashCode}, and the clock. The lock guards {@link #segment} and {@link #loads}.
  *
  * <p><b>Computes.</b> A compute pins its value and owns its key until its function returns. A write
  * that depends on the old value waits for the compute. Any other write supersedes the compute,
@@ -59,11 +58,6 @@ public final class TenantCache<K, V> {
 
   /** Bytes that a failed thread could not uncharge. Written under the lock's monitor. */
   private volatile long strandedBytes;
-
-  /** Read racily by {@link #count}; the bitmap's fences order the reads that matter. */
-  private int reclaimable;
-
-  private boolean markedNonEmpty;
 
   TenantCache(CacheContext<K, V> context, Group group) {
     this.context = context;
@@ -310,9 +304,6 @@ public final class TenantCache<K, V> {
     return all;
   }
 
-  long count() {
-    return reclaimable;
-  }
 
   /** Removes the entries whose time has run out. */
   void expire() {
@@ -382,19 +373,7 @@ public final class TenantCache<K, V> {
 
   /** Tells reclaim what there is to scan, and returns the bytes to uncharge. */
   long beforeUnlock() {
-    if (segment.damaged) {
-      reclaimable = Math.max(1, reclaimable); // Attracts a scan, which repairs the segment.
-    } else {
-      int before = reclaimable;
-      reclaimable = segment.policy.size();
-      if (reclaimable < before || reclaimable == 0) {
-        segment.table.shrinkIfSparse();
-      }
-    }
-    if (reclaimable > 0 && !markedNonEmpty) {
-      account.markNonEmpty();
-    }
-    markedNonEmpty = reclaimable > 0;
+    segment.publishCount();
     return segment.takeReleased();
   }
 
