@@ -40,7 +40,7 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
     // The view has its account first, so a removal that the check below misses calls groupRemoved.
     T view = factory.apply(group);
     synchronized (this) {
-      if (view.tenant.isRetired()) {
+      if (view.tenant.refusesPuts()) {
         return Objects.requireNonNullElse(find(group), view);
       }
       return views.addIfAbsent(group, view);

@@ -164,7 +164,7 @@ final class Segment<K, V> {
       expiryQueue.remove((ExpiringNode<K, V>) node);
     }
     damaged = false;
-    unchargeIfHeavy(freed);
+    unchargeIfHuge(freed);
   }
 
   /** Hands the old value to its pins, or else to the listener. A failure restores the old value. */
@@ -193,9 +193,9 @@ final class Segment<K, V> {
     counters.addRemovals(reason, 1);
   }
 
-  /** Returns whether no listener, pin or heavy weight needs the nodes removed one by one. */
+  /** Returns whether no listener, pin or huge weight needs the nodes removed one by one. */
   boolean canClear() {
-    return removalQueue == null && pinCounts == null && weights.areAllLight();
+    return removalQueue == null && pinCounts == null && weights.hasNoHuge();
   }
 
   /** Removes every node at once. Only if {@link #canClear}. */
@@ -326,7 +326,7 @@ final class Segment<K, V> {
     }
     if (pinCount.reason != null) {
       removedPinnedBytes -= pinCount.weight;
-      unchargeIfHeavy(pinCount.weight);
+      unchargeIfHuge(pinCount.weight);
     } else {
       damaged = true;
       detachPinCount(pinCount.node);
@@ -390,7 +390,7 @@ final class Segment<K, V> {
   }
 
   /** Uncharges a weight of 2 GiB or more at once, because a few of those overflow a long. */
-  private void unchargeIfHeavy(long weight) {
+  private void unchargeIfHuge(long weight) {
     if (weight > Integer.MAX_VALUE) {
       account.uncharge(weight);
       charged -= weight;

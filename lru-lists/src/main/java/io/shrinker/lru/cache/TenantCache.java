@@ -110,7 +110,7 @@ public final class TenantCache<K, V> {
             || !conditionHolds(condition, node == null ? null : node.value)) {
           break;
         }
-        if (!granted || isRetired()) {
+        if (!granted || refusesPuts()) {
           resolveLoads(ownLoad, conflicting);
           segment.refuse(node);
           return WriteOutcome.REFUSED;
@@ -155,7 +155,7 @@ public final class TenantCache<K, V> {
   private boolean awaitAdmission() {
     // A removed group's account forwards to its parent, where the charge would evict for nothing.
     return !group.isRemoved()
-        && (segment.removalQueue == null || !segment.removalQueue.isBacklogged());
+        && (segment.removalQueue == null || !segment.removalQueue.awaitBacklogOrStall());
   }
 
   /**
@@ -321,7 +321,7 @@ public final class TenantCache<K, V> {
   }
 
   /** Returns whether the group is removed or the cache closed. */
-  boolean isRetired() {
+  boolean refusesPuts() {
     return group.isRemoved() || context.registration().isClosed();
   }
 

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * What one {@link ListShrinker} holds in one group: an {@link LruList} for each owner that has
  * added there. The counterpart of Linux's {@code list_lru_memcg}.
  *
- * <p>An instance that empties is retired for good, and the group's next node gets a new one. The
+ * <p>An instance that empties is unpublished for good, and the group's next node gets a new one. The
  * monitor guards the lists and their nodes too. See {@link ListShrinker} for the lock order.
  */
 final class GroupLists {
@@ -29,7 +29,7 @@ final class GroupLists {
   volatile long size;
 
   @GuardedBy("this")
-  private boolean retired;
+  private boolean unpublished;
 
   @GuardedBy("this")
   private @Nullable LruList first;
@@ -47,14 +47,14 @@ final class GroupLists {
 
   @GuardedBy("this")
   boolean acceptsNodes() {
-    return !retired && !group.isRemoved();
+    return !unpublished && !group.isRemoved();
   }
 
-  /** Repeats the removal if already retired, in case an error cut the first attempt short. */
+  /** Repeats the removal if already unpublished, in case an error cut the first attempt short. */
   @GuardedBy("this")
-  void retireIfEmpty() {
+  void unpublishIfEmpty() {
     if (size == 0) {
-      retired = true;
+      unpublished = true;
       byGroup.remove(group, this);
     }
   }
@@ -64,7 +64,7 @@ final class GroupLists {
   void unlink(LruList list, ListNode node) {
     list.unlink(node);
     try {
-      retireIfEmpty();
+      unpublishIfEmpty();
     } catch (VirtualMachineError ignored) {
       // The caller owns the node now and must learn so. An empty instance does no harm.
     }
@@ -98,13 +98,13 @@ final class GroupLists {
   }
 
   @GuardedBy("this")
-  void startLap() {
+  void startRound() {
     for (LruList list = first; list != null; list = list.sibling) {
-      list.startLap();
+      list.startRound();
     }
   }
 
-  /** Returns the list that is least far through the lap, so that all finish it together. */
+  /** Returns the list that is least far through the round, so that all finish it together. */
   @GuardedBy("this")
   @Nullable LruList furthestBehind() {
     LruList chosen = null;
@@ -137,7 +137,7 @@ final class GroupLists {
         }
         return true;
       } finally {
-        ancestor.retireIfEmpty();
+        ancestor.unpublishIfEmpty();
       }
     }
   }

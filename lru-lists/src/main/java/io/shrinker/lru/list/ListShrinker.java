@@ -82,13 +82,13 @@ final class ListShrinker implements Shrinker {
       GroupLists ancestor;
       synchronized (removed) {
         if (removed.size == 0) {
-          return; // Retired, or just made by an add that will see the removal and retire it.
+          return; // Unpublished, or just made by an add that will see the removal and unpublish it.
         }
         Group parent = group.parent().orElseThrow();
         do {
           ancestor = nearestLive(parent);
         } while (!removed.reparentBatch(ancestor, parent));
-        removed.retireIfEmpty();
+        removed.unpublishIfEmpty();
       }
       ancestor.account.markNonEmpty();
     }
@@ -126,7 +126,7 @@ final class ListShrinker implements Shrinker {
               node.account = null;
               node.list = null;
             }
-            lists.retireIfEmpty();
+            lists.unpublishIfEmpty();
           }
         }
         // Every add marks. The thread that added the first node may not have marked yet, and
@@ -152,7 +152,7 @@ final class ListShrinker implements Shrinker {
           walk.apply(ListAction.REMOVE);
         }
         synchronized (lists) {
-          lists.retireIfEmpty();
+          lists.unpublishIfEmpty();
         }
         first = first == null ? walk.disposerError : first;
       }

@@ -162,23 +162,23 @@ final class ListWalk {
 
   @GuardedBy("lists")
   private @Nullable LruList nextOfGroup() {
-    LruList list = startsFullLap(lists.size) ? null : lists.furthestBehind();
+    LruList list = startsFullRound(lists.size) ? null : lists.furthestBehind();
     if (list == null) {
-      lists.startLap();
+      lists.startRound();
       list = lists.furthestBehind();
     }
     return list;
   }
 
   private @Nullable LruList nextOf(@Nullable LruList list) {
-    if (list != null && (startsFullLap(list.size) || !list.hasUnscanned())) {
-      list.startLap();
+    if (list != null && (startsFullRound(list.size) || !list.hasUnscanned())) {
+      list.startRound();
     }
     return list;
   }
 
-  /** At the first step, cuts a scan budget that covers every node to exactly one new lap. */
-  private boolean startsFullLap(long size) {
+  /** At the first step, cuts a scan budget that covers every node to exactly one new round. */
+  private boolean startsFullRound(long size) {
     boolean whole = !started && scanBudget >= size;
     started = true;
     if (whole) {

@@ -9,9 +9,9 @@ import org.jspecify.annotations.Nullable;
  * The nodes of one {@link ListOwner} in one group, oldest first: Linux's {@code list_lru_one}. The
  * monitor of {@link #lists} guards every field, through aliases that Error Prone cannot follow.
  *
- * <p>Walks go round in laps. A lap covers the nodes that were linked when it began, so the list has
- * three parts: skipped in this lap, unscanned, and added or rotated since. A skipped node thus
- * keeps its age and is scanned once a lap, however many adds follow.
+ * <p>Walks proceed in rounds. A round covers the nodes that were linked when it began, so the list has
+ * three parts: skipped in this round, unscanned, and added or rotated since. A skipped node thus
+ * keeps its age and is scanned once a round, however many adds follow.
  *
  * <p>Any call can overflow the stack. So each change is one {@link #move}, which calls nothing,
  * followed only by field writes, and happens wholly or not at all.
@@ -28,12 +28,12 @@ final class LruList {
   private @Nullable ListNode youngest;
   long size;
 
-  // The ends of the unscanned part; both null between laps.
+  // The ends of the unscanned part; both null between rounds.
   private @Nullable ListNode firstUnscanned;
   private @Nullable ListNode lastUnscanned;
 
-  private long lapLength;
-  private long lapScanned;
+  private long roundLength;
+  private long roundScanned;
 
   LruList(ListOwner<?> owner, GroupLists lists) {
     this.owner = owner;
@@ -66,29 +66,29 @@ final class LruList {
     move(node, this, this, null);
   }
 
-  void startLap() {
+  void startRound() {
     firstUnscanned = oldest;
     lastUnscanned = youngest;
-    lapLength = size;
-    lapScanned = 0;
+    roundLength = size;
+    roundScanned = 0;
   }
 
   boolean hasUnscanned() {
     return firstUnscanned != null;
   }
 
-  /** Returns whether this list's next node comes earlier in its lap than the other's in its own. */
+  /** Returns whether this list's next node comes earlier in its round than the other's in its own. */
   boolean isBehind(LruList other) {
-    return (lapScanned + 0.5) * other.lapLength < (other.lapScanned + 0.5) * lapLength;
+    return (roundScanned + 0.5) * other.roundLength < (other.roundScanned + 0.5) * roundLength;
   }
 
-  /** Advances past the next unscanned node and returns it, still linked; null after the lap. */
+  /** Advances past the next unscanned node and returns it, still linked; null after the round. */
   @Nullable ListNode takeUnscanned() {
     ListNode node = firstUnscanned;
     if (node != null) {
       firstUnscanned = node == lastUnscanned ? null : node.younger;
       lastUnscanned = node == lastUnscanned ? null : lastUnscanned;
-      lapScanned++;
+      roundScanned++;
     }
     return node;
   }
@@ -101,7 +101,7 @@ final class LruList {
       return;
     }
     firstUnscanned = node;
-    lapScanned--;
+    roundScanned--;
   }
 
   /**
@@ -116,12 +116,12 @@ final class LruList {
     long total = lists.size + 1;
     long remaining = removed.lists.size - 1;
     if (firstUnscanned == null) {
-      startLap();
+      startRound();
     }
     move(node, removed, this, firstUnscanned);
     lastUnscanned = firstUnscanned == null ? node : lastUnscanned;
     firstUnscanned = node;
-    lapLength++;
+    roundLength++;
     node.account = chargeMoved ? account : node.account;
     node.list = this;
     lists.size = total;

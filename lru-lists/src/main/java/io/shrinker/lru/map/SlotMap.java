@@ -183,7 +183,7 @@ public final class SlotMap<K, V> {
       Storage<K, V> old = current;
       if (empty != null || old == expected) {
         Storage<K, V> next = empty != null ? empty : resized(old, growing);
-        old.retired = true;
+        old.replaced = true;
         current = next;
       }
       return old;

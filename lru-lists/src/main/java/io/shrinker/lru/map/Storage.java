@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * <ul>
  *   <li>Each slot is on one list, and in the table unless that is a free list. A stack overflow can
  *       leave an empty slot on a list of entries, from which it is evicted like an entry.
- *   <li>Every write holds a lock and has seen that the storage is not retired. So a retired storage
+ *   <li>Every write holds a lock and has seen that the storage is not replaced. So a replaced storage
  *       never changes under the readers that are still in it.
  * </ul>
  *
@@ -44,12 +44,12 @@ abstract class Storage<K, V> {
   private final List<SlotList> freeLists = new ArrayList<>();
 
   /** Set under all the locks, and read under any one. */
-  boolean retired;
+  boolean replaced;
 
   /** The LRU that reclaim visits next. Racy: it only spreads the loss. */
   private int cursor;
 
-  /** The entries skipped as too heavy in this lap of the cursor's LRU. Racy too. */
+  /** The entries skipped as too heavy in this round of the cursor's LRU. Racy too. */
   private int skipped;
 
   /** Makes LRUs with these numbers of slots, and leaves room for more lists. */
@@ -124,7 +124,7 @@ abstract class Storage<K, V> {
     SpinLock lock = lock(stripe);
     lock.lock();
     try {
-      return !retired && table.replace(slot, value, hash, weight, word);
+      return !replaced && table.replace(slot, value, hash, weight, word);
     } finally {
       try {
         lock.unlock();
@@ -140,7 +140,7 @@ abstract class Storage<K, V> {
     SlotList list = lists.get(id);
     list.lock.lock();
     try {
-      if (retired || SlotList.idOfList(links, slot) != id) {
+      if (replaced || SlotList.idOfList(links, slot) != id) {
         return null;
       }
       long weight = table.weight(slot);
@@ -181,7 +181,7 @@ abstract class Storage<K, V> {
         }
         skipped = skipped < lru.size() ? skipped : 0;
         boolean midLap = false;
-        int left = retired ? 0 : SCAN_BATCH;
+        int left = replaced ? 0 : SCAN_BATCH;
         while (left > 0
             && skipped < lru.size()
             && scanned < request.maxObjects()

@@ -84,7 +84,7 @@ public final class RemovalQueue<K, V> {
    *
    * @return whether the listener has stalled, so that the write must be refused
    */
-  public boolean isBacklogged() {
+  public boolean awaitBacklogOrStall() {
     for (int polls = 0; ; polls++) {
       RemovalBacklog level = backlog.bottleneck();
       if (level == null) {

@@ -302,7 +302,7 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     repairIfNeeded();
     boolean bounded = request.maxBytes() < Long.MAX_VALUE;
     if (!bounded) {
-      startLap();
+      startRound();
     }
     long now = now();
     int scanned = 0;
@@ -311,7 +311,7 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     while (scanned < request.maxObjects() && bytes < request.bytesWanted()) {
       ReplyEntry victim = oldest(/* toScan= */ true);
       if (victim == null || retention.isYoung(victim.finishedAt, now)) {
-        if (!startLap() || scanned > 0) {
+        if (!startRound() || scanned > 0) {
           break;
         }
       } else if (bounded && victim.charged > request.maxBytes() - bytes) {
@@ -330,10 +330,10 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     return ScanResult.of(scanned, freed);
   }
 
-  private boolean startLap() {
+  private boolean startRound() {
     boolean any = false;
     for (ReplyStripe stripe : stripes) {
-      any |= stripe.startLap();
+      any |= stripe.startRound();
     }
     return any;
   }

@@ -31,7 +31,7 @@ final class ReplyStripe {
   @GuardedBy("this")
   private boolean closed;
 
-  /** The youngest reply that reclaim has skipped in this lap. */
+  /** The youngest reply that reclaim has skipped in this round. */
   private volatile @Nullable ReplyEntry lastSkipped;
 
   ReplyStripe(ReplyIndex index, AdaptiveCapacity capacity) {
@@ -121,7 +121,7 @@ final class ReplyStripe {
   }
 
   /** Restarts the scan at the oldest reply. Returns whether any had been skipped. */
-  boolean startLap() {
+  boolean startRound() {
     if (lastSkipped == null) {
       return false;
     }

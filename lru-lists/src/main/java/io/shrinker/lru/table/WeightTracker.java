@@ -7,18 +7,18 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The weights of one tenant's nodes, and their sum. A node has room for an int; the rare
- * <em>heavy</em> weight, of 2 GiB or more, is kept here. Guarded by the tenant's lock.
+ * <em>huge</em> weight, of 2 GiB or more, is kept here. Guarded by the tenant's lock.
  */
 public final class WeightTracker implements ToLongFunction<Node<?, ?>> {
-  private static final int HEAVY = -1;
+  private static final int HUGE = -1;
 
-  private @Nullable IdentityHashMap<Node<?, ?>, Long> heavy;
+  private @Nullable IdentityHashMap<Node<?, ?>, Long> huge;
 
   /** The sum of the weights that fit an int, which cannot overflow. */
   private long light;
 
   /** The sum of the others, which may wrap around. */
-  private long heavySum;
+  private long hugeSum;
 
   /** Returns a bound on a node's weight, which may be stale. Needs no lock. */
   public static long atMost(Node<?, ?> node) {
@@ -27,10 +27,10 @@ public final class WeightTracker implements ToLongFunction<Node<?, ?>> {
   }
 
   public long of(Node<?, ?> node) {
-    if (node.weight != HEAVY) {
+    if (node.weight != HUGE) {
       return node.weight;
     }
-    return heavy == null ? 0 : heavy.getOrDefault(node, 0L);
+    return huge == null ? 0 : huge.getOrDefault(node, 0L);
   }
 
   /** Returns the bytes that removing the node would release now: none if it is pinned. */
@@ -41,18 +41,18 @@ public final class WeightTracker implements ToLongFunction<Node<?, ?>> {
 
   /** Changes a node's weight, which is 0 while the node is not in the table. */
   public void set(Node<?, ?> node, long weight) {
-    if (node.weight != HEAVY) {
+    if (node.weight != HUGE) {
       light -= node.weight;
-    } else if (heavy != null) {
-      heavySum -= of(node);
-      heavy.remove(node);
-      heavy = heavy.isEmpty() ? null : heavy;
+    } else if (huge != null) {
+      hugeSum -= of(node);
+      huge.remove(node);
+      huge = huge.isEmpty() ? null : huge;
     }
     if (weight > Integer.MAX_VALUE) {
-      heavy = heavy == null ? new IdentityHashMap<>() : heavy;
-      heavy.put(node, weight);
-      heavySum += weight;
-      node.weight = HEAVY;
+      huge = huge == null ? new IdentityHashMap<>() : huge;
+      huge.put(node, weight);
+      hugeSum += weight;
+      node.weight = HUGE;
     } else {
       light += weight;
       node.weight = (int) weight;
@@ -63,39 +63,39 @@ public final class WeightTracker implements ToLongFunction<Node<?, ?>> {
   public void recount(Iterable<? extends Node<?, ?>> nodes) {
     IdentityHashMap<Node<?, ?>, Long> kept = new IdentityHashMap<>();
     light = 0;
-    heavySum = 0;
+    hugeSum = 0;
     for (Node<?, ?> node : nodes) {
-      if (node.value != null && node.weight == HEAVY) {
+      if (node.value != null && node.weight == HUGE) {
         kept.put(node, of(node));
-        heavySum += of(node);
+        hugeSum += of(node);
       } else if (node.value != null) {
         light += node.weight;
       }
     }
-    heavy = kept.isEmpty() ? null : kept;
+    huge = kept.isEmpty() ? null : kept;
   }
 
   /** Returns whether {@link #clear} can account for every node. */
-  public boolean areAllLight() {
-    return heavy == null;
+  public boolean hasNoHuge() {
+    return huge == null;
   }
 
   /** Forgets every node at once. They must all be light. */
   public void clear() {
     light = 0;
-    heavySum = 0;
+    hugeSum = 0;
   }
 
   /** Returns the sum of the weights, wrapped around. */
   public long sum() {
-    return light + heavySum;
+    return light + hugeSum;
   }
 
   /** Returns the sum of the weights, saturated. */
   public long total() {
     long sum = light;
-    if (heavy != null) {
-      for (long weight : heavy.values()) {
+    if (huge != null) {
+      for (long weight : huge.values()) {
         sum = LongMath.saturatedAdd(sum, weight);
       }
     }
