@@ -389,7 +389,7 @@ final class Segment<K, V> {
     resetTimer();
   }
 
-  /** Uncharges a weight of 2 GiB or more at once, because a few of those overflow a long. */
+  /** Weights near {@code Long.MAX_VALUE} would overflow the surplus, so huge ones go at once. */
   private void unchargeIfHuge(long weight) {
     if (weight > Integer.MAX_VALUE) {
       account.uncharge(weight);

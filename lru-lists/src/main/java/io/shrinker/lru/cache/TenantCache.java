@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
  * Makes every change to one group's entries, under that group's {@link TenantLock}.
  *
  * <p><b>Lock order.</b> The tenant's lock, then the removal lock or the {@link TenantLock}'s
- * monitor. Charging may scan this tenant, so a writer charges before locking, and uncharges and
- * starts the listener after unlocking. The only user code under the lock is the keys' {@code
+ * monitor. Charging may scan this tenant, so a writer charges before locking, and starts the listener after unlocking. Uncharging
+ * follows the unlock too, except for a huge weight. The only user code under the lock is the keys' {@code
  * equals} and {@code hashCode}, and the clock. The lock guards {@link #segment} and {@link #loads}.
  *
  * <p><b>Computes.</b> A compute pins its value and owns its key until its function returns. A write
@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p><b>Errors.</b> Any call can throw {@link StackOverflowError}, even a call to unlock. So each
  * critical section repeats one {@code finally} block, which unlocks by a plain write, and begins
- * with {@link #recover}, which completes what a failed thread left.
+ * with {@link #recover}, which completes what a failed thread left. Only an emergency scan that clears the whole segment skips that step.
  */
 public final class TenantCache<K, V> {
   /** The condition of a write that does not depend on the old value. */
@@ -91,7 +91,8 @@ public final class TenantCache<K, V> {
     KeyLoad<K, V> ownLoad = asLoad(condition);
     KeyLoad<K, V> conflicting;
     while (true) {
-      boolean granted = admitted && (shortfall == 0 || account.tryGrow(weight - shortfall, weight));
+      long alreadyCharged = weight - shortfall;
+      boolean granted = admitted && (shortfall == 0 || account.tryGrow(alreadyCharged, weight));
       long charged = granted ? shortfall : 0;
       try {
         lock.lock();

@@ -9,7 +9,7 @@ final class TenantScanner {
   /** A key's {@code equals} may block under the lock, and reclaim has other tenants to try. */
   private static final long LOCK_TIMEOUT_NANOS = 100_000_000;
 
-  /** A put that makes room for itself scans fewer entries, and must not pause for other threads. */
+  /** Shorter scans do not pause for waiters: most are those of a put that makes its own room. */
   private static final int LONG_SCAN = 64;
 
   private TenantScanner() {}
@@ -36,7 +36,7 @@ final class TenantScanner {
           // Unlinking entries one by one is too slow. A result may report one batch at most.
           int reported = Math.min(request.maxObjects(), segment.policy.size());
           segment.clearInEmergency(reason);
-          tenant.account.uncharge(0);
+          tenant.account.uncharge(0); // If all weighed 0, reclaim would expect the bytes later.
           return ScanResult.of(reported, reported);
         }
         tenant.recover();
