@@ -1,5 +1,6 @@
 package io.shrinker.lru;
 
+import static com.google.common.base.Preconditions.checkArgument;
 import io.shrinker.lru.front.Bypass;
 import io.shrinker.lru.front.InvalidationStamps;
 import io.shrinker.lru.front.Stripe;
@@ -58,10 +59,8 @@ public final class FrontCache<K, V> {
    */
   public static <K, V> FrontCache<K, V> of(
       int length, Function<? super K, ? extends @Nullable V> lookup) {
-    if (length < 1 || length > MAX_LENGTH) {
-      throw new IllegalArgumentException(
-          "length must be from 1 to " + MAX_LENGTH + ", but is " + length);
-    }
+    boolean inRange = length >= 1 && length <= MAX_LENGTH;
+    checkArgument(inRange, "length must be from 1 to %s, but is %s", MAX_LENGTH, length);
     return new FrontCache<>(length, Objects.requireNonNull(lookup, "lookup"));
   }
 

@@ -92,9 +92,8 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
       Supplier<? extends R> work,
       @Nullable Supplier<? extends R> inProgress) {
     Objects.requireNonNull(work, "call");
-    if (Objects.requireNonNull(key, "key").getClass().isArray()) {
-      throw new IllegalArgumentException("key must not be an array: it equals only itself");
-    }
+    Objects.requireNonNull(key, "key");
+    checkArgument(!key.getClass().isArray(), "key must not be an array: it equals only itself");
     InFlightLoad<Void> end = new InFlightLoad<>();
     ReplyEntry entry = new ReplyEntry(key, fingerprint, end);
     while (true) {
@@ -108,17 +107,15 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
         }
       }
       if (first == null) {
-        return asReply(entry.reply());
+        return asReply(entry.reply);
       }
-      if (entry.fingerprintDiffers(first)) {
-        throw new IllegalArgumentException("the key is in use with another fingerprint");
-      }
+      checkArgument(!entry.fingerprintDiffers(first), "the key is in use with another fingerprint");
       if (inProgress != null && !first.isFinished()) {
         return inProgress.get();
       }
       first.await();
       if (first.isFinished()) {
-        return asReply(first.reply());
+        return asReply(first.reply);
       }
     }
   }

@@ -1,5 +1,6 @@
 package io.shrinker.lru;
 
+import static com.google.common.base.Preconditions.checkArgument;
 import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
 import io.shrinker.api.ShrinkerOptions;
@@ -78,12 +79,9 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
    */
   public CacheView<K, V> in(Group group) {
     TenantView<K, V> view = tenants.find(Objects.requireNonNull(group, "group"));
-    return view != null ? view : create(group);
+    return view != null ? view : tenants.create(group, same -> new TenantView<>(context, same));
   }
 
-  private TenantView<K, V> create(Group group) {
-    return tenants.create(group, same -> new TenantView<>(context, same));
-  }
 
   /** Returns the number of entries in all groups. */
   public long size() {
@@ -169,9 +167,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
      * @throws IllegalArgumentException if negative
      */
     public Builder<K, V> entryOverhead(long bytes) {
-      if (bytes < 0) {
-        throw new IllegalArgumentException("entryOverhead must not be negative, but is " + bytes);
-      }
+      checkArgument(bytes >= 0, "entryOverhead must not be negative, but is %s", bytes);
       this.entryOverhead = bytes;
       return this;
     }
@@ -241,9 +237,8 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     }
 
     private static long nanos(String setting, Duration duration) {
-      if (duration.isNegative() || duration.isZero()) {
-        throw new IllegalArgumentException(setting + " must be positive, but is " + duration);
-      }
+      boolean positive = duration.compareTo(Duration.ZERO) > 0;
+      checkArgument(positive, "%s must be positive, but is %s", setting, duration);
       return TimeUnit.NANOSECONDS.convert(duration);
     }
   }

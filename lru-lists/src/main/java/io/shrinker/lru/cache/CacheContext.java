@@ -1,5 +1,6 @@
 package io.shrinker.lru.cache;
 
+import static com.google.common.base.Preconditions.checkArgument;
 import com.google.common.math.LongMath;
 import io.shrinker.api.Registration;
 import io.shrinker.lru.expiry.ExpiryScheduler;
@@ -21,9 +22,7 @@ public record CacheContext<K, V>(
   /** Returns the bytes to charge for an entry. Runs the user's weigher. */
   long weigh(K key, V value) {
     long weight = weigher.applyAsLong(key, value);
-    if (weight < 0) {
-      throw new IllegalArgumentException("a weight must not be negative, but is " + weight);
-    }
+    checkArgument(weight >= 0, "a weight must not be negative, but is %s", weight);
     return LongMath.saturatedAdd(weight, entryOverhead);
   }
 }

@@ -1,20 +1,13 @@
 package io.shrinker.lru.expiry;
 
+import static java.lang.invoke.MethodHandles.lookup;
+import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
 import io.shrinker.lru.table.Node;
-import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
 /** A node of a cache with expiry. Times are by {@link ExpiryScheduler#now}. */
 public final class ExpiringNode<K, V> extends Node<K, V> {
-  private static final VarHandle EXPIRES;
-
-  static {
-    try {
-      EXPIRES = MethodHandles.lookup().findVarHandle(ExpiringNode.class, "expires", long.class);
-    } catch (ReflectiveOperationException e) {
-      throw new ExceptionInInitializerError(e);
-    }
-  }
+  private static final VarHandle EXPIRES = fieldVarHandle(lookup(), "expires", VarHandle.class, ExpiringNode.class, long.class);
 
   /** When the node expires unless it is used again. It only ever moves later. */
   public volatile long expires;

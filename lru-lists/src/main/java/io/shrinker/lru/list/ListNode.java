@@ -1,7 +1,8 @@
 package io.shrinker.lru.list;
 
+import static java.lang.invoke.MethodHandles.lookup;
+import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
 import io.shrinker.api.Account;
-import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
@@ -13,15 +14,7 @@ import org.jspecify.annotations.Nullable;
  * leaves. That lock guards the other fields.
  */
 public abstract class ListNode {
-  private static final VarHandle LIST;
-
-  static {
-    try {
-      LIST = MethodHandles.lookup().findVarHandle(ListNode.class, "list", LruList.class);
-    } catch (ReflectiveOperationException e) {
-      throw new LinkageError("ListNode.list", e);
-    }
-  }
+  private static final VarHandle LIST = fieldVarHandle(lookup(), "list", VarHandle.class, ListNode.class, LruList.class);
 
   volatile @Nullable LruList list;
   @Nullable ListNode older;

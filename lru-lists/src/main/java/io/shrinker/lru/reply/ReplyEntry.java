@@ -37,7 +37,8 @@ public final class ReplyEntry implements Comparable<ReplyEntry> {
   /** Whether the work has returned the reply, which duplicates see once the call is finished. */
   boolean answered;
 
-  @Nullable Object reply;
+  /** May be read once the call is finished, or by the thread that ran the call. */
+  public @Nullable Object reply;
 
   /** Null once finished. That write publishes the reply to {@link #isFinished}. */
   private volatile @Nullable InFlightLoad<?> running;
@@ -54,10 +55,6 @@ public final class ReplyEntry implements Comparable<ReplyEntry> {
     return running == null;
   }
 
-  /** Returns the reply of a finished call, or of one that this thread ran. */
-  public @Nullable Object reply() {
-    return reply;
-  }
 
   /** Waits until the call is finished or abandoned. */
   public void await() {

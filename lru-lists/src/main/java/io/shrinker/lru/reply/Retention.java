@@ -1,5 +1,6 @@
 package io.shrinker.lru.reply;
 
+import static com.google.common.base.Preconditions.checkArgument;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import java.time.Duration;
@@ -10,16 +11,10 @@ public record Retention(long minimum, long expiry) {
   public static Retention of(Duration minimumAge, Duration expireAfter) {
     Objects.requireNonNull(minimumAge, "minimumAge");
     Objects.requireNonNull(expireAfter, "expireAfter");
-    if (minimumAge.isNegative()) {
-      throw new IllegalArgumentException("minimumAge must not be negative, but is " + minimumAge);
-    }
-    if (expireAfter.isNegative() || expireAfter.isZero()) {
-      throw new IllegalArgumentException("expireAfter must be positive, but is " + expireAfter);
-    }
-    if (minimumAge.compareTo(expireAfter) > 0) {
-      throw new IllegalArgumentException(
-          "minimumAge (%s) must not exceed expireAfter (%s)".formatted(minimumAge, expireAfter));
-    }
+    checkArgument(!minimumAge.isNegative(), "minimumAge must not be negative, but is %s", minimumAge);
+    boolean positive = expireAfter.compareTo(Duration.ZERO) > 0;
+    checkArgument(positive, "expireAfter must be positive, but is %s", expireAfter);
+    checkArgument(minimumAge.compareTo(expireAfter) <= 0, "minimumAge (%s) must not exceed expireAfter (%s)", minimumAge, expireAfter);
     return new Retention(NANOSECONDS.convert(minimumAge), NANOSECONDS.convert(expireAfter));
   }
 
