@@ -1,5 +1,7 @@
 package io.shrinker.lru;
 
+import static com.google.common.base.Preconditions.checkState;
+
 import com.google.common.primitives.Ints;
 import io.shrinker.lru.cache.KeyLoad;
 import io.shrinker.lru.cache.TenantCache;
@@ -61,35 +63,17 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
 
   @Override
   public @Nullable V put(K key, V value) {
-    Objects.requireNonNull(value, "value");
-    while (true) {
-      V old = view.read(key, false);
-      if (swap(key, old, value)) {
-        return old;
-      }
-    }
+    return writeIf(key, value, /* use= */ false, old -> true);
   }
 
   @Override
   public @Nullable V putIfAbsent(K key, V value) {
-    Objects.requireNonNull(value, "value");
-    while (true) {
-      V old = view.read(key, true);
-      if (old != null || swap(key, null, value)) {
-        return old;
-      }
-    }
+    return writeIf(key, value, /* use= */ true, Objects::isNull);
   }
 
   @Override
   public @Nullable V replace(K key, V value) {
-    Objects.requireNonNull(value, "value");
-    while (true) {
-      V old = view.read(key, false);
-      if (old == null || swap(key, old, value)) {
-        return old;
-      }
-    }
+    return writeIf(key, value, /* use= */ false, Objects::nonNull);
   }
 
   @Override
@@ -159,6 +143,19 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
     for (K key : keySet()) {
       computeIfPresent(
           key, (same, old) -> Objects.requireNonNull(function.apply(same, old), "value"));
+    }
+  }
+
+  /**
+   * Writes the value if the old value, or null for none, passes the test. Returns the old value.
+   */
+  private @Nullable V writeIf(K key, V value, boolean use, Predicate<@Nullable V> test) {
+    Objects.requireNonNull(value, "value");
+    while (true) {
+      V old = view.read(key, use);
+      if (!test.test(old) || swap(key, old, value)) {
+        return old;
+      }
     }
   }
 
@@ -334,8 +331,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
   }
 
   private final class ViewIterator<T> implements Iterator<T> {
-
-    private final Iterator<Node<K, V>> nodes = view.nodes();
+    private final Iterator<Node<K, V>> nodes = view.table.iterator();
     private final BiFunction<K, V, T> element;
     private @Nullable K nextKey;
     private @Nullable V nextValue;
@@ -368,9 +364,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
 
     @Override
     public void remove() {
-      if (lastKey == null) {
-        throw new IllegalStateException("there is no element to remove");
-      }
+      checkState(lastKey != null, "there is no element to remove");
       view.invalidate(lastKey);
       lastKey = null;
     }

@@ -48,7 +48,8 @@ public interface CacheView<K, V> {
   /**
    * Stores a value, evicting other entries where a limit demands it.
    *
-   * @return false if no room could be made, the listener has stalled, the group is removed or the cache is closed; any old value then leaves as {@link RemovalCause#REPLACED}
+   * @return false if no room could be made, the listener has stalled, the group is removed or the
+   *     cache is closed; any old value then leaves as {@link RemovalCause#REPLACED}
    * @throws IllegalArgumentException if the weigher returns a negative weight; nothing changes
    */
   boolean put(K key, V value);

@@ -1,6 +1,7 @@
 package io.shrinker.lru;
 
 import static com.google.common.base.Preconditions.checkArgument;
+
 import io.shrinker.lru.front.Bypass;
 import io.shrinker.lru.front.InvalidationStamps;
 import io.shrinker.lru.front.Stripe;

@@ -24,12 +24,10 @@ import org.jspecify.annotations.Nullable;
  * {@code compareTo} must not write to the map.
  */
 public final class LruMap<K, V> implements AutoCloseable {
-  private final int capacity;
   private final SlotMap<K, V> map;
   private final @Nullable MapShrinker<K, V> shrinker;
 
   private LruMap(MapConfig config, @Nullable MapShrinker<K, V> shrinker) {
-    this.capacity = config.capacity();
     this.map = shrinker == null ? new SlotMap<>(config) : shrinker.map();
     this.shrinker = shrinker;
   }
@@ -105,7 +103,7 @@ public final class LruMap<K, V> implements AutoCloseable {
 
   /** Returns the most entries that the map holds. */
   public int capacity() {
-    return capacity;
+    return map.config.capacity();
   }
 
   /**

@@ -1,6 +1,7 @@
 package io.shrinker.lru;
 
 import static com.google.common.base.Preconditions.checkArgument;
+
 import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
 import io.shrinker.api.ShrinkerOptions;
@@ -81,7 +82,6 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     TenantView<K, V> view = tenants.find(Objects.requireNonNull(group, "group"));
     return view != null ? view : tenants.create(group, same -> new TenantView<>(context, same));
   }
-
 
   /** Returns the number of entries in all groups. */
   public long size() {

@@ -9,8 +9,6 @@ import io.shrinker.lru.cache.TenantReader;
 import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.weight.NotWeighed;
 import java.util.Objects;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -37,12 +35,6 @@ final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, 
   @Override
   public @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader) {
     return getOrLoad(key, LoadKind.GET, loader);
-  }
-
-  @Override
-  public CompletableFuture<@Nullable V> getAsync(
-      K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
-    return getOrLoadAsync(key, loader);
   }
 
   @Override

@@ -1,6 +1,7 @@
 package io.shrinker.lru.cache;
 
 import static com.google.common.base.Preconditions.checkArgument;
+
 import com.google.common.math.LongMath;
 import io.shrinker.api.Registration;
 import io.shrinker.lru.expiry.ExpiryScheduler;

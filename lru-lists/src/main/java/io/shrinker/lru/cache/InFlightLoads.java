@@ -134,8 +134,7 @@ final class InFlightLoads<K, V> {
   }
 
   List<KeyLoad<K, V>> snapshot() {
-    List<KeyLoad<K, V>> all =
-        overflow == null ? new ArrayList<>() : new ArrayList<>(overflow.values());
+    List<KeyLoad<K, V>> all = new ArrayList<>(overflow == null ? List.of() : overflow.values());
     for (KeyLoad<K, V> load = firstLinked; load != null; load = load.next) {
       all.add(load);
     }

@@ -26,11 +26,11 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Invariants: every node in the table is in the policy too, unless {@link Node#PARKED}. The
  * account holds {@link #charged} bytes: the nodes' weights, {@link #removedPinnedBytes}, and a
- * surplus for {@link #takeReleased}. The sums may wrap around, but the surplus is exact.
+ * surplus for {@link #beforeUnlock}. The sums may wrap around, but the surplus is exact.
  *
  * <p>An {@link Error} can stop a change at any call. The table, the nodes' values and weights, and
  * the pin counts change by plain writes, and are right at every call. Everything else derives from
- * them, so a change sets {@link #damaged} while running and {@link #repairIfDamaged} rebuilds.
+ * them, so a change sets {@link #damaged} while running and {@link #repair} rebuilds.
  */
 final class Segment<K, V> {
   // On a full heap a thread runs only briefly between GCs. Emptying more nodes than this, or
@@ -84,6 +84,10 @@ final class Segment<K, V> {
     return value;
   }
 
+  long now() {
+    return expiry == null ? 0 : expiry.now();
+  }
+
   /** Returns the key's node; one that has expired is removed instead. */
   @Nullable Node<K, V> findFresh(Object key, int hash) {
     Node<K, V> node = table.find(key, hash);
@@ -129,7 +133,7 @@ final class Segment<K, V> {
   /** Gives a node a value and a weight. Any growth must have been charged. */
   void update(Node<K, V> node, V value, long weight) {
     markNonEmpty();
-    long now = expiry == null ? 0 : expiry.now();
+    long now = now();
     damaged = true;
     if (node.value == value) {
       weights.set(node, weight);
@@ -355,14 +359,7 @@ final class Segment<K, V> {
   }
 
   /** Rebuilds all that derives from the table. The nodes stay, and their order is lost. */
-  void repairIfDamaged() {
-    if (damaged) {
-      repair();
-      damaged = false;
-    }
-  }
-
-  private void repair() {
+  void repair() {
     markNonEmpty();
     table.repair();
     policy.clear();
@@ -387,6 +384,7 @@ final class Segment<K, V> {
       }
     }
     resetTimer();
+    damaged = false;
   }
 
   /** Weights near {@code Long.MAX_VALUE} would overflow the surplus, so huge ones go at once. */
@@ -409,11 +407,11 @@ final class Segment<K, V> {
     }
   }
 
-  /** Brings {@link #reclaimable} up to date, and shrinks the table if nodes have left. */
-  void publishCount() {
+  /** Updates {@link #reclaimable}, and returns the surplus, which the caller must uncharge. */
+  long beforeUnlock() {
     if (damaged) {
       markNonEmpty(); // Attracts a scan, which repairs the segment.
-      return;
+      return 0;
     }
     int before = reclaimable;
     reclaimable = policy.size();
@@ -421,14 +419,7 @@ final class Segment<K, V> {
     if (reclaimable < before || reclaimable == 0) {
       table.shrinkIfSparse();
     }
-  }
-
-  /** Returns the charged bytes that belong to no value, which the caller must uncharge. */
-  long takeReleased() {
-    long bytes = damaged ? 0 : charged - weights.sum() - removedPinnedBytes;
-    if (bytes <= 0) {
-      return 0;
-    }
+    long bytes = Math.max(0, charged - weights.sum() - removedPinnedBytes);
     charged -= bytes;
     return bytes;
   }

@@ -2,7 +2,6 @@ package io.shrinker.lru.cache;
 
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
-import io.shrinker.lru.expiry.ExpiryScheduler;
 import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.table.Node;
 import io.shrinker.lru.table.WeightTracker;
@@ -16,9 +15,10 @@ import org.jspecify.annotations.Nullable;
  * Makes every change to one group's entries, under that group's {@link TenantLock}.
  *
  * <p><b>Lock order.</b> The tenant's lock, then the removal lock or the {@link TenantLock}'s
- * monitor. Charging may scan this tenant, so a writer charges before locking, and starts the listener after unlocking. Uncharging
- * follows the unlock too, except for a huge weight. The only user code under the lock is the keys' {@code
- * equals} and {@code hashCode}, and the clock. The lock guards {@link #segment} and {@link #loads}.
+ * monitor. Charging may scan this tenant, so a writer charges before locking, and starts the
+ * listener after unlocking. Uncharging follows the unlock too, except for a huge weight. The only
+ * user code under the lock is the keys' {@code equals} and {@code hashCode}, and the clock. The
+ * lock guards {@link #segment} and {@link #loads}.
  *
  * <p><b>Computes.</b> A compute pins its value and owns its key until its function returns. A write
  * that depends on the old value waits for the compute. Any other write supersedes the compute,
@@ -26,7 +26,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p><b>Errors.</b> Any call can throw {@link StackOverflowError}, even a call to unlock. So each
  * critical section repeats one {@code finally} block, which unlocks by a plain write, and begins
- * with {@link #recover}, which completes what a failed thread left. Only an emergency scan that clears the whole segment skips that step.
+ * with {@link #recover}, which completes what a failed thread left. Only an emergency scan that
+ * clears the whole segment skips that step.
  */
 public final class TenantCache<K, V> {
   /** The condition of a write that does not depend on the old value. */
@@ -78,7 +79,10 @@ public final class TenantCache<K, V> {
   public WriteOutcome write(K key, V value, @Nullable Object condition) {
     int hash = Node.spread(key.hashCode());
     long weight = context.weigh(key, Objects.requireNonNull(value, "value"));
-    boolean admitted = awaitAdmission();
+    // A removed group's account forwards to its parent, where the charge would evict for nothing.
+    boolean admitted =
+        !group.isRemoved()
+            && (segment.removalQueue == null || !segment.removalQueue.awaitBacklogOrStall());
     Node<K, V> present = segment.table.find(key, hash);
     V presentValue = present == null || condition == ANYTHING ? null : segment.read(present, false);
     if (!conditionHolds(condition, presentValue)) {
@@ -135,7 +139,7 @@ public final class TenantCache<K, V> {
       } finally {
         long released;
         try {
-          released = beforeUnlock();
+          released = segment.beforeUnlock();
         } finally {
           lock.held = false;
         }
@@ -150,13 +154,6 @@ public final class TenantCache<K, V> {
       conflicting.awaitEnd();
     }
     return WriteOutcome.SKIPPED;
-  }
-
-  /** Waits for a listener that is behind, and returns whether a write may charge. */
-  private boolean awaitAdmission() {
-    // A removed group's account forwards to its parent, where the charge would evict for nothing.
-    return !group.isRemoved()
-        && (segment.removalQueue == null || !segment.removalQueue.awaitBacklogOrStall());
   }
 
   /**
@@ -189,7 +186,7 @@ public final class TenantCache<K, V> {
       } finally {
         long released;
         try {
-          released = beforeUnlock();
+          released = segment.beforeUnlock();
         } finally {
           lock.held = false;
         }
@@ -201,12 +198,8 @@ public final class TenantCache<K, V> {
 
   private boolean conditionHolds(@Nullable Object condition, @Nullable V value) {
     return condition instanceof KeyLoad<?, ?> load
-        ? isWanted(load)
+        ? loads().isWanted(load)
         : condition == ANYTHING || condition == LATEST || condition == value;
-  }
-
-  private boolean isWanted(KeyLoad<?, ?> load) {
-    return Objects.requireNonNull(loads).isWanted(load);
   }
 
   @SuppressWarnings("unchecked") // Users cannot make a KeyLoad.
@@ -224,7 +217,7 @@ public final class TenantCache<K, V> {
   }
 
   private boolean isRunningCompute(KeyLoad<K, V> load) {
-    return load.kind == KeyLoad.LoadKind.COMPUTE && isWanted(load);
+    return load.kind == KeyLoad.LoadKind.COMPUTE && loads().isWanted(load);
   }
 
   /** Unregisters the write's own load, or else supersedes another caller's load of the key. */
@@ -305,20 +298,14 @@ public final class TenantCache<K, V> {
     return all;
   }
 
-
   /** Removes the entries whose time has run out. */
   void expire() {
     if (segment.expiryQueue != null) {
-      long now = now();
+      long now = segment.now();
       while (locked(segment, (tenant, all) -> all.expireSome(now, STEPS_PER_HOLD))) {
         lock.yieldToWaiters();
       }
     }
-  }
-
-  long now() {
-    ExpiryScheduler expiry = context.expiry();
-    return expiry == null ? 0 : expiry.now();
   }
 
   /** Returns whether the group is removed or the cache closed. */
@@ -345,7 +332,7 @@ public final class TenantCache<K, V> {
     } finally {
       long released;
       try {
-        released = beforeUnlock();
+        released = segment.beforeUnlock();
       } finally {
         lock.held = false;
       }
@@ -360,7 +347,9 @@ public final class TenantCache<K, V> {
         strandedBytes = 0;
       }
     }
-    segment.repairIfDamaged();
+    if (segment.damaged) {
+      segment.repair();
+    }
     if (hasAbandonedLoads) {
       hasAbandonedLoads = false;
       try {
@@ -370,12 +359,6 @@ public final class TenantCache<K, V> {
         throw failure;
       }
     }
-  }
-
-  /** Tells reclaim what there is to scan, and returns the bytes to uncharge. */
-  long beforeUnlock() {
-    segment.publishCount();
-    return segment.takeReleased();
   }
 
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.

@@ -1,7 +1,8 @@
 package io.shrinker.lru.cache;
 
-import static java.lang.invoke.MethodHandles.lookup;
 import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
+import static java.lang.invoke.MethodHandles.lookup;
+
 import io.shrinker.lru.concurrent.PollBackoff;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.locks.LockSupport;
@@ -34,7 +35,8 @@ final class TenantLock {
   /** How long one thread stays favoured, in the same units: long enough to warm its cache. */
   private static final int FAVOUR_PERIOD = 10_000;
 
-  private static final VarHandle HELD = fieldVarHandle(lookup(), "held", VarHandle.class, TenantLock.class, boolean.class);
+  private static final VarHandle HELD =
+      fieldVarHandle(lookup(), "held", VarHandle.class, TenantLock.class, boolean.class);
 
   /** The owner sets this to false to release the lock. */
   volatile boolean held;

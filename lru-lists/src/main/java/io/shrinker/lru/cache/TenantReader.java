@@ -9,7 +9,6 @@ import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.table.Node;
 import io.shrinker.lru.table.NodeTable;
 import java.lang.invoke.MethodHandles;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
@@ -56,7 +55,7 @@ public class TenantReader<K, V> {
 
   public final TenantCache<K, V> tenant;
   private final Segment<K, V> segment;
-  private final NodeTable<K, V> table;
+  public final NodeTable<K, V> table;
   private final @Nullable LongAdder hits;
   private final @Nullable LongAdder misses;
   private volatile @Nullable AsyncLoads<K, V> asyncLoads;
@@ -92,10 +91,6 @@ public class TenantReader<K, V> {
   /** Returns a node's value unless it has left or expired. Does not count as a use. */
   public @Nullable V peek(Node<K, V> node) {
     return segment.read(node, false);
-  }
-
-  public Iterator<Node<K, V>> nodes() {
-    return table.iterator();
   }
 
   KeyLoad<K, V> newLoad(K key, LoadKind kind) {
@@ -222,7 +217,7 @@ public class TenantReader<K, V> {
     }
   }
 
-  protected CompletableFuture<@Nullable V> getOrLoadAsync(
+  public CompletableFuture<@Nullable V> getAsync(
       K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
     Objects.requireNonNull(loader, "loader");
     V value = lookUp(key);

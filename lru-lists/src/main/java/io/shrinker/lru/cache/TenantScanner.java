@@ -40,7 +40,7 @@ final class TenantScanner {
           return ScanResult.of(reported, reported);
         }
         tenant.recover();
-        long now = tenant.now();
+        long now = segment.now();
         for (; steps < TenantCache.STEPS_PER_HOLD; steps++) {
           more =
               scanned < request.maxObjects()
@@ -61,7 +61,7 @@ final class TenantScanner {
       } finally {
         long released;
         try {
-          released = tenant.beforeUnlock();
+          released = segment.beforeUnlock();
         } finally {
           tenant.lock.held = false;
         }

@@ -1,6 +1,8 @@
 /**
  * One {@code ShrinkableCache}'s entries, loads and pins. A <em>tenant</em> is one group's part of
- * one cache. {@code CacheShrinker} finds the group's <em>view</em>, a {@code TenantReader} that the user holds as a {@code CacheView}. Each view has one {@code TenantCache}, and each of those has exactly one {@code Segment}. Read them in that order:
+ * one cache. {@code CacheShrinker} finds the group's <em>view</em>, a {@code TenantReader} that the
+ * user holds as a {@code CacheView}. Each view has one {@code TenantCache}, and each of those has
+ * exactly one {@code Segment}. Read them in that order:
  *
  * <ol>
  *   <li>{@code TenantReader} reads without a lock, and runs the single-flight loads.

@@ -1,13 +1,15 @@
 package io.shrinker.lru.expiry;
 
-import static java.lang.invoke.MethodHandles.lookup;
 import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
+import static java.lang.invoke.MethodHandles.lookup;
+
 import io.shrinker.lru.table.Node;
 import java.lang.invoke.VarHandle;
 
 /** A node of a cache with expiry. Times are by {@link ExpiryScheduler#now}. */
 public final class ExpiringNode<K, V> extends Node<K, V> {
-  private static final VarHandle EXPIRES = fieldVarHandle(lookup(), "expires", VarHandle.class, ExpiringNode.class, long.class);
+  private static final VarHandle EXPIRES =
+      fieldVarHandle(lookup(), "expires", VarHandle.class, ExpiringNode.class, long.class);
 
   /** When the node expires unless it is used again. It only ever moves later. */
   public volatile long expires;

@@ -37,7 +37,11 @@ public final class ExpiryQueue<K, V> {
       place(last, node.queueIndex);
     }
     if (heap.size() <= peakSize / 4) {
-      trim();
+      heap.trimToSize();
+      peakSize = heap.size();
+    }
+    if (heap.isEmpty()) {
+      resetTimer();
     }
   }
 
@@ -46,14 +50,6 @@ public final class ExpiryQueue<K, V> {
     heap.clear();
     heap.trimToSize();
     peakSize = 0;
-  }
-
-  private void trim() {
-    heap.trimToSize();
-    peakSize = heap.size();
-    if (heap.isEmpty()) {
-      resetTimer();
-    }
   }
 
   /** Moves the top node down if it is due but has been extended, and returns whether it did. */

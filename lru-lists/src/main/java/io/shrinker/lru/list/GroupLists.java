@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
  * What one {@link ListShrinker} holds in one group: an {@link LruList} for each owner that has
  * added there. The counterpart of Linux's {@code list_lru_memcg}.
  *
- * <p>An instance that empties is unpublished for good, and the group's next node gets a new one. The
- * monitor guards the lists and their nodes too. See {@link ListShrinker} for the lock order.
+ * <p>An instance that empties is unpublished for good, and the group's next node gets a new one.
+ * The monitor guards the lists and their nodes too. See {@link ListShrinker} for the lock order.
  */
 final class GroupLists {
   private static final AtomicLongFieldUpdater<GroupLists> SIZE =

@@ -1,7 +1,8 @@
 package io.shrinker.lru.list;
 
-import static java.lang.invoke.MethodHandles.lookup;
 import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
+import static java.lang.invoke.MethodHandles.lookup;
+
 import io.shrinker.api.Account;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
@@ -14,7 +15,8 @@ import org.jspecify.annotations.Nullable;
  * leaves. That lock guards the other fields.
  */
 public abstract class ListNode {
-  private static final VarHandle LIST = fieldVarHandle(lookup(), "list", VarHandle.class, ListNode.class, LruList.class);
+  private static final VarHandle LIST =
+      fieldVarHandle(lookup(), "list", VarHandle.class, ListNode.class, LruList.class);
 
   volatile @Nullable LruList list;
   @Nullable ListNode older;

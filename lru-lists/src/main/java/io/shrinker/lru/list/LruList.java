@@ -9,9 +9,9 @@ import org.jspecify.annotations.Nullable;
  * The nodes of one {@link ListOwner} in one group, oldest first: Linux's {@code list_lru_one}. The
  * monitor of {@link #lists} guards every field, through aliases that Error Prone cannot follow.
  *
- * <p>Walks proceed in rounds. A round covers the nodes that were linked when it began, so the list has
- * three parts: skipped in this round, unscanned, and added or rotated since. A skipped node thus
- * keeps its age and is scanned once a round, however many adds follow.
+ * <p>Walks proceed in rounds. A round covers the nodes that were linked when it began, so the list
+ * has three parts: skipped in this round, unscanned, and added or rotated since. A skipped node
+ * thus keeps its age and is scanned once a round, however many adds follow.
  *
  * <p>Any call can overflow the stack. So each change is one {@link #move}, which calls nothing,
  * followed only by field writes, and happens wholly or not at all.
@@ -77,7 +77,9 @@ final class LruList {
     return firstUnscanned != null;
   }
 
-  /** Returns whether this list's next node comes earlier in its round than the other's in its own. */
+  /**
+   * Returns whether this list's next node comes earlier in its round than the other's in its own.
+   */
   boolean isBehind(LruList other) {
     return (roundScanned + 0.5) * other.roundLength < (other.roundScanned + 0.5) * roundLength;
   }

@@ -17,7 +17,7 @@ final class IsolatedStorage<K, V> extends Storage<K, V> {
     ActiveInactiveLists lru = lrus[stripe];
     lru.lock.lock();
     try {
-      if (replaced) {
+      if (obsolete) {
         return InsertStatus.RETRY;
       }
       boolean full = lru.free.isEmpty();

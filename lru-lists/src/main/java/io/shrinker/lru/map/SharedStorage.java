@@ -59,7 +59,7 @@ final class SharedStorage<K, V> extends Storage<K, V> {
     own.lock.lock();
     try {
       // If the bucket has changed, this may have become an overwrite, which must not evict.
-      if (replaced || (mayRefill && table.word(hash) != word)) {
+      if (obsolete || (mayRefill && table.word(hash) != word)) {
         return InsertStatus.RETRY;
       }
       if (own.free.isEmpty() && !(mayRefill && refill(stripe))) {

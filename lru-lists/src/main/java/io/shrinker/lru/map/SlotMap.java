@@ -30,7 +30,7 @@ public final class SlotMap<K, V> {
   /** Counting reads every stripe, so only about one removal in this many checks the size. */
   private static final int REMOVALS_PER_CHECK = 16;
 
-  private final MapConfig config;
+  public final MapConfig config;
   private final StripeAssigner assigner;
   private final SpinLock[] locks;
   private final @Nullable Account account;
@@ -183,7 +183,7 @@ public final class SlotMap<K, V> {
       Storage<K, V> old = current;
       if (empty != null || old == expected) {
         Storage<K, V> next = empty != null ? empty : resized(old, growing);
-        old.replaced = true;
+        old.obsolete = true;
         current = next;
       }
       return old;

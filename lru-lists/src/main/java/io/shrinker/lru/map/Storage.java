@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
  * <ul>
  *   <li>Each slot is on one list, and in the table unless that is a free list. A stack overflow can
  *       leave an empty slot on a list of entries, from which it is evicted like an entry.
- *   <li>Every write holds a lock and has seen that the storage is not replaced. So a replaced storage
- *       never changes under the readers that are still in it.
+ *   <li>Every write holds a lock and has seen that the storage is not obsolete. So an obsolete
+ *       storage never changes under the readers that are still in it.
  * </ul>
  *
  * <p>Lock order: the global lock, stripes' locks in rising order, a bucket. The owner of the global
@@ -44,7 +44,7 @@ abstract class Storage<K, V> {
   private final List<SlotList> freeLists = new ArrayList<>();
 
   /** Set under all the locks, and read under any one. */
-  boolean replaced;
+  boolean obsolete;
 
   /** The LRU that reclaim visits next. Racy: it only spreads the loss. */
   private int cursor;
@@ -124,7 +124,7 @@ abstract class Storage<K, V> {
     SpinLock lock = lock(stripe);
     lock.lock();
     try {
-      return !replaced && table.replace(slot, value, hash, weight, word);
+      return !obsolete && table.replace(slot, value, hash, weight, word);
     } finally {
       try {
         lock.unlock();
@@ -140,7 +140,7 @@ abstract class Storage<K, V> {
     SlotList list = lists.get(id);
     list.lock.lock();
     try {
-      if (replaced || SlotList.idOfList(links, slot) != id) {
+      if (obsolete || SlotList.idOfList(links, slot) != id) {
         return null;
       }
       long weight = table.weight(slot);
@@ -181,14 +181,15 @@ abstract class Storage<K, V> {
         }
         skipped = skipped < lru.size() ? skipped : 0;
         boolean midLap = false;
-        int left = replaced ? 0 : SCAN_BATCH;
+        int left = obsolete ? 0 : SCAN_BATCH;
         while (left > 0
             && skipped < lru.size()
             && scanned < request.maxObjects()
             && bytes < request.bytesWanted()) {
           idle = 0;
           scanned++;
-          long weight = lru.reclaimOne(request.urgent(), roomLeft(request, bytes));
+          long room = request.maxBytes() - (request.maxBytes() == Long.MAX_VALUE ? 0 : bytes);
+          long weight = lru.reclaimOne(request.urgent(), room);
           midLap = weight == SlotHashTable.TOO_HEAVY;
           if (midLap) {
             skipped++;
@@ -213,10 +214,6 @@ abstract class Storage<K, V> {
       }
     }
     return ScanResult.of(scanned, freed);
-  }
-
-  private static long roomLeft(ScanRequest request, long freedBytes) {
-    return request.maxBytes() - (request.maxBytes() == Long.MAX_VALUE ? 0 : freedBytes);
   }
 
   /** Copies the flushed entries, in order, to a new storage with room for them. */

@@ -55,7 +55,6 @@ public final class ReplyEntry implements Comparable<ReplyEntry> {
     return running == null;
   }
 
-
   /** Waits until the call is finished or abandoned. */
   public void await() {
     InFlightLoad<?> load = running;

@@ -1,5 +1,7 @@
 package io.shrinker.lru.reply;
 
+import static com.google.common.base.Preconditions.checkArgument;
+
 import com.google.common.base.CharMatcher;
 import com.google.common.math.LongMath;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
@@ -96,21 +98,17 @@ public final class ReplyStore implements Shrinker, NotWeighed {
       clock = Objects.requireNonNullElse(settings.clock(), registration.clock());
       account = new OverdraftAccount(registration.account(group), settings.overdraft());
       timer = new TrimTimer(registration, this::nanosUntilTrim, this::trim);
-      oldestSeen = now();
+      oldestSeen = clock.getAsLong();
     } catch (RuntimeException e) {
       registration.close();
       throw e;
     }
   }
 
-  private long now() {
-    return clock.getAsLong();
-  }
-
   /** Returns the key's unexpired entry, or else runs the work for this entry and returns null. */
   public @Nullable ReplyEntry execute(ReplyEntry entry, Supplier<? extends @Nullable Object> work) {
     repairIfNeeded();
-    long now = now();
+    long now = clock.getAsLong();
     ReplyEntry existing = null;
     try {
       existing = acquireKey(entry, now);
@@ -122,7 +120,7 @@ public final class ReplyStore implements Shrinker, NotWeighed {
         try {
           account.setCharge(entry, weigh(entry, now));
         } finally {
-          entry.finishedAt = now();
+          entry.finishedAt = clock.getAsLong();
         }
       }
       return existing;
@@ -237,7 +235,7 @@ public final class ReplyStore implements Shrinker, NotWeighed {
   }
 
   private @Nullable ReplyEntry chooseVictim(ReplyStripe ownStripe, long now) {
-    ReplyEntry own = ownStripe.oldest();
+    ReplyEntry own = ownStripe.oldest;
     long seen = oldestSeen;
     if (own != null
         && own.finishedAt - seen <= (now - seen) / AGE_SLACK_DIVISOR
@@ -278,9 +276,7 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     long bytes;
     try {
       bytes = settings.weigher().applyAsLong(entry.key, entry.reply);
-      if (bytes < 0) {
-        throw new IllegalArgumentException("the weigher returned " + bytes);
-      }
+      checkArgument(bytes >= 0, "the weigher returned %s", bytes);
     } catch (RuntimeException | Error e) {
       weigherFailures.warnOncePerMinute(
           now, subject, "estimated a reply's size, as its weigher failed", e);
@@ -304,7 +300,7 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     if (!bounded) {
       startRound();
     }
-    long now = now();
+    long now = clock.getAsLong();
     int scanned = 0;
     int freed = 0;
     long bytes = 0;
@@ -342,7 +338,21 @@ public final class ReplyStore implements Shrinker, NotWeighed {
   public void trim() {
     try {
       repairIfNeeded();
-      trim(now());
+      long now = clock.getAsLong();
+      for (ReplyStripe stripe : stripes) {
+        expire(stripe, now);
+      }
+      while (capacity.used() > capacity.limit()) {
+        ReplyEntry victim = oldest();
+        if (victim == null || retention.isYoung(victim.finishedAt, now)) {
+          break;
+        }
+        free(victim);
+      }
+      if (capacity.used() == 0) {
+        capacity.lower(); // Reclaim does not visit an empty cache.
+      }
+      index.compact(capacity.used());
     } finally {
       timer.reset();
     }
@@ -358,30 +368,13 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     // The timer runs by the manager's clock. Another clock may jump, so that one is polled.
     return settings.clock() != null
         ? 0
-        : retention.expiry() - Math.max(0, now() - oldest.finishedAt);
-  }
-
-  private void trim(long now) {
-    for (ReplyStripe stripe : stripes) {
-      expire(stripe, now);
-    }
-    while (capacity.used() > capacity.limit()) {
-      ReplyEntry victim = oldest();
-      if (victim == null || retention.isYoung(victim.finishedAt, now)) {
-        break;
-      }
-      free(victim);
-    }
-    if (capacity.used() == 0) {
-      capacity.lower(); // Reclaim does not visit an empty cache.
-    }
-    index.compact(capacity.used());
+        : retention.expiry() - Math.max(0, clock.getAsLong() - oldest.finishedAt);
   }
 
   private void expire(ReplyStripe stripe, long now) {
-    for (ReplyEntry entry = stripe.oldest();
+    for (ReplyEntry entry = stripe.oldest;
         entry != null && retention.isExpired(entry.finishedAt, now);
-        entry = stripe.oldest()) {
+        entry = stripe.oldest) {
       free(entry);
     }
   }
@@ -401,7 +394,7 @@ public final class ReplyStore implements Shrinker, NotWeighed {
   private @Nullable ReplyEntry oldest(boolean toScan) {
     ReplyEntry oldest = null;
     for (ReplyStripe stripe : stripes) {
-      ReplyEntry entry = toScan ? stripe.nextToScan() : stripe.oldest();
+      ReplyEntry entry = toScan ? stripe.nextToScan() : stripe.oldest;
       if (entry != null && (oldest == null || entry.finishedAt - oldest.finishedAt < 0)) {
         oldest = entry;
       }

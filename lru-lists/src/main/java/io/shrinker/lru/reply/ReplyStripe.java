@@ -23,7 +23,7 @@ final class ReplyStripe {
 
   private final ReplyIndex index;
   private final AdaptiveCapacity capacity;
-  private volatile @Nullable ReplyEntry oldest;
+  volatile @Nullable ReplyEntry oldest;
 
   @GuardedBy("this")
   private @Nullable ReplyEntry newest;
@@ -139,9 +139,5 @@ final class ReplyStripe {
     for (ReplyEntry entry = oldest; entry != null; entry = oldest) {
       evict(entry, null);
     }
-  }
-
-  @Nullable ReplyEntry oldest() {
-    return oldest;
   }
 }

@@ -11,10 +11,15 @@ public record Retention(long minimum, long expiry) {
   public static Retention of(Duration minimumAge, Duration expireAfter) {
     Objects.requireNonNull(minimumAge, "minimumAge");
     Objects.requireNonNull(expireAfter, "expireAfter");
-    checkArgument(!minimumAge.isNegative(), "minimumAge must not be negative, but is %s", minimumAge);
+    checkArgument(
+        !minimumAge.isNegative(), "minimumAge must not be negative, but is %s", minimumAge);
     boolean positive = expireAfter.compareTo(Duration.ZERO) > 0;
     checkArgument(positive, "expireAfter must be positive, but is %s", expireAfter);
-    checkArgument(minimumAge.compareTo(expireAfter) <= 0, "minimumAge (%s) must not exceed expireAfter (%s)", minimumAge, expireAfter);
+    checkArgument(
+        minimumAge.compareTo(expireAfter) <= 0,
+        "minimumAge (%s) must not exceed expireAfter (%s)",
+        minimumAge,
+        expireAfter);
     return new Retention(NANOSECONDS.convert(minimumAge), NANOSECONDS.convert(expireAfter));
   }
 

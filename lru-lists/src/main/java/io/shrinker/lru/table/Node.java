@@ -1,7 +1,8 @@
 package io.shrinker.lru.table;
 
-import static java.lang.invoke.MethodHandles.lookup;
 import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
+import static java.lang.invoke.MethodHandles.lookup;
+
 import io.shrinker.lru.policy.PolicyNode;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
@@ -21,8 +22,10 @@ public class Node<K, V> extends PolicyNode {
   /** The node is in its table's overflow map. */
   static final int OVERFLOWED = 4;
 
-  private static final VarHandle VALUE = fieldVarHandle(lookup(), "value", VarHandle.class, Node.class, Object.class);
-  private static final VarHandle CHAIN = fieldVarHandle(lookup(), "chain", VarHandle.class, Node.class, Node.class);
+  private static final VarHandle VALUE =
+      fieldVarHandle(lookup(), "value", VarHandle.class, Node.class, Object.class);
+  private static final VarHandle CHAIN =
+      fieldVarHandle(lookup(), "chain", VarHandle.class, Node.class, Node.class);
 
   /** Null once the node has left, because a queue may keep the node a while longer. */
   public @Nullable K key;

@@ -14,11 +14,8 @@ public final class WeightTracker implements ToLongFunction<Node<?, ?>> {
 
   private @Nullable IdentityHashMap<Node<?, ?>, Long> huge;
 
-  /** The sum of the weights that fit an int, which cannot overflow. */
-  private long light;
-
-  /** The sum of the others, which may wrap around. */
-  private long hugeSum;
+  /** Wraps around if there are huge weights. */
+  private long sum;
 
   /** Returns a bound on a node's weight, which may be stale. Needs no lock. */
   public static long atMost(Node<?, ?> node) {
@@ -41,35 +38,26 @@ public final class WeightTracker implements ToLongFunction<Node<?, ?>> {
 
   /** Changes a node's weight, which is 0 while the node is not in the table. */
   public void set(Node<?, ?> node, long weight) {
-    if (node.weight != HUGE) {
-      light -= node.weight;
-    } else if (huge != null) {
-      hugeSum -= of(node);
+    sum += weight - of(node);
+    if (node.weight == HUGE && huge != null) {
       huge.remove(node);
       huge = huge.isEmpty() ? null : huge;
     }
     if (weight > Integer.MAX_VALUE) {
       huge = huge == null ? new IdentityHashMap<>() : huge;
       huge.put(node, weight);
-      hugeSum += weight;
-      node.weight = HUGE;
-    } else {
-      light += weight;
-      node.weight = (int) weight;
     }
+    node.weight = weight > Integer.MAX_VALUE ? HUGE : (int) weight;
   }
 
-  /** Recomputes the sums from the nodes that have values. */
+  /** Recomputes the sum from the nodes that have values. */
   public void recount(Iterable<? extends Node<?, ?>> nodes) {
     IdentityHashMap<Node<?, ?>, Long> kept = new IdentityHashMap<>();
-    light = 0;
-    hugeSum = 0;
+    sum = 0;
     for (Node<?, ?> node : nodes) {
+      sum += node.value == null ? 0 : of(node);
       if (node.value != null && node.weight == HUGE) {
         kept.put(node, of(node));
-        hugeSum += of(node);
-      } else if (node.value != null) {
-        light += node.weight;
       }
     }
     huge = kept.isEmpty() ? null : kept;
@@ -80,25 +68,26 @@ public final class WeightTracker implements ToLongFunction<Node<?, ?>> {
     return huge == null;
   }
 
-  /** Forgets every node at once. They must all be light. */
+  /** Forgets every node at once. None may be huge. */
   public void clear() {
-    light = 0;
-    hugeSum = 0;
+    sum = 0;
   }
 
   /** Returns the sum of the weights, wrapped around. */
   public long sum() {
-    return light + hugeSum;
+    return sum;
   }
 
   /** Returns the sum of the weights, saturated. */
   public long total() {
-    long sum = light;
+    long ordinary = sum;
+    long hugeTotal = 0;
     if (huge != null) {
       for (long weight : huge.values()) {
-        sum = LongMath.saturatedAdd(sum, weight);
+        ordinary -= weight;
+        hugeTotal = LongMath.saturatedAdd(hugeTotal, weight);
       }
     }
-    return sum;
+    return LongMath.saturatedAdd(ordinary, hugeTotal);
   }
 }
