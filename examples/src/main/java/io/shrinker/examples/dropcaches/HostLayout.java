@@ -11,7 +11,7 @@ package io.shrinker.examples.dropcaches;
 record HostLayout(int containers, int groups, int mounts, int files) {
   // Heap that each part takes with compressed references, rounded up from what "scale" reports.
   private static final int GROUP_BYTES = 450;
-  private static final int MOUNT_BYTES = 450;
+  private static final int MOUNT_BYTES = 550;
   private static final int PAIR_BYTES = 450;
   private static final int FILE_BYTES = 80;
 

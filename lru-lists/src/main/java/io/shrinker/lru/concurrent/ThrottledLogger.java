@@ -1,32 +1,35 @@
 package io.shrinker.lru.concurrent;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Group;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 
-/** Counts every occurrence of one kind of failure, and logs only a few. Thread-safe, lock-free. */
+/** Counts every occurrence of one kind of failure, and logs only a few. Thread-safe. */
 public final class ThrottledLogger {
   private static final long MINUTE_NANOS = TimeUnit.MINUTES.toNanos(1);
   private static final long NEVER = Long.MIN_VALUE;
 
   private final Logger log;
-  private final AtomicLong count = new AtomicLong();
-  private final AtomicLong loggedAt = new AtomicLong(NEVER);
+
+  @GuardedBy("this")
+  private long count;
+
+  @GuardedBy("this")
+  private long loggedAt = NEVER;
 
   public ThrottledLogger(Logger log) {
     this.log = log;
   }
 
-  public long count() {
-    return count.get();
+  public synchronized long count() {
+    return count;
   }
 
   /** Counts an occurrence. Returns its number if it is the 1st, 2nd, 4th and so on, or else 0. */
-  public long countAndSample() {
-    long total = count.incrementAndGet();
-    return Long.bitCount(total) == 1 ? total : 0;
+  public synchronized long countAndSample() {
+    return Long.bitCount(++count) == 1 ? count : 0;
   }
 
   /**
@@ -47,10 +50,14 @@ public final class ThrottledLogger {
 
   /** Counts an occurrence, and logs at most one a minute by the caller's nanosecond clock. */
   public void warnOncePerMinute(long now, String subject, String what, @Nullable Throwable cause) {
-    long total = count.incrementAndGet();
-    long last = loggedAt.get();
-    if ((last == NEVER || now - last >= MINUTE_NANOS) && loggedAt.compareAndSet(last, now)) {
-      log.warn("{} {} ({} so far)", subject, what, total, cause);
+    long total;
+    synchronized (this) {
+      total = ++count;
+      if (loggedAt != NEVER && now - loggedAt < MINUTE_NANOS) {
+        return;
+      }
+      loggedAt = now;
     }
+    log.warn("{} {} ({} so far)", subject, what, total, cause);
   }
 }

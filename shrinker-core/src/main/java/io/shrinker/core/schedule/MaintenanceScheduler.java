@@ -1,9 +1,11 @@
 package io.shrinker.core.schedule;
 
 import com.google.common.primitives.Longs;
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.core.thread.Backoff;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.concurrent.Executor;
@@ -17,9 +19,9 @@ import org.jspecify.annotations.Nullable;
  * Runs delayed and periodic tasks by an injected clock.
  *
  * <p>Holders schedule tasks under their own locks and with little stack left, so this class takes
- * no lock, and an {@code Error} at any point leaves its sets valid. Invariants: a task stays in the
- * sets until its run has ended, and runs at most once however often it is submitted. A periodic
- * task schedules its next run as it ends, so runs never overlap.
+ * only one monitor, briefly, and an {@code Error} at any point leaves its sets valid. Invariants: a
+ * task stays in the sets until its run has ended, and runs at most once however often it is
+ * submitted. A periodic task schedules its next run as it ends, so runs never overlap.
  */
 public final class MaintenanceScheduler {
   /** About 70 years: longer delays are cut to it, so that due times cannot overflow. */
@@ -76,14 +78,17 @@ public final class MaintenanceScheduler {
 
   /** One registration's tasks, which are cancelled together. */
   public final class Timers {
-    private final Set<ScheduledTask> ownTasks = new ConcurrentSkipListSet<>();
+    /** Made on first use, as most shrinkers set no timer. */
+    @GuardedBy("this")
+    private @Nullable Set<ScheduledTask> ownTasks;
+
     private volatile boolean closed;
 
     /** Schedules one run of work, which must not throw. */
     public Future<?> after(long delayNanos, Runnable work) {
       ScheduledTask task =
           new ScheduledTask(this, now() + Longs.constrainToRange(delayNanos, 0, MAX_DELAY), work);
-      ownTasks.add(task);
+      ownTasks().add(task);
       tasks.add(task);
       if (closed) { // After the additions: either close sees the task, or this sees the flag.
         task.cancel(false);
@@ -120,7 +125,12 @@ public final class MaintenanceScheduler {
     /** Cancels the tasks, and any that come later. */
     public void close() {
       closed = true;
-      ownTasks.forEach(task -> task.cancel(false));
+      ownTasks().forEach(task -> task.cancel(false));
+    }
+
+    private synchronized Set<ScheduledTask> ownTasks() {
+      ownTasks = Objects.requireNonNullElseGet(ownTasks, ConcurrentSkipListSet::new);
+      return ownTasks;
     }
   }
 
@@ -152,7 +162,7 @@ public final class MaintenanceScheduler {
     @Override
     protected void done() {
       tasks.remove(this);
-      owner.ownTasks.remove(this);
+      owner.ownTasks().remove(this);
     }
 
     @Override

@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class HeapLogTest {
-  @RegisterExtension final LogLines logged = new LogLines(HeapMonitor.class.getName());
+  @RegisterExtension final LogLines logged = new LogLines("io.shrinker.core.heap.HeapWatch");
   private final HeapLog log = new HeapLog();
 
   private void note(long second, boolean exhausted) {
