@@ -2,6 +2,7 @@ package io.shrinker.lru;
 
 import static com.google.common.base.Preconditions.checkState;
 
+import com.google.common.collect.Iterators;
 import com.google.common.primitives.Ints;
 import io.shrinker.lru.cache.KeyLoad;
 import io.shrinker.lru.cache.TenantCache;
@@ -188,7 +189,12 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
 
   @Override
   public Set<K> keySet() {
-    return new ViewSet<K>((key, value) -> key) {
+    return new ViewSet<K>() {
+      @Override
+      public Iterator<K> iterator() {
+        return Iterators.transform(new EntryIterator(), Map.Entry::getKey);
+      }
+
       @Override
       public boolean contains(Object key) {
         return containsKey(key);
@@ -219,7 +225,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
     return new AbstractCollection<>() {
       @Override
       public Iterator<V> iterator() {
-        return new ViewIterator<>((key, value) -> value);
+        return Iterators.transform(new EntryIterator(), Map.Entry::getValue);
       }
 
       @Override
@@ -262,7 +268,12 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
 
   @Override
   public Set<Map.Entry<K, V>> entrySet() {
-    return new ViewSet<Map.Entry<K, V>>(WriteThroughEntry::new) {
+    return new ViewSet<Map.Entry<K, V>>() {
+      @Override
+      public Iterator<Map.Entry<K, V>> iterator() {
+        return new EntryIterator();
+      }
+
       @Override
       public boolean contains(Object candidate) {
         return candidate instanceof Map.Entry<?, ?> entry
@@ -286,17 +297,6 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
   }
 
   private abstract class ViewSet<T> extends AbstractSet<T> {
-    private final BiFunction<K, V, T> element;
-
-    ViewSet(BiFunction<K, V, T> element) {
-      this.element = element;
-    }
-
-    @Override
-    public Iterator<T> iterator() {
-      return new ViewIterator<>(element);
-    }
-
     @Override
     public boolean removeAll(Collection<?> elements) {
       if (size() <= elements.size()) {
@@ -330,36 +330,31 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
     }
   }
 
-  private final class ViewIterator<T> implements Iterator<T> {
+  private final class EntryIterator implements Iterator<Map.Entry<K, V>> {
     private final Iterator<Node<K, V>> nodes = view.table.iterator();
-    private final BiFunction<K, V, T> element;
-    private @Nullable K nextKey;
-    private @Nullable V nextValue;
+    private @Nullable WriteThroughEntry next;
     private @Nullable K lastKey;
-
-    ViewIterator(BiFunction<K, V, T> element) {
-      this.element = element;
-    }
 
     @Override
     public boolean hasNext() {
-      while (nextValue == null && nodes.hasNext()) {
+      while (next == null && nodes.hasNext()) {
         Node<K, V> node = nodes.next();
-        nextKey = node.key;
-        nextValue = nextKey == null ? null : view.peek(node);
+        K key = node.key;
+        V value = view.peek(node);
+        next = key == null || value == null ? null : new WriteThroughEntry(key, value);
       }
-      return nextValue != null;
+      return next != null;
     }
 
     @Override
-    public T next() {
-      if (!hasNext()) {
+    public Map.Entry<K, V> next() {
+      Map.Entry<K, V> entry = hasNext() ? next : null;
+      if (entry == null) {
         throw new NoSuchElementException();
       }
-      lastKey = Objects.requireNonNull(nextKey);
-      T next = element.apply(lastKey, Objects.requireNonNull(nextValue));
-      nextValue = null;
-      return next;
+      next = null;
+      lastKey = entry.getKey();
+      return entry;
     }
 
     @Override

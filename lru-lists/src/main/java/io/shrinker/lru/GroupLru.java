@@ -143,7 +143,7 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
 
   /** Returns how often a walker or disposer of this or a sibling has failed. */
   public long failures() {
-    return owner.failures();
+    return owner.shrinker.failures.count();
   }
 
   /**
@@ -152,7 +152,7 @@ public final class GroupLru<T extends GroupLru.Node> implements AutoCloseable {
    */
   @Override
   public void close() {
-    owner.close();
+    owner.shrinker.close();
   }
 
   private static <T> ListOwner.NodeWalker<T> adapt(Walker<? super T> walker) {

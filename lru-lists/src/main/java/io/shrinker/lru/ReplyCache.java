@@ -29,11 +29,9 @@ import org.jspecify.annotations.Nullable;
  * must not change. The manager holds a cache until it is closed. Thread-safe.
  */
 public final class ReplyCache<K, R extends @Nullable Object> implements AutoCloseable {
-  private final AdaptiveCapacity capacity;
   private final ReplyStore replies;
 
-  private ReplyCache(AdaptiveCapacity capacity, ReplyStore replies) {
-    this.capacity = capacity;
+  private ReplyCache(ReplyStore replies) {
     this.replies = replies;
   }
 
@@ -127,22 +125,22 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
 
   /** Returns the number of entries for which there is room at present. */
   public int capacity() {
-    return capacity.limit();
+    return replies.capacity.limit();
   }
 
   /** Returns the number of entries: stored replies and running calls. */
   public int size() {
-    return capacity.used();
+    return replies.capacity.used();
   }
 
   /** Returns how many young replies new calls have forced out, for want of entries or memory. */
   public long forcedEvictions() {
-    return replies.forcedEvictions();
+    return replies.forced.count();
   }
 
   /** Returns how many calls strict mode has refused. */
   public long refusals() {
-    return replies.refusals();
+    return replies.refused.count();
   }
 
   /**
@@ -161,7 +159,7 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
    * @throws IllegalArgumentException if below 1
    */
   public void setGrowthStep(int entries) {
-    capacity.setStep(atLeastOne("growthStep", entries));
+    replies.capacity.setStep(atLeastOne("growthStep", entries));
   }
 
   /**
@@ -170,7 +168,7 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
    * @throws IllegalArgumentException if below 1
    */
   public void setMaximumCapacity(int entries) {
-    capacity.setMaximum(atLeastOne("maximumCapacity", entries));
+    replies.capacity.setMaximum(atLeastOne("maximumCapacity", entries));
     replies.trim();
   }
 
@@ -293,7 +291,7 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
       AdaptiveCapacity capacity = new AdaptiveCapacity(initial, maximumCapacity, growthStep);
       ReplyStore.Settings settings =
           new ReplyStore.Settings(name, weigher, clock, overdraft, strict);
-      return new ReplyCache<>(capacity, new ReplyStore(registry, group, settings, capacity, ages));
+      return new ReplyCache<>(new ReplyStore(registry, group, settings, capacity, ages));
     }
   }
 }

@@ -59,12 +59,6 @@ public class InFlightLoad<V> {
     return false;
   }
 
-  /** Waits, whatever interrupts come, and returns the value or throws what the loader threw. */
-  public final @Nullable V await() {
-    awaitEnd();
-    return result();
-  }
-
   /** Waits, whatever interrupts come, and returns false if the load is overdue instead. */
   public final boolean awaitEnd() {
     if (ended) {

@@ -1,6 +1,7 @@
 package io.shrinker.lru.expiry;
 
 import java.util.ArrayList;
+import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,7 +14,7 @@ public final class ExpiryQueue<K, V> {
   private final Runnable onTimer;
   private final ArrayList<ExpiringNode<K, V>> heap = new ArrayList<>(1);
   private int peakSize;
-  private ExpiryScheduler.@Nullable ExpiryTimer timer;
+  private @Nullable Future<?> timer;
 
   /** Takes the task that is to drain {@link #firstExpired} and then call {@link #resetTimer}. */
   public ExpiryQueue(ExpiryScheduler expiry, Runnable onTimer) {
@@ -70,7 +71,7 @@ public final class ExpiryQueue<K, V> {
 
   public void resetTimer() {
     if (timer != null) {
-      timer.future.cancel(false);
+      timer.cancel(false);
       timer = null;
     }
     if (!heap.isEmpty()) {

@@ -55,35 +55,26 @@ public final class ExpiryScheduler {
   }
 
   /** Runs a task once that time has come, and again at the next tick if the task throws. */
-  ExpiryTimer startTimer(long time, Runnable task) {
+  Future<?> startTimer(long time, Runnable task) {
+    Runnable retrying =
+        new Runnable() {
+          @Override
+          public void run() {
+            try {
+              task.run();
+            } catch (Throwable failure) {
+              var unused = registration.schedule(Duration.ZERO, this);
+              throw failure;
+            }
+          }
+        };
     long now = now();
-    ExpiryTimer timer = new ExpiryTimer(task, time - now);
+    Future<?> timer = registration.schedule(Duration.ofNanos(time - now), retrying);
     // The timer adds the delay to its own reading of the clock, which a test may just have moved.
     if (now() - now > TOLERANCE_NANOS) {
-      timer.future.cancel(false);
-      return new ExpiryTimer(task, time - now());
+      timer.cancel(false);
+      return registration.schedule(Duration.ofNanos(time - now()), retrying);
     }
     return timer;
-  }
-
-  /** A pending run of a task. */
-  final class ExpiryTimer implements Runnable {
-    private final Runnable task;
-    final Future<?> future;
-
-    private ExpiryTimer(Runnable task, long delayNanos) {
-      this.task = task;
-      this.future = registration.schedule(Duration.ofNanos(delayNanos), this);
-    }
-
-    @Override
-    public void run() {
-      try {
-        task.run();
-      } catch (Throwable failure) {
-        var unused = registration.schedule(Duration.ZERO, this);
-        throw failure;
-      }
-    }
   }
 }

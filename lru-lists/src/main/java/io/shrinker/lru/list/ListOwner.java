@@ -19,7 +19,7 @@ public final class ListOwner<T extends ListNode> {
     ListAction examine(T node, boolean urgent);
   }
 
-  final ListShrinker shrinker;
+  public final ListShrinker shrinker;
   private final NodeWalker<T> walker;
   private final Consumer<? super T> disposer;
 
@@ -112,14 +112,6 @@ public final class ListOwner<T extends ListNode> {
       throw walk.disposerError;
     }
     return walk.freed;
-  }
-
-  public long failures() {
-    return shrinker.failures.count();
-  }
-
-  public void close() {
-    shrinker.close();
   }
 
   ListAction examine(ListNode node, boolean urgent) {

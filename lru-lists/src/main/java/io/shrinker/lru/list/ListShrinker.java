@@ -29,11 +29,11 @@ import org.slf4j.LoggerFactory;
  *
  * <p>Lock order: a group's lists, an ancestor's lists, the map. No user code runs under any.
  */
-final class ListShrinker implements Shrinker {
+public final class ListShrinker implements Shrinker {
   private static final Logger LOG = LoggerFactory.getLogger("io.shrinker.lru.GroupLru");
 
   final PerGroupMap<GroupLists> byGroup = new PerGroupMap<>();
-  final ThrottledLogger failures = new ThrottledLogger(LOG);
+  public final ThrottledLogger failures = new ThrottledLogger(LOG);
   final Registration registration;
 
   /** Boxed now, because a failure is often logged on a full heap. */
@@ -141,7 +141,7 @@ final class ListShrinker implements Shrinker {
     }
   }
 
-  void close() {
+  public void close() {
     registration.close();
     Error first = null;
     // A removal that is under way may move nodes to lists that one snapshot lacks.

@@ -156,7 +156,7 @@ public final class EvictionPolicy<E extends PolicyNode> {
         return null;
       }
     }
-    PolicyNode victim = CircularQueue.oldest(requireNonNull(fromProbation ? probation : main));
+    PolicyNode victim = PolicyNode.oldest(requireNonNull(fromProbation ? probation : main));
     if (maxBytes == Long.MAX_VALUE || weights.applyAsLong((E) victim) <= maxBytes) {
       return (E) evict(victim.queue(), urgent);
     }
@@ -166,7 +166,7 @@ public final class EvictionPolicy<E extends PolicyNode> {
       return null;
     }
     // Heavy nodes in the main queue must not hide probation, so try probation first.
-    if (!fromProbation && weights.applyAsLong((E) CircularQueue.oldest(probation)) <= maxBytes) {
+    if (!fromProbation && weights.applyAsLong((E) PolicyNode.oldest(probation)) <= maxBytes) {
       return promoteIfEarned() ? null : (E) evict(PolicyNode.PROBATION, urgent);
     }
     promote();
@@ -222,7 +222,7 @@ public final class EvictionPolicy<E extends PolicyNode> {
     if (main == null) {
       return false;
     }
-    PolicyNode node = CircularQueue.oldest(main);
+    PolicyNode node = PolicyNode.oldest(main);
     short accessBits = node.accessBits;
     int frequency = AccessBits.frequency(accessBits);
     if (frequency == 0) {
@@ -236,7 +236,7 @@ public final class EvictionPolicy<E extends PolicyNode> {
 
   /** Moves the oldest node on probation to the main queue, if used or under rule 3. */
   private boolean promoteIfEarned() {
-    PolicyNode node = CircularQueue.oldest(requireNonNull(probation));
+    PolicyNode node = PolicyNode.oldest(requireNonNull(probation));
     short accessBits = node.accessBits;
     if (AccessBits.frequency(accessBits) == 0 && (main == null || ageAtHand() <= STALE_EPOCHS)) {
       return false;
@@ -255,8 +255,8 @@ public final class EvictionPolicy<E extends PolicyNode> {
 
   private PolicyNode unlinkOldest(int queue) {
     PolicyNode newest = requireNonNull(queue == PolicyNode.PROBATION ? probation : main);
-    PolicyNode oldest = CircularQueue.oldest(newest);
-    setNewest(queue, CircularQueue.dropOldest(newest));
+    PolicyNode oldest = PolicyNode.oldest(newest);
+    setNewest(queue, PolicyNode.dropOldest(newest));
     if (oldest == purgeCursor) {
       purgeCursor = null;
     }
@@ -317,17 +317,17 @@ public final class EvictionPolicy<E extends PolicyNode> {
   private int ageAtHand() {
     return main == null
         ? Integer.MAX_VALUE
-        : AccessBits.age(CircularQueue.oldest(main).accessBits, epoch);
+        : AccessBits.age(PolicyNode.oldest(main).accessBits, epoch);
   }
 
   private void link(PolicyNode node, int queue) {
     node.setQueue(queue);
     size++;
     if (queue == PolicyNode.PROBATION) {
-      probation = CircularQueue.append(probation, node);
+      probation = PolicyNode.append(probation, node);
       onProbation++;
     } else {
-      main = CircularQueue.append(main, node);
+      main = PolicyNode.append(main, node);
     }
   }
 
@@ -371,7 +371,7 @@ public final class EvictionPolicy<E extends PolicyNode> {
   }
 
   private static boolean startsDead(@Nullable PolicyNode newest) {
-    return newest != null && CircularQueue.oldest(newest).queue() == PolicyNode.DETACHED;
+    return newest != null && PolicyNode.oldest(newest).queue() == PolicyNode.DETACHED;
   }
 
   /** Unlinks the removed nodes in the next stretch of the queues, whose oldest must be live. */
@@ -386,11 +386,11 @@ public final class EvictionPolicy<E extends PolicyNode> {
       if (newest == null) {
         continue;
       }
-      PolicyNode node = CircularQueue.oldest(before == null ? newest : before);
+      PolicyNode node = PolicyNode.oldest(before == null ? newest : before);
       if (before == null || node.queue() != PolicyNode.DETACHED) {
         before = node;
       } else {
-        CircularQueue.dropOldest(before);
+        PolicyNode.dropOldest(before);
         dead--;
       }
       if (node == newest) {

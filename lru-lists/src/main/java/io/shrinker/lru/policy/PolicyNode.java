@@ -1,13 +1,18 @@
 package io.shrinker.lru.policy;
 
+import static java.util.Objects.requireNonNull;
+
 import org.jspecify.annotations.Nullable;
 
-/** What an {@link EvictionPolicy} keeps in each node: a hash, a link and three bytes. */
+/**
+ * What an {@link EvictionPolicy} keeps in each node: a hash, a link and three bytes. A queue is a
+ * circular list of these links, and its newest node is its handle.
+ */
 public class PolicyNode {
   /** The key's hash, which stands for the key once the node is evicted. */
   public final int hash;
 
-  /** The next younger node of the same {@link CircularQueue}. Guarded by the tenant's lock. */
+  /** The next younger node of the same queue. Guarded by the tenant's lock. */
   @Nullable PolicyNode next;
 
   /** See {@link AccessBits}. Readers write this field racily, so no invariant rests on it. */
@@ -44,5 +49,28 @@ public class PolicyNode {
 
   final void setGhostHits(int ghostHits) {
     queueAndGhostHits = (byte) ((ghostHits << QUEUE_BITS) | queue());
+  }
+
+  /** Links {@code node} behind {@code newest}, and returns it as the queue's new handle. */
+  static PolicyNode append(@Nullable PolicyNode newest, PolicyNode node) {
+    if (newest == null) {
+      node.next = node;
+    } else {
+      node.next = newest.next;
+      newest.next = node;
+    }
+    return node;
+  }
+
+  static PolicyNode oldest(PolicyNode newest) {
+    return requireNonNull(newest.next);
+  }
+
+  /** Unlinks the oldest node, and returns the queue's handle: null if it is now empty. */
+  static @Nullable PolicyNode dropOldest(PolicyNode newest) {
+    PolicyNode oldest = oldest(newest);
+    newest.next = oldest.next;
+    oldest.next = null;
+    return oldest == newest ? null : newest;
   }
 }

@@ -58,15 +58,15 @@ public final class ReplyStore implements Shrinker, NotWeighed {
 
   private final ReplyStripe[] stripes = new ReplyStripe[1 << ReplyStripe.INDEX_BITS];
   private final ReplyIndex index = new ReplyIndex(stripes);
-  private final AdaptiveCapacity capacity;
+  public final AdaptiveCapacity capacity;
   private final Settings settings;
   private final String subject;
   private final Registration registration;
   private final LongSupplier clock;
   private final OverdraftAccount account;
   private final TrimTimer timer;
-  private final ThrottledLogger forced = new ThrottledLogger(LOG);
-  private final ThrottledLogger refused = new ThrottledLogger(LOG);
+  public final ThrottledLogger forced = new ThrottledLogger(LOG);
+  public final ThrottledLogger refused = new ThrottledLogger(LOG);
   private final ThrottledLogger weigherFailures = new ThrottledLogger(LOG);
   private volatile Retention retention;
 
@@ -409,14 +409,6 @@ public final class ReplyStore implements Shrinker, NotWeighed {
   public void setAges(Retention retention) {
     this.retention = retention;
     timer.reset();
-  }
-
-  public long forcedEvictions() {
-    return forced.count();
-  }
-
-  public long refusals() {
-    return refused.count();
   }
 
   /** Releases the charges and drops the replies. */

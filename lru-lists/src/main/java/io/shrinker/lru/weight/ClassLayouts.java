@@ -25,33 +25,18 @@ final class ClassLayouts {
   /** How many levels of unreadable fields are guessed from their declared types. */
   private static final int GUESS_DEPTH = 2;
 
-  private static final ClassValue<Long> SHALLOW = remember(ClassLayouts::computeShallowSize);
-  private static final ClassValue<AccessibleObject[]> READERS =
-      remember(ClassLayouts::computeReaders);
-  private static final ClassValue<Long> UNREADABLE = remember(ClassLayouts::computeUnreadable);
-  private static final ClassValue<Boolean> CLOSED =
-      remember(type -> !unreadableFields(type).isEmpty());
+  static final ClassValue<Long> SHALLOW_SIZE = remember(ClassLayouts::computeShallowSize);
 
-  private ClassLayouts() {}
+  /** The fields and record accessors that yield a class's references, for {@link #read}. */
+  static final ClassValue<AccessibleObject[]> READERS = remember(ClassLayouts::computeReaders);
 
-  static long shallowSize(Class<?> type) {
-    return SHALLOW.get(type);
-  }
-
-  /** The fields and record accessors that yield this class's references, for {@link #read}. */
-  static AccessibleObject[] readers(Class<?> type) {
-    return READERS.get(type);
-  }
-
-  /** Whether some of the class's references cannot be read. */
-  static boolean isClosed(Class<?> type) {
-    return CLOSED.get(type);
-  }
+  /** Whether some of a class's references cannot be read. */
+  static final ClassValue<Boolean> CLOSED = remember(type -> !unreadableFields(type).isEmpty());
 
   /** A guess at the bytes behind the references that cannot be read. */
-  static long unreadableSize(Class<?> type) {
-    return UNREADABLE.get(type);
-  }
+  static final ClassValue<Long> UNREADABLE_SIZE = remember(ClassLayouts::computeUnreadable);
+
+  private ClassLayouts() {}
 
   static @Nullable Object read(AccessibleObject reader, Object owner) {
     try {
@@ -95,7 +80,7 @@ final class ClassLayouts {
     Class<?> type = field.getType();
     // A closed class's transient fields are mostly caches that were never filled.
     if (type.isPrimitive()
-        || LeafSizes.isShared(type)
+        || LeafSizes.SHARED.get(type)
         || (Modifier.isTransient(field.getModifiers()) && !type.isArray())) {
       return 0;
     }
@@ -105,7 +90,7 @@ final class ClassLayouts {
         || Map.class.isAssignableFrom(type)) {
       return UNREADABLE_CONTENT;
     }
-    long bytes = shallowSize(type);
+    long bytes = SHALLOW_SIZE.get(type);
     if (depth > 1) {
       for (Field inner : instanceFields(type)) {
         bytes += guess(inner, depth - 1);
@@ -159,7 +144,7 @@ final class ClassLayouts {
     }
   }
 
-  private static <T> ClassValue<T> remember(Function<Class<?>, T> function) {
+  static <T> ClassValue<T> remember(Function<Class<?>, T> function) {
     return new ClassValue<>() {
       @Override
       protected T computeValue(Class<?> type) {

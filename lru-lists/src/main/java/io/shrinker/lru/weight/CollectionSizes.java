@@ -75,7 +75,7 @@ final class CollectionSizes {
     } else if (collection instanceof ImmutableSet) {
       return VmLayout.references(size) + VmLayout.references(hashSlots(size));
     } else if (collection instanceof Set) {
-      long backingMap = ClassLayouts.shallowSize(HashMap.class);
+      long backingMap = ClassLayouts.SHALLOW_SIZE.get(HashMap.class);
       return backingMap
           + (collection instanceof SortedSet
               ? size * ORDERED_NODE

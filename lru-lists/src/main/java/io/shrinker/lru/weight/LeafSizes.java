@@ -47,18 +47,7 @@ final class LeafSizes {
     NotWeighed.class
   };
 
-  private static final ClassValue<Boolean> SHARED =
-      new ClassValue<>() {
-        @Override
-        protected Boolean computeValue(Class<?> type) {
-          for (Class<?> shared : SHARED_TYPES) {
-            if (shared.isAssignableFrom(type)) {
-              return true;
-            }
-          }
-          return false;
-        }
-      };
+  static final ClassValue<Boolean> SHARED = ClassLayouts.remember(LeafSizes::computeShared);
 
   private LeafSizes() {}
 
@@ -80,15 +69,20 @@ final class LeafSizes {
       return object instanceof Object[]
           ? NOT_A_LEAF
           : VmLayout.array(Array.getLength(object), VmLayout.width(type.getComponentType()));
-    } else if (isShared(type)) {
+    } else if (SHARED.get(type)) {
       return 0;
     }
     long content = contentOf(object, type);
-    return content == NOT_A_LEAF ? NOT_A_LEAF : ClassLayouts.shallowSize(type) + content;
+    return content == NOT_A_LEAF ? NOT_A_LEAF : ClassLayouts.SHALLOW_SIZE.get(type) + content;
   }
 
-  static boolean isShared(Class<?> type) {
-    return SHARED.get(type);
+  private static boolean computeShared(Class<?> type) {
+    for (Class<?> shared : SHARED_TYPES) {
+      if (shared.isAssignableFrom(type)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private static long contentOf(Object object, Class<?> type) {
@@ -104,7 +98,9 @@ final class LeafSizes {
     } else if (type == BitSet.class) {
       return VmLayout.array(Integer.toUnsignedLong(((BitSet) object).size()) / Long.SIZE, 8);
     }
-    return ClassLayouts.readers(type).length == 0 && !ClassLayouts.isClosed(type) ? 0 : NOT_A_LEAF;
+    return ClassLayouts.READERS.get(type).length == 0 && !ClassLayouts.CLOSED.get(type)
+        ? 0
+        : NOT_A_LEAF;
   }
 
   private static int builderCharacterBytes(CharSequence text) {

@@ -141,7 +141,7 @@ final class ObjectGraphWalker {
       node.bytes =
           object instanceof Object[] array
               ? VmLayout.references(array.length)
-              : ClassLayouts.shallowSize(object.getClass());
+              : ClassLayouts.SHALLOW_SIZE.get(object.getClass());
       next.add(node);
     }
   }
@@ -174,16 +174,16 @@ final class ObjectGraphWalker {
     Class<?> type = node.object.getClass();
     boolean twoTables = CollectionSizes.keepsTwoTables(node.object);
     if (!twoTables) {
-      for (AccessibleObject reader : ClassLayouts.readers(type)) {
+      for (AccessibleObject reader : ClassLayouts.READERS.get(type)) {
         reach(ClassLayouts.read(reader, node.object), node, sample);
       }
     }
-    if (twoTables || ClassLayouts.isClosed(type)) {
+    if (twoTables || ClassLayouts.CLOSED.get(type)) {
       try {
         openClosed(node, sample, quota);
       } catch (RuntimeException e) {
         // It changed under us, or refuses to be read. What was found so far stands.
-        addInside(node, sample, ClassLayouts.unreadableSize(type));
+        addInside(node, sample, ClassLayouts.UNREADABLE_SIZE.get(type));
       }
     }
   }
@@ -219,7 +219,7 @@ final class ObjectGraphWalker {
       reach(entry.getKey(), node, sample);
       reach(entry.getValue(), node, sample);
     } else {
-      addInside(node, sample, ClassLayouts.unreadableSize(object.getClass()));
+      addInside(node, sample, ClassLayouts.UNREADABLE_SIZE.get(object.getClass()));
     }
   }
 

@@ -30,7 +30,7 @@ public final class SizeEstimator {
 
   /** Returns the bytes of one instance of {@code type}; of an empty one, for an array type. */
   public static long shallowSizeOf(Class<?> type) {
-    return ClassLayouts.shallowSize(type);
+    return ClassLayouts.SHALLOW_SIZE.get(type);
   }
 
   /** Returns the width of a reference: 4 if compressed, or else 8. */
