@@ -21,14 +21,14 @@ class DirectReclaimTest extends ManagerFixture {
   private final Holder cache = holder("cache");
   private final Group full = child(root, "full", max(1000));
   private final MemoryCounter counter = ((GroupNode) full).counter();
-  private final Set<LimitedCounter.PendingCharge> claims = Sets.newIdentityHashSet();
+  private final Set<LimitedCounter.HeldRoom> claims = Sets.newIdentityHashSet();
 
   /** Counts the rounds of a charge, and runs an action in one of them. */
   private void inRound(int round, Runnable action) {
     cache.onCount =
         count -> {
-          if (counter.pendingCharge() != null
-              && claims.add(counter.pendingCharge())
+          if (counter.heldRoom() != null
+              && claims.add(counter.heldRoom())
               && claims.size() == round) {
             action.run();
           }
@@ -55,7 +55,7 @@ class DirectReclaimTest extends ManagerFixture {
         };
     assertThat(cache.put(full, 100)).isTrue();
     assertThat(ceilingsOfOthers).startsWith(1000L).endsWith(900L);
-    assertThat(counter.pendingCharge()).isNull();
+    assertThat(counter.heldRoom()).isNull();
     assertThat(full.stats().maxEvents()).isEqualTo(1);
   }
 

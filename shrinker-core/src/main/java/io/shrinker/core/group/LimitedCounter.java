@@ -16,9 +16,8 @@ import org.jspecify.annotations.Nullable;
  * it.
  */
 public abstract class LimitedCounter extends SaturatingCounter {
-  private static final VarHandle PENDING_CHARGE =
-      fieldVarHandle(
-          lookup(), "pendingCharge", VarHandle.class, LimitedCounter.class, PendingCharge.class);
+  private static final VarHandle HELD_ROOM =
+      fieldVarHandle(lookup(), "heldRoom", VarHandle.class, LimitedCounter.class, HeldRoom.class);
 
   /** In {@link #charger}: more than one thread has charged. */
   private static final long SEVERAL = -1;
@@ -28,7 +27,7 @@ public abstract class LimitedCounter extends SaturatingCounter {
   /** The ID of the only thread that has charged under a limit; 0 if none has. */
   private volatile long charger;
 
-  private volatile @Nullable PendingCharge pendingCharge;
+  private volatile @Nullable HeldRoom heldRoom;
   private volatile @Nullable SaturatingCounter pendingFrees;
 
   LimitedCounter(GroupNode group) {
@@ -94,28 +93,46 @@ public abstract class LimitedCounter extends SaturatingCounter {
     return known != 0 && known != Thread.currentThread().getId();
   }
 
-  /** Returns the max, less the room that another thread holds for a {@link PendingCharge}. */
+  /** Returns the max, less the room that another thread holds. */
   public final long ceiling() {
     long limit = max();
-    PendingCharge held = pendingCharge;
-    return held == null || held.isMine() || limit == Limits.UNLIMITED
-        ? limit
-        : Math.max(0, limit - held.bytes());
+    HeldRoom held = heldRoom;
+    return held != null && held.isHeldByAnother() && limit != Limits.UNLIMITED
+        ? Math.max(0, limit - held.bytes)
+        : limit;
   }
 
-  public final @Nullable PendingCharge pendingCharge() {
-    return pendingCharge;
+  /** Returns the hold in force, if any. */
+  public final @Nullable HeldRoom heldRoom() {
+    HeldRoom held = heldRoom;
+    return held == null || held.owner == null ? null : held;
   }
 
-  public final boolean replacePendingCharge(
-      @Nullable PendingCharge expected, @Nullable PendingCharge next) {
-    return PENDING_CHARGE.compareAndSet(this, expected, next);
+  /** Installs a hold, unless another thread has one that is no older than the timeout. */
+  public final boolean tryHold(HeldRoom next, long timeoutNanos) {
+    HeldRoom held = heldRoom;
+    return (held == null
+            || !held.isHeldByAnother()
+            || next.sinceNanos - held.sinceNanos > timeoutNanos)
+        && HELD_ROOM.compareAndSet(this, held, next);
   }
 
   /** Room that a charging thread holds for itself, after other threads took what it had freed. */
-  public record PendingCharge(Thread owner, long bytes, long sinceNanos) {
-    public boolean isMine() {
-      return owner.equals(Thread.currentThread());
+  public static final class HeldRoom {
+    /** Null once the hold has ended. A bare field, so that ending it cannot overflow the stack. */
+    public volatile @Nullable Thread owner = Thread.currentThread();
+
+    private final long bytes;
+    private final long sinceNanos;
+
+    public HeldRoom(long bytes, long sinceNanos) {
+      this.bytes = bytes;
+      this.sinceNanos = sinceNanos;
+    }
+
+    private boolean isHeldByAnother() {
+      Thread thread = owner;
+      return thread != null && !thread.equals(Thread.currentThread());
     }
   }
 }

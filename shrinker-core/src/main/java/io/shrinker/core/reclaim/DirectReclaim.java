@@ -6,7 +6,7 @@ import io.shrinker.core.callback.CallbackWatchdog;
 import io.shrinker.core.group.GroupCounter;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.LimitedCounter;
-import io.shrinker.core.group.LimitedCounter.PendingCharge;
+import io.shrinker.core.group.LimitedCounter.HeldRoom;
 import io.shrinker.core.group.MemoryType;
 import io.shrinker.core.thread.Backoff;
 import java.util.concurrent.TimeUnit;
@@ -20,8 +20,7 @@ import org.jspecify.annotations.Nullable;
  * <ol>
  *   <li>If the object could never fit, refuse it, and evict nothing.
  *   <li>Reclaim from the full subtree. If other threads took the room that an earlier round freed,
- *       first hold it with a {@link PendingCharge}, which lowers their limit until this charge is
- *       in.
+ *       first hold it with a {@link HeldRoom}, which lowers their limit until this charge is in.
  *   <li>If a budget is still full and the charge lies under a min, let it in regardless.
  *   <li>If unprotected memory is left but cannot be had yet, wait for it briefly. A charger whose
  *       min is full skips this wait, as it has no right to more.
@@ -39,7 +38,7 @@ final class DirectReclaim {
   private final long bytes;
   private final ProportionalReclaim reclaim;
   private boolean keepBudget;
-  private @Nullable LimitedCounter heldLimit;
+  private @Nullable HeldRoom held;
   private int pauses;
 
   DirectReclaim(
@@ -61,10 +60,9 @@ final class DirectReclaim {
     try {
       return run(objectBytes);
     } finally {
-      try {
-        releaseRoom();
-      } catch (StackOverflowError ignored) {
-        // The charge may stand, so it must not look failed. The held room times out.
+      // No call here: an overflow would lower other threads' ceiling for good.
+      if (held != null) {
+        held.owner = null;
       }
     }
   }
@@ -205,26 +203,12 @@ final class DirectReclaim {
 
   /** Holds room for this charge; false if another thread holds some and has not timed out. */
   private boolean holdRoom(LimitedCounter limit, long now) {
-    if (!limit.equals(heldLimit)) {
-      releaseRoom();
+    HeldRoom previous = held;
+    HeldRoom next = new HeldRoom(bytes, now);
+    held = limit.tryHold(next, ReclaimWait.TIMEOUT_NANOS) ? next : null;
+    if (previous != null) {
+      previous.owner = null;
     }
-    PendingCharge held = limit.pendingCharge();
-    if ((held == null || held.isMine() || now - held.sinceNanos() > ReclaimWait.TIMEOUT_NANOS)
-        && limit.replacePendingCharge(
-            held, new PendingCharge(Thread.currentThread(), bytes, now))) {
-      heldLimit = limit;
-      return true;
-    }
-    return false;
-  }
-
-  private void releaseRoom() {
-    if (heldLimit != null) {
-      PendingCharge held = heldLimit.pendingCharge();
-      if (held != null && held.isMine()) {
-        heldLimit.replacePendingCharge(held, null);
-      }
-      heldLimit = null;
-    }
+    return held != null;
   }
 }

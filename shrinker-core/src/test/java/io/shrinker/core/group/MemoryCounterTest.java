@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shrinker.api.Limits;
 import io.shrinker.core.MemoryManager;
-import io.shrinker.core.group.LimitedCounter.PendingCharge;
+import io.shrinker.core.group.LimitedCounter.HeldRoom;
 import io.shrinker.core.group.Protection.ProtectedUsage;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -91,17 +91,34 @@ class MemoryCounterTest {
   }
 
   @Test
-  void aPendingChargeLowersTheCeilingForOtherThreadsOnly() {
+  void aFieldWriteEndsAHoldWhenTheStackHasNoRoomForACall() {
     child.setLimits(Limits.none().withHigh(7).withMax(10));
     assertThat(counter.max()).isEqualTo(10);
     assertThat(counter.threshold()).isEqualTo(7);
-    PendingCharge theirs = new PendingCharge(new Thread(() -> {}), 4, 0);
-    assertThat(counter.replacePendingCharge(null, theirs)).isTrue();
-    assertThat(counter.replacePendingCharge(null, theirs)).isFalse();
-    assertThat(counter.pendingCharge()).isSameAs(theirs);
+    HeldRoom theirs = new HeldRoom(4, 0);
+    theirs.owner = new Thread(() -> {});
+    assertThat(counter.tryHold(theirs, 5)).isTrue();
+    assertThat(counter.ceiling()).isEqualTo(counter.max() - 4);
+
+    theirs.owner = null;
+
+    assertThat(counter.ceiling()).isEqualTo(counter.max());
+    assertThat(counter.tryHold(new HeldRoom(4, 0), 5)).isTrue();
+  }
+
+  @Test
+  void heldRoomLowersTheCeilingForOtherThreadsOnly() {
+    child.setLimits(Limits.none().withHigh(7).withMax(10));
+    assertThat(counter.max()).isEqualTo(10);
+    assertThat(counter.threshold()).isEqualTo(7);
+    HeldRoom theirs = new HeldRoom(4, 0);
+    theirs.owner = new Thread(() -> {});
+    assertThat(counter.tryHold(theirs, 5)).isTrue();
+    assertThat(counter.tryHold(new HeldRoom(4, 5), 5)).isFalse();
+    assertThat(counter.heldRoom()).isSameAs(theirs);
     assertThat(counter.ceiling()).isEqualTo(6);
     assertThat(counter.tryCharge(MemoryType.HEAP, 7, true)).isSameAs(counter);
-    counter.replacePendingCharge(theirs, new PendingCharge(Thread.currentThread(), 4, 0));
+    assertThat(counter.tryHold(new HeldRoom(4, 6), 5)).isTrue();
     assertThat(counter.tryCharge(MemoryType.HEAP, 10, true)).isNull();
   }
 
