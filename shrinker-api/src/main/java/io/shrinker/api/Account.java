@@ -22,6 +22,7 @@ public interface Account {
   /**
    * Like {@link #tryCharge} for the growth of an object that is charged already. If the grown
    * object could never fit, this refuses without reclaiming, although the growth alone might fit.
+   * The default implementation is only for test doubles.
    *
    * @throws IllegalArgumentException unless {@code 0 <= fromBytes <= toBytes}
    */

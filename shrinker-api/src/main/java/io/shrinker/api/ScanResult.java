@@ -9,7 +9,7 @@ public final class ScanResult {
   /** The default batch. */
   private static final int BATCH = 128;
 
-  /** The most objects that a put scans to make room for itself. */
+  /** A put that makes room for itself usually scans no more objects than this. */
   private static final int SMALL_SCAN = 32;
 
   /** Common results, by objects scanned and then kept: a scan in a full heap must not allocate. */

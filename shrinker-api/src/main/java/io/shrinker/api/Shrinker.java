@@ -3,11 +3,11 @@ package io.shrinker.api;
 /**
  * The callbacks through which reclaim takes memory back from a holder.
  *
- * <p>They run on any thread, including one that is inside {@link Account#tryCharge}, and under no
- * lock of the manager's. Calls about different groups may run at the same time. A callback may
- * charge, uncharge and close its registration; nothing that it calls starts another reclaim. One
- * that throws, gives an impossible answer or outlasts the manager's deadline is logged, counted and
- * skipped.
+ * <p>They run on any thread, including one that is inside {@link Account#tryCharge}. One account is
+ * counted and scanned by one thread at a time, but calls about different groups may run at the same
+ * time. A callback may charge, uncharge and close its registration; nothing that it calls starts
+ * another reclaim. One that throws, gives an impossible answer or outlasts the manager's deadline
+ * is logged, counted and skipped.
  */
 public interface Shrinker {
   /**

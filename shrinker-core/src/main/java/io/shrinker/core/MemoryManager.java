@@ -205,9 +205,9 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     private Builder() {}
 
     /**
-     * Sets the name that tells this manager from others in JMX, JFR and the command; {@code
-     * default} by default. If an open manager has it in JMX, this one gets {@code -2}, {@code -3}
-     * and so on added.
+     * Sets the name that tells this manager from others in JMX, JFR and the {@code shrinker}
+     * command; {@code default} by default. If an open manager has it in JMX, this one gets {@code
+     * -2}, {@code -3} and so on added.
      *
      * @throws IllegalArgumentException if it is blank, or longer than 256 characters
      */

@@ -170,7 +170,7 @@ class BudgetLikeMaxTest extends ManagerFixture {
           Threads.join(
               Threads.start(
                   () -> {
-                    if (counter.tryCharge(kind, 100, true)
+                    if (counter.chargeOrFindFull(kind, 100, true)
                         == null) { // As a charge that won the race.
                       counter.uncharge(kind, 100);
                       pinned.force(thief, 100, true);

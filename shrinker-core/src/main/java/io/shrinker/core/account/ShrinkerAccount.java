@@ -5,7 +5,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Account;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.core.group.AccountView;
-import io.shrinker.core.group.GroupCounter;
+import io.shrinker.core.group.GroupEvent;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.group.MemoryType;
@@ -90,7 +90,7 @@ public final class ShrinkerAccount implements Account, AccountView {
     MemoryType type = shrinker.memoryType();
     tree.budgets().noticeCollection();
     boolean charged =
-        account.group.counter().tryCharge(type, bytes, true) == null
+        account.group.counter().chargeOrFindFull(type, bytes, true) == null
             || tree.reclaimHooks().reclaimAndCharge(account.group, type, bytes, objectBytes);
     try {
       return charged && account.deposit(bytes);
@@ -197,7 +197,7 @@ public final class ShrinkerAccount implements Account, AccountView {
       pendingFrees = pending;
     }
     pending.arrived(Math.max(0, balanceBefore - bytes()));
-    if (isRetired()) {
+    if (isSealed()) {
       pending.forget();
     }
   }
@@ -316,7 +316,7 @@ public final class ShrinkerAccount implements Account, AccountView {
   }
 
   /** Returns whether the group has gone offline or the shrinker has closed. */
-  public boolean isRetired() {
+  public boolean isSealed() {
     return balance.isSealed();
   }
 
@@ -343,7 +343,7 @@ public final class ShrinkerAccount implements Account, AccountView {
   }
 
   @Override
-  public long counted(GroupCounter event) {
+  public long counted(GroupEvent event) {
     return switch (event) {
       case OBJECTS_SCANNED -> scanState.objectsScanned;
       case OBJECTS_FREED -> scanState.objectsFreed;

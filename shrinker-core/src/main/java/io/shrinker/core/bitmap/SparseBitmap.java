@@ -134,7 +134,7 @@ public final class SparseBitmap<T> {
   /** Marks a slot that has a value. The caller must fence after it stores its object. */
   public void mark(int slot) {
     Unit unit = unitOf(slot);
-    // A3. The write is skipped if possible, because every put comes here.
+    // A3. A set mark is not written again, because all groups share the words near the root.
     if (unit != null && (unit.word & markBit(slot)) == 0) {
       unit.set(markBit(slot));
     }
@@ -184,6 +184,7 @@ public final class SparseBitmap<T> {
       T value = valueIn(unit, slot);
       empty = value == null || isEmpty.test(value);
     } finally {
+      // A stack overflow here leaves the checking bit set, which is only a spare mark.
       if (!empty) {
         unit.set(mark);
       }

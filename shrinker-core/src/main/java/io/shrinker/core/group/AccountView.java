@@ -10,5 +10,5 @@ public interface AccountView {
    * Returns this account's part of a scan counter. The group's own counters leave out its open
    * accounts, so that a visit to a leaf writes to no shared counter.
    */
-  long counted(GroupCounter event);
+  long counted(GroupEvent event);
 }

@@ -286,7 +286,7 @@ public final class GroupNode implements Group {
   public void removeAccount(int id, AccountView account) {
     synchronized (accounts) {
       accounts.remove(id, account);
-      for (GroupCounter event : GroupCounter.OF_SCANS) {
+      for (GroupEvent event : GroupEvent.OF_SCANS) {
         if (account.counted(event) > 0) {
           count(event, account.counted(event));
         }
@@ -319,7 +319,7 @@ public final class GroupNode implements Group {
   }
 
   /** Adds to a counter of this group alone, and returns its new value. */
-  public long count(GroupCounter event, long amount) {
+  public long count(GroupEvent event, long amount) {
     return event.add(events(), amount);
   }
 
@@ -327,7 +327,7 @@ public final class GroupNode implements Group {
     long[] counts = events;
     if (counts == null) {
       synchronized (accounts) {
-        counts = events == null ? new long[GroupCounter.values().length] : events;
+        counts = events == null ? new long[GroupEvent.values().length] : events;
         events = counts;
       }
     }
@@ -335,14 +335,14 @@ public final class GroupNode implements Group {
   }
 
   /** Adds to a counter of this group and of each ancestor, and returns this group's new value. */
-  public long countUpwards(GroupCounter event, long amount) {
+  public long countUpwards(GroupEvent event, long amount) {
     for (GroupNode group = parent; group != null; group = group.parent) {
       group.count(event, amount);
     }
     return count(event, amount);
   }
 
-  long counted(GroupCounter event) {
+  long counted(GroupEvent event) {
     long[] counts = events;
     return counts == null ? 0 : event.get(counts);
   }

@@ -35,18 +35,18 @@ record GroupSnapshot(
         Math.min(usage, counter.reserved()),
         Math.min(usage, counter.offHeap()),
         bytesByShrinker(group),
-        withAccounts(group, GroupCounter.OBJECTS_SCANNED),
-        withAccounts(group, GroupCounter.OBJECTS_FREED),
-        withAccounts(group, GroupCounter.BYTES_FREED),
-        group.counted(GroupCounter.RECLAIM_NANOS),
-        group.counted(GroupCounter.GROUPS_VISITED),
-        group.counted(GroupCounter.LOW),
-        group.counted(GroupCounter.HIGH),
-        group.counted(GroupCounter.MAX),
-        group.counted(GroupCounter.REFUSAL));
+        withAccounts(group, GroupEvent.OBJECTS_SCANNED),
+        withAccounts(group, GroupEvent.OBJECTS_FREED),
+        withAccounts(group, GroupEvent.BYTES_FREED),
+        group.counted(GroupEvent.RECLAIM_NANOS),
+        group.counted(GroupEvent.GROUPS_VISITED),
+        group.counted(GroupEvent.LOW),
+        group.counted(GroupEvent.HIGH),
+        group.counted(GroupEvent.MAX),
+        group.counted(GroupEvent.REFUSAL));
   }
 
-  private static long withAccounts(GroupNode group, GroupCounter event) {
+  private static long withAccounts(GroupNode group, GroupEvent event) {
     synchronized (group.accounts()) { // Or an account that is leaving could be counted twice.
       long sum = group.counted(event);
       for (AccountView account : group.accounts().values()) {

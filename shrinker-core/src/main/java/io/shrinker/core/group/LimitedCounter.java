@@ -87,8 +87,8 @@ public abstract class LimitedCounter extends SaturatingCounter {
     return (ceiling == Limits.UNLIMITED ? add(bytes) : addUpTo(bytes, ceiling)) != REFUSED;
   }
 
-  /** Returns whether some of the usage may be another thread's charge that is not yet an object. */
-  public final boolean isChargedByOthers() {
+  /** Returns whether another thread has ever charged here, and so may have a charge in flight. */
+  public final boolean wasEverChargedByOthers() {
     long known = charger;
     return known != 0 && known != Thread.currentThread().getId();
   }

@@ -43,7 +43,8 @@ public final class MemoryCounter extends LimitedCounter {
   }
 
   /** Charges every level, or none; returns the lowest limit that had no room, else null. */
-  public @Nullable LimitedCounter tryCharge(MemoryType type, long bytes, boolean keepBudget) {
+  public @Nullable LimitedCounter chargeOrFindFull(
+      MemoryType type, long bytes, boolean keepBudget) {
     // Check first, so that a charge bound to fail does not inflate the levels below the full one.
     for (MemoryCounter level = this; level != null; level = level.parent) {
       if (level.max != Limits.UNLIMITED && !level.hasRoom(bytes)) {

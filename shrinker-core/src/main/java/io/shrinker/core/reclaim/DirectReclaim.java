@@ -3,7 +3,7 @@ package io.shrinker.core.reclaim;
 import com.google.common.math.LongMath;
 import io.shrinker.api.Limits;
 import io.shrinker.core.callback.CallbackWatchdog;
-import io.shrinker.core.group.GroupCounter;
+import io.shrinker.core.group.GroupEvent;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.LimitedCounter;
 import io.shrinker.core.group.LimitedCounter.HeldRoom;
@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * <ol>
  *   <li>If the object could never fit, refuse it, and evict nothing.
  *   <li>Reclaim from the full subtree. If other threads took the room that an earlier round freed,
- *       first hold it with a {@link HeldRoom}, which lowers their limit until this charge is in.
+ *       first take a {@link HeldRoom}, which lowers their limit until this charge is in.
  *   <li>If a budget is still full and the charge lies under a min, let it in regardless.
  *   <li>If unprotected memory is left but cannot be had yet, wait for it briefly. A charger whose
  *       min is full skips this wait, as it has no right to more.
@@ -56,7 +56,7 @@ final class DirectReclaim {
   }
 
   /** Adds the charge to the counters and returns null, or returns the limit that is full. */
-  @Nullable LimitedCounter charge(long objectBytes) {
+  @Nullable LimitedCounter chargeOrFindFull(long objectBytes) {
     try {
       return run(objectBytes);
     } finally {
@@ -68,16 +68,16 @@ final class DirectReclaim {
   }
 
   private @Nullable LimitedCounter run(long objectBytes) {
-    boolean metMax = false;
+    boolean countedMaxEvent = false;
     long startNanos = 0;
     for (int round = 0; ; round++) {
-      LimitedCounter full = tryCharge();
+      LimitedCounter full = group.counter().chargeOrFindFull(type, bytes, keepBudget);
       if (full == null) {
         return null;
       }
-      if (full.memoryType() == null && !metMax) {
-        metMax = true;
-        full.group().countUpwards(GroupCounter.MAX, 1);
+      if (full.memoryType() == null && !countedMaxEvent) {
+        countedMaxEvent = true;
+        full.group().countUpwards(GroupEvent.MAX, 1);
       }
       LimitedCounter tooSmall = findTooSmall(objectBytes);
       if (tooSmall != null) {
@@ -93,13 +93,9 @@ final class DirectReclaim {
         holdRoom(full, now);
       }
       if (!makeRoom(full)) {
-        return tryCharge();
+        return group.counter().chargeOrFindFull(type, bytes, keepBudget);
       }
     }
-  }
-
-  private @Nullable LimitedCounter tryCharge() {
-    return group.counter().tryCharge(type, bytes, keepBudget);
   }
 
   /** Returns a limit under which the object could not fit, whatever was reclaimed. */
@@ -122,22 +118,22 @@ final class DirectReclaim {
     long ceiling = full.ceiling();
     boolean roomIsHeld = ceiling < full.max();
     boolean budget = full.memoryType() != null;
-    long level = ceiling - bytes;
+    long targetUsage = ceiling - bytes;
     boolean inCallback = watchdog.isInCallback();
     // A charge under a min may be larger than the whole budget, so reclaim frees what it can.
-    boolean reclaims = !inCallback && (level >= 0 || (budget && !roomIsHeld));
+    boolean reclaims = !inCallback && (targetUsage >= 0 || (budget && !roomIsHeld));
     if (reclaims) {
       if (reclaim.run(
-              ReclaimTarget.forCharge(full, Math.max(0, level), type == MemoryType.RESERVED))
+              ReclaimTarget.forCharge(full, Math.max(0, targetUsage), type == MemoryType.RESERVED))
           > 0) {
         reclaim.waiting.reset();
         return true;
       }
-      if (level >= 0 && reclaim.isMet()) {
+      if (targetUsage >= 0 && reclaim.isMet()) {
         return true;
       }
     }
-    long over = LongMath.saturatedSubtract(full.usage(), level);
+    long over = LongMath.saturatedSubtract(full.usage(), targetUsage);
     if (budget) {
       long overMin = EffectiveProtection.between(full.group(), group).firmExcess();
       if (overMin <= -bytes) {
@@ -155,11 +151,21 @@ final class DirectReclaim {
       return true;
     }
     boolean busy = reclaim.foundBusyMemory();
-    return exchange(full, group, over, busy, true)
+    return exchangeInFilledGroups(full, over, busy)
         || reclaim.awaitUnprotected(full, busy)
-        || exchange(full, group, over, busy, false)
-        || ((reclaim.foundBusyMemory() || full.isChargedByOthers())
+        || exchangeInUnfilledGroups(full, over, busy)
+        || ((reclaim.foundBusyMemory() || full.wasEverChargedByOthers())
             && reclaim.waiting.pause(full.group()));
+  }
+
+  /** Asks the groups that the charge would take past their protection. */
+  private boolean exchangeInFilledGroups(LimitedCounter full, long over, boolean lowHolds) {
+    return exchange(full, group, over, lowHolds, /* filled= */ true);
+  }
+
+  /** Asks the groups whose protection has room for the charge. */
+  private boolean exchangeInUnfilledGroups(LimitedCounter full, long over, boolean lowHolds) {
+    return exchange(full, group, over, lowHolds, /* filled= */ false);
   }
 
   /**
@@ -167,8 +173,6 @@ final class DirectReclaim {
    * protection keeps other tenants out, but must not stop the owner from replacing old objects.
    *
    * @param lowHolds whether a low was spared because unprotected memory is busy
-   * @param filled which groups to ask: those that the charge would take past their protection, or
-   *     the others
    * @return whether another round is worth trying
    */
   private boolean exchange(
@@ -192,8 +196,9 @@ final class DirectReclaim {
     if (over - bytes > Math.max(0, spare)) {
       return false;
     }
-    // A neighbour may take the freed room, and each new try would cost the group more. So a group
-    // that is short already holds the room first. A filled one does not, as others would wait.
+    // A neighbour may take the freed room. A group at its min of 100 that frees 10 for a charge of
+    // 10 is then at 90, and unfilled: it must hold the room now, or it could fall to 80, 70 and on.
+    // At 100 it holds none, because every put to a full group would then make the neighbours wait.
     if (!filled && !holdRoom(full, System.nanoTime())) {
       Backoff.pause(pauses++);
       return true;

@@ -16,6 +16,11 @@ import org.jspecify.annotations.Nullable;
  * parent has share it in proportion. Usage moves during a walk, so each link records the usage up
  * to which its group is protected, and not what the group held. One {@link Protection} is locked at
  * a time.
+ *
+ * <p>For example, a child of the top has a min of 100. Its children A and B each have a min of 100
+ * too, and hold 150 and 50. The parent gets its whole claim, so its {@link #kept} and {@link #firm}
+ * are 100. A claims 100 and B 50, so A gets two thirds: its kept is 67, its firm is 0, and its
+ * {@link #exposure} is (150 - 67) / 150.
  */
 final class EffectiveProtection {
   /** For the top, whose own protection does not count and caps no child's. */

@@ -3,7 +3,7 @@ package io.shrinker.core.reclaim;
 import com.google.common.collect.Comparators;
 import io.shrinker.core.callback.CallbackWatchdog;
 import io.shrinker.core.group.Budgets;
-import io.shrinker.core.group.GroupCounter;
+import io.shrinker.core.group.GroupEvent;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.LimitedCounter;
 import io.shrinker.core.group.MemoryCounter;
@@ -60,10 +60,10 @@ final class LimitEnforcer {
     long limit = counter.threshold();
     long usage = group.usage() - counter.pendingFrees();
     if (usage > group.limits().high()) {
-      group.countUpwards(GroupCounter.HIGH, 1);
+      group.countUpwards(GroupEvent.HIGH, 1);
     }
     if (usage > counter.max()) {
-      group.countUpwards(GroupCounter.MAX, 1);
+      group.countUpwards(GroupEvent.MAX, 1);
     }
     EnforcementResult result = enforce(counter, mode, null);
     if (result == EnforcementResult.MET) {

@@ -1,6 +1,6 @@
 package io.shrinker.core.reclaim;
 
-import io.shrinker.core.group.GroupCounter;
+import io.shrinker.core.group.GroupEvent;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.report.LoggerNames;
 import io.shrinker.core.report.NameEscaper;
@@ -19,7 +19,7 @@ final class LimitReporter {
   private final RateLimitedLogger overLimit = new RateLimitedLogger(LoggerNames.LIMITS);
 
   void refuse(GroupNode group, Supplier<String> reason) {
-    refused.warnOfRepeat(group.countUpwards(GroupCounter.REFUSAL, 1), reason, null);
+    refused.warnOfRepeat(group.countUpwards(GroupEvent.REFUSAL, 1), reason, null);
   }
 
   void stillOver(GroupNode group, long limit) {

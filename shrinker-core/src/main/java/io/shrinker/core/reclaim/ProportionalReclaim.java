@@ -93,7 +93,7 @@ final class ProportionalReclaim extends SubtreeWalk {
 
   /** No scan can find bytes that another thread has charged for an object it has yet to store. */
   private static boolean mayHaveChargesInFlight(LimitedCounter limit) {
-    return limit.isChargedByOthers()
+    return limit.wasEverChargedByOthers()
         && ProtectedBytes.hasUnprotected(limit.group(), limit.memoryType());
   }
 
@@ -114,7 +114,7 @@ final class ProportionalReclaim extends SubtreeWalk {
       // Other threads may have added unprotected objects behind the cursor. So the laps in vain
       // prove nothing unless the unprotected bytes were the same before and after them.
       long before = unprotected;
-      unprotected = limit.isChargedByOthers() ? ProtectedBytes.unprotected(limit) : 0;
+      unprotected = limit.wasEverChargedByOthers() ? ProtectedBytes.unprotected(limit) : 0;
       changed = unprotected > 0 && unprotected != before;
     } while ((changed || mayHaveChargesInFlight(limit)) && waiting.pause(top));
     honourLow = false;

@@ -3,7 +3,7 @@ package io.shrinker.core.reclaim;
 import io.shrinker.core.account.ScanState;
 import io.shrinker.core.callback.CallbackContext;
 import io.shrinker.core.callback.CallbackWatchdog;
-import io.shrinker.core.group.GroupCounter;
+import io.shrinker.core.group.GroupEvent;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.ReclaimCause;
 import io.shrinker.core.group.ReclaimListener;
@@ -71,12 +71,12 @@ final class ReclaimContext {
 
   /** Adds to a group's counters the growth of the totals since they had those values. */
   void recordProgress(GroupNode group, long scannedBefore, long objectsBefore, long bytesBefore) {
-    count(group, GroupCounter.OBJECTS_SCANNED, objectsScanned - scannedBefore);
-    count(group, GroupCounter.OBJECTS_FREED, objectsFreed - objectsBefore);
-    count(group, GroupCounter.BYTES_FREED, bytesFreed - bytesBefore);
+    count(group, GroupEvent.OBJECTS_SCANNED, objectsScanned - scannedBefore);
+    count(group, GroupEvent.OBJECTS_FREED, objectsFreed - objectsBefore);
+    count(group, GroupEvent.BYTES_FREED, bytesFreed - bytesBefore);
   }
 
-  private static void count(GroupNode group, GroupCounter event, long amount) {
+  private static void count(GroupNode group, GroupEvent event, long amount) {
     if (amount > 0) {
       group.count(event, amount);
     }
@@ -88,8 +88,8 @@ final class ReclaimContext {
       if (!group.equals(top)) {
         recordProgress(group, 0, 0, 0);
       }
-      count(group, GroupCounter.GROUPS_VISITED, groupsVisited);
-      count(group, GroupCounter.RECLAIM_NANOS, nanos);
+      count(group, GroupEvent.GROUPS_VISITED, groupsVisited);
+      count(group, GroupEvent.RECLAIM_NANOS, nanos);
     }
     if (completion != null) {
       completion.end(nanos, objectsScanned, objectsFreed, bytesFreed);

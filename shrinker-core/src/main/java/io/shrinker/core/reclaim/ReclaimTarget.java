@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param top the subtree to take from
  * @param memoryType the one type of shrinker to take from, or null for both
  * @param bytes reclaim ends when it has freed this much
- * @param level or when the usage is down to this, whoever freed it; negative for no such level
+ * @param targetUsage or when the usage is down to this, whoever freed it; negative for none
  * @param slack bytes worth freeing in all while they come cheaply, so the next charges find room
  * @param mode who is waiting for the bytes
  */
@@ -21,7 +21,7 @@ record ReclaimTarget(
     GroupNode top,
     @Nullable MemoryType memoryType,
     long bytes,
-    long level,
+    long targetUsage,
     long slack,
     ReclaimCause cause,
     Mode mode) {
@@ -49,9 +49,9 @@ record ReclaimTarget(
     return new ReclaimTarget(own, type, bytes, -1, 0, causeOf(type), Mode.CHARGE);
   }
 
-  /** Asks for the usage to come down to a level at which a charge or reservation fits. */
-  static ReclaimTarget forCharge(LimitedCounter limit, long level, boolean reservation) {
-    return downTo(limit, level, !reservation, reservation ? Mode.RESERVATION : Mode.CHARGE);
+  /** Asks for the usage to come down far enough for a charge or reservation to fit. */
+  static ReclaimTarget forCharge(LimitedCounter limit, long targetUsage, boolean reservation) {
+    return downTo(limit, targetUsage, !reservation, reservation ? Mode.RESERVATION : Mode.CHARGE);
   }
 
   /** Asks for what the usage is above a high, max or budget now. */
@@ -61,11 +61,11 @@ record ReclaimTarget(
   }
 
   private static ReclaimTarget downTo(
-      LimitedCounter limit, long level, boolean withSlack, Mode mode) {
+      LimitedCounter limit, long targetUsage, boolean withSlack, Mode mode) {
     MemoryType type = limit.memoryType();
-    long slack = withSlack ? level >> SLACK_SHIFT : 0;
+    long slack = withSlack ? targetUsage >> SLACK_SHIFT : 0;
     return new ReclaimTarget(
-        limit.group(), type, limit.usage() - level, level, slack, causeOf(type), mode);
+        limit.group(), type, limit.usage() - targetUsage, targetUsage, slack, causeOf(type), mode);
   }
 
   private static ReclaimCause causeOf(@Nullable MemoryType type) {
@@ -75,7 +75,7 @@ record ReclaimTarget(
     return type == MemoryType.OFF_HEAP ? ReclaimCause.OFF_HEAP_BUDGET : ReclaimCause.HEAP_BUDGET;
   }
 
-  /** Returns the counter that {@link #level} refers to. */
+  /** Returns the counter that {@link #targetUsage} refers to. */
   LimitedCounter counter() {
     return memoryType == null ? top.counter() : top.tree().budgets().counter(memoryType);
   }
@@ -85,23 +85,23 @@ record ReclaimTarget(
     return mode == Mode.CHARGE || mode == Mode.RESERVATION;
   }
 
-  /**
-   * Returns the bytes still needed; 0 or less if none.
-   *
-   * @param pending the bytes that this reclaim has been promised for later, or -1 to leave all
-   *     pending frees out of account
-   */
-  long unmet(long freed, long pending) {
-    // An exchange has no level to compare with, so it counts earlier charges' promises here.
-    boolean exchange = level < 0 && needsBytesNow() && pending >= 0;
-    long promised = Math.max(pending, exchange ? top.counter().pendingFrees() : 0);
+  /** Returns the bytes still needed, 0 or less if none, with no regard to pending frees. */
+  long unmetNow(long freed) {
+    long left = bytes - freed;
+    return left <= 0 || targetUsage < 0 ? left : Math.min(left, counter().usage() - targetUsage);
+  }
+
+  /** Like {@link #unmetNow}, but counts as freed the {@code pending} bytes and earlier promises. */
+  long unmetAfterPending(long freed, long pending) {
+    // An exchange has no target usage to compare with, so it counts earlier charges' promises here.
+    long promised =
+        Math.max(pending, targetUsage < 0 && needsBytesNow() ? top.counter().pendingFrees() : 0);
     long left = LongMath.saturatedSubtract(bytes - freed, promised);
-    if (left <= 0 || level < 0) {
+    if (left <= 0 || targetUsage < 0) {
       return left;
     }
-    LimitedCounter counter = counter();
-    long over = counter.usage() - level;
-    return Math.min(left, pending < 0 || over <= 0 ? over : over - counter.pendingFrees());
+    long over = counter().usage() - targetUsage;
+    return Math.min(left, over <= 0 ? over : over - counter().pendingFrees());
   }
 
   /** Returns whether this is for the heap, and the heap is about to run out. */

@@ -4,7 +4,7 @@ import io.shrinker.api.MemoryLimitException;
 import io.shrinker.api.Reservation;
 import io.shrinker.core.callback.CallbackWatchdog;
 import io.shrinker.core.group.Budgets;
-import io.shrinker.core.group.GroupCounter;
+import io.shrinker.core.group.GroupEvent;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.group.LimitedCounter;
@@ -45,7 +45,7 @@ public final class Reclaimer implements ReclaimHooks {
     reclaimIfEmergency(group.tree(), type);
     ProportionalReclaim reclaim = new ProportionalReclaim(watchdog);
     LimitedCounter full =
-        new DirectReclaim(watchdog, reclaim, group, type, bytes).charge(objectBytes);
+        new DirectReclaim(watchdog, reclaim, group, type, bytes).chargeOrFindFull(objectBytes);
     if (full == null) {
       return true;
     }
@@ -53,7 +53,7 @@ public final class Reclaimer implements ReclaimHooks {
       reporter.refuse(group, () -> LimitReporter.noRoom(group, bytes, full.group()));
     } else {
       // Not logged: the source that set the budget says once why it is so low.
-      group.countUpwards(GroupCounter.REFUSAL, 1);
+      group.countUpwards(GroupEvent.REFUSAL, 1);
       // In an allocation spike the background thread may get no core, so refused threads help.
       keepBudget(group.tree(), type, reclaim);
     }
@@ -109,7 +109,8 @@ public final class Reclaimer implements ReclaimHooks {
     LimitedCounter full =
         bytes == 0
             ? null
-            : new DirectReclaim(watchdog, reclaim, group, MemoryType.RESERVED, bytes).charge(bytes);
+            : new DirectReclaim(watchdog, reclaim, group, MemoryType.RESERVED, bytes)
+                .chargeOrFindFull(bytes);
     if (full != null) {
       String reason = LimitReporter.noRoom(group, bytes, full.group());
       reporter.refuse(group, () -> reason);

@@ -91,7 +91,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     this.context = context;
   }
 
-  /** Begins a visit, or returns null if the account is stuck, retired, or busy for too long. */
+  /** Begins a visit, or returns null if the account is stuck, sealed, or busy for too long. */
   @Nullable ShrinkerInvoker begin(ShrinkerAccount next, long timeoutMillis) {
     locked = next.scanState();
     return next.shrinker().guarded().isStuck() || !next.scanState().tryLock(timeoutMillis)
@@ -109,7 +109,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
 
   private @Nullable ShrinkerInvoker start(ShrinkerAccount next) {
     ScanState state = next.scanState();
-    if (next.isRetired()) {
+    if (next.isSealed()) {
       state.unlock();
       return null;
     }
@@ -134,7 +134,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
 
   /** Returns the shrinker to call, after which the caller must leave; null if there is none. */
   private @Nullable Shrinker enter() {
-    return account().isRetired()
+    return account().isSealed()
         ? null
         : context.callbackContext.enter(account().shrinker().guarded());
   }

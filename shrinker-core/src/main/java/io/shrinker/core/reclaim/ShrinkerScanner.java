@@ -3,7 +3,7 @@ package io.shrinker.core.reclaim;
 import com.google.common.math.LongMath;
 import io.shrinker.core.account.ScanState;
 import io.shrinker.core.account.ShrinkerAccount;
-import io.shrinker.core.group.GroupCounter;
+import io.shrinker.core.group.GroupEvent;
 import io.shrinker.core.reclaim.ReclaimTarget.Mode;
 import io.shrinker.core.reclaim.ShrinkerInvoker.ScanOutcome;
 import java.util.concurrent.TimeUnit;
@@ -118,7 +118,9 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
 
   /** Returns the bytes still needed; 0 or less if none. */
   long unmet() {
-    return target.unmet(context.bytesFreed, target.needsBytesNow() ? -1 : context.bytesPending);
+    return target.needsBytesNow()
+        ? target.unmetNow(context.bytesFreed)
+        : target.unmetAfterPending(context.bytesFreed, context.bytesPending);
   }
 
   boolean hasEnough() {
@@ -156,7 +158,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
   private VisitResult lockAndScan(ShrinkerAccount account) {
     try (ShrinkerInvoker invoker = context.invoker.begin(account, timeoutMillis)) {
       if (invoker == null) {
-        foundBusy |= !account.isRetired() && account.bytes() > 0 && protection.excess() > 0;
+        foundBusy |= !account.isSealed() && account.bytes() > 0 && protection.excess() > 0;
         return VisitResult.NOTHING;
       }
       if (context.bytesFreed == 0 && unmet() <= 0) {
@@ -193,7 +195,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     }
     boolean progress = context.bytesFreed + context.bytesPending != bytesBefore;
     if (!honourLow && progress && protection.isUnderLow()) {
-      account.group().countUpwards(GroupCounter.LOW, 1);
+      account.group().countUpwards(GroupEvent.LOW, 1);
     }
     freedNothing =
         urgent && !progress && (outcome == ScanOutcome.FAILED || invoker.scanned >= count);
@@ -243,7 +245,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     long slack = slackLeft();
     if (account.pendingBytes() > 0) {
       // Asking this shrinker for more would not bring the bytes that are on their way any sooner.
-      unmet = target.unmet(context.bytesFreed, context.bytesPending);
+      unmet = target.unmetAfterPending(context.bytesFreed, context.bytesPending);
       slack = 0;
       if (unmet <= 0) {
         return ScanOutcome.DONE;

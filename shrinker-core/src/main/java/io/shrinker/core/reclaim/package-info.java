@@ -3,7 +3,7 @@
  * Reclaimer}. Uses {@code account}, {@code group}, {@code callback}, {@code bitmap} and the utility
  * packages; it knows no cache and no pressure source.
  *
- * <p>A put that passes a max does all of this on its own thread:
+ * <p>A put that passes a max does all of this on the calling thread:
  *
  * <ol>
  *   <li>{@code ShrinkerAccount.tryCharge} finds a {@code MemoryCounter} full, and calls {@link

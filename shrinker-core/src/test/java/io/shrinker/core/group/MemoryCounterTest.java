@@ -30,10 +30,10 @@ class MemoryCounterTest {
   void aRefusalNamesTheLowestFullGroupAndChargesNoLevel() {
     parent.setLimits(Limits.none().withMax(10));
     child.setLimits(Limits.none().withMax(20));
-    assertThat(counter.tryCharge(MemoryType.HEAP, 21, true)).isSameAs(counter);
-    assertThat(counter.tryCharge(MemoryType.HEAP, 11, true)).isSameAs(parent.counter());
+    assertThat(counter.chargeOrFindFull(MemoryType.HEAP, 21, true)).isSameAs(counter);
+    assertThat(counter.chargeOrFindFull(MemoryType.HEAP, 11, true)).isSameAs(parent.counter());
     assertThat(counter.peak()).isZero();
-    assertThat(counter.tryCharge(MemoryType.HEAP, 10, true)).isNull();
+    assertThat(counter.chargeOrFindFull(MemoryType.HEAP, 10, true)).isNull();
     assertThat(new long[] {counter.get(), parent.usage(), counter.peak()}).containsOnly(10);
   }
 
@@ -54,7 +54,7 @@ class MemoryCounterTest {
         .parallel()
         .forEach(
             attempt -> {
-              if (counter.tryCharge(MemoryType.HEAP, 1, true) == null) {
+              if (counter.chargeOrFindFull(MemoryType.HEAP, 1, true) == null) {
                 admitted.incrementAndGet();
                 counter.uncharge(MemoryType.HEAP, 1);
               }
@@ -117,23 +117,23 @@ class MemoryCounterTest {
     assertThat(counter.tryHold(new HeldRoom(4, 5), 5)).isFalse();
     assertThat(counter.heldRoom()).isSameAs(theirs);
     assertThat(counter.ceiling()).isEqualTo(6);
-    assertThat(counter.tryCharge(MemoryType.HEAP, 7, true)).isSameAs(counter);
+    assertThat(counter.chargeOrFindFull(MemoryType.HEAP, 7, true)).isSameAs(counter);
     assertThat(counter.tryHold(new HeldRoom(4, 6), 5)).isTrue();
-    assertThat(counter.tryCharge(MemoryType.HEAP, 10, true)).isNull();
+    assertThat(counter.chargeOrFindFull(MemoryType.HEAP, 10, true)).isNull();
   }
 
   @Test
   void aLimitedGroupKnowsWhetherAnotherThreadHasCharged() throws InterruptedException {
     child.setLimits(Limits.none().withMax(10));
-    assertThat(counter.isChargedByOthers()).isFalse();
+    assertThat(counter.wasEverChargedByOthers()).isFalse();
     counter.charge(MemoryType.HEAP, 1);
     counter.charge(MemoryType.HEAP, 1);
-    assertThat(counter.isChargedByOthers()).isFalse();
+    assertThat(counter.wasEverChargedByOthers()).isFalse();
     Thread other = new Thread(() -> counter.charge(MemoryType.HEAP, 1));
     other.start();
     other.join();
     counter.charge(MemoryType.HEAP, 1);
-    assertThat(counter.isChargedByOthers()).isTrue();
+    assertThat(counter.wasEverChargedByOthers()).isTrue();
   }
 
   @Test

@@ -5,9 +5,9 @@ import com.google.common.math.LongMath;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
-/** The counters of a group, which {@link io.shrinker.api.GroupStats} explains. */
+/** The events that a group counts, which {@link io.shrinker.api.GroupStats} explains. */
 @SuppressWarnings("EnumOrdinal") // The arrays never leave memory.
-public enum GroupCounter {
+public enum GroupEvent {
   OBJECTS_SCANNED,
   OBJECTS_FREED,
   BYTES_FREED,
@@ -19,7 +19,7 @@ public enum GroupCounter {
   REFUSAL;
 
   /** The counters of which each account keeps its own part. */
-  static final ImmutableList<GroupCounter> OF_SCANS =
+  static final ImmutableList<GroupEvent> OF_SCANS =
       ImmutableList.of(OBJECTS_SCANNED, OBJECTS_FREED, BYTES_FREED);
 
   private static final VarHandle COUNT = MethodHandles.arrayElementVarHandle(long[].class);
