@@ -159,24 +159,20 @@ public final class RegisteredShrinker implements Registration {
         return;
       }
     }
-    runClosing(action);
+    runGuarded(action, "an action on close");
   }
 
-  private void runClosing(Runnable action) {
+  private void runGuarded(Runnable action, String what) {
     try {
       action.run();
     } catch (Throwable failure) {
-      guarded.report(() -> "threw from an action on close", failure);
+      guarded.report(() -> "threw from " + what, failure);
     }
   }
 
   private void runMaintenance(Runnable maintenance) {
-    try {
-      if (!isClosed()) {
-        maintenance.run();
-      }
-    } catch (Throwable failure) {
-      guarded.report(() -> "threw from its upkeep", failure);
+    if (!isClosed()) {
+      runGuarded(maintenance, "its upkeep");
     }
   }
 
@@ -208,7 +204,7 @@ public final class RegisteredShrinker implements Registration {
       account.close();
     }
     table.release(this);
-    actions.forEach(this::runClosing);
+    actions.forEach(action -> runGuarded(action, "an action on close"));
   }
 
   private @Nullable ShrinkerAccount firstAccount() {
@@ -294,29 +290,12 @@ public final class RegisteredShrinker implements Registration {
     /** The generated one would leave this class in a static cache of the JDK, with our loader. */
     @Override
     public boolean equals(@Nullable Object other) {
-      return other instanceof Snapshot that && values().equals(that.values());
+      return other instanceof Snapshot that && toString().equals(that.toString());
     }
 
     @Override
     public int hashCode() {
-      return values().hashCode();
-    }
-
-    private List<Object> values() {
-      return List.of(
-          id,
-          name,
-          batch,
-          seeks,
-          offHeap,
-          bytes,
-          countCalls,
-          scanCalls,
-          objectsFreed,
-          callbackNanos,
-          failures,
-          debt,
-          isStuck);
+      return toString().hashCode();
     }
   }
 }

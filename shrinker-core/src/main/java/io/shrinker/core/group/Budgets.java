@@ -153,11 +153,6 @@ public final class Budgets {
     }
 
     @Override
-    public long threshold() {
-      return max();
-    }
-
-    @Override
     public MemoryType memoryType() {
       return type;
     }

@@ -1,6 +1,7 @@
 package io.shrinker.core.group;
 
 import com.google.common.collect.ImmutableList;
+import com.google.common.math.LongMath;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Group;
 import io.shrinker.api.GroupListener;
@@ -14,6 +15,8 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.function.LongBinaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,11 +30,13 @@ import org.jspecify.annotations.Nullable;
  * shrinker's, a parent's, a child's, then the counters'. It is never held over user code or
  * reclaim.
  */
+@SuppressWarnings("EnumOrdinal") // The array of events never leaves memory.
 public final class GroupNode implements Group {
   /** Far more than a tree of tenants needs, and little enough for a recursive walk. */
   private static final int MAX_DEPTH = 256;
 
   private static final SparseBitmap<GroupNode> NO_CHILDREN = new SparseBitmap<>();
+  private static final LongBinaryOperator SATURATED_ADD = LongMath::saturatedAdd;
 
   private enum Lifecycle {
     LIVE,
@@ -57,7 +62,7 @@ public final class GroupNode implements Group {
   private boolean hasOwnLimits;
 
   private volatile @Nullable Children children;
-  private volatile long @Nullable [] events;
+  private volatile @Nullable AtomicLongArray events;
   private volatile @Nullable ReclaimState reclaimState;
 
   GroupNode(
@@ -286,10 +291,8 @@ public final class GroupNode implements Group {
   public void removeAccount(int id, AccountView account) {
     synchronized (accounts) {
       accounts.remove(id, account);
-      for (GroupEvent event : GroupEvent.OF_SCANS) {
-        if (account.counted(event) > 0) {
-          count(event, account.counted(event));
-        }
+      for (GroupEvent event : GroupEvent.values()) {
+        count(event, account.counted(event));
       }
     }
   }
@@ -318,16 +321,18 @@ public final class GroupNode implements Group {
     return accounts.nextMarked(0) < 0 && childSlots().nextMarked(0) < 0;
   }
 
-  /** Adds to a counter of this group alone, and returns its new value. */
-  public long count(GroupEvent event, long amount) {
-    return event.add(events(), amount);
+  /** Adds to a counter of this group alone. */
+  public void count(GroupEvent event, long amount) {
+    if (amount > 0) {
+      events().accumulateAndGet(event.ordinal(), amount, SATURATED_ADD);
+    }
   }
 
-  private long[] events() {
-    long[] counts = events;
+  private AtomicLongArray events() {
+    AtomicLongArray counts = events;
     if (counts == null) {
       synchronized (accounts) {
-        counts = events == null ? new long[GroupEvent.values().length] : events;
+        counts = events == null ? new AtomicLongArray(GroupEvent.values().length) : events;
         events = counts;
       }
     }
@@ -339,12 +344,12 @@ public final class GroupNode implements Group {
     for (GroupNode group = parent; group != null; group = group.parent) {
       group.count(event, amount);
     }
-    return count(event, amount);
+    return events().accumulateAndGet(event.ordinal(), amount, SATURATED_ADD);
   }
 
   long counted(GroupEvent event) {
-    long[] counts = events;
-    return counts == null ? 0 : event.get(counts);
+    AtomicLongArray counts = events;
+    return counts == null ? 0 : counts.get(event.ordinal());
   }
 
   public ReclaimState reclaimState() {

@@ -3,7 +3,6 @@ package io.shrinker.core.group;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.math.LongMath;
 import io.shrinker.api.GroupStats;
-import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -73,29 +72,13 @@ record GroupSnapshot(
   /** The generated one would leave this class in a static cache of the JDK, with our loader. */
   @Override
   public boolean equals(@Nullable Object other) {
-    return other instanceof GroupSnapshot that && values().equals(that.values());
+    return other instanceof GroupSnapshot that
+        && toString().equals(that.toString())
+        && bytesByShrinker.equals(that.bytesByShrinker);
   }
 
   @Override
   public int hashCode() {
-    return values().hashCode();
-  }
-
-  private List<Object> values() {
-    return List.of(
-        usage,
-        peak,
-        reserved,
-        offHeap,
-        bytesByShrinker,
-        objectsScanned,
-        objectsFreed,
-        bytesFreed,
-        reclaimNanos,
-        groupsVisited,
-        lowEvents,
-        highEvents,
-        maxEvents,
-        refusals);
+    return toString().hashCode();
   }
 }

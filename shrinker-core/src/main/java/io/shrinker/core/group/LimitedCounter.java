@@ -38,10 +38,14 @@ public abstract class LimitedCounter extends SaturatingCounter {
   public abstract long max();
 
   /** Returns the usage above which background reclaim begins. */
-  public abstract long threshold();
+  public long threshold() {
+    return max();
+  }
 
   /** Returns the one type of shrinker whose bytes are counted, or null if both are. */
-  public abstract @Nullable MemoryType memoryType();
+  public @Nullable MemoryType memoryType() {
+    return null;
+  }
 
   public final GroupNode group() {
     return group;

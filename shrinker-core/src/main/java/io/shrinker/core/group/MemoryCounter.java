@@ -165,11 +165,6 @@ public final class MemoryCounter extends LimitedCounter {
     return threshold;
   }
 
-  @Override
-  public @Nullable MemoryType memoryType() {
-    return null;
-  }
-
   /** Returns what shrinkers of that type, or of both types, have charged. */
   public long charged(@Nullable MemoryType type) {
     long usage = usage();

@@ -20,11 +20,7 @@ final class JfrListener implements JfrSupport, FlightRecorderListener {
   JfrListener(GroupTree tree, String manager) {
     this.tree = tree;
     this.manager = manager;
-  }
-
-  JfrSupport open() {
-    FlightRecorder.addListener(this); // Calls back at once if the recorder is up already.
-    return this;
+    FlightRecorder.addListener(this); // Last, as it calls back at once if the recorder is up.
   }
 
   @Override

@@ -10,7 +10,7 @@ public interface JfrSupport {
   static JfrSupport start(GroupTree tree, String manager) {
     if (ModuleLayer.boot().findModule("jdk.jfr").isPresent()) {
       try {
-        return new JfrListener(tree, manager).open();
+        return new JfrListener(tree, manager);
       } catch (RuntimeException | LinkageError unusable) {
         LoggerFactory.getLogger(LoggerNames.JFR).warn("No JFR events will be written", unusable);
       }

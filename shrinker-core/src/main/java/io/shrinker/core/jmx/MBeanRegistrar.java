@@ -39,9 +39,8 @@ public final class MBeanRegistrar {
         String name = number == 1 ? wanted : wanted + "-" + number;
         String value = NEEDS_NO_QUOTES.matcher(name).matches() ? name : ObjectName.quote(name);
         ObjectName objectName = new ObjectName("io.shrinker:type=MemoryManager,name=" + value);
-        ManagerOperations operations = new ManagerOperations(name, tree, shrinkers, heap);
         try {
-          server.registerMBean(new ManagerBean(operations), objectName);
+          server.registerMBean(new ManagerBean(name, tree, shrinkers, heap), objectName);
           return new MBeanRegistrar(name, objectName);
         } catch (InstanceAlreadyExistsException taken) {
           // Try the next number.

@@ -26,11 +26,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The MXBean's attributes and operations, each with its description and its code. */
 final class MBeanSchema {
-  record AttributeReader(
-      MBeanAttributeInfo info, Function<ManagerOperations, @Nullable Object> code) {}
+  record AttributeReader(MBeanAttributeInfo info, Function<ManagerBean, @Nullable Object> code) {}
 
   record OperationInvoker(
-      MBeanOperationInfo info, BiFunction<ManagerOperations, Object[], Object> code) {}
+      MBeanOperationInfo info, BiFunction<ManagerBean, Object[], Object> code) {}
 
   /** Consoles and exporters read every attribute, often. The operations give more. */
   private static final int ATTRIBUTE_ROWS = 100;
@@ -40,32 +39,30 @@ final class MBeanSchema {
 
   static final List<AttributeReader> ATTRIBUTES =
       List.of(
-          attribute("Name", STRING, "The manager's name", ManagerOperations::name),
-          attribute("Usage", LONG, "Bytes charged and reserved", ops -> ops.tree().root().usage()),
+          attribute("Name", STRING, "The manager's name", ManagerBean::name),
           attribute(
-              "HeapBudget", LONG, "Bytes that may be held on the heap", ops -> ops.budget(HEAP)),
+              "Usage", LONG, "Bytes charged and reserved", bean -> bean.tree().root().usage()),
+          attribute(
+              "HeapBudget", LONG, "Bytes that may be held on the heap", bean -> bean.budget(HEAP)),
           attribute(
               "OffHeapBudget",
               LONG,
               "Bytes that may be held outside it",
-              ops -> ops.budget(OFF_HEAP)),
+              bean -> bean.budget(OFF_HEAP)),
           attribute(
-              "Heap",
-              OpenTypes.HEAP.one,
-              "The heap; null if it is not watched",
-              ManagerOperations::heap),
+              "Heap", OpenTypes.HEAP.one, "The heap; null if it is not watched", ManagerBean::heap),
           attribute(
               "Groups",
               OpenTypes.GROUP.many,
               "The largest groups",
-              ops -> ops.largestGroups("/", ATTRIBUTE_ROWS)),
+              bean -> bean.largestGroups("/", ATTRIBUTE_ROWS)),
           attribute(
               "Shrinkers",
               OpenTypes.SHRINKER.many,
               "The failing and the largest shrinkers",
-              ops -> ops.largestShrinkers(ATTRIBUTE_ROWS)),
+              bean -> bean.largestShrinkers(ATTRIBUTE_ROWS)),
           attribute(
-              "ShrinkerCount", INTEGER, "Shrinkers registered", ops -> ops.shrinkers().size()));
+              "ShrinkerCount", INTEGER, "Shrinkers registered", bean -> bean.shrinkers().size()));
 
   static final List<OperationInvoker> OPERATIONS =
       List.of(
@@ -74,7 +71,7 @@ final class MBeanSchema {
               INFO,
               OpenTypes.GROUP.many,
               "A group and its largest descendants",
-              (ops, args) -> ops.largestGroups((String) args[0], (Integer) args[1]),
+              (bean, args) -> bean.largestGroups((String) args[0], (Integer) args[1]),
               PATH,
               LIMIT),
           operation(
@@ -82,21 +79,21 @@ final class MBeanSchema {
               INFO,
               OpenTypes.GROUP.many,
               "Those of the groups that exist",
-              (ops, args) -> ops.findGroups((String[]) args[0]),
+              (bean, args) -> bean.findGroups((String[]) args[0]),
               parameter("paths", strings(), "As in /acme/eu")),
           operation(
               "largestShrinkers",
               INFO,
               OpenTypes.SHRINKER.many,
               "The failing and the largest shrinkers",
-              (ops, args) -> ops.largestShrinkers((Integer) args[0]),
+              (bean, args) -> bean.largestShrinkers((Integer) args[0]),
               LIMIT),
           operation(
               "reclaim",
               ACTION_INFO,
               LONG,
               "Frees about that much from a subtree, and returns the bytes freed",
-              (ops, args) -> ops.require((String) args[0]).reclaim((Long) args[1]),
+              (bean, args) -> bean.require((String) args[0]).reclaim((Long) args[1]),
               PATH,
               parameter("bytes", LONG, "Bytes to free")),
           operation(
@@ -104,15 +101,15 @@ final class MBeanSchema {
               ACTION_INFO,
               LONG,
               "Frees all that is not in use in a subtree, and returns the objects freed",
-              (ops, args) -> ops.require((String) args[0]).dropCaches(),
+              (bean, args) -> bean.require((String) args[0]).dropCaches(),
               PATH),
           operation(
               "setLimits",
               ACTION_INFO,
               OpenTypes.GROUP.one,
               "Sets a group's limits, reclaims down to them, and returns the group",
-              (ops, args) ->
-                  ops.setLimits(
+              (bean, args) ->
+                  bean.setLimits(
                       (String) args[0],
                       (Long) args[1],
                       (Long) args[2],
@@ -137,10 +134,7 @@ final class MBeanSchema {
   private MBeanSchema() {}
 
   private static AttributeReader attribute(
-      String name,
-      OpenType<?> type,
-      String text,
-      Function<ManagerOperations, @Nullable Object> code) {
+      String name, OpenType<?> type, String text, Function<ManagerBean, @Nullable Object> code) {
     return new AttributeReader(
         new MBeanAttributeInfo(name, nameOf(type), text, true, false, false, describe(type)), code);
   }
@@ -150,7 +144,7 @@ final class MBeanSchema {
       int impact,
       OpenType<?> result,
       String text,
-      BiFunction<ManagerOperations, Object[], Object> code,
+      BiFunction<ManagerBean, Object[], Object> code,
       MBeanParameterInfo... parameters) {
     return new OperationInvoker(
         new MBeanOperationInfo(name, text, parameters, nameOf(result), impact, describe(result)),

@@ -58,11 +58,6 @@ final class DropCaches extends SubtreeWalk {
   }
 
   @Override
-  EffectiveProtection enter(GroupNode child, EffectiveProtection above) {
-    return above;
-  }
-
-  @Override
   boolean visit(ShrinkerAccount account, EffectiveProtection protection) {
     seen = LongMath.saturatedAdd(seen, empty(context, account, false));
     return true;

@@ -47,7 +47,6 @@ final class ProportionalReclaim extends SubtreeWalk {
   /** Shared with the charge, so that a wait for the same memory is not made twice. */
   final ReclaimWait waiting = new ReclaimWait();
 
-  private final ExhaustedAccounts exhausted = new ExhaustedAccounts();
   private @Nullable ShrinkerScanner scanner;
   private boolean honourLow;
 
@@ -61,7 +60,7 @@ final class ProportionalReclaim extends SubtreeWalk {
   /** Returns the bytes freed. */
   long run(ReclaimTarget target) {
     GroupNode top = target.top();
-    scanner = new ShrinkerScanner(target, context, exhausted);
+    scanner = new ShrinkerScanner(target, context, scanner);
     context.bytesFreed = 0;
     context.bytesPending = 0;
     if (!isMet() && top.isMarked()) {
@@ -144,8 +143,7 @@ final class ProportionalReclaim extends SubtreeWalk {
         rate = 1;
       }
       highest = Math.min(2 * highest, kept > 0 ? MAX_PROTECTED_RATE : 1);
-      scanner().payForVisits(position.visitsLastLap(), position.objectsLastLap());
-      scanner().beginLap(rate, (double) position.skippedLastLap() / exposed, urgent, honourLow);
+      scanner().beginLap(rate, position, exposed, urgent, honourLow);
       long before = context.bytesFreed + context.bytesPending;
       worthAnotherLap = false;
       if (walk(top)) {

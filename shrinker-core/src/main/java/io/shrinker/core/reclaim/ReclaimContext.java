@@ -71,15 +71,9 @@ final class ReclaimContext {
 
   /** Adds to a group's counters the growth of the totals since they had those values. */
   void recordProgress(GroupNode group, long scannedBefore, long objectsBefore, long bytesBefore) {
-    count(group, GroupEvent.OBJECTS_SCANNED, objectsScanned - scannedBefore);
-    count(group, GroupEvent.OBJECTS_FREED, objectsFreed - objectsBefore);
-    count(group, GroupEvent.BYTES_FREED, bytesFreed - bytesBefore);
-  }
-
-  private static void count(GroupNode group, GroupEvent event, long amount) {
-    if (amount > 0) {
-      group.count(event, amount);
-    }
+    group.count(GroupEvent.OBJECTS_SCANNED, objectsScanned - scannedBefore);
+    group.count(GroupEvent.OBJECTS_FREED, objectsFreed - objectsBefore);
+    group.count(GroupEvent.BYTES_FREED, bytesFreed - bytesBefore);
   }
 
   private void finish(GroupNode top, @Nullable Completion completion) {
@@ -88,8 +82,8 @@ final class ReclaimContext {
       if (!group.equals(top)) {
         recordProgress(group, 0, 0, 0);
       }
-      count(group, GroupEvent.GROUPS_VISITED, groupsVisited);
-      count(group, GroupEvent.RECLAIM_NANOS, nanos);
+      group.count(GroupEvent.GROUPS_VISITED, groupsVisited);
+      group.count(GroupEvent.RECLAIM_NANOS, nanos);
     }
     if (completion != null) {
       completion.end(nanos, objectsScanned, objectsFreed, bytesFreed);

@@ -4,9 +4,13 @@ import com.google.common.math.LongMath;
 import io.shrinker.core.account.ScanState;
 import io.shrinker.core.account.ShrinkerAccount;
 import io.shrinker.core.group.GroupEvent;
+import io.shrinker.core.group.ReclaimCursor;
 import io.shrinker.core.reclaim.ReclaimTarget.Mode;
 import io.shrinker.core.reclaim.ShrinkerInvoker.ScanOutcome;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decides how many objects of one account a pass scans, and in what batches, as Linux's {@code
@@ -61,6 +65,8 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     UNFINISHED
   }
 
+  private record FailedScan(long count, long maxBytes) {}
+
   long lastCount;
 
   /**
@@ -70,8 +76,15 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
 
   final ReclaimTarget target;
   private final ReclaimContext context;
-  private final ExhaustedAccounts exhausted;
+
   private final long timeoutMillis;
+
+  /**
+   * The accounts that this charge has scanned urgently from end to end in vain. A waiting charge
+   * reclaims many times, so it skips them until their count changes or their bound is looser.
+   */
+  private @Nullable Map<ShrinkerAccount, FailedScan> exhausted;
+
   private double rate;
   private double extraPerByte;
   private double objectsForVisits;
@@ -86,34 +99,28 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
   private boolean freedNothing;
   private long tightestBound;
 
-  ShrinkerScanner(ReclaimTarget target, ReclaimContext context, ExhaustedAccounts exhausted) {
+  ShrinkerScanner(
+      ReclaimTarget target, ReclaimContext context, @Nullable ShrinkerScanner previous) {
     this.target = target;
     this.context = context;
-    this.exhausted = exhausted;
+    this.exhausted = previous == null ? null : previous.exhausted;
     this.timeoutMillis =
         target.mode() == Mode.RESERVATION
             ? TimeUnit.NANOSECONDS.toMillis(context.deadlineNanos)
             : LOCK_TIMEOUT_MILLIS;
   }
 
-  /**
-   * Sets the terms of a lap.
-   *
-   * @param extraPerByte the least objects to scan for each exposed byte, so that a lap past many
-   *     protected groups yields enough to pay for its steps
-   */
-  void beginLap(double rate, double extraPerByte, boolean urgent, boolean honourLow) {
+  /** Sets the terms of a lap, from the cost of the last one. */
+  void beginLap(
+      double rate, ReclaimCursor cursor, long exposed, boolean urgent, boolean honourLow) {
     this.rate = rate;
-    this.extraPerByte = extraPerByte;
     this.urgent = urgent;
     this.honourLow = honourLow;
-  }
-
-  /** Raises the rate among many small accounts, where a visit would cost more than its work. */
-  void payForVisits(int visits, double objects) {
-    boolean many = visits >= MANY_ACCOUNTS;
-    objectsForVisits = many ? (double) visits * OBJECTS_PER_VISIT : 0;
-    rateForVisits = many ? objectsForVisits / objects : 0;
+    // A lap past many protected groups, or many small accounts, must yield enough to pay its way.
+    extraPerByte = (double) cursor.skippedLastLap() / exposed;
+    boolean many = cursor.visitsLastLap() >= MANY_ACCOUNTS;
+    objectsForVisits = many ? (double) cursor.visitsLastLap() * OBJECTS_PER_VISIT : 0;
+    rateForVisits = many ? objectsForVisits / cursor.objectsLastLap() : 0;
   }
 
   /** Returns the bytes still needed; 0 or less if none. */
@@ -150,7 +157,8 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     if (freedNothing) {
       // Objects may have stayed only because another scan held a part of the excess.
       foundBusy |= tightestBound < protection.firmExcess();
-      exhausted.add(account, lastCount, tightestBound); // Allocates, so no lock is held.
+      exhausted = exhausted == null ? new HashMap<>() : exhausted; // Allocates, with no lock held.
+      exhausted.put(account, new FailedScan(lastCount, tightestBound));
     }
     return result;
   }
@@ -173,7 +181,11 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
       if (count == 0) {
         invoker.unmarkIfEmpty();
       }
-      return count <= 0 || exhausted.contains(account, count, protection)
+      FailedScan last = exhausted == null ? null : exhausted.get(account);
+      return count <= 0
+              || (last != null
+                  && last.count() == count
+                  && protection.firmExcess() <= last.maxBytes())
           ? VisitResult.NOTHING
           : scanAccount(invoker, account, count);
     }

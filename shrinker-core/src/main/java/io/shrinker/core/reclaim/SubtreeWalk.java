@@ -28,7 +28,9 @@ abstract class SubtreeWalk {
   }
 
   /** Returns the protection under which to enter a child, or null to skip the child. */
-  abstract @Nullable EffectiveProtection enter(GroupNode child, EffectiveProtection above);
+  @Nullable EffectiveProtection enter(GroupNode child, EffectiveProtection above) {
+    return above;
+  }
 
   /** Reclaims from one account, and returns whether the walk is finished with it. */
   abstract boolean visit(ShrinkerAccount account, EffectiveProtection protection);
