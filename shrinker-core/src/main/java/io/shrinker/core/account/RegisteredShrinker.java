@@ -42,7 +42,7 @@ public final class RegisteredShrinker implements Registration {
   private final ScanCounters closedCounters = new ScanCounters();
 
   /** Whether a scan has ever uncharged before it returned. */
-  volatile boolean unchargesInScans;
+  public volatile boolean unchargesInScans;
 
   @GuardedBy("closedCounters")
   private @Nullable ShrinkerAccount first;
@@ -243,11 +243,6 @@ public final class RegisteredShrinker implements Registration {
 
   public GuardedShrinker guarded() {
     return guarded;
-  }
-
-  /** Returns whether the shrinker may be one that uncharges only after its scans have returned. */
-  public boolean mayUnchargeLater() {
-    return !unchargesInScans;
   }
 
   public ShrinkerOptions options() {

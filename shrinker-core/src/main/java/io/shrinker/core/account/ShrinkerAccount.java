@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One shrinker's bytes in one group. A charge starts here: {@link #tryCharge} adds to the group's
- * {@code MemoryCounter}s and, if a limit refuses, calls {@code Reclaimer.reclaimAndCharge}. The
- * {@code reclaim} package's description follows that call down to {@code Shrinker.scan} and back.
+ * {@code MemoryCounter}s and, if a limit refuses, calls {@code Reclaimer.reclaimAndCharge}. See the
+ * {@code reclaim} package.
  *
  * <p>Bytes enter the counters before this balance and leave them after it, so the counters never
  * show less. The balance is sealed once: when the group goes offline its bytes move to the parent's

@@ -9,21 +9,13 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the memory figures of a cgroup and of the ancestors whose limits apply to it. */
-final class Cgroup {
-  private final boolean v1;
-
-  /** Innermost first, and never empty. */
-  private final List<Path> levels;
-
-  /** On a hybrid host, the process's v2 folder. */
-  private final @Nullable Path unified;
-
-  private Cgroup(boolean v1, List<Path> levels, @Nullable Path unified) {
-    this.v1 = v1;
-    this.levels = levels;
-    this.unified = unified;
-  }
+/**
+ * Reads the memory figures of a cgroup and of the ancestors whose limits apply to it.
+ *
+ * @param levels innermost first, and never empty
+ * @param unified on a hybrid host, the process's v2 folder
+ */
+record Cgroup(boolean v1, List<Path> levels, @Nullable Path unified) {
 
   /** Takes the folders innermost first. */
   static Cgroup v1(List<Path> folders, @Nullable Path unified) throws IOException {

@@ -1,7 +1,6 @@
 package io.shrinker.core.pressure;
 
 import io.shrinker.api.Limits;
-import io.shrinker.core.group.Budgets;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.group.MemoryType;
 import java.util.List;
@@ -17,7 +16,6 @@ import java.util.function.LongSupplier;
  */
 public final class PressureMonitor {
   private final GroupTree tree;
-  private final Budgets budgets;
   private final LongSupplier clock;
   private final Executor executor;
   private final List<SourcePoller> pollers;
@@ -26,7 +24,6 @@ public final class PressureMonitor {
   public PressureMonitor(
       GroupTree tree, LongSupplier clock, Executor executor, List<NamedSource> sources) {
     this.tree = tree;
-    this.budgets = tree.budgets();
     this.clock = clock;
     this.executor = executor;
     this.pollers = sources.stream().map(source -> new SourcePoller(source, clock)).toList();
@@ -69,7 +66,8 @@ public final class PressureMonitor {
 
   private boolean isIdle(SourcePoller poller) {
     NamedSource source = poller.source;
-    return !poller.isUnanswered() && source.delegate().isIdle(budgets.used(source.memoryType()));
+    return !poller.isUnanswered()
+        && source.delegate().isIdle(tree.budgets().used(source.memoryType()));
   }
 
   private void expireIfSilent(SourcePoller poller, long now) {
@@ -83,10 +81,10 @@ public final class PressureMonitor {
       return;
     }
     MemoryType memoryType = poller.source.memoryType();
-    poller.run(budgets.used(memoryType));
+    poller.run(tree.budgets().used(memoryType));
     publish(memoryType);
     // Even if the budget is unchanged: objects that were pinned last time may be free now.
-    if (!closed && budgets.isExceeded(memoryType)) {
+    if (!closed && tree.budgets().isExceeded(memoryType)) {
       tree.reclaimHooks().enforceLater(tree.root());
     }
   }
@@ -98,6 +96,6 @@ public final class PressureMonitor {
         lowest = Math.min(lowest, poller.answer());
       }
     }
-    budgets.set(memoryType, lowest);
+    tree.budgets().set(memoryType, lowest);
   }
 }

@@ -8,9 +8,9 @@ import io.shrinker.core.reclaim.ShrinkerInvoker.ScanOutcome;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The effective min and low of the groups from the top of a walk down to one group, as memcg's
- * {@code emin} and {@code elow}. Linux stores them in the group. Here each walk has its own
- * immutable chain, so walks with different tops cannot disturb each other.
+ * The effective min and low of the groups from the top of a walk down to one group, as memcg's emin
+ * and elow. Linux stores them in the group. Here each walk has its own immutable chain, so walks
+ * with different tops cannot disturb each other.
  *
  * <p>A child of the top gets its setting. Deeper, siblings that together claim more than their
  * parent has share it in proportion. Usage moves during a walk, so each link records the usage up
@@ -21,54 +21,30 @@ import org.jspecify.annotations.Nullable;
  * too, and hold 150 and 50. The parent gets its whole claim, so its {@link #kept} and {@link #firm}
  * are 100. A claims 100 and B 50, so A gets two thirds: its kept is 67, its firm is 0, and its
  * {@link #exposure} is (150 - 67) / 150.
+ *
+ * @param protection null unless {@code kept} is above 0
+ * @param min what the group's children have to share, as is {@code low}
+ * @param kept the usage at which reclaim of the group stops: the larger of effective min and low
+ * @param firm the protection if the group gets its whole claim, else 0. No eviction may cross a
+ *     firm protection, while the last object evicted may cross a proportional share.
+ * @param exposure the unprotected fraction of the bytes in the group's own accounts
  */
-final class EffectiveProtection {
+record EffectiveProtection(
+    @Nullable EffectiveProtection above,
+    @Nullable GroupNode group,
+    @Nullable Protection protection,
+    long min,
+    long low,
+    long kept,
+    long firm,
+    double exposure) {
   /** For the top, whose own protection does not count and caps no child's. */
   static final EffectiveProtection TOP =
-      new EffectiveProtection(null, null, Long.MAX_VALUE, Long.MAX_VALUE, 0, 0, 1);
+      new EffectiveProtection(null, null, null, Long.MAX_VALUE, Long.MAX_VALUE, 0, 0, 1);
 
   /** For a group with no protection on the way to it. */
   private static final EffectiveProtection NONE =
-      new EffectiveProtection(null, null, 0, 0, 0, 0, 1);
-
-  private final @Nullable EffectiveProtection above;
-  private final @Nullable GroupNode group;
-
-  /** Null unless {@link #kept} is above 0. */
-  private final @Nullable Protection protection;
-
-  // What the group's children have to share.
-  private final long min;
-  private final long low;
-
-  /** The usage at which reclaim of the group stops: the larger of effective min and low. */
-  private final long kept;
-
-  /**
-   * The protection if the group gets its whole claim, else 0. No eviction may cross a firm
-   * protection, while the last object evicted may cross a proportional share.
-   */
-  private final long firm;
-
-  private final double exposure;
-
-  private EffectiveProtection(
-      @Nullable EffectiveProtection above,
-      @Nullable GroupNode group,
-      long min,
-      long low,
-      long kept,
-      long firm,
-      double exposure) {
-    this.above = above;
-    this.group = group;
-    this.protection = group == null || kept == 0 ? null : group.counter().protection();
-    this.min = min;
-    this.low = low;
-    this.kept = kept;
-    this.firm = firm;
-    this.exposure = exposure;
-  }
+      new EffectiveProtection(null, null, null, 0, 0, 0, 0, 1);
 
   /** Returns the effective protection of a group in a walk from that ancestor, by min alone. */
   static EffectiveProtection between(GroupNode top, GroupNode group) {
@@ -79,7 +55,9 @@ final class EffectiveProtection {
   EffectiveProtection below(GroupNode child, boolean honourLow) {
     Protection own = child.counter().protection();
     if (own == null) {
-      return group == null ? NONE : new EffectiveProtection(this, child, 0, 0, 0, 0, exposure);
+      return group == null
+          ? NONE
+          : new EffectiveProtection(this, child, null, 0, 0, 0, 0, exposure);
     }
     long childMin = own.min().entitlement(min);
     long childLow = honourLow ? own.low().entitlement(low) : 0;
@@ -98,8 +76,9 @@ final class EffectiveProtection {
     } else {
       admitted = (double) (usage - childKept) / (usage - Math.min(keptBelow, childKept));
     }
+    Protection held = childKept == 0 ? null : own;
     return new EffectiveProtection(
-        this, child, childMin, childLow, childKept, childFirm, exposure * admitted);
+        this, child, held, childMin, childLow, childKept, childFirm, exposure * admitted);
   }
 
   /** A group with no setting only passes protection on: its own accounts get none. */
@@ -109,11 +88,6 @@ final class EffectiveProtection {
 
   private static long firmPart(ProtectedUsage figures, long entitlement) {
     return figures.setting() > 0 && entitlement >= figures.covered() ? entitlement : 0;
-  }
-
-  /** Returns the unprotected fraction of the bytes in the group's own accounts. */
-  double exposure() {
-    return exposure;
   }
 
   /** Returns the bytes that may go now before a protection on the way is reached. */

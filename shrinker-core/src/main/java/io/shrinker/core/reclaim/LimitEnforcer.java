@@ -9,13 +9,23 @@ import io.shrinker.core.group.LimitedCounter;
 import io.shrinker.core.group.MemoryCounter;
 import io.shrinker.core.group.MemoryType;
 import io.shrinker.core.reclaim.ReclaimTarget.Mode;
+import io.shrinker.core.report.LoggerNames;
+import io.shrinker.core.report.NameEscaper;
+import io.shrinker.core.report.RateLimitedLogger;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.WeakHashMap;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Brings a group that is over its high or max, or a root over a budget, back under it. */
+/** Brings a group back under a high, max or budget, and logs the limits that cannot be kept. */
 final class LimitEnforcer {
+  private static final int HOLDERS_NAMED = 5;
+
   /** How an attempt ended, from the best to the worst. */
   enum EnforcementResult {
     MET,
@@ -27,15 +37,15 @@ final class LimitEnforcer {
   }
 
   private final CallbackWatchdog watchdog;
-  private final LimitReporter reporter;
+  private final RateLimitedLogger refused = new RateLimitedLogger(LoggerNames.LIMITS);
+  private final RateLimitedLogger overLimit = new RateLimitedLogger(LoggerNames.LIMITS);
 
   /** The groups that were logged as over a limit, and have not come back under it since. */
   private final Set<GroupNode> reported =
       Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
-  LimitEnforcer(CallbackWatchdog watchdog, LimitReporter reporter) {
+  LimitEnforcer(CallbackWatchdog watchdog) {
     this.watchdog = watchdog;
-    this.reporter = reporter;
   }
 
   boolean isOver(GroupNode group) {
@@ -69,7 +79,7 @@ final class LimitEnforcer {
     if (result == EnforcementResult.MET) {
       reported.remove(group);
     } else if (result == EnforcementResult.FAILED && reported.add(group)) {
-      reporter.stillOver(group, limit);
+      overLimit.warn(() -> "Reclaim cannot free enough: " + describe(group, "limit", limit), null);
     }
     return result;
   }
@@ -89,5 +99,49 @@ final class LimitEnforcer {
     return limit.pendingFrees() > 0 && limit.usage() > limit.threshold()
         ? EnforcementResult.PENDING
         : EnforcementResult.MET;
+  }
+
+  void refuse(GroupNode group, Supplier<String> reason) {
+    refused.warnOfRepeat(group.countUpwards(GroupEvent.REFUSAL, 1), reason, null);
+  }
+
+  static String noRoom(GroupNode group, long bytes, GroupNode full) {
+    return "No room for %s bytes in %s: %s"
+        .formatted(bytes, group.path(), describe(full, "max", full.limits().max()));
+  }
+
+  /** Names a group, its usage, a limit on it, and its largest holders. */
+  private static String describe(GroupNode group, String limitName, long limit) {
+    List<Map.Entry<String, Long>> holders = new ArrayList<>();
+    group
+        .stats()
+        .bytesByShrinker()
+        .forEach(
+            (name, bytes) -> holders.add(Map.entry("shrinker " + NameEscaper.escape(name), bytes)));
+    holders.add(Map.entry("reservations", group.counter().reserved()));
+    group.childSlots().values().stream()
+        .map(child -> Map.entry(child, child.usage()))
+        .sorted(Map.Entry.<GroupNode, Long>comparingByValue().reversed())
+        .limit(HOLDERS_NAMED)
+        .forEach(child -> holders.add(Map.entry(label(child.getKey()), child.getValue())));
+    String largest =
+        holders.stream()
+            .filter(holder -> holder.getValue() > 0)
+            .sorted(Map.Entry.<String, Long>comparingByValue().reversed())
+            .limit(HOLDERS_NAMED)
+            .map(holder -> holder.getKey() + " " + holder.getValue())
+            .collect(Collectors.joining(", "));
+    return "group %s uses %s bytes, and its %s is %s; largest holders: %s"
+        .formatted(
+            group.path(), group.usage(), limitName, limit, largest.isEmpty() ? "none" : largest);
+  }
+
+  private static String label(GroupNode child) {
+    String mainShrinker =
+        child.stats().bytesByShrinker().keySet().stream()
+            .findFirst()
+            .map(name -> " (" + NameEscaper.escape(name) + ")")
+            .orElse("");
+    return "group " + child.path() + mainShrinker;
   }
 }

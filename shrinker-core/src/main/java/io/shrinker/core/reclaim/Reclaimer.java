@@ -23,7 +23,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Reclaimer implements ReclaimHooks {
   private final CallbackWatchdog watchdog;
-  private final LimitReporter reporter = new LimitReporter();
   private final LimitEnforcer enforcer;
   private final BackgroundReclaim background;
   private final GroupRemoval removal;
@@ -31,7 +30,7 @@ public final class Reclaimer implements ReclaimHooks {
 
   public Reclaimer(CallbackWatchdog watchdog, Executor executor) {
     this.watchdog = watchdog;
-    this.enforcer = new LimitEnforcer(watchdog, reporter);
+    this.enforcer = new LimitEnforcer(watchdog);
     this.background = new BackgroundReclaim(executor, watchdog, enforcer);
     this.removal = new GroupRemoval(watchdog, executor);
     this.emergencies =
@@ -50,7 +49,7 @@ public final class Reclaimer implements ReclaimHooks {
       return true;
     }
     if (full.memoryType() == null) {
-      reporter.refuse(group, () -> LimitReporter.noRoom(group, bytes, full.group()));
+      enforcer.refuse(group, () -> LimitEnforcer.noRoom(group, bytes, full.group()));
     } else {
       // Not logged: the source that set the budget says once why it is so low.
       group.countUpwards(GroupEvent.REFUSAL, 1);
@@ -112,8 +111,8 @@ public final class Reclaimer implements ReclaimHooks {
             : new DirectReclaim(watchdog, reclaim, group, MemoryType.RESERVED, bytes)
                 .chargeOrFindFull(bytes);
     if (full != null) {
-      String reason = LimitReporter.noRoom(group, bytes, full.group());
-      reporter.refuse(group, () -> reason);
+      String reason = LimitEnforcer.noRoom(group, bytes, full.group());
+      enforcer.refuse(group, () -> reason);
       throw new MemoryLimitException(reason);
     }
     try {

@@ -262,7 +262,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
    * shrinker must never have uncharged in a scan.
    */
   private long estimatePending(int objectsFreed, long heldBytes) {
-    if (objectsFreed == 0 || heldBytes <= 0 || !account().shrinker().mayUnchargeLater()) {
+    if (objectsFreed == 0 || heldBytes <= 0 || account().shrinker().unchargesInScans) {
       return 0;
     }
     long countBefore = lastCount;

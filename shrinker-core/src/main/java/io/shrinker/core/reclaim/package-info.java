@@ -16,7 +16,7 @@
  *       uncharges.
  *   <li>The walk stops when the target is met, and {@code DirectReclaim} tries the charge again.
  *       The account adds the bytes to its balance; the holder stores its object and calls {@code
- *       markNonEmpty}. If no room can be made, {@link LimitReporter} logs why and {@code tryCharge}
+ *       markNonEmpty}. If no room can be made, {@link LimitEnforcer} logs why and {@code tryCharge}
  *       returns false.
  * </ol>
  *
