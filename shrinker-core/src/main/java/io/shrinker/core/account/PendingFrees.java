@@ -61,13 +61,13 @@ final class PendingFrees {
   @GuardedBy("this")
   private void change(long change) {
     if (change != 0) {
-      account.group().counter().addPendingFrees(account.shrinker().memoryType(), change);
+      account.group().counter().addPendingFrees(account.shrinker.memoryType, change);
       bytes += change;
     }
   }
 
   private void startTimer() {
-    Future<?> unused = account.shrinker().schedule(TIMEOUT, this::checkProgress);
+    Future<?> unused = account.shrinker.schedule(TIMEOUT, this::checkProgress);
   }
 
   private void checkProgress() {
@@ -84,14 +84,11 @@ final class PendingFrees {
     if (again) {
       startTimer();
     } else if (lost > 0) {
-      account
-          .shrinker()
-          .guarded()
-          .report(
-              () ->
-                  "evicted %s bytes in group %s, but has not uncharged them for %s s"
-                      .formatted(lost, account.group().path(), TIMEOUT.toSeconds()),
-              null);
+      account.shrinker.guarded.report(
+          () ->
+              "evicted %s bytes in group %s, but has not uncharged them for %s s"
+                  .formatted(lost, account.group().path(), TIMEOUT.toSeconds()),
+          null);
     }
   }
 }

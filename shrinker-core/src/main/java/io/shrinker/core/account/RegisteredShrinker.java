@@ -33,9 +33,9 @@ import org.jspecify.annotations.Nullable;
 public final class RegisteredShrinker implements Registration {
   private final ShrinkerTable table;
   private final int id;
-  private final GuardedShrinker guarded;
-  private final ShrinkerOptions options;
-  private final MemoryType memoryType;
+  public final GuardedShrinker guarded;
+  public final ShrinkerOptions options;
+  public final MemoryType memoryType;
   private final MaintenanceScheduler.Timers timers;
 
   /** The summed counters of accounts that are closed or reparented. */
@@ -77,7 +77,7 @@ public final class RegisteredShrinker implements Registration {
   }
 
   private @Nullable ShrinkerAccount find(GroupNode group) {
-    return group.accounts().get(id) instanceof ShrinkerAccount account && account.shrinker() == this
+    return group.accounts().get(id) instanceof ShrinkerAccount account && account.shrinker == this
         ? account
         : null;
   }
@@ -119,7 +119,7 @@ public final class RegisteredShrinker implements Registration {
       }
       account.previous = null;
       account.next = null;
-      closedCounters.add(account.scanState());
+      closedCounters.add(account.scanState);
       account.group().removeAccount(id, account);
     }
   }
@@ -220,9 +220,9 @@ public final class RegisteredShrinker implements Registration {
     synchronized (closedCounters) {
       calls.add(closedCounters);
       for (ShrinkerAccount account = first; account != null; account = account.next) {
-        calls.add(account.scanState());
+        calls.add(account.scanState);
         bytes = LongMath.saturatedAdd(bytes, account.bytes());
-        deferred = LongMath.saturatedAdd(deferred, account.scanState().deferred);
+        deferred = LongMath.saturatedAdd(deferred, account.scanState.deferred);
       }
     }
     return new Snapshot(
@@ -239,18 +239,6 @@ public final class RegisteredShrinker implements Registration {
         guarded.failures(),
         deferred,
         guarded.isStuck());
-  }
-
-  public GuardedShrinker guarded() {
-    return guarded;
-  }
-
-  public ShrinkerOptions options() {
-    return options;
-  }
-
-  public MemoryType memoryType() {
-    return memoryType;
   }
 
   @Override

@@ -34,12 +34,12 @@ public final class ShrinkerAccount implements Account, AccountView {
   /** From this balance on, a request is made in advance, because a full heap cannot make one. */
   public static final long EMERGENCY_REQUEST_MIN_BYTES = 16 << 10;
 
-  private final RegisteredShrinker shrinker;
+  public final RegisteredShrinker shrinker;
   private final GroupNode group;
   private final SaturatingCounter balance = new SaturatingCounter();
 
   /** Its monitor is the account's lock, which is not the scan lock. Users cannot reach it. */
-  private final ScanState scanState = new ScanState();
+  public final ScanState scanState = new ScanState();
 
   @GuardedBy("scanState")
   private @Nullable ShrinkerAccount parentAccount;
@@ -87,7 +87,7 @@ public final class ShrinkerAccount implements Account, AccountView {
     }
     account.prepare(bytes);
     GroupTree tree = group.tree();
-    MemoryType type = shrinker.memoryType();
+    MemoryType type = shrinker.memoryType;
     tree.budgets().noticeCollection();
     boolean charged =
         account.group.counter().chargeOrFindFull(type, bytes, true) == null
@@ -110,7 +110,7 @@ public final class ShrinkerAccount implements Account, AccountView {
       account.prepare(bytes);
       GroupTree tree = group.tree();
       tree.budgets().noticeCollection();
-      account.group.counter().charge(shrinker.memoryType(), bytes);
+      account.group.counter().charge(shrinker.memoryType, bytes);
       try {
         account.deposit(bytes);
       } catch (StackOverflowError overflow) {
@@ -120,7 +120,7 @@ public final class ShrinkerAccount implements Account, AccountView {
         throw overflow;
       }
       try {
-        if (tree.budgets().isExceeded(shrinker.memoryType())) {
+        if (tree.budgets().isExceeded(shrinker.memoryType)) {
           tree.reclaimHooks().enforceLater(tree.root());
         }
       } catch (StackOverflowError ignored) {
@@ -140,7 +140,7 @@ public final class ShrinkerAccount implements Account, AccountView {
         String fault =
             "has only %s charged in group %s".formatted(account.bytes(), account.group.path());
         // Logged too, as a holder that uncharges in a finally block or a task may lose the error.
-        shrinker.guarded().report(() -> "uncharged " + bytes + " bytes, but " + fault, null);
+        shrinker.guarded.report(() -> "uncharged " + bytes + " bytes, but " + fault, null);
         throw new IllegalArgumentException(
             "cannot uncharge %s bytes: shrinker %s %s"
                 .formatted(bytes, NameEscaper.escape(shrinkerName()), fault));
@@ -218,7 +218,7 @@ public final class ShrinkerAccount implements Account, AccountView {
       releaseStranded();
     }
     if (emergencyRequest == null && bytes >= EMERGENCY_REQUEST_MIN_BYTES - balance.get()) {
-      emergencyRequest = ScanRequest.of(group, shrinker.options().batch(), Long.MAX_VALUE, true);
+      emergencyRequest = ScanRequest.of(group, shrinker.options.batch(), Long.MAX_VALUE, true);
     }
   }
 
@@ -237,10 +237,9 @@ public final class ShrinkerAccount implements Account, AccountView {
   }
 
   private void release(long bytes) {
-    if (!group.counter().uncharge(shrinker.memoryType(), bytes)) {
-      shrinker
-          .guarded()
-          .report(() -> "would have made the usage of " + group.path() + " negative", null);
+    if (!group.counter().uncharge(shrinker.memoryType, bytes)) {
+      shrinker.guarded.report(
+          () -> "would have made the usage of " + group.path() + " negative", null);
     }
   }
 
@@ -320,21 +319,13 @@ public final class ShrinkerAccount implements Account, AccountView {
     return balance.isSealed();
   }
 
-  public RegisteredShrinker shrinker() {
-    return shrinker;
-  }
-
   public GroupNode group() {
     return group;
   }
 
-  public ScanState scanState() {
-    return scanState;
-  }
-
   @Override
   public String shrinkerName() {
-    return shrinker.guarded().name();
+    return shrinker.guarded.name();
   }
 
   @Override

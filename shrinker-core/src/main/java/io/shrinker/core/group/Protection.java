@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
  * under it.
  */
 public final class Protection {
-  private final ProtectedUsage min;
-  private final ProtectedUsage low;
+  public final ProtectedUsage min;
+  public final ProtectedUsage low;
 
   /**
    * The bytes above the protection that running scans may free. A field: see EffectiveProtection.
@@ -25,14 +25,6 @@ public final class Protection {
   Protection(GroupNode group, @Nullable Protection parent) {
     this.min = new ProtectedUsage(group, parent == null ? null : parent.min);
     this.low = new ProtectedUsage(group, parent == null ? null : parent.low);
-  }
-
-  public ProtectedUsage min() {
-    return min;
-  }
-
-  public ProtectedUsage low() {
-    return low;
   }
 
   void set(long minBytes, long lowBytes) {

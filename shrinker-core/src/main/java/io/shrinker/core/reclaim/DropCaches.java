@@ -79,13 +79,13 @@ final class DropCaches extends SubtreeWalk {
         return 0;
       }
       // Twice the count, as a holder may put an object back once before it frees it.
-      account.scanState().scanBudget = 2.0 * count;
+      account.scanState.scanBudget = 2.0 * count;
       ScanOutcome outcome =
           invoker.scanWithinBudget(count, emergency ? Batches.EMERGENCY : Batches.URGENT);
       if (outcome == ScanOutcome.PREEMPTED && !emergency) {
         empty(context, account, false); // Waits for emergency reclaim, and frees the rest.
       } else if (outcome == ScanOutcome.MORE || outcome == ScanOutcome.DONE) {
-        account.scanState().deferred = 0;
+        account.scanState.deferred = 0;
         if (invoker.freed < count) {
           invoker.unmarkIfEmpty();
         }

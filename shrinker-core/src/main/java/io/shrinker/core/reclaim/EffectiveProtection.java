@@ -59,15 +59,15 @@ record EffectiveProtection(
           ? NONE
           : new EffectiveProtection(this, child, null, 0, 0, 0, 0, exposure);
     }
-    long childMin = own.min().entitlement(min);
-    long childLow = honourLow ? own.low().entitlement(low) : 0;
-    long childKept = Math.max(keptPart(own.min(), childMin), keptPart(own.low(), childLow));
-    long childFirm = Math.max(firmPart(own.min(), childMin), firmPart(own.low(), childLow));
+    long childMin = own.min.entitlement(min);
+    long childLow = honourLow ? own.low.entitlement(low) : 0;
+    long childKept = Math.max(keptPart(own.min, childMin), keptPart(own.low, childLow));
+    long childFirm = Math.max(firmPart(own.min, childMin), firmPart(own.low, childLow));
     // The group's excess must come from the bytes that its children leave unprotected.
     long usage = child.usage();
     long keptBelow =
         Math.max(
-            Math.min(own.min().ofChildren(), childMin), Math.min(own.low().ofChildren(), childLow));
+            Math.min(own.min.ofChildren(), childMin), Math.min(own.low.ofChildren(), childLow));
     double admitted;
     if (childKept == 0) {
       admitted = 1;

@@ -36,7 +36,7 @@ final class EmergencyReclaim extends SubtreeWalk {
 
   @Override
   boolean visit(ShrinkerAccount account, EffectiveProtection protection) {
-    if (account.shrinker().memoryType() == MemoryType.HEAP && account.emergencyRequest() != null) {
+    if (account.shrinker.memoryType == MemoryType.HEAP && account.emergencyRequest() != null) {
       DropCaches.empty(context, account, true);
     }
     return true;

@@ -66,13 +66,13 @@ final class GroupRemoval {
   private void reparentAndNotify(ShrinkerAccount account, long timeoutNanos) {
     // Under the scan lock, no count or scan of this group runs beside or after groupRemoved.
     boolean locked =
-        !account.shrinker().guarded().isStuck()
-            && account.scanState().tryLock(TimeUnit.NANOSECONDS.toMillis(timeoutNanos));
+        !account.shrinker.guarded.isStuck()
+            && account.scanState.tryLock(TimeUnit.NANOSECONDS.toMillis(timeoutNanos));
     try {
       account.reparent(Objects.requireNonNull(account.group().parentNode()));
     } finally {
       if (locked) {
-        account.scanState().unlock();
+        account.scanState.unlock();
       }
     }
     if (!postponeIfStuck(account, !locked && timeoutNanos > 0)) {
@@ -81,7 +81,7 @@ final class GroupRemoval {
   }
 
   private void notifyShrinker(ShrinkerAccount account) {
-    GuardedShrinker guarded = account.shrinker().guarded();
+    GuardedShrinker guarded = account.shrinker.guarded;
     try (CallbackContext context = watchdog.newContext().open()) {
       Shrinker shrinker = context.enter(guarded);
       if (shrinker == null) {
@@ -99,8 +99,8 @@ final class GroupRemoval {
   }
 
   private synchronized boolean postponeIfStuck(ShrinkerAccount account, boolean unresponsive) {
-    RegisteredShrinker registered = account.shrinker();
-    if (!unresponsive && !registered.guarded().isStuck() && !postponed.containsKey(registered)) {
+    RegisteredShrinker registered = account.shrinker;
+    if (!unresponsive && !registered.guarded.isStuck() && !postponed.containsKey(registered)) {
       return false;
     }
     postponed.computeIfAbsent(registered, any -> new PendingNotifications()).accounts.add(account);
@@ -120,9 +120,7 @@ final class GroupRemoval {
       return List.of();
     }
     postponed.keySet().removeIf(RegisteredShrinker::isClosed);
-    return postponed.keySet().stream()
-        .filter(registered -> !registered.guarded().isStuck())
-        .toList();
+    return postponed.keySet().stream().filter(registered -> !registered.guarded.isStuck()).toList();
   }
 
   private void catchUp(RegisteredShrinker shrinker) {

@@ -72,13 +72,13 @@ public final class ProtectedBytes {
     Protection protection = top.counter().protection();
     return protection == null
         ? 0
-        : Math.max(protection.min().ofChildren(), withLow ? protection.low().ofChildren() : 0);
+        : Math.max(protection.min.ofChildren(), withLow ? protection.low.ofChildren() : 0);
   }
 
   /** Returns whether some group below the top holds bytes under a low. */
   static boolean hasLow(GroupNode top) {
     Protection protection = top.counter().protection();
-    return protection != null && protection.low().ofChildren() > 0;
+    return protection != null && protection.low.ofChildren() > 0;
   }
 
   /** Returns whether bytes of that type are charged where no group on the way has a min or low. */
@@ -89,7 +89,7 @@ public final class ProtectedBytes {
   /** Returns whether the group itself has a min or a low. */
   static boolean hasSetting(GroupNode group) {
     Protection own = group.counter().protection();
-    return own != null && (own.min().setting() > 0 || own.low().setting() > 0);
+    return own != null && (own.min.setting() > 0 || own.low.setting() > 0);
   }
 
   private static long outsideProtectedGroups(GroupNode group, @Nullable MemoryType type) {
@@ -113,8 +113,8 @@ public final class ProtectedBytes {
     for (GroupNode level = group; level != null; level = level.parentNode()) {
       Protection protection = level.counter().protection();
       if (protection != null) {
-        covered = saturatedAdd(covered, Math.max(0, protection.min().ofChildren() - ofPath));
-        ofPath = protection.min().covered();
+        covered = saturatedAdd(covered, Math.max(0, protection.min.ofChildren() - ofPath));
+        ofPath = protection.min.covered();
       }
       if (level.equals(top)) {
         break;
@@ -135,7 +135,7 @@ public final class ProtectedBytes {
       Protection own = child == null ? null : child.counter().protection();
       if (child != null && own != null) {
         sum = saturatedAdd(sum, keptBy(child, min, low, type, charger));
-        unseen -= own.min().covered();
+        unseen -= own.min.covered();
       }
     }
     // A group with all its objects in use may have no mark. Only then are idle children looked at.
@@ -155,13 +155,13 @@ public final class ProtectedBytes {
     if (own == null) {
       return 0;
     }
-    long childMin = own.min().entitlement(min);
-    long childLow = own.low().entitlement(low);
+    long childMin = own.min.entitlement(min);
+    long childLow = own.low.entitlement(low);
     long floor =
         contains(child, charger)
             ? 0
             : Math.max(
-                Math.min(childMin, own.min().setting()), Math.min(childLow, own.low().setting()));
+                Math.min(childMin, own.min.setting()), Math.min(childLow, own.low.setting()));
     // Bytes that this reclaim cannot take count against a min or low first; only the rest of the
     // protection is left for bytes that it could take.
     long charged = child.counter().charged(type);

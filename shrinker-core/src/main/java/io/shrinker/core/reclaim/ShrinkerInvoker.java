@@ -63,9 +63,8 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
 
     @Override
     public ScanOutcome scanBatch(ShrinkerInvoker invoker, ShrinkerAccount account) {
-      int batch = account.shrinker().options().batch();
-      int objects =
-          this == EMERGENCY ? batch : (int) Math.min(batch, account.scanState().scanBudget);
+      int batch = account.shrinker.options.batch();
+      int objects = this == EMERGENCY ? batch : (int) Math.min(batch, account.scanState.scanBudget);
       return invoker.scan(objects, Long.MAX_VALUE, this != GENTLE, Long.MAX_VALUE);
     }
   }
@@ -93,22 +92,20 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
 
   /** Begins a visit, or returns null if the account is stuck, sealed, or busy for too long. */
   @Nullable ShrinkerInvoker begin(ShrinkerAccount next, long timeoutMillis) {
-    locked = next.scanState();
-    return next.shrinker().guarded().isStuck() || !next.scanState().tryLock(timeoutMillis)
+    locked = next.scanState;
+    return next.shrinker.guarded.isStuck() || !next.scanState.tryLock(timeoutMillis)
         ? null
         : start(next);
   }
 
   /** Like {@link #begin}, but never waits, and preempts an owner that is allocating. */
   @Nullable ShrinkerInvoker preempt(ShrinkerAccount next) {
-    locked = next.scanState();
-    return next.shrinker().guarded().isStuck() || !next.scanState().tryPreempt()
-        ? null
-        : start(next);
+    locked = next.scanState;
+    return next.shrinker.guarded.isStuck() || !next.scanState.tryPreempt() ? null : start(next);
   }
 
   private @Nullable ShrinkerInvoker start(ShrinkerAccount next) {
-    ScanState state = next.scanState();
+    ScanState state = next.scanState;
     if (next.isSealed()) {
       state.unlock();
       return null;
@@ -122,7 +119,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     if (visit == 0 || next.bytes() >= ALWAYS_TIMED_BYTES) {
       timeWeight = 1;
     } else {
-      timeWeight = (visit + next.shrinker().id()) % TIMED_ONE_IN == 0 ? TIMED_ONE_IN : 0;
+      timeWeight = (visit + next.shrinker.id()) % TIMED_ONE_IN == 0 ? TIMED_ONE_IN : 0;
     }
     startNanos = timeWeight == 0 ? 0 : System.nanoTime();
     return this;
@@ -134,9 +131,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
 
   /** Returns the shrinker to call, after which the caller must leave; null if there is none. */
   private @Nullable Shrinker enter() {
-    return account().isSealed()
-        ? null
-        : context.callbackContext.enter(account().shrinker().guarded());
+    return account().isSealed() ? null : context.callbackContext.enter(account().shrinker.guarded);
   }
 
   /** Asks for the count; {@link #UNKNOWN} if that fails. */
@@ -147,7 +142,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     }
     long count;
     try {
-      account().scanState().recordCount();
+      account().scanState.recordCount();
       count = shrinker.count(account().group());
     } catch (Throwable failure) {
       fail("threw from count", failure);
@@ -169,7 +164,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
    */
   ScanOutcome scanWithinBudget(long count, BatchSizer sizer) {
     ShrinkerAccount current = account();
-    ScanState state = current.scanState();
+    ScanState state = current.scanState;
     ScanOutcome outcome = ScanOutcome.MORE;
     while (outcome == ScanOutcome.MORE && state.scanBudget >= 1 && freed < count) {
       long scannedBefore = scanned;
@@ -206,7 +201,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     }
     long before = account().bytes();
     long pendingBefore = account().pendingBytes();
-    account().scanState().unchargedInScan = 0;
+    account().scanState.unchargedInScan = 0;
     ScanResult result = null;
     Throwable failure = null;
     try {
@@ -221,14 +216,14 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     // excluded.
     long after = account().bytes();
     long fall = before - after - (pendingBefore - account().pendingBytes());
-    long uncharged = Math.max(0, account().scanState().unchargedInScan);
+    long uncharged = Math.max(0, account().scanState.unchargedInScan);
     long bytes = Math.max(uncharged, fall);
     if (uncharged > maxBytes) {
       warnOfBreach(uncharged, maxBytes);
     }
     context.bytesFreed = LongMath.saturatedAdd(context.bytesFreed, bytes);
     if (result == null || result.examined() > maxObjects) {
-      account().scanState().recordScan(0, 0, bytes);
+      account().scanState.recordScan(0, 0, bytes);
       fail(
           failure != null
               ? "threw from scan"
@@ -262,7 +257,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
    * shrinker must never have uncharged in a scan.
    */
   private long estimatePending(int objectsFreed, long heldBytes) {
-    if (objectsFreed == 0 || heldBytes <= 0 || account().shrinker().unchargesInScans) {
+    if (objectsFreed == 0 || heldBytes <= 0 || account().shrinker.unchargesInScans) {
       return 0;
     }
     long countBefore = lastCount;
@@ -275,7 +270,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
   /** No failure is counted, as a shrinker written for 0.1.0 does not know of the bound. */
   private void warnOfBreach(long uncharged, long maxBytes) {
     GroupNode group = account().group();
-    GuardedShrinker guarded = account().shrinker().guarded();
+    GuardedShrinker guarded = account().shrinker.guarded;
     guarded.warn(
         () ->
             "freed %s bytes in group %s, where a min or low allowed %s; see ScanRequest.maxBytes"
@@ -302,19 +297,19 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     ShrinkerAccount held = account();
     boolean preemptible = held.emergencyRequest() != null;
     if (preemptible) {
-      held.scanState().allowPreemption();
+      held.scanState.allowPreemption();
     }
     try {
       return ScanRequest.of(held.group(), maxObjects, bytesWanted, urgent).withMaxBytes(maxBytes);
     } finally {
-      if (preemptible && !held.scanState().endPreemptible()) {
+      if (preemptible && !held.scanState.endPreemptible()) {
         account = null;
       }
     }
   }
 
   private void record(ScanResult result, long bytes, boolean progress) {
-    account().scanState().recordScan(result.examined(), result.freed(), bytes);
+    account().scanState.recordScan(result.examined(), result.freed(), bytes);
     scanned += result.examined();
     freed += result.freed();
     context.objectsScanned += result.examined();
@@ -322,10 +317,10 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     if (progress) {
       scansWithoutBytes = 0;
       freedAtCheck = freed;
-      account().scanState().resetBackOff();
+      account().scanState.resetBackOff();
     } else {
       scansWithoutBytes++;
-      account().scanState().scannedSinceLastFree += result.examined();
+      account().scanState.scannedSinceLastFree += result.examined();
     }
   }
 
@@ -356,7 +351,7 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
 
   /** Clears the account's mark if a count made after that finds it empty. */
   void unmarkIfEmpty() {
-    account().group().accounts().clearIfEmpty(account().shrinker().id(), this);
+    account().group().accounts().clearIfEmpty(account().shrinker.id(), this);
   }
 
   /** The recount, R3 in SparseBitmap. The slot may now be another shrinker's, whose mark stays. */
@@ -365,15 +360,15 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     if (!account().equals(present) || count() != 0) {
       return false;
     }
-    account().scanState().scanBudget = 0;
-    account().scanState().deferred = 0;
+    account().scanState.scanBudget = 0;
+    account().scanState.deferred = 0;
     return true;
   }
 
   private void fail(String fault, @Nullable Throwable cause) {
-    account().scanState().backOff();
+    account().scanState.backOff();
     GroupNode group = account().group();
-    account().shrinker().guarded().report(() -> fault + " in group " + group.path(), cause);
+    account().shrinker.guarded.report(() -> fault + " in group " + group.path(), cause);
   }
 
   @Override
@@ -383,9 +378,9 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     lastRequest = null;
     if (held != null) {
       if (timeWeight > 0) {
-        held.scanState().recordTime(timeWeight * (System.nanoTime() - startNanos));
+        held.scanState.recordTime(timeWeight * (System.nanoTime() - startNanos));
       }
-      held.scanState().unlock();
+      held.scanState.unlock();
     }
     locked = null;
   }

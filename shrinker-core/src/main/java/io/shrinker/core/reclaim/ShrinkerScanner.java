@@ -147,7 +147,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
   }
 
   VisitResult scan(ShrinkerAccount account, EffectiveProtection protection) {
-    if (target.memoryType() != null && target.memoryType() != account.shrinker().memoryType()) {
+    if (target.memoryType() != null && target.memoryType() != account.shrinker.memoryType) {
       return VisitResult.NOTHING;
     }
     this.protection = protection;
@@ -173,7 +173,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
         skipSlack = true; // The previous owner of the scan lock made the room.
         return VisitResult.UNFINISHED;
       }
-      if (!urgent && account.scanState().skipsVisit()) {
+      if (!urgent && account.scanState.skipsVisit()) {
         return VisitResult.NOTHING;
       }
       long count = invoker.count();
@@ -215,12 +215,12 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
   }
 
   private void addScanBudget(ShrinkerAccount account, long count) {
-    ScanState state = account.scanState();
+    ScanState state = account.scanState;
     if (urgent && rate == 1) {
       state.scanBudget = (double) count + Math.min(count, MAX_EXTRA_OBJECTS);
       state.deferred = 0;
     } else if (state.scanBudget < 1) {
-      int seeks = account.shrinker().options().seeks();
+      int seeks = account.shrinker.options.seeks();
       double due = Math.max(count * rate, extra(account, count));
       double work =
           protection.exposure() * (seeks == 0 ? Math.max(due, count / 2.0) : due * 2 / seeks);
@@ -231,7 +231,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
       long resumed =
           Math.min(
               state.deferred,
-              Math.max(account.shrinker().options().batch(), (long) (state.deferred * rate)));
+              Math.max(account.shrinker.options.batch(), (long) (state.deferred * rate)));
       state.deferred -= resumed;
       state.scanBudget += work + resumed;
     }
@@ -282,8 +282,8 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     // After a long run that freed nothing, single objects would only multiply the calls.
     useful =
         Math.max(
-            useful, Math.floor(account.scanState().scannedSinceLastFree / (double) SLACK_OBJECTS));
-    double granted = Math.min(account.scanState().scanBudget, account.shrinker().options().batch());
+            useful, Math.floor(account.scanState.scannedSinceLastFree / (double) SLACK_OBJECTS));
+    double granted = Math.min(account.scanState.scanBudget, account.shrinker.options.batch());
     int objects = (int) Math.min(Math.min(useful, allowed), granted);
     // In an emergency, running passes ask for all bytes too, which a holder may free in bulk.
     boolean emergency = target.isEmergency() && (honourLow || unmet >= excess);
@@ -306,7 +306,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
 
   private VisitResult finishVisit(
       ShrinkerInvoker invoker, ShrinkerAccount account, long count, ScanOutcome outcome) {
-    ScanState state = account.scanState();
+    ScanState state = account.scanState;
     // A lap at a raised rate must not leave a budget that makes this account serve later passes.
     double steady = Math.max(count * ProportionalReclaim.STEADY_RATE, extra(account, count));
     state.scanBudget = Math.min(state.scanBudget, Math.max(1, steady));

@@ -30,7 +30,7 @@ final class UnchargedReclaim extends SubtreeWalk {
 
   @Override
   boolean visit(ShrinkerAccount account, EffectiveProtection protection) {
-    if (account.bytes() != 0 || account.shrinker().memoryType() != MemoryType.HEAP) {
+    if (account.bytes() != 0 || account.shrinker.memoryType != MemoryType.HEAP) {
       return true;
     }
     try (ShrinkerInvoker invoker = context.invoker.begin(account, 0)) {
@@ -38,8 +38,8 @@ final class UnchargedReclaim extends SubtreeWalk {
       if (invoker == null || count == ShrinkerInvoker.UNKNOWN) {
         return true;
       }
-      ScanState state = account.scanState();
-      int seeks = account.shrinker().options().seeks();
+      ScanState state = account.scanState;
+      int seeks = account.shrinker.options.seeks();
       double share = urgent ? 2 : seeks == 0 ? Math.max(rate, 0.5) : rate * 2 / seeks;
       state.scanBudget =
           Math.min(state.scanBudget + count * share * protection.exposure(), 2.0 * count);

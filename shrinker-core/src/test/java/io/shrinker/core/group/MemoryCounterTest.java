@@ -141,7 +141,7 @@ class MemoryCounterTest {
     child.setLimits(Limits.none().withLow(25));
     for (long covered : new long[] {10, 20, 25, 25}) {
       counter.charge(MemoryType.HEAP, 10);
-      assertThat(parent.counter().protection().low().ofChildren()).isEqualTo(covered);
+      assertThat(parent.counter().protection().low.ofChildren()).isEqualTo(covered);
     }
   }
 
@@ -155,14 +155,14 @@ class MemoryCounterTest {
     sibling.counter().charge(MemoryType.HEAP, 200);
     counter.uncharge(MemoryType.HEAP, 30);
 
-    ProtectedUsage min = counter.protection().min();
+    ProtectedUsage min = counter.protection().min;
     assertThat(min.covered()).isEqualTo(20);
-    assertThat(parent.counter().protection().min().covered()).isEqualTo(120);
+    assertThat(parent.counter().protection().min.covered()).isEqualTo(120);
     assertThat(min.entitlement(500)).isEqualTo(100);
     assertThat(min.entitlement(150)).isEqualTo(50);
     assertThat(min.entitlement(120)).isEqualTo(20);
     assertThat(min.entitlement(60)).isEqualTo(10);
     sibling.setLimits(Limits.none());
-    assertThat(parent.counter().protection().min().ofChildren()).isEqualTo(20);
+    assertThat(parent.counter().protection().min.ofChildren()).isEqualTo(20);
   }
 }

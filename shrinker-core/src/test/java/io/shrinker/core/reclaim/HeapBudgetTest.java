@@ -181,7 +181,7 @@ class HeapBudgetTest {
   @Test
   void emergencyReclaimSkipsABusyAccountButPreemptsAnOwnerThatIsAllocating() throws Exception {
     Stock stock = new Stock(root.child("a"), 300, 100, false);
-    var state = ((ShrinkerAccount) stock.account).scanState();
+    var state = ((ShrinkerAccount) stock.account).scanState;
     assertThat(state.tryLock(0)).isTrue();
     reclaimer.reclaimInEmergency(root);
     assertThat(stock.objects).isEqualTo(300);
