@@ -5,6 +5,7 @@ import io.shrinker.benchmarks.cache.Footprint;
 import io.shrinker.benchmarks.front.FrontSuite;
 import io.shrinker.benchmarks.harness.Suite;
 import io.shrinker.benchmarks.heap.HeapSuite;
+import io.shrinker.benchmarks.heap.SteadySuite;
 import io.shrinker.benchmarks.hitrate.HitRates;
 import io.shrinker.benchmarks.lrumap.LruMapSuite;
 import io.shrinker.benchmarks.reply.ReplySuite;
@@ -24,6 +25,7 @@ public final class Bench {
               "speed of FrontCache; takes chained, locked or concurrent",
               FrontSuite::run),
           new Listed("heap", false, "survival under heap pressure; see --help", HeapSuite::run),
+          new Listed("steady", false, "a service with no size set; see --help", SteadySuite::run),
           new Listed(
               "hitrate",
               false,

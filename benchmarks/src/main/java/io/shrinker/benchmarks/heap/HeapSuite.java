@@ -51,10 +51,7 @@ public final class HeapSuite {
         arguments.among("scenarios", Scenario.names()).stream().map(Scenario::named).toList();
     contenders = arguments.among("contenders", HeapContender.NAMES);
     timeoutSeconds = Long.parseLong(arguments.text("timeout", "60"));
-    List<String> collectors =
-        quick && !arguments.has("collectors")
-            ? List.of("G1")
-            : arguments.among("collectors", COLLECTORS);
+    List<String> collectors = collectors(quick, arguments);
     List<String> heaps = arguments.list("heaps", "512m");
     List<String> values = arguments.list("values", "4k");
     heaps.forEach(Arguments::bytes);
@@ -130,7 +127,13 @@ public final class HeapSuite {
     return new Launch(setting.home(), options, timeoutSeconds).run(ScenarioMain.class, words);
   }
 
-  private static String version(String home) throws IOException {
+  static List<String> collectors(boolean quick, Arguments arguments) {
+    return quick && !arguments.has("collectors")
+        ? List.of("G1")
+        : arguments.among("collectors", COLLECTORS);
+  }
+
+  static String version(String home) throws IOException {
     Path release = Path.of(home, "release");
     if (!Files.isRegularFile(release)) {
       throw new IllegalArgumentException("'" + home + "' is not the home of a JDK");

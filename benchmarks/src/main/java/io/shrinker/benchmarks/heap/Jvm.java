@@ -66,6 +66,14 @@ final class Jvm {
     return count(name -> name.contains("Old") || name.contains("MarkSweep"));
   }
 
+  /** Returns the time for which collectors have stopped the application. */
+  long pauseMillis() {
+    return collectors.stream()
+        .filter(collector -> !collector.getName().endsWith("Cycles"))
+        .mapToLong(GarbageCollectorMXBean::getCollectionTime)
+        .sum();
+  }
+
   private long count(Predicate<String> name) {
     return collectors.stream()
         .filter(collector -> name.test(collector.getName()))
