@@ -4,23 +4,20 @@ package io.shrinker.core.heap;
  * Turns samples into a budget. It reads no clock and no heap, so the same samples always give the
  * same budgets. Not thread-safe.
  *
- * <p>The budget is the target share of the heap, less what the application holds. Four things
- * adjust that:
+ * <p>The budget is the target share of the heap, less what {@link LiveSetEstimator} leaves to the
+ * application. Three things adjust that:
  *
  * <ul>
- *   <li>A <em>surge</em> is expected to go on, so the latest rise is taken off once more.
- *   <li>Suspicion alone never takes the caches below a quarter of the heap; only proof does.
- *   <li>Nothing may ever show that the application has let go, so an old estimate is
- *       <em>probed</em>: the budget creeps up until a collection settles the matter.
+ *   <li>A surge is expected to go on, so the latest rise is taken off once more.
+ *   <li>Only confirmed live data takes the caches below a quarter of the heap. If no old collection
+ *       comes to show that the application has let go, they return to that quarter slowly. They
+ *       grow no further without a sample, or a steady heap would creep up until it is full.
  *   <li>Between two samples the caches may take only part of the room that the last one showed.
  * </ul>
  */
 final class BudgetController {
   /** Heavy garbage looks like a spike for a moment, and must not cost a modest cache anything. */
-  private static final double KEPT_ON_SUSPICION = 0.25;
-
-  /** A rise of this share of the heap is a surge, and makes the estimate fresh. */
-  private static final double SURGE = 0.02;
+  private static final double KEPT_UNTIL_CONFIRMED = 0.25;
 
   private static final double SURGE_HALF_LIFE_NANOS = 250e6;
 
@@ -48,10 +45,14 @@ final class BudgetController {
 
   private static final double PROBE_SHARE_PER_NANO = 0.1 / 1e9;
 
-  /** A fixed old space needs less slack than a whole heap: the young space is its headroom. */
-  private static final double OLD_SPACE_BONUS = 0.2;
+  /**
+   * How far above the target a fixed old space may be filled. The young space is its headroom, but
+   * the rest decides how often full collections come.
+   */
+  private static final double OLD_SPACE_BONUS = 0.13;
 
-  private static final double FULLEST_OLD_SPACE = 0.97;
+  /** The share of a fixed old space beyond which nearly every collection is a full one. */
+  private static final double FULL_OLD_SPACE = 0.95;
 
   /**
    * The first entries bring most of the hits, so the caches keep this share of the heap even beside
@@ -90,12 +91,6 @@ final class BudgetController {
   private long wasteNanos;
   private boolean exhausted;
 
-  // The last sample, and what stood before it.
-  private boolean lastWasYoung;
-  private long lastNanos;
-  private double suspectedBefore;
-  private double surgeBefore;
-
   /**
    * Starts from the heap's state before anything is charged.
    *
@@ -118,42 +113,45 @@ final class BudgetController {
   /** Takes in a collection. */
   Decision observe(GcSample now) {
     drift.observe(now);
-    if (now.type() == GcType.FULL && lastWasYoung && now.nanos() == lastNanos) {
-      // A young collection that gave way to a full one counted all its garbage as a rise.
-      surge = surgeBefore;
-      surgeNanos = now.nanos();
-    } else {
-      suspectedBefore = estimate.upperEstimate();
-      surgeBefore = surgeAt(now.nanos());
-    }
-    lastWasYoung = now.type() == GcType.YOUNG;
-    lastNanos = now.nanos();
-    double provenBefore = estimate.confirmedLive();
-    boolean cleared = estimate.observe(now, drift.factor());
-    double rise = estimate.upperEstimate() - suspectedBefore;
-    if (rise > layout.share(SURGE)) {
-      surge = Math.max(rise, surgeAt(now.nanos()));
-      surgeNanos = now.nanos();
-    }
-    if (cleared || rise > layout.share(SURGE)) {
-      freshNanos = now.nanos();
-    }
+    double confirmedBefore = estimate.confirmedLive();
+    estimate.observe(now, drift.factor());
+    double earlier = surgeAt(now.nanos());
     if (now.type() == GcType.FULL) {
+      // An exact figure replaces a rise that was only promoted garbage.
+      earlier = Math.min(earlier, estimate.confirmedLive() - confirmedBefore);
       pauseNanos = now.pauseNanos();
+    }
+    surge = Math.max(estimate.surge(), earlier);
+    surgeNanos = now.nanos();
+    boolean whole = now.type().isWhole();
+    if (whole || estimate.surge() > 0) {
+      freshNanos = now.nanos();
     }
     usable = now.usable();
     ceiling = ceiling(now.used() - now.floating(), now.charged());
-    exhausted = estimate.confirmedLive() > layout.share(exhausted ? target - RECOVERY : target);
-
-    double held = estimate.confirmedLive() + real(now.charged());
-    boolean freshProof = estimate.confirmedLive() != provenBefore;
-    boolean whole = now.type().isWhole();
     boolean violent =
-        layout.concurrent() && rise > layout.share(VIOLENT_SURGE) && isLarge(now.charged());
+        layout.concurrent()
+            && estimate.surge() > layout.share(VIOLENT_SURGE)
+            && isLarge(now.charged());
     return new Decision(
-        (whole && isFull(held, now.usable()))
+        (whole && isFull(estimate.confirmedLive() + real(now.charged()), now.usable()))
             || (violent && isFull((double) now.used(), now.usable())),
-        freshProof && held > 0 ? Math.max(0, held - room(0)) / held : 0);
+        judgeConfirmed(confirmedBefore, now.charged()));
+  }
+
+  /** Takes in the end of an old cycle, and returns the {@link Decision#excessShare}. */
+  double oldCycleEnded(long nanos, long charged) {
+    double confirmedBefore = estimate.confirmedLive();
+    estimate.oldCycleEnded();
+    freshNanos = nanos;
+    return judgeConfirmed(confirmedBefore, charged);
+  }
+
+  private double judgeConfirmed(double before, long charged) {
+    double live = estimate.confirmedLive();
+    exhausted = live > layout.share(exhausted ? target - RECOVERY : target);
+    double held = live + real(charged);
+    return live != before && held > 0 ? Math.max(0, held - room(0, FULL_OLD_SPACE)) / held : 0;
   }
 
   /** Takes in the heap's use at any moment, garbage included. */
@@ -201,34 +199,36 @@ final class BudgetController {
         Math.min(
             MAX_PROBE_DELAY_NANOS, Math.max(PROBE_DELAY_NANOS, PROBE_DELAY_IN_PAUSES * pauseNanos));
     double probe = layout.share(PROBE_SHARE_PER_NANO) * Math.max(0, nanos - freshNanos - delay);
-    double onSuspicion = room(estimate.upperEstimate() + surgeAt(nanos) - probe);
-    double onProof = Math.min(layout.share(KEPT_ON_SUSPICION), roomOnProof(probe));
-    double room = Math.max(0, Math.max(onSuspicion, onProof)) / (1 + wasteAt(nanos));
+    double steady =
+        room(
+            estimate.upperEstimate() + surgeAt(nanos),
+            Math.min(FULL_OLD_SPACE, target + OLD_SPACE_BONUS));
+    double room = Math.max(0, Math.max(steady, floor(probe))) / (1 + wasteAt(nanos));
     return (long) (Math.min(ceiling, room) / drift.factor());
   }
 
-  /** While full collections are cheap, a few of them must agree that the old space is too small. */
-  private double roomOnProof(double probe) {
-    double proven = Math.max(0, estimate.confirmedLive() - probe);
-    if (!layout.hasFixedOldSpace() || pauseNanos > CHEAP_PAUSE_NANOS) {
-      return room(proven);
+  /** Returns what the caches may hold beside that much, in that share of a fixed old space. */
+  private double room(double application, double oldShare) {
+    double limit = target * layout.softCapacity();
+    if (layout.hasFixedOldSpace()) {
+      limit = Math.min(limit, oldShare * layout.oldCapacity());
     }
-    double inHeap = layout.share(target) - softReserve - proven;
-    return Math.max(room(proven), Math.min(inHeap, room(estimate.lasting() - probe)));
+    return limit - softReserve - application;
   }
 
-  /** Returns what the caches may hold beside an application of that size. */
-  private double room(double application) {
-    double taken = Math.max(0, application);
-    double inHeap = layout.share(target) - softReserve - taken;
-    double core = Math.min(layout.share(CORE), inHeap + layout.share(CORE_ABOVE_TARGET));
-    if (!layout.hasFixedOldSpace()) {
-      return exhausted ? inHeap : Math.max(inHeap, core);
+  /** Returns what the caches keep whatever the upper estimate is. */
+  private double floor(double probe) {
+    double live = Math.max(0, estimate.confirmedLive() - probe);
+    double quarter = KEPT_UNTIL_CONFIRMED * layout.softCapacity();
+    if (exhausted || (layout.hasFixedOldSpace() && pauseNanos > CHEAP_PAUSE_NANOS)) {
+      return Math.min(quarter, room(live, FULL_OLD_SPACE));
     }
-    double oldShare = Math.min(FULLEST_OLD_SPACE, target + OLD_SPACE_BONUS);
-    double inOld = Math.min(inHeap, oldShare * layout.oldCapacity() - softReserve - taken);
-    double spill = Math.min(core, usable - layout.share(2 * MIN_FREE) - softReserve - taken);
-    return exhausted || pauseNanos > CHEAP_PAUSE_NANOS ? inOld : Math.max(inOld, spill);
+    // While full collections are cheap, a few of them must agree that the old space is too small.
+    double inOld = room(Math.max(0, estimate.lastingLive() - probe), FULL_OLD_SPACE);
+    double kept = Math.min(quarter, Math.min(inOld, room(live, Double.POSITIVE_INFINITY)));
+    double limit =
+        Math.min(layout.share(target + CORE_ABOVE_TARGET), usable - layout.share(2 * MIN_FREE));
+    return Math.max(kept, Math.min(CORE * layout.softCapacity(), limit - softReserve - live));
   }
 
   /** Returns how far the caches may grow before the next sample. */
@@ -247,9 +247,12 @@ final class BudgetController {
     return bytes + softReserve > Math.min(line, usable - layout.share(MIN_FREE));
   }
 
-  /** Returns whether the caches hold clearly more than suspicion leaves them. Thread-safe. */
+  /**
+   * Returns whether the caches hold clearly more than they keep until live data is confirmed.
+   * Thread-safe.
+   */
   boolean isLarge(long charged) {
-    return real(charged) > layout.share(KEPT_ON_SUSPICION + VIOLENT_SURGE);
+    return real(charged) > layout.share(KEPT_UNTIL_CONFIRMED + VIOLENT_SURGE);
   }
 
   private double real(long charged) {

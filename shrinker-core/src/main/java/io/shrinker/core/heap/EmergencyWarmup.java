@@ -25,9 +25,9 @@ final class EmergencyWarmup implements Shrinker {
   private final Group group;
   private final Account account;
 
-  private EmergencyWarmup(Group group, ShrinkerTable members) {
+  private EmergencyWarmup(Group group, ShrinkerTable shrinkers) {
     this.group = group;
-    this.account = members.register("rehearsal", this, ShrinkerOptions.defaults()).account(group);
+    this.account = shrinkers.register("warm-up", this, ShrinkerOptions.defaults()).account(group);
     account.charge(2 * OBJECT_BYTES);
     account.markNonEmpty();
   }
@@ -35,15 +35,16 @@ final class EmergencyWarmup implements Shrinker {
   /** Runs it, touching nothing outside. */
   static void run() {
     Executor nowhere = task -> {};
-    CallbackWatchdog callers = new CallbackWatchdog(Long.MAX_VALUE);
-    Reclaimer reclaimer = new Reclaimer(callers, nowhere);
+    CallbackWatchdog watchdog = new CallbackWatchdog(Long.MAX_VALUE);
+    Reclaimer reclaimer = new Reclaimer(watchdog, nowhere);
     GroupTree tree = new GroupTree(reclaimer);
-    MaintenanceScheduler upkeep = new MaintenanceScheduler(System::nanoTime, nowhere);
-    ShrinkerTable members = new ShrinkerTable(tree, callers, System::nanoTime, nowhere, upkeep);
-    Group withMin = tree.root().child("sheltered");
+    MaintenanceScheduler maintenance = new MaintenanceScheduler(System::nanoTime, nowhere);
+    ShrinkerTable shrinkers =
+        new ShrinkerTable(tree, watchdog, System::nanoTime, nowhere, maintenance);
+    Group withMin = tree.root().child("protected");
     withMin.setLimits(Limits.none().withMin(OBJECT_BYTES));
-    new EmergencyWarmup(withMin, members);
-    new EmergencyWarmup(tree.root().child("exposed"), members);
+    new EmergencyWarmup(withMin, shrinkers);
+    new EmergencyWarmup(tree.root().child("exposed"), shrinkers);
     EmergencyState emergencyState = new EmergencyState(tree.root());
     emergencyState.raise();
     reclaimer.enforceHeapBudget(tree.root());

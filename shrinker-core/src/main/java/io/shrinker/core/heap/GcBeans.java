@@ -2,6 +2,7 @@ package io.shrinker.core.heap;
 
 import com.sun.management.GarbageCollectorMXBean;
 import com.sun.management.GcInfo;
+import com.sun.management.HotSpotDiagnosticMXBean;
 import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryMXBean;
 import java.lang.management.MemoryPoolMXBean;
@@ -70,13 +71,27 @@ final class GcBeans {
         pauses = detailed;
       }
     }
+    boolean concurrent =
+        sources.stream().anyMatch(source -> source.bean.getName().endsWith(" Cycles"));
+    long softMax = concurrent ? vmOption("SoftMaxHeapSize") : 0;
     layout =
         new HeapLayout(
             capacity,
+            softMax > 0 ? Math.min(capacity, softMax) : capacity,
             oldCapacity,
-            sources.stream().anyMatch(source -> source.bean.getName().endsWith(" Cycles")),
+            concurrent,
             !sources.isEmpty()
                 && sources.stream().allMatch(source -> TYPES.containsKey(source.bean.getName())));
+  }
+
+  /** Returns a numeric option of HotSpot, or -1 if this JVM does not tell. */
+  static long vmOption(String name) {
+    try {
+      var options = ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class);
+      return options == null ? -1 : Long.parseLong(options.getVMOption(name).getValue());
+    } catch (IllegalArgumentException | SecurityException unknown) {
+      return -1;
+    }
   }
 
   private GcType typeOf(String name) {
@@ -113,6 +128,15 @@ final class GcBeans {
     long count = 0;
     for (int i = 0; i < sources.size(); i++) {
       count += sources.get(i).type == GcType.FULL ? sources.get(i).bean.getCollectionCount() : 0;
+    }
+    return count;
+  }
+
+  /** Returns the number of collections so far that covered only a part of the heap. */
+  long partialCollections() {
+    long count = 0;
+    for (CollectorBean source : sources) {
+      count += source.type == GcType.PARTIAL ? source.bean.getCollectionCount() : 0;
     }
     return count;
   }

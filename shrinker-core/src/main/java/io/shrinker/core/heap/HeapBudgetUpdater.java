@@ -60,6 +60,9 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
   private final AllocationHistory recent;
 
   @GuardedBy("lock")
+  private final OldCycleDetector oldCycles = new OldCycleDetector();
+
+  @GuardedBy("lock")
   private long polledNanos = System.nanoTime();
 
   @GuardedBy("lock")
@@ -137,6 +140,9 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
       if (LOG.isDebugEnabled()) {
         LogWriter.INSTANCE.write(() -> LOG.debug("{}", sample));
       }
+    }
+    if (oldCycles.poll(collectors.partialCollections())) {
+      excessShare = Math.max(excessShare, controller.oldCycleEnded(now, charged));
     }
     detector.reportStall(now);
     controller.observeUsage(softReserve.without(used), charged);

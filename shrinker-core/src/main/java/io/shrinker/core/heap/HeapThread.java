@@ -32,13 +32,13 @@ final class HeapThread {
   private volatile boolean started;
   private volatile boolean ended;
 
-  HeapThread(String role, Step step, CallbackWatchdog callers, long deadlineNanos) {
+  HeapThread(String role, Step step, CallbackWatchdog watchdog, long deadlineNanos) {
     DaemonThreadFactory threads = new DaemonThreadFactory(role);
     this.deadlineNanos = deadlineNanos;
     this.worker =
         new SupervisedWorker(
             task -> threads.newThread(task).start(),
-            callers,
+            watchdog,
             deadlineNanos + TimeUnit.MILLISECONDS.toNanos(MAX_WAIT_MILLIS),
             () -> started && !ended,
             () -> runGuarded(step));

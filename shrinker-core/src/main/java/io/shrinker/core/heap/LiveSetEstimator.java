@@ -1,125 +1,126 @@
 package io.shrinker.core.heap;
 
+import com.google.common.primitives.Doubles;
+
 /**
- * How much of the heap the application itself holds, as two figures.
+ * Estimates how much of the heap the caches cannot have, from the heap in use after collections.
  *
- * <p>Most samples include garbage: what the caches evicted, and what the application dropped. The
- * <em>suspected</em> figure rises with any growth that the caches do not explain. The
- * <em>proven</em> figure counts only what a collection has shown to be live, or what has stayed
- * through several. Neither exceeds what the heap holds beside the caches.
+ * <p>Most readings include evicted entries, which stay in the heap until an old collection.
+ * Evicting until the reading falls would empty the caches. So the estimate is the <em>lowest</em>
+ * use, less the bytes charged, between the ends of two old cycles. That is the application's live
+ * data, plus the garbage and fragmentation that this collector needs at this rate of churn, so the
+ * headroom sizes itself. The estimate follows a fall at once, and a rise by halves.
+ *
+ * <p>That is too slow for a spike. So growth that the caches' own admissions do not explain is
+ * added at once, but only to the {@linkplain #upperEstimate upper estimate}, as it may be garbage.
  */
 final class LiveSetEstimator {
-  /** The garbage that a heap may carry in the steady state. More is put down to the application. */
+  /** Less unexplained growth than this share of the heap is survivors coming and going. */
+  private static final double SURGE = 0.02;
+
+  /** The evicted entries that a heap carries between old cycles. More is the application's. */
   private static final double GARBAGE_ALLOWANCE = 0.08;
 
-  /** A fall of this share of the heap shows that old garbage has been collected. */
-  private static final double SIGNIFICANT_FALL = 0.05;
-
-  /** Suspicion becomes proof when it has lasted this long, and this many partial collections. */
-  private static final long PROOF_NANOS = 500_000_000;
-
-  private static final int PROOF_READINGS = 3;
-
-  /** With this share of the heap left in use by a collection, suspicion is as good as proof. */
-  private static final double NO_TIME_FOR_PROOF = 0.85;
-
-  /** Large arrays that live for a moment seldom raise this many full collections in a row. */
-  private static final int FULL_COLLECTIONS_TO_LAST = 4;
-
   private final HeapLayout layout;
-  private final double[] provenByFull = new double[FULL_COLLECTIONS_TO_LAST];
-  private int nextFull;
+
+  /** Newest first. Large arrays that live for a moment seldom show in this many in a row. */
+  private final double[] lastConfirmed = new double[4];
+
   private double upperEstimate;
   private double confirmedLive;
-  private double besideAtLastCycle;
+  private double surge;
+  private double unexplained;
   private GcSample last;
 
-  // Since old garbage was last collected: the most charged, and the most held beside it.
+  // Since the last old cycle ended. Entries evicted while it marked outlive it, so the most charged
+  // covers that cycle too.
+  private double lowest = Double.MAX_VALUE;
   private long mostCharged;
-  private double mostBeside;
-
-  // The least suspicion in the present run of partial collections.
-  private double leastSuspected = Double.MAX_VALUE;
-  private long runStart;
-  private int runReadings;
+  private long mostChargedInLastCycle;
 
   LiveSetEstimator(HeapLayout layout, GcSample first) {
     this.layout = layout;
     this.last = first;
     this.upperEstimate = (double) first.used();
-    this.runStart = first.nanos();
   }
 
+  /** Returns the bytes to leave to the application and the collector. */
   double upperEstimate() {
     return upperEstimate;
   }
 
+  /** Returns the part of the upper estimate that old collections have shown to be live. */
   double confirmedLive() {
     return confirmedLive;
   }
 
-  /** Returns the part of the proven figure that each of the last few full collections found. */
-  double lasting() {
-    double least = confirmedLive;
-    for (double found : provenByFull) {
-      least = Math.min(least, found);
-    }
-    return least;
+  /** Returns the part of the confirmed data that each of the last few whole collections found. */
+  double lastingLive() {
+    return Math.min(confirmedLive, Doubles.min(lastConfirmed));
   }
 
-  /** Takes in a sample, and returns whether it shows old garbage to have been collected. */
-  boolean observe(GcSample now, double drift) {
-    double beside = Math.max(0, now.used() - drift * now.charged());
-    double surelyBeside = Math.max(0, now.used() - now.floating() - drift * now.chargedBefore());
-    boolean whole = now.type().isWhole();
-    boolean cleared = whole || beside < mostBeside - layout.share(SIGNIFICANT_FALL);
-    mostCharged = cleared ? now.chargedBefore() : Math.max(mostCharged, now.chargedBefore());
-    mostBeside = cleared ? beside : Math.max(mostBeside, beside);
+  /** Returns the rise at the last collection, if it was sharp. Such a rise usually goes on. */
+  double surge() {
+    return surge;
+  }
 
-    double unexplained =
-        (now.used() - last.used()) - drift * (now.everCharged() - last.everCharged());
-    double atLeast = now.used() - drift * mostCharged - layout.share(GARBAGE_ALLOWANCE);
-    upperEstimate = Math.max(upperEstimate + Math.max(0, unexplained), atLeast);
-    boolean urgent = now.used() - now.floating() > layout.share(NO_TIME_FOR_PROOF);
-    if (whole) {
-      // A cycle's floating garbage is itself an estimate, so one cycle needs the word of another.
-      boolean certain = now.type() == GcType.FULL || urgent;
-      confirmedLive = certain ? surelyBeside : Math.min(surelyBeside, besideAtLastCycle);
-      besideAtLastCycle = surelyBeside;
-      double excused = Math.min((double) now.floating(), layout.share(GARBAGE_ALLOWANCE));
-      upperEstimate =
-          now.type() == GcType.FULL
-              ? beside
-              : Math.max(confirmedLive, now.used() - excused - drift * now.chargedBefore());
-      startRun(now);
-      provenByFull[nextFull] = confirmedLive;
-      nextFull = (nextFull + 1) % FULL_COLLECTIONS_TO_LAST;
-    } else if (now.type() == GcType.PARTIAL) {
-      extendRun(now, Math.min(upperEstimate, surelyBeside));
-      if (urgent) {
-        confirmedLive = Math.max(confirmedLive, Math.min(upperEstimate, surelyBeside));
+  /** Takes in a collection. The weight error is the heap bytes that a charged byte takes. */
+  void observe(GcSample now, double weightError) {
+    double before = upperEstimate;
+    mostCharged = Math.max(mostCharged, now.chargedBefore());
+    long uncollected = Math.max(mostCharged, mostChargedInLastCycle);
+    if (now.type().isWhole()) {
+      double beside = Math.max(0, now.used() - weightError * now.chargedBefore());
+      boolean exact = now.type() == GcType.FULL;
+      upperEstimate = exact ? beside : follow(upperEstimate, beside);
+      confirmedLive = exact ? beside : follow(confirmedLive, Math.max(0, beside - now.floating()));
+      System.arraycopy(lastConfirmed, 0, lastConfirmed, 1, lastConfirmed.length - 1);
+      lastConfirmed[0] = confirmedLive;
+      unexplained = 0;
+      startCycle(0);
+    } else {
+      double admitted = weightError * (now.everCharged() - last.everCharged());
+      unexplained = Math.max(0, unexplained + (now.used() - last.used()) - admitted);
+      if (unexplained > layout.share(SURGE)) {
+        upperEstimate += unexplained;
+        unexplained = 0;
+      }
+      double beside = Math.max(0, now.used() - weightError * uncollected);
+      lowest = Math.min(lowest, beside);
+      // Churn can hide a rise. A young collection says nothing, as garbage fills a fixed old space.
+      if (now.type() == GcType.PARTIAL) {
+        upperEstimate = Math.max(upperEstimate, beside - layout.share(GARBAGE_ALLOWANCE));
       }
     }
-    capAt(beside);
+    capAt(Math.max(0, now.used() - weightError * now.charged()));
+    double rise = upperEstimate - before;
+    surge = rise > layout.share(SURGE) ? rise : 0;
     last = now;
-    return cleared;
   }
 
-  private void extendRun(GcSample now, double suspicion) {
-    leastSuspected = Math.min(leastSuspected, suspicion);
-    if (++runReadings >= PROOF_READINGS && now.nanos() - runStart >= PROOF_NANOS) {
-      confirmedLive = leastSuspected;
-      startRun(now);
+  /** Takes in the end of an old cycle that no collection reported. */
+  void oldCycleEnded() {
+    if (lowest != Double.MAX_VALUE) {
+      confirmedLive = follow(confirmedLive, lowest);
+      // The lowest use may date from before a surge that is still going on.
+      upperEstimate = Math.max(follow(upperEstimate, lowest), surge > 0 ? upperEstimate : 0);
+      startCycle(mostCharged);
     }
   }
 
-  private void startRun(GcSample now) {
-    leastSuspected = Double.MAX_VALUE;
-    runStart = now.nanos();
-    runReadings = 0;
+  /** A rise that is more than garbage can explain is followed in full. */
+  private double follow(double estimate, double reading) {
+    double halfway = (estimate + reading) / 2;
+    return Math.min(reading, Math.max(halfway, reading - layout.share(GARBAGE_ALLOWANCE)));
   }
 
-  /** Applies what the heap holds beside the caches at any moment, garbage included. */
+  private void startCycle(long stillUncollected) {
+    lowest = Double.MAX_VALUE;
+    mostChargedInLastCycle = stillUncollected;
+    mostCharged = 0;
+  }
+
+  /** Applies the heap's use beside the caches at any moment, which is never below the live data. */
   void capAt(double beside) {
     upperEstimate = Math.min(upperEstimate, beside);
     confirmedLive = Math.min(confirmedLive, upperEstimate);

@@ -19,7 +19,6 @@ final class LowMemoryDetector {
   private final SoftReserve softReserve;
   private final EmergencyState emergencyState;
   private final GcStallDetector stallDetector;
-  private final boolean clearsOnlyWhenFull;
   private final AtomicBoolean stallDetectorInUse = new AtomicBoolean();
   private final AtomicLong stalledAt = new AtomicLong(NO_STALL);
   private volatile long chargedAtStall;
@@ -35,15 +34,17 @@ final class LowMemoryDetector {
     this.softReserve = softReserve;
     this.emergencyState = emergencyState;
     this.stallDetector = new GcStallDetector(collectors.layout());
-    this.clearsOnlyWhenFull = !collectors.layout().concurrent() && SoftReserve.outlastsItsTouches();
     this.fullCollectionsSeen = collectors.fullCollections();
   }
 
   /** Raises the emergency on a sign that takes no memory to see, and returns whether it is on. */
   boolean checkWithoutAllocating(long charged) {
     if (softReserve.isCleared()) {
-      if (clearsOnlyWhenFull
-          || controller.isEmergencyWithoutReserve(GcBeans.usedWithoutAllocating(), charged)) {
+      // The JVM also clears a soft reference for its age, and after one stall. Its last resort
+      // before an OutOfMemoryError differs: that is a second full collection right after the first.
+      if (collectors.layout().concurrent()
+          ? controller.isEmergencyWithoutReserve(GcBeans.usedWithoutAllocating(), charged)
+          : collectors.fullCollections() - fullCollectionsSeen > 1) {
         emergencyState.raise();
       }
       // Only now, so that a thread that loses its core above hides the sign from no other.

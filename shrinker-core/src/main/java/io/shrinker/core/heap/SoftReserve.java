@@ -1,7 +1,5 @@
 package io.shrinker.core.heap;
 
-import com.sun.management.HotSpotDiagnosticMXBean;
-import java.lang.management.ManagementFactory;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.SoftReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
@@ -30,13 +28,10 @@ final class SoftReserve {
   private static final long SMALL_BYTES = 16 << 20;
   private static final long MAX_BYTES = 512 << 20;
 
-  private static final long USUAL_MILLIS_PER_FREE_MEGABYTE = 1000;
-
   private final ReferenceQueue<Object> queue;
   private final int arrayBytes;
   private final int arraysPerChunk;
-  private final AtomicReferenceArray<SoftReference<Object>> chunks =
-      new AtomicReferenceArray<>(CHUNKS);
+  final AtomicReferenceArray<SoftReference<Object>> chunks = new AtomicReferenceArray<>(CHUNKS);
 
   /**
    * Makes an empty soft reserve, whose chunks go to that queue when they are cleared.
@@ -51,20 +46,6 @@ final class SoftReserve {
     this.arrayBytes =
         (int) Math.max(MIN_ARRAY_BYTES, Math.min(regionBytes - HEADER_BYTES, (long) chunk));
     this.arraysPerChunk = Math.max(1, (int) (chunk / arrayBytes));
-  }
-
-  /**
-   * Returns whether this JVM is known to keep a soft reference from one {@link #touch} to the next.
-   */
-  static boolean outlastsItsTouches() {
-    try {
-      var options = ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class);
-      return options != null
-          && Long.parseLong(options.getVMOption("SoftRefLRUPolicyMSPerMB").getValue())
-              >= USUAL_MILLIS_PER_FREE_MEGABYTE;
-    } catch (IllegalArgumentException | SecurityException unknown) {
-      return false;
-    }
   }
 
   long fullBytes() {

@@ -2,6 +2,7 @@ package io.shrinker.core.heap;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.LongSummaryStatistics;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -10,9 +11,9 @@ import org.junit.jupiter.api.Test;
  */
 class BudgetControllerTest {
   private static final long MILLIS = 1_000_000;
-  private static final HeapLayout REGIONS = new HeapLayout(1000, 1000, false, true);
-  private static final HeapLayout CONCURRENT = new HeapLayout(1000, 1000, true, true);
-  private static final HeapLayout GENERATIONS = new HeapLayout(1000, 690, false, true);
+  private static final HeapLayout REGIONS = new HeapLayout(1000, 1000, 1000, false, true);
+  private static final HeapLayout CONCURRENT = new HeapLayout(1000, 1000, 1000, true, true);
+  private static final HeapLayout GENERATIONS = new HeapLayout(1000, 1000, 690, false, true);
 
   private BudgetController controller;
   private long now;
@@ -52,14 +53,14 @@ class BudgetControllerTest {
 
   @Test
   void anUnknownCollectorGetsLess() {
-    start(new HeapLayout(1000, 1000, false, false));
+    start(new HeapLayout(1000, 1000, 1000, false, false));
     assertThat(budgetAfter(0)).isEqualTo(530);
   }
 
   @Test
   void longLivedDataMustFitAFixedOldSpace() {
     start(GENERATIONS);
-    assertThat(budgetAfter(0)).isEqualTo((long) (0.95 * 690) - 50 - 20);
+    assertThat(budgetAfter(0)).isEqualTo((long) (0.88 * 690) - 50 - 20);
   }
 
   @Test
@@ -166,19 +167,62 @@ class BudgetControllerTest {
     assertThat(budgetAfter(0)).as("a heap that was plainly full hides nothing").isEqualTo(680);
     controller.stalled(now, 660, 600);
     assertThat(budgetAfter(0)).isEqualTo((long) (680 / 1.5));
-    assertThat(budgetAfter(1_800_000)).isEqualTo((long) (700 / 1.25));
+    assertThat(budgetAfter(1_800_000)).isEqualTo((long) (680 / 1.25));
   }
 
   @Test
-  void suspicionThatLastsBecomesProof() {
+  void onlyAnOldCycleTakesTheCachesBelowAQuarter() {
     start(REGIONS);
     charge(200);
+    for (int i = 0; i < 10; i++) {
+      collect(GcType.PARTIAL, 900);
+      assertThat(budgetAfter(0)).isEqualTo(200 + 100 / 3);
+    }
     collect(GcType.PARTIAL, 800);
-    assertThat(budgetAfter(0)).isEqualTo(250);
-    for (int i = 0; i < 5; i++) {
+    controller.oldCycleEnded(now, charged);
+    assertThat(budgetAfter(0)).isEqualTo(700 - (600 - 80));
+    for (int cycle = 0; cycle < 8; cycle++) {
       collect(GcType.PARTIAL, 800);
+      controller.oldCycleEnded(now, charged);
     }
     assertThat(budgetAfter(0)).isEqualTo(100);
+  }
+
+  /** The application holds 150, and each old cycle leaves 50 of evicted entries behind. */
+  @Test
+  void aSteadyServiceFindsOneSizeAndKeepsItForAnHour() {
+    start(REGIONS);
+    collect(GcType.PARTIAL, 150);
+    LongSummaryStatistics budgets = new LongSummaryStatistics();
+    for (int cycle = 0; cycle < 400; cycle++) {
+      for (int garbage = 50; garbage <= 120; garbage += 10) {
+        charge(budgetAfter(1_000));
+        everCharged += 10;
+        collect(GcType.PARTIAL, 150 + charged + garbage);
+        if (cycle >= 20) {
+          budgets.accept(charged);
+        }
+      }
+      controller.oldCycleEnded(now, charged);
+    }
+    assertThat(budgets.getMin()).isBetween(495L, 500L);
+    assertThat(budgets.getMax()).isBetween(495L, 505L);
+    assertThat(controller.isExhausted()).isFalse();
+  }
+
+  @Test
+  void timeAloneNeverRaisesTheBudgetAboveAQuarter() {
+    start(REGIONS);
+    collect(GcType.FULL, 300);
+    charge(400);
+    collect(GcType.FULL, 700);
+    assertThat(budgetAfter(3_600_000)).isEqualTo(400);
+  }
+
+  @Test
+  void theTargetIsAShareOfTheSoftMaxHeapSize() {
+    start(new HeapLayout(1000, 400, 1000, true, true));
+    assertThat(budgetAfter(0)).isEqualTo(300 - 50 - 20);
   }
 
   @Test

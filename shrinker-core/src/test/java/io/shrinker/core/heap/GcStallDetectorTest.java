@@ -5,7 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import org.junit.jupiter.api.Test;
 
 class GcStallDetectorTest {
-  private final GcStallDetector stall = new GcStallDetector(new HeapLayout(1000, 1000, true, true));
+  private final GcStallDetector stall =
+      new GcStallDetector(new HeapLayout(1000, 1000, 1000, true, true));
   private long cycleMillis;
   private long pauseMillis;
   private long softReserve = 50;

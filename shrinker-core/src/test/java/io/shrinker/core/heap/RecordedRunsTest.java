@@ -25,12 +25,12 @@ class RecordedRunsTest {
 
   private static HeapLayout layoutOf(String run) {
     if (run.startsWith("serial")) {
-      return new HeapLayout(518_979_584, 357_957_632, false, true);
+      return new HeapLayout(518_979_584, 518_979_584, 357_957_632, false, true);
     }
     if (run.startsWith("parallel")) {
-      return new HeapLayout(477_626_368, 358_088_704, false, true);
+      return new HeapLayout(477_626_368, 477_626_368, 358_088_704, false, true);
     }
-    return new HeapLayout(HEAP, HEAP, run.startsWith("z"), true);
+    return new HeapLayout(HEAP, HEAP, HEAP, run.startsWith("z"), true);
   }
 
   private static List<Step> replay(String run) throws IOException {

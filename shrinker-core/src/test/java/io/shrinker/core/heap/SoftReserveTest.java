@@ -12,7 +12,7 @@ class SoftReserveTest {
   private static SoftReserve reserve(long heapMib, long regionKib) {
     long heap = heapMib * KIB * KIB;
     return new SoftReserve(
-        new HeapLayout(heap, heap, true, true), regionKib * KIB, new ReferenceQueue<>());
+        new HeapLayout(heap, heap, heap, true, true), regionKib * KIB, new ReferenceQueue<>());
   }
 
   @ParameterizedTest
