@@ -46,10 +46,10 @@ final class BudgetController {
   private static final double PROBE_SHARE_PER_NANO = 0.1 / 1e9;
 
   /**
-   * How far above the target a fixed old space may be filled. The young space is its headroom, but
-   * the rest decides how often full collections come.
+   * How far above the target the caches and the application may fill a fixed old space. The rest
+   * holds the soft reserve, and decides how often full collections come.
    */
-  private static final double OLD_SPACE_BONUS = 0.13;
+  private static final double OLD_SPACE_BONUS = 0.06;
 
   /** The share of a fixed old space beyond which nearly every collection is a full one. */
   private static final double FULL_OLD_SPACE = 0.95;
@@ -199,10 +199,11 @@ final class BudgetController {
         Math.min(
             MAX_PROBE_DELAY_NANOS, Math.max(PROBE_DELAY_NANOS, PROBE_DELAY_IN_PAUSES * pauseNanos));
     double probe = layout.share(PROBE_SHARE_PER_NANO) * Math.max(0, nanos - freshNanos - delay);
-    double steady =
-        room(
-            estimate.upperEstimate() + surgeAt(nanos),
-            Math.min(FULL_OLD_SPACE, target + OLD_SPACE_BONUS));
+    double application = estimate.upperEstimate() + surgeAt(nanos);
+    double steady = room(application, FULL_OLD_SPACE);
+    if (layout.hasFixedOldSpace()) {
+      steady = Math.min(steady, (target + OLD_SPACE_BONUS) * layout.oldCapacity() - application);
+    }
     double room = Math.max(0, Math.max(steady, floor(probe))) / (1 + wasteAt(nanos));
     return (long) (Math.min(ceiling, room) / drift.factor());
   }

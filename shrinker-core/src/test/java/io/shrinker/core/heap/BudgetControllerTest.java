@@ -60,7 +60,7 @@ class BudgetControllerTest {
   @Test
   void longLivedDataMustFitAFixedOldSpace() {
     start(GENERATIONS);
-    assertThat(budgetAfter(0)).isEqualTo((long) (0.88 * 690) - 50 - 20);
+    assertThat(budgetAfter(0)).isEqualTo((long) (0.81 * 690) - 20);
   }
 
   @Test
