@@ -37,6 +37,7 @@ public final class SteadyService {
 
   private static final int GARBAGE_BYTES = 8 << 10;
 
+  @SuppressWarnings("UnusedVariable") // Keeps the compiler from removing the allocations.
   private static volatile @Nullable Object sink;
 
   private final Jvm jvm = new Jvm();
