@@ -74,7 +74,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
         new ArrayList<>(List.of(watchdog::tick, reclaimer::tick, maintenance::tick));
     heap =
         settings.watchHeap
-            ? new HeapMonitor(tree, reclaimer, settings.heapTarget, deadlineNanos)
+            ? new HeapMonitor(tree, reclaimer, shrinkers, settings.heapTarget, deadlineNanos)
             : null;
     if (heap != null) {
       heap.start();

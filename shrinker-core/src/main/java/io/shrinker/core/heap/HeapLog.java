@@ -1,8 +1,11 @@
 package io.shrinker.core.heap;
 
+import io.shrinker.api.ShrinkerStats;
 import io.shrinker.core.report.LogWriter;
 import io.shrinker.core.report.LoggerNames;
+import java.util.List;
 import java.util.Locale;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -16,13 +19,19 @@ final class HeapLog {
   /** ZGC's estimate dips and returns under one leak. A dip shorter than this is no recovery. */
   private static final long RECOVERY_NANOS = 60_000_000_000L;
 
+  private final WeightSuspects suspects;
   private boolean exhausted;
   private boolean warned;
   private long roomSinceNanos;
   private double driftToReport = NOTABLE_DRIFT;
   private long emergenciesToReport = 1;
 
+  HeapLog(Supplier<List<ShrinkerStats>> shrinkers) {
+    this.suspects = new WeightSuspects(shrinkers);
+  }
+
   synchronized void note(HeapSnapshot now, long nanos) {
+    suspects.observe(now);
     if (now.exhausted() != exhausted) {
       exhausted = now.exhausted();
       if (!exhausted) {
@@ -32,23 +41,27 @@ final class HeapLog {
         LogWriter.INSTANCE.write(() -> LOG.info("The heap has no room for the caches after all"));
       } else {
         warned = true;
+        String likely = suspects.describe(now.capacity());
         LogWriter.INSTANCE.write(
             () ->
                 LOG.warn(
                     "About {} of the heap's {} bytes are held outside the caches' books, so the caches give"
-                        + " up all but their min. If this lasts, look for a leak or raise -Xmx",
+                        + " up all but their min. If this lasts, look for a leak or raise -Xmx{}",
                     now.applicationBytes(),
-                    now.capacity()));
+                    now.capacity(),
+                    likely));
       }
     }
     if (now.drift() >= driftToReport) {
       driftToReport = 2 * now.drift();
+      String likely = suspects.describe(now.capacity());
       LogWriter.INSTANCE.write(
           () ->
               LOG.warn(
                   "Weights drift from the heap: each charged byte seems to take {} bytes, so limits hold"
-                      + " more than they say. The heap budget allows for it; check the weighers",
-                  String.format(Locale.ROOT, "%.1f", now.drift())));
+                      + " more than they say. The heap budget allows for it; check the weighers{}",
+                  String.format(Locale.ROOT, "%.1f", now.drift()),
+                  likely));
     }
     if (now.emergencies() >= emergenciesToReport) {
       emergenciesToReport = 2 * now.emergencies();

@@ -1,5 +1,6 @@
 package io.shrinker.core.heap;
 
+import io.shrinker.core.account.ShrinkerTable;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.group.MemoryType;
@@ -48,7 +49,7 @@ public final class HeapMonitor {
   private final GroupNode root;
   private final Reclaimer reclaimer;
   private final ReferenceQueue<Object> gcSignals = new ReferenceQueue<>();
-  private final HeapLog log = new HeapLog();
+  private final HeapLog log;
   private final HeapThread watcher;
   private final HeapThread emergencyThread;
   private final NotificationListener listener = (notification, handback) -> wake();
@@ -58,9 +59,15 @@ public final class HeapMonitor {
   private volatile boolean warmedUp;
 
   /** Makes a monitor that has not started, and aims at that share of the heap. */
-  public HeapMonitor(GroupTree tree, Reclaimer reclaimer, double target, long deadlineNanos) {
+  public HeapMonitor(
+      GroupTree tree,
+      Reclaimer reclaimer,
+      ShrinkerTable shrinkers,
+      double target,
+      long deadlineNanos) {
     this.root = tree.root();
     this.reclaimer = reclaimer;
+    this.log = new HeapLog(shrinkers::stats);
     this.watcher =
         new HeapThread("heap", this::awaitGcAndStep, reclaimer.watchdog(), deadlineNanos);
     this.emergencyThread =

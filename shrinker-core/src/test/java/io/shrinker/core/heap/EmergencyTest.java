@@ -40,7 +40,7 @@ class EmergencyTest {
   private final ShrinkerTable members =
       new ShrinkerTable(
           tree, callers, () -> 0, nowhere, new MaintenanceScheduler(() -> 0, nowhere));
-  private final HeapMonitor watch = new HeapMonitor(tree, reclaimer, 0.75, Long.MAX_VALUE);
+  private final HeapMonitor watch = new HeapMonitor(tree, reclaimer, members, 0.75, Long.MAX_VALUE);
 
   /** Objects of one byte. */
   private final class Pile implements Shrinker {
@@ -184,7 +184,7 @@ class EmergencyTest {
     blocked.start();
     Logger logger = (Logger) LoggerFactory.getLogger(LoggerNames.HEAP);
     logger.addAppender(blocked);
-    HeapLog log = new HeapLog();
+    HeapLog log = new HeapLog(members::stats);
     HeapSnapshot exhausted = new HeapSnapshot(100, 0, 0, 90, 1, 0, true, 90);
     Thread first = new Thread(() -> log.note(exhausted, 0));
     Thread second = new Thread(() -> log.note(exhausted, 0));

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.shrinker.core.LogLines;
 import io.shrinker.core.report.LogWriter;
 import io.shrinker.core.thread.DaemonThreadFactory;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.IntStream;
@@ -15,7 +16,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 class HeapLogTest {
   @RegisterExtension final LogLines logged = new LogLines("io.shrinker.core.heap.HeapWatch");
-  private final HeapLog log = new HeapLog();
+  private final HeapLog log = new HeapLog(List::of);
 
   private void note(long second, boolean exhausted) {
     log.note(new HeapSnapshot(1000, 0, 0, 800, 1, 0, exhausted, 800), SECONDS.toNanos(second));
