@@ -124,11 +124,12 @@ public final class LruMap<K, V> implements AutoCloseable {
     private final ShrinkerRegistry registry;
     private final String name;
     private long entryOverhead = SlotMap.slotBytes();
-    private ToLongBiFunction<? super K, ? super V> weigher = SizeEstimator::weigh;
+    private ToLongBiFunction<? super K, ? super V> weigher;
 
     private Builder(ShrinkerRegistry registry, String name) {
       this.registry = registry;
       this.name = name;
+      this.weigher = new SizeEstimator(name);
     }
 
     /** Sets how to find the bytes of a key and its value. By default they are estimated. */

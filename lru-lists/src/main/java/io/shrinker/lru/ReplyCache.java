@@ -192,7 +192,7 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
 
     private final ShrinkerRegistry registry;
     private final String name;
-    private ToLongBiFunction<Object, @Nullable Object> weigher = SizeEstimator::weigh;
+    private ToLongBiFunction<Object, @Nullable Object> weigher;
     private @Nullable LongSupplier clock;
     private Duration minimumAge = Duration.ofMillis(1100);
     private Duration expireAfter = Duration.ofMinutes(2);
@@ -205,6 +205,7 @@ public final class ReplyCache<K, R extends @Nullable Object> implements AutoClos
     private Builder(ShrinkerRegistry registry, String name) {
       this.registry = Objects.requireNonNull(registry, "registry");
       this.name = Objects.requireNonNull(name, "name");
+      this.weigher = new SizeEstimator(name);
     }
 
     /** Sets the clock, in nanoseconds from any origin. The default is the manager's. */

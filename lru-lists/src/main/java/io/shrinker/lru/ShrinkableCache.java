@@ -139,7 +139,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     private final ShrinkerRegistry registry;
     private final String name;
     private ShrinkerOptions options = ShrinkerOptions.defaults();
-    private ToLongBiFunction<? super K, ? super V> weigher = SizeEstimator::weigh;
+    private ToLongBiFunction<? super K, ? super V> weigher;
     private long entryOverhead = -1;
     private long afterWrite = ExpiryScheduler.NEVER;
     private long afterAccess = ExpiryScheduler.NEVER;
@@ -149,6 +149,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     private Builder(ShrinkerRegistry registry, String name) {
       this.registry = Objects.requireNonNull(registry, "registry");
       this.name = Objects.requireNonNull(name, "name");
+      this.weigher = new SizeEstimator(name);
     }
 
     /**

@@ -71,7 +71,8 @@ public final class AdapterShrinker implements Shrinker {
     try {
       Account account = registration.account(group);
       SampledAccount<K, V> sampled =
-          new SampledAccount<>(cache, new GuardedWeigher<>(weigher), account, registration.clock());
+          new SampledAccount<>(
+              cache, new GuardedWeigher<>(name, weigher), account, registration.clock());
       shrinker.link = new Link(registration, account, sampled);
       // The account and the link come first, so a removal that this check misses calls
       // groupRemoved.

@@ -14,10 +14,12 @@ final class GuardedWeigher<K, V> implements ToLongBiFunction<K, V> {
   private static final long ENTRY_OVERHEAD = 18L * SizeEstimator.referenceBytes();
 
   private final @Nullable ToLongBiFunction<? super K, ? super V> weigher;
+  private final SizeEstimator estimator;
   private @Nullable RuntimeException failure;
 
-  GuardedWeigher(@Nullable ToLongBiFunction<? super K, ? super V> weigher) {
+  GuardedWeigher(String name, @Nullable ToLongBiFunction<? super K, ? super V> weigher) {
     this.weigher = weigher;
+    this.estimator = new SizeEstimator(name);
   }
 
   @Override
@@ -35,7 +37,7 @@ final class GuardedWeigher<K, V> implements ToLongBiFunction<K, V> {
         failure = new IllegalStateException("the weigher failed", thrown);
       }
     }
-    return LongMath.saturatedAdd(SizeEstimator.weigh(key, value), ENTRY_OVERHEAD);
+    return LongMath.saturatedAdd(estimator.applyAsLong(key, value), ENTRY_OVERHEAD);
   }
 
   /** Throws the weigher's latest failure, once. */

@@ -60,6 +60,7 @@ public final class ReplyStore implements Shrinker, NotWeighed {
   private final ReplyIndex index = new ReplyIndex(stripes);
   public final AdaptiveCapacity capacity;
   private final Settings settings;
+  private final SizeEstimator estimator;
   private final String subject;
   private final Registration registration;
   private final LongSupplier clock;
@@ -89,6 +90,7 @@ public final class ReplyStore implements Shrinker, NotWeighed {
       Retention retention) {
     this.capacity = capacity;
     this.settings = settings;
+    this.estimator = new SizeEstimator(settings.name());
     this.retention = retention;
     String name = CharMatcher.javaIsoControl().replaceFrom(settings.name(), '?');
     subject = "reply cache " + name + " in group " + group.path();
@@ -280,10 +282,10 @@ public final class ReplyStore implements Shrinker, NotWeighed {
     } catch (RuntimeException | Error e) {
       weigherFailures.warnOncePerMinute(
           now, subject, "estimated a reply's size, as its weigher failed", e);
-      bytes = SizeEstimator.weigh(entry.key, entry.reply);
+      bytes = estimator.applyAsLong(entry.key, entry.reply);
     }
     return LongMath.saturatedAdd(
-        bytes, LongMath.saturatedAdd(ENTRY_BYTES, SizeEstimator.sizeOf(entry.fingerprint)));
+        bytes, LongMath.saturatedAdd(ENTRY_BYTES, estimator.sizeOf(entry.fingerprint)));
   }
 
   /** Ignores the group: there is one account, and it follows a removed group to the parent. */

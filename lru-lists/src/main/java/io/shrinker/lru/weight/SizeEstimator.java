@@ -1,11 +1,22 @@
 package io.shrinker.lru.weight;
 
 import com.google.common.math.LongMath;
+import java.util.function.ToLongBiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Estimates the heap that an object keeps alive. Thread-safe. */
-public final class SizeEstimator {
-  private SizeEstimator() {}
+public final class SizeEstimator implements ToLongBiFunction<@Nullable Object, @Nullable Object> {
+  private final String cacheName;
+
+  /** Makes the default weigher of one cache. */
+  public SizeEstimator(String cacheName) {
+    this.cacheName = cacheName;
+  }
+
+  @Override
+  public String toString() {
+    return "the default weigher of " + cacheName;
+  }
 
   /**
    * Returns the bytes of {@code root} and what it reaches, leaving out what the whole JVM shares:
@@ -15,7 +26,7 @@ public final class SizeEstimator {
    * <p>This may call methods of collections and records whose fields are closed to reflection, so
    * hold no lock. What they throw is ignored.
    */
-  public static long sizeOf(@Nullable Object root) {
+  public long sizeOf(@Nullable Object root) {
     if (root == null) {
       return 0;
     }
@@ -24,7 +35,8 @@ public final class SizeEstimator {
   }
 
   /** The default weigher: returns the bytes of a key and its value together. */
-  public static long weigh(@Nullable Object key, @Nullable Object value) {
+  @Override
+  public long applyAsLong(@Nullable Object key, @Nullable Object value) {
     return LongMath.saturatedAdd(sizeOf(key), sizeOf(value));
   }
 

@@ -34,11 +34,11 @@ class PerGroupMapTest {
 
   @Test
   void shrinksWithItsContents() {
-    long empty = SizeEstimator.sizeOf(map);
+    long empty = new SizeEstimator("test").sizeOf(map);
     groups.forEach(group -> map.addIfAbsent(group, group));
     assertThat(map.values()).containsExactlyInAnyOrderElementsOf(groups);
     assertThat(groups).allMatch(group -> map.remove(group, group));
-    assertThat(SizeEstimator.sizeOf(map)).isLessThanOrEqualTo(empty + 16);
+    assertThat(new SizeEstimator("test").sizeOf(map)).isLessThanOrEqualTo(empty + 16);
   }
 
   @Test

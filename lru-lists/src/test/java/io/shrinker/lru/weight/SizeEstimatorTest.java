@@ -62,6 +62,7 @@ class SizeEstimatorTest {
     System.setProperty("jol.skipDynamicAttach", "true");
   }
 
+  private final SizeEstimator estimator = new SizeEstimator("test");
   private final Random random = new Random(1);
 
   record Order(long id, String customer, Instant placed, BigDecimal total, List<String> lines) {}
@@ -85,9 +86,9 @@ class SizeEstimatorTest {
     }
     values.add("x".repeat(1 << 20) + "\u20ac");
     for (Object value : values) {
-      assertThat(SizeEstimator.sizeOf(value)).as("%s", value.getClass()).isEqualTo(jol(value));
+      assertThat(estimator.sizeOf(value)).as("%s", value.getClass()).isEqualTo(jol(value));
     }
-    assertThat(SizeEstimator.sizeOf(null)).isZero();
+    assertThat(estimator.sizeOf(null)).isZero();
   }
 
   @Test
@@ -153,7 +154,7 @@ class SizeEstimatorTest {
                     one.getKey(),
                     () -> {
                       long real = jol(one.getValue());
-                      assertThat(SizeEstimator.sizeOf(one.getValue()))
+                      assertThat(estimator.sizeOf(one.getValue()))
                           .as(one.getKey())
                           .isCloseTo(real, withinPercentage(25));
                     }));
@@ -163,10 +164,10 @@ class SizeEstimatorTest {
   void aCycleCountsOnce() {
     Node node = new Node(null, new byte[100]);
     node.left = new Node(node, node.right);
-    assertThat(SizeEstimator.sizeOf(node)).isEqualTo(jol(node));
+    assertThat(estimator.sizeOf(node)).isEqualTo(jol(node));
     List<Object> list = new ArrayList<>();
     list.add(list);
-    assertThat(SizeEstimator.sizeOf(list)).isLessThan(200);
+    assertThat(estimator.sizeOf(list)).isLessThan(200);
   }
 
   @Test
@@ -178,13 +179,13 @@ class SizeEstimatorTest {
       }
     }
     long real = nodes.size() * VM.current().sizeOf(nodes.get(0));
-    assertThat(SizeEstimator.sizeOf(nodes.get(0))).isBetween(real / 4, real * 4);
+    assertThat(estimator.sizeOf(nodes.get(0))).isBetween(real / 4, real * 4);
   }
 
   @Test
   void aVeryLongChainIsCutShort() {
     long link = SizeEstimator.shallowSizeOf(Node.class);
-    assertThat(SizeEstimator.sizeOf(chain(500_000))).isBetween(8_000 * link, 20_000 * link);
+    assertThat(estimator.sizeOf(chain(500_000))).isBetween(8_000 * link, 20_000 * link);
   }
 
   @Test
@@ -203,10 +204,10 @@ class SizeEstimatorTest {
             return Integer.MAX_VALUE;
           }
         };
-    assertThat(SizeEstimator.sizeOf(Collections.unmodifiableList(endless)))
+    assertThat(estimator.sizeOf(Collections.unmodifiableList(endless)))
         .isGreaterThan(1000L * Integer.MAX_VALUE);
     assertThat(reads.get()).isLessThan(5_000);
-    assertThat(SizeEstimator.sizeOf(Collections.nCopies(1 << 30, "x"))).isLessThan(200);
+    assertThat(estimator.sizeOf(Collections.nCopies(1 << 30, "x"))).isLessThan(200);
   }
 
   @Test
@@ -217,7 +218,7 @@ class SizeEstimatorTest {
           starts.incrementAndGet();
           return Stream.generate(Object::new).iterator();
         };
-    assertThat(SizeEstimator.sizeOf(lazy)).isBetween(16L, 100L);
+    assertThat(estimator.sizeOf(lazy)).isBetween(16L, 100L);
     assertThat(starts).hasValue(0);
   }
 
@@ -237,39 +238,39 @@ class SizeEstimatorTest {
             return 3;
           }
         };
-    assertThat(SizeEstimator.sizeOf(new Node(throwing, new byte[5_000]))).isGreaterThan(5_000);
-    assertThat(SizeEstimator.sizeOf(shrunk)).isGreaterThan(5_000);
+    assertThat(estimator.sizeOf(new Node(throwing, new byte[5_000]))).isGreaterThan(5_000);
+    assertThat(estimator.sizeOf(shrunk)).isGreaterThan(5_000);
   }
 
   @Test
   void whatTheJvmSharesIsNotCounted() {
     for (Object shared :
         List.of(TimeUnit.DAYS, String.class, getClass().getClassLoader(), Thread.currentThread())) {
-      assertThat(SizeEstimator.sizeOf(new Node(shared, null)))
+      assertThat(estimator.sizeOf(new Node(shared, null)))
           .isEqualTo(SizeEstimator.shallowSizeOf(Node.class));
     }
   }
 
   @Test
   void aDirectBufferCountsItsCapacity() {
-    assertThat(SizeEstimator.sizeOf(ByteBuffer.allocateDirect(10_000))).isBetween(10_000L, 10_500L);
+    assertThat(estimator.sizeOf(ByteBuffer.allocateDirect(10_000))).isBetween(10_000L, 10_500L);
   }
 
   @Test
   void aRecordInAClosedModuleIsReadThroughItsAccessors() {
     var user = (UserPrincipal) "x".repeat(5_000)::toString;
     var record = new UnixDomainPrincipal(user, () -> "group");
-    assertThat(SizeEstimator.sizeOf(record)).isGreaterThan(5_000);
+    assertThat(estimator.sizeOf(record)).isGreaterThan(5_000);
   }
 
   @Test
   void stringsBoxesAndArraysAreMeasuredWithoutAllocating() {
     ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
     Object[] values = {"text", 1, 2L, new byte[10], new long[10]};
-    long sum = SizeEstimator.sizeOf(values);
+    long sum = estimator.sizeOf(values);
     long before = threads.getCurrentThreadAllocatedBytes();
     for (int i = 0; i < 50_000; i++) {
-      sum += SizeEstimator.sizeOf(values[i % values.length]);
+      sum += estimator.sizeOf(values[i % values.length]);
     }
     assertThat(threads.getCurrentThreadAllocatedBytes() - before).isLessThan(50_000);
     assertThat(sum).isGreaterThan(50_000 * 16);
@@ -289,13 +290,13 @@ class SizeEstimatorTest {
             .toArray(URL[]::new);
     try (URLClassLoader loader = new URLClassLoader(path, ClassLoader.getPlatformClassLoader())) {
       if (forEstimator) {
-        var sizeOf =
-            loader.loadClass(SizeEstimator.class.getName()).getMethod("sizeOf", Object.class);
-        assertThat((long) sizeOf.invoke(null, order())).isPositive();
+        Class<?> type = loader.loadClass(SizeEstimator.class.getName());
+        Object own = type.getConstructor(String.class).newInstance("own");
+        assertThat((long) type.getMethod("sizeOf", Object.class).invoke(own, order())).isPositive();
       } else {
         var constructor = loader.loadClass(Node.class.getName()).getDeclaredConstructors()[0];
         constructor.setAccessible(true);
-        assertThat(SizeEstimator.sizeOf(constructor.newInstance("a", "b"))).isPositive();
+        assertThat(estimator.sizeOf(constructor.newInstance("a", "b"))).isPositive();
       }
       return new WeakReference<>(loader);
     }
