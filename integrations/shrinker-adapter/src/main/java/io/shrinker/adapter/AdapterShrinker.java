@@ -8,6 +8,7 @@ import io.shrinker.api.Registration;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
+import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.api.ShrinkerRegistry;
 import java.time.Duration;
 import java.util.Objects;
@@ -36,6 +37,12 @@ public final class AdapterShrinker implements Shrinker {
 
   /** Half the default callback deadline, so that a slow loader does not get the cache reported. */
   private static final Duration TIMEOUT = Duration.ofMillis(500);
+
+  /**
+   * Each batch costs two thread switches and a few allocations, any of which can wait for a whole
+   * GC when the heap is full. So a batch is as large as reclaim wants, and ends by time instead.
+   */
+  private static final ShrinkerOptions OPTIONS = ShrinkerOptions.defaults().withBatch(1 << 20);
 
   /** What exists only after registration. */
   private record Link(Registration registration, Account account, SampledAccount<?, ?> sampled) {}
@@ -67,18 +74,18 @@ public final class AdapterShrinker implements Shrinker {
       @Nullable ToLongBiFunction<? super K, ? super V> weigher) {
     AdapterShrinker shrinker = new AdapterShrinker(Objects.requireNonNull(group, "group"), cache);
     Registration registration =
-        Objects.requireNonNull(registry, "registry").register(name, shrinker);
+        Objects.requireNonNull(registry, "registry").register(name, shrinker, OPTIONS);
     try {
       Account account = registration.account(group);
       SampledAccount<K, V> sampled =
-          new SampledAccount<>(
-              cache, new GuardedWeigher<>(name, weigher), account, registration.clock());
+          new SampledAccount<>(name, cache, weigher, account, registration.clock());
       shrinker.link = new Link(registration, account, sampled);
       // The account and the link come first, so a removal that this check misses calls
       // groupRemoved.
       if (group.isRemoved()) {
         throw new IllegalStateException("group " + group.path() + " has been removed");
       }
+      EvictionWarmup.runOnce(cache, group);
       sampled.sample();
       registration.every(EVERY_TICK, sampled::sample);
       return registration;
@@ -107,7 +114,8 @@ public final class AdapterShrinker implements Shrinker {
       timedOutBatch = null;
       await(earlier); // So that what it threw is reported.
     }
-    SampledAccount<?, ?>.Batch batch = present.sampled().newBatch(request);
+    SampledAccount<?, ?>.Batch batch =
+        present.sampled().newBatch(request, present.registration()::inEmergency);
     Future<ScanResult> running = submit(present.registration().executor(), batch);
     ScanResult result = await(running);
     if (result == null) {

@@ -13,8 +13,13 @@ public interface ForeignCache<K, V> {
   /** Returns about how many entries there are. Must be cheap, and take no lock. */
   long size();
 
-  /** Returns the live entries, for a weakly consistent walk. */
-  Iterable<Map.Entry<K, V>> entries();
+  /** Returns whether {@link #size} also counts loads in flight, which no walk shows. */
+  default boolean countsLoads() {
+    return false;
+  }
+
+  /** Returns the cache's own map view, for weakly consistent walks. */
+  Map<K, V> asMap();
 
   /** Has the cache drop what has expired or been collected. */
   void cleanUp();
@@ -23,11 +28,17 @@ public interface ForeignCache<K, V> {
    * Removes an entry and returns its weight; empty if it is not there, or must stay.
    *
    * @param seen the value that a walk found, for a cache that cannot be read without side effects;
-   *     if null, such a cache removes the key without asking for approval
-   * @param approval is asked, just before the removal, whether an entry of that weight may go
+   *     null only for a key from {@link #coldest}
+   * @param approval is asked, just before the removal, whether an entry of that weight may go. An
+   *     entry that the cache itself pins weighs 0.
    */
   OptionalLong evict(
       K key, @Nullable V seen, ToLongBiFunction<K, V> weigher, LongPredicate approval);
+
+  /** Runs many evictions as fast as can be, even if the cache's writers must wait meanwhile. */
+  default void inBulk(Runnable evictions) {
+    evictions.run();
+  }
 
   /** Returns up to that many keys, least valuable first; empty if the cache shows no order. */
   default Optional<List<K>> coldest(int limit) {
@@ -46,4 +57,7 @@ public interface ForeignCache<K, V> {
 
   /** Removes every entry. */
   void clear();
+
+  /** Returns a new cache of the same library, which holds those entries and starts no thread. */
+  ForeignCache<Integer, Integer> newScratch(Map<Integer, Integer> entries);
 }

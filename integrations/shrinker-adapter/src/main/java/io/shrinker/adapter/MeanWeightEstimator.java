@@ -41,9 +41,9 @@ final class MeanWeightEstimator<K, V> {
   }
 
   /**
-   * Updates the mean, and returns the cache's size. The first entries in hash order would be the
-   * same each time, and a saved iterator would keep evicted values alive. So each estimate walks
-   * the whole cache and weighs one random entry of each equal run (stratified sampling).
+   * Updates the mean, and returns the number of values. The first entries in hash order would be
+   * the same each time, and a saved iterator would keep evicted values alive. So each estimate
+   * walks the whole cache and weighs one random entry of each equal run (stratified sampling).
    */
   long run() {
     long start = clock.getAsLong();
@@ -54,18 +54,17 @@ final class MeanWeightEstimator<K, V> {
     long position = 0;
     long weighed = 0;
     double sum = 0;
-    for (Map.Entry<K, V> entry : cache.entries()) {
+    for (Map.Entry<K, V> entry : cache.asMap().entrySet()) {
       if (position++ == next) {
         sum += (double) weigher.applyAsLong(entry.getKey(), entry.getValue());
         next = ++weighed * stratum + random.nextLong(stratum);
       }
     }
-    // Values that are still loading can count in the size, and show in no walk.
     meanBytes = weighed == 0 ? 0 : sum / weighed;
     lastSize = size;
     endNanos = clock.getAsLong();
     pauseNanos = Math.min(endNanos - start, MAX_PAUSE_NANOS / PAUSE_RATIO) * PAUSE_RATIO;
-    return size;
+    return cache.countsLoads() ? position : size;
   }
 
   /** Makes the next estimate due as soon as there is an entry. */

@@ -1,41 +1,39 @@
 package io.shrinker.adapter;
 
-import java.lang.ref.WeakReference;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.List;
+import java.util.Iterator;
 import java.util.Map;
-import java.util.Random;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Chooses victims at random, for a cache that shows no order. One walk yields the keys for many
- * batches. Successive walks take different entries, so that a rotation reaches every entry of a
- * cache from which none can go. No value is held strongly. Not thread-safe.
+ * Chooses victims without regard to use, for a cache that shows no order. Like the hand of a clock,
+ * one iterator goes round the hash table from batch to batch, so the first victim does not wait for
+ * a walk of the whole cache. Successive walks take different entries, so that a rotation reaches
+ * every entry of a cache from which none can go. Not thread-safe.
  */
 final class RandomVictimSelector<K, V> {
-  /** A walk draws one key in this many, so an eviction costs this many steps of it. */
+  /** A walk takes one entry in this many, so that neighbouring keys do not all go together. */
   private static final int ONE_IN = 8;
 
-  /** A small cache gives a few batches' worth, or all its keys, since its table may be large. */
-  private static final int MIN_KEYS = 256;
+  /** A small cache gives a few batches' worth, or all its entries, since its table may be large. */
+  private static final int MIN_VICTIMS = 256;
 
-  /** Unused keys are let go after this, since they may be weak, large or no longer cached. */
+  /** Skipping this many entries takes about as long as handing a batch to another thread. */
+  private static final int CHEAP_TO_RESUME = 1024;
+
+  /** An unused iterator is let go after this, since it holds entries that may have left. */
   private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(10);
-
-  /** A key that may have left the cache, and the value that it had, if that was asked for. */
-  record Victim<K, V>(K key, @Nullable V value) {}
 
   private final ForeignCache<K, V> cache;
   private final LongSupplier clock;
-  private final Random random = new Random(1); // Seeded, so that a run can be repeated.
-  private List<K> keys = new ArrayList<>();
+  private @Nullable Iterator<Map.Entry<K, V>> hand;
 
-  /** One for each key, or none: only a scan that must weigh before it removes pays for these. */
-  private List<WeakReference<V>> values = new ArrayList<>();
+  /** The entries that this walk has left behind, which is where a new iterator resumes. */
+  private long passed;
 
+  private long stride = 1;
+  private long position;
   private long walks;
   private long drawnNanos;
 
@@ -44,59 +42,60 @@ final class RandomVictimSelector<K, V> {
     this.clock = clock;
   }
 
-  /** Returns whether the next draw comes from an earlier walk. */
-  boolean hasOldKeys() {
-    return !keys.isEmpty();
-  }
-
-  /** Returns up to that many victims. */
-  List<Victim<K, V>> draw(int limit, boolean withValues) {
-    if (keys.isEmpty() || (withValues && values.size() != keys.size())) {
-      walk(withValues);
-    }
+  /**
+   * Returns the next victim, or null if there is none.
+   *
+   * @param urgent whether to pass over no entry
+   */
+  Map.@Nullable Entry<K, V> next(boolean urgent) {
     drawnNanos = clock.getAsLong();
-    List<Victim<K, V>> drawn = new ArrayList<>();
-    while (drawn.size() < limit && !keys.isEmpty()) {
-      int at = random.nextInt(keys.size());
-      V value = values.size() == keys.size() ? removeAt(values, at).get() : null;
-      K key = removeAt(keys, at);
-      if (!withValues || value != null) { // A value that was collected has left the cache.
-        drawn.add(new Victim<>(key, withValues ? value : null));
+    Map.Entry<K, V> victim = advance(urgent);
+    if (victim == null) {
+      victim = advance(urgent); // That walk has ended, and this one starts at the beginning.
+    }
+    return victim;
+  }
+
+  private Map.@Nullable Entry<K, V> advance(boolean urgent) {
+    Iterator<Map.Entry<K, V>> entries = hand != null ? hand : resume();
+    while (entries.hasNext()) {
+      Map.Entry<K, V> entry = entries.next();
+      passed++;
+      if (position++ % stride == 0 || urgent) {
+        return entry;
       }
     }
-    if (keys.isEmpty()) {
-      forget();
+    hand = null;
+    passed = 0;
+    position = ++walks;
+    return null;
+  }
+
+  private Iterator<Map.Entry<K, V>> resume() {
+    Iterator<Map.Entry<K, V>> entries = cache.asMap().entrySet().iterator();
+    for (long i = 0; i < passed && entries.hasNext(); i++) {
+      entries.next();
     }
-    return drawn;
+    stride = Math.max(1, Math.min(ONE_IN, cache.size() / MIN_VICTIMS));
+    hand = entries;
+    return entries;
   }
 
-  private void walk(boolean withValues) {
-    forget();
-    long stride = Math.max(1, Math.min(ONE_IN, cache.size() / MIN_KEYS));
-    long position = walks++;
-    for (Map.Entry<K, V> entry : cache.entries()) {
-      if (position++ % stride == 0) {
-        keys.add(entry.getKey());
-        if (withValues) {
-          values.add(new WeakReference<>(entry.getValue()));
-        }
-      }
-    }
+  /** Notes that the last victim has left the cache. */
+  void evicted() {
+    passed--;
   }
 
-  private static <T> T removeAt(List<T> list, int index) {
-    Collections.swap(list, index, list.size() - 1);
-    return list.remove(list.size() - 1);
-  }
-
-  void forgetIfIdle() {
-    if (hasOldKeys() && clock.getAsLong() - drawnNanos >= IDLE_NANOS) {
-      forget();
+  /** An iterator holds its last value, which may be huge, so only one far along is kept. */
+  void endBatch() {
+    if (passed < CHEAP_TO_RESUME) {
+      hand = null;
     }
   }
 
-  private void forget() {
-    keys = new ArrayList<>();
-    values = new ArrayList<>();
+  void releaseIfIdle() {
+    if (clock.getAsLong() - drawnNanos >= IDLE_NANOS) {
+      hand = null;
+    }
   }
 }

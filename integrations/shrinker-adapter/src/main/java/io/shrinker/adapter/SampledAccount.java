@@ -2,15 +2,19 @@ package io.shrinker.adapter;
 
 import com.google.common.math.LongMath;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.shrinker.adapter.RandomVictimSelector.Victim;
 import io.shrinker.api.Account;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.function.LongPredicate;
 import java.util.function.LongSupplier;
+import java.util.function.ToLongBiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,7 +22,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The account holds exactly {@link #charged}. A new estimate of the mean weight resets the
  * charge; between estimates the charge moves by the mean weight for each entry gained or lost, and
- * by their own weight for evicted entries.
+ * by their own weight for evicted entries. Where the size includes loads in flight, a gain is
+ * charged only once a walk has seen the values.
  *
  * <p>The monitor guards all state, and comes before a batch's monitor and the cache's own locks. It
  * is held over the weigher and removal listeners, but only this cache's samples and batches wait
@@ -30,6 +35,20 @@ final class SampledAccount<K, V> {
    * working set as well as random eviction does, and more would only cost hits.
    */
   private static final int RANDOM_ONE_IN = 4;
+
+  /**
+   * Entries that may be loads in flight are counted by a walk once they are one in this many. Fewer
+   * are within the error of the mean, and a walk then costs this many steps for each of them.
+   */
+  private static final int UNCOUNTED_ONE_IN = 32;
+
+  /**
+   * The coldest keys fetched at a time, under the cache's lock, and the least that a batch tries.
+   */
+  private static final int CHUNK = 128;
+
+  /** A batch ends well before its scan stops waiting, so that reclaim learns what it freed. */
+  private static final long BATCH_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
   private final ForeignCache<K, V> cache;
   private final GuardedWeigher<K, V> weigher;
@@ -48,9 +67,13 @@ final class SampledAccount<K, V> {
   private long entries;
 
   SampledAccount(
-      ForeignCache<K, V> cache, GuardedWeigher<K, V> weigher, Account account, LongSupplier clock) {
+      String name,
+      ForeignCache<K, V> cache,
+      @Nullable ToLongBiFunction<? super K, ? super V> userWeigher,
+      Account account,
+      LongSupplier clock) {
     this.cache = cache;
-    this.weigher = weigher;
+    this.weigher = new GuardedWeigher<>(name, userWeigher, cache.asMap());
     this.account = account;
     this.estimator = new MeanWeightEstimator<>(cache, weigher, clock);
     this.randomVictims = new RandomVictimSelector<>(cache, clock);
@@ -58,9 +81,9 @@ final class SampledAccount<K, V> {
 
   /** Brings the charge up to date, and then throws what the weigher has thrown since last time. */
   synchronized void sample() {
-    randomVictims.forgetIfIdle();
+    randomVictims.releaseIfIdle();
     setCharge(measure());
-    if (entries > 0) {
+    if (cache.size() > 0) {
       account.markNonEmpty();
     }
     weigher.throwFailure();
@@ -78,21 +101,25 @@ final class SampledAccount<K, V> {
     if (exact.isPresent()) {
       return exact.getAsLong();
     }
-    if (estimator.isDue(entries)) {
+    boolean countsLoads = cache.countsLoads();
+    if (estimator.isDue(entries) || (countsLoads && entries - before > before / UNCOUNTED_ONE_IN)) {
       entries = estimator.run();
       return Math.round(entries * estimator.meanBytes());
+    }
+    if (countsLoads) {
+      entries = Math.min(entries, before);
     }
     long change = Math.round((entries - before) * estimator.meanBytes());
     return Math.max(0, LongMath.saturatedAdd(charged, change));
   }
 
   /** Returns the work for one scan, which has not begun. */
-  Batch newBatch(ScanRequest request) {
-    return new Batch(request);
+  Batch newBatch(ScanRequest request, BooleanSupplier inEmergency) {
+    return new Batch(request, inEmergency);
   }
 
   /**
-   * The evictions for one scan. Keys that turn out to be gone do not count as scanned.
+   * The evictions for one scan. An entry of weight 0 stays, as in either library.
    *
    * <p>A bound on the bytes holds only while the scan waits, since reclaim may then take the same
    * bytes from another holder. So a bounded batch uncharges each victim just before the removal,
@@ -100,7 +127,11 @@ final class SampledAccount<K, V> {
    */
   final class Batch implements Callable<ScanResult> {
     private final ScanRequest request;
+    private final BooleanSupplier inEmergency;
+    private final long startNanos = System.nanoTime();
     private final boolean bounded;
+    private final int maxObjects;
+    private final LongPredicate approval = this::approve;
     private long chargedBefore;
     private long bytes;
     private int freed;
@@ -114,8 +145,10 @@ final class SampledAccount<K, V> {
     private volatile boolean begun;
     private volatile boolean givenUp;
 
-    private Batch(ScanRequest request) {
+    private Batch(ScanRequest request, BooleanSupplier inEmergency) {
+      this.inEmergency = inEmergency;
       this.request = request;
+      this.maxObjects = (int) Math.min(request.maxObjects(), cache.size());
       this.bounded = request.maxBytes() < Long.MAX_VALUE;
     }
 
@@ -140,6 +173,7 @@ final class SampledAccount<K, V> {
           return ScanResult.of(freed + skipped, freed);
         } finally {
           boolean empty = cache.size() == 0;
+          randomVictims.endBatch();
           entries = empty ? 0 : Math.max(0, entries - freed);
           // The estimate may have been above the victims' weights. The bound holds for that too.
           release(empty && !givenUp ? request.maxBytes() : bytes);
@@ -148,23 +182,30 @@ final class SampledAccount<K, V> {
     }
 
     private boolean wantsMore() {
-      return freed + skipped < request.maxObjects() && bytes < request.bytesWanted() && !givenUp;
+      return freed + skipped < maxObjects && bytes < request.bytesWanted() && !givenUp && hasTime();
+    }
+
+    /** In an emergency the time goes to GC pauses, and a next batch might never start. */
+    private boolean hasTime() {
+      return freed + skipped < CHUNK
+          || System.nanoTime() - startNanos < BATCH_NANOS
+          || inEmergency.getAsBoolean();
     }
 
     /** Tries one list of victims, and returns whether another list may give more. */
     @GuardedBy("SampledAccount.this")
     private boolean evictSome() {
-      int wanted = request.maxObjects() - freed - skipped;
+      int wanted = Math.min(CHUNK, maxObjects - freed - skipped);
       int freedBefore = freed;
+      // The order costs allocations, which an emergency has no time for.
+      if (inEmergency.getAsBoolean()) {
+        cache.inBulk(this::evictAllAtRandom);
+        return false;
+      }
       Optional<List<K>> coldest = orderBlocked ? Optional.empty() : cache.coldest(wanted);
       if (coldest.isEmpty()) {
-        boolean hadOldKeys = randomVictims.hasOldKeys(); // If those are gone, new ones may do.
-        for (Victim<K, V> victim : randomVictims.draw(wanted, bounded)) {
-          if (wantsMore()) {
-            evict(victim.key(), victim.value());
-          }
-        }
-        return hadOldKeys || freed > freedBefore;
+        evictAllAtRandom();
+        return false;
       }
       boolean stale = cache.orderIsStale();
       for (K key : coldest.get()) {
@@ -185,13 +226,30 @@ final class SampledAccount<K, V> {
       return freed > freedBefore;
     }
 
+    private void evictAllAtRandom() {
+      boolean more = true;
+      while (more && wantsMore()) {
+        more = evictAtRandom();
+      }
+    }
+
+    /** Returns whether there was an entry to try. One that has just left counts as scanned. */
     private boolean evictAtRandom() {
-      List<Victim<K, V>> drawn = randomVictims.draw(1, bounded);
-      return !drawn.isEmpty() && evict(drawn.get(0).key(), drawn.get(0).value());
+      Map.Entry<K, V> victim = randomVictims.next(request.urgent() || inEmergency.getAsBoolean());
+      if (victim == null) {
+        return false;
+      }
+      int skippedBefore = skipped;
+      if (evict(victim.getKey(), victim.getValue())) {
+        randomVictims.evicted();
+      } else {
+        skipped = skippedBefore + 1;
+      }
+      return true;
     }
 
     private boolean evict(K key, @Nullable V seen) {
-      OptionalLong weight = cache.evict(key, seen, weigher, this::approve);
+      OptionalLong weight = cache.evict(key, seen, weigher, approval);
       if (weight.isPresent()) {
         freed++;
         bytes = LongMath.saturatedAdd(bytes, weight.getAsLong());
@@ -201,7 +259,7 @@ final class SampledAccount<K, V> {
 
     @SuppressWarnings("GuardedBy") // The cache calls back from evict(), under the outer monitor.
     private synchronized boolean approve(long weight) {
-      if (givenUp || (bounded && weight > request.maxBytes() - bytes)) {
+      if (givenUp || weight == 0 || (bounded && weight > request.maxBytes() - bytes)) {
         skipped++;
         return false;
       } else if (bounded) {

@@ -32,7 +32,8 @@ public final class CaffeineAdapter {
    * @param name what stats and logs call the cache
    * @return the handle whose {@code close} detaches the cache
    * @throws IllegalArgumentException if the name is empty, or the group is another manager's
-   * @throws IllegalStateException if the group is removed or the manager closed
+   * @throws IllegalStateException if the group is removed, the manager closed, or Caffeine older
+   *     than 3.0.6
    */
   public static <K, V> Registration attach(
       ShrinkerRegistry registry, Group group, String name, Cache<K, V> cache) {

@@ -1,13 +1,16 @@
 package io.shrinker.caffeine;
 
 import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.Policy;
 import io.shrinker.adapter.ForeignCache;
+import java.util.ConcurrentModificationException;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.function.Function;
 import java.util.function.LongPredicate;
 import java.util.function.ToLongBiFunction;
 import java.util.stream.Stream;
@@ -22,13 +25,20 @@ final class CaffeineCache<K, V> implements ForeignCache<K, V> {
   private static final double FULL_ENOUGH = 0.85;
 
   private final Cache<K, V> cache;
+  private final boolean asynchronous;
+
+  private final Policy.@Nullable Eviction<K, V> ownWeights;
 
   /** The cache's own weights, if they are bytes. */
   private final Policy.@Nullable Eviction<K, V> byteWeights;
 
   CaffeineCache(Cache<K, V> cache, Policy.@Nullable Eviction<K, V> byteWeights) {
+    CaffeineVersion.check(Policy.Eviction.class);
     this.cache = Objects.requireNonNull(cache, "cache");
     this.byteWeights = byteWeights;
+    this.ownWeights = cache.policy().eviction().filter(Policy.Eviction::isWeighted).orElse(null);
+    // The synchronous view of an AsyncCache has no public type, so it is known by its map's class.
+    this.asynchronous = cache.asMap().getClass().getName().contains("Async");
   }
 
   @Override
@@ -37,8 +47,13 @@ final class CaffeineCache<K, V> implements ForeignCache<K, V> {
   }
 
   @Override
-  public Iterable<Map.Entry<K, V>> entries() {
-    return cache.asMap().entrySet();
+  public boolean countsLoads() {
+    return asynchronous;
+  }
+
+  @Override
+  public Map<K, V> asMap() {
+    return cache.asMap();
   }
 
   @Override
@@ -53,30 +68,57 @@ final class CaffeineCache<K, V> implements ForeignCache<K, V> {
   @Override
   public OptionalLong evict(
       K key, @Nullable V seen, ToLongBiFunction<K, V> weigher, LongPredicate approval) {
-    V value = cache.policy().getIfPresentQuietly(key);
-    if (value == null || isPinned(key)) {
+    V value = seen != null ? seen : cache.policy().getIfPresentQuietly(key);
+    if (value == null) {
       return OptionalLong.empty();
     }
-    long weight = weigher.applyAsLong(key, value);
+    long weight = isPinned(key) ? 0 : weigher.applyAsLong(key, value);
     boolean removed =
-        cache.policy().getIfPresentQuietly(key) != null
+        (!asynchronous || cache.policy().getIfPresentQuietly(key) != null)
             && approval.test(weight)
             && cache.asMap().remove(key, value);
     return removed ? OptionalLong.of(weight) : OptionalLong.empty();
   }
 
+  /**
+   * Each removal wakes Caffeine's executor, and frees nothing until that thread has run. Under the
+   * eviction lock, which a snapshot holds, this thread does that work itself.
+   */
+  @Override
+  public void inBulk(Runnable evictions) {
+    try {
+      Function<Stream<Policy.CacheEntry<K, V>>, Boolean> underLock =
+          unread -> {
+            evictions.run();
+            return true;
+          };
+      if (withOrder(underLock).isPresent()) {
+        return;
+      }
+    } catch (ConcurrentModificationException refused) {
+      // Caffeine may refuse writes during a snapshot, though no version does while it is unread.
+    }
+    evictions.run();
+  }
+
   @Override
   public Optional<List<K>> coldest(int limit) {
+    return withOrder(
+        all ->
+            all.filter(entry -> entry.weight() > 0).limit(limit).map(Map.Entry::getKey).toList());
+  }
+
+  /** Applies the function to the entries, least valuable first; empty if there is no order. */
+  private <T> Optional<T> withOrder(Function<Stream<Policy.CacheEntry<K, V>>, T> function) {
     Policy<K, V> policy = cache.policy();
     Optional<Policy.Eviction<K, V>> eviction = policy.eviction();
     if (eviction.isPresent()) {
-      return Optional.of(
-          eviction.get().coldest(all -> keys(all.filter(entry -> entry.weight() > 0), limit)));
+      return Optional.of(eviction.get().coldest(function));
     }
     return policy
         .expireAfterAccess()
         .or(policy::expireAfterWrite)
-        .map(expiry -> expiry.oldest(all -> keys(all, limit)));
+        .map(expiry -> expiry.oldest(function));
   }
 
   @Override
@@ -90,11 +132,7 @@ final class CaffeineCache<K, V> implements ForeignCache<K, V> {
 
   /** A weight of 0 is how Caffeine's users pin an entry. */
   private boolean isPinned(K key) {
-    return cache.policy().eviction().filter(it -> it.weightOf(key).orElse(1) == 0).isPresent();
-  }
-
-  private List<K> keys(Stream<Policy.CacheEntry<K, V>> entries, int limit) {
-    return entries.limit(limit).map(Map.Entry::getKey).toList();
+    return ownWeights != null && ownWeights.weightOf(key).orElse(1) == 0;
   }
 
   @Override
@@ -109,5 +147,14 @@ final class CaffeineCache<K, V> implements ForeignCache<K, V> {
   @Override
   public void clear() {
     cache.invalidateAll();
+  }
+
+  @Override
+  public ForeignCache<Integer, Integer> newScratch(Map<Integer, Integer> entries) {
+    // Far below its maximum, so that both the coldest and random entries are evicted.
+    Cache<Integer, Integer> scratch =
+        Caffeine.newBuilder().maximumSize(2L * entries.size()).executor(Runnable::run).build();
+    scratch.putAll(entries);
+    return new CaffeineCache<>(scratch, null);
   }
 }

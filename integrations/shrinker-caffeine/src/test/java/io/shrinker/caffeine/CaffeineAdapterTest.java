@@ -2,6 +2,7 @@ package io.shrinker.caffeine;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import com.github.benmanes.caffeine.cache.AsyncCache;
 import com.github.benmanes.caffeine.cache.Cache;
@@ -159,6 +160,83 @@ class CaffeineAdapterTest {
     assertThatIllegalArgumentException()
         .isThrownBy(() -> CaffeineAdapter.attachWeighted(memory, group, "test", cache))
         .withMessageContaining("maximumWeight");
+  }
+
+  @Test
+  void aCaffeineWithoutTheMethodsIsRefusedByVersion() {
+    assertThatIllegalStateException()
+        .isThrownBy(() -> CaffeineVersion.check(Cache.class)) // Has no such method, as of old.
+        .withMessageMatching(".*needs Caffeine 3.0.6 or later, but found Caffeine 3\\.[0-9.]+");
+  }
+
+  @Test
+  void loadsAreChargedOnlyOnceTheyHaveFinished() {
+    AtomicLong nanos = new AtomicLong();
+    // Each estimate seems to take 300 ms, so none is due by time for 30 s.
+    try (MemoryManager timed = MemoryManager.builder().watchHeap(false).clock(nanos::get).build()) {
+      AsyncCache<Integer, Integer> cache = Caffeine.newBuilder().buildAsync();
+      AtomicBoolean slow = new AtomicBoolean(true);
+      CaffeineAdapter.attach(
+          timed,
+          timed.root(),
+          "test",
+          fill(cache.synchronous(), 100, 10),
+          (key, value) -> {
+            nanos.addAndGet(slow.getAndSet(false) ? 300_000_000 : 0);
+            return value;
+          });
+      CompletableFuture<Integer> loading = new CompletableFuture<>();
+      for (int key = 100; key < 150; key++) {
+        cache.put(key, loading);
+        nanos.incrementAndGet();
+        timed.maintain();
+      }
+      assertThat(timed.root().stats().peak()).isEqualTo(1000);
+
+      loading.complete(10);
+      waitFor(
+          () -> {
+            nanos.incrementAndGet();
+            timed.maintain();
+            return timed.root().usage() == 1500;
+          });
+    }
+  }
+
+  @Test
+  void evictionsInBulkRunOnceAndDoNotWaitForCaffeinesExecutor() {
+    List<Caffeine<Object, Object>> builders =
+        List.of(
+            Caffeine.newBuilder(),
+            Caffeine.newBuilder().maximumSize(10_000),
+            Caffeine.newBuilder().expireAfterWrite(Duration.ofDays(1)));
+    for (Caffeine<Object, Object> builder : builders) {
+      Cache<Integer, Integer> cache = fill(builder.executor(discarded -> {}).build(), 5000, 1);
+      CaffeineCache<Integer, Integer> adapted = new CaffeineCache<>(cache, null);
+      AtomicLong tried = new AtomicLong();
+      adapted.inBulk(
+          () -> {
+            for (int key = 0; key < 5000; key++) {
+              tried.addAndGet(adapted.evict(key, 1, (k, v) -> v, weight -> true).orElse(-1));
+            }
+          });
+      assertThat(tried).hasValue(5000);
+      assertThat(cache.asMap()).isEmpty();
+    }
+  }
+
+  @Test
+  void weakKeysAreNotCharged() {
+    byte[] key = new byte[100_000];
+    Cache<byte[], String> weak = Caffeine.newBuilder().weakKeys().build();
+    Cache<byte[], String> strong = Caffeine.newBuilder().maximumSize(10).build();
+    weak.put(key, "value");
+    strong.put(key, "value");
+    CaffeineAdapter.attach(memory, group.child("weak"), "test", weak);
+    CaffeineAdapter.attach(memory, group.child("strong"), "test", strong);
+    assertThat(group.child("weak").usage()).isBetween(100L, 400L);
+    assertThat(group.child("strong").usage()).isGreaterThan(100_000);
+    assertThat(weak.getIfPresent(key)).isNotNull();
   }
 
   @Test

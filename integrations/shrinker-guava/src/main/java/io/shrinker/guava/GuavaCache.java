@@ -1,6 +1,8 @@
 package io.shrinker.guava;
 
 import com.google.common.cache.Cache;
+import com.google.common.cache.CacheBuilder;
+import com.google.common.cache.Weigher;
 import io.shrinker.adapter.ForeignCache;
 import java.util.Map;
 import java.util.Objects;
@@ -12,9 +14,11 @@ import org.jspecify.annotations.Nullable;
 /** A Guava cache, as reclaim sees it. */
 final class GuavaCache<K, V> implements ForeignCache<K, V> {
   private final Cache<K, V> cache;
+  private final @Nullable Weigher<K, V> ownWeigher;
 
   GuavaCache(Cache<K, V> cache) {
     this.cache = Objects.requireNonNull(cache, "cache");
+    this.ownWeigher = WeigherFinder.find(cache);
   }
 
   @Override
@@ -23,8 +27,8 @@ final class GuavaCache<K, V> implements ForeignCache<K, V> {
   }
 
   @Override
-  public Iterable<Map.Entry<K, V>> entries() {
-    return cache.asMap().entrySet();
+  public Map<K, V> asMap() {
+    return cache.asMap();
   }
 
   @Override
@@ -36,17 +40,30 @@ final class GuavaCache<K, V> implements ForeignCache<K, V> {
   @Override
   public OptionalLong evict(
       K key, @Nullable V seen, ToLongBiFunction<K, V> weigher, LongPredicate approval) {
-    if (seen != null) {
-      long weight = weigher.applyAsLong(key, seen);
-      boolean removed = approval.test(weight) && cache.asMap().remove(key, seen);
-      return removed ? OptionalLong.of(weight) : OptionalLong.empty();
+    V value = Objects.requireNonNull(seen);
+    long weight = isPinned(key, value) ? 0 : weigher.applyAsLong(key, value);
+    boolean removed = approval.test(weight) && cache.asMap().remove(key, value);
+    return removed ? OptionalLong.of(weight) : OptionalLong.empty();
+  }
+
+  /** A weight of 0 is how Guava's users pin an entry. */
+  private boolean isPinned(K key, V value) {
+    try {
+      return ownWeigher != null && ownWeigher.weigh(key, value) == 0;
+    } catch (RuntimeException failure) {
+      return false; // The value has changed since Guava weighed it, and must stay reclaimable.
     }
-    V value = cache.asMap().remove(key);
-    return value == null ? OptionalLong.empty() : OptionalLong.of(weigher.applyAsLong(key, value));
   }
 
   @Override
   public void clear() {
     cache.invalidateAll();
+  }
+
+  @Override
+  public ForeignCache<Integer, Integer> newScratch(Map<Integer, Integer> entries) {
+    Cache<Integer, Integer> scratch = CacheBuilder.newBuilder().build();
+    scratch.putAll(entries);
+    return new GuavaCache<>(scratch);
   }
 }

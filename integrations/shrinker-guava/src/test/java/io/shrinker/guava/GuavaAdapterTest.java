@@ -9,6 +9,9 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import com.google.common.base.Ticker;
 import com.google.common.cache.Cache;
 import com.google.common.cache.CacheBuilder;
+import com.google.common.cache.CacheLoader;
+import com.google.common.cache.ForwardingCache;
+import com.google.common.cache.LoadingCache;
 import com.google.common.util.concurrent.Uninterruptibles;
 import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
@@ -300,6 +303,67 @@ class GuavaAdapterTest {
     assertThat(group.usage()).isZero();
     assertThat(group.dropCaches()).isZero();
     assertThat(cache.size()).isEqualTo(100);
+  }
+
+  @Test
+  void entriesThatTheAdaptersWeigherGivesNoWeightStay() {
+    attach(group, fill(fill(cache, 0, 100, 0), 100, 1000, 10));
+    waitFor(() -> group.dropCaches() == 0 && cache.size() <= 100);
+    assertThat(cache.asMap()).hasSize(100).allSatisfy((key, value) -> assertThat(value).isZero());
+  }
+
+  @Test
+  void entriesThatGuavasOwnWeigherPinsStay() {
+    LoadingCache<Integer, Long> weighted =
+        CacheBuilder.newBuilder()
+            .maximumWeight(1 << 30)
+            .weigher((Integer key, Long value) -> value.intValue())
+            .removalListener(gone -> {})
+            .build(CacheLoader.from(key -> 1L));
+    GuavaAdapter.attach(memory, group, "test", fill(fill(weighted, 0, 100, 0), 100, 1000, 10));
+    waitFor(() -> group.dropCaches() == 0 && weighted.size() <= 100);
+    assertThat(weighted.asMap().values()).hasSize(100).containsOnly(0L);
+  }
+
+  @Test
+  void aWrapperThatHidesItsWeigherIsStillReclaimed() {
+    attach(group, fill(new ForwardingCache.SimpleForwardingCache<>(cache) {}, 0, 10, 10));
+    dropAll();
+  }
+
+  @Test
+  void weakKeysAreNotCharged() {
+    byte[] key = new byte[100_000];
+    Cache<byte[], String> weak = CacheBuilder.newBuilder().weakKeys().build();
+    weak.put(key, "value");
+    GuavaAdapter.attach(memory, group, "test", weak);
+    assertThat(group.usage()).isBetween(100L, 400L);
+    assertThat(weak.getIfPresent(key)).isNotNull();
+  }
+
+  @Test
+  void theFirstVictimsDoNotWaitForAWalkOfTheWholeCache() {
+    AtomicInteger steps = new AtomicInteger();
+    Ticker counting = // Guava reads the ticker at each step of a walk.
+        new Ticker() {
+          @Override
+          public long read() {
+            steps.incrementAndGet();
+            return 0;
+          }
+        };
+    Cache<Integer, Long> large =
+        CacheBuilder.newBuilder().ticker(counting).expireAfterWrite(Duration.ofDays(1)).build();
+    Shrinker shrinker = attachAndSpy(fill(large, 0, 20_000, 1));
+    steps.set(0);
+    waitFor(() -> scan(shrinker, 10, Long.MAX_VALUE).freed() > 0);
+    assertThat(steps.get()).isBetween(10, 2000);
+  }
+
+  @Test
+  void aHugeBatchTriesEntriesThatMustStayOnlyOnce() {
+    Shrinker shrinker = attachAndSpy(fill(cache, 0, 10, 0));
+    waitFor(() -> scan(shrinker, 1 << 20, Long.MAX_VALUE).equals(ScanResult.of(10, 0)));
   }
 
   @Test
