@@ -43,7 +43,7 @@ class HeapSurvivalTest {
   /** Loading a class or linking a call takes memory too, so it needs a JVM of its own. */
   @Test
   void theFirstEmergencyEmptiesACacheWithoutAllocating() throws Exception {
-    Ending ending = run(EmergencyProgram.class, "Serial", "-Xint");
+    Ending ending = run(EmergencyProgram.class, "Serial", List.of("-Xint"));
 
     assertThat(ending.status()).as(ending.output()).isZero();
     assertThat(ending.output().lines()).contains("left=0 allocated=0");
@@ -51,7 +51,16 @@ class HeapSurvivalTest {
 
   @Test
   void aFutureFailsEvenIfTheHeapWasTooFullToRecordTheFailure() throws Exception {
-    Ending ending = run(FullHeapLoadProgram.class, "G1", "-XX:-ExitOnOutOfMemoryError");
+    // After a run of futile collections, the overhead limit of JDK 25's G1 fails an allocation even
+    // if the last collection emptied the heap. Several GC threads pack the heap differently each
+    // time, which can free a region by luck.
+    List<String> options =
+        List.of(
+            "-Xmx24m",
+            "-XX:-ExitOnOutOfMemoryError",
+            "-XX:-UseGCOverheadLimit",
+            "-XX:ParallelGCThreads=1");
+    Ending ending = run(FullHeapLoadProgram.class, "G1", options);
 
     assertThat(ending.output().lines()).contains("early=false failure=down next=true");
   }
@@ -75,12 +84,12 @@ class HeapSurvivalTest {
     return run(
         SqueezedProgram.class,
         collector,
-        "-XX:TieredStopAtLevel=1",
+        List.of("-XX:TieredStopAtLevel=1"),
         scenario,
         Boolean.toString(watchHeap));
   }
 
-  private Ending run(Class<?> main, String collector, String mode, String... arguments)
+  private Ending run(Class<?> main, String collector, List<String> options, String... arguments)
       throws IOException, InterruptedException {
     Path log = folder.resolve("output");
     List<String> command =
@@ -89,11 +98,9 @@ class HeapSurvivalTest {
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-Xmx" + SqueezedProgram.HEAP,
                 "-XX:+Use" + collector + "GC",
-                "-XX:+ExitOnOutOfMemoryError",
-                mode,
-                "-cp",
-                System.getProperty("java.class.path"),
-                main.getName()));
+                "-XX:+ExitOnOutOfMemoryError"));
+    command.addAll(options);
+    command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
     command.addAll(List.of(arguments));
     Process child =
         new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(log.toFile()).start();

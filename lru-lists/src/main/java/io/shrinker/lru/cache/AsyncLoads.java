@@ -70,7 +70,10 @@ final class AsyncLoads<K, V> {
   private void poll() {
     while (!registration.isClosed()) {
       try {
-        snapshotAndReschedule().forEach(AsyncCall::run);
+        // Not a lambda: linking one in a full heap may throw an InternalError, and end the polling.
+        for (AsyncCall call : snapshotAndReschedule()) {
+          call.run();
+        }
         return;
       } catch (OutOfMemoryError e) {
         LockSupport.parkNanos(POLL_PERIOD.toNanos()); // A new timer would need memory too.

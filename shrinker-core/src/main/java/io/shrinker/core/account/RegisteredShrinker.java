@@ -31,6 +31,9 @@ import org.jspecify.annotations.Nullable;
  * lock this object. Lock order: this lock, then an account's or a group's.
  */
 public final class RegisteredShrinker implements Registration {
+  /** A constant, because a literal's first use allocates, and a full heap would lose the task. */
+  private static final String UPKEEP = "its upkeep";
+
   private final ShrinkerTable table;
   private final int id;
   public final GuardedShrinker guarded;
@@ -172,7 +175,7 @@ public final class RegisteredShrinker implements Registration {
 
   private void runMaintenance(Runnable maintenance) {
     if (!isClosed()) {
-      runGuarded(maintenance, "its upkeep");
+      runGuarded(maintenance, UPKEEP);
     }
   }
 

@@ -38,7 +38,10 @@ public final class MaintenanceScheduler {
     this.origin = clock.getAsLong();
     this.executor = executor;
     // A class whose initializer overflows the stack is unusable for good, so load them all now.
-    new Timers().after(MAX_DELAY, () -> {}).cancel(false);
+    Timers timers = new Timers();
+    timers.after(MAX_DELAY, () -> {}).cancel(false);
+    // FutureTask's first run links its VarHandles, which allocates, and the heap may be full then.
+    new ScheduledTask(timers, 0, () -> {}).run();
   }
 
   /** Hands the tasks that are due to the executor. Only the timer thread calls this. */
@@ -153,9 +156,14 @@ public final class MaintenanceScheduler {
     @Override
     public void run() {
       started = true;
-      super.run();
-      if (isDone()) {
-        done(); // Again, in case a cancellation ran out of stack.
+      try {
+        super.run();
+        if (isDone()) {
+          done(); // Again, in case a cancellation ran out of stack.
+        }
+      } catch (VirtualMachineError noHeapOrStack) {
+        started = false; // The task is still in the sets, so have the timer submit it again.
+        throw noHeapOrStack;
       }
     }
 
