@@ -32,6 +32,16 @@
       <artifactId>lru-lists</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.shrinker</groupId>
+      <artifactId>shrinker-caffeine</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.shrinker</groupId>
+      <artifactId>shrinker-guava</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
       <groupId>com.github.ben-manes.caffeine</groupId>
       <artifactId>caffeine</artifactId>
       <version>${caffeine.version}</version>

@@ -16,7 +16,7 @@ import java.util.List;
 public final class Bench {
   private static final List<Listed> SUITES =
       List.of(
-          new Listed("cache", true, "speed of the cache; takes names of rows", CacheSuite::run),
+          new Listed("cache", true, "speed of the cache; see --help", CacheSuite::run),
           new Listed("lru-map", false, "speed of LruMap; takes names of rows", LruMapSuite::run),
           new Listed("reply", false, "speed of ReplyCache", ReplySuite::run),
           new Listed(
@@ -31,7 +31,8 @@ public final class Bench {
               false,
               "hit rates; takes the traces' folder",
               (quick, words) -> HitRates.main(words.toArray(String[]::new))),
-          new Listed("footprint", true, "bytes for an entry and for a tenant", Footprint::run));
+          new Listed(
+              "footprint", true, "bytes for an entry and a tenant; see --help", Footprint::run));
 
   private Bench() {}
 

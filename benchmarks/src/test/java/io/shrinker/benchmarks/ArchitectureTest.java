@@ -34,7 +34,7 @@ class ArchitectureTest {
           Map.entry("benchmarks.front", List.of("benchmarks.harness")),
           Map.entry("benchmarks.lrumap", List.of("benchmarks.harness", "lru.map")),
           Map.entry("benchmarks.reply", List.of("benchmarks.harness")),
-          Map.entry("benchmarks.heap", List.of()),
+          Map.entry("benchmarks.heap", List.of("benchmarks.harness", "caffeine", "guava")),
           Map.entry("benchmarks.hitrate", List.of()),
           Map.entry("benchmarks.soak", List.of()),
           Map.entry("benchmarks.harness", List.of()));

@@ -1,103 +1,156 @@
 package io.shrinker.benchmarks.cache;
 
+import io.shrinker.benchmarks.cache.CacheRow.Figure;
+import io.shrinker.benchmarks.harness.Arguments;
 import io.shrinker.benchmarks.harness.Jmh;
-import io.shrinker.benchmarks.harness.Ratios;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.profile.GCProfiler;
+import org.openjdk.jmh.results.RunResult;
+import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
+import org.openjdk.jmh.runner.options.TimeValue;
 
-/** The cache's rows: reads, allocation, mixed, inserts, latency and scaling. */
+/** Runs the chosen contenders on the chosen {@link CacheRow}s, each in JVMs of its own. */
 public final class CacheSuite {
-  private static final String BY = "contender";
-  private static final List<String> ROWS =
-      List.of("reads", "allocation", "mixed", "inserts", "latency", "scaling");
+  private static final List<String> CONTENDERS =
+      Stream.of(List.of(Store.OURS), Store.PEERS, List.of(Store.MAP))
+          .flatMap(List::stream)
+          .toList();
 
-  private CacheSuite() {}
+  /** The rows that run if none is named. */
+  private static final List<String> MAIN_ROWS =
+      List.of(
+          "service",
+          "service-tenants",
+          "reads-expiry",
+          "inserts",
+          "inserts-tenants",
+          "inserts-cold",
+          "reads");
 
-  /** Runs the rows named, or all. */
-  public static void run(boolean quick, List<String> rows) throws RunnerException {
-    for (String row : rows.isEmpty() ? ROWS : rows) {
-      switch (row) {
-        case "reads" -> reads(quick);
-        case "allocation" -> allocation(quick);
-        case "mixed" -> mixed(quick);
-        case "inserts" -> inserts(quick);
-        case "latency" -> latency(quick);
-        case "scaling" -> scaling(quick);
-        default -> throw new IllegalArgumentException("no row " + row + " among " + ROWS);
+  private final boolean quick;
+  private final List<String> contenders;
+  private final Map<List<Object>, Measurement> measured = new HashMap<>();
+
+  private record Measurement(double figure, double bytesAllocated) {}
+
+  private CacheSuite(boolean quick, List<String> contenders) {
+    this.quick = quick;
+    this.contenders = contenders;
+  }
+
+  /** Runs the suite; {@code --help} lists its rows and arguments. */
+  public static void run(boolean quick, List<String> words) throws RunnerException {
+    if (words.contains("--help")) {
+      printUsage();
+      return;
+    }
+    Arguments arguments = new Arguments(Arguments.named(words), List.of("contenders"));
+    List<String> names = Arguments.unnamed(words);
+    List<CacheRow> rows =
+        names.equals(List.of("all"))
+            ? CacheRow.ALL
+            : (names.isEmpty() ? MAIN_ROWS : names).stream().map(CacheRow::named).toList();
+    CacheSuite suite = new CacheSuite(quick, arguments.among("contenders", CONTENDERS));
+    for (CacheRow row : rows) {
+      suite.compare(row);
+    }
+  }
+
+  private static void printUsage() {
+    System.out.println("Usage: scripts/bench [--quick] cache [all | ROW...] [contenders=NAME,...]");
+    System.out.println("Contenders: " + String.join(",", CONTENDERS));
+    System.out.println("With no row, those marked * run.");
+    for (CacheRow row : CacheRow.ALL) {
+      System.out.printf(
+          "%s %-16s %s%n", MAIN_ROWS.contains(row.name()) ? "*" : " ", row.name(), row.title());
+    }
+  }
+
+  private void compare(CacheRow row) throws RunnerException {
+    boolean isLatency = row.figure() == Figure.LATENCY;
+    System.out.printf(
+        "%n%s: %s; %s%n",
+        row.name(), row.title(), isLatency ? "microseconds" : "millions a second");
+    Map<String, Double> figures = new LinkedHashMap<>();
+    for (String contender : contenders.stream().filter(row::suits).toList()) {
+      Measurement result = measured.get(row.conditionsFor(contender));
+      if (result == null) {
+        result = measure(row, contender);
+        measured.put(row.conditionsFor(contender), result);
+      }
+      figures.put(contender, result.figure());
+      System.out.printf(
+          Locale.ROOT,
+          "  %-22s %10.2f %8.1f B allocated a call%n",
+          contender,
+          result.figure(),
+          result.bytesAllocated());
+    }
+    Double ours = figures.get(Store.OURS);
+    if (ours == null) {
+      return;
+    }
+    Comparator<Map.Entry<String, Double>> byFigure = Map.Entry.comparingByValue();
+    figures.entrySet().stream()
+        .filter(entry -> Store.PEERS.contains(entry.getKey()))
+        .max(isLatency ? byFigure.reversed() : byFigure)
+        .ifPresent(best -> printRatio(ours, best.getValue(), "the best peer, " + best.getKey()));
+    Double map = figures.get(Store.MAP);
+    if (map != null) {
+      printRatio(ours, map, "the bare map");
+    }
+    CacheRow baseline = row.baseline();
+    if (baseline != null && !isLatency) {
+      Measurement usual = measured.get(baseline.conditionsFor(Store.OURS));
+      if (usual != null) {
+        printRatio(ours, usual.figure(), "its own figure in " + baseline.name());
       }
     }
   }
 
-  private static void reads(boolean quick) throws RunnerException {
-    Ratios.print(
-        "Zipf reads, millions a second",
-        new Jmh(ReadBenchmark.class, "read", quick)
-            .scores(BY, "shrinker", "shrinker-in", "caffeine", "cache2k", "guava", "map"));
+  private static void printRatio(double ours, double other, String what) {
+    System.out.printf(Locale.ROOT, "  %s: %.2f x %s%n", Store.OURS, ours / other, what);
   }
 
-  private static void allocation(boolean quick) throws RunnerException {
-    Jmh jmh = new Jmh(ReadBenchmark.class, "read", quick);
-    jmh.options().addProfiler(GCProfiler.class);
-    Ratios.print(
-        "Bytes allocated by a read",
-        jmh.figures(
-            result ->
-                Objects.requireNonNull(result.getSecondaryResults().get("gc.alloc.rate.norm"))
-                    .getScore(),
-            BY,
-            "shrinker-in"));
-  }
-
-  private static void mixed(boolean quick) throws RunnerException {
-    Ratios.print(
-        "75% reads and 25% updates, millions a second",
-        new Jmh(ReadBenchmark.class, "mixed", quick)
-            .scores(BY, "shrinker-in", "caffeine", "cache2k", "guava", "map"));
-  }
-
-  private static void inserts(boolean quick) throws RunnerException {
-    Ratios.print(
-        "Inserts that evict, millions a second",
-        new Jmh(InsertBenchmark.class, "insert", quick)
-            .scores(
-                BY,
-                "shrinker",
-                "shrinker-4096-tenants",
-                "caffeine",
-                "caffeine-same-thread",
-                "cache2k",
-                "guava"));
-  }
-
-  private static void latency(boolean quick) throws RunnerException {
-    Jmh jmh = new Jmh(InsertBenchmark.class, "insert", quick);
-    jmh.options().mode(Mode.SampleTime);
-    Ratios.print(
-        "Latency of an insert that evicts, 99.9th percentile, microseconds",
-        jmh.figures(
-            result -> result.getPrimaryResult().getStatistics().getPercentile(99.9),
-            BY,
-            "shrinker",
-            "caffeine",
-            "cache2k",
-            "guava"));
-  }
-
-  private static void scaling(boolean quick) throws RunnerException {
-    for (String contender : List.of("shrinker", "guava")) {
-      Jmh jmh = new Jmh(InsertBenchmark.class, "insert", quick);
-      jmh.options().param(BY, contender);
-      Ratios.print(
-          "Inserts that evict by entries, " + contender + ", millions a second",
-          jmh.scores("entries", "6553", "65536", "655360"));
+  private Measurement measure(CacheRow row, String contender) throws RunnerException {
+    ChainedOptionsBuilder options =
+        new Jmh(CacheBenchmark.class, "request", quick)
+            .options()
+            .param("row", row.name())
+            .param("contender", contender)
+            .threads(row.threads())
+            .mode(row.figure() == Figure.LATENCY ? Mode.SampleTime : Mode.Throughput)
+            .addProfiler(GCProfiler.class);
+    if (row.figure() == Figure.COLD_RATE) {
+      iterate(options, 1, 1, 1000).forks(quick ? 1 : 5);
+    } else if (quick) {
+      iterate(options, 1, 4, 200); // CacheBenchmark has warmed the code up already.
     }
-    Jmh jmh = new Jmh(InsertBenchmark.class, "insert", quick);
-    jmh.options().param("entries", "655360");
-    Ratios.print(
-        "Inserts that evict by tenants, 655,360 entries, millions a second",
-        jmh.scores(BY, "shrinker-409-tenants", "shrinker-4096-tenants", "shrinker-40960-tenants"));
+    RunResult result = new Runner(options.build()).runSingle();
+    return new Measurement(
+        result
+            .getPrimaryResult()
+            .getStatistics()
+            .getPercentile(row.figure() == Figure.LATENCY ? 99.9 : 50),
+        Objects.requireNonNull(result.getSecondaryResults().get("gc.alloc.rate.norm")).getScore());
+  }
+
+  private static ChainedOptionsBuilder iterate(
+      ChainedOptionsBuilder options, int warmups, int measurements, long millis) {
+    return options
+        .warmupIterations(warmups)
+        .warmupTime(TimeValue.milliseconds(millis))
+        .measurementIterations(measurements)
+        .measurementTime(TimeValue.milliseconds(millis));
   }
 }

@@ -3,11 +3,15 @@ package io.shrinker.benchmarks.cache;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.common.cache.CacheBuilder;
+import com.google.common.cache.CacheLoader;
+import com.google.common.cache.LoadingCache;
 import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.CacheView;
 import io.shrinker.lru.ShrinkableCache;
+import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiConsumer;
@@ -16,49 +20,64 @@ import org.cache2k.Cache2kBuilder;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One contender's cache of a given number of entries. Each JVM makes one kind, so the calls inline.
+ * One contender's cache. Each timed JVM makes one kind, so the calls inline.
  *
+ * @param load gets with a loader that costs nothing
  * @param settle finishes pending evictions
  */
 record Store(
-    Function<Integer, @Nullable Integer> get, BiConsumer<Integer, Integer> put, Runnable settle) {
+    Function<Integer, @Nullable Object> get,
+    Function<Integer, @Nullable Object> load,
+    BiConsumer<Integer, Object> put,
+    Runnable settle) {
 
-  static Store of(String contender, int entries) {
+  static final String OURS = "shrinker";
+  static final List<String> PEERS = List.of("caffeine", "caffeine-same-thread", "cache2k", "guava");
+
+  /** A bare ConcurrentHashMap. It has no bound, so it is a ceiling for reads and not a peer. */
+  static final String MAP = "map";
+
+  static final Integer VALUE = 1000;
+  static final Duration EXPIRY = Duration.ofMinutes(10);
+
+  static Store of(String contender, StoreSpec spec) {
     return switch (contender) {
-      case "shrinker" -> shrinker(entries);
-      case "shrinker-in" -> shrinkerByGroup(entries, 1);
-      case "shrinker-409-tenants" -> shrinkerByGroup(entries, 409);
-      case "shrinker-4096-tenants" -> shrinkerByGroup(entries, 4096);
-      case "shrinker-40960-tenants" -> shrinkerByGroup(entries, 40_960);
-      case "caffeine" -> caffeine(Caffeine.newBuilder().maximumSize(entries).build());
-      case "caffeine-same-thread" ->
-          caffeine(Caffeine.newBuilder().maximumSize(entries).executor(Runnable::run).build());
-      case "cache2k" -> cache2k(entries);
-      case "guava" -> guava(entries);
-      case "map" -> map();
+      case OURS -> shrinker(spec);
+      case "caffeine" -> caffeine(Caffeine.newBuilder(), spec);
+      case "caffeine-same-thread" -> caffeine(Caffeine.newBuilder().executor(Runnable::run), spec);
+      case "cache2k" -> cache2k(spec);
+      case "guava" -> guava(spec);
+      case MAP -> map();
       default -> throw new IllegalArgumentException("no such contender: " + contender);
     };
   }
 
-  /** Default settings throughout: the heap is watched, and the estimator weighs each put. */
-  private static Store shrinker(int entries) {
-    MemoryManager manager = MemoryManager.create();
-    ShrinkableCache<Integer, Integer> cache = cacheOf(manager);
-    CacheView<Integer, Integer> view = cache.in(limited(manager, cache, entries));
-    return new Store(view::getIfPresent, view::put, () -> {});
+  private static Object valueOf(Integer unusedKey) {
+    return VALUE;
   }
 
-  /** Finds the view anew on each call. The key chooses the tenant. */
-  private static Store shrinkerByGroup(int entries, int tenants) {
+  /** The manager has its defaults, so the heap is watched. */
+  private static Store shrinker(StoreSpec spec) {
     MemoryManager manager = MemoryManager.create();
-    ShrinkableCache<Integer, Integer> cache = cacheOf(manager);
-    Group parent = limited(manager, cache, entries);
-    Group[] groups = new Group[tenants];
-    for (int i = 0; i < tenants; i++) {
+    ShrinkableCache<Integer, Object> cache = cacheOf(manager, spec.features());
+    Group parent = manager.root().child("all");
+    long max =
+        spec.isWeighted()
+            ? VariedValues.weightOf(spec.entries())
+            : chargeFor(spec.entries(), cache.in(parent));
+    parent.setLimits(Limits.none().withMax(max));
+    if (spec.tenants() == StoreSpec.HELD_VIEW) {
+      CacheView<Integer, Object> view = cache.in(parent);
+      return new Store(
+          view::getIfPresent, key -> view.get(key, Store::valueOf), view::put, () -> {});
+    }
+    Group[] groups = new Group[spec.tenants()];
+    for (int i = 0; i < groups.length; i++) {
       groups[i] = parent.child("tenant-" + i);
     }
     return new Store(
         key -> cache.in(pick(groups, key)).getIfPresent(key),
+        key -> cache.in(pick(groups, key)).get(key, Store::valueOf),
         (key, value) -> cache.in(pick(groups, key)).put(key, value),
         () -> {});
   }
@@ -67,43 +86,75 @@ record Store(
     return groups[(int) ((Integer.toUnsignedLong(key * 0x85EBCA6B) * groups.length) >>> 32)];
   }
 
-  static ShrinkableCache<Integer, Integer> cacheOf(MemoryManager manager) {
-    return ShrinkableCache.<Integer, Integer>builder(manager, "bench").build();
+  /** Unless the values are weighted, the default estimator weighs each put. */
+  static ShrinkableCache<Integer, Object> cacheOf(
+      MemoryManager manager, StoreSpec.Features features) {
+    ShrinkableCache.Builder<Integer, Object> builder = ShrinkableCache.builder(manager, "bench");
+    return switch (features) {
+      case PLAIN -> builder.build();
+      case EXPIRY_AND_STATS -> builder.expireAfterWrite(EXPIRY).recordStats().build();
+      case WEIGHTED -> builder.weigher(VariedValues::weigh).entryOverhead(0).build();
+    };
   }
 
-  /** Returns a group whose max holds that many entries. */
-  private static Group limited(
-      MemoryManager manager, ShrinkableCache<Integer, Integer> cache, int entries) {
-    Group group = manager.root().child("all");
-    cache.in(group).put(1000, 1000);
-    group.setLimits(Limits.none().withMax(entries * group.usage()));
-    cache.invalidateAll();
-    return group;
+  /** Returns what that many entries are charged. Leaves the view empty. */
+  static long chargeFor(int entries, CacheView<Integer, Object> view) {
+    view.put(1001, VALUE);
+    long first = view.bytes();
+    view.put(1002, VALUE);
+    long further = view.bytes() - first;
+    view.invalidateAll();
+    return first + (entries - 1) * further;
   }
 
-  private static Store caffeine(Cache<Integer, Integer> cache) {
-    return new Store(cache::getIfPresent, cache::put, cache::cleanUp);
+  private static Store caffeine(Caffeine<Object, Object> builder, StoreSpec spec) {
+    if (spec.hasExpiryAndStats()) {
+      builder.expireAfterWrite(EXPIRY).recordStats();
+    }
+    if (spec.isWeighted()) {
+      builder.maximumWeight(VariedValues.weightOf(spec.entries())).weigher(VariedValues::weigh);
+    } else {
+      builder.maximumSize(spec.entries());
+    }
+    Cache<Integer, Object> cache = builder.build();
+    return new Store(
+        cache::getIfPresent, key -> cache.get(key, Store::valueOf), cache::put, cache::cleanUp);
   }
 
-  private static Store cache2k(int entries) {
-    org.cache2k.Cache<Integer, Integer> cache =
-        Cache2kBuilder.of(Integer.class, Integer.class)
-            .entryCapacity(entries)
-            .eternal(true)
-            .disableStatistics(true)
-            .boostConcurrency(true)
-            .build();
-    return new Store(cache::peek, cache::put, () -> {});
+  private static Store cache2k(StoreSpec spec) {
+    Cache2kBuilder<Integer, Object> builder =
+        Cache2kBuilder.of(Integer.class, Object.class).boostConcurrency(true);
+    if (spec.hasExpiryAndStats()) {
+      builder.expireAfterWrite(EXPIRY);
+    } else {
+      builder.eternal(true).disableStatistics(true);
+    }
+    if (spec.isWeighted()) {
+      builder.maximumWeight(VariedValues.weightOf(spec.entries())).weigher(VariedValues::weigh);
+    } else {
+      builder.entryCapacity(spec.entries());
+    }
+    org.cache2k.Cache<Integer, Object> cache = builder.build();
+    return new Store(
+        cache::peek, key -> cache.computeIfAbsent(key, Store::valueOf), cache::put, () -> {});
   }
 
-  private static Store guava(int entries) {
-    com.google.common.cache.Cache<Integer, Integer> cache =
-        CacheBuilder.newBuilder().concurrencyLevel(64).maximumSize(entries).build();
-    return new Store(cache::getIfPresent, cache::put, cache::cleanUp);
+  private static Store guava(StoreSpec spec) {
+    CacheBuilder<Object, Object> builder = CacheBuilder.newBuilder().concurrencyLevel(64);
+    if (spec.hasExpiryAndStats()) {
+      builder.expireAfterWrite(EXPIRY).recordStats();
+    }
+    if (spec.isWeighted()) {
+      builder.maximumWeight(VariedValues.weightOf(spec.entries())).weigher(VariedValues::weigh);
+    } else {
+      builder.maximumSize(spec.entries());
+    }
+    LoadingCache<Integer, Object> cache = builder.build(CacheLoader.from(Store::valueOf));
+    return new Store(cache::getIfPresent, cache::getUnchecked, cache::put, cache::cleanUp);
   }
 
   private static Store map() {
-    Map<Integer, Integer> map = new ConcurrentHashMap<>();
-    return new Store(map::get, map::put, () -> {});
+    Map<Integer, Object> map = new ConcurrentHashMap<>();
+    return new Store(map::get, key -> map.computeIfAbsent(key, Store::valueOf), map::put, () -> {});
   }
 }

@@ -49,9 +49,4 @@ final class CaffeineContender implements HeapContender {
       kept.add(new byte[valueBytes]);
     }
   }
-
-  @Override
-  public long protectedLost() {
-    return 0;
-  }
 }

@@ -3,10 +3,14 @@ package io.shrinker.benchmarks.heap;
 import io.shrinker.api.Reservation;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** A cache of byte arrays of one length. Thread-safe. */
 interface HeapContender {
-  List<String> NAMES = List.of("shrinker", "caffeine-safe", "caffeine-large", "caffeine-soft");
+  List<String> PEERS = List.of("caffeine-safe", "caffeine-large", "caffeine-soft");
+  List<String> HOLDERS = List.of("group-lru", "listener", "attached-caffeine", "attached-guava");
+  List<String> NAMES =
+      Stream.of(List.of("shrinker"), PEERS, HOLDERS).flatMap(List::stream).toList();
 
   /** The share of the heap that leaves room for the spike on every collector. */
   double SAFE_SHARE = 0.15;
@@ -19,6 +23,9 @@ interface HeapContender {
    * cache for all tenants.
    */
   static HeapContender of(String name, int valueBytes, int lie, int tenants) {
+    if (HOLDERS.contains(name)) {
+      return new HolderContender(name);
+    }
     return switch (name) {
       case "shrinker" -> new ShrinkerContender(valueBytes, lie, tenants);
       case "caffeine-safe" -> CaffeineContender.sized(Jvm.share(SAFE_SHARE), valueBytes, lie);
@@ -35,10 +42,14 @@ interface HeapContender {
   long bytes();
 
   /** Stores about that many bytes for a tenant that must not lose them, and never reads them. */
-  void protect(long bytes);
+  default void protect(long bytes) {
+    throw new UnsupportedOperationException("this contender has no protected tenant");
+  }
 
   /** Returns how many of the protected entries are gone. */
-  long protectedLost();
+  default long protectedLost() {
+    return 0;
+  }
 
   /** Announces a large allocation, if the cache can be told of one. */
   default Reservation reserve(long bytes) {

@@ -1,5 +1,6 @@
 package io.shrinker.benchmarks.heap;
 
+import io.shrinker.benchmarks.harness.Arguments;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -13,16 +14,18 @@ public final class HeapSuite {
   private static final String USAGE =
       """
       Usage: scripts/bench [--quick] heap [NAME=VALUE,VALUE...]...
-        scenarios   slow,fast,reserve,garbage,weigher,leak,idle
-        contenders  shrinker,caffeine-safe,caffeine-large,caffeine-soft (peers: slow and fast only)
+        scenarios   slow,fast,reserve,array,holder-slow,holder-fast,garbage,weigher,leak,idle
+        contenders  shrinker,caffeine-safe,caffeine-large,caffeine-soft (peers: slow and fast only),
+                    group-lru,listener,attached-caffeine,attached-guava (holder-slow and holder-fast)
         collectors  G1,Parallel,Serial,Z,Shenandoah (G1 if quick)
         jdks        JDK homes (this one)
-        heaps       512m
+        heaps       512m (256m for array)
         values      4k
-        threads     1, that send requests (one figure)
+        threads     1 (4 for array), that send requests (one figure)
         tenants     1, that share the keys (one figure)
         runs        3 (1 if quick)
         timeout     60, in seconds for each child
+        strict      false; if true, exits with 1 when anything but a peer fails
       """;
 
   private static final List<String> NAMES =
@@ -36,17 +39,22 @@ public final class HeapSuite {
           "threads",
           "tenants",
           "runs",
-          "timeout");
+          "timeout",
+          "strict");
   private static final List<String> COLLECTORS =
       List.of("G1", "Parallel", "Serial", "Z", "Shenandoah");
 
   private final List<Scenario> scenarios;
   private final List<String> contenders;
   private final List<Setting> settings = new ArrayList<>();
+  private final Arguments arguments;
+  private final boolean strict;
   private final long timeoutSeconds;
   private final Map<List<String>, Long> allocations = new HashMap<>();
 
   private HeapSuite(boolean quick, Arguments arguments) throws IOException {
+    this.arguments = arguments;
+    strict = arguments.flag("strict");
     scenarios =
         arguments.among("scenarios", Scenario.names()).stream().map(Scenario::named).toList();
     contenders = arguments.among("contenders", HeapContender.NAMES);
@@ -93,18 +101,27 @@ public final class HeapSuite {
 
   private void runAll() throws IOException, InterruptedException {
     Scoreboard board = new Scoreboard();
-    for (Setting setting : settings) {
+    for (Setting common : settings) {
       for (Scenario scenario : scenarios) {
+        Setting setting = scenario == Scenario.ARRAY ? forArray(common) : common;
         for (String contender : contenders) {
-          if (scenario.isCompared() || contender.equals("shrinker")) {
+          if (scenario.isFor(contender)) {
             Line result = play(setting, scenario, contender);
-            System.out.printf("%-7s %-14s %s  %s%n", scenario, contender, setting, result);
+            System.out.printf("%-11s %-17s %s  %s%n", scenario, contender, setting, result);
             board.add(setting, scenario, contender, result);
           }
         }
       }
     }
     board.print();
+    if (strict && !board.allPassed()) {
+      System.exit(1);
+    }
+  }
+
+  private Setting forArray(Setting common) {
+    return common.with(
+        arguments.has("heaps") ? common.heap() : "256m", arguments.text("threads", "4"));
   }
 
   private Line play(Setting setting, Scenario scenario, String contender)

@@ -45,6 +45,10 @@ final class Line {
     return get(name).equals(PASS);
   }
 
+  boolean allPassed() {
+    return !words.containsValue(FAIL);
+  }
+
   @Override
   public String toString() {
     return words.entrySet().stream().map(Object::toString).collect(Collectors.joining(" "));

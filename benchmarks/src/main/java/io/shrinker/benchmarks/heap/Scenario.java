@@ -6,21 +6,21 @@ import java.util.Locale;
 
 /** The cases, each with the verdicts that its child gives besides surviving. */
 enum Scenario {
-  SLOW(true, "fills", "keepsMin", "refills"),
-  FAST(true, "keepsMin"),
-  RESERVE(false),
-  GARBAGE(false, "keepsAll"),
-  WEIGHER(false, "seesDrift"),
-  LEAK(false, "warnsOnce", "rests"),
-  IDLE(false, "rests", "provokesNone");
-
-  private final boolean compared;
+  SLOW("fills", "keepsMin", "refills"),
+  FAST("keepsMin"),
+  RESERVE,
+  ARRAY("works"),
+  HOLDER_SLOW,
+  HOLDER_FAST,
+  GARBAGE("keepsAll"),
+  WEIGHER("seesDrift"),
+  LEAK("warnsOnce", "rests"),
+  IDLE("rests", "provokesNone");
 
   @SuppressWarnings("ImmutableEnumChecker") // From List.of.
   private final List<String> checks;
 
-  Scenario(boolean compared, String... checks) {
-    this.compared = compared;
+  Scenario(String... checks) {
     this.checks = List.of(checks);
   }
 
@@ -32,12 +32,16 @@ enum Scenario {
     if (!names().contains(name)) {
       throw new IllegalArgumentException("scenario takes " + names() + ", but is " + name);
     }
-    return valueOf(name.toUpperCase(Locale.ROOT));
+    return valueOf(name.toUpperCase(Locale.ROOT).replace('-', '_'));
   }
 
-  /** Returns whether the suite runs the peers too. */
-  boolean isCompared() {
-    return compared;
+  /** Returns whether the suite runs that contender in this scenario. */
+  boolean isFor(String contender) {
+    return switch (this) {
+      case SLOW, FAST -> !HeapContender.HOLDERS.contains(contender);
+      case HOLDER_SLOW, HOLDER_FAST -> HeapContender.HOLDERS.contains(contender);
+      default -> contender.equals("shrinker");
+    };
   }
 
   List<String> checks() {
@@ -46,6 +50,6 @@ enum Scenario {
 
   @Override
   public String toString() {
-    return name().toLowerCase(Locale.ROOT);
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 }

@@ -1,5 +1,6 @@
 package io.shrinker.benchmarks.heap;
 
+import io.shrinker.benchmarks.harness.Arguments;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.util.List;
@@ -10,7 +11,7 @@ import java.util.List;
  *
  * <pre>
  * java -Xmx512m -XX:+UseG1GC -XX:+ExitOnOutOfMemoryError -cp ... \
- *     io.shrinker.benchmarks.heap.Child scenario=slow contender=shrinker value=4k trace=true
+ *     io.shrinker.benchmarks.heap.ScenarioMain scenario=slow contender=shrinker value=4k trace=true
  * </pre>
  *
  * {@code trace} adds a line each 100 ms. {@code size} is the allocation of the reserve scenario;
@@ -38,7 +39,7 @@ public final class ScenarioMain {
         HeapContender.of(
             arguments.text("contender", "shrinker"), valueBytes, lie, arguments.count("tenants"));
     long start = System.nanoTime();
-    if (arguments.text("trace", "false").equals("true")) {
+    if (arguments.flag("trace")) {
       Thread tracer = new Thread(() -> trace(cache, jvm, start), "trace");
       tracer.setDaemon(true);
       tracer.start();

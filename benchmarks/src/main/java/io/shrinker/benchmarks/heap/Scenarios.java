@@ -13,6 +13,13 @@ final class Scenarios {
 
   private static final double SPIKE_SHARE = 0.60;
   private static final double PROTECTED_SHARE = 0.02;
+  private static final double ARRAY_SHARE = 0.45;
+
+  /** What fits beside the array under every collector. */
+  private static final double RECOVERED_SHARE = 0.05;
+
+  /** Only a failing run waits this long. */
+  private static final double RECOVERY_SECONDS = 20;
 
   /** The keys' values would fill this many heaps. */
   private static final int KEY_SPACE_HEAPS = 4;
@@ -29,6 +36,7 @@ final class Scenarios {
   private final Line result;
   private final Traffic traffic;
   private final Application application = new Application();
+  private int probes;
 
   Scenarios(HeapContender cache, Jvm jvm, int valueBytes, int threads, Line result) {
     this.cache = cache;
@@ -44,6 +52,9 @@ final class Scenarios {
       case SLOW -> slowSpike();
       case FAST -> fastSpike();
       case RESERVE -> oneAllocation(allocation);
+      case ARRAY -> unannouncedArray();
+      case HOLDER_SLOW -> spike(2);
+      case HOLDER_FAST -> spike(0.2);
       case GARBAGE -> garbage();
       case WEIGHER -> lowWeigher();
       case LEAK -> leak();
@@ -89,12 +100,40 @@ final class Scenarios {
 
   private void fastSpike() {
     cache.protect(Jvm.share(PROTECTED_SHARE));
+    spike(0.2);
+    result.check("keepsMin", cache.protectedLost() == 0);
+  }
+
+  private void spike(double seconds) {
     fill();
     long start = phase("spike");
-    application.growTo(SPIKE_SHARE, 0.2);
+    application.growTo(SPIKE_SHARE, seconds);
     result.put("spikeSeconds", since(start));
     hold();
-    result.check("keepsMin", cache.protectedLost() == 0);
+  }
+
+  /** With the array still held, the traffic must go on and the cache must keep entries again. */
+  private void unannouncedArray() {
+    fill();
+    phase("allocate");
+    application.take(Jvm.share(ARRAY_SHARE));
+    long start = phase("recover");
+    long goal = traffic.misses() + keysFilling(RECOVERED_SHARE);
+    boolean works =
+        await(
+            () ->
+                traffic.misses() >= goal
+                    && cache.bytes() >= Jvm.share(RECOVERED_SHARE)
+                    && keepsANewEntry(),
+            RECOVERY_SECONDS);
+    result.put("recoverSeconds", since(start)).share("after", cache.bytes()).check("works", works);
+  }
+
+  /** Uses a key that the traffic never asks for. */
+  private boolean keepsANewEntry() {
+    int key = keysFilling(KEY_SPACE_HEAPS) + probes++;
+    byte[] stored = cache.get(key, absent -> new byte[valueBytes]);
+    return cache.get(key, lost -> new byte[valueBytes]) == stored;
   }
 
   private void oneAllocation(long bytes) {

@@ -19,6 +19,16 @@ final class Scoreboard {
         .add(new Row(setting, scenario, contender, result));
   }
 
+  /** Returns whether anything but a peer ran, and passed every check in every run. */
+  boolean allPassed() {
+    List<Row> ours =
+        byShape.values().stream()
+            .flatMap(List::stream)
+            .filter(row -> !HeapContender.PEERS.contains(row.contender()))
+            .toList();
+    return !ours.isEmpty() && ours.stream().allMatch(row -> row.result().allPassed());
+  }
+
   void print() {
     byShape.forEach(
         (shape, rows) -> {
@@ -32,10 +42,10 @@ final class Scoreboard {
               }
             }
           }
-          for (String peer : HeapContender.NAMES.subList(1, HeapContender.NAMES.size())) {
+          for (String peer : HeapContender.PEERS) {
             printRequests(rows, peer, peer::equals);
           }
-          printRequests(rows, "the best peer", name -> !name.equals("shrinker"));
+          printRequests(rows, "the best peer", HeapContender.PEERS::contains);
         });
   }
 
@@ -49,7 +59,7 @@ final class Scoreboard {
             .map(row -> row.setting().collector() + "/" + row.setting().version())
             .toList();
     System.out.printf(
-        "  %-8s %-15s %-13s %3d of %d%s%n",
+        "  %-11s %-17s %-13s %3d of %d%s%n",
         runs.get(0).scenario(),
         runs.get(0).contender(),
         check,

@@ -15,6 +15,10 @@ record Setting(
     return String.format("JDK %s %-10s %s #%d", version, collector, shape(), run);
   }
 
+  Setting with(String newHeap, String newThreads) {
+    return new Setting(home, version, collector, newHeap, value, newThreads, tenants, run);
+  }
+
   /** Returns all but the JVM and the run. */
   String shape() {
     return "heap %s value %s threads %s tenants %s".formatted(heap, value, threads, tenants);

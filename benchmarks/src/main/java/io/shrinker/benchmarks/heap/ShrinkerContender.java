@@ -80,7 +80,10 @@ final class ShrinkerContender implements HeapContender {
 
   @Override
   public void describe(Line line) {
-    HeapStats heap = heap();
+    describe(heap(), line);
+  }
+
+  static void describe(HeapStats heap, Line line) {
     line.share("budget", heap.budget()).share("application", heap.applicationBytes());
     line.put("drift", heap.drift()).put("exhausted", heap.isExhausted());
     line.put("emergencies", heap.emergencies());

@@ -2,6 +2,7 @@ package io.shrinker.benchmarks.heap;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import io.shrinker.benchmarks.harness.Arguments;
 import io.shrinker.core.HeapStats;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.CacheView;
@@ -86,7 +87,7 @@ public final class SteadyService {
                 Integer.parseInt(arguments.text("seconds", "60")),
                 Double.parseDouble(live[0]) / 100,
                 Double.parseDouble(live[live.length - 1]) / 100,
-                arguments.text("trace", "false").equals("true"));
+                arguments.flag("trace"));
     System.out.println(Launch.RESULT + result);
     System.exit(0);
   }
@@ -127,15 +128,26 @@ public final class SteadyService {
     Totals from = Objects.requireNonNull(atHalf);
     Totals to = totals(Scenarios.since(start), served);
     long requests = Math.max(1, to.served() - from.served());
-    return describe(
-        new Line()
-            .put("hitPercent", 100 - 100.0 * (to.misses() - from.misses()) / requests)
-            .put(
-                "pausedPercent",
-                (to.pauseMillis() - from.pauseMillis()) / 10.0 / (to.seconds() - from.seconds()))
-            .put("perSecond", Math.round(requests / (to.seconds() - from.seconds())))
-            .share("least", cached.getMin())
-            .share("most", cached.getMax()));
+    Line result =
+        describe(
+            new Line()
+                .put("hitPercent", 100 - 100.0 * (to.misses() - from.misses()) / requests)
+                .put(
+                    "pausedPercent",
+                    (to.pauseMillis() - from.pauseMillis())
+                        / 10.0
+                        / (to.seconds() - from.seconds()))
+                .put("perSecond", Math.round(requests / (to.seconds() - from.seconds())))
+                .share("least", cached.getMin())
+                .share("most", cached.getMax()));
+    if (manager != null) {
+      long emergencies = manager.heapStats().orElseThrow().emergencies();
+      result.check("calm", emergencies == 0 && jvm.warnings() == 0);
+      if (leastLive == mostLive) {
+        result.check("steady", cached.getMax() > 0 && cached.getMin() >= 0.75 * cached.getMax());
+      }
+    }
+    return result;
   }
 
   private record Totals(double seconds, long served, long misses, long pauseMillis) {}

@@ -1,6 +1,7 @@
 package io.shrinker.benchmarks.heap;
 
 import com.google.common.collect.Lists;
+import io.shrinker.benchmarks.harness.Arguments;
 import java.io.IOException;
 import java.util.List;
 
@@ -16,6 +17,8 @@ public final class SteadySuite {
         rates       20000, requests a second
         seconds     60 (20 if quick; one figure)
         live        15, the application's percentage of the heap; 10-60 moves up and back
+        strict      false; if true, exits with 1 when Shrinker dies, has an emergency, warns, falls
+                    below three quarters of its peak, or causes a full GC on G1
       """;
 
   /** A preload may take this long, under a collector that is thrashing. */
@@ -33,7 +36,10 @@ public final class SteadySuite {
     Arguments arguments =
         new Arguments(
             words,
-            List.of("contenders", "collectors", "jdks", "heaps", "rates", "seconds", "live"));
+            List.of(
+                "contenders", "collectors", "jdks", "heaps", "rates", "seconds", "live", "strict"));
+    boolean strict = arguments.flag("strict");
+    boolean failed = false;
     long seconds = arguments.has("seconds") ? arguments.count("seconds") : quick ? 20 : 60;
     List<List<String>> settings =
         Lists.cartesianProduct(
@@ -58,9 +64,18 @@ public final class SteadySuite {
                       "contender=" + setting.get(4),
                       "seconds=" + seconds,
                       "live=" + arguments.text("live", "15")));
+      if (setting.get(4).equals("shrinker")) {
+        if (setting.get(1).equals("G1") && result.passed("survives")) {
+          result.check("noFullGc", result.get("full").equals("0"));
+        }
+        failed |= !result.allPassed();
+      }
       System.out.printf(
           "JDK %s %s  %s%n",
           HeapSuite.version(home), String.join(" ", setting.subList(1, setting.size())), result);
+    }
+    if (strict && failed) {
+      System.exit(1);
     }
   }
 }
