@@ -1,6 +1,7 @@
 package io.shrinker.lru.removal;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
@@ -23,6 +24,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Future;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.AfterEach;
@@ -259,23 +261,27 @@ class CacheListenerTest extends CacheFixture {
   void aTenantThatWaitsForItsTurnAtAWorkingListenerIsNotRefused() throws Exception {
     Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
     try (var slow = MemoryManager.builder().watchHeap(false).executor(tasks::add).build()) {
-      RemovalBacklog.ofManager(slow.root()).stallNanos = TimeUnit.MILLISECONDS.toNanos(300);
       var builder = ShrinkableCache.<Object, Long>builder(slow, "cache").weigher((k, v) -> v);
       var cache = builder.removalListener((group, key, value, cause) -> {}).build();
       var waiting = cache.in(slow.root());
       churn(waiting, RemovalBacklog.LIMIT, 1);
-      Future<Boolean> put = start(() -> waiting.put("k", 1L));
-      // Another cache's removals are delivered for two stall timeouts, and this one's are not.
+      // Another cache's removal is delivered, and this one's are not. The delivery is dated ahead,
+      // so
+      // that it stays recent however long this thread goes without a core.
       RemovalBacklog other = new RemovalBacklog(RemovalBacklog.ofManager(slow.root()));
-      for (int i = 0; i < 600; i++) {
-        synchronized (other.manager) {
-          other.change(1, System.nanoTime());
-          other.change(-1, System.nanoTime());
-        }
-        LockSupport.parkNanos(1_000_000);
+      long ahead = System.nanoTime() + TimeUnit.HOURS.toNanos(1);
+      synchronized (other.manager) {
+        other.change(1, ahead);
+        other.change(-1, ahead);
       }
+      other.manager.stallNanos = 1;
+      Future<Boolean> put = start(() -> waiting.put("k", 1L));
+      assertThatThrownBy(() -> put.get(400, TimeUnit.MILLISECONDS))
+          .isInstanceOf(TimeoutException.class);
+      other.manager.stallNanos = TimeUnit.HOURS.toNanos(1);
       tasks.forEach(Runnable::run);
       assertThat(finish(put)).isTrue();
+      other.manager.stallNanos = 1; // Closing waits in proportion, and nothing runs the tasks.
     }
   }
 
