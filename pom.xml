@@ -41,7 +41,7 @@
     <google-java-format.version>1.28.0</google-java-format.version>
     <errorprone.flags>-XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-.*</errorprone.flags>
     <!-- Jazzer's agent takes seconds to load, and stays for the other tests in the same JVM. -->
-    <excludedGroups>jazzer</excludedGroups>
+    <excludedGroups>jazzer,slow</excludedGroups>
     <argLine>-Xmx1g</argLine>
   </properties>
 
@@ -224,6 +224,30 @@
   </build>
 
   <profiles>
+    <!-- With -Dslow, the tests that fork JVMs or run Lincheck run too. .ci/run passes it. -->
+    <profile>
+      <id>slow</id>
+      <activation>
+        <property>
+          <name>slow</name>
+        </property>
+      </activation>
+      <properties>
+        <excludedGroups>jazzer</excludedGroups>
+      </properties>
+    </profile>
+    <!-- A slow test that -Dtest names must run, or the build would pass without it. -->
+    <profile>
+      <id>named-tests</id>
+      <activation>
+        <property>
+          <name>test</name>
+        </property>
+      </activation>
+      <properties>
+        <excludedGroups>jazzer</excludedGroups>
+      </properties>
+    </profile>
     <!-- With JAZZER_FUZZ=1, only the fuzzers run. Without it, only their seeds do. -->
     <profile>
       <id>fuzz</id>

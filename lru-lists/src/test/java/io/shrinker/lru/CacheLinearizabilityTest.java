@@ -17,12 +17,14 @@ import org.jetbrains.lincheck.datastructures.Param;
 import org.jetbrains.lincheck.datastructures.StressOptions;
 import org.jetbrains.lincheck.datastructures.Validate;
 import org.jetbrains.lincheck.datastructures.verifier.EpsilonVerifier;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /**
  * Lincheck compares interleavings of the core operations with a HashMap. Four keys are enough to
  * grow and shrink the table.
  */
+@Tag("slow")
 class CacheLinearizabilityTest {
   @Test
   void coreOperationsAreLinearizableUnderStress() {

@@ -11,10 +11,12 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import jdk.jfr.consumer.RecordingFile;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Each case has a fresh JVM, so that the manager is the first there to touch JMX and JFR. */
+@Tag("slow")
 class DeploymentTest {
   private static final String CLASS_PATH = System.getProperty("java.class.path");
   private static final String LIBRARIES =

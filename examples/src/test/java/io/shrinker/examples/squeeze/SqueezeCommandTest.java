@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -20,6 +21,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** The runs here are safe, or doomed, at any speed. Survival has tests of its own. */
 class SqueezeCommandTest {
   @Test
+  @Tag("slow")
   void aRunGoesThroughEveryPhaseAndWritesItsPage(@TempDir Path folder) throws IOException {
     Path page = folder.resolve("run.html");
     CommandRun run =
@@ -56,6 +58,7 @@ class SqueezeCommandTest {
   }
 
   @Test
+  @Tag("slow")
   void aDeathIsReportedAndFailsTheCommand() {
     CommandRun run =
         CommandRun.of(
@@ -73,6 +76,7 @@ class SqueezeCommandTest {
   }
 
   @Test
+  @Tag("slow")
   void theWorkloadEndsWithItsParent() throws Exception {
     ProcessBuilder builder =
         new ProcessBuilder(

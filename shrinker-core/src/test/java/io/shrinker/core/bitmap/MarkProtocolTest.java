@@ -3,6 +3,7 @@ package io.shrinker.core.bitmap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jetbrains.lincheck.Lincheck;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -10,6 +11,7 @@ import org.junit.jupiter.api.Test;
  * so it checks the order of the steps, and not the fences between them. {@code MarkFenceTest}
  * checks the adder's fence.
  */
+@Tag("slow")
 class MarkProtocolTest {
   private static final int INTERLEAVINGS = 200;
   private static final int SLOT = 40;
