@@ -1,6 +1,10 @@
 /** What a library needs to become reclaimable. */
+@SuppressWarnings("module") // The two modules below are built after this one.
 module io.shrinker.api {
   requires transitive org.jspecify;
 
   exports io.shrinker.api;
+  exports io.shrinker.api.internal to
+      io.shrinker.core,
+      io.shrinker.lru;
 }

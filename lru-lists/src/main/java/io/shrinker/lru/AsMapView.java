@@ -6,6 +6,7 @@ import com.google.common.collect.Iterators;
 import com.google.common.primitives.Ints;
 import io.shrinker.lru.cache.KeyLoad;
 import io.shrinker.lru.cache.TenantCache;
+import io.shrinker.lru.cache.TenantSweeps;
 import io.shrinker.lru.table.Node;
 import java.util.AbstractCollection;
 import java.util.AbstractMap;
@@ -94,7 +95,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
 
   @Override
   public @Nullable V remove(Object key) {
-    return view.tenant.remove(key, TenantCache.LATEST);
+    return view.remove(key, TenantCache.LATEST);
   }
 
   @Override
@@ -103,7 +104,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
       V old = view.read(key, false);
       boolean matches = old != null && old.equals(expected);
       // Even without a match, the removal waits for a compute and supersedes a load.
-      if (view.tenant.remove(key, matches ? old : null) != null) {
+      if (view.remove(key, matches ? old : null) != null) {
         return true;
       }
       if (!matches && view.read(key, false) == old) {
@@ -162,16 +163,16 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
 
   /** Returns false if the key no longer has the old value. Null stands for none. */
   private boolean swap(K key, @Nullable V old, V value) {
-    return view.tenant.write(key, value, old) != TenantCache.WriteOutcome.SKIPPED;
+    return view.write(key, value, old) != TenantCache.WriteOutcome.SKIPPED;
   }
 
   /** Removes matching entries. Spares a value that was put after the filter saw the one before. */
   private boolean removeEntries(Predicate<? super Map.Entry<K, V>> filter, boolean all) {
     // The filter cannot test a value in flight. So discard the loads, and wait for the computes.
-    List<KeyLoad<K, V>> inFlight = view.tenant.inFlight();
+    List<KeyLoad<K, V>> inFlight = TenantSweeps.inFlight(view);
     for (KeyLoad<K, V> load : inFlight) {
       if (load.kind != KeyLoad.LoadKind.COMPUTE) {
-        view.tenant.discard(load);
+        view.discard(load);
       }
     }
     for (KeyLoad<K, V> load : inFlight) {
@@ -209,7 +210,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
       public boolean removeIf(Predicate<? super K> filter) {
         Objects.requireNonNull(filter, "filter");
         boolean changed = false;
-        for (KeyLoad<K, V> load : view.tenant.inFlight()) {
+        for (KeyLoad<K, V> load : TenantSweeps.inFlight(view)) {
           changed |= filter.test(load.key) && remove(load.key);
         }
         for (K key : this) {
@@ -331,7 +332,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
   }
 
   private final class EntryIterator implements Iterator<Map.Entry<K, V>> {
-    private final Iterator<Node<K, V>> nodes = view.table.iterator();
+    private final Iterator<Node<K, V>> nodes = view.nodes();
     private @Nullable WriteThroughEntry next;
     private @Nullable K lastKey;
 

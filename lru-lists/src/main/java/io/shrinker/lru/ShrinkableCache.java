@@ -8,7 +8,6 @@ import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.lru.cache.CacheContext;
 import io.shrinker.lru.cache.CacheShrinker;
-import io.shrinker.lru.expiry.ExpiringNode;
 import io.shrinker.lru.expiry.ExpiryScheduler;
 import io.shrinker.lru.removal.RemovalDispatcher;
 import io.shrinker.lru.removal.RemovalSink;
@@ -232,9 +231,9 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
       if (entryOverhead >= 0) {
         return entryOverhead;
       }
-      // An entry has two slots of the table on average, and one of the expiry queue.
-      long node = SizeEstimator.shallowSizeOf(expires() ? ExpiringNode.class : Node.class);
-      return node + (expires() ? 3L : 2L) * SizeEstimator.referenceBytes() + GHOST_BYTES;
+      // An entry has two slots of the table on average.
+      Class<?> node = expires() ? ExpiryScheduler.nodeClass(afterWrite, afterAccess) : Node.class;
+      return SizeEstimator.shallowSizeOf(node) + 2L * SizeEstimator.referenceBytes() + GHOST_BYTES;
     }
 
     private static long nanos(String setting, Duration duration) {

@@ -6,6 +6,7 @@ import io.shrinker.lru.cache.KeyLoad.LoadKind;
 import io.shrinker.lru.cache.PinCount;
 import io.shrinker.lru.cache.TenantCache;
 import io.shrinker.lru.cache.TenantReader;
+import io.shrinker.lru.cache.TenantSweeps;
 import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.weight.NotWeighed;
 import java.util.Objects;
@@ -13,10 +14,7 @@ import java.util.concurrent.ConcurrentMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The {@link CacheView} that users hold. Reads and loads are inherited, and changes go to the
- * group's {@link TenantCache}.
- */
+/** The {@link CacheView} that users hold. Reads, loads and changes are inherited. */
 final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, V>, NotWeighed {
   TenantView(CacheContext<K, V> context, Group group) {
     super(context, group);
@@ -24,7 +22,7 @@ final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, 
 
   @Override
   public Group group() {
-    return tenant.group;
+    return group;
   }
 
   @Override
@@ -39,7 +37,7 @@ final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, 
 
   @Override
   public boolean put(K key, V value) {
-    return tenant.write(key, value, TenantCache.ANYTHING) == TenantCache.WriteOutcome.STORED;
+    return write(key, value, TenantCache.ANYTHING) == TenantCache.WriteOutcome.STORED;
   }
 
   @Override
@@ -59,12 +57,12 @@ final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, 
 
   @Override
   public void invalidate(K key) {
-    tenant.remove(key, TenantCache.ANYTHING);
+    remove(key, TenantCache.ANYTHING);
   }
 
   @Override
   public void invalidateAll() {
-    tenant.removeAll(RemovalReason.EXPLICIT);
+    TenantSweeps.removeAll(this, RemovalReason.EXPLICIT);
   }
 
   @Override
@@ -79,7 +77,7 @@ final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, 
 
   @Override
   public String toString() {
-    return "CacheView[" + tenant.group.path() + "]";
+    return "CacheView[" + group.path() + "]";
   }
 
   private final class PinHandle extends PinCount.PinOwner<K, V> implements Pin<V> {

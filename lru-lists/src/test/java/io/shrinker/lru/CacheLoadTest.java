@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.common.testing.GcFinalization;
+import io.shrinker.lru.cache.TenantSweeps;
 import java.lang.management.ManagementFactory;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
@@ -185,7 +186,7 @@ class CacheLoadTest extends CacheFixture {
     GcFinalization.awaitClear(gone);
     var lost = new WeakReference<>(view.getAsync("lost", key -> new CompletableFuture<>()));
     advance(ofSeconds(601));
-    eventually(() -> ((TenantView<?, ?>) view).tenant.inFlight().isEmpty());
+    eventually(() -> TenantSweeps.inFlight((TenantView<?, ?>) view).isEmpty());
     GcFinalization.awaitClear(lost);
   }
 

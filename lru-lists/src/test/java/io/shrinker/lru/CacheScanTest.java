@@ -40,13 +40,16 @@ class CacheScanTest extends CacheFixture {
 
   @Test
   void aLongRemovalReleasesTheLockAsItGoes() {
-    for (int key = 0; key < 10 * TenantCache.STEPS_PER_HOLD; key++) {
-      view.put(key, 1L);
+    var listened =
+        ShrinkableCache.<Integer, Long>builder(account, "listened")
+            .removalListener((group, key, value, cause) -> {})
+            .build()
+            .in(acme);
+    for (int key = 0; key < 7 * TenantCache.STEPS_PER_HOLD; key++) {
+      listened.put(key, 1L);
     }
-    try (var pin = view.pin(0)) {
-      view.invalidateAll();
-      assertThat(account.uncharges).as("one after each hold").isEqualTo(10);
-      assertThat(account.bytes).isEqualTo(pin.value());
-    }
+    listened.invalidateAll();
+    assertThat(account.uncharges).as("one after each hold").isEqualTo(7);
+    assertThat(account.bytes).isZero();
   }
 }

@@ -47,6 +47,11 @@ public final class HeapStats {
     return status.emergencies();
   }
 
+  /** Returns the bytes of cache entries that the garbage collector has taken so far. */
+  public long collectedBytes() {
+    return status.collectedBytes();
+  }
+
   /** Returns whether the data outside the caches is above the target share by itself. */
   public boolean isExhausted() {
     return status.exhausted();

@@ -45,6 +45,9 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
 
   private static final long MIN_TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
 
+  @SuppressWarnings("UnnecessaryLambda") // Compared by identity.
+  private static final LongSupplier SYSTEM_CLOCK = System::nanoTime;
+
   private final long deadlineNanos;
   private final List<WorkerPool> pools = new ArrayList<>();
   private final Reclaimer reclaimer;
@@ -86,6 +89,11 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     steps.add(jfr::tick);
     steps.add(LogWriter.INSTANCE::flush);
     pools.forEach(pool -> steps.add(pool::tick));
+    steps.add(tree.deferredCounts()::flush);
+    if (settings.clock.equals(SYSTEM_CLOCK)) {
+      steps.add(0, maintenance.coarseClock::withdraw);
+      steps.add(maintenance.coarseClock::advance);
+    }
     long period =
         Math.max(MIN_TICK_NANOS, Math.min(TICK_NANOS, deadlineNanos / CallbackWatchdog.MIN_TICKS));
     timer = new TimerThread(period, steps);
@@ -193,7 +201,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     private boolean jmx = true;
     private boolean watchHeap = true;
     private double heapTarget = 0.75;
-    private LongSupplier clock = System::nanoTime;
+    private LongSupplier clock = SYSTEM_CLOCK;
     private @Nullable Executor executor;
     private Duration callbackDeadline = Duration.ofSeconds(1);
     private final List<NamedSource> sources = new ArrayList<>();

@@ -36,6 +36,7 @@ class ArchitectureTest {
           "core.report",
           "core.thread",
           "core.bitmap",
+          "api.internal",
           "api");
 
   private static JavaClasses importPackage(String name) {
@@ -67,7 +68,7 @@ class ArchitectureTest {
     classes()
         .should()
         .onlyDependOnClassesThat()
-        .resideInAnyPackage("io.shrinker.api", "java..", "org.jspecify..")
+        .resideInAnyPackage("io.shrinker.api..", "java..", "org.jspecify..")
         .check(API);
   }
 

@@ -21,8 +21,9 @@ import org.jspecify.annotations.Nullable;
  * <p>Calls share the single-flight loads of {@link TenantReader}, and a call advances when its load
  * ends. That signal can be lost: the loader's future may never complete, and completing the
  * caller's future needs heap and stack. So while there are calls, a timer advances each call too.
- * No user code runs, and no tenant's lock is taken, under a monitor here.
+ * No user code runs, and no segment's lock is taken, under a monitor here.
  */
+@SuppressWarnings("NonAtomicVolatileUpdate") // Any change of abandonedLoads will do.
 final class AsyncLoads<K, V> {
   private static final Duration POLL_PERIOD = Duration.ofSeconds(1);
 
@@ -40,7 +41,7 @@ final class AsyncLoads<K, V> {
 
   AsyncLoads(TenantReader<K, V> reader) {
     this.reader = reader;
-    this.registration = reader.tenant.context.registration();
+    this.registration = reader.context.registration();
   }
 
   CompletableFuture<@Nullable V> load(
@@ -118,7 +119,7 @@ final class AsyncLoads<K, V> {
       KeyLoad<K, V> attempt = reader.newLoad(key, KeyLoad.LoadKind.GET);
       KeyLoad<K, V> ledLoad = attempt;
       try {
-        KeyLoad<K, V> current = reader.tenant.begin(attempt);
+        KeyLoad<K, V> current = reader.begin(attempt);
         ledLoad = attempt.isLeader ? current : null;
         if (current == null) {
           future.complete(attempt.value);
@@ -144,7 +145,7 @@ final class AsyncLoads<K, V> {
       } catch (Throwable e) {
         if (ledLoad != null && !ledLoad.ended) {
           ledLoad.ended = true;
-          reader.tenant.hasAbandonedLoads = true;
+          reader.abandonedLoads++;
         }
         throw e;
       }
@@ -177,7 +178,7 @@ final class AsyncLoads<K, V> {
         failure = reader.completeAttempt(current, loaded, failure);
       } catch (Throwable e) {
         current.ended = true;
-        reader.tenant.hasAbandonedLoads = true;
+        reader.abandonedLoads++;
       }
       hasOwnResult = true;
       run();
@@ -215,7 +216,7 @@ final class AsyncLoads<K, V> {
       if (isLeader) {
         boolean lost = current.age() > LOST_NANOS;
         if (lost) {
-          reader.tenant.discard(current);
+          reader.discard(current);
         }
         return lost;
       }

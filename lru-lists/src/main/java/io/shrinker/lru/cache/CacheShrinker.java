@@ -4,7 +4,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Group;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
-import io.shrinker.api.Shrinker;
+import io.shrinker.api.internal.SoftShrinker;
 import io.shrinker.lru.concurrent.PerGroupMap;
 import io.shrinker.lru.removal.RemovalReason;
 import java.util.HashSet;
@@ -19,9 +19,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Invariant: a view's counters are in {@link #views} or in {@link #retiredCounters}, never both,
  * so the totals never fall. Lookups take no lock. The monitor comes before that of {@link #views},
- * and is never held together with a tenant's lock.
+ * and is never held together with a segment's lock.
  */
-public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrinker {
+public final class CacheShrinker<T extends TenantReader<?, ?>> implements SoftShrinker {
   private final PerGroupMap<T> views = new PerGroupMap<>();
 
   @GuardedBy("this")
@@ -40,7 +40,7 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
     // The view has its account first, so a removal that the check below misses calls groupRemoved.
     T view = factory.apply(group);
     synchronized (this) {
-      if (view.tenant.refusesPuts()) {
+      if (view.refusesPuts()) {
         return Objects.requireNonNullElse(find(group), view);
       }
       return views.addIfAbsent(group, view);
@@ -54,7 +54,7 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
 
   /** Retires every view of a closed cache. */
   public void retireAll() {
-    all().forEach(view -> retire(view.tenant.group, RemovalReason.CLOSED));
+    all().forEach(view -> retire(view.group, RemovalReason.CLOSED));
   }
 
   /** Empties a view that takes no more puts, and keeps only its counters. */
@@ -66,7 +66,7 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
     if (view == null) {
       return;
     }
-    view.tenant.removeAll(reason);
+    TenantSweeps.removeAll((TenantCache<?, ?>) view, reason);
     synchronized (this) {
       if (view.equals(find(group))) {
         retiring.add(view);
@@ -80,7 +80,7 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
     synchronized (this) {
       if (retiring.remove(view)) {
         retiredCounters.addAll(last);
-        views.remove(view.tenant.group, view);
+        views.remove(view.group, view);
       }
     }
   }
@@ -96,7 +96,7 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
     synchronized (this) {
       sum.addAll(retiredCounters);
       for (int i = 0; i < present.size(); i++) {
-        if (find(present.get(i).tenant.group) != null) {
+        if (find(present.get(i).group) != null) {
           sum.addAll(counters.get(i));
         }
       }
@@ -111,13 +111,19 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements Shrink
   @Override
   public long count(Group group) {
     T view = find(group);
-    return view == null ? 0 : view.tenant.segment.reclaimable;
+    return view == null ? 0 : view.reclaimable();
   }
 
   @Override
   public ScanResult scan(ScanRequest request) {
-    T view = find(request.group());
-    return view == null ? ScanResult.of(0, 0) : TenantScanner.scan(view.tenant, request);
+    TenantCache<?, ?> view = find(request.group());
+    return view == null ? ScanResult.of(0, 0) : TenantScanner.scan(view, request);
+  }
+
+  @Override
+  public long refresh(Group group) {
+    TenantCache<?, ?> view = find(group);
+    return view == null ? 0 : TenantStrength.refresh(view);
   }
 
   @Override

@@ -10,8 +10,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One tenant's loads and computes in flight, at most one for each key. Guarded by the tenant's
- * lock, except for {@link #isWanted}.
+ * One segment's loads and computes in flight, at most one for each key. Guarded by the segment's
+ * lock. They are strongly reachable whatever becomes of the segment's entries.
  *
  * <p>A superseded load gives way to the next caller. A superseded compute keeps its key until its
  * function returns, so that two functions never run for one key.
@@ -27,8 +27,8 @@ final class InFlightLoads<K, V> {
   private int linked;
   private @Nullable Map<Object, KeyLoad<K, V>> overflow;
 
-  /** Advancing this supersedes everything in flight, in constant time. */
-  private volatile int generation;
+  /** The tenant's {@link TenantCache#abandonedLoads} at the last search for such loads. */
+  private int abandonedSeen;
 
   InFlightLoads(Segment<K, V> segment) {
     this.segment = segment;
@@ -36,7 +36,8 @@ final class InFlightLoads<K, V> {
 
   /** See {@link TenantCache#begin}. */
   @Nullable KeyLoad<K, V> begin(KeyLoad<K, V> attempt) {
-    Node<K, V> node = segment.findFresh(attempt.key, attempt.hash);
+    SegmentEntries<K, V> entries = segment.entries();
+    Node<K, V> node = entries == null ? null : entries.findFresh(attempt.key, attempt.hash);
     attempt.value = node == null ? null : node.value;
     boolean compute = attempt.kind == LoadKind.COMPUTE;
     if (node != null && !compute) {
@@ -50,18 +51,18 @@ final class InFlightLoads<K, V> {
       }
       discard(running);
     }
-    attempt.generation = generation;
+    attempt.generation = segment.tenant.generation;
     attempt.isLeader = true;
     add(attempt);
-    if (node != null) {
-      attempt.pin.pinCount = segment.pin(node);
+    if (entries != null && node != null) {
+      attempt.pin.pinCount = entries.pin(node);
     }
     return attempt;
   }
 
   /** Returns whether the caller is to wait for the running load, or to lead it if it is overdue. */
   private boolean tryJoin(KeyLoad<K, V> running, KeyLoad<K, V> attempt) {
-    if (!isWanted(running)) {
+    if (!segment.tenant.isWanted(running)) {
       return false;
     }
     if (!running.isOverdue() || Thread.currentThread().equals(running.loader)) {
@@ -76,14 +77,8 @@ final class InFlightLoads<K, V> {
     return true;
   }
 
-  /** Returns whether the load's result is still to be stored. */
-  boolean isWanted(KeyLoad<?, ?> load) {
-    return !load.superseded && !load.ended && load.generation == generation;
-  }
-
-  @SuppressWarnings("NonAtomicVolatileUpdate") // Under the lock.
-  void supersedeAll() {
-    generation++;
+  boolean isEmpty() {
+    return firstLinked == null && overflow == null;
   }
 
   /** Like {@link #find}, but fails if this thread is in a map function for the key. */
@@ -114,7 +109,7 @@ final class InFlightLoads<K, V> {
 
   /** Frees the key, releases a compute's pin and counts a load. A second call does nothing. */
   void unregister(KeyLoad<K, V> load) {
-    segment.unpin(load.pin);
+    SegmentEntries.unpin(segment, load.pin);
     if (!load.unregistered && load.kind != LoadKind.COMPUTE) {
       segment.counters.add(CacheCounter.LOADS, 1);
       segment.counters.add(CacheCounter.LOAD_FAILURES, load.failed || !load.decided ? 1 : 0);
@@ -125,11 +120,15 @@ final class InFlightLoads<K, V> {
   }
 
   /** Unregisters the loads that their leaders have ended and abandoned. */
-  void unregisterEnded() {
-    for (KeyLoad<K, V> load : snapshot()) {
-      if (load.ended) {
-        unregister(load);
+  void unregisterAbandoned() {
+    int abandoned = segment.tenant.abandonedLoads;
+    if (abandoned != abandonedSeen) {
+      for (KeyLoad<K, V> load : snapshot()) {
+        if (load.ended) {
+          unregister(load);
+        }
       }
+      abandonedSeen = abandoned;
     }
   }
 
@@ -147,9 +146,14 @@ final class InFlightLoads<K, V> {
       firstLinked = load;
       linked++;
     } else {
-      overflow = overflow == null ? new HashMap<>() : overflow;
-      overflow.put(load.key, load);
+      adopt(load);
     }
+  }
+
+  /** Takes in a load without changing its link, which another segment's list may still need. */
+  void adopt(KeyLoad<K, V> load) {
+    overflow = overflow == null ? new HashMap<>() : overflow;
+    overflow.put(load.key, load);
   }
 
   /** Frees the key of a load, whose result will then not be stored. */
@@ -160,7 +164,7 @@ final class InFlightLoads<K, V> {
       before = at;
       at = at.next;
     }
-    load.generation = generation - 1;
+    load.generation = segment.tenant.generation - 1;
     if (at != null) {
       if (before == null) {
         firstLinked = load.next;

@@ -52,11 +52,12 @@ public final class KeyLoad<K, V> extends InFlightLoad<V> {
   /** Whether the caller that made this object leads: this load, or the overdue load of the key. */
   boolean isLeader;
 
-  // For the counters. Written by the deciding attempt.
+  // Written by the deciding attempt.
+  long endNanos;
   long nanos;
   boolean failed;
 
-  // Guarded by the tenant's lock.
+  // Guarded by the segment's lock.
   int generation;
   boolean unregistered;
   @Nullable KeyLoad<K, V> next;
@@ -73,6 +74,12 @@ public final class KeyLoad<K, V> extends InFlightLoad<V> {
     this.kind = kind;
     this.clock = clock;
     this.startNanos = kind == LoadKind.COMPUTE ? 0 : clock.getAsLong();
+  }
+
+  /** Notes that the deciding attempt's loader has returned. */
+  void stopClock() {
+    endNanos = clock.getAsLong();
+    nanos = endNanos - startNanos;
   }
 
   long age() {

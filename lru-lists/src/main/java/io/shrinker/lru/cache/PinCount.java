@@ -4,7 +4,7 @@ import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.table.Node;
 import org.jspecify.annotations.Nullable;
 
-/** All the pins on one value. Guarded by the tenant's lock. */
+/** All the pins on one value. Guarded by the segment's lock. */
 public final class PinCount<K, V> {
   final Node<K, V> node;
   final K key;

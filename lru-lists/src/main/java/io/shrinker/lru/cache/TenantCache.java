@@ -2,23 +2,28 @@ package io.shrinker.lru.cache;
 
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
+import io.shrinker.api.internal.CacheAccount;
+import io.shrinker.lru.cache.CacheCounters.CacheCounter;
+import io.shrinker.lru.expiry.ExpiringNode;
+import io.shrinker.lru.expiry.ExpiryScheduler;
+import io.shrinker.lru.removal.RemovalQueue;
 import io.shrinker.lru.removal.RemovalReason;
+import io.shrinker.lru.removal.RemovalSink;
 import io.shrinker.lru.table.Node;
 import io.shrinker.lru.table.WeightTracker;
-import java.util.Iterator;
-import java.util.List;
 import java.util.Objects;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes every change to one group's entries, under that group's {@link TenantLock}.
+ * Makes every change to one key of a group, under the lock of the key's {@link Segment}.
  *
- * <p><b>Lock order.</b> The tenant's lock, then the removal lock or the {@link TenantLock}'s
- * monitor. Charging may scan this tenant, so a writer charges before locking, and starts the
- * listener after unlocking. Uncharging follows the unlock too, except for a huge weight. The only
- * user code under the lock is the keys' {@code equals} and {@code hashCode}, and the clock. The
- * lock guards {@link #segment} and {@link #loads}.
+ * <p><b>Lock order.</b> A segment's lock, then the removal lock or the context's monitor. Only a
+ * merge holds two segments, and it never waits for either. Charging may scan this tenant, so a
+ * writer charges before locking, and starts the listener after unlocking. Uncharging follows the
+ * unlock too, except for a huge weight. The only user code under the lock is the keys' {@code
+ * equals} and {@code hashCode}, and the clock.
  *
  * <p><b>Computes.</b> A compute pins its value and owns its key until its function returns. A write
  * that depends on the old value waits for the compute. Any other write supersedes the compute,
@@ -29,7 +34,7 @@ import org.jspecify.annotations.Nullable;
  * with {@link #recover}, which completes what a failed thread left. Only an emergency scan that
  * clears the whole segment skips that step.
  */
-public final class TenantCache<K, V> {
+public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
   /** The condition of a write that does not depend on the old value. */
   public static final Object ANYTHING = new Object();
 
@@ -39,6 +44,9 @@ public final class TenantCache<K, V> {
   /** A long job releases the lock after this many entries: about a tenth of a millisecond. */
   public static final int STEPS_PER_HOLD = 1024;
 
+  /** A key's {@code equals} may block under the lock, and reclaim has other tenants to try. */
+  static final long LOCK_TIMEOUT_NANOS = 100_000_000;
+
   public enum WriteOutcome {
     STORED,
     REFUSED,
@@ -47,106 +55,137 @@ public final class TenantCache<K, V> {
   }
 
   public final Group group;
-  final CacheContext<K, V> context;
-  final Segment<K, V> segment;
-
-  /** Set by a thread that has ended its load and had no stack to unregister the load. */
-  volatile boolean hasAbandonedLoads;
-
   final Account account;
-  final TenantLock lock = new TenantLock();
-  private volatile @Nullable InFlightLoads<K, V> loads;
+  final @Nullable ExpiryScheduler expiry;
+  final @Nullable RemovalQueue<K, V> removalQueue;
 
-  /** Bytes that a failed thread could not uncharge. Written under the lock's monitor. */
+  /**
+   * Advancing this supersedes all loads in flight, in constant time. Under the context's monitor.
+   */
+  volatile int generation;
+
+  /** Advanced, racily, by a thread that has ended its load and had no stack to unregister it. */
+  volatile int abandonedLoads;
+
+  /** The weights of values that have left but are still pinned. Under the context's monitor. */
+  long removedPinnedBytes;
+
+  // For TenantScanner: the hash at its cursor, and the steps that it has left there.
+  int scanCursor;
+  int scanQuota;
+
+  /** Bytes that a failed thread could not uncharge. Written under the context's monitor. */
   private volatile long strandedBytes;
 
   TenantCache(CacheContext<K, V> context, Group group) {
-    this.context = context;
+    super(context);
     this.group = group;
     this.account = context.registration().account(group);
-    this.segment = new Segment<>(context, group, account, this::expire);
+    this.expiry = context.expiry();
+    RemovalSink<K, V> listener = context.listener();
+    this.removalQueue =
+        listener == null ? null : new RemovalQueue<>(context.dispatcher(), listener, group);
+    start(new Segment<>(this, 0, 0));
+  }
+
+  /** Returns a node's value unless it has left or expired. Does not count as a use. */
+  public final @Nullable V peek(Node<K, V> node) {
+    V value = node.value;
+    return value == null || (expiry != null && !expiry.isFresh((ExpiringNode<K, V>) node, false))
+        ? null
+        : value;
   }
 
   /**
-   * Stores a value if the condition holds. {@link Account#tryGrow} reclaims when the charge would
-   * pass a limit, and the write is refused if reclaim makes no room.
+   * Stores a value if the condition holds. If a limit is full, the write evicts in place where it
+   * may. Otherwise {@link Account#tryGrow} reclaims, and the write is refused if that makes no
+   * room.
    *
    * @param condition {@link #ANYTHING}, the very value that the key must have, null if it must have
    *     none, or a {@link KeyLoad} that must still be wanted, and is unregistered if the value is
    *     stored
    */
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
-  public WriteOutcome write(K key, V value, @Nullable Object condition) {
-    int hash = Node.spread(key.hashCode());
+  public final WriteOutcome write(K key, V value, @Nullable Object condition) {
+    KeyLoad<K, V> ownLoad = asLoad(condition);
+    boolean loaded = ownLoad != null && ownLoad.kind != KeyLoad.LoadKind.COMPUTE;
+    int hash = ownLoad != null ? ownLoad.hash : Node.spread(key.hashCode());
     long weight = context.weigh(key, Objects.requireNonNull(value, "value"));
     // A removed group's account forwards to its parent, where the charge would evict for nothing.
     boolean admitted =
-        !group.isRemoved()
-            && (segment.removalQueue == null || !segment.removalQueue.awaitBacklogOrStall());
-    Node<K, V> present = segment.table.find(key, hash);
-    V presentValue = present == null || condition == ANYTHING ? null : segment.read(present, false);
-    if (!conditionHolds(condition, presentValue)) {
+        !group.isRemoved() && (removalQueue == null || !removalQueue.awaitBacklogOrStall());
+    Node<K, V> present = loaded ? null : find(key, hash);
+    if (!conditionHolds(
+        condition, present == null || condition == ANYTHING ? null : peek(present))) {
       return WriteOutcome.SKIPPED;
     }
     // Only the growth is charged, or replacing a large value would evict others for nothing.
     long shortfall = present == null ? weight : Math.max(0, weight - WeightTracker.atMost(present));
     // A full heap blocks an allocation, which under the lock would keep reclaim out too.
-    Node<K, V> fresh = present == null ? segment.newNode(key, hash, value) : null;
-    KeyLoad<K, V> ownLoad = asLoad(condition);
+    Node<K, V> fresh = present == null ? newNode(key, hash, value) : null;
+    boolean inPlace = fresh != null && admitted && segmentFor(hash).shouldEvictInPlace(weight);
     KeyLoad<K, V> conflicting;
-    while (true) {
-      long alreadyCharged = weight - shortfall;
-      boolean granted = admitted && (shortfall == 0 || account.tryGrow(alreadyCharged, weight));
-      long charged = granted ? shortfall : 0;
+    for (; ; inPlace = false) {
+      boolean granted =
+          admitted && (inPlace || shortfall == 0 || account.tryGrow(weight - shortfall, weight));
+      long charged = granted && !inPlace ? shortfall : 0;
+      Segment<K, V> segment;
+      long now;
       try {
-        lock.lock();
+        now = expiry == null ? 0 : ownLoad != null && loaded ? expiry.at(ownLoad.endNanos) : now();
+        segment = lock(hash);
       } catch (Throwable failure) {
-        synchronized (lock) {
+        synchronized (context) {
           strandedBytes += charged;
         }
         throw failure;
       }
+      SegmentEntries<K, V> entries;
       try {
         segment.charged += charged;
-        recover();
-        Node<K, V> node = segment.findFresh(key, hash);
-        conflicting = ownLoad != null ? null : findConflicting(key, hash);
+        entries = recover(segment);
+        Node<K, V> node = entries == null ? null : entries.findFresh(key, hash);
+        conflicting = ownLoad != null ? null : findConflicting(segment, key, hash);
         if (mustWaitFor(conflicting, condition)
             || !conditionHolds(condition, node == null ? null : node.value)) {
           break;
         }
         if (!granted || refusesPuts()) {
-          resolveLoads(ownLoad, conflicting);
-          segment.refuse(node);
+          resolveLoads(segment, ownLoad, conflicting);
+          segment.counters.add(CacheCounter.REFUSALS, 1);
+          if (entries != null && node != null) {
+            entries.remove(node, RemovalReason.REPLACED); // The old value is out of date.
+          }
           return WriteOutcome.REFUSED;
         }
-        shortfall = Math.max(0, weight - segment.releasedBy(node, value, ownLoad));
-        if (shortfall > charged) {
-          continue; // The old value has shrunk, left or been pinned since the charge.
+        long released =
+            entries == null || node == null ? 0 : entries.releasedBy(node, value, ownLoad);
+        shortfall = Math.max(0, weight - released);
+        if (shortfall > charged
+            && !(inPlace && entries != null && node == null && entries.evictInPlace(weight, now))) {
+          continue; // No room was made, or the old value has shrunk, left or been pinned.
         }
         if (ownLoad != null) {
           ownLoad.pin.noteStore(value, node == null);
         }
-        resolveLoads(ownLoad, conflicting);
+        resolveLoads(segment, ownLoad, conflicting);
+        entries = entries == null ? segment.createEntries() : entries;
         if (node != null) {
-          segment.update(node, value, weight);
+          entries.update(node, value, weight, now);
           return WriteOutcome.STORED;
         }
-        if (!context.registration().inEmergency()) {
-          segment.table.growIfFull();
-        }
-        segment.add(fresh != null ? fresh : segment.newNode(key, hash, value), weight);
+        entries.add(fresh != null ? fresh : newNode(key, hash, value), weight, now);
       } finally {
         long released;
         try {
           released = segment.beforeUnlock();
         } finally {
-          lock.held = false;
+          segment.held = false;
         }
-        afterUnlock(released);
+        afterUnlock(segment, released);
       }
-      if (!context.registration().inEmergency()) {
-        segment.policy.rebuildGhostTable();
+      if (segment.size > SegmentResizer.MAX_ENTRIES && !inEmergency()) {
+        entries.policy.rebuildGhostTable();
       }
       return WriteOutcome.STORED;
     }
@@ -156,30 +195,34 @@ public final class TenantCache<K, V> {
     return WriteOutcome.SKIPPED;
   }
 
+  private Node<K, V> newNode(K key, int hash, V value) {
+    return expiry == null ? new Node<>(hash, key, value) : expiry.newNode(hash, key, value);
+  }
+
   /**
    * Invalidates the key if the condition holds, and returns the value that it had. A load of an
    * absent key is superseded whatever value the condition names, since it may bring that value.
    *
    * @param condition as for {@link #write}, or {@link #LATEST}
    */
-  public @Nullable V remove(Object key, @Nullable Object condition) {
-    int hash = Node.spread(key.hashCode());
+  public final @Nullable V remove(Object key, @Nullable Object condition) {
     KeyLoad<K, V> ownLoad = asLoad(condition);
+    int hash = ownLoad != null ? ownLoad.hash : Node.spread(key.hashCode());
     while (true) {
       KeyLoad<K, V> conflicting;
-      lock.lock();
+      Segment<K, V> segment = lock(hash);
       try {
-        recover();
-        Node<K, V> node = segment.findFresh(key, hash);
+        SegmentEntries<K, V> entries = recover(segment);
+        Node<K, V> node = entries == null ? null : entries.findFresh(key, hash);
         V value = node == null ? null : node.value;
-        conflicting = ownLoad != null ? null : findConflicting(key, hash);
+        conflicting = ownLoad != null ? null : findConflicting(segment, key, hash);
         if (!mustWaitFor(conflicting, condition)) {
           if (node != null && !conditionHolds(condition, value)) {
             return null;
           }
-          resolveLoads(ownLoad, conflicting);
-          if (node != null) {
-            segment.remove(node, RemovalReason.EXPLICIT);
+          resolveLoads(segment, ownLoad, conflicting);
+          if (entries != null && node != null) {
+            entries.remove(node, RemovalReason.EXPLICIT);
           }
           return value;
         }
@@ -188,9 +231,9 @@ public final class TenantCache<K, V> {
         try {
           released = segment.beforeUnlock();
         } finally {
-          lock.held = false;
+          segment.held = false;
         }
-        afterUnlock(released);
+        afterUnlock(segment, released);
       }
       Objects.requireNonNull(conflicting).awaitEnd();
     }
@@ -198,8 +241,13 @@ public final class TenantCache<K, V> {
 
   private boolean conditionHolds(@Nullable Object condition, @Nullable V value) {
     return condition instanceof KeyLoad<?, ?> load
-        ? loads().isWanted(load)
+        ? isWanted(load)
         : condition == ANYTHING || condition == LATEST || condition == value;
+  }
+
+  /** Returns whether the load's result is still to be stored. */
+  final boolean isWanted(KeyLoad<?, ?> load) {
+    return !load.superseded && !load.ended && load.generation == generation;
   }
 
   @SuppressWarnings("unchecked") // Users cannot make a KeyLoad.
@@ -207,9 +255,8 @@ public final class TenantCache<K, V> {
     return condition instanceof KeyLoad<?, ?> load ? (KeyLoad<K, V>) load : null;
   }
 
-  private @Nullable KeyLoad<K, V> findConflicting(Object key, int hash) {
-    InFlightLoads<K, V> all = loads;
-    return all == null ? null : all.findForWrite(key, hash);
+  private @Nullable KeyLoad<K, V> findConflicting(Segment<K, V> segment, Object key, int hash) {
+    return segment.loads == null ? null : segment.loads.findForWrite(key, hash);
   }
 
   private boolean mustWaitFor(@Nullable KeyLoad<K, V> conflicting, @Nullable Object condition) {
@@ -217,51 +264,17 @@ public final class TenantCache<K, V> {
   }
 
   private boolean isRunningCompute(KeyLoad<K, V> load) {
-    return load.kind == KeyLoad.LoadKind.COMPUTE && loads().isWanted(load);
+    return load.kind == KeyLoad.LoadKind.COMPUTE && isWanted(load);
   }
 
   /** Unregisters the write's own load, or else supersedes another caller's load of the key. */
-  private void resolveLoads(@Nullable KeyLoad<K, V> ownLoad, @Nullable KeyLoad<K, V> conflicting) {
+  private void resolveLoads(
+      Segment<K, V> segment, @Nullable KeyLoad<K, V> ownLoad, @Nullable KeyLoad<K, V> conflicting) {
     if (ownLoad != null) {
-      loads().unregister(ownLoad);
+      segment.loads().unregister(ownLoad);
     } else if (conflicting != null) {
       conflicting.superseded = true;
     }
-  }
-
-  /** Removes every entry that is present throughout, and supersedes every load and compute. */
-  public void removeAll(RemovalReason reason) {
-    int clears =
-        locked(
-            reason,
-            (tenant, same) -> {
-              if (loads != null) {
-                loads().supersedeAll();
-              }
-              int before = segment.clears;
-              if (segment.canClear()) {
-                segment.clear(same);
-              }
-              return before;
-            });
-    Iterator<Node<K, V>> nodes = segment.table.iterator();
-    while (locked(nodes, (tenant, left) -> segment.clears == clears && removeSome(left, reason))) {
-      lock.yieldToWaiters();
-    }
-  }
-
-  private boolean removeSome(Iterator<Node<K, V>> nodes, RemovalReason reason) {
-    for (int steps = 0; steps < STEPS_PER_HOLD && nodes.hasNext(); steps++) {
-      Node<K, V> node = nodes.next();
-      K key = node.key;
-      if (key != null && node.value != null) {
-        // A compute may have begun while the lock was free, with a value that was due to go.
-        resolveLoads(
-            null, node.is(Node.PINNED) && loads != null ? loads().find(key, node.hash) : null);
-        segment.remove(node, reason);
-      }
-    }
-    return nodes.hasNext();
   }
 
   /**
@@ -270,111 +283,128 @@ public final class TenantCache<K, V> {
    *
    * @return the load to run or to wait for; null if a load is needless because there is a value
    */
-  @Nullable KeyLoad<K, V> begin(KeyLoad<K, V> attempt) {
+  final @Nullable KeyLoad<K, V> begin(KeyLoad<K, V> attempt) {
     return this.<KeyLoad<K, V>, @Nullable KeyLoad<K, V>>locked(
-        attempt, (tenant, load) -> tenant.loads().begin(load));
+        attempt.hash, attempt, (segment, load) -> segment.loads().begin(load));
   }
 
   /** Unregisters a load or a compute that has stored nothing. */
-  void unregister(KeyLoad<K, V> load) {
-    change(() -> loads().unregister(load));
+  final void unregister(KeyLoad<K, V> load) {
+    change(load.hash, segment -> segment.loads().unregister(load));
   }
 
   /** Frees the key of a load that may never end. */
-  public void discard(KeyLoad<K, V> load) {
-    change(() -> loads().discard(load));
+  public final void discard(KeyLoad<K, V> load) {
+    change(load.hash, segment -> segment.loads().discard(load));
   }
 
-  public List<KeyLoad<K, V>> inFlight() {
-    return loads == null ? List.of() : locked(this, (tenant, unused) -> loads().snapshot());
-  }
-
-  private InFlightLoads<K, V> loads() {
-    InFlightLoads<K, V> all = loads;
-    if (all == null) {
-      all = new InFlightLoads<>(segment);
-      loads = all;
-    }
-    return all;
-  }
-
-  /** Removes the entries whose time has run out. */
-  void expire() {
-    if (segment.expiryQueue != null) {
-      long now = segment.now();
-      while (locked(segment, (tenant, all) -> all.expireSome(now, STEPS_PER_HOLD))) {
-        lock.yieldToWaiters();
-      }
-    }
+  /** Removes the expired entries of a segment whose timer has fired. */
+  final void onTimer(Segment<K, V> segment) {
+    TenantSweeps.expire(this, Integer.toUnsignedLong(segment.firstHash), segment.end(), true);
   }
 
   /** Returns whether the group is removed or the cache closed. */
-  boolean refusesPuts() {
+  final boolean refusesPuts() {
     return group.isRemoved() || context.registration().isClosed();
   }
 
-  /** Makes a change under the lock, away from the hot paths. */
-  void change(Runnable change) {
+  final boolean inEmergency() {
+    return context.registration().inEmergency();
+  }
+
+  final long now() {
+    return expiry == null ? 0 : expiry.now();
+  }
+
+  /** Returns the bytes that the collector must leave. A listener must hear of every removal. */
+  final long strongBytes() {
+    return removalQueue == null && account instanceof CacheAccount soft
+        ? soft.strongBytes()
+        : Long.MAX_VALUE;
+  }
+
+  /** Makes a change under the lock of a hash's segment, away from the hot paths. */
+  final void change(int hash, Consumer<Segment<K, V>> change) {
     locked(
+        hash,
         change,
-        (tenant, work) -> {
-          work.run();
+        (segment, work) -> {
+          work.accept(segment);
           return true;
         });
   }
 
   /** Applies a function under the lock. The argument lets a hot path capture nothing. */
-  <A, T extends @Nullable Object> T locked(A argument, BiFunction<TenantCache<K, V>, A, T> work) {
-    lock.lock();
+  final <A, T extends @Nullable Object> T locked(
+      int hash, A argument, BiFunction<Segment<K, V>, A, T> work) {
+    Segment<K, V> segment = lock(hash);
     try {
-      recover();
-      return work.apply(this, argument);
+      recover(segment);
+      return work.apply(segment, argument);
     } finally {
       long released;
       try {
         released = segment.beforeUnlock();
       } finally {
-        lock.held = false;
+        segment.held = false;
       }
-      afterUnlock(released);
+      afterUnlock(segment, released);
     }
   }
 
-  void recover() {
+  /** Restores a segment's invariants. If it stays locked for long, its holder will do that. */
+  final void visit(Segment<K, V> segment) {
+    if (segment.tryLock(LOCK_TIMEOUT_NANOS)) {
+      long released;
+      try {
+        released = segment.beforeUnlock();
+      } finally {
+        segment.held = false;
+      }
+      afterUnlock(segment, released);
+    }
+  }
+
+  /** Completes what failed threads have left in a locked segment, and returns its entries. */
+  final @Nullable SegmentEntries<K, V> recover(Segment<K, V> segment) {
     if (strandedBytes != 0) {
-      synchronized (lock) {
+      synchronized (context) {
         segment.charged += strandedBytes;
         strandedBytes = 0;
       }
     }
-    if (segment.damaged) {
-      segment.repair();
+    SegmentEntries<K, V> entries = segment.entries();
+    if (entries != null && segment.damaged) {
+      entries.repair();
     }
-    if (hasAbandonedLoads) {
-      hasAbandonedLoads = false;
-      try {
-        loads().unregisterEnded();
-      } catch (Throwable failure) {
-        hasAbandonedLoads = true;
-        throw failure;
-      }
+    if (segment.loads != null) {
+      segment.loads.unregisterAbandoned();
     }
+    return entries;
   }
 
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
-  void afterUnlock(long released) {
+  final void afterUnlock(Segment<K, V> segment, long released) {
     try {
       if (released > 0) {
         account.uncharge(released);
       }
     } catch (StackOverflowError nothingUncharged) {
-      synchronized (lock) {
+      synchronized (context) {
         strandedBytes += released;
       }
       throw nothingUncharged;
     }
-    if (segment.removalQueue != null) {
-      segment.removalQueue.flush();
+    if (removalQueue != null) {
+      removalQueue.flush();
+    }
+    if (segment.strongFloor > 0
+        && segment.weights.sum() < segment.strongFloor
+        && !segment.retired) {
+      TenantStrength.refresh(this);
+    }
+    if (SegmentResizer.isDue(segment) && !inEmergency()) {
+      SegmentResizer.resize(segment);
     }
   }
 }

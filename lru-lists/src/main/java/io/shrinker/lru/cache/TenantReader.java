@@ -5,9 +5,10 @@ import io.shrinker.lru.cache.CacheCounters.CacheCounter;
 import io.shrinker.lru.cache.KeyLoad.LoadKind;
 import io.shrinker.lru.concurrent.InFlightLoad;
 import io.shrinker.lru.expiry.ExpiringNode;
+import io.shrinker.lru.expiry.ExpiryQueue;
+import io.shrinker.lru.policy.EvictionPolicy;
 import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.table.Node;
-import io.shrinker.lru.table.NodeTable;
 import java.lang.invoke.MethodHandles;
 import java.util.List;
 import java.util.Objects;
@@ -29,10 +30,11 @@ import org.jspecify.annotations.Nullable;
  * KeyLoad#complete} releases the waiters.
  *
  * <p>A leader whose stack overflows can call nothing. So a failing leader sets {@link
- * KeyLoad#ended} and {@link TenantCache#hasAbandonedLoads} by plain writes, and the next thread to
- * take the tenant's lock unregisters the load.
+ * KeyLoad#ended} and advances {@link TenantCache#abandonedLoads} by plain writes, and the next
+ * thread to take the segment's lock unregisters the load.
  */
-public class TenantReader<K, V> {
+@SuppressWarnings("NonAtomicVolatileUpdate") // Any change of abandonedLoads will do.
+public class TenantReader<K, V> extends TenantCache<K, V> {
   static {
     // A class whose initialiser overflows the stack stays unusable, so initialise these early.
     try {
@@ -42,6 +44,10 @@ public class TenantReader<K, V> {
               LoadKind.class,
               TenantCache.WriteOutcome.class,
               TenantScanner.class,
+              SegmentResizer.class,
+              SegmentEntries.class,
+              TenantStrength.class,
+              ExpiryQueue.class,
               ExpiringNode.class,
               RemovalReason.class,
               CompletableFuture.class,
@@ -53,17 +59,12 @@ public class TenantReader<K, V> {
     }
   }
 
-  public final TenantCache<K, V> tenant;
-  private final Segment<K, V> segment;
-  public final NodeTable<K, V> table;
   private final @Nullable LongAdder hits;
   private final @Nullable LongAdder misses;
   private volatile @Nullable AsyncLoads<K, V> asyncLoads;
 
   protected TenantReader(CacheContext<K, V> context, Group group) {
-    this.tenant = new TenantCache<>(context, group);
-    this.segment = tenant.segment;
-    this.table = segment.table;
+    super(context, group);
     this.hits = context.recordStats() ? new LongAdder() : null;
     this.misses = context.recordStats() ? new LongAdder() : null;
   }
@@ -77,8 +78,29 @@ public class TenantReader<K, V> {
 
   /** Like {@link #lookUp}, but counts nothing. A use affects eviction and expiry. */
   public @Nullable V read(Object key, boolean use) {
-    Node<K, V> node = table.find(key, Node.spread(key.hashCode()));
-    return node == null ? null : segment.read(node, use);
+    int hash = Node.spread(key.hashCode());
+    SegmentEntries<K, V> entries = entriesFor(hash);
+    while (entries != null) {
+      Node<K, V> node = entries.find(key, hash);
+      if (node != null) {
+        return use ? use(entries, node) : peek(node);
+      }
+      SegmentEntries<K, V> searched = entries;
+      entries = entriesFor(hash); // As in find.
+      if (searched.equals(entries)) {
+        break;
+      }
+    }
+    return null;
+  }
+
+  private @Nullable V use(SegmentEntries<K, V> entries, Node<K, V> node) {
+    V value = node.value;
+    if (value == null || (expiry != null && !expiry.isFresh((ExpiringNode<K, V>) node, true))) {
+      return null;
+    }
+    EvictionPolicy.touch(node, entries.epoch);
+    return value;
   }
 
   protected void record(boolean hit) {
@@ -88,13 +110,8 @@ public class TenantReader<K, V> {
     }
   }
 
-  /** Returns a node's value unless it has left or expired. Does not count as a use. */
-  public @Nullable V peek(Node<K, V> node) {
-    return segment.read(node, false);
-  }
-
   KeyLoad<K, V> newLoad(K key, LoadKind kind) {
-    return new KeyLoad<>(key, kind, tenant.context.registration().clock());
+    return new KeyLoad<>(key, kind, context.registration().clock());
   }
 
   /** Returns the key's value. On a miss, runs the loader or waits for the thread that does. */
@@ -111,7 +128,7 @@ public class TenantReader<K, V> {
       KeyLoad<K, V> attempt = newLoad(key, kind);
       KeyLoad<K, V> ledLoad = attempt;
       try {
-        KeyLoad<K, V> load = tenant.begin(attempt);
+        KeyLoad<K, V> load = begin(attempt);
         ledLoad = attempt.isLeader ? load : null;
         if (load == null) {
           return attempt.value;
@@ -130,7 +147,7 @@ public class TenantReader<K, V> {
       } catch (Throwable failure) {
         if (ledLoad != null && !ledLoad.ended) {
           ledLoad.ended = true;
-          tenant.hasAbandonedLoads = true;
+          abandonedLoads++;
         }
         throw failure;
       }
@@ -164,9 +181,8 @@ public class TenantReader<K, V> {
     }
     Throwable failure = thrown;
     try {
-      load.nanos = load.age();
-      if (value != null
-          && tenant.write(load.key, value, load) == TenantCache.WriteOutcome.SKIPPED) {
+      load.stopClock();
+      if (value != null && write(load.key, value, load) == TenantCache.WriteOutcome.SKIPPED) {
         load.superseded = true;
       }
     } catch (Throwable weigherFailure) {
@@ -174,7 +190,7 @@ public class TenantReader<K, V> {
     }
     if (!load.unregistered) {
       load.failed = failure != null;
-      tenant.unregister(load);
+      unregister(load);
     }
     if ((value == null || failure != null) && KeyLoad.isThreadSpecific(failure)) {
       load.end();
@@ -189,29 +205,29 @@ public class TenantReader<K, V> {
       K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
     KeyLoad<K, V> attempt = newLoad(key, LoadKind.COMPUTE);
     try {
-      for (var running = tenant.begin(attempt);
+      for (var running = begin(attempt);
           running != null && !attempt.isLeader;
-          running = tenant.begin(attempt)) {
+          running = begin(attempt)) {
         running.awaitEnd();
       }
       try {
         V value = function.apply(key, attempt.value);
         if (value == null) {
-          tenant.remove(key, attempt);
+          remove(key, attempt);
         } else {
-          tenant.write(key, value, attempt);
+          write(key, value, attempt);
         }
         return value;
       } finally {
         if (!attempt.unregistered) {
-          tenant.unregister(attempt);
+          unregister(attempt);
         }
         attempt.end();
       }
     } catch (Throwable failure) {
       if (!attempt.ended) {
         attempt.ended = true;
-        tenant.hasAbandonedLoads = true;
+        abandonedLoads++;
       }
       throw failure;
     }
@@ -235,39 +251,43 @@ public class TenantReader<K, V> {
   /** Pins the key's value for the owner, and returns the value; null if there is none. */
   protected @Nullable V addPin(K key, PinCount.PinOwner<K, V> owner) {
     int hash = Node.spread(key.hashCode());
-    return tenant.<K, @Nullable V>locked(
+    return this.<K, @Nullable V>locked(
+        hash,
         key,
-        (locked, same) -> {
-          Node<K, V> node = table.find(key, hash);
-          V value = node == null ? null : segment.read(node, true);
-          if (node != null && value != null) {
-            owner.pinCount = segment.pin(node);
+        (segment, same) -> {
+          SegmentEntries<K, V> entries = segment.entries();
+          Node<K, V> node = entries == null ? null : entries.find(key, hash);
+          V value = entries == null || node == null ? null : use(entries, node);
+          if (entries != null && node != null && value != null) {
+            owner.pinCount = entries.pin(node);
           }
           return value;
         });
   }
 
   protected void releasePin(PinCount.PinOwner<K, V> owner) {
-    tenant.change(() -> segment.unpin(owner));
+    PinCount<K, V> pinCount = owner.pinCount; // Racy, but only ever cleared once it is published.
+    if (pinCount != null) {
+      change(pinCount.node.hash, segment -> SegmentEntries.unpin(segment, owner));
+    }
   }
 
   public long size() {
-    tenant.expire();
-    return tenant.locked(table, (locked, all) -> (long) all.size());
+    return TenantSweeps.size(this);
   }
 
   public long bytes() {
-    return tenant.locked(segment, (locked, all) -> all.bytes());
+    return TenantSweeps.bytes(this);
   }
 
   protected long listenerFailures() {
-    return segment.removalQueue == null ? 0 : segment.removalQueue.failures();
+    return removalQueue == null ? 0 : removalQueue.failures();
   }
 
   /** Returns a copy of the tenant's counters. */
   public CacheCounters counters() {
     CacheCounters sum = new CacheCounters();
-    tenant.change(() -> sum.addAll(segment.counters));
+    TenantSweeps.read(this, segment -> sum.addAll(segment.counters));
     if (hits != null && misses != null) {
       sum.add(CacheCounter.HITS, hits.sum());
       sum.add(CacheCounter.MISSES, misses.sum());

@@ -7,29 +7,35 @@ import io.shrinker.lru.table.Node;
 import java.lang.invoke.VarHandle;
 
 /** A node of a cache with expiry. Times are by {@link ExpiryScheduler#now}. */
-public final class ExpiringNode<K, V> extends Node<K, V> {
+public class ExpiringNode<K, V> extends Node<K, V> {
   private static final VarHandle EXPIRES =
       fieldVarHandle(lookup(), "expires", VarHandle.class, ExpiringNode.class, long.class);
 
-  /** When the node expires unless it is used again. It only ever moves later. */
+  /** When the node expires unless it is used again. Only a write can move it earlier. */
   public volatile long expires;
 
-  /** When the node expires however much it is read. */
-  volatile long expiresAtLatest;
-
-  /** What {@link #expires} was when the queue last placed the node. */
-  long queuedFor;
-
-  int queueIndex;
-
-  public ExpiringNode(int hash, K key, V value) {
+  ExpiringNode(int hash, K key, V value) {
     super(hash, key, value);
   }
 
-  void extendTo(long time) {
+  /** For a node that readers do not extend. */
+  final void expireAt(long time) {
+    EXPIRES.setRelease(this, time);
+  }
+
+  final void extendTo(long time) {
     long old = expires;
     while (time > old && !EXPIRES.compareAndSet(this, old, time)) {
       old = expires;
+    }
+  }
+
+  /** A node of a cache in which reads extend a life, but not beyond a time after the write. */
+  public static final class BoundedNode<K, V> extends ExpiringNode<K, V> {
+    volatile long expiresAtLatest;
+
+    BoundedNode(int hash, K key, V value) {
+      super(hash, key, value);
     }
   }
 }

@@ -1,109 +1,106 @@
 package io.shrinker.lru.expiry;
 
-import java.util.ArrayList;
-import java.util.concurrent.Future;
+import com.google.common.math.LongMath;
+import io.shrinker.lru.table.Node;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.PriorityQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One tenant's nodes in a binary heap, soonest expiry first. Reads take no lock, so they extend a
- * node's life without moving the node; {@link #requeueFirst} moves it on reaching the top. While
- * the heap has nodes, a timer is set for no later than the top. Guarded by the tenant's lock.
+ * Finds a segment's expired nodes. Most nodes are evicted or replaced long before their time, so
+ * keeping them all in order would be wasted work. As in the lazy queue of Rönngren, Riboe and Ayani
+ * (1991), only the nodes that expire before a <em>horizon</em> are ordered. The others cost no link
+ * and no work. When the time reaches the horizon, one sweep of the table moves it past the next
+ * eighth of the nodes, so the sweeps take constant time for each node whose time has come. The size
+ * of a segment bounds both a sweep and the heap's depth.
+ *
+ * <p>Invariant: each live node that expires before the horizon is in the heap, at a time no later
+ * than its own. A removed or extended node stays in the heap until it reaches the top. Guarded by
+ * the segment's lock.
  */
 public final class ExpiryQueue<K, V> {
-  private final ExpiryScheduler expiry;
-  private final Runnable onTimer;
-  private final ArrayList<ExpiringNode<K, V>> heap = new ArrayList<>(1);
-  private int peakSize;
-  private @Nullable Future<?> timer;
+  private static final int SWEEP_DIVISOR = 8;
 
-  /** Takes the task that is to drain {@link #firstExpired} and then call {@link #resetTimer}. */
-  public ExpiryQueue(ExpiryScheduler expiry, Runnable onTimer) {
-    this.expiry = expiry;
-    this.onTimer = onTimer;
-  }
+  /** The times that a sweep samples to place the horizon. A smaller table is ordered whole. */
+  private static final int SAMPLES = 32;
 
+  private record Deadline<K, V>(long time, ExpiringNode<K, V> node) {}
+
+  private static final Comparator<Deadline<?, ?>> SOONEST_FIRST =
+      (a, b) -> Long.compare(a.time(), b.time());
+
+  /** Null before the first sweep, and while no node expires before the horizon. */
+  private @Nullable PriorityQueue<Deadline<K, V>> heap;
+
+  private long horizon = ExpiryScheduler.NEVER;
+
+  /** Takes in a node that is new, or whose time has moved earlier. */
   public void add(ExpiringNode<K, V> node) {
-    node.queuedFor = node.expires;
-    heap.add(node);
-    peakSize = Math.max(peakSize, heap.size());
-    place(node, heap.size() - 1);
-    if (timer == null) {
-      resetTimer();
-    }
-  }
-
-  public void remove(ExpiringNode<K, V> node) {
-    ExpiringNode<K, V> last = heap.remove(heap.size() - 1);
-    if (last != node) {
-      place(last, node.queueIndex);
-    }
-    if (heap.size() <= peakSize / 4) {
-      heap.trimToSize();
-      peakSize = heap.size();
-    }
-    if (heap.isEmpty()) {
-      resetTimer();
-    }
-  }
-
-  /** Leaves the timer set, because cancelling may need memory. An early timer does no harm. */
-  public void clear() {
-    heap.clear();
-    heap.trimToSize();
-    peakSize = 0;
-  }
-
-  /** Moves the top node down if it is due but has been extended, and returns whether it did. */
-  public boolean requeueFirst(long now) {
-    ExpiringNode<K, V> top = heap.isEmpty() ? null : heap.get(0);
-    if (top == null || top.queuedFor > now || top.expires <= now) {
-      return false;
-    }
-    top.queuedFor = top.expires;
-    place(top, 0);
-    return true;
-  }
-
-  /** Returns the top node if its time has run out, leaving it in the heap; otherwise null. */
-  public @Nullable ExpiringNode<K, V> firstExpired(long now) {
-    return heap.isEmpty() || heap.get(0).expires > now ? null : heap.get(0);
-  }
-
-  public void resetTimer() {
-    if (timer != null) {
-      timer.cancel(false);
-      timer = null;
-    }
-    if (!heap.isEmpty()) {
-      timer = expiry.startTimer(heap.get(0).queuedFor, onTimer);
-    }
-  }
-
-  /** Puts a node into a vacant position, or above or below it as the order demands. */
-  private void place(ExpiringNode<K, V> node, int vacant) {
-    int at = vacant;
-    while (at > 0 && heap.get((at - 1) / 2).queuedFor > node.queuedFor) {
-      at = moveInto((at - 1) / 2, at);
-    }
-    while (at < heap.size() / 2) {
-      int child = 2 * at + 1;
-      if (child + 1 < heap.size() && heap.get(child + 1).queuedFor < heap.get(child).queuedFor) {
-        child++;
+    long time = node.expires;
+    if (time < horizon) {
+      if (heap == null) {
+        horizon = time;
+      } else {
+        heap.add(new Deadline<>(time, node));
       }
-      if (heap.get(child).queuedFor >= node.queuedFor) {
-        break;
-      }
-      at = moveInto(child, at);
     }
-    heap.set(at, node);
-    node.queueIndex = at;
   }
 
-  /** Moves a node into the vacant position, and returns the one that it left. */
-  private int moveInto(int from, int vacant) {
-    ExpiringNode<K, V> moved = heap.get(from);
-    heap.set(vacant, moved);
-    moved.queueIndex = vacant;
-    return from;
+  /** Returns a time before which no node expires. */
+  public long nextDue() {
+    return heap == null || heap.isEmpty() ? horizon : heap.element().time();
+  }
+
+  /** Forgets the order. No node may expire before that time. */
+  public void reset(long due) {
+    heap = null;
+    horizon = due;
+  }
+
+  /** Gives up a heap that holds mostly removed nodes, given the number of live ones. */
+  public void trim(int size) {
+    if (heap != null && heap.size() > size + SAMPLES) {
+      reset(nextDue());
+    }
+  }
+
+  /**
+   * Takes one step, if {@link #nextDue} has come. Returns an expired node, which stays queued until
+   * it is removed from the table, or null if this step found none.
+   */
+  public @Nullable ExpiringNode<K, V> step(long now, Iterable<Node<K, V>> table, int size) {
+    if (heap == null || heap.isEmpty()) {
+      sweep(now, table, size);
+      return null;
+    }
+    ExpiringNode<K, V> node = heap.element().node();
+    if (node.value != null && node.expires <= now) {
+      return node;
+    }
+    heap.remove();
+    if (node.value != null) {
+      add(node);
+    }
+    return null;
+  }
+
+  private void sweep(long now, Iterable<Node<K, V>> table, int size) {
+    long[] sample = new long[SAMPLES];
+    int stride = size / SAMPLES + 1;
+    int sampled = 0;
+    int seen = 0;
+    for (Node<K, V> node : table) {
+      if (seen++ % stride == 0 && sampled < SAMPLES) {
+        sample[sampled++] = ((ExpiringNode<K, V>) node).expires;
+      }
+    }
+    Arrays.sort(sample, 0, sampled);
+    long last = sample[stride == 1 ? Math.max(0, sampled - 1) : sampled / SWEEP_DIVISOR];
+    horizon = LongMath.saturatedAdd(Math.max(now, last), 1);
+    heap = new PriorityQueue<>(SOONEST_FIRST);
+    for (Node<K, V> node : table) {
+      add((ExpiringNode<K, V>) node);
+    }
   }
 }

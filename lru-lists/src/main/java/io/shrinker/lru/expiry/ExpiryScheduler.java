@@ -2,13 +2,15 @@ package io.shrinker.lru.expiry;
 
 import com.google.common.math.LongMath;
 import io.shrinker.api.Registration;
+import io.shrinker.api.internal.CoarseClock;
+import io.shrinker.lru.expiry.ExpiringNode.BoundedNode;
 import java.time.Duration;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 
 /**
- * A cache's expiry settings, and its tenants' timers. A tenant sets a timer for its next node to
+ * A cache's expiry settings, and its segments' timers. A segment sets a timer for its next node to
  * expire, so a cache with nothing due runs no task. Thread-safe, and takes no lock.
  */
 public final class ExpiryScheduler {
@@ -19,6 +21,7 @@ public final class ExpiryScheduler {
 
   private final Registration registration;
   private final LongSupplier clock;
+  private final CoarseClock coarseClock;
   private final long origin;
   private final long afterWrite;
   private final long afterAccess;
@@ -26,6 +29,10 @@ public final class ExpiryScheduler {
   public ExpiryScheduler(Registration registration, long afterWrite, long afterAccess) {
     this.registration = registration;
     this.clock = registration.clock();
+    this.coarseClock =
+        registration instanceof CoarseClock.ClockOwner owner
+            ? owner.coarseClock()
+            : new CoarseClock();
     this.origin = clock.getAsLong();
     this.afterWrite = afterWrite;
     this.afterAccess = afterAccess;
@@ -33,23 +40,50 @@ public final class ExpiryScheduler {
 
   /** Returns the nanoseconds since the cache was made, which do not wrap as the clock may. */
   public long now() {
-    return clock.getAsLong() - origin;
+    return at(clock.getAsLong());
+  }
+
+  /** Converts a reading of the clock to the scale of {@link #now}. */
+  public long at(long reading) {
+    return reading - origin;
+  }
+
+  /** Returns the class of a cache's nodes, given its settings. */
+  public static Class<?> nodeClass(long afterWrite, long afterAccess) {
+    return afterWrite == NEVER || afterAccess == NEVER ? ExpiringNode.class : BoundedNode.class;
+  }
+
+  public <K, V> ExpiringNode<K, V> newNode(int hash, K key, V value) {
+    return afterWrite == NEVER || afterAccess == NEVER
+        ? new ExpiringNode<>(hash, key, value)
+        : new BoundedNode<>(hash, key, value);
   }
 
   /** Restarts a node's lifetime after a write. */
   public void written(ExpiringNode<?, ?> node, long now) {
-    node.expiresAtLatest = LongMath.saturatedAdd(now, afterWrite);
+    if (afterAccess == NEVER) {
+      node.expireAt(LongMath.saturatedAdd(now, afterWrite));
+      return;
+    }
+    if (node instanceof BoundedNode<?, ?> bounded) {
+      bounded.expiresAtLatest = LongMath.saturatedAdd(now, afterWrite);
+    }
     node.extendTo(LongMath.saturatedAdd(now, Math.min(afterWrite, afterAccess)));
   }
 
   /** Returns whether the node has not expired. A use extends the node's life. */
   public boolean isFresh(ExpiringNode<?, ?> node, boolean use) {
+    boolean extend = use && afterAccess != NEVER;
+    if (!extend && node.expires > coarseClock.atMostSince(origin)) {
+      return true;
+    }
     long now = now();
     if (now >= node.expires) {
       return false;
     }
-    if (use && afterAccess != NEVER) {
-      node.extendTo(Math.min(node.expiresAtLatest, LongMath.saturatedAdd(now, afterAccess)));
+    if (extend) {
+      long latest = node instanceof BoundedNode<?, ?> bounded ? bounded.expiresAtLatest : NEVER;
+      node.extendTo(Math.min(latest, LongMath.saturatedAdd(now, afterAccess)));
     }
     return true;
   }

@@ -2,6 +2,7 @@ package io.shrinker.lru.policy;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.function.Function;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -34,7 +35,7 @@ import org.jspecify.annotations.Nullable;
  * each queue is live, except while a long run of removed nodes is being unlinked in steps. An empty
  * policy refers to nothing.
  *
- * <p><b>Locking.</b> The tenant's lock guards every field. Only {@link #touch} and {@link
+ * <p><b>Locking.</b> The segment's lock guards every field. Only {@link #touch} and {@link
  * #rebuildGhostTable} run without the lock. {@code touch} races with the hand for {@link
  * PolicyNode#accessBits}: a lost write misjudges one node, and no link or count depends on those
  * bits.
@@ -90,8 +91,12 @@ public final class EvictionPolicy<E extends PolicyNode> {
 
   /** Records a hit. Needs no lock, and is harmless on a node that has left. */
   public void touch(E node) {
+    touch(node, epoch);
+  }
+
+  /** Like {@link #touch(PolicyNode)}, for readers that keep a copy of the {@link #epoch}. */
+  public static void touch(PolicyNode node, int now) {
     short accessBits = node.accessBits;
-    int now = epoch;
     int frequency = AccessBits.frequency(accessBits);
     // Hits come in bursts, so all those of one epoch count as one use.
     if (frequency == 0 || AccessBits.age(accessBits, now) != 0) {
@@ -206,6 +211,37 @@ public final class EvictionPolicy<E extends PolicyNode> {
     if (present != null) {
       present.rebuild(size);
     }
+  }
+
+  /**
+   * Hands each node, in order and with its age, to the new policy that the function names, when a
+   * segment splits or merges. This policy must be cleared before it is used again.
+   *
+   * @param held about how many nodes each new policy will hold
+   */
+  @SuppressWarnings("unchecked") // As in scanOne.
+  public void moveTo(Function<? super E, EvictionPolicy<E>> targets, int held) {
+    for (int queue = PolicyNode.PROBATION; queue <= PolicyNode.MAIN; queue++) {
+      while ((queue == PolicyNode.PROBATION ? probation : main) != null) {
+        PolicyNode node = unlinkOldest(queue);
+        if (node.queue() != PolicyNode.DETACHED) {
+          EvictionPolicy<E> target = targets.apply((E) node);
+          if (target.size == 0) {
+            target.epoch = epoch;
+            target.probationShare = probationShare;
+            target.ghosts = ghosts == null ? null : ghosts.copyFor(held);
+          }
+          short accessBits = node.accessBits;
+          int lastUse = target.epoch - AccessBits.age(accessBits, epoch);
+          node.accessBits = AccessBits.of(lastUse, AccessBits.frequency(accessBits));
+          target.link(node, queue);
+        }
+      }
+    }
+  }
+
+  public int epoch() {
+    return epoch;
   }
 
   /** Returns the number of nodes held. */

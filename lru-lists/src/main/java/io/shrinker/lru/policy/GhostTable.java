@@ -3,7 +3,7 @@ package io.shrinker.lru.policy;
 import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
 
 /**
- * The {@link GhostEntry}s of recently evicted nodes. Guarded by the tenant's lock, except for
+ * The {@link GhostEntry}s of recently evicted nodes. Guarded by the segment's lock, except for
  * {@link #rebuild}.
  *
  * <p>A hash picks one bucket, which holds its ghosts youngest first and forgets the oldest. So
@@ -144,6 +144,15 @@ final class GhostTable {
         rebuilding = 0;
       }
     }
+  }
+
+  /** Returns a table for that many nodes, with the youngest of these ghosts. */
+  GhostTable copyFor(int held) {
+    GhostTable other = new GhostTable(held);
+    other.table = copy(table, other.table);
+    other.mainTick = mainTick;
+    other.probationTick = probationTick;
+    return other;
   }
 
   long slots() {

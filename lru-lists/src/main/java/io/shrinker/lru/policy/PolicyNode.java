@@ -12,13 +12,15 @@ public class PolicyNode {
   /** The key's hash, which stands for the key once the node is evicted. */
   public final int hash;
 
-  /** The next younger node of the same queue. Guarded by the tenant's lock. */
+  /** The next younger node of the same queue. Guarded by the segment's lock. */
   @Nullable PolicyNode next;
 
   /** See {@link AccessBits}. Readers write this field racily, so no invariant rests on it. */
   short accessBits;
 
-  /** The queue in the low bits, and the count of ghost hits above. Guarded by the tenant's lock. */
+  /**
+   * The queue in the low bits, and the count of ghost hits above. Guarded by the segment's lock.
+   */
   private byte queueAndGhostHits;
 
   static final int DETACHED = 0;

@@ -47,7 +47,9 @@ public final class RemovalQueue<K, V> {
     this.backlog = new RemovalBacklog(dispatcher.backlog);
   }
 
-  /** Queues a removal. Runs no user code; call {@link #flush} after releasing the tenant's lock. */
+  /**
+   * Queues a removal. Runs no user code; call {@link #flush} after releasing the segment's lock.
+   */
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the lock.
   public void add(K key, V value, long weight, RemovalReason reason) {
     PendingRemoval<K, V> removal =

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A key and its value. One object is both the hash table's node and the eviction queue's, so a read
  * follows one pointer and a node takes 40 bytes. A node whose value is null has been removed for
- * good. Only the owner of the tenant's lock writes to these fields.
+ * good. Only the owner of the segment's lock writes to these fields.
  */
 public class Node<K, V> extends PolicyNode {
   /** A pin holds the present value. */
@@ -44,9 +44,13 @@ public class Node<K, V> extends PolicyNode {
     VALUE.set(this, value);
   }
 
-  /** Spreads a hash code over the high bits, which choose the bucket. */
+  /**
+   * Spreads a hash code over the high bits, which choose the segment and the bucket. A product
+   * alone would crowd the multiples of some strides into a few buckets, so the halves are mixed
+   * first.
+   */
   public static int spread(int hashCode) {
-    return hashCode * 0x9E3779B9;
+    return (hashCode ^ (hashCode >>> 16)) * 0x9E3779B9;
   }
 
   // These release stores pair with readers' volatile loads, and cost no fence under the lock.

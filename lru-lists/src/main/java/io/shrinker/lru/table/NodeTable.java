@@ -5,8 +5,10 @@ import com.google.common.collect.Iterators;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayDeque;
-import java.util.Collections;
+import java.util.Arrays;
+import java.util.Collection;
 import java.util.Iterator;
+import java.util.List;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
@@ -23,28 +25,37 @@ import org.jspecify.annotations.Nullable;
  * retries. A removed node keeps its link for readers that have reached it. The loops that join and
  * cut call no method, so a stack overflow cannot stop them halfway.
  *
+ * <p>All hashes in a table share their first {@link #depth} bits, so the bits after those choose
+ * the bucket. Two tables can then take over the halves of one, or one the whole of two, with the
+ * chains as they are. The table keeps no count, so that a write leaves the fields that readers need
+ * clean.
+ *
  * <p>Keys that would make a chain long go to a {@link ConcurrentHashMap}, whose trees keep
  * comparable keys with one hash code from turning quadratic.
  */
-public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
+public class NodeTable<K, V> implements Iterable<Node<K, V>> {
   /** Random hashes make a chain this long less than once in 10^15 buckets. */
   private static final int MAX_CHAIN_LENGTH = 16;
 
   private static final int MIN_BUCKETS = 2;
   private static final int MAX_BUCKETS = 1 << 30;
 
-  /** Shared by the tables that are new or cleared, and never written. */
+  /** Shared by the tables that are new, and never written. */
   private static final Node<?, ?>[] EMPTY = new Node<?, ?>[MIN_BUCKETS];
 
   private static final VarHandle BUCKET = MethodHandles.arrayElementVarHandle(Node[].class);
 
   private volatile @Nullable Node<K, V>[] buckets = emptyBuckets();
   private volatile @Nullable ConcurrentHashMap<Object, Node<K, V>> overflow;
-  private int chained;
   private int peakOverflow;
+  private final int depth;
+
+  public NodeTable(int depth) {
+    this.depth = depth;
+  }
 
   /** Returns the key's node, which may have just left. Takes no lock. */
-  public @Nullable Node<K, V> find(Object key, int hash) {
+  public final @Nullable Node<K, V> find(Object key, int hash) {
     while (true) {
       @Nullable Node<K, V>[] array = buckets;
       for (Node<K, V> node = head(array, index(array, hash)); node != null; node = node.chain) {
@@ -64,16 +75,16 @@ public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
     }
   }
 
-  /** Makes room for one more node, so that {@link #add} keeps the chains short. */
-  public void growIfFull() {
+  /** Makes room for one more node beside that many, so that {@link #add} keeps the chains short. */
+  public final void growIfFull(int size) {
     @Nullable Node<K, V>[] array = buckets;
-    if (chained >= array.length - array.length / 4 && array.length < MAX_BUCKETS) {
+    if (chained(size) >= array.length - array.length / 4 && array.length < MAX_BUCKETS >>> depth) {
       grow(array);
     }
   }
 
   /** Adds a node whose key is absent. */
-  public void add(Node<K, V> node) {
+  public final void add(Node<K, V> node) {
     if (buckets == EMPTY) {
       buckets = newBuckets(MIN_BUCKETS);
     }
@@ -93,11 +104,10 @@ public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
     }
     node.setChain(before == null ? first : before.chain);
     link(array, index, before, node);
-    chained++;
   }
 
   /** Removes a node that is in the table and still has its key. */
-  public void remove(Node<K, V> node) {
+  public final void remove(Node<K, V> node) {
     if (node.is(Node.OVERFLOWED)) {
       removeFromOverflow(node);
       return;
@@ -109,11 +119,11 @@ public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
       before = Objects.requireNonNull(other);
     }
     link(array, index, before, node.chain);
-    chained--;
   }
 
   /** Gives back most of an array that is nearly empty. */
-  public void shrinkIfSparse() {
+  public final void shrinkIfSparse(int size) {
+    int chained = chained(size);
     @Nullable Node<K, V>[] array = buckets;
     if (chained <= array.length / 8 && array.length > MIN_BUCKETS) {
       try {
@@ -125,7 +135,7 @@ public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
   }
 
   /** Copies the overflow map, whose trees an {@link Error} may have left half changed. */
-  public void repair() {
+  public final void repairOverflow() {
     ConcurrentHashMap<Object, Node<K, V>> others = overflow;
     if (others != null) {
       ConcurrentHashMap<Object, Node<K, V>> copy = new ConcurrentHashMap<>(others);
@@ -133,31 +143,44 @@ public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
     }
   }
 
-  /** Takes the keys and values from about that many nodes. Only {@link #clear} may follow. */
-  public void emptyNodes(int limit) {
-    @Nullable Node<K, V>[] array = buckets;
-    int left = limit;
-    for (int index = 0; index < array.length && left > 0; index++) {
-      for (Node<K, V> node = array[index]; node != null; node = node.chain) {
-        node.value = null;
-        node.key = null;
-        left--;
+  /** Fills this new table with the lower or the upper half of another, which stays as it is. */
+  public final void takeHalf(NodeTable<K, V> whole, boolean upper) {
+    while (whole.buckets.length < 2 * MIN_BUCKETS) {
+      whole.grow(whole.buckets);
+    }
+    @Nullable Node<K, V>[] array = whole.buckets;
+    int from = upper ? array.length / 2 : 0;
+    buckets = Arrays.copyOfRange(array, from, from + array.length / 2);
+    for (Node<K, V> node : whole.overflowed()) {
+      if ((node.hash << whole.depth < 0) == upper) {
+        addToOverflow(node);
       }
     }
   }
 
-  /** Forgets every node at once, and allocates nothing. */
-  public void clear() {
-    buckets = emptyBuckets();
-    overflow = null;
-    chained = 0;
-    peakOverflow = 0;
+  /** Fills this new table with two neighbours, which keep their nodes. */
+  public final void takeBoth(NodeTable<K, V> lower, NodeTable<K, V> upper) {
+    while (lower.buckets.length != upper.buckets.length) {
+      NodeTable<K, V> shorter = lower.buckets.length < upper.buckets.length ? lower : upper;
+      shorter.grow(shorter.buckets);
+    }
+    int half = lower.buckets.length;
+    @Nullable Node<K, V>[] array = Arrays.copyOf(lower.buckets, 2 * half);
+    System.arraycopy(upper.buckets, 0, array, half, half);
+    buckets = array;
+    lower.overflowed().forEach(this::addToOverflow);
+    upper.overflowed().forEach(this::addToOverflow);
   }
 
-  /** Returns the number of nodes. The caller holds the writers' lock. */
-  public int size() {
+  private Collection<Node<K, V>> overflowed() {
     ConcurrentHashMap<Object, Node<K, V>> others = overflow;
-    return chained + (others == null ? 0 : others.size());
+    return others == null ? List.of() : others.values();
+  }
+
+  /** Returns how many of the table's nodes, which are that many in all, lie in chains. */
+  private int chained(int size) {
+    ConcurrentHashMap<Object, Node<K, V>> others = overflow;
+    return others == null ? size : size - others.size();
   }
 
   private void grow(@Nullable Node<K, V>[] old) {
@@ -188,7 +211,7 @@ public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
     Node<K, V> last = null;
     for (Node<K, V> first : old) {
       if (first != null) {
-        int index = (int) (((first.hash & 0xFFFF_FFFFL) * length) >>> Integer.SIZE);
+        int index = (int) ((((first.hash << depth) & 0xFFFF_FFFFL) * length) >>> Integer.SIZE);
         if (last == null || array[index] == null) {
           array[index] = first;
         } else {
@@ -228,14 +251,11 @@ public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
    */
   @Override
   public Iterator<Node<K, V>> iterator() {
-    ConcurrentHashMap<Object, Node<K, V>> others = overflow;
-    return Iterators.concat(
-        new HashOrderIterator(),
-        others == null ? Collections.emptyIterator() : others.values().iterator());
+    return Iterators.concat(new HashOrderIterator(), overflowed().iterator());
   }
 
-  private static int index(@Nullable Node<?, ?>[] array, int hash) {
-    return (int) ((Integer.toUnsignedLong(hash) * array.length) >>> Integer.SIZE);
+  private int index(@Nullable Node<?, ?>[] array, int hash) {
+    return (int) ((Integer.toUnsignedLong(hash << depth) * array.length) >>> Integer.SIZE);
   }
 
   private static boolean isAfter(int hash, int other) {
@@ -286,10 +306,10 @@ public final class NodeTable<K, V> implements Iterable<Node<K, V>> {
 
     private void readBucket() {
       @Nullable Node<K, V>[] array = buckets;
-      int index = index(array, (int) from);
+      int index = (int) ((from * array.length) >>> Integer.SIZE);
       long end = (index + 1) * (HASHES / array.length);
       for (Node<K, V> node = head(array, index); node != null; node = node.chain) {
-        long hash = Integer.toUnsignedLong(node.hash);
+        long hash = Integer.toUnsignedLong(node.hash << depth);
         if (hash >= from && hash < end) {
           batch.add(node);
         }

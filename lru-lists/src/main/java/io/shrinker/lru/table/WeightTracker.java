@@ -6,8 +6,8 @@ import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The weights of one tenant's nodes, and their sum. A node has room for an int; the rare
- * <em>huge</em> weight, of 2 GiB or more, is kept here. Guarded by the tenant's lock.
+ * The weights of one segment's nodes, and their sum. A node has room for an int; the rare
+ * <em>huge</em> weight, of 2 GiB or more, is kept here. Guarded by the segment's lock.
  */
 public final class WeightTracker implements ToLongFunction<Node<?, ?>> {
   private static final int HUGE = -1;
@@ -48,6 +48,11 @@ public final class WeightTracker implements ToLongFunction<Node<?, ?>> {
       huge.put(node, weight);
     }
     node.weight = weight > Integer.MAX_VALUE ? HUGE : (int) weight;
+  }
+
+  /** Takes in a node that has its weight already, which must not be huge. */
+  public void addExisting(Node<?, ?> node) {
+    sum += node.weight;
   }
 
   /** Recomputes the sum from the nodes that have values. */

@@ -36,7 +36,8 @@ public final class EmergencyProgram implements ShrinkerRegistry {
   }
 
   private void run() {
-    HeapBudgetUpdater updater = new HeapBudgetUpdater(tree, 0.75, new ReferenceQueue<>());
+    HeapBudgetUpdater updater =
+        new HeapBudgetUpdater(tree, reclaimer, 0.75, new ReferenceQueue<>());
     tree.budgets().setWatcher(updater);
     updater.poll();
     List<ShrinkableCache<Integer, byte[]>> caches =

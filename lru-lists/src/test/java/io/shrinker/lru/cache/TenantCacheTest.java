@@ -12,21 +12,20 @@ import org.junit.jupiter.api.Test;
 
 class TenantCacheTest extends CacheFixture {
   @Test
-  void movingExtendedEntriesCountsAsWorkOfAHold() {
-    var timed = build(weighed().expireAfterAccess(ofSeconds(10))).in(bolt);
+  void aHoldTakesABoundedNumberOfExpirySteps() {
+    var timed = build(weighed().expireAfterWrite(ofSeconds(10))).in(bolt);
     for (int key = 0; key < 100; key++) {
       timed.put(key, 1L);
     }
-    advance(ofSeconds(9));
-    timed.asMap().keySet().forEach(timed::getIfPresent);
     long later = ofSeconds(11).toNanos();
     var internal = CacheInternals.tenantOf(timed);
     int holds = 1;
-    while (internal.locked(internal.segment, (tenant, all) -> all.expireSome(later, 10))) {
+    while (internal.locked(
+        0, later, (segment, now) -> segment.size > 0 && segment.entries().expireSome(now, 10))) {
       holds++;
     }
-    assertThat(holds).isEqualTo(11);
-    assertThat(timed.size()).isEqualTo(100);
+    assertThat(holds).as("ten steps each, two steps for an entry").isBetween(20, 21);
+    assertThat(timed.size()).isZero();
   }
 
   @Test

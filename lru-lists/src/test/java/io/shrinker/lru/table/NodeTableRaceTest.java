@@ -12,14 +12,14 @@ import org.junit.jupiter.api.Test;
 class NodeTableRaceTest {
   private static final int STAYING = 12;
 
-  private final NodeTable<Integer, Integer> table = new NodeTable<>();
+  private final NodeTable<Integer, Integer> table = new NodeTable<>(0);
   private final AtomicBoolean done = new AtomicBoolean();
 
   @Test
   void aChainThatIsCutUnderAReaderHidesNothing() throws Exception {
     // These share a bucket among 32, and are spread over several among 64 or more.
     for (int key = 0; key < STAYING; key++) {
-      table.growIfFull();
+      table.growIfFull(key);
       table.add(new Node<>(key << 23, key, key));
     }
     CacheFixture.race(
@@ -52,11 +52,11 @@ class NodeTableRaceTest {
               .mapToObj(key -> new Node<>(Node.spread(key) | Integer.MIN_VALUE, key, key))
               .toList();
       for (Node<Integer, Integer> node : passing) {
-        table.growIfFull();
+        table.growIfFull(node.key);
         table.add(node);
       }
       passing.forEach(table::remove);
-      table.shrinkIfSparse();
+      table.shrinkIfSparse(STAYING);
     }
   }
 

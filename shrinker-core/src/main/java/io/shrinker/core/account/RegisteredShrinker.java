@@ -7,6 +7,7 @@ import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.api.ShrinkerStats;
+import io.shrinker.api.internal.CoarseClock;
 import io.shrinker.core.callback.GuardedShrinker;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.MemoryType;
@@ -30,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * that ID inherits nothing. The lock is the monitor of {@link #closedCounters}, because users can
  * lock this object. Lock order: this lock, then an account's or a group's.
  */
-public final class RegisteredShrinker implements Registration {
+public final class RegisteredShrinker implements Registration, CoarseClock.ClockOwner {
   /** A constant, because a literal's first use allocates, and a full heap would lose the task. */
   private static final String UPKEEP = "its upkeep";
 
@@ -41,7 +42,7 @@ public final class RegisteredShrinker implements Registration {
   public final MemoryType memoryType;
   private final MaintenanceScheduler.Timers timers;
 
-  /** The summed counters of accounts that are closed or reparented. */
+  /** The summed counters of accounts that are closed or reparented, and of frees outside scans. */
   private final ScanCounters closedCounters = new ScanCounters();
 
   /** Whether a scan has ever uncharged before it returned. */
@@ -130,6 +131,17 @@ public final class RegisteredShrinker implements Registration {
   @Override
   public LongSupplier clock() {
     return table.clock;
+  }
+
+  @Override
+  public CoarseClock coarseClock() {
+    return table.maintenance.coarseClock;
+  }
+
+  void countFreedOutsideScans(long objects) {
+    synchronized (closedCounters) {
+      closedCounters.objectsFreed += objects;
+    }
   }
 
   @Override

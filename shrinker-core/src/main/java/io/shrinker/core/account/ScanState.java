@@ -21,6 +21,9 @@ public final class ScanState extends ScanCounters {
   private static final VarHandle OWNER =
       fieldVarHandle(lookup(), "owner", VarHandle.class, ScanState.class, long.class);
 
+  private static final VarHandle ADVANCE =
+      fieldVarHandle(lookup(), "advance", VarHandle.class, ScanState.class, int.class);
+
   /** Objects still to scan in this lap. A fraction carries over to the next lap. */
   public double scanBudget;
 
@@ -43,6 +46,9 @@ public final class ScanState extends ScanCounters {
 
   /** The longest that anyone has waited for the present owner, in milliseconds. */
   private volatile int waitedMillis;
+
+  /** The scans that puts have borrowed, and no lap has repaid; see {@link InPlaceScans}. */
+  private volatile int advance;
 
   private byte backoffShift;
   private byte visitsToSkip;
@@ -97,6 +103,22 @@ public final class ScanState extends ScanCounters {
 
   public boolean isHeldByCurrentThread() {
     return Thread.currentThread().getId() == owner;
+  }
+
+  /** Returns how many scans, at most those wanted, a put may make in advance. Needs no lock. */
+  int borrow(int wanted, long bound) {
+    int present = advance;
+    int granted = (int) Math.min(wanted, Math.min(bound, Integer.MAX_VALUE) - present);
+    return granted > 0 && ADVANCE.compareAndSet(this, present, present + granted) ? granted : 0;
+  }
+
+  /** Takes the scans that were made in advance off the scan budget. */
+  public void repayAdvance() {
+    int repaid = (int) Math.min(advance, scanBudget);
+    if (repaid > 0) {
+      ADVANCE.getAndAdd(this, -repaid);
+      scanBudget -= repaid;
+    }
   }
 
   /** Doubles the number of gentle visits that skip the account. */

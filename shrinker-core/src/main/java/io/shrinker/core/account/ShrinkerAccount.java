@@ -2,8 +2,10 @@ package io.shrinker.core.account;
 
 import com.google.common.math.LongMath;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import io.shrinker.api.Account;
+import io.shrinker.api.Limits;
 import io.shrinker.api.ScanRequest;
+import io.shrinker.api.internal.CacheAccount;
+import io.shrinker.api.internal.InPlaceReclaim;
 import io.shrinker.core.group.AccountView;
 import io.shrinker.core.group.GroupEvent;
 import io.shrinker.core.group.GroupNode;
@@ -28,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Lock order: an account's lock, the parent account's, then the counters' monitors.
  */
-public final class ShrinkerAccount implements Account, AccountView {
+public final class ShrinkerAccount implements CacheAccount, AccountView {
   private static final BigInteger MAX_STEP = BigInteger.valueOf(Long.MAX_VALUE);
 
   /** From this balance on, a request is made in advance, because a full heap cannot make one. */
@@ -210,6 +212,39 @@ public final class ShrinkerAccount implements Account, AccountView {
     if (account != null) {
       account.group.mark(shrinker.id());
     }
+  }
+
+  /** A protection above the account may cover any of its bytes, so each counts in full. */
+  @Override
+  public long strongBytes() {
+    if (shrinker.memoryType != MemoryType.HEAP || !group.tree().budgets().isSoft()) {
+      return Long.MAX_VALUE;
+    }
+    long bytes = 0;
+    for (GroupNode level = group; level != null; level = level.parentNode()) {
+      Limits limits = level.parentNode() == null ? Limits.none() : level.limits();
+      bytes = Math.max(bytes, Math.max(limits.min(), limits.low()));
+    }
+    return bytes;
+  }
+
+  @Override
+  public void collected(long objects, long bytes) {
+    group.tree().budgets().collectedBytes().addAndGet(bytes);
+    countFreed(objects, objects, bytes);
+  }
+
+  /** Counts objects that were freed outside a scan. */
+  void countFreed(long scanned, long freed, long bytes) {
+    group.countUpwards(GroupEvent.OBJECTS_SCANNED, scanned);
+    group.countUpwards(GroupEvent.OBJECTS_FREED, freed);
+    group.countUpwards(GroupEvent.BYTES_FREED, bytes);
+    shrinker.countFreedOutsideScans(freed);
+  }
+
+  @Override
+  public InPlaceReclaim newInPlaceReclaim() {
+    return new InPlaceScans(this);
   }
 
   /** Does the work that must come before the counters change, because it may fail. */

@@ -67,6 +67,7 @@ public final class ShrinkerTable {
   }
 
   public List<ShrinkerStats> stats() {
+    tree.deferredCounts().flush();
     return byId.values().stream()
         .map(RegisteredShrinker::stats)
         .collect(ImmutableList.toImmutableList());

@@ -2,6 +2,7 @@ package io.shrinker.core.group;
 
 import io.shrinker.api.Limits;
 import java.lang.ref.Reference;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +27,9 @@ public final class Budgets {
   private final Budget heap;
   private final Budget offHeap;
   private final LongAdder heapReleased = new LongAdder();
+  private final AtomicLong collectedBytes = new AtomicLong();
   private volatile boolean emergency;
+  private volatile boolean soft;
   private volatile @Nullable Watcher watcher;
   private volatile @Nullable Reference<Object> gcSentinel;
 
@@ -62,10 +65,29 @@ public final class Budgets {
     return counter(type).get();
   }
 
+  /** Returns what heap shrinkers have charged, leaving out the reservations. */
+  public long heapCharged() {
+    return Math.max(0, heap.get() - heap.group.counter().reserved());
+  }
+
   /** Returns whether the usage is above the budget, after updating the budget for any new GC. */
   public boolean isExceeded(MemoryType type) {
     noticeCollection();
     return used(type) > of(type);
+  }
+
+  /** Returns whether holders may keep unprotected heap objects only softly reachable. */
+  public boolean isSoft() {
+    return soft;
+  }
+
+  public void setSoft(boolean soft) {
+    this.soft = soft;
+  }
+
+  /** Returns the sum of the bytes that the collector has taken from holders. */
+  public AtomicLong collectedBytes() {
+    return collectedBytes;
   }
 
   /** Returns whether the heap is about to run out. */

@@ -26,6 +26,7 @@ record GroupSnapshot(
     implements GroupStats {
 
   static GroupSnapshot of(GroupNode group) {
+    group.tree().deferredCounts().flush();
     MemoryCounter counter = group.counter();
     long usage = group.usage();
     return new GroupSnapshot(

@@ -18,6 +18,7 @@ public final class GroupTree {
   private final ReclaimHooks reclaimHooks;
   private final GroupNode root;
   private final Budgets budgets;
+  private final DeferredCounts deferredCounts = new DeferredCounts();
   private final List<GroupListener> listeners = new CopyOnWriteArrayList<>();
   private final RateLimitedLogger warnings = new RateLimitedLogger(LoggerNames.GROUPS);
   private volatile @Nullable ReclaimListener reclaimListener;
@@ -38,6 +39,10 @@ public final class GroupTree {
 
   public Budgets budgets() {
     return budgets;
+  }
+
+  public DeferredCounts deferredCounts() {
+    return deferredCounts;
   }
 
   public ReclaimHooks reclaimHooks() {

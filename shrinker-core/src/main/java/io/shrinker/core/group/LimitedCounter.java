@@ -73,8 +73,13 @@ public abstract class LimitedCounter extends SaturatingCounter {
   }
 
   public final boolean hasRoom(long bytes) {
+    return room() >= bytes;
+  }
+
+  /** Returns the bytes that this thread may still add; negative if the limit is passed. */
+  public final long room() {
     long ceiling = ceiling();
-    return ceiling == Limits.UNLIMITED || get() <= ceiling - bytes;
+    return ceiling == Limits.UNLIMITED ? Long.MAX_VALUE : ceiling - get();
   }
 
   /** Adds bytes, unless the limit is to be kept and leaves no room. */

@@ -14,7 +14,7 @@ public interface ReclaimHooks {
   /** Queues a group for background reclaim to its limits, or the root to its budgets. */
   void enforceLater(GroupNode group);
 
-  /** Brings a group under its limits on this thread. */
+  /** Puts a group's new limits into effect on this thread. */
   void enforceNow(GroupNode group);
 
   long reclaim(GroupNode group, long bytes);

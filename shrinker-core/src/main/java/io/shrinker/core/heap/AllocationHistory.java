@@ -45,6 +45,13 @@ final class AllocationHistory {
     allocated[next] = idle ? allocatedEver : allocatedNow();
   }
 
+  /** Lowers every sample of the bytes charged to that figure. */
+  void forgetCharged(long chargedNow) {
+    for (int i = 0; i < SAMPLES; i++) {
+      charged[i] = Math.min(charged[i], chargedNow);
+    }
+  }
+
   /** Returns the most that was charged from just before that time on. */
   long mostChargedSince(long nanos) {
     long most = 0;

@@ -78,9 +78,9 @@ final class BudgetController {
 
   private final HeapLayout layout;
   private final double target;
-  private final long softReserve;
   private final LiveSetEstimator estimate;
   private final WeightErrorEstimator drift;
+  private volatile long softReserve;
   private double ceiling;
   private double surge;
   private long surgeNanos;
@@ -108,6 +108,10 @@ final class BudgetController {
     this.surgeNanos = nanos;
     this.freshNanos = nanos;
     this.ceiling = ceiling(used, 0);
+  }
+
+  void setSoftReserve(long bytes) {
+    softReserve = bytes;
   }
 
   /** Takes in a collection. */

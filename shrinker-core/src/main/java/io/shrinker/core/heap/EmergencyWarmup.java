@@ -7,6 +7,7 @@ import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
 import io.shrinker.api.ShrinkerOptions;
+import io.shrinker.core.account.ScanState;
 import io.shrinker.core.account.ShrinkerAccount;
 import io.shrinker.core.account.ShrinkerTable;
 import io.shrinker.core.callback.CallbackWatchdog;
@@ -45,6 +46,14 @@ final class EmergencyWarmup implements Shrinker {
     withMin.setLimits(Limits.none().withMin(OBJECT_BYTES));
     new EmergencyWarmup(withMin, shrinkers);
     new EmergencyWarmup(tree.root().child("exposed"), shrinkers);
+    // A spike's first reclaim also waits for a scan lock, and queues the root for the background.
+    ScanState busy = new ScanState();
+    if (busy.tryLock(0)) {
+      busy.tryLock(1);
+    }
+    tree.budgets().setByHeap(3 * OBJECT_BYTES, false);
+    reclaimer.enforceLater(tree.root());
+    reclaimer.runPending();
     EmergencyState emergencyState = new EmergencyState(tree.root());
     emergencyState.raise();
     reclaimer.enforceHeapBudget(tree.root());

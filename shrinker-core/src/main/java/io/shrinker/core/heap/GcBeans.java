@@ -123,20 +123,12 @@ final class GcBeans {
     return Math.max(0, runtime.totalMemory() - runtime.freeMemory());
   }
 
-  /** Returns the number of full collections so far. Allocates nothing, and is thread-safe. */
-  long fullCollections() {
+  /** Returns the number of collections of one type, or of all. Allocates nothing; thread-safe. */
+  long collections(@Nullable GcType type) {
     long count = 0;
     for (int i = 0; i < sources.size(); i++) {
-      count += sources.get(i).type == GcType.FULL ? sources.get(i).bean.getCollectionCount() : 0;
-    }
-    return count;
-  }
-
-  /** Returns the number of collections so far that covered only a part of the heap. */
-  long partialCollections() {
-    long count = 0;
-    for (CollectorBean source : sources) {
-      count += source.type == GcType.PARTIAL ? source.bean.getCollectionCount() : 0;
+      CollectorBean source = sources.get(i);
+      count += type == null || source.type == type ? source.bean.getCollectionCount() : 0;
     }
     return count;
   }

@@ -4,7 +4,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.core.group.Budgets;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.group.MemoryCounter;
-import io.shrinker.core.group.MemoryType;
+import io.shrinker.core.reclaim.Reclaimer;
 import io.shrinker.core.report.LogWriter;
 import io.shrinker.core.report.LoggerNames;
 import io.shrinker.core.report.RateLimitedLogger;
@@ -44,6 +44,7 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
   final HeapLayout layout;
   final SoftReserve softReserve;
   final EmergencyState emergencyState;
+  final SoftHolders softHolders;
   final GcBeans collectors = new GcBeans();
   private final MemoryCounter root;
   private final Budgets budgets;
@@ -72,15 +73,21 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
   private long surelyUsed;
 
   @GuardedBy("lock")
+  private long collectedSeen;
+
+  @GuardedBy("lock")
   private double excessShare;
 
   private volatile long activeUntil = System.nanoTime() + ACTIVE_AFTER_COLLECTION_NANOS;
+  private volatile double drift = 1;
   private volatile boolean closed;
 
   /** Makes an updater whose references go to that queue, so that a thread can wait for a GC. */
-  HeapBudgetUpdater(GroupTree tree, double target, ReferenceQueue<Object> queue) {
+  HeapBudgetUpdater(
+      GroupTree tree, Reclaimer reclaimer, double target, ReferenceQueue<Object> queue) {
     this.layout = collectors.layout();
     this.softReserve = new SoftReserve(layout, collectors.gapFillingRegionBytes(), queue);
+    this.softHolders = new SoftHolders(tree.root(), reclaimer, layout);
     this.emergencyState = new EmergencyState(tree.root());
     this.root = tree.root().counter();
     this.budgets = tree.budgets();
@@ -88,7 +95,7 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
     this.recent = new AllocationHistory(layout.concurrent());
     this.controller =
         new BudgetController(
-            layout, target, softReserve.fullBytes(), polledNanos, GcBeans.usedNow());
+            layout, target, softReserve.wantedBytes(), polledNanos, GcBeans.usedNow());
     this.detector = new LowMemoryDetector(collectors, controller, softReserve, emergencyState);
   }
 
@@ -98,7 +105,14 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
     try {
       StackCheck.requireRoom(); // An overflow inside a ReentrantLock can leave it held.
       // A full sample takes time and memory, so in an emergency it waits until after the reclaim.
-      if (!closed && !detector.checkAfterFullGc(charged()) && lock.tryLock()) {
+      // And it would be wrong while bytes that the collector has taken are still charged.
+      if (closed || detector.checkAfterFullGc(charged()) || softHolders.mustSettle()) {
+        return;
+      }
+      if (budgets.hasUnreadCollection()) {
+        root.group().tree().deferredCounts().flush(); // For the bytes that were evicted in place.
+      }
+      if (lock.tryLock()) {
         try {
           readAndPublish();
         } finally {
@@ -126,6 +140,11 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
     // A promoted reference is cleared only with the old space, so each poll sets a young one.
     budgets.setGcSentinel(new WeakReference<>(new Object(), queue));
     boolean idle = Math.abs(used - polledUsed) < QUIET_BYTES;
+    long collected = budgets.collectedBytes().get();
+    if (collected != collectedSeen) {
+      recent.forgetCharged(charged); // What the collector took was not in the heap that it left.
+      collectedSeen = collected;
+    }
     for (var done = collectors.next(); done != null; done = collectors.next()) {
       GcSample sample = read(done, now, charged);
       BudgetController.Decision decision = controller.observe(sample);
@@ -141,11 +160,12 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
         LogWriter.INSTANCE.write(() -> LOG.debug("{}", sample));
       }
     }
-    if (oldCycles.poll(collectors.partialCollections())) {
+    if (oldCycles.poll(collectors.collections(GcType.PARTIAL))) {
       excessShare = Math.max(excessShare, controller.oldCycleEnded(now, charged));
     }
     detector.reportStall(now);
     controller.observeUsage(softReserve.without(used), charged);
+    drift = controller.drift();
     publish(now);
     recent.sample(now, charged, idle);
     surelyUsed = Math.min(surelyUsed, used);
@@ -182,6 +202,7 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
 
   @GuardedBy("lock")
   private void publish(long now) {
+    controller.setSoftReserve(softReserve.wantedBytes());
     long budget = controller.budget(now);
     long reserved = root.reserved();
     if (reserved >= layout.share(HUGE_RESERVATION)) {
@@ -219,8 +240,12 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
 
   /** Returns the heap bytes charged, up to the most that the heap could hold. */
   private long charged() {
-    return Math.min(
-        layout.capacity(), Math.max(0, budgets.used(MemoryType.HEAP) - root.reserved()));
+    return Math.min(layout.capacity(), budgets.heapCharged());
+  }
+
+  /** Returns the heap that the charged bytes seem to take. */
+  double heldBytes() {
+    return drift * charged();
   }
 
   /** Returns whether the heap has lately moved. One long pause must not pass for idleness. */
@@ -252,7 +277,8 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
           controller.drift(),
           emergencyState.emergencies(),
           controller.isExhausted(),
-          surelyUsed);
+          surelyUsed,
+          budgets.collectedBytes().get());
     } finally {
       lock.unlock();
     }

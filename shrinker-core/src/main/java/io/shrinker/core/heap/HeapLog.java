@@ -19,12 +19,18 @@ final class HeapLog {
   /** ZGC's estimate dips and returns under one leak. A dip shorter than this is no recovery. */
   private static final long RECOVERY_NANOS = 60_000_000_000L;
 
+  /** One collection's loss is found piece by piece, and is logged once it has stood this long. */
+  private static final long LOSS_SETTLED_NANOS = 250_000_000;
+
   private final WeightSuspects suspects;
   private boolean exhausted;
   private boolean warned;
   private long roomSinceNanos;
   private double driftToReport = NOTABLE_DRIFT;
   private long emergenciesToReport = 1;
+  private long collectedReported;
+  private long collectedSeen;
+  private long collectedSeenNanos;
 
   HeapLog(Supplier<List<ShrinkerStats>> shrinkers) {
     this.suspects = new WeightSuspects(shrinkers);
@@ -62,6 +68,16 @@ final class HeapLog {
                       + " more than they say. The heap budget allows for it; check the weighers{}",
                   String.format(Locale.ROOT, "%.1f", now.drift()),
                   likely));
+    }
+    if (now.collectedBytes() != collectedSeen) {
+      collectedSeen = now.collectedBytes();
+      collectedSeenNanos = nanos;
+    } else if (collectedSeen != collectedReported
+        && nanos - collectedSeenNanos >= LOSS_SETTLED_NANOS) {
+      long lost = collectedSeen - collectedReported;
+      collectedReported = collectedSeen;
+      LogWriter.INSTANCE.write(
+          () -> LOG.info("The garbage collector took {} bytes of unprotected cache entries", lost));
     }
     if (now.emergencies() >= emergenciesToReport) {
       emergenciesToReport = 2 * now.emergencies();

@@ -39,8 +39,7 @@ public final class HeapMonitor {
   static final int MAX_FAILED_STEPS = 10;
 
   // Shares of the heap. The soft reserve is filled above the first, released below the second, and
-  // never
-  // taken past the third.
+  // never taken past the third.
   private static final double FILL_ABOVE = 0.3;
   private static final double RELEASE_BELOW = 0.1;
   private static final double FILL_UP_TO = 0.85;
@@ -72,7 +71,7 @@ public final class HeapMonitor {
         new HeapThread("heap", this::awaitGcAndStep, reclaimer.watchdog(), deadlineNanos);
     this.emergencyThread =
         new HeapThread("sentry", this::checkForEmergency, reclaimer.watchdog(), deadlineNanos);
-    this.updater = new HeapBudgetUpdater(tree, target, gcSignals);
+    this.updater = new HeapBudgetUpdater(tree, reclaimer, target, gcSignals);
   }
 
   /** Sets the first budget, and starts watching. */
@@ -94,7 +93,8 @@ public final class HeapMonitor {
   }
 
   private void awaitGcAndStep() throws InterruptedException {
-    Object heard = gcSignals.remove(isIdle() ? HeapThread.MAX_WAIT_MILLIS : ACTIVE_POLL_MILLIS);
+    boolean idle = isIdle() && !updater.softHolders.isBehind(updater.collectors.collections(null));
+    Object heard = gcSignals.remove(idle ? HeapThread.MAX_WAIT_MILLIS : ACTIVE_POLL_MILLIS);
     wakeEmergencyThread(); // Before the step, which a full heap may stop.
     while (heard != null) {
       heard = gcSignals.poll();
@@ -125,6 +125,9 @@ public final class HeapMonitor {
   }
 
   void step() {
+    if (!updater.emergencyState.isOn()) {
+      updater.softHolders.step(updater.collectors.collections(null), updater.heldBytes());
+    }
     updater.poll();
     wakeEmergencyThread();
     long generation = updater.emergencyState.generation();
@@ -150,6 +153,8 @@ public final class HeapMonitor {
   private void tendReserve(HeapSnapshot status) {
     HeapLayout layout = updater.layout;
     SoftReserve softReserve = updater.softReserve;
+    // A concurrent collector keeps the segments that are in use, even when it must clear them all.
+    softReserve.setWanted(layout.concurrent() ? 1 : 1 - updater.softHolders.softShare());
     double held = Math.max(status.surelyUsed(), status.charged());
     if (held < layout.share(RELEASE_BELOW) || (softReserve.bytes() > 0 && !root.isMarked())) {
       softReserve.release();

@@ -13,4 +13,5 @@ public record HeapSnapshot(
     double drift,
     long emergencies,
     boolean exhausted,
-    long surelyUsed) {}
+    long surelyUsed,
+    long collectedBytes) {}

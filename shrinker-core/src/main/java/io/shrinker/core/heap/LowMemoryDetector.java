@@ -34,7 +34,7 @@ final class LowMemoryDetector {
     this.softReserve = softReserve;
     this.emergencyState = emergencyState;
     this.stallDetector = new GcStallDetector(collectors.layout());
-    this.fullCollectionsSeen = collectors.fullCollections();
+    this.fullCollectionsSeen = collectors.collections(GcType.FULL);
   }
 
   /** Raises the emergency on a sign that takes no memory to see, and returns whether it is on. */
@@ -44,7 +44,7 @@ final class LowMemoryDetector {
       // before an OutOfMemoryError differs: that is a second full collection right after the first.
       if (collectors.layout().concurrent()
           ? controller.isEmergencyWithoutReserve(GcBeans.usedWithoutAllocating(), charged)
-          : collectors.fullCollections() - fullCollectionsSeen > 1) {
+          : collectors.collections(GcType.FULL) - fullCollectionsSeen > 1) {
         emergencyState.raise();
       }
       // Only now, so that a thread that loses its core above hides the sign from no other.
@@ -61,7 +61,7 @@ final class LowMemoryDetector {
    * little memory.
    */
   boolean checkAfterFullGc(long charged) {
-    long full = collectors.fullCollections();
+    long full = collectors.collections(GcType.FULL);
     try {
       if (!checkWithoutAllocating(charged)
           && full != fullCollectionsSeen

@@ -10,7 +10,9 @@ import org.jspecify.annotations.Nullable;
  * OutOfMemoryError}, which both tells us that the heap is full and buys the moment that it takes to
  * act.
  *
- * <p>It comes in chunks, so that filling it holds only a little strongly. Thread-safe.
+ * <p>Soft entries need no reserve, since the JVM takes those itself. So it is kept in proportion to
+ * the bytes that only a scan can free. It comes in chunks, so that filling it holds only a little
+ * strongly. Thread-safe.
  */
 final class SoftReserve {
   private static final int CHUNKS = 16;
@@ -29,6 +31,7 @@ final class SoftReserve {
   private static final long MAX_BYTES = 512 << 20;
 
   private final ReferenceQueue<Object> queue;
+  private volatile int wantedChunks = CHUNKS;
   private final int arrayBytes;
   private final int arraysPerChunk;
   final AtomicReferenceArray<SoftReference<Object>> chunks = new AtomicReferenceArray<>(CHUNKS);
@@ -48,8 +51,16 @@ final class SoftReserve {
     this.arraysPerChunk = Math.max(1, (int) (chunk / arrayBytes));
   }
 
-  long fullBytes() {
-    return CHUNKS * chunkBytes();
+  /** Sets the share of the full reserve to keep, and lets go of the rest. */
+  void setWanted(double share) {
+    wantedChunks = (int) Math.round(share * CHUNKS);
+    for (int i = wantedChunks; i < CHUNKS; i++) {
+      chunks.set(i, null);
+    }
+  }
+
+  long wantedBytes() {
+    return wantedChunks * chunkBytes();
   }
 
   long chunkBytes() {
@@ -96,7 +107,7 @@ final class SoftReserve {
 
   /** Fills one chunk, and returns whether one was missing. */
   boolean fillOne() {
-    for (int i = 0; i < CHUNKS; i++) {
+    for (int i = 0; i < wantedChunks; i++) {
       if (chunks.get(i) == null) {
         chunks.set(i, new SoftReference<>(new byte[arraysPerChunk][arrayBytes], queue));
         return true;

@@ -138,6 +138,9 @@ public final class Reclaimer implements ReclaimHooks {
 
   @Override
   public void enforceNow(GroupNode group) {
+    if (group.tree().budgets().isSoft()) {
+      refreshSoft(group); // A new min or low must hold against the collector too.
+    }
     if (enforcer.isOver(group)
         && (watchdog.isInCallback()
             || enforcer.enforce(group, Mode.PLAIN) != EnforcementResult.MET
@@ -176,6 +179,11 @@ public final class Reclaimer implements ReclaimHooks {
       SubtreeWalk walk = new UnchargedReclaim(watchdog, share, root.tree().budgets().inEmergency());
       walk.context.run(walk, root, ReclaimCause.HEAP_BUDGET);
     }
+  }
+
+  /** Refreshes the soft holders of a subtree, and returns the bytes that the collector may take. */
+  public long refreshSoft(GroupNode top) {
+    return top.isMarked() ? SoftRefresh.run(watchdog, top) : 0;
   }
 
   public CallbackWatchdog watchdog() {

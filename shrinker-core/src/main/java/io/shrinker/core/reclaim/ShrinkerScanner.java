@@ -234,6 +234,9 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
               Math.max(account.shrinker.options.batch(), (long) (state.deferred * rate)));
       state.deferred -= resumed;
       state.scanBudget += work + resumed;
+      if (!urgent) {
+        state.repayAdvance();
+      }
     }
     state.scanBudget = Math.min(state.scanBudget, 2.0 * count);
   }

@@ -2,6 +2,7 @@ package io.shrinker.core.schedule;
 
 import com.google.common.primitives.Longs;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.shrinker.api.internal.CoarseClock;
 import io.shrinker.core.thread.Backoff;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,6 +27,9 @@ import org.jspecify.annotations.Nullable;
 public final class MaintenanceScheduler {
   /** About 70 years: longer delays are cut to it, so that due times cannot overflow. */
   private static final long MAX_DELAY = Long.MAX_VALUE / 4;
+
+  /** Gives no bound unless the manager's timer advances it. */
+  public final CoarseClock coarseClock = new CoarseClock();
 
   private final LongSupplier clock;
   private final long origin;

@@ -185,7 +185,7 @@ class EmergencyTest {
     Logger logger = (Logger) LoggerFactory.getLogger(LoggerNames.HEAP);
     logger.addAppender(blocked);
     HeapLog log = new HeapLog(members::stats);
-    HeapSnapshot exhausted = new HeapSnapshot(100, 0, 0, 90, 1, 0, true, 90);
+    HeapSnapshot exhausted = new HeapSnapshot(100, 0, 0, 90, 1, 0, true, 90, 0);
     Thread first = new Thread(() -> log.note(exhausted, 0));
     Thread second = new Thread(() -> log.note(exhausted, 0));
     try {

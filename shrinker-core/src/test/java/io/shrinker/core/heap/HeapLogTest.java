@@ -19,7 +19,7 @@ class HeapLogTest {
   private final HeapLog log = new HeapLog(List::of);
 
   private void note(long second, boolean exhausted) {
-    log.note(new HeapSnapshot(1000, 0, 0, 800, 1, 0, exhausted, 800), SECONDS.toNanos(second));
+    log.note(new HeapSnapshot(1000, 0, 0, 800, 1, 0, exhausted, 800, 0), SECONDS.toNanos(second));
   }
 
   @Test

@@ -34,6 +34,6 @@ class SoftReserveTest {
   void regionsNeverTakeItPastATenthOfATinyHeap(long heapMib) {
     long heap = heapMib * KIB * KIB;
 
-    assertThat(reserve(heapMib, 256).fullBytes()).isBetween(heap / 11, heap / 10);
+    assertThat(reserve(heapMib, 256).wantedBytes()).isBetween(heap / 11, heap / 10);
   }
 }

@@ -37,7 +37,7 @@ class WeightSuspectsTest {
   }
 
   private void note(long used, double drift, boolean exhausted) {
-    log.note(new HeapSnapshot(10_000, 0, 0, used, drift, 0, exhausted, used), 0);
+    log.note(new HeapSnapshot(10_000, 0, 0, used, drift, 0, exhausted, used, 0), 0);
   }
 
   @AfterEach

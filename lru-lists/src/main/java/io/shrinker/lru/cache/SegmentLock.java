@@ -8,17 +8,18 @@ import java.lang.invoke.VarHandle;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * One tenant's lock: a CAS flag that is not re-entrant. The lock records no owner, because storing
+ * One segment's lock: a CAS flag that is not re-entrant. The lock records no owner, because storing
  * a thread in thousands of old objects would cost the GC more than the puts themselves.
  *
  * <p>The owner unlocks by writing {@link #held}, for the reason given in {@link TenantCache}, so
  * waiters poll. A monitor would survive a stack overflow too, but a scan could not time out on one.
  *
- * <p>Two cores that alternate on one tenant spend their time moving cache lines, and together do
- * less than one alone. So under contention one thread is favoured for a few milliseconds, and the
- * others back off briefly when they find the lock taken.
+ * <p>Two cores that alternate on one segment spend their time moving cache lines, and together do
+ * less than one alone. So a contended segment asks to be split. Meanwhile, and if it is too small
+ * for that, one thread is favoured for a few milliseconds, and the others back off briefly when
+ * they find the lock taken.
  */
-final class TenantLock {
+class SegmentLock {
   /** About as long as a scan holds the lock. */
   private static final int SPINS = 400;
 
@@ -36,7 +37,7 @@ final class TenantLock {
   private static final int FAVOUR_PERIOD = 10_000;
 
   private static final VarHandle HELD =
-      fieldVarHandle(lookup(), "held", VarHandle.class, TenantLock.class, boolean.class);
+      fieldVarHandle(lookup(), "held", VarHandle.class, SegmentLock.class, boolean.class);
 
   /** The owner sets this to false to release the lock. */
   volatile boolean held;
@@ -45,11 +46,12 @@ final class TenantLock {
   private volatile boolean hasWaiter;
 
   // Hints, read and written racily.
+  boolean contended;
   private int lastCollision;
   private int favoured;
   private int favouredSince;
 
-  void lock() {
+  final void lock() {
     if (!HELD.compareAndSet(this, false, true)) {
       if (mustBackOff()) {
         LockSupport.parkNanos(BACK_OFF_NANOS);
@@ -61,7 +63,7 @@ final class TenantLock {
   private boolean mustBackOff() {
     int now = (int) (System.nanoTime() >> 10);
     int self = (int) Thread.currentThread().getId();
-    boolean contended = Integer.compareUnsigned(now - lastCollision, CONTENDED_WITHIN) < 0;
+    contended = Integer.compareUnsigned(now - lastCollision, CONTENDED_WITHIN) < 0;
     lastCollision = now;
     if (favoured != self && Integer.compareUnsigned(now - favouredSince, FAVOUR_PERIOD) > 0) {
       favoured = self;
@@ -71,7 +73,7 @@ final class TenantLock {
   }
 
   /** Returns whether the lock was taken in time. Makes no call after taking the lock. */
-  boolean tryLock(long nanos) {
+  final boolean tryLock(long nanos) {
     if (spin()) {
       return true;
     }
@@ -88,7 +90,7 @@ final class TenantLock {
   }
 
   /** Between two holds of a long job, leaves the lock free until a parked waiter has polled. */
-  void yieldToWaiters() {
+  final void yieldToWaiters() {
     if (hasWaiter) {
       long start = System.nanoTime();
       while (hasWaiter && System.nanoTime() - start < 2 * MAX_PARK_NANOS) {

@@ -1,0 +1,61 @@
+package io.shrinker.lru.cache;
+
+import com.google.common.math.LongMath;
+import java.lang.ref.SoftReference;
+
+/**
+ * Chooses which of a tenant's segments the collector may take.
+ *
+ * <p>A min or a low must hold against the collector, but a tenant far above it should not be strong
+ * as a whole. So the first segments stay strong until they hold twice the protection. Each of those
+ * may then lose half of its bytes before the choice is made again.
+ */
+final class TenantStrength {
+  private TenantStrength() {}
+
+  /**
+   * Makes the choice, touches the soft references so that the JVM does not clear them for their
+   * age, and settles the books of those that it has cleared. Returns the bytes that are soft.
+   */
+  static <K, V> long refresh(TenantCache<K, V> tenant) {
+    while (true) {
+      long protection = tenant.strongBytes();
+      Object snapshot = tenant.snapshot();
+      long softBytes = choose(tenant, snapshot, protection);
+      // Another thread may have chosen for newer limits, and been overwritten by this one. And a
+      // new segment may have copied the choice from before.
+      if (protection == tenant.strongBytes() && snapshot.equals(tenant.snapshot())) {
+        return softBytes;
+      }
+    }
+  }
+
+  private static <K, V> long choose(TenantCache<K, V> tenant, Object snapshot, long protection) {
+    long uncovered = LongMath.saturatedMultiply(protection, 2);
+    long softBytes = 0;
+    for (long at = 0; at < SegmentDirectory.HASHES; ) {
+      Segment<K, V> segment = tenant.segmentIn(snapshot, (int) at);
+      at = segment.end();
+      long bytes = Math.max(0, segment.weights.sum());
+      boolean unprotected = uncovered <= 0;
+      boolean covers = !unprotected && protection != Long.MAX_VALUE && segment.depth > 0;
+      long floor = covers ? bytes - bytes / 2 : 0;
+      boolean changed = segment.unprotected != unprotected;
+      if (changed || segment.strongFloor != floor) {
+        segment.strongFloor = floor;
+        segment.unprotected = unprotected;
+      }
+      SoftReference<?> soft = tenant.softReferenceOf(segment);
+      boolean cleared = soft != null && soft.get() == null;
+      boolean isSoft = soft != null && segment.strong == null;
+      if (cleared || changed || (segment.size > 0 && isSoft != unprotected)) {
+        tenant.visit(segment);
+      }
+      if (!unprotected && !cleared && protection != Long.MAX_VALUE) {
+        uncovered -= bytes;
+      }
+      softBytes += unprotected && !cleared && segment.strong == null ? bytes : 0;
+    }
+    return softBytes;
+  }
+}

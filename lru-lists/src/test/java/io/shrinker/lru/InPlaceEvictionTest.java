@@ -1,0 +1,72 @@
+package io.shrinker.lru;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.shrinker.api.Limits;
+import java.util.Random;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class InPlaceEvictionTest extends CacheFixture {
+  private final ShrinkableCache<Object, Long> cache = build(weighed());
+
+  private long scans() {
+    return manager.shrinkerStats().get(0).scanCalls();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {10, 500, 40_000})
+  void aTenantAloneUnderItsMaxNeedsFewPassesAndIsStillCounted(int entries) {
+    max(acme, 10L * entries);
+    var view = cache.in(acme);
+    for (int key = 0; key < entries + 50_000; key++) {
+      assertThat(view.put(key, 10L)).isTrue();
+    }
+    long evicted = view.stats().removals(RemovalCause.RECLAIMED);
+    assertThat(scans()).isLessThan(100);
+    assertThat(acme.stats().peak()).isLessThanOrEqualTo(10L * entries);
+    assertThat(evicted + view.size()).isEqualTo(entries + 50_000);
+    assertThat(root.stats().objectsFreed()).isEqualTo(evicted);
+    assertThat(acme.stats().bytesFreed()).isEqualTo(10 * evicted);
+    assertThat(manager.shrinkerStats().get(0).objectsFreed()).isEqualTo(evicted);
+    assertThat(acme.stats().maxEvents()).isGreaterThan(45_000);
+  }
+
+  @Test
+  void aBusyTenantStillTakesAnIdleOnesMemory() {
+    max(root, 1000);
+    for (int key = 0; key < 1000; key++) {
+      cache.in(bolt).put(key, 1L);
+    }
+    for (int key = 0; key < 10_000; key++) {
+      cache.in(acme).put(key, 1L);
+    }
+    assertThat(bolt.usage()).isLessThan(50);
+  }
+
+  @Test
+  void aTenantUnderItsMinEvictsItsNeighboursAndNotItself() {
+    max(root, 1000);
+    for (int key = 0; key < 2000; key++) {
+      cache.in(key % 10 == 0 ? acme : bolt).put(key, 1L);
+    }
+    acme.setLimits(Limits.none().withMin(600));
+    long before = acme.usage();
+    for (int key = 1; key <= 300; key++) {
+      cache.in(acme).put(-key, 1L);
+    }
+    assertThat(acme.usage()).isEqualTo(before + 300);
+  }
+
+  @Test
+  void variedSizesKeepTheLimitFullAndUnpassed() {
+    max(acme, 2_000_000);
+    Random random = new Random(1);
+    for (int key = 0; key < 200_000; key++) {
+      cache.in(acme).put(key, 1L + random.nextInt(200));
+    }
+    assertThat(acme.stats().peak()).isLessThanOrEqualTo(2_000_000);
+    assertThat(acme.usage()).isGreaterThan(1_980_000);
+  }
+}

@@ -1,0 +1,21 @@
+package io.shrinker.api.internal;
+
+import io.shrinker.api.Account;
+
+/** An account whose holder can evict in place, and can hold its objects softly. Thread-safe. */
+public interface CacheAccount extends Account {
+  /** Returns the bytes charged. */
+  long bytes();
+
+  /**
+   * Returns how many of the account's bytes must stay strongly reachable: 0 if the collector may
+   * take them all, and {@code Long.MAX_VALUE} if it may take none.
+   */
+  long strongBytes();
+
+  /** Counts objects that the collector has taken. The holder still uncharges them. */
+  void collected(long objects, long bytes);
+
+  /** Returns a handle for one lock's share of the holder's objects. */
+  InPlaceReclaim newInPlaceReclaim();
+}

@@ -1,0 +1,42 @@
+package io.shrinker.api.internal;
+
+import java.util.concurrent.TimeUnit;
+
+/**
+ * An upper bound on the present time. Reading the clock costs more than the rest of a cache hit, so
+ * a reader compares a far deadline with this bound instead.
+ *
+ * <p>The manager's timer sets the bound just before it sleeps, and withdraws it while it works, as
+ * that work may block. So the bound fails only if the JVM does not run the sleeping timer for
+ * longer than the margin. With an injected clock there is never a bound. Thread-safe.
+ */
+public final class CoarseClock {
+  /** Hundreds of the timer's periods, and longer than the pauses that a service survives. */
+  private static final long MARGIN_NANOS = TimeUnit.MINUTES.toNanos(1);
+
+  private static final long UNKNOWN = Long.MIN_VALUE;
+
+  private volatile long bound = UNKNOWN;
+
+  /** A registration whose manager keeps a coarse clock. */
+  public interface ClockOwner {
+    /** Returns that clock. */
+    CoarseClock coarseClock();
+  }
+
+  /** Returns the most time that can have passed since a reading of {@link System#nanoTime}. */
+  public long atMostSince(long origin) {
+    long present = bound;
+    return present == UNKNOWN ? Long.MAX_VALUE : present - origin;
+  }
+
+  /** Sets the bound from the present time. */
+  public void advance() {
+    bound = System.nanoTime() + MARGIN_NANOS;
+  }
+
+  /** Has readers use the exact clock until the next {@link #advance}. */
+  public void withdraw() {
+    bound = UNKNOWN;
+  }
+}

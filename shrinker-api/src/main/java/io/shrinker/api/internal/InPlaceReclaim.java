@@ -1,0 +1,18 @@
+package io.shrinker.api.internal;
+
+/**
+ * Lets a put into a full limit evict the holder's own victims, under the lock that it takes anyway,
+ * and reuse their charge. That spares it a reclaim pass, and writes no group's counter.
+ */
+public interface InPlaceReclaim {
+  /**
+   * Returns whether a new object has no room, and it is this account's turn to make some. Call it
+   * under no lock.
+   *
+   * @param objects about how many objects the whole account holds
+   */
+  boolean isDue(long bytes, long objects);
+
+  /** Counts what one put did. Calls must not overlap. */
+  void record(int scanned, int freed, long bytes);
+}

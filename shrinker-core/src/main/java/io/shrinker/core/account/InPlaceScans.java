@@ -1,0 +1,117 @@
+package io.shrinker.core.account;
+
+import io.shrinker.api.Limits;
+import io.shrinker.api.internal.InPlaceReclaim;
+import io.shrinker.core.group.DeferredCounts;
+import io.shrinker.core.group.GroupEvent;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.LimitedCounter;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides when a put may evict from its own account, and buffers the counts of those evictions.
+ *
+ * <p>An account that is alone under the full limit always may, since reclaim would choose it too.
+ * One with neighbours may only scan <em>in advance</em> of its share: it borrows scans up to a
+ * bound, and the laps of proportional reclaim take them off its scan budget. A growing account soon
+ * reaches the bound, and its puts then reclaim from the neighbours. So in the long run each account
+ * is scanned at its usual rate, and only the idle ones from outside.
+ *
+ * <p>{@link #credit} and {@link #limit} are hints, written racily. The holder's lock guards the
+ * counts, and the monitor of {@link DeferredCounts} their flushed copies.
+ */
+final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceReclaim {
+  /** The bound on the advance is the account's objects over this: how far its size may lag. */
+  private static final int ADVANCE_DIVISOR = 8;
+
+  /** A small account may borrow up to half of its objects, or a lap would come every other put. */
+  private static final int SMALL_ADVANCE = 16;
+
+  /** Scans are borrowed in batches, so that an account's writers seldom share a write. */
+  private static final int BATCH = 32;
+
+  private final ShrinkerAccount account;
+  private int credit;
+  private @Nullable LimitedCounter limit;
+
+  // The ints may wrap: only their growth between two flushes is used.
+  private int puts;
+  private int scanned;
+  private int freed;
+  private volatile long bytes;
+  private int flushedPuts;
+  private int flushedScanned;
+  private int flushedFreed;
+  private long flushedBytes;
+
+  InPlaceScans(ShrinkerAccount account) {
+    this.account = account;
+  }
+
+  @Override
+  public boolean isDue(long needed, long objects) {
+    GroupNode group = account.group();
+    group.tree().budgets().noticeCollection();
+    LimitedCounter full = null;
+    for (GroupNode level = group; level != null; level = level.parentNode()) {
+      long room = level.counter().room();
+      if (room < 0) {
+        return false; // Reusing a charge would leave the excess.
+      }
+      if (full == null && room < needed) {
+        full = level.counter();
+      } else if (full == null && level.parentNode() != null && isProtected(level)) {
+        return false; // Its neighbours must give first.
+      }
+    }
+    LimitedCounter budget = group.tree().budgets().counter(account.shrinker.memoryType);
+    long room = budget.room();
+    full = full == null && room < needed ? budget : full;
+    if (full == null || room < 0 || account.isSealed()) {
+      return false;
+    }
+    if (!full.equals(limit)) {
+      limit = full;
+    }
+    if (credit > 0 || account.bytes() >= full.get()) {
+      return true;
+    }
+    long bound = Math.max(objects / ADVANCE_DIVISOR, Math.min(objects / 2, SMALL_ADVANCE));
+    credit = account.scanState.borrow(BATCH, bound);
+    return credit > 0;
+  }
+
+  private static boolean isProtected(GroupNode group) {
+    Limits limits = group.limits();
+    return limits.min() > 0 || limits.low() > 0;
+  }
+
+  @Override
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Under the holder's lock.
+  public void record(int moreScanned, int moreFreed, long moreBytes) {
+    credit = Math.max(0, credit - moreScanned);
+    puts++;
+    scanned += moreScanned;
+    freed += moreFreed;
+    bytes += moreBytes;
+    queueIn(account.group().tree().deferredCounts());
+  }
+
+  @Override
+  protected void flush() {
+    long newBytes = bytes - flushedBytes;
+    int newPuts = puts - flushedPuts;
+    int newScanned = scanned - flushedScanned;
+    int newFreed = freed - flushedFreed;
+    flushedBytes += newBytes;
+    flushedPuts += newPuts;
+    flushedScanned += newScanned;
+    flushedFreed += newFreed;
+    account.countFreed(newScanned, newFreed, newBytes);
+    account.group().tree().budgets().noteRelease(account.shrinker.memoryType, newBytes);
+    LimitedCounter full = limit;
+    if (full != null && full.memoryType() == null) {
+      full.group().countUpwards(GroupEvent.MAX, newPuts);
+    }
+  }
+}

@@ -1,0 +1,82 @@
+package io.shrinker.core.heap;
+
+import io.shrinker.core.group.Budgets;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.reclaim.Reclaimer;
+import java.lang.ref.SoftReference;
+
+/**
+ * Decides when the caches hold their entries softly, and refreshes them after collections. For the
+ * watcher thread alone, except for {@link #mustSettle}.
+ *
+ * <p>HotSpot clears a soft reference that has gone unused for a second for each free megabyte, and
+ * a use only stamps the time of the last collection. So the references are touched right after
+ * collections, and never while there are none.
+ */
+final class SoftHolders {
+  /** Caches under this share of the heap stay strong: they could not save the JVM. */
+  private static final double SOFT_ABOVE = 1.0 / 16;
+
+  /** Refreshes lie this many times their own length apart, which bounds their cost. */
+  private static final int IDLE_RATIO = 50;
+
+  private static final long MAX_PAUSE_NANOS = 500_000_000;
+
+  private final GroupNode root;
+  private final Reclaimer reclaimer;
+  private final HeapLayout layout;
+
+  /** With this option at 0, any two collections in a row would empty the caches. */
+  private final boolean referencesLast = GcBeans.vmOption("SoftRefLRUPolicyMSPerMB") != 0;
+
+  /**
+   * As old as the last touch of the caches' references, and so cleared when the JVM clears them
+   * all.
+   */
+  private volatile SoftReference<Object> canary = new SoftReference<>(new Object());
+
+  private long refreshedAtCollections;
+  private long notBeforeNanos = System.nanoTime();
+  private double softShare;
+
+  SoftHolders(GroupNode root, Reclaimer reclaimer, HeapLayout layout) {
+    this.root = root;
+    this.reclaimer = reclaimer;
+    this.layout = layout;
+  }
+
+  /** Returns whether the collector may have taken bytes that are still charged. */
+  boolean mustSettle() {
+    return canary.refersTo(null) && root.tree().budgets().isSoft();
+  }
+
+  /** Returns whether a collection has yet to be followed by a refresh. */
+  boolean isBehind(long collections) {
+    return collections != refreshedAtCollections && root.tree().budgets().isSoft();
+  }
+
+  /** Refreshes the holders if that is due, given the heap bytes that they hold. */
+  void step(long collections, double held) {
+    Budgets budgets = root.tree().budgets();
+    boolean soft = referencesLast && held > layout.share(SOFT_ABOVE) / (budgets.isSoft() ? 2 : 1);
+    long start = System.nanoTime();
+    if (soft != budgets.isSoft()
+        || mustSettle()
+        || (isBehind(collections) && start - notBeforeNanos >= 0)) {
+      SoftReference<Object> next = new SoftReference<>(new Object());
+      budgets.setSoft(soft);
+      long softBytes = reclaimer.refreshSoft(root);
+      canary = next;
+      long charged = budgets.heapCharged();
+      softShare = charged == 0 ? 0 : Math.min(1, (double) softBytes / charged);
+      refreshedAtCollections = collections;
+      long end = System.nanoTime();
+      notBeforeNanos = end + Math.min(MAX_PAUSE_NANOS, IDLE_RATIO * (end - start));
+    }
+  }
+
+  /** Returns the share of the charged bytes that the collector could take at the last refresh. */
+  double softShare() {
+    return softShare;
+  }
+}
