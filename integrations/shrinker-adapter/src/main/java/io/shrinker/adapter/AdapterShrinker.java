@@ -18,6 +18,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeoutException;
+import java.util.function.BooleanSupplier;
 import java.util.function.ToLongBiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -45,7 +46,7 @@ public final class AdapterShrinker implements Shrinker {
   private static final ShrinkerOptions OPTIONS = ShrinkerOptions.defaults().withBatch(1 << 20);
 
   /** What exists only after registration. */
-  private record Link(Registration registration, Account account, SampledAccount<?, ?> sampled) {}
+  private record Link(Registration registration, Account account, SampledAccount<?, ?> sampled, BooleanSupplier inEmergency) {}
 
   private final Group group;
   private final ForeignCache<?, ?> cache;
@@ -79,7 +80,7 @@ public final class AdapterShrinker implements Shrinker {
       Account account = registration.account(group);
       SampledAccount<K, V> sampled =
           new SampledAccount<>(name, cache, weigher, account, registration.clock());
-      shrinker.link = new Link(registration, account, sampled);
+      shrinker.link = new Link(registration, account, sampled, registration::inEmergency);
       // The account and the link come first, so a removal that this check misses calls
       // groupRemoved.
       if (group.isRemoved()) {
@@ -115,7 +116,7 @@ public final class AdapterShrinker implements Shrinker {
       await(earlier); // So that what it threw is reported.
     }
     SampledAccount<?, ?>.Batch batch =
-        present.sampled().newBatch(request, present.registration()::inEmergency);
+        present.sampled().newBatch(request, present.inEmergency());
     Future<ScanResult> running = submit(present.registration().executor(), batch);
     ScanResult result = await(running);
     if (result == null) {
@@ -146,14 +147,14 @@ public final class AdapterShrinker implements Shrinker {
     }
   }
 
-  private static <T> Future<T> submit(Executor executor, Callable<T> work) {
+  static <T> Future<T> submit(Executor executor, Callable<T> work) {
     FutureTask<T> task = new FutureTask<>(work);
     executor.execute(task);
     return task;
   }
 
   /** Returns the result, or null if the work is still going on. */
-  private static <T> @Nullable T await(Future<T> work) {
+  static <T> @Nullable T await(Future<T> work) {
     try {
       return Uninterruptibles.getUninterruptibly(work, TIMEOUT);
     } catch (TimeoutException slow) {

@@ -36,8 +36,10 @@ final class EvictionWarmup implements Account {
             "warm-up", cache.newScratch(entries), null, new EvictionWarmup(), () -> 0);
     sampled.sample();
     ScanRequest half = ScanRequest.of(group, ENTRIES / 2, Long.MAX_VALUE, false);
-    sampled.newBatch(half, /* inEmergency= */ () -> false).call();
-    sampled.newBatch(half, /* inEmergency= */ () -> true).call();
+    for (boolean inEmergency : new boolean[] {false, true}) {
+      AdapterShrinker.await(
+          AdapterShrinker.submit(Runnable::run, sampled.newBatch(half, () -> inEmergency)));
+    }
   }
 
   @Override
