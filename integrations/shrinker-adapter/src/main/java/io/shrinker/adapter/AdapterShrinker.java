@@ -46,7 +46,11 @@ public final class AdapterShrinker implements Shrinker {
   private static final ShrinkerOptions OPTIONS = ShrinkerOptions.defaults().withBatch(1 << 20);
 
   /** What exists only after registration. */
-  private record Link(Registration registration, Account account, SampledAccount<?, ?> sampled, BooleanSupplier inEmergency) {}
+  private record Link(
+      Registration registration,
+      Account account,
+      SampledAccount<?, ?> sampled,
+      BooleanSupplier inEmergency) {}
 
   private final Group group;
   private final ForeignCache<?, ?> cache;
@@ -115,8 +119,7 @@ public final class AdapterShrinker implements Shrinker {
       timedOutBatch = null;
       await(earlier); // So that what it threw is reported.
     }
-    SampledAccount<?, ?>.Batch batch =
-        present.sampled().newBatch(request, present.inEmergency());
+    SampledAccount<?, ?>.Batch batch = present.sampled().newBatch(request, present.inEmergency());
     Future<ScanResult> running = submit(present.registration().executor(), batch);
     ScanResult result = await(running);
     if (result == null) {

@@ -23,6 +23,10 @@ final class CacheRegistry {
     observers.forEach(observer -> observer.accept(cache));
   }
 
+  synchronized List<ShrinkableCache<?, ?>> all() {
+    return List.copyOf(caches);
+  }
+
   /** Shows the observer each cache, present or future. */
   synchronized void observe(Consumer<ShrinkableCache<?, ?>> observer) {
     observers.add(observer);

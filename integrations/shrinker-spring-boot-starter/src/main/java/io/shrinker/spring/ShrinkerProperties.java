@@ -1,7 +1,10 @@
 package io.shrinker.spring;
 
 import io.shrinker.api.Limits;
+import io.shrinker.lru.ShrinkableCache;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
@@ -12,6 +15,11 @@ import org.springframework.util.unit.DataSize;
 /**
  * The {@code shrinker.*} properties. IDEs show the descriptions below.
  *
+ * @param enabled Whether Shrinker manages Spring's caches. If not set, it does unless the
+ *     application has set up another provider.
+ * @param noTenant What a call with no tenant does.
+ * @param caches Settings of single caches, by name: maximum-size, maximum-bytes, expire-after-write
+ *     and expire-after-access.
  * @param limits Limits of all caches together.
  * @param tenantDefaults Limits of each tenant.
  * @param tenants Limits of single tenants, by name. What is left out comes from the defaults.
@@ -21,6 +29,9 @@ import org.springframework.util.unit.DataSize;
  */
 @ConfigurationProperties(prefix = "shrinker", ignoreUnknownFields = false)
 record ShrinkerProperties(
+    @Nullable Boolean enabled,
+    @DefaultValue("shared") NoTenant noTenant,
+    @DefaultValue Map<String, CacheSettings> caches,
     @DefaultValue Sizes limits,
     @DefaultValue Sizes tenantDefaults,
     @DefaultValue Map<String, Sizes> tenants,
@@ -42,13 +53,65 @@ record ShrinkerProperties(
     if (maxTenants < 1) {
       throw invalid("shrinker.max-tenants", maxTenants, "must be at least 1");
     }
-    if (expireAfterWrite != null && expireAfterWrite.compareTo(Duration.ZERO) <= 0) {
-      throw invalid("shrinker.expire-after-write", expireAfterWrite, "must be positive");
+    requirePositive("shrinker.expire-after-write", expireAfterWrite);
+    caches.forEach((name, settings) -> settings.check("shrinker.caches." + name));
+  }
+
+  private static void requirePositive(String property, @Nullable Duration duration) {
+    if (duration != null && duration.compareTo(Duration.ZERO) <= 0) {
+      throw invalid(property, duration, "must be positive");
     }
   }
 
   private static RuntimeException invalid(String property, Object value, String fault) {
     return new InvalidConfigurationPropertyValueException(property, value, property + " " + fault);
+  }
+
+  enum NoTenant {
+    /** Use entries that all such calls share. */
+    SHARED,
+
+    /** Run the method, and neither read nor write the cache. */
+    BYPASS,
+
+    /** Throw an IllegalStateException. */
+    FAIL
+  }
+
+  /**
+   * One cache's settings.
+   *
+   * @param expireAfterWrite Life of an entry after it was put.
+   * @param expireAfterAccess Life of an entry after it was put or read.
+   */
+  record CacheSettings(@Nullable Duration expireAfterWrite, @Nullable Duration expireAfterAccess) {
+
+    /** Changes the settings that are set, and leaves the others. */
+    void applyTo(ShrinkableCache.Builder<?, ?> builder) {
+      if (expireAfterWrite != null) {
+        builder.expireAfterWrite(expireAfterWrite);
+      }
+      if (expireAfterAccess != null) {
+        builder.expireAfterAccess(expireAfterAccess);
+      }
+    }
+
+    /** Returns the settings that a Caffeine spec can give, in its words. */
+    List<String> describe() {
+      List<String> set = new ArrayList<>();
+      if (expireAfterWrite != null) {
+        set.add("expireAfterWrite=" + expireAfterWrite);
+      }
+      if (expireAfterAccess != null) {
+        set.add("expireAfterAccess=" + expireAfterAccess);
+      }
+      return set;
+    }
+
+    private void check(String prefix) {
+      requirePositive(prefix + ".expire-after-write", expireAfterWrite);
+      requirePositive(prefix + ".expire-after-access", expireAfterAccess);
+    }
   }
 
   /**

@@ -18,23 +18,19 @@ import org.springframework.cache.support.AbstractValueAdaptingCache;
 final class TenantAwareCache extends AbstractValueAdaptingCache {
   private final ShrinkableCache<Object, Object> cache;
   private final TenantGroups groups;
-  private final TenantResolver resolver;
+  private final CurrentTenant current;
+  private final NoTenantPolicy noTenant;
 
   TenantAwareCache(
-      ShrinkableCache<Object, Object> cache, TenantGroups groups, TenantResolver resolver) {
+      ShrinkableCache<Object, Object> cache,
+      TenantGroups groups,
+      CurrentTenant current,
+      NoTenantPolicy noTenant) {
     super(/* allowNullValues= */ true);
     this.cache = cache;
     this.groups = groups;
-    this.resolver = resolver;
-  }
-
-  /**
-   * Returns this cache for the present tenant, whichever thread uses it. It keeps the name and not
-   * the group, so that a late eviction still reaches a tenant that was removed and has come back.
-   */
-  TenantAwareCache bindTenant() {
-    String tenant = tenant();
-    return new TenantAwareCache(cache, groups, () -> tenant);
+    this.current = current;
+    this.noTenant = noTenant;
   }
 
   @Override
@@ -49,12 +45,14 @@ final class TenantAwareCache extends AbstractValueAdaptingCache {
 
   @Override
   protected @Nullable Object lookup(Object key) {
-    return view().getIfPresent(key);
+    CacheView<Object, Object> view = view();
+    return view == null ? null : view.getIfPresent(key);
   }
 
   @Override
   public <T> @Nullable T get(Object key, Callable<T> loader) {
-    return userValue(view().get(key, unused -> load(key, loader)));
+    CacheView<Object, Object> view = view();
+    return userValue(view == null ? load(key, loader) : view.get(key, unused -> load(key, loader)));
   }
 
   private Object load(Object key, Callable<?> loader) {
@@ -73,8 +71,12 @@ final class TenantAwareCache extends AbstractValueAdaptingCache {
 
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-    return view()
-        .getAsync(key, unused -> loadAsync(key, loader))
+    CacheView<Object, Object> view = view();
+    CompletableFuture<Object> stored =
+        view == null
+            ? loadAsync(key, loader)
+            : view.getAsync(key, unused -> loadAsync(key, loader));
+    return stored
         .exceptionallyCompose(failure -> CompletableFuture.failedFuture(loadersOwn(failure)))
         .thenApply(this::userValue);
   }
@@ -97,7 +99,8 @@ final class TenantAwareCache extends AbstractValueAdaptingCache {
 
   /** Spring takes these wrappers off only when they are thrown, not when they fail a future. */
   private static Throwable loadersOwn(Throwable failure) {
-    return unwrap(unwrap(failure, ValueRetrievalException.class), ThrowableWrapper.class);
+    Throwable thrown = unwrap(failure, CompletionException.class);
+    return unwrap(unwrap(thrown, ValueRetrievalException.class), ThrowableWrapper.class);
   }
 
   private static Throwable unwrap(Throwable failure, Class<? extends Throwable> wrapper) {
@@ -107,29 +110,34 @@ final class TenantAwareCache extends AbstractValueAdaptingCache {
 
   @Override
   public void put(Object key, @Nullable Object value) {
-    view().put(key, toStoreValue(value));
+    CacheView<Object, Object> view = view();
+    if (view != null) {
+      view.put(key, toStoreValue(value));
+    }
   }
 
   @Override
   public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
-    return toValueWrapper(view().asMap().putIfAbsent(key, toStoreValue(value)));
+    CacheView<Object, Object> view = view();
+    return view == null ? null : toValueWrapper(view.asMap().putIfAbsent(key, toStoreValue(value)));
   }
 
   @Override
   public void evict(Object key) {
-    existingView(tenant()).ifPresent(view -> view.invalidate(key));
+    viewToEvictFrom().ifPresent(view -> view.invalidate(key));
   }
 
   @Override
   public boolean evictIfPresent(Object key) {
-    return existingView(tenant()).map(view -> view.asMap().remove(key)).isPresent();
+    return viewToEvictFrom().map(view -> view.asMap().remove(key)).isPresent();
   }
 
   @Override
   public void clear() {
-    clear(tenant());
+    clear(current.name());
   }
 
+  /** Clearing shows no one a value, and the actuator has no tenant, so no policy forbids it. */
   private void clear(@Nullable String tenant) {
     if (tenant == null) {
       cache.invalidateAll();
@@ -140,20 +148,22 @@ final class TenantAwareCache extends AbstractValueAdaptingCache {
 
   @Override
   public boolean invalidate() {
-    String tenant = tenant();
+    String tenant = current.name();
     long size =
         tenant == null ? cache.size() : existingView(tenant).map(CacheView::size).orElse(0L);
     clear(tenant);
     return size > 0;
   }
 
-  private @Nullable String tenant() {
-    String name = resolver.currentTenant();
-    return name == null || name.isEmpty() ? null : name;
+  /** Returns the present tenant's entries, or null if the call bypasses the cache. */
+  private @Nullable CacheView<Object, Object> view() {
+    String tenant = current.name();
+    return tenant != null || noTenant.admit(getName()) ? groups.use(tenant, cache) : null;
   }
 
-  private CacheView<Object, Object> view() {
-    return cache.in(groups.use(tenant()));
+  private Optional<CacheView<Object, Object>> viewToEvictFrom() {
+    String tenant = current.name();
+    return tenant != null || noTenant.admit(getName()) ? existingView(tenant) : Optional.empty();
   }
 
   private Optional<CacheView<Object, Object>> existingView(@Nullable String tenant) {

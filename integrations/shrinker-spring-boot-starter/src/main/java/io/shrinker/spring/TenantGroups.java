@@ -3,10 +3,13 @@ package io.shrinker.spring;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
+import io.shrinker.lru.CacheView;
+import io.shrinker.lru.ShrinkableCache;
 import java.util.ArrayDeque;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
@@ -24,7 +27,9 @@ final class TenantGroups {
   /** Longer than any host name or e-mail address. Names are not charged, so they need a bound. */
   static final int MAX_NAME_LENGTH = 256;
 
+  private final Group all;
   private final Group shared;
+  private final Set<ShrinkableCache<?, ?>> sharedCaches = ConcurrentHashMap.newKeySet();
   private final Group parent;
   private final int capacity;
   private final Map<String, Tenant> tenants = new ConcurrentHashMap<>();
@@ -36,7 +41,7 @@ final class TenantGroups {
   private volatile long arrivals;
 
   TenantGroups(Group root, ShrinkerProperties properties) {
-    Group all = root.child("spring");
+    all = root.child("spring");
     all.setLimits(properties.limits().over(Limits.none()));
     shared = all.child("shared");
     parent = all.child("tenants");
@@ -53,10 +58,11 @@ final class TenantGroups {
             });
   }
 
-  /** Returns a tenant's group, making it if need be; for no tenant, the shared group. */
-  Group use(@Nullable String name) {
+  /** Returns a tenant's part of a cache, making its group if need be; for none, the shared part. */
+  <K, V> CacheView<K, V> use(@Nullable String name, ShrinkableCache<K, V> cache) {
     if (name == null) {
-      return shared;
+      remember(cache, sharedCaches);
+      return cache.in(shared);
     }
     Tenant tenant = tenants.get(name);
     if (tenant == null) {
@@ -71,7 +77,31 @@ final class TenantGroups {
       group = createGroup(tenant);
       tenant.group = group;
     }
-    return group;
+    remember(cache, tenant.caches);
+    return cache.in(group);
+  }
+
+  private static void remember(ShrinkableCache<?, ?> cache, Set<ShrinkableCache<?, ?>> used) {
+    if (!used.contains(cache)) { // Unlike add, this takes no lock.
+      used.add(cache);
+    }
+  }
+
+  /**
+   * Returns the caches that a tenant's group, or the shared one, has used. Asking any other cache
+   * for that group's counters would make it keep a view for the group.
+   */
+  Set<ShrinkableCache<?, ?>> cachesUsedIn(Group group) {
+    Tenant tenant = tenants.get(group.name());
+    if (tenant != null && group.equals(tenant.group)) {
+      return tenant.caches;
+    }
+    return group.equals(shared) ? sharedCaches : Set.of();
+  }
+
+  /** Returns whether this is the group above the tenants and the shared group. */
+  boolean holdsAllCaches(Group group) {
+    return group.equals(all);
   }
 
   /** Like {@link #use}, but makes no tenant and does not count as a use. */
@@ -138,6 +168,7 @@ final class TenantGroups {
     /** Null for a tenant that was made on demand, which follows the defaults. */
     final @Nullable Limits limits;
 
+    final Set<ShrinkableCache<?, ?>> caches = ConcurrentHashMap.newKeySet(1);
     volatile @Nullable Group group;
     volatile long usedAt;
     long queuedAt;

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 public interface TenantResolver {
   /**
    * Returns the name of this thread's tenant: any text of up to 256 characters, compared exactly.
-   * Null or empty means none, and such calls share one group.
+   * Null or empty means none, and {@code shrinker.no-tenant} then says what the call does.
    */
   @Nullable String currentTenant();
 }

@@ -201,6 +201,12 @@ class AutoConfigurationTest {
         "shrinker.tenants.acme.mx=1MB",
         "shrinker.tenants.acme=1MB",
         "shrinker.max-tenants=0",
+        "shrinker.enabled=maybe",
+        "shrinker.no-tenant=skip",
+        "shrinker.caches.pages.expire-after-access=-1s",
+        "shrinker.caches.pages.expire-after-write=soon",
+        "shrinker.caches.pages.ttl=1s",
+        "spring.cache.caffeine.spec=expireAfterWrite=soon",
         "shrinker.expire-after-write=0s"
       })
   void aBadPropertyFailsStartUpWithItsName(String properties) {
@@ -208,6 +214,15 @@ class AutoConfigurationTest {
     Applications.caching()
         .withPropertyValues(properties.split(" ", -1))
         .run(context -> assertThat(context).getFailure().hasStackTraceContaining(name));
+  }
+
+  @Test
+  void settingsForACacheThatCannotExistFailStartUp() {
+    Applications.caching()
+        .withPropertyValues("spring.cache.cache-names=a", "shrinker.caches.b.expire-after-write=1s")
+        .run(
+            context ->
+                assertThat(context).getFailure().hasStackTraceContaining("shrinker.caches.b"));
   }
 
   @Test
@@ -305,6 +320,9 @@ class AutoConfigurationTest {
             "\"shrinker.limits.max\"",
             "\"shrinker.tenant-defaults.min\"",
             "\"shrinker.tenants\"",
+            "\"shrinker.enabled\"",
+            "\"shrinker.no-tenant\"",
+            "\"shrinker.caches\"",
             "\"shrinker.max-tenants\"",
             "\"shrinker.expire-after-write\"",
             "Usage that is never exceeded");

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.shrinker.api.Group;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.ShrinkableCache;
+import io.shrinker.spring.ShrinkerProperties.NoTenant;
 import io.shrinker.spring.ShrinkerProperties.Sizes;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -35,12 +36,16 @@ class TenantCacheTest {
   private final MemoryManager memory = MemoryManager.builder().watchHeap(false).build();
   private final Map<String, Sizes> named =
       Map.of("named", new Sizes(null, null, null, DataSize.ofMegabytes(1)));
+  private final CurrentTenant current = new CurrentTenant(() -> TENANT::get);
   private final TenantAwareCache cache =
       new TenantAwareCache(
           ShrinkableCache.builder(memory, "values").build(),
           new TenantGroups(
-              memory.root(), new ShrinkerProperties(UNSET, UNSET, named, MAX_TENANTS, null)),
-          TENANT::get);
+              memory.root(),
+              new ShrinkerProperties(
+                  null, NoTenant.SHARED, Map.of(), UNSET, UNSET, named, MAX_TENANTS, null)),
+          current,
+          new NoTenantPolicy(NoTenant.SHARED, /* hasResolver= */ false));
   private final Group tenants = memory.root().child("spring").child("tenants");
 
   @AfterEach
@@ -183,7 +188,7 @@ class TenantCacheTest {
 
   @Test
   void aLateEvictionReachesATenantThatLeftAndCameBack() {
-    Cache bound = as("acme").bindTenant();
+    Cache bound = new TenantBoundCache(cache, current, () -> "acme");
     bound.put(1, "first");
     for (int i = 0; i < MAX_TENANTS; i++) {
       as("guest-" + i).put(1, "guest");

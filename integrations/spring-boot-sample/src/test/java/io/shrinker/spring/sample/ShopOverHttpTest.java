@@ -138,6 +138,16 @@ class ShopOverHttpTest {
   }
 
   @Test
+  void theActuatorShowsTenantsWithTheirNamesAsText() {
+    get("a\"<b>", "/products/1");
+    assertThat(get(null, "/actuator/shrinker"))
+        .contains("\"capacity\":", "\"max\":4194304", "\"name\":\"a\\\"<b>\"", "\"hitRate\":");
+    assertThat(get(null, "/actuator/shrinker/acme")).contains("\"min\":1048576");
+    assertThat(status("GET", null, "/actuator/shrinker/stranger")).isEqualTo(404);
+    assertThat(status("DELETE", null, "/actuator/shrinker")).isEqualTo(405);
+  }
+
+  @Test
   void madeUpTenantsAreBoundedAndDisplaceNoNamedOne() {
     String acme = get("acme", "/products/1");
     for (int i = 0; i < 130; i++) {
