@@ -33,9 +33,9 @@ public final class Footprint {
       List.of(Store.OURS, "caffeine-same-thread", "cache2k", "guava");
 
   /** Fewer than {@link #TENANTS}, as each is filled first. */
-  private static final int EMPTIED_TENANTS = 2000;
+  private static final int EMPTIED_TENANTS = 4000;
 
-  private static final int ENTRIES_BEFORE_EMPTYING = 100;
+  private static final int ENTRIES_BEFORE_EMPTYING = 25;
 
   private Footprint() {}
 
@@ -124,19 +124,18 @@ public final class Footprint {
   }
 
   private static double bytesPerEntry(String contender, StoreSpec spec, Integer[] keys) {
-    Zipf zipf = new Zipf(keys.length, 0.7);
-    SplittableRandom random = new SplittableRandom(2);
+    int[] ranks = new Zipf(keys.length, 0.7).sample(2 * keys.length, new SplittableRandom(2));
     Store store = Store.of(contender, spec);
     long before = liveBytes();
-    for (int i = 0; i < 2 * keys.length; i++) {
-      Integer key = keys[zipf.next(random)];
+    for (int rank : ranks) {
+      Integer key = keys[rank];
       if (store.get().apply(key) == null) {
         store.put().accept(key, Store.VALUE);
       }
     }
     store.settle().run();
     long after = liveBytes();
-    Reference.reachabilityFence(zipf);
+    Reference.reachabilityFence(ranks);
     int held = 0;
     for (Integer key : keys) {
       held += store.get().apply(key) == null ? 0 : 1;

@@ -24,7 +24,7 @@ interface HeapContender {
    */
   static HeapContender of(String name, int valueBytes, int lie, int tenants) {
     if (HOLDERS.contains(name)) {
-      return new HolderContender(name);
+      return new HolderContender(name, valueBytes);
     }
     return switch (name) {
       case "shrinker" -> new ShrinkerContender(valueBytes, lie, tenants);

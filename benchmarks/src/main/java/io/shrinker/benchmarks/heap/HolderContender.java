@@ -16,6 +16,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 
 /**
  * A holder that must see each removal, under a default manager. The collector cannot take its
@@ -29,8 +30,13 @@ final class HolderContender implements HeapContender {
   private final Group group = manager.root().child("busy");
   private final LongAdder removals = new LongAdder();
   private final BiFunction<Integer, Function<Integer, byte[]>, byte[]> getOrLoad;
+  private final long entryBytes;
 
-  HolderContender(String name) {
+  /** An attached cache is charged only now and then, so its group's usage would lag. */
+  private LongSupplier bytes = group::usage;
+
+  HolderContender(String name, int valueBytes) {
+    entryBytes = (long) valueBytes + ITEM_OVERHEAD;
     getOrLoad =
         switch (name) {
           case "group-lru" -> groupLru();
@@ -66,8 +72,7 @@ final class HolderContender implements HeapContender {
         return item.value;
       }
       item = new Item(key, loader.apply(key));
-      if (index.putIfAbsent(key, item) == null
-          && !lru.tryAdd(group, item, (long) item.value.length + ITEM_OVERHEAD)) {
+      if (index.putIfAbsent(key, item) == null && !lru.tryAdd(group, item, entryBytes)) {
         index.remove(key, item);
       }
       return item.value;
@@ -87,12 +92,14 @@ final class HolderContender implements HeapContender {
     // The bound is never reached. Without one, Caffeine keeps no order to evict in.
     Cache<Integer, byte[]> cache = Caffeine.newBuilder().maximumSize(Jvm.HEAP / 64).build();
     CaffeineAdapter.attach(manager, group, "values", cache);
+    bytes = () -> cache.estimatedSize() * entryBytes;
     return cache::get;
   }
 
   private BiFunction<Integer, Function<Integer, byte[]>, byte[]> attachedGuava() {
     com.google.common.cache.Cache<Integer, byte[]> cache = CacheBuilder.newBuilder().build();
     GuavaAdapter.attach(manager, group, "values", cache);
+    bytes = () -> cache.size() * entryBytes;
     return cache.asMap()::computeIfAbsent;
   }
 
@@ -103,7 +110,7 @@ final class HolderContender implements HeapContender {
 
   @Override
   public long bytes() {
-    return group.usage();
+    return bytes.getAsLong();
   }
 
   @Override
