@@ -33,7 +33,7 @@ final class DemoTrace implements Trace {
         send(sink, "shop", popular(random, 40_000), 2048); // large and steady
       }
     }
-    return new TraceLayout("made-up traffic", List.of());
+    return new TraceLayout("made-up traffic", List.of(), 0, "");
   }
 
   /** Returns a rank from 1, with a chance that falls as one over the rank. */

@@ -5,8 +5,8 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
-/** The baseline: one list for all tenants, in exact order of use. */
-final class ExactLru {
+/** A baseline: one list for all tenants, in exact order of use. */
+final class ExactLru implements Baseline {
   /** Comparable, so that keys with one hash code cost a logarithm and not a scan. */
   private record Key(int tenant, String key) implements Comparable<Key> {
     private static final Comparator<Key> ORDER =
@@ -27,8 +27,9 @@ final class ExactLru {
     this.free = capacity;
   }
 
-  /** Returns whether the key was held, and inserts it if not. What can never fit evicts nothing. */
-  boolean request(int tenant, String key, long weight) {
+  /** What can never fit evicts nothing. */
+  @Override
+  public boolean request(int tenant, String key, long weight) {
     Key entry = new Key(tenant, key);
     if (weights.get(entry) != null) {
       return true;

@@ -18,6 +18,11 @@ final class JsonOutput {
     } else {
       json.put("sizes", results.outcomes().stream().map(JsonOutput::fields).toList());
     }
+    json.put("skippedRows", results.census().reading().skippedRows());
+    ReuseDistances.Plateau plateau = results.census().plateau();
+    if (plateau != null) {
+      json.put("advice", plateau);
+    }
     Json.print(out, json);
   }
 
@@ -44,16 +49,22 @@ final class JsonOutput {
   private static void put(Map<String, Object> json, Scores scores) {
     json.put("requests", scores.shared().requests());
     json.put("hits", scores.shared().hits());
-    put(json, scores.shared(), "hitRate", "byteHitRate");
-    put(json, scores.lru(), "lruHitRate", "lruByteHitRate");
-    put(json, scores.evenSplit(), "evenSplitHitRate", "evenSplitByteHitRate");
+    put(json, scores.shared(), "hitRate", "byteHitRate", "missCost");
+    put(json, scores.caffeine(), "caffeineHitRate", "caffeineByteHitRate", "caffeineMissCost");
+    put(json, scores.lru(), "lruHitRate", "lruByteHitRate", "lruMissCost");
+    put(json, scores.evenSplit(), "evenSplitHitRate", "evenSplitByteHitRate", "evenSplitMissCost");
   }
 
-  private static void put(Map<String, Object> json, Score score, String name, String byteName) {
+  private static void put(
+      Map<String, Object> json, Score score, String name, String byteName, String costName) {
     json.put(name, score.hitRate());
     Double byteHitRate = score.byteHitRate();
     if (byteHitRate != null) {
       json.put(byteName, byteHitRate);
+    }
+    Double missCost = score.missCost();
+    if (missCost != null) {
+      json.put(costName, missCost);
     }
   }
 }

@@ -12,15 +12,16 @@ import java.util.function.IntFunction;
 /**
  * The real cache, with a group for each tenant under one max. A value is only its weight.
  *
- * <p>Results depend on the requests alone: the heap is not watched, the clock stands still, and
+ * <p>Results depend on the requests alone: the heap is not watched, only loads move the clock, and
  * background reclaim runs on the caller's thread, straight after the insert that calls for it.
  */
 final class ReplayCache implements AutoCloseable {
+  private long now;
   private final MemoryManager manager =
       MemoryManager.builder()
           .watchHeap(false)
           .jmx(false)
-          .clock(() -> 0)
+          .clock(() -> now)
           .executor(task -> {})
           .callbackDeadline(Duration.ofDays(1)) // a pause of the JVM is not a hung shrinker
           .build();
@@ -30,12 +31,10 @@ final class ReplayCache implements AutoCloseable {
           .entryOverhead(0)
           .build();
   private final List<Group> groups = new ArrayList<>();
-  private final long[] refusals;
   private final long[] highs;
 
   ReplayCache(long capacity, List<String> tenants, IntFunction<Limits> limits) {
     manager.root().setLimits(Limits.none().withMax(capacity));
-    refusals = new long[tenants.size()];
     highs = new long[tenants.size()];
     for (int i = 0; i < tenants.size(); i++) {
       Group group = manager.root().child(tenants.get(i));
@@ -45,16 +44,20 @@ final class ReplayCache implements AutoCloseable {
     }
   }
 
-  /** Returns whether the key was held, and inserts it if not. */
-  boolean request(int tenant, String key, long weight) {
+  /** Returns whether the key was held, and otherwise loads it, which takes that long. */
+  boolean request(int tenant, String key, long weight, long loadNanos) {
     Group group = groups.get(tenant);
     var view = cache.in(group);
     if (view.getIfPresent(key) != null) {
       return true;
     }
-    if (!view.put(key, weight)) {
-      refusals[tenant]++;
-    } else if (group.usage() > highs[tenant]) {
+    view.get(
+        key,
+        missing -> {
+          now += loadNanos;
+          return weight;
+        });
+    if (group.usage() > highs[tenant]) {
       manager.maintain();
     }
     return false;
@@ -73,7 +76,7 @@ final class ReplayCache implements AutoCloseable {
   }
 
   long refusals(int tenant) {
-    return refusals[tenant];
+    return cache.in(groups.get(tenant)).stats().refusals();
   }
 
   @Override

@@ -32,9 +32,9 @@ import picocli.CommandLine.Spec;
     description = {
       "Shows what your traffic would get from this much memory.",
       "Each request of a trace is looked up in the real cache, and inserted on a miss. "
-          + "Beside it run an exact LRU, and the same cache split evenly among the tenants.",
+          + "Beside it run Caffeine, an exact LRU, and the same cache split evenly among the tenants.",
       "A trace has one key a line, ARC's or Twitter's format, or is CSV with a header "
-          + "such as tenant,key,size. It may be gzipped."
+          + "such as tenant,key,size,cost. It may be gzipped."
     },
     footer = {
       "",

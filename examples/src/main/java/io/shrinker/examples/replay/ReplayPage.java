@@ -21,12 +21,13 @@ final class ReplayPage {
     results.census().notes().forEach(note -> page.paragraph("Note: " + note));
     page.heading("Hit rates")
         .paragraph(
-            "Hits are Shrinker's. LRU is one exact least-recently-used list of the same size."
+            "Hits are Shrinker's. Caffeine is one cache of the same size for all tenants, and LRU one exact least-recently-used list."
                 + (results.hasTenants()
                     ? " The even split is Shrinker's cache with a fixed, equal share for each tenant."
                     : "")
-                + " Held is what the cache holds at the end, and refused counts inserts that did not fit.")
-        .table(results.totals().headings(), results.totals().rows());
+                + " Held is what the cache holds at the end, and refused counts inserts that were not stored.");
+    results.totals().forEach(grid -> page.table(grid.headings(), grid.rows()));
+    page.paragraph(results.advice());
     boolean curve = results.outcomes().size() > 1;
     if (curve) {
       page.chart(curves(results, "Hit rate", Score::hitRate));
@@ -36,6 +37,10 @@ final class ReplayPage {
     if (curve && results.hasSizes()) {
       page.chart(
           curves(results, "Byte hit rate", score -> Objects.requireNonNull(score.byteHitRate())));
+    }
+    if (curve && results.hasCosts()) {
+      page.chart(
+          curves(results, "Miss cost saved", score -> Objects.requireNonNull(score.costSaved())));
     }
     for (ReplayResult outcome : results.outcomes()) {
       Results.Grid tenants = results.tenants(outcome, MAX_TENANTS);
@@ -57,6 +62,7 @@ final class ReplayPage {
     Chart chart =
         new Chart(title, size, Axis.percent("hits"), capacities)
             .line("Shrinker", rates(outcomes, Scores::shared, rate))
+            .line("Caffeine", rates(outcomes, Scores::caffeine, rate))
             .line("Exact LRU", rates(outcomes, Scores::lru, rate));
     return results.hasTenants()
         ? chart.line("Even split", rates(outcomes, Scores::evenSplit, rate))

@@ -11,15 +11,19 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** One pass over a trace at one capacity, through the cache and its two baselines. */
+/** One pass over a trace at one capacity, through the cache and its three baselines. */
 final class ReplayRun implements AutoCloseable {
   private static final String CHANGED = "the trace changed while it was being replayed";
+
+  /** Only the ratios of the costs count, so their mean becomes a load of 10 ms. */
+  private static final double MEAN_LOAD_NANOS = 1e7;
 
   private final TraceSummary census;
   private final Sizing sizing;
   private final long capacity;
   private final ReplayCache shared;
-  private final ExactLru lru;
+  private final Baseline caffeine;
+  private final Baseline lru;
 
   /** Null where it would be the shared cache over again. */
   private final @Nullable ReplayCache evenSplit;
@@ -40,6 +44,7 @@ final class ReplayRun implements AutoCloseable {
       scores.add(new Scores());
     }
     timeline = new Timeline(census);
+    caffeine = RepeatableCaffeine.create(capacity, census.heaviest());
     lru = new ExactLru(capacity);
     shared = new ReplayCache(capacity, tenants, i -> limits.of(tenants.get(i), capacity));
     evenSplit =
@@ -50,13 +55,14 @@ final class ReplayRun implements AutoCloseable {
 
   ReplayResult run(Trace trace, Progress progress) throws IOException {
     String label = "Replaying in " + sizing.unit().describe(capacity);
-    trace.read(
-        (tenant, key, size) -> {
-          request(tenant, key, sizing.size(size));
+    Trace.CostSink sink =
+        (tenant, key, size, cost) -> {
+          request(tenant, key, sizing.size(size), cost);
           if (done % TraceSummary.REQUESTS_PER_TICK == 0) {
             progress.show(label, done, census.requests());
           }
-        });
+        };
+    trace.read(sink);
     if (done != census.requests()) {
       throw new TraceException(trace.name() + ": " + CHANGED);
     }
@@ -81,17 +87,24 @@ final class ReplayRun implements AutoCloseable {
     }
   }
 
-  private void request(String name, String key, long size) {
+  private void request(String name, String key, long size, double cost) {
     Integer tenant = indexes.get(name);
     if (tenant == null || done == census.requests()) {
       throw new TraceException(CHANGED);
     }
     long weight = sizing.weight(size);
-    boolean sharedHit = shared.request(tenant, key, weight);
+    long nanos = census.meanCost() > 0 ? (long) (cost / census.meanCost() * MEAN_LOAD_NANOS) : 0;
+    boolean sharedHit = shared.request(tenant, key, weight, nanos);
+    boolean caffeineHit = caffeine.request(tenant, key, weight);
     boolean lruHit = lru.request(tenant, key, weight);
-    boolean evenSplitHit = evenSplit == null ? sharedHit : evenSplit.request(tenant, key, weight);
-    scores.get(tenant).count(sharedHit, lruHit, evenSplitHit, size);
-    total.count(sharedHit, lruHit, evenSplitHit, size);
+    boolean evenSplitHit =
+        evenSplit == null ? sharedHit : evenSplit.request(tenant, key, weight, nanos);
+    for (Scores each : List.of(scores.get(tenant), total)) {
+      each.shared().count(sharedHit, size, cost);
+      each.caffeine().count(caffeineHit, size, cost);
+      each.lru().count(lruHit, size, cost);
+      each.evenSplit().count(evenSplitHit, size, cost);
+    }
     timeline.offer(++done, shared);
   }
 

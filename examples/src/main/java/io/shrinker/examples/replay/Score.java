@@ -10,12 +10,16 @@ final class Score {
   // Doubles, as a trace's sizes may add up to more than a long holds.
   private double bytes;
   private double hitBytes;
+  private double cost;
+  private double missCost;
 
-  /** Counts a request. A negative size is an unknown one. */
-  void count(boolean hit, long size) {
+  /** Counts a request. A negative size or cost is an unknown one. */
+  void count(boolean hit, long size, double requestCost) {
     double known = (double) Math.max(0, size);
     requests++;
     bytes += known;
+    cost += Math.max(0, requestCost);
+    missCost += hit ? 0 : Math.max(0, requestCost);
     if (hit) {
       hits++;
       hitBytes += known;
@@ -37,5 +41,15 @@ final class Score {
   /** Returns null if no bytes were asked for. */
   @Nullable Double byteHitRate() {
     return bytes == 0 ? null : hitBytes / bytes;
+  }
+
+  /** Returns what the misses cost together, or null if no request had a cost. */
+  @Nullable Double missCost() {
+    return cost == 0 ? null : missCost;
+  }
+
+  /** Returns the share of the cost that hits saved, or null if no request had a cost. */
+  @Nullable Double costSaved() {
+    return cost == 0 ? null : 1 - missCost / cost;
   }
 }

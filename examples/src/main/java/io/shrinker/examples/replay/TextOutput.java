@@ -17,8 +17,10 @@ final class TextOutput {
 
   static void print(PrintWriter out, Results results) {
     results.summary().forEach(line -> out.println(Text.escape(line)));
-    out.println();
-    print(out, results.totals());
+    for (Results.Grid totals : results.totals()) {
+      out.println();
+      print(out, totals);
+    }
     if (results.hasTenants()) {
       for (ReplayResult outcome : results.outcomes()) {
         out.println();
@@ -31,6 +33,8 @@ final class TextOutput {
         }
       }
     }
+    out.println();
+    out.println(results.advice());
     out.flush();
   }
 

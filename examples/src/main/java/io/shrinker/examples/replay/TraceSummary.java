@@ -2,6 +2,7 @@ package io.shrinker.examples.replay;
 
 import com.google.common.base.CharMatcher;
 import io.shrinker.examples.cli.Formats;
+import io.shrinker.examples.replay.ReuseDistances.Plateau;
 import io.shrinker.examples.trace.Trace;
 import io.shrinker.examples.trace.TraceException;
 import io.shrinker.examples.trace.TraceLayout;
@@ -13,13 +14,23 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a first pass finds. It meets any fault in the trace before the long work starts.
  *
  * @param tenants the names, busiest first; elsewhere a tenant is its index in this list
+ * @param heaviest the largest weight of an entry
+ * @param meanCost of a miss; not positive if the trace has no costs
+ * @param plateau null if no key is asked for twice
  */
-record TraceSummary(TraceLayout reading, long requests, List<String> tenants) {
+record TraceSummary(
+    TraceLayout reading,
+    long requests,
+    List<String> tenants,
+    long heaviest,
+    double meanCost,
+    @Nullable Plateau plateau) {
   /** Each tenant is two groups and a row of results, so this bounds the memory that they take. */
   static final int MAX_TENANTS = 100_000;
 
@@ -30,23 +41,33 @@ record TraceSummary(TraceLayout reading, long requests, List<String> tenants) {
   static TraceSummary take(Trace trace, Sizing sizing, Runnable tick) throws IOException {
     Map<String, long[]> counts = new HashMap<>();
     long[] requests = {0};
-    TraceLayout reading =
-        trace.read(
-            (tenant, key, size) -> {
-              sizing.check(size);
-              counts.computeIfAbsent(tenant, unused -> new long[1])[0]++;
-              if (counts.size() > MAX_TENANTS) {
-                throw new TraceException(
-                    "there are more tenants than the limit of "
-                        + Formats.count(MAX_TENANTS)
-                        + "; is --tenant-column right?");
-              }
-              if (++requests[0] % REQUESTS_PER_TICK == 0) {
-                tick.run();
-              }
-            });
+    long[] heaviest = {0};
+    double[] costs = {0};
+    ReuseDistances distances = new ReuseDistances();
+    Trace.CostSink sink =
+        (tenant, key, size, cost) -> {
+          sizing.check(size);
+          long weight = sizing.weight(sizing.size(size));
+          heaviest[0] = Math.max(heaviest[0], weight);
+          costs[0] += cost;
+          distances.add(tenant, key, weight);
+          counts.computeIfAbsent(tenant, unused -> new long[1])[0]++;
+          if (counts.size() > MAX_TENANTS) {
+            throw new TraceException(
+                "there are more tenants than the limit of "
+                    + Formats.count(MAX_TENANTS)
+                    + "; is --tenant-column right?");
+          }
+          if (++requests[0] % REQUESTS_PER_TICK == 0) {
+            tick.run();
+          }
+        };
+    TraceLayout reading = trace.read(sink);
     if (counts.isEmpty()) {
-      throw new TraceException(trace.name() + " has no requests");
+      throw new TraceException(
+          trace.name()
+              + " has no requests"
+              + (reading.skippedRows() == 0 ? "" : ", only bad rows; " + reading.firstSkipped()));
     }
     Comparator<Map.Entry<String, long[]>> busiest =
         Comparator.comparingLong(count -> -count.getValue()[0]);
@@ -55,7 +76,8 @@ record TraceSummary(TraceLayout reading, long requests, List<String> tenants) {
             .sorted(busiest.thenComparing(Map.Entry::getKey))
             .map(Map.Entry::getKey)
             .toList();
-    return new TraceSummary(reading, requests[0], tenants);
+    return new TraceSummary(
+        reading, requests[0], tenants, heaviest[0], costs[0] / requests[0], distances.plateau());
   }
 
   /** Returns the reading's notes, and one on the first two names that may mean one tenant. */

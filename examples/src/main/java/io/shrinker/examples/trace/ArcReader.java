@@ -18,25 +18,27 @@ final class ArcReader implements FormatReader {
 
   @Override
   public String read(Lines lines, Trace.Sink sink) throws IOException {
-    for (String line = lines.nextData(); line != null; line = lines.nextData()) {
-      Matcher run = LINE.matcher(line);
-      if (!run.matches()) {
-        throw new TraceException(
-            quote(line) + " is not ARC's four numbers: start, count, ignored, number");
-      }
-      long start = number(run.group(1), Long.MAX_VALUE - MAX_COUNT, "start");
-      long count = number(run.group(2), MAX_COUNT, "count");
-      for (long i = 0; i < count; i++) {
-        sink.request(Trace.ONLY_TENANT, Long.toString(start + i), BLOCK_BYTES);
-      }
-    }
+    lines.forEachData(line -> take(line, sink));
     return "ARC";
+  }
+
+  private static void take(String line, Trace.Sink sink) {
+    Matcher run = LINE.matcher(line);
+    if (!run.matches()) {
+      throw new BadRowException(
+          quote(line) + " is not ARC's four numbers: start, count, ignored, number");
+    }
+    long start = number(run.group(1), Long.MAX_VALUE - MAX_COUNT, "start");
+    long count = number(run.group(2), MAX_COUNT, "count");
+    for (long i = 0; i < count; i++) {
+      sink.request(Trace.ONLY_TENANT, Long.toString(start + i), BLOCK_BYTES);
+    }
   }
 
   private static long number(String digits, long max, String what) {
     Long value = Longs.tryParse(digits);
     if (value == null || value > max) {
-      throw new TraceException(
+      throw new BadRowException(
           "the %s %s is above the limit of %s".formatted(what, quote(digits), max));
     }
     return value;

@@ -13,7 +13,7 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Which of a row's cells hold the key, the tenant and the size. */
+/** Which of a row's cells hold the key, the tenant, the size and the cost. */
 final class Columns {
   private static final int ABSENT = -1;
   private static final Pattern PUNCTUATION = Pattern.compile("[^\\p{L}\\p{N}]");
@@ -30,7 +30,8 @@ final class Columns {
         "objectsize",
         "objsize",
         "valuesize",
-        "weight");
+        "weight"),
+    COST("misscost", "costms", "misscostms", "loadtime", "loadms");
 
     @SuppressWarnings("ImmutableEnumChecker") // Set.of is immutable
     private final Set<String> synonyms;
@@ -48,6 +49,7 @@ final class Columns {
         case KEY -> options.keyColumn;
         case TENANT -> options.tenantColumn;
         case SIZE -> options.sizeColumn;
+        case COST -> options.costColumn;
       };
     }
 
@@ -64,6 +66,7 @@ final class Columns {
   private final int key;
   private final int tenant;
   private final int size;
+  private final int cost;
 
   /** Set where a trace gives the sizes of key and value apart; an entry holds both. */
   private final int keySize;
@@ -74,6 +77,7 @@ final class Columns {
     key = find(Role.KEY, options);
     tenant = find(Role.TENANT, options);
     size = find(Role.SIZE, options);
+    cost = find(Role.COST, options);
     boolean apart =
         options.sizeColumn == null
             && size != ABSENT
@@ -112,7 +116,8 @@ final class Columns {
       bytes = LongMath.saturatedAdd(bytes, Cells.size(cells.get(keySize), delimiter));
     }
     String name = tenant == ABSENT ? Trace.ONLY_TENANT : Cells.tenant(cells.get(tenant));
-    sink.request(name, Cells.key(cells.get(key)), bytes);
+    double missCost = cost == ABSENT ? Trace.NO_COST : Cells.cost(cells.get(cost), delimiter);
+    sink.request(name, Cells.key(cells.get(key)), bytes, missCost);
   }
 
   @Override
@@ -121,6 +126,9 @@ final class Columns {
     uses.add(tenant == ABSENT ? "no tenants" : "tenants in " + quote(headings.get(tenant)));
     String plusKey = keySize == ABSENT ? "" : " + " + quote(headings.get(keySize));
     uses.add(size == ABSENT ? "no sizes" : "sizes in " + quote(headings.get(size)) + plusKey);
+    if (cost != ABSENT) {
+      uses.add("miss costs in " + quote(headings.get(cost)));
+    }
     return String.join(", ", uses);
   }
 

@@ -38,21 +38,34 @@ final class CsvReader implements FormatReader {
     for (int i = 0; i < linesToSkip; i++) {
       lines.next();
     }
-    Feed feed = new Feed(lines);
+    while (true) {
+      Feed feed = new Feed(lines);
+      try {
+        readRows(lines, feed, sink);
+        return "CSV (" + columns + ")";
+      } catch (BadRowException e) {
+        feed.blameRow();
+        lines.skipOrThrow(e);
+        // A stray quote swallows the lines below it, which may well be good rows.
+        lines.giveBack(feed.row.subList(1, feed.row.size()));
+      }
+    }
+  }
+
+  private void readRows(Lines lines, Feed feed, Trace.Sink sink) throws IOException {
     try (CSVParser parser = CSVParser.parse(feed, dialect(delimiter))) {
       for (CSVRecord row : parser) {
-        feed.endRow();
+        feed.blameRow();
         take(cells(lines, row, delimiter), sink);
+        feed.endRow();
       }
     } catch (UncheckedIOException e) {
       if (!(e.getCause() instanceof CSVException)) {
         throw e;
       }
-      feed.endRow();
-      throw new TraceException(
+      throw new BadRowException(
           "a quoted cell is not closed, or has text after its closing quote", e);
     }
-    return "CSV (" + columns + ")";
   }
 
   private void take(List<String> cells, Trace.Sink sink) {
@@ -66,12 +79,12 @@ final class CsvReader implements FormatReader {
     boolean whole = cells.size() >= columns.count() && filled <= columns.count();
     if (Lines.isComment(cells.get(0))) {
       if (whole && filled > 1) {
-        throw new TraceException("the row could be a comment or a request; remove it or its #");
+        throw new BadRowException("the row could be a comment or a request; remove it or its #");
       }
     } else if (whole) {
       columns.emit(cells, sink);
     } else {
-      throw new TraceException(
+      throw new BadRowException(
           "expected %s cells, but the row has %s".formatted(columns.count(), cells.size()));
     }
   }
@@ -100,6 +113,7 @@ final class CsvReader implements FormatReader {
    */
   private static final class Feed extends Reader {
     private final Lines lines;
+    private final List<String> row = new ArrayList<>();
     private String line = "";
     private int sent;
     private long rowStart;
@@ -109,9 +123,13 @@ final class CsvReader implements FormatReader {
       this.lines = lines;
     }
 
-    /** Lays faults to the row's first line, and starts the next row. */
-    void endRow() {
+    /** Lays faults to the row's first line. */
+    void blameRow() {
       lines.blame(rowStart);
+    }
+
+    void endRow() {
+      row.clear();
       rowLength = 0;
     }
 
@@ -134,9 +152,9 @@ final class CsvReader implements FormatReader {
       if (rowLength == 0) {
         rowStart = lines.place();
       }
+      row.add(next);
       if (rowLength + next.length() > Lines.MAX_LENGTH) {
-        endRow();
-        throw new TraceException(
+        throw new BadRowException(
             "a quoted cell is not closed within " + Lines.MAX_LENGTH + " characters");
       }
       line = next + "\n";

@@ -12,7 +12,7 @@ enum KeyReader implements FormatReader {
     @Override
     String key(String line) {
       if (!Cells.isInteger(line)) {
-        throw new TraceException(
+        throw new BadRowException(
             quote(line) + " is not a whole number like the other keys" + OVERRIDE);
       }
       int start = 0;
@@ -28,7 +28,7 @@ enum KeyReader implements FormatReader {
     @Override
     String key(String line) {
       if (DELIMITERS.matchesAnyOf(line)) {
-        throw new TraceException(
+        throw new BadRowException(
             quote(line)
                 + " looks like several columns, but no header names a key column; give --key-column"
                 + OVERRIDE);
@@ -52,9 +52,7 @@ enum KeyReader implements FormatReader {
 
   @Override
   public String read(Lines lines, Trace.Sink sink) throws IOException {
-    for (String line = lines.nextData(); line != null; line = lines.nextData()) {
-      sink.request(Trace.ONLY_TENANT, key(line), Trace.NO_SIZE);
-    }
+    lines.forEachData(line -> sink.request(Trace.ONLY_TENANT, key(line), Trace.NO_SIZE));
     return "one key a line";
   }
 }

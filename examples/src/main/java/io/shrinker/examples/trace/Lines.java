@@ -1,9 +1,11 @@
 package io.shrinker.examples.trace;
 
+import com.google.common.collect.Lists;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A trace's lines, ended by LF, CRLF or CR, and the number of the one to blame for a fault. */
@@ -25,8 +27,12 @@ final class Lines {
   private long taken;
   private long place;
   private long firstGuessedLine;
+  private final boolean skipsBadRows;
+  private long skippedRows;
+  private String firstSkipped = "";
 
-  Lines(Decoder text) {
+  Lines(Decoder text, boolean skipsBadRows) {
+    this.skipsBadRows = skipsBadRows;
     this.text = text;
   }
 
@@ -49,15 +55,42 @@ final class Lines {
     return next;
   }
 
-  /** Returns the next line that is not blank, a comment or a {@code *}, trimmed; or null. */
-  @Nullable String nextData() throws IOException {
+  /** Has {@link #next} give those lines again, which are the last that it gave. */
+  void giveBack(List<String> read) {
+    Lists.reverse(read).forEach(ahead::addFirst);
+    taken -= read.size();
+  }
+
+  /** Hands on, trimmed, each line that is not blank, a comment or a {@code *}. */
+  void forEachData(Consumer<String> row) throws IOException {
     for (String next = next(); next != null; next = next()) {
       String trimmed = trim(next);
-      if (isData(trimmed)) {
-        return trimmed;
+      try {
+        if (isData(trimmed)) {
+          row.accept(trimmed);
+        }
+      } catch (BadRowException e) {
+        skipOrThrow(e);
       }
     }
-    return null;
+  }
+
+  /** Counts the row in hand as skipped, or throws its fault if bad rows are errors. */
+  void skipOrThrow(BadRowException fault) {
+    if (!skipsBadRows) {
+      throw fault;
+    }
+    if (skippedRows++ == 0) {
+      firstSkipped = "the first is on line " + place + ": " + fault.getMessage();
+    }
+  }
+
+  long skippedRows() {
+    return skippedRows;
+  }
+
+  String firstSkipped() {
+    return firstSkipped;
   }
 
   static boolean isData(String trimmed) {

@@ -7,6 +7,9 @@ public interface Trace {
   /** The size of each request in a trace that records none. */
   long NO_SIZE = -1;
 
+  /** The cost of each miss in a trace that records none. */
+  double NO_COST = -1;
+
   /** The tenant of each request in a trace that records none. */
   String ONLY_TENANT = "default";
 
@@ -14,6 +17,23 @@ public interface Trace {
   @FunctionalInterface
   interface Sink {
     void request(String tenant, String key, long size);
+
+    /** Takes a request and the cost of its miss, which by default is ignored. */
+    default void request(String tenant, String key, long size, double cost) {
+      request(tenant, key, size);
+    }
+  }
+
+  /** A sink that heeds the costs. */
+  @FunctionalInterface
+  interface CostSink extends Sink {
+    @Override
+    void request(String tenant, String key, long size, double cost);
+
+    @Override
+    default void request(String tenant, String key, long size) {
+      request(tenant, key, size, NO_COST);
+    }
   }
 
   /** Returns what to call the trace in output. */

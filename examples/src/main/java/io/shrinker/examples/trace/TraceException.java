@@ -5,7 +5,7 @@ import io.shrinker.examples.cli.Text;
 /**
  * A trace is broken or ambiguous. {@link TraceFile} puts the file and the line before the cause.
  */
-public final class TraceException extends RuntimeException {
+public class TraceException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
   /** Enough of a value to find it by, in a message that stays one line. */

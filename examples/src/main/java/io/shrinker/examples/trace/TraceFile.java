@@ -89,14 +89,14 @@ public final class TraceFile implements Trace, Closeable {
     List<String> notes = new ArrayList<>();
     Lines lines = null;
     try (Decoder text = new Decoder(Channels.newInputStream(file.position(0)), options.encoding)) {
-      lines = new Lines(text);
+      lines = new Lines(text, options.skipBadRows);
       String format = FormatDetector.readerFor(lines, options, notes).read(lines, sink);
       if (lines.firstGuessedLine() > 0) {
         notes.add(
             "line %d is not UTF-8, so the trace is read as windows-1252; if names look wrong, give --encoding"
                 .formatted(lines.firstGuessedLine()));
       }
-      return new TraceLayout(format, List.copyOf(notes));
+      return new TraceLayout(format, List.copyOf(notes), lines.skippedRows(), lines.firstSkipped());
     } catch (TraceException e) {
       String place = lines == null || lines.place() == 0 ? name : name + ", line " + lines.place();
       throw new TraceException(place + ": " + e.getMessage(), e);

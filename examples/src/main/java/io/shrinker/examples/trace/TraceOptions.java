@@ -51,8 +51,19 @@ public final class TraceOptions {
       description = "The column of sizes in bytes.")
   @Nullable String sizeColumn;
 
+  @Option(
+      names = "--cost-column",
+      paramLabel = "COLUMN",
+      description = "The column of what a miss costs, in any one unit, such as milliseconds.")
+  @Nullable String costColumn;
+
+  @Option(
+      names = "--skip-bad-rows",
+      description = "Skip and count the rows that cannot be read, which are otherwise errors.")
+  boolean skipBadRows;
+
   boolean namesColumns() {
-    return keyColumn != null || tenantColumn != null || sizeColumn != null;
+    return keyColumn != null || tenantColumn != null || sizeColumn != null || costColumn != null;
   }
 
   static final class EncodingConverter implements ITypeConverter<Charset> {

@@ -34,18 +34,20 @@ final class TwitterReader implements FormatReader {
 
   @Override
   public String read(Lines lines, Trace.Sink sink) throws IOException {
-    for (String line = lines.nextData(); line != null; line = lines.nextData()) {
-      List<String> parts = Splitter.on(',').trimResults().splitToList(line);
-      if (!fits(parts)) {
-        throw new TraceException(quote(line) + " is not Twitter's " + String.join(",", HEADINGS));
-      }
-      int keyEnd = parts.size() - AFTER_KEY;
-      List<String> cells =
-          new ArrayList<>(List.of(parts.get(0), String.join(",", parts.subList(1, keyEnd))));
-      cells.addAll(parts.subList(keyEnd, parts.size()));
-      columns.emit(cells, sink);
-    }
+    lines.forEachData(line -> take(line, sink));
     return "Twitter (" + columns + ")";
+  }
+
+  private void take(String line, Trace.Sink sink) {
+    List<String> parts = Splitter.on(',').trimResults().splitToList(line);
+    if (!fits(parts)) {
+      throw new BadRowException(quote(line) + " is not Twitter's " + String.join(",", HEADINGS));
+    }
+    int keyEnd = parts.size() - AFTER_KEY;
+    List<String> cells =
+        new ArrayList<>(List.of(parts.get(0), String.join(",", parts.subList(1, keyEnd))));
+    cells.addAll(parts.subList(keyEnd, parts.size()));
+    columns.emit(cells, sink);
   }
 
   private static boolean fits(List<String> parts) {

@@ -178,6 +178,90 @@ class ReplayCommandTest {
   }
 
   @Test
+  void caffeineRunsBesideTheCacheWithTheSameResultEachTime() throws IOException {
+    Random random = new Random(1);
+    String trace = trace(20_000, i -> "a," + random.nextInt(130));
+    double rate = number(json(trace, "--entries=100"), "caffeineHitRate");
+    assertThat(rate).isBetween(0.74, 0.79);
+    for (int run = 0; run < 3; run++) {
+      assertThat(number(json(trace, "--entries=100"), "caffeineHitRate")).isEqualTo(rate);
+    }
+    assertThat(replay(trace, "--entries=100").out()).containsPattern("hits +Caffeine +LRU");
+  }
+
+  @Test
+  void caffeineWeighsObjectsBeyondAnInt() throws IOException {
+    String trace = trace("key,size\n" + "a,3 GiB\nb,3 GiB\n".repeat(10));
+    assertThat(number(json(trace, "--memory=7GiB"), "caffeineHitRate")).isEqualTo(0.9);
+    assertThat(number(json(trace, "--memory=5GiB"), "caffeineHitRate")).isLessThan(0.5);
+  }
+
+  @Test
+  void missCostsAreSummedForEachCache() throws IOException {
+    String trace = trace("key;Miss cost\na;2,5\na;2,5\nb;1E+01\nc;0\n");
+    JsonObject json = json(trace, "--entries=5");
+    assertThat(List.of("missCost", "caffeineMissCost", "lruMissCost", "evenSplitMissCost"))
+        .allMatch(field -> number(json, field) == 12.5);
+    assertThat(replay(trace, "--entries=5").out())
+        .contains("miss costs in 'Miss cost'", "cost saved", "16.67%");
+    assertThat(json(trace("key,ms\na,1\n"), "--entries=5").has("missCost")).isFalse();
+    assertThat(number(json(trace, "--entries=5", "--cost-column=ms"), "missCost")).isEqualTo(1);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"-1", "NaN", "1e999", "3 ms", "''"})
+  void aBadCostIsRefused(String cost) throws IOException {
+    CommandRun run = replay(trace("key,cost\na,1\nb," + cost + "\n"), "--entries=5");
+    assertThat(run.err()).contains("line 3: the cost '" + cost + "' is not a plain number");
+    assertThat(run.status()).isEqualTo(2);
+  }
+
+  @Test
+  void theLastLineAdvisesABudgetWhateverSizesWereTried() throws IOException {
+    String trace = trace(1000, i -> "t" + i % 2 + "," + i % 50);
+    assertThat(replay(trace, "--entries=7").out().lines().reduce((before, last) -> last))
+        .hasValue(
+            "Advice: hits stop growing past a budget of 50 entries, where an LRU gets 99% of the possible 95.00%.");
+    JsonElement advice = json(trace, "--memory=1,1M", "--entry-size=100").get("advice");
+    assertThat(number(advice, "budget")).isEqualTo(5000);
+    assertThat(replay(trace(9, i -> "a," + i), "--entries=7").out()).contains("no budget brings");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          key,size/a,1/b/c,x/,1/a,1 | 2 | 3 | line 3: expected 2 cells
+          key,size/a,1/"b,1/c,1/d,1/a,1 | 4 | 1 | line 3: a quoted cell is not closed
+          key,size/a,1/"b,1/c,1/"d"x,1/a,1 | 3 | 2 | line 3: a quoted cell is not closed
+          1/2/x/1 | 3 | 1 | line 3: 'x' is not a whole number
+          1 2 0 0/5 1 0 0/oops/1 1 0 0 | 4 | 1 | line 3: 'oops' is not ARC's
+          0,k,1,1,c,get,0/0,k,1,1,c,get,0/0,k | 2 | 1 | line 3: '0,k' is not Twitter's
+          """)
+  void badRowsAreSkippedAndCountedOnlyOnRequest(String rows, int good, int bad, String fault)
+      throws IOException {
+    String trace = trace(rows.replace('/', '\n'));
+    JsonObject json = json(trace, "--entries=9", "--skip-bad-rows");
+    assertThat(number(json, "requests")).isEqualTo(good);
+    assertThat(number(json, "hits")).isEqualTo(1);
+    assertThat(number(json, "skippedRows")).isEqualTo(bad);
+    assertThat(replay(trace, "--entries=9", "--skip-bad-rows").out())
+        .contains("Bad rows skipped: " + bad + "; the first is on " + fault);
+    CommandRun strict = replay(trace, "--entries=9");
+    assertThat(strict.err()).contains(fault);
+    assertThat(strict.status()).isEqualTo(2);
+  }
+
+  @Test
+  void skippingBadRowsHidesNoFaultOfTheWholeTrace() throws IOException {
+    assertThat(replay(trace(3, i -> "a,k"), "--memory=1M", "--skip-bad-rows").err())
+        .contains("--memory needs sizes");
+    assertThat(replay(trace(3, i -> "a"), "--entries=1", "--skip-bad-rows").err())
+        .contains("only bad rows; the first is on line 2");
+  }
+
+  @Test
   void tooManyTenantsAreRefused() throws IOException {
     CommandRun run = replay(trace(TraceSummary.MAX_TENANTS + 1, i -> i + ",k"), "--entries=1");
     assertThat(run.err()).contains("line 100002: there are more tenants than the limit of 100,000");
