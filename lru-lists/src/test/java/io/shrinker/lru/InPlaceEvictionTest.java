@@ -2,6 +2,7 @@ package io.shrinker.lru;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.time.Duration;
 import io.shrinker.api.Limits;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
@@ -57,6 +58,21 @@ class InPlaceEvictionTest extends CacheFixture {
       cache.in(acme).put(-key, 1L);
     }
     assertThat(acme.usage()).isEqualTo(before + 300);
+  }
+
+  @Test
+  void theChargeOfAPinnedEntryThatHasExpiredIsNotReused() {
+    max(acme, 10_000);
+    var view = build(weighed().expireAfterWrite(Duration.ofSeconds(10))).in(acme);
+    view.put("pinned", 1000L);
+    try (var unused = view.pin("pinned")) {
+      advance(Duration.ofSeconds(9));
+      for (int key = 0; key < 40; key++) {
+        advance(Duration.ofSeconds(key == 20 ? 1 : 0));
+        view.put(key, 1000L);
+        assertThat(view.bytes()).isLessThanOrEqualTo(10_000);
+      }
+    }
   }
 
   @Test

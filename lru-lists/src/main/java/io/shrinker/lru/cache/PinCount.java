@@ -6,7 +6,10 @@ import org.jspecify.annotations.Nullable;
 
 /** All the pins on one value. Guarded by the segment's lock. */
 public final class PinCount<K, V> {
-  final Node<K, V> node;
+  /** Null once the value has left: a node's links would keep its whole segment reachable. */
+  @Nullable Node<K, V> node;
+
+  final int hash;
   final K key;
   final V value;
   int pins;
@@ -21,6 +24,7 @@ public final class PinCount<K, V> {
 
   PinCount(Node<K, V> node, K key, V value) {
     this.node = node;
+    this.hash = node.hash;
     this.key = key;
     this.value = value;
   }

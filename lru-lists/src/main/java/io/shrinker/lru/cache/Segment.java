@@ -121,6 +121,7 @@ final class Segment<K, V> extends SegmentLock {
     strong = null;
     weights.clear();
     size = 0;
+    unsplittableSize = 0;
     damaged = false;
     counters.addRemovals(reason, removed);
   }
@@ -162,6 +163,10 @@ final class Segment<K, V> extends SegmentLock {
     }
   }
 
+  long surplus() {
+    return charged - weights.sum();
+  }
+
   /** Restores the invariants, and returns the surplus, which the caller must uncharge. */
   long beforeUnlock() {
     if (retired) {
@@ -169,6 +174,7 @@ final class Segment<K, V> extends SegmentLock {
     }
     SegmentEntries<K, V> entries = entries();
     if (damaged) {
+      strong = entries;
       markNonEmpty(); // Attracts a scan, which repairs the segment.
       return 0;
     }
@@ -181,7 +187,7 @@ final class Segment<K, V> extends SegmentLock {
       entries.tidy(reclaimable < before || reclaimable == 0);
       applyStrength(entries);
     }
-    long bytes = Math.max(0, charged - weights.sum());
+    long bytes = Math.max(0, surplus());
     charged -= bytes;
     return bytes;
   }

@@ -162,6 +162,7 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
     }
     if (pinCount != null) {
       pinCount.reason = reason;
+      pinCount.node = null;
       pinCount.weight = oldWeight;
       segment.charged -= oldWeight;
       synchronized (tenant.context) {
@@ -234,19 +235,18 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
       return false;
     }
     int sizeBefore = segment.size;
-    long before = segment.weights.sum();
+    // Not the fall in the weights: a pinned entry that expires takes its charge with it.
+    long before = segment.surplus();
+    long freed = 0;
     int steps = 0;
-    while (steps < MAX_IN_PLACE_STEPS
-        && policy.size() > 0
-        && before - segment.weights.sum() < needed) {
-      steps++;
+    for (; steps < MAX_IN_PLACE_STEPS && policy.size() > 0 && freed < needed; steps++) {
       if (isExpiryDue(now)) {
         expireSome(now, 1);
       } else {
         evictOne(false, Long.MAX_VALUE, now, RemovalReason.RECLAIMED);
       }
+      freed = segment.surplus() - before;
     }
-    long freed = before - segment.weights.sum();
     reclaim.record(steps, sizeBefore - segment.size, freed);
     return freed >= needed;
   }
@@ -276,8 +276,13 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
       return;
     }
     TenantCache<K, V> tenant = segment.tenant;
-    if (pinCount.pins == 1 && pinCount.node.is(Node.PARKED) && pinCount.reason == null) {
+    Node<K, V> node = pinCount.node;
+    if (pinCount.pins == 1 && node != null && node.is(Node.PARKED)) {
       segment.markNonEmpty();
+      // A change of limits passes over an account that has no mark.
+      if (tenant.strongBytes() > 0) {
+        segment.unprotected = false;
+      }
     }
     if (pinCount.pins == 1
         && pinCount.reason != null
@@ -289,7 +294,7 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
     if (--pinCount.pins > 0) {
       return;
     }
-    if (pinCount.reason != null) {
+    if (node == null) {
       synchronized (tenant.context) {
         tenant.removedPinnedBytes -= pinCount.weight;
       }
@@ -301,8 +306,8 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
     } else {
       segment.damaged = true;
       SegmentEntries<K, V> entries = Objects.requireNonNull(segment.strong);
-      entries.detachPinCount(pinCount.node);
-      entries.unpark(pinCount.node);
+      entries.detachPinCount(node);
+      entries.unpark(node);
       segment.damaged = false;
     }
   }
@@ -331,7 +336,7 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
     if (shrank) {
       shrinkIfSparse(segment.size);
     }
-    if (expiryQueue != null && !segment.tenant.inEmergency()) {
+    if (expiryQueue != null) {
       expiryQueue.trim(segment.size);
       Objects.requireNonNull(segment.timer).runBy(expiryQueue.nextDue());
     }

@@ -1,5 +1,6 @@
 package io.shrinker.lru.cache;
 
+import java.util.Map;
 import io.shrinker.lru.table.Node;
 import java.util.HashMap;
 import java.util.List;
@@ -119,11 +120,11 @@ final class SegmentResizer {
   }
 
   private static <K, V> boolean split(Segment<K, V> old) {
-    old.unsplittableSize = old.size;
     SegmentEntries<K, V> whole = old.tenant.entriesFor(old.firstHash);
     if (whole == null) {
       return false;
     }
+    old.unsplittableSize = old.size; // Whatever stops this split must not make each put try again.
     int depth = old.depth + 1;
     SegmentEntries<K, V> lower = successor(old, depth, old.firstHash);
     SegmentEntries<K, V> upper =
@@ -200,10 +201,10 @@ final class SegmentResizer {
       }
     }
     if (from.pinCounts != null) {
-      for (PinCount<K, V> pinCount : from.pinCounts.values()) {
-        SegmentEntries<K, V> heir = lower.segment.covers(pinCount.node.hash) ? lower : upper;
+      for (Map.Entry<Node<K, V>, PinCount<K, V>> pin : from.pinCounts.entrySet()) {
+        SegmentEntries<K, V> heir = lower.segment.covers(pin.getKey().hash) ? lower : upper;
         heir.pinCounts = Objects.requireNonNullElseGet(heir.pinCounts, HashMap::new);
-        heir.pinCounts.put(pinCount.node, pinCount);
+        heir.pinCounts.put(pin.getKey(), pin.getValue());
       }
     }
     old.damaged = old.size > 0;

@@ -268,7 +268,7 @@ public class TenantReader<K, V> extends TenantCache<K, V> {
   protected void releasePin(PinCount.PinOwner<K, V> owner) {
     PinCount<K, V> pinCount = owner.pinCount; // Racy, but only ever cleared once it is published.
     if (pinCount != null) {
-      change(pinCount.node.hash, segment -> SegmentEntries.unpin(segment, owner));
+      change(pinCount.hash, segment -> SegmentEntries.unpin(segment, owner));
     }
   }
 

@@ -22,12 +22,26 @@ final class TenantStrength {
       long protection = tenant.strongBytes();
       Object snapshot = tenant.snapshot();
       long softBytes = choose(tenant, snapshot, protection);
-      // Another thread may have chosen for newer limits, and been overwritten by this one. And a
-      // new segment may have copied the choice from before.
-      if (protection == tenant.strongBytes() && snapshot.equals(tenant.snapshot())) {
+      // This thread may have overwritten a newer choice, and a new segment may have copied an older.
+      if (protection == tenant.strongBytes()
+          && snapshot.equals(tenant.snapshot())
+          && isCovered(tenant, snapshot, protection)) {
         return softBytes;
       }
     }
+  }
+
+  /** Returns whether the floors of the strong segments add up to the protection, or none is soft. */
+  private static boolean isCovered(TenantCache<?, ?> tenant, Object snapshot, long protection) {
+    long floors = 0;
+    boolean allStrong = true;
+    for (long at = 0; at < SegmentDirectory.HASHES && floors < protection; ) {
+      Segment<?, ?> segment = tenant.segmentIn(snapshot, (int) at);
+      at = segment.end();
+      allStrong &= !segment.unprotected;
+      floors = LongMath.saturatedAdd(floors, segment.unprotected ? 0 : segment.strongFloor);
+    }
+    return floors >= protection || allStrong;
   }
 
   private static <K, V> long choose(TenantCache<K, V> tenant, Object snapshot, long protection) {
@@ -36,7 +50,9 @@ final class TenantStrength {
     for (long at = 0; at < SegmentDirectory.HASHES; ) {
       Segment<K, V> segment = tenant.segmentIn(snapshot, (int) at);
       at = segment.end();
-      long bytes = Math.max(0, segment.weights.sum());
+      SoftReference<?> soft = tenant.softReferenceOf(segment);
+      boolean cleared = soft != null && soft.get() == null;
+      long bytes = cleared ? 0 : Math.max(0, segment.weights.sum());
       boolean unprotected = uncovered <= 0;
       boolean covers = !unprotected && protection != Long.MAX_VALUE && segment.depth > 0;
       long floor = covers ? bytes - bytes / 2 : 0;
@@ -45,16 +61,14 @@ final class TenantStrength {
         segment.strongFloor = floor;
         segment.unprotected = unprotected;
       }
-      SoftReference<?> soft = tenant.softReferenceOf(segment);
-      boolean cleared = soft != null && soft.get() == null;
       boolean isSoft = soft != null && segment.strong == null;
       if (cleared || changed || (segment.size > 0 && isSoft != unprotected)) {
         tenant.visit(segment);
       }
-      if (!unprotected && !cleared && protection != Long.MAX_VALUE) {
+      if (!unprotected && protection != Long.MAX_VALUE) {
         uncovered -= bytes;
       }
-      softBytes += unprotected && !cleared && segment.strong == null ? bytes : 0;
+      softBytes += unprotected && segment.strong == null ? bytes : 0;
     }
     return softBytes;
   }

@@ -5,6 +5,8 @@ import static io.shrinker.lru.cache.CacheInternals.collect;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.testing.GcFinalization;
+import java.lang.ref.WeakReference;
 import io.shrinker.api.Limits;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.core.group.GroupNode;
@@ -89,6 +91,28 @@ class SoftSegmentTest extends CacheFixture {
     }
     collect(view);
     assertThat(view.bytes()).isBetween(40_000L, 170_000L);
+  }
+
+  @Test
+  void aPinOnAReplacedValueKeepsNoOtherValueReachable() {
+    var view = build(ShrinkableCache.<String, Object>builder(manager, "objects")).in(acme);
+    view.put("pinned", "old");
+    view.put("other", new Object());
+    var other = new WeakReference<>(view.getIfPresent("other"));
+    try (var pin = view.pin("pinned")) {
+      view.put("pinned", "new");
+      assertThat(collect(view)).isEqualTo(1);
+      GcFinalization.awaitClear(other);
+      assertThat(pin.value()).isEqualTo("old");
+    }
+  }
+
+  @Test
+  void aScanThatFindsEntriesCollectedCountsThemOnce() {
+    collect(fill(build(weighed()).in(acme), 100));
+    acme.dropCaches();
+    assertThat(root.stats().objectsFreed()).isEqualTo(100);
+    assertThat(root.stats().bytesFreed()).isEqualTo(1000);
   }
 
   @Test

@@ -231,7 +231,9 @@ public final class ShrinkerAccount implements CacheAccount, AccountView {
   @Override
   public void collected(long objects, long bytes) {
     group.tree().budgets().collectedBytes().addAndGet(bytes);
-    countFreed(objects, objects, bytes);
+    if (!scanState.isHeldByCurrentThread()) { // A scan reports them itself.
+      countFreed(objects, objects, bytes);
+    }
   }
 
   /** Counts objects that were freed outside a scan. */

@@ -35,6 +35,9 @@ final class SoftHolders {
    */
   private volatile SoftReference<Object> canary = new SoftReference<>(new Object());
 
+  /** Whether the last refresh failed halfway. */
+  private boolean unfinished;
+
   private long refreshedAtCollections;
   private long notBeforeNanos = System.nanoTime();
   private double softShare;
@@ -61,11 +64,14 @@ final class SoftHolders {
     boolean soft = referencesLast && held > layout.share(SOFT_ABOVE) / (budgets.isSoft() ? 2 : 1);
     long start = System.nanoTime();
     if (soft != budgets.isSoft()
+        || unfinished
         || mustSettle()
         || (isBehind(collections) && start - notBeforeNanos >= 0)) {
       SoftReference<Object> next = new SoftReference<>(new Object());
+      unfinished = true;
       budgets.setSoft(soft);
       long softBytes = reclaimer.refreshSoft(root);
+      unfinished = false;
       canary = next;
       long charged = budgets.heapCharged();
       softShare = charged == 0 ? 0 : Math.min(1, (double) softBytes / charged);
