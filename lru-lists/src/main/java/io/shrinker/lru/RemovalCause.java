@@ -8,7 +8,7 @@ public enum RemovalCause {
   REPLACED,
   /** Its time ran out. */
   EXPIRED,
-  /** A limit, the heap or a drop needed the memory. */
+  /** A limit, the cache's own maximum, the heap or a drop needed the room. */
   RECLAIMED,
   /** Its group was removed. */
   GROUP_REMOVED,

@@ -20,7 +20,7 @@ import java.util.function.ToLongBiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A cache with a separate key space and eviction order in each group. It has no size of its own:
+ * A cache with a separate key space and eviction order in each group. It needs no size of its own:
  * the groups' limits and the heap decide how much it holds.
  *
  * <pre>{@code
@@ -54,7 +54,9 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
             expiry,
             settings.listener == null ? null : sinkFor(settings.listener),
             new RemovalDispatcher(registration, root),
-            settings.recordStats);
+            settings.recordStats,
+            settings.maximumSize,
+            settings.maximumBytes);
     registration.onClose(closing(tenants, context.dispatcher()));
   }
 
@@ -144,6 +146,8 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     private long afterAccess = ExpiryScheduler.NEVER;
     private @Nullable RemovalListener<? super K, ? super V> listener;
     private boolean recordStats;
+    private long maximumSize = Long.MAX_VALUE;
+    private long maximumBytes = Long.MAX_VALUE;
 
     private Builder(ShrinkerRegistry registry, String name) {
       this.registry = Objects.requireNonNull(registry, "registry");
@@ -169,6 +173,30 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     public Builder<K, V> entryOverhead(long bytes) {
       checkArgument(bytes >= 0, "entryOverhead must not be negative, but is %s", bytes);
       this.entryOverhead = bytes;
+      return this;
+    }
+
+    /**
+     * Bounds the entries that each group has in this cache, beside the groups' own limits. A put
+     * evicts before it stores, and is refused if pinned entries leave no room. Zero caches nothing.
+     *
+     * @throws IllegalArgumentException if negative
+     */
+    public Builder<K, V> maximumSize(long entries) {
+      checkArgument(entries >= 0, "maximumSize must not be negative, but is %s", entries);
+      this.maximumSize = entries;
+      return this;
+    }
+
+    /**
+     * Bounds each group's {@link CacheView#bytes}, as {@link #maximumSize} bounds its entries. An
+     * entry that is larger than the bound is refused, and evicts nothing.
+     *
+     * @throws IllegalArgumentException if negative
+     */
+    public Builder<K, V> maximumBytes(long bytes) {
+      checkArgument(bytes >= 0, "maximumBytes must not be negative, but is %s", bytes);
+      this.maximumBytes = bytes;
       return this;
     }
 

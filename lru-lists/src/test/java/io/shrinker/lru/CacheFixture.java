@@ -38,7 +38,7 @@ public abstract class CacheFixture {
   protected final Queue<Removed> removed = new ConcurrentLinkedQueue<>();
   private final List<ShrinkableCache<?, ?>> caches = new ArrayList<>();
 
-  protected record Removed(Group group, Object key, Object value, RemovalCause cause) {}
+  public record Removed(Group group, Object key, Object value, RemovalCause cause) {}
 
   /** A builder for caches in which a value is its own weight. */
   protected ShrinkableCache.Builder<Object, Long> weighed() {

@@ -18,7 +18,13 @@ public record CacheContext<K, V>(
     @Nullable ExpiryScheduler expiry,
     @Nullable RemovalSink<K, V> listener,
     RemovalDispatcher dispatcher,
-    boolean recordStats) {
+    boolean recordStats,
+    long maximumSize,
+    long maximumBytes) {
+
+  boolean isBounded() {
+    return maximumSize != Long.MAX_VALUE || maximumBytes != Long.MAX_VALUE;
+  }
 
   /** Returns the bytes to charge for an entry. Runs the user's weigher. */
   long weigh(K key, V value) {

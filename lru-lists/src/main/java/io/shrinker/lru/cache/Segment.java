@@ -2,11 +2,13 @@ package io.shrinker.lru.cache;
 
 import io.shrinker.api.internal.CacheAccount;
 import io.shrinker.api.internal.InPlaceReclaim;
+import io.shrinker.lru.cache.TenantBound.SegmentQuota;
 import io.shrinker.lru.expiry.ExpiryScheduler;
 import io.shrinker.lru.expiry.ExpiryTimer;
 import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.table.WeightTracker;
 import java.lang.ref.SoftReference;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,6 +34,8 @@ final class Segment<K, V> extends SegmentLock {
   final CacheCounters counters = new CacheCounters();
   final WeightTracker weights = new WeightTracker();
   final @Nullable ExpiryTimer timer;
+
+  private final @Nullable SegmentQuota quota;
 
   /** Null while the segment is empty and has no load in flight. */
   @Nullable InFlightLoads<K, V> loads;
@@ -73,6 +77,7 @@ final class Segment<K, V> extends SegmentLock {
     this.tenant = tenant;
     this.depth = (byte) depth;
     this.firstHash = firstHash;
+    this.quota = tenant.bound == null ? null : new SegmentQuota();
     ExpiryScheduler expiry = tenant.context.expiry();
     this.timer = expiry == null ? null : new ExpiryTimer(expiry, () -> tenant.onTimer(this));
   }
@@ -80,6 +85,11 @@ final class Segment<K, V> extends SegmentLock {
   /** Returns the position after the segment's last hash. */
   long end() {
     return Integer.toUnsignedLong(firstHash) + (SegmentDirectory.HASHES >> depth);
+  }
+
+  /** Only for a tenant with a {@link TenantBound}. */
+  SegmentQuota quota() {
+    return Objects.requireNonNull(quota);
   }
 
   boolean covers(int hash) {
@@ -177,6 +187,9 @@ final class Segment<K, V> extends SegmentLock {
       strong = entries;
       markNonEmpty(); // Attracts a scan, which repairs the segment.
       return 0;
+    }
+    if (tenant.bound != null) {
+      tenant.bound.settle(this);
     }
     int before = reclaimable;
     reclaimable = entries == null ? 0 : entries.policy.size();

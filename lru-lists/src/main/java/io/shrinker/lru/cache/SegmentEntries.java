@@ -204,12 +204,20 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
 
   /** Has the policy scan one node; returns the bytes freed, or -1 if the node stays. */
   final long evictOne(boolean urgent, long maxBytes, long now, RemovalReason reason) {
+    return evictOne(urgent, maxBytes, now, reason, null);
+  }
+
+  /** The same, but keeps the node that the caller is about to update. */
+  final long evictOne(
+      boolean urgent, long maxBytes, long now, RemovalReason reason, @Nullable Node<K, V> spared) {
     WeightTracker weights = segment.weights;
     segment.damaged = true;
     Node<K, V> victim = policy.scanOne(urgent, weights, maxBytes);
     long weight = -1;
     if (victim != null && victim.is(Node.PINNED)) {
       victim.set(Node.PARKED, true);
+    } else if (victim != null && victim.equals(spared)) {
+      policy.restore(victim);
     } else if (victim != null) {
       weight = weights.of(victim);
       boolean expired = victim instanceof ExpiringNode<K, V> timed && timed.expires <= now;

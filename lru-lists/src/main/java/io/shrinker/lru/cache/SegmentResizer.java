@@ -195,6 +195,9 @@ final class SegmentResizer {
     Segment<K, V> old = from.segment;
     lower.segment.charged += old.charged;
     lower.segment.counters.addAll(old.counters);
+    if (old.tenant.bound != null) {
+      old.tenant.bound.inherit(old, lower.segment, upper.segment);
+    }
     if (old.loads != null) {
       for (KeyLoad<K, V> load : old.loads.snapshot()) {
         (lower.segment.covers(load.hash) ? lower : upper).segment.loads().adopt(load);

@@ -58,6 +58,7 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
   final Account account;
   final @Nullable ExpiryScheduler expiry;
   final @Nullable RemovalQueue<K, V> removalQueue;
+  final @Nullable TenantBound<K, V> bound;
 
   /**
    * Advancing this supersedes all loads in flight, in constant time. Under the context's monitor.
@@ -85,6 +86,7 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
     RemovalSink<K, V> listener = context.listener();
     this.removalQueue =
         listener == null ? null : new RemovalQueue<>(context.dispatcher(), listener, group);
+    this.bound = context.isBounded() ? new TenantBound<>(this) : null;
     start(new Segment<>(this, 0, 0));
   }
 
@@ -125,7 +127,10 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
     Node<K, V> fresh = present == null ? newNode(key, hash, value) : null;
     boolean inPlace = fresh != null && admitted && segmentFor(hash).shouldEvictInPlace(weight);
     KeyLoad<K, V> conflicting;
-    for (; ; inPlace = false) {
+    for (boolean again = false; ; again = true, inPlace = false) {
+      if (bound != null && admitted) {
+        admitted = again ? bound.makeRoom(key, hash, shortfall) : bound.admits(weight);
+      }
       boolean granted =
           admitted && (inPlace || shortfall == 0 || account.tryGrow(weight - shortfall, weight));
       long charged = granted && !inPlace ? shortfall : 0;
@@ -164,6 +169,9 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
         if (shortfall > charged
             && !(inPlace && entries != null && node == null && entries.evictInPlace(weight, now))) {
           continue; // No room was made, or the old value has shrunk, left or been pinned.
+        }
+        if (bound != null && !bound.tryReserve(segment, entries, node, shortfall, now)) {
+          continue;
         }
         if (ownLoad != null) {
           ownLoad.pin.noteStore(value, node == null);
