@@ -21,6 +21,7 @@
     <module>integrations/shrinker-micrometer</module>
     <module>integrations/shrinker-spring-boot-starter</module>
     <module>integrations/spring-boot-sample</module>
+    <module>integrations/shrinker-hibernate</module>
     <module>examples</module>
     <module>benchmarks</module>
   </modules>
@@ -33,6 +34,8 @@
     <caffeine.version>3.3.1</caffeine.version>
     <!-- Boot, and the versions that it comes with. Its BOM would cost every build dozens of downloads. -->
     <spring-boot.version>3.5.16</spring-boot.version>
+    <spring-boot.h2.version>2.3.232</spring-boot.h2.version>
+    <spring-boot.hibernate.version>6.6.53.Final</spring-boot.hibernate.version>
     <spring-boot.logback.version>1.5.34</spring-boot.logback.version>
     <spring-boot.micrometer.version>1.15.12</spring-boot.micrometer.version>
     <spring-boot.reactor.version>3.7.19</spring-boot.reactor.version>
@@ -263,11 +266,13 @@
         <reuseForks>false</reuseForks>
       </properties>
     </profile>
-    <!-- For running the Spring tests on Boot 4. What is installed is built against 3.5. -->
+    <!-- For running the Spring and Hibernate tests on Boot 4. What is installed is built against 3.5. -->
     <profile>
       <id>boot4</id>
       <properties>
         <spring-boot.version>4.2.0</spring-boot.version>
+        <spring-boot.h2.version>2.5.252</spring-boot.h2.version>
+        <spring-boot.hibernate.version>7.4.15.Final</spring-boot.hibernate.version>
         <spring-boot.logback.version>1.6.6</spring-boot.logback.version>
         <spring-boot.micrometer.version>1.18.0</spring-boot.micrometer.version>
         <spring-boot.reactor.version>3.9.0</spring-boot.reactor.version>

@@ -47,6 +47,26 @@
       <version>${caffeine.version}</version>
     </dependency>
     <dependency>
+      <groupId>io.shrinker</groupId>
+      <artifactId>shrinker-hibernate</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.hibernate.orm</groupId>
+      <artifactId>hibernate-jcache</artifactId>
+      <version>${spring-boot.hibernate.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>com.github.ben-manes.caffeine</groupId>
+      <artifactId>jcache</artifactId>
+      <version>${caffeine.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>com.h2database</groupId>
+      <artifactId>h2</artifactId>
+      <version>${spring-boot.h2.version}</version>
+    </dependency>
+    <dependency>
       <groupId>org.cache2k</groupId>
       <artifactId>cache2k-core</artifactId>
       <version>2.6.1.Final</version>

@@ -6,6 +6,7 @@ import io.shrinker.benchmarks.front.FrontSuite;
 import io.shrinker.benchmarks.harness.Suite;
 import io.shrinker.benchmarks.heap.HeapSuite;
 import io.shrinker.benchmarks.heap.SteadySuite;
+import io.shrinker.benchmarks.hibernate.HibernateSuite;
 import io.shrinker.benchmarks.hitrate.HitRates;
 import io.shrinker.benchmarks.lrumap.LruMapSuite;
 import io.shrinker.benchmarks.reply.ReplySuite;
@@ -24,6 +25,11 @@ public final class Bench {
               false,
               "speed of FrontCache; takes chained, locked or concurrent",
               FrontSuite::run),
+          new Listed(
+              "hibernate",
+              false,
+              "the second-level cache; takes read, write or memory",
+              HibernateSuite::run),
           new Listed("heap", false, "survival under heap pressure; see --help", HeapSuite::run),
           new Listed("steady", false, "a service with no size set; see --help", SteadySuite::run),
           new Listed(
