@@ -21,6 +21,7 @@ record CaffeineSpecProperty(CacheSettings settings, List<String> ignored) {
   static final String NAME = "spring.cache.caffeine.spec";
 
   static CaffeineSpecProperty parse(String spec) {
+    Long maximumSize = null;
     Duration afterWrite = null;
     Duration afterAccess = null;
     List<String> ignored = new ArrayList<>();
@@ -37,15 +38,11 @@ record CaffeineSpecProperty(CacheSettings settings, List<String> ignored) {
       }
       try {
         switch (key) {
+          case "maximumSize" -> maximumSize = count(value);
           case "expireAfterWrite" -> afterWrite = duration(value);
           case "expireAfterAccess" -> afterAccess = duration(value);
           case "initialCapacity", "recordStats" -> {} // Tables grow, and hits are always counted.
-          case "maximumSize",
-              "maximumWeight",
-              "refreshAfterWrite",
-              "weakKeys",
-              "weakValues",
-              "softValues" ->
+          case "maximumWeight", "refreshAfterWrite", "weakKeys", "weakValues", "softValues" ->
               ignored.add(key);
           default -> throw invalid(spec, "has the unknown option '" + key + "'");
         }
@@ -54,7 +51,7 @@ record CaffeineSpecProperty(CacheSettings settings, List<String> ignored) {
       }
     }
     return new CaffeineSpecProperty(
-        new CacheSettings(afterWrite, afterAccess), List.copyOf(ignored));
+        new CacheSettings(maximumSize, null, afterWrite, afterAccess), List.copyOf(ignored));
   }
 
   private static long count(String text) {

@@ -81,13 +81,25 @@ record ShrinkerProperties(
   /**
    * One cache's settings.
    *
+   * @param maximumSize Most entries that each tenant has in this cache.
+   * @param maximumBytes Most bytes that each tenant has in this cache.
    * @param expireAfterWrite Life of an entry after it was put.
    * @param expireAfterAccess Life of an entry after it was put or read.
    */
-  record CacheSettings(@Nullable Duration expireAfterWrite, @Nullable Duration expireAfterAccess) {
+  record CacheSettings(
+      @Nullable Long maximumSize,
+      @Nullable DataSize maximumBytes,
+      @Nullable Duration expireAfterWrite,
+      @Nullable Duration expireAfterAccess) {
 
     /** Changes the settings that are set, and leaves the others. */
     void applyTo(ShrinkableCache.Builder<?, ?> builder) {
+      if (maximumSize != null) {
+        builder.maximumSize(maximumSize);
+      }
+      if (maximumBytes != null) {
+        builder.maximumBytes(maximumBytes.toBytes());
+      }
       if (expireAfterWrite != null) {
         builder.expireAfterWrite(expireAfterWrite);
       }
@@ -99,6 +111,9 @@ record ShrinkerProperties(
     /** Returns the settings that a Caffeine spec can give, in its words. */
     List<String> describe() {
       List<String> set = new ArrayList<>();
+      if (maximumSize != null) {
+        set.add("maximumSize=" + maximumSize + " for each tenant");
+      }
       if (expireAfterWrite != null) {
         set.add("expireAfterWrite=" + expireAfterWrite);
       }
@@ -109,6 +124,12 @@ record ShrinkerProperties(
     }
 
     private void check(String prefix) {
+      if (maximumSize != null && maximumSize < 0) {
+        throw invalid(prefix + ".maximum-size", maximumSize, "must not be negative");
+      }
+      if (maximumBytes != null && maximumBytes.isNegative()) {
+        throw invalid(prefix + ".maximum-bytes", maximumBytes, "must not be negative");
+      }
       requirePositive(prefix + ".expire-after-write", expireAfterWrite);
       requirePositive(prefix + ".expire-after-access", expireAfterAccess);
     }

@@ -206,6 +206,9 @@ class AutoConfigurationTest {
         "shrinker.caches.pages.expire-after-access=-1s",
         "shrinker.caches.pages.expire-after-write=soon",
         "shrinker.caches.pages.ttl=1s",
+        "shrinker.caches.pages.maximum-size=-1",
+        "shrinker.caches.pages.maximum-size=1MB",
+        "shrinker.caches.pages.maximum-bytes=-1KB",
         "spring.cache.caffeine.spec=expireAfterWrite=soon",
         "shrinker.expire-after-write=0s"
       })

@@ -4,8 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.shrinker.core.MemoryManager;
+import io.shrinker.lru.ShrinkableCache;
 import java.time.Duration;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -53,6 +56,36 @@ class CacheSettingsTest {
   }
 
   @Test
+  void sizesAndBytesBoundEachTenantsPartOfACache() {
+    AtomicReference<String> tenant = new AtomicReference<>();
+    ShrinkerCacheCustomizer weights =
+        (name, builder) -> builder.entryOverhead(0).weigher((key, value) -> 128);
+    application
+        .withBean(TenantResolver.class, () -> tenant::get)
+        .withBean(ShrinkerCacheCustomizer.class, () -> weights)
+        .withPropertyValues(
+            "spring.cache.caffeine.spec=maximumSize=2_0",
+            "shrinker.caches.large.maximum-size=30",
+            "shrinker.caches.none.maximum-size=0",
+            "shrinker.caches.light.maximum-bytes=1KB")
+        .run(
+            context -> {
+              Map<String, Integer> expected =
+                  Map.of("other", 20, "large", 30, "none", 0, "light", 8);
+              expected.forEach(
+                  (name, size) -> {
+                    Cache cache = context.getBean(CacheManager.class).getCache(name);
+                    for (int key = 0; key < 200; key++) {
+                      tenant.set("tenant-" + key % 2);
+                      assertThat(cache.get(key, () -> "value")).isEqualTo("value");
+                    }
+                    long held = ((ShrinkableCache<?, ?>) cache.getNativeCache()).size();
+                    assertThat(held).as(name).isEqualTo(2L * size);
+                  });
+            });
+  }
+
+  @Test
   void theExpiryOfAllCachesComesBeforeTheSpec() {
     application
         .withPropertyValues(
@@ -77,6 +110,8 @@ class CacheSettingsTest {
         "expireAfterAccess=-PT1S",
         "expireAfterAccess=Pizza",
         "recordStats,recordStats",
+        "maximumSize=-1",
+        "maximumSize=many",
         "maximumsize=1"
       })
   void aBadSpecIsRefusedByName(String spec) {

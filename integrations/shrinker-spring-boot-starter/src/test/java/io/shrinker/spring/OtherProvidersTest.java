@@ -125,9 +125,10 @@ class OtherProvidersTest {
         withBootsCaching()
             .withPropertyValues(
                 "spring.cache.cache-names=a,b",
-                "spring.cache.caffeine.spec=expireAfterWrite=1m,weakKeys,recordStats"),
+                "spring.cache.caffeine.spec=maximumSize=5,expireAfterWrite=1m,weakKeys,recordStats"),
         "WARN",
         "[a, b]",
+        "maximumSize=5 for each tenant",
         "expireAfterWrite=PT1M",
         "ignoring [weakKeys]",
         "no TenantResolver");
