@@ -169,6 +169,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
   /** Removes matching entries. Spares a value that was put after the filter saw the one before. */
   private boolean removeEntries(Predicate<? super Map.Entry<K, V>> filter, boolean all) {
     // The filter cannot test a value in flight. So discard the loads, and wait for the computes.
+    view.filterReloads((key, value) -> true);
     List<KeyLoad<K, V>> inFlight = TenantSweeps.inFlight(view);
     for (KeyLoad<K, V> load : inFlight) {
       if (load.kind != KeyLoad.LoadKind.COMPUTE) {

@@ -1,9 +1,13 @@
 package io.shrinker.lru;
 
 import io.shrinker.api.Group;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentMap;
+import java.util.function.BiPredicate;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -46,6 +50,21 @@ public interface CacheView<K, V> {
       K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader);
 
   /**
+   * Returns the values of several keys, and loads the missing ones by one call of the loader.
+   *
+   * <p>The loader gets the keys that have no value and that nobody is loading yet, and is not
+   * called if there are none. A key that it leaves out is absent, and other keys that it returns
+   * are ignored. The call then waits for the keys that others are loading, so overlapping calls
+   * load each key once and cannot deadlock. Each key follows the rules of {@link #get}: if another
+   * thread's load is given up, the loader is called again for that key.
+   *
+   * @return an unmodifiable map of the keys that have a value, in the order given
+   */
+  Map<K, V> getAll(
+      Iterable<? extends K> keys,
+      Function<? super Set<K>, ? extends Map<? extends K, ? extends @Nullable V>> loader);
+
+  /**
    * Stores a value, evicting other entries where a limit demands it.
    *
    * @return false if no room could be made, the listener has stalled, the group is removed or the
@@ -54,11 +73,39 @@ public interface CacheView<K, V> {
    */
   boolean put(K key, V value);
 
+  /**
+   * Like {@link #put(Object, Object)}, for a value that expires that long after this call. The
+   * lifetime takes the place of the cache's {@code expireAfterWrite} and {@code expireAfter} until
+   * the key's next write, and needs neither. Zero means at once.
+   *
+   * @throws IllegalArgumentException if the lifetime is negative; nothing changes
+   */
+  boolean put(K key, V value, Duration lifetime);
+
   /** Keeps the key's present value in use until the result is closed; null if there is none. */
   @Nullable Pin<V> pin(K key);
 
+  /**
+   * Gets or loads the key's value as {@link #get} does, and pins it in the same step.
+   *
+   * <p>Every value that the loader returns reaches the removal listener exactly once, after its
+   * last pin closes. That holds even if the value was refused, or its key was put or invalidated
+   * during the load. So the listener can safely close files and buffers.
+   *
+   * @return null only if the loader returned null
+   */
+  @Nullable Pin<V> pin(K key, Function<? super K, ? extends @Nullable V> loader);
+
   /** Removes the key's value, and keeps a load of it that is under way from being cached. */
   void invalidate(K key);
+
+  /**
+   * Removes the entries that pass a test, which runs under no lock and visits every entry.
+   *
+   * <p>This does not wait for loads that are under way. Their values are tested as they arrive, on
+   * the loading thread and perhaps after this call has returned, and are not kept if they pass.
+   */
+  void invalidateIf(BiPredicate<? super K, ? super V> test);
 
   /** Invalidates every key of this group. */
   void invalidateAll();

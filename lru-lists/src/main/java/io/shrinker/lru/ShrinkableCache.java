@@ -8,16 +8,22 @@ import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.lru.cache.CacheContext;
 import io.shrinker.lru.cache.CacheShrinker;
+import io.shrinker.lru.cache.ReloadBudget;
+import io.shrinker.lru.concurrent.ThrottledLogger;
 import io.shrinker.lru.expiry.ExpiryScheduler;
+import io.shrinker.lru.expiry.ExpirySettings;
 import io.shrinker.lru.removal.RemovalDispatcher;
 import io.shrinker.lru.removal.RemovalSink;
 import io.shrinker.lru.table.Node;
 import io.shrinker.lru.weight.SizeEstimator;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiFunction;
 import java.util.function.ToLongBiFunction;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * A cache with a separate key space and eviction order in each group. It needs no size of its own:
@@ -37,15 +43,17 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
   private final String name;
   private final CacheShrinker<TenantView<K, V>> tenants = new CacheShrinker<>();
   private final CacheContext<K, V> context;
+  private final @Nullable ReloadBudget reloadBudget;
 
   private ShrinkableCache(Builder<K, V> settings) {
     this.name = settings.name;
     Group root = settings.registry.root();
     Registration registration = settings.registry.register(name, tenants, settings.options);
     ExpiryScheduler expiry =
-        settings.expires()
-            ? new ExpiryScheduler(registration, settings.afterWrite, settings.afterAccess)
-            : null;
+        settings.nodeClass() == Node.class
+            ? null
+            : new ExpiryScheduler(registration, settings.times());
+    this.reloadBudget = settings.refreshAfter == ExpiryScheduler.NEVER ? null : new ReloadBudget();
     this.context =
         new CacheContext<>(
             registration,
@@ -53,10 +61,13 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
             settings.overhead(),
             expiry,
             settings.listener == null ? null : sinkFor(settings.listener),
-            new RemovalDispatcher(registration, root),
+            new RemovalDispatcher(registration, root, settings.listenerExecutor),
             settings.recordStats,
             settings.maximumSize,
-            settings.maximumBytes);
+            settings.maximumBytes,
+            settings.lifetimes(),
+            new ThrottledLogger(LoggerFactory.getLogger(ShrinkableCache.class)));
+    context.dispatcher().probeExecutor();
     registration.onClose(closing(tenants, context.dispatcher()));
   }
 
@@ -81,7 +92,13 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
    */
   public CacheView<K, V> in(Group group) {
     TenantView<K, V> view = tenants.find(Objects.requireNonNull(group, "group"));
-    return view != null ? view : tenants.create(group, same -> new TenantView<>(context, same));
+    return view != null ? view : tenants.create(group, this::newView);
+  }
+
+  private TenantView<K, V> newView(Group group) {
+    return reloadBudget == null
+        ? new TenantView<>(context, group)
+        : new RefreshingView<>(context, group, reloadBudget);
   }
 
   /** Returns the number of entries in all groups. */
@@ -145,6 +162,9 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     private long afterWrite = ExpiryScheduler.NEVER;
     private long afterAccess = ExpiryScheduler.NEVER;
     private @Nullable RemovalListener<? super K, ? super V> listener;
+    private @Nullable Executor listenerExecutor;
+    private @Nullable BiFunction<? super K, ? super V, Duration> expireAfter;
+    private long refreshAfter = ExpiryScheduler.NEVER;
     private boolean recordStats;
     private long maximumSize = Long.MAX_VALUE;
     private long maximumBytes = Long.MAX_VALUE;
@@ -221,10 +241,50 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
     }
 
     /**
+     * Has each entry expire after a lifetime of its own, from its write. Zero means at once. The
+     * function runs once for each put or load, under no lock; if it throws, or returns null or a
+     * negative duration, that call throws and stores nothing. With {@link #expireAfterWrite} or
+     * {@link #expireAfterAccess} too, the earliest time holds.
+     */
+    public Builder<K, V> expireAfter(BiFunction<? super K, ? super V, Duration> lifetime) {
+      this.expireAfter = Objects.requireNonNull(lifetime, "expireAfter");
+      return this;
+    }
+
+    /**
+     * Has a read with a loader reload an entry that was written longer ago than this. The read
+     * returns the old value at once, and its loader runs on the manager's executor, once at a time
+     * for each key. A failure keeps the old value and is logged, and null removes the entry. A
+     * write or a removal of the key in the meantime wins.
+     *
+     * @throws IllegalArgumentException unless positive
+     */
+    public Builder<K, V> refreshAfterWrite(Duration duration) {
+      this.refreshAfter = nanos("refreshAfterWrite", duration);
+      return this;
+    }
+
+    /**
      * Sets the listener that is told of each value that leaves. While too many removals wait for
      * the listener, puts wait too; they are refused once no call has returned for 2 seconds.
      */
     public Builder<K, V> removalListener(RemovalListener<? super K, ? super V> listener) {
+      this.listener = Objects.requireNonNull(listener, "listener");
+      this.listenerExecutor = null;
+      return this;
+    }
+
+    /**
+     * Sets the listener, and the executor that runs it in place of the manager's.
+     *
+     * <p>With {@code Runnable::run}, or any executor that uses the calling thread, the listener
+     * runs before the call that removed the value returns, under no lock of the cache. Threads then
+     * call the listener at the same time, also for one group. To tell the two kinds of executor
+     * apart, {@link #build} submits one empty task.
+     */
+    public Builder<K, V> removalListener(
+        RemovalListener<? super K, ? super V> listener, Executor executor) {
+      this.listenerExecutor = Objects.requireNonNull(executor, "executor");
       this.listener = Objects.requireNonNull(listener, "listener");
       return this;
     }
@@ -251,8 +311,26 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
       return new ShrinkableCache<>(this);
     }
 
-    private boolean expires() {
-      return afterWrite != ExpiryScheduler.NEVER || afterAccess != ExpiryScheduler.NEVER;
+    private ExpirySettings times() {
+      return new ExpirySettings(afterWrite, afterAccess, refreshAfter);
+    }
+
+    private Class<?> nodeClass() {
+      return times().nodeClass(expireAfter != null);
+    }
+
+    private @Nullable ToLongBiFunction<K, V> lifetimes() {
+      BiFunction<? super K, ? super V, Duration> function = expireAfter;
+      long longest = afterWrite;
+      if (function == null) {
+        return null;
+      }
+      return (key, value) -> {
+        Duration lifetime =
+            Objects.requireNonNull(function.apply(key, value), "expireAfter returned null");
+        return Math.min(
+            longest, ExpirySettings.lifetimeNanos("the result of expireAfter", lifetime));
+      };
     }
 
     private long overhead() {
@@ -260,8 +338,9 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
         return entryOverhead;
       }
       // An entry has two slots of the table on average.
-      Class<?> node = expires() ? ExpiryScheduler.nodeClass(afterWrite, afterAccess) : Node.class;
-      return SizeEstimator.shallowSizeOf(node) + 2L * SizeEstimator.referenceBytes() + GHOST_BYTES;
+      return SizeEstimator.shallowSizeOf(nodeClass())
+          + 2L * SizeEstimator.referenceBytes()
+          + GHOST_BYTES;
     }
 
     private static long nanos(String setting, Duration duration) {

@@ -1,21 +1,30 @@
 package io.shrinker.lru;
 
 import io.shrinker.api.Group;
+import io.shrinker.lru.cache.BulkLoad;
 import io.shrinker.lru.cache.CacheContext;
+import io.shrinker.lru.cache.ConditionalInvalidation;
 import io.shrinker.lru.cache.KeyLoad.LoadKind;
 import io.shrinker.lru.cache.PinCount;
+import io.shrinker.lru.cache.PinningLoad;
 import io.shrinker.lru.cache.TenantCache;
 import io.shrinker.lru.cache.TenantReader;
 import io.shrinker.lru.cache.TenantSweeps;
+import io.shrinker.lru.expiry.ExpirySettings;
 import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.weight.NotWeighed;
+import java.time.Duration;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.ConcurrentMap;
+import java.util.function.BiPredicate;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The {@link CacheView} that users hold. Reads, loads and changes are inherited. */
-final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, V>, NotWeighed {
+sealed class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, V>, NotWeighed
+    permits RefreshingView {
   TenantView(CacheContext<K, V> context, Group group) {
     super(context, group);
   }
@@ -36,16 +45,47 @@ final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, 
   }
 
   @Override
+  public Map<K, V> getAll(
+      Iterable<? extends K> keys,
+      Function<? super Set<K>, ? extends Map<? extends K, ? extends @Nullable V>> loader) {
+    return BulkLoad.getAll(this, keys, loader);
+  }
+
+  @Override
+  public boolean put(K key, V value, Duration lifetime) {
+    long nanos =
+        ExpirySettings.lifetimeNanos(
+            "the lifetime of a put", Objects.requireNonNull(lifetime, "lifetime"));
+    return writeFor(key, value, nanos) == TenantCache.WriteOutcome.STORED;
+  }
+
+  @Override
   public boolean put(K key, V value) {
     return write(key, value, TenantCache.ANYTHING) == TenantCache.WriteOutcome.STORED;
   }
 
   @Override
   public @Nullable Pin<V> pin(K key) {
+    return pinOrLoad(key, null);
+  }
+
+  @Override
+  public @Nullable Pin<V> pin(K key, Function<? super K, ? extends @Nullable V> loader) {
+    return pinOrLoad(key, Objects.requireNonNull(loader, "loader"));
+  }
+
+  private @Nullable Pin<V> pinOrLoad(
+      K key, @Nullable Function<? super K, ? extends @Nullable V> loader) {
     PinHandle handle = new PinHandle();
     try {
       handle.value = addPin(key, handle);
       record(handle.value != null);
+      if (handle.value == null && loader != null) {
+        handle.value = PinningLoad.load(this, key, loader, handle);
+        if (handle.value == null) {
+          handle.close();
+        }
+      }
     } catch (Throwable failure) {
       if (handle.pinCount != null) {
         handle.close();
@@ -59,6 +99,15 @@ final class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K, 
   public void invalidate(K key) {
     remove(key, TenantCache.ANYTHING);
   }
+
+  @Override
+  public void invalidateIf(BiPredicate<? super K, ? super V> test) {
+    filterReloads(Objects.requireNonNull(test, "test"));
+    ConditionalInvalidation.run(this, test);
+  }
+
+  /** Keeps the reloads in flight, if the cache has any, from storing a value that matches. */
+  void filterReloads(BiPredicate<? super K, ? super V> test) {}
 
   @Override
   public void invalidateAll() {

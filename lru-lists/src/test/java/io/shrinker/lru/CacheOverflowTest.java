@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shrinker.api.ScanRequest;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -23,6 +24,8 @@ class CacheOverflowTest extends CacheFixture {
     return Stream.of(
         (view, key) -> view.put(key, 1L + key % 5),
         (view, key) -> view.put(KEYS + key, 3L),
+        (view, key) -> view.put(key, 2L, ofSeconds(5)),
+        (view, key) -> view.getAll(List.of(key, KEYS + key), keys -> Map.of(KEYS + key, 2L)),
         (view, key) -> view.invalidate(key),
         (view, key) -> view.invalidateAll(),
         (view, key) -> view.get(KEYS + key, same -> 2L),
@@ -44,7 +47,10 @@ class CacheOverflowTest extends CacheFixture {
             ShrinkableCache.<Integer, Long>builder(account, "deep")
                 .weigher((key, value) -> value)
                 .entryOverhead(0);
-        var view = (expiring ? builder.expireAfterAccess(ofSeconds(1)) : builder).build().in(acme);
+        var view =
+            (expiring ? builder.expireAfterAccess(ofSeconds(1)).maximumSize(KEYS) : builder)
+                .build()
+                .in(acme);
         operation.run(view, 0); // Links the call sites while there is stack for that.
         for (int key = 0; key < KEYS; key++) {
           view.put(key, 2L);

@@ -28,7 +28,7 @@ final class AsyncLoads<K, V> {
   private static final Duration POLL_PERIOD = Duration.ofSeconds(1);
 
   /** A load this old counts as lost, and a value that arrives later is not cached. */
-  private static final long LOST_NANOS = 10 * KeyLoad.TIMEOUT_NANOS;
+  static final long LOST_NANOS = 10 * KeyLoad.TIMEOUT_NANOS;
 
   private final TenantReader<K, V> reader;
   private final Registration registration;

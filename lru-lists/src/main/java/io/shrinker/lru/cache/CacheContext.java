@@ -4,6 +4,7 @@ import static com.google.common.base.Preconditions.checkArgument;
 
 import com.google.common.math.LongMath;
 import io.shrinker.api.Registration;
+import io.shrinker.lru.concurrent.ThrottledLogger;
 import io.shrinker.lru.expiry.ExpiryScheduler;
 import io.shrinker.lru.removal.RemovalDispatcher;
 import io.shrinker.lru.removal.RemovalSink;
@@ -20,7 +21,19 @@ public record CacheContext<K, V>(
     RemovalDispatcher dispatcher,
     boolean recordStats,
     long maximumSize,
-    long maximumBytes) {
+    long maximumBytes,
+    @Nullable ToLongBiFunction<? super K, ? super V> lifetimes,
+    ThrottledLogger failures) {
+
+  /** Logs the failure of user code that has no caller to throw to. Never throws. */
+  void warn(String format, TenantCache<K, V> tenant, Throwable failure) {
+    failures.warn(format, registration, tenant.group, failure);
+  }
+
+  /** Returns the lifetime of an entry that was given none. Runs the user's function. */
+  long lifetime(K key, V value) {
+    return lifetimes == null ? ExpiryScheduler.DEFAULT_LIFETIME : lifetimes.applyAsLong(key, value);
+  }
 
   boolean isBounded() {
     return maximumSize != Long.MAX_VALUE || maximumBytes != Long.MAX_VALUE;

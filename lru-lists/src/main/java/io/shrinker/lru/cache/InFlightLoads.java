@@ -62,11 +62,15 @@ final class InFlightLoads<K, V> {
 
   /** Returns whether the caller is to wait for the running load, or to lead it if it is overdue. */
   private boolean tryJoin(KeyLoad<K, V> running, KeyLoad<K, V> attempt) {
-    if (!segment.tenant.isWanted(running)) {
+    // A caller that comes after invalidateIf must not get a value that the test would reject.
+    if (!segment.tenant.isWanted(running) || running.filter != null) {
       return false;
     }
     if (!running.isOverdue() || Thread.currentThread().equals(running.loader)) {
       return true;
+    }
+    if (attempt instanceof PinningLoad) {
+      return false; // Its value needs a count of pins that no other attempt shares.
     }
     if (running.decided) {
       return false; // The load is stuck in storing its value, where another attempt cannot help.
@@ -110,7 +114,7 @@ final class InFlightLoads<K, V> {
   /** Frees the key, releases a compute's pin and counts a load. A second call does nothing. */
   void unregister(KeyLoad<K, V> load) {
     SegmentEntries.unpin(segment, load.pin);
-    if (!load.unregistered && load.kind != LoadKind.COMPUTE) {
+    if (!load.unregistered && load.counted && load.kind != LoadKind.COMPUTE) {
       segment.counters.add(CacheCounter.LOADS, 1);
       segment.counters.add(CacheCounter.LOAD_FAILURES, load.failed || !load.decided ? 1 : 0);
       segment.counters.add(CacheCounter.LOAD_NANOS, load.nanos);

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>No lock is taken and no user code runs under this object's monitor.
  */
-public final class KeyLoad<K, V> extends InFlightLoad<V> {
+public class KeyLoad<K, V> extends InFlightLoad<V> {
   /** Longer than the usual timeouts of remote calls, so that a second attempt is rare. */
   static final long TIMEOUT_NANOS = TimeUnit.MINUTES.toNanos(1);
 
@@ -51,6 +51,12 @@ public final class KeyLoad<K, V> extends InFlightLoad<V> {
 
   /** Whether the caller that made this object leads: this load, or the overdue load of the key. */
   boolean isLeader;
+
+  /** False for all but one of the loads that share a call of a bulk loader. */
+  boolean counted = true;
+
+  /** Written under the segment's lock. */
+  volatile @Nullable LoadFilter<K, V> filter;
 
   // Written by the deciding attempt.
   long endNanos;

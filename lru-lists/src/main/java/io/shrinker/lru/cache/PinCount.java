@@ -11,7 +11,10 @@ public final class PinCount<K, V> {
 
   final int hash;
   final K key;
-  final V value;
+
+  /** Null until a {@link PinningLoad} has its value. */
+  @Nullable V value;
+
   int pins;
 
   /** Set once the value has left. The uncharge and the listener then wait for the last pin. */
@@ -27,6 +30,13 @@ public final class PinCount<K, V> {
     this.hash = node.hash;
     this.key = key;
     this.value = value;
+  }
+
+  /** For a value that is yet to be loaded, and leaves for that reason unless it is stored. */
+  PinCount(int hash, K key, RemovalReason reason) {
+    this.hash = hash;
+    this.key = key;
+    this.reason = reason;
   }
 
   /** A handle or a compute, which has one pin while its field is set. */

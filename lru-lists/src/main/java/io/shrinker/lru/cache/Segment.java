@@ -3,7 +3,6 @@ package io.shrinker.lru.cache;
 import io.shrinker.api.internal.CacheAccount;
 import io.shrinker.api.internal.InPlaceReclaim;
 import io.shrinker.lru.cache.TenantBound.SegmentQuota;
-import io.shrinker.lru.expiry.ExpiryScheduler;
 import io.shrinker.lru.expiry.ExpiryTimer;
 import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.table.WeightTracker;
@@ -33,7 +32,9 @@ final class Segment<K, V> extends SegmentLock {
   final byte depth;
   final CacheCounters counters = new CacheCounters();
   final WeightTracker weights = new WeightTracker();
-  final @Nullable ExpiryTimer timer;
+
+  /** Null until a node can expire. */
+  @Nullable ExpiryTimer timer;
 
   private final @Nullable SegmentQuota quota;
 
@@ -78,8 +79,13 @@ final class Segment<K, V> extends SegmentLock {
     this.depth = (byte) depth;
     this.firstHash = firstHash;
     this.quota = tenant.bound == null ? null : new SegmentQuota();
-    ExpiryScheduler expiry = tenant.context.expiry();
-    this.timer = expiry == null ? null : new ExpiryTimer(expiry, () -> tenant.onTimer(this));
+  }
+
+  ExpiryTimer timer() {
+    if (timer == null) {
+      timer = new ExpiryTimer(Objects.requireNonNull(tenant.expiry), () -> tenant.onTimer(this));
+    }
+    return timer;
   }
 
   /** Returns the position after the segment's last hash. */

@@ -215,7 +215,10 @@ public abstract class SegmentDirectory<K, V> {
           } else if (key != null
               // The nodes of a segment that was dropped whole still have their values.
               && (entriesFor(node.hash) == source || find(key, node.hash) == node)) {
-            return node;
+            Node<K, V> current = node.value != null ? node : find(key, node.hash); // NodeUpgrade
+            if (current != null) {
+              return current;
+            }
           }
         }
         source = null;

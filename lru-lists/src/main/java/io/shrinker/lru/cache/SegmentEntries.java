@@ -5,7 +5,7 @@ import io.shrinker.lru.expiry.ExpiringNode;
 import io.shrinker.lru.expiry.ExpiryQueue;
 import io.shrinker.lru.expiry.ExpiryScheduler;
 import io.shrinker.lru.policy.EvictionPolicy;
-import io.shrinker.lru.removal.RemovalQueue;
+import io.shrinker.lru.removal.RemovalDelivery;
 import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.table.Node;
 import io.shrinker.lru.table.NodeTable;
@@ -35,7 +35,7 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
 
   final Segment<K, V> segment;
   final EvictionPolicy<Node<K, V>> policy = new EvictionPolicy<>();
-  final @Nullable ExpiryQueue<K, V> expiryQueue;
+  @Nullable ExpiryQueue<K, V> expiryQueue;
   @Nullable Map<Node<K, V>, PinCount<K, V>> pinCounts;
 
   /** The policy's epoch, for readers: each put writes the policy, but seldom changes this. */
@@ -44,7 +44,7 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
   private SegmentEntries(Segment<K, V> segment) {
     super(segment.depth);
     this.segment = segment;
-    this.expiryQueue = segment.timer == null ? null : new ExpiryQueue<>();
+    this.expiryQueue = segment.tenant.expiry == null ? null : new ExpiryQueue<>();
   }
 
   static <K, V> SegmentEntries<K, V> create(Segment<K, V> segment) {
@@ -70,12 +70,12 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
   }
 
   /** Adds a node for a key that is absent. Its weight must have been charged. */
-  final void add(Node<K, V> node, long weight, long now) {
+  final void add(Node<K, V> node, long weight, long now, long lifetime) {
     segment.markNonEmpty();
     if (!segment.tenant.inEmergency()) {
       growIfFull(segment.size);
     }
-    written(node, now);
+    written(node, now, lifetime);
     segment.damaged = true;
     setWeight(node, weight);
     add(node);
@@ -85,16 +85,22 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
     if (epoch != policy.epoch()) {
       epoch = policy.epoch();
     }
-    if (expiryQueue != null) {
-      expiryQueue.add((ExpiringNode<K, V>) node);
-    }
+    schedule(node);
     segment.damaged = false;
   }
 
   /** Gives a node a value and a weight. Any growth must have been charged. */
-  final void update(Node<K, V> node, V value, long weight, long now) {
+  final void update(Node<K, V> present, V value, long weight, long now, long lifetime) {
     segment.markNonEmpty();
     segment.damaged = true;
+    Node<K, V> node =
+        lifetime == ExpiryScheduler.DEFAULT_LIFETIME
+            ? present
+            : NodeUpgrade.forLifetime(this, present);
+    long expires = ExpiringNode.expiryOf(node);
+    if (lifetime == 0) {
+      written(node, now, lifetime); // No reader may get the new value by the old deadline.
+    }
     if (node.value == value) {
       setWeight(node, weight);
     } else {
@@ -102,19 +108,26 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
       unpark(node);
     }
     segment.counters.puts++;
-    long expires = node instanceof ExpiringNode<K, V> timed ? timed.expires : 0;
-    written(node, now);
-    if (expiryQueue != null && ((ExpiringNode<K, V>) node).expires < expires) {
-      expiryQueue.add((ExpiringNode<K, V>) node);
+    written(node, now, lifetime);
+    if (ExpiringNode.expiryOf(node) < expires) {
+      schedule(node);
     }
     policy.touch(node);
     segment.damaged = false;
   }
 
-  private void written(Node<K, V> node, long now) {
+  private void written(Node<K, V> node, long now, long lifetime) {
     ExpiryScheduler expiry = segment.tenant.expiry;
-    if (expiry != null) {
-      expiry.written((ExpiringNode<K, V>) node, now);
+    if (expiry != null && node instanceof ExpiringNode<K, V> timed) {
+      expiry.written(timed, now, lifetime);
+    }
+  }
+
+  /** Queues a node that is new, or whose deadline has moved earlier. */
+  final void schedule(Node<K, V> node) {
+    if (node instanceof ExpiringNode) {
+      expiryQueue = expiryQueue == null ? new ExpiryQueue<>() : expiryQueue;
+      expiryQueue.add(node);
     }
   }
 
@@ -144,7 +157,7 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
   /** Hands the old value to its pins, or else to the listener. A failure restores the old value. */
   private void replaceValue(Node<K, V> node, @Nullable V value, long weight, RemovalReason reason) {
     TenantCache<K, V> tenant = segment.tenant;
-    RemovalQueue<K, V> removalQueue = tenant.removalQueue;
+    RemovalDelivery<K, V> removalQueue = tenant.removalQueue;
     V old = Objects.requireNonNull(node.value);
     PinCount<K, V> pinCount = pinCountOf(node);
     long oldWeight = segment.weights.of(node);
@@ -266,15 +279,19 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
       pinCount =
           new PinCount<>(
               node, Objects.requireNonNull(node.key), Objects.requireNonNull(node.value));
-      segment.strong = this;
-      pinCounts = pinCounts == null ? new HashMap<>() : pinCounts;
       segment.damaged = true;
-      pinCounts.put(node, pinCount);
-      node.set(Node.PINNED, true);
+      attachPinCount(node, pinCount);
       segment.damaged = false;
     }
     pinCount.pins++;
     return pinCount;
+  }
+
+  final void attachPinCount(Node<K, V> node, PinCount<K, V> pinCount) {
+    segment.strong = this;
+    pinCounts = pinCounts == null ? new HashMap<>() : pinCounts;
+    pinCounts.put(node, pinCount);
+    node.set(Node.PINNED, true);
   }
 
   /** Releases the owner's pin, if it still has one. After a failure this can be called again. */
@@ -294,6 +311,7 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
     }
     if (pinCount.pins == 1
         && pinCount.reason != null
+        && pinCount.value != null
         && tenant.removalQueue != null
         && !pinCount.storedAgain) {
       tenant.removalQueue.add(pinCount.key, pinCount.value, pinCount.weight, pinCount.reason);
@@ -346,7 +364,7 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
     }
     if (expiryQueue != null) {
       expiryQueue.trim(segment.size);
-      Objects.requireNonNull(segment.timer).runBy(expiryQueue.nextDue());
+      segment.timer().runBy(expiryQueue.nextDue());
     }
   }
 
@@ -373,9 +391,11 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
       node.set(Node.PARKED, false);
       segment.size++;
       policy.add(node);
-      if (expiryQueue != null) {
-        expiryQueue.add((ExpiringNode<K, V>) node);
-      }
+      schedule(node);
+    }
+    if (pinCounts != null) { // A count may have been attached to a node that never got in.
+      pinCounts.entrySet().removeIf(pin -> !pin.getKey().equals(pin.getValue().node));
+      pinCounts = pinCounts.isEmpty() ? null : pinCounts;
     }
     segment.damaged = false;
   }

@@ -1,9 +1,9 @@
 package io.shrinker.lru.cache;
 
-import java.util.Map;
 import io.shrinker.lru.table.Node;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 

@@ -75,6 +75,9 @@ final class TenantBound<K, V> {
 
   private boolean tryRaise(Segment<K, V> segment, int added, long growth) {
     SegmentQuota quota = segment.quota();
+    if (tenant.removedPinnedBytes != 0) {
+      settle(segment); // A pinned value that has just expired has left no room in the quota.
+    }
     while (quota.size < segment.size + added) {
       long more = segment.size + added - quota.size;
       long total = totalSize.get();
@@ -138,9 +141,10 @@ final class TenantBound<K, V> {
    * Evicts from the segments in turn until a write would fit, first from those that hold their
    * share or more. Call under no lock.
    *
+   * @param growth the bytes that the write would have added when it last held the lock
    * @return false if pinned values leave no room
    */
-  boolean makeRoom(K key, int hash, long growth) {
+  boolean makeRoom(K key, int hash, long weight, long growth) {
     long passed = 0; // The hashes that the cursor has passed since the last step.
     while (passed <= 2 * SegmentDirectory.HASHES) {
       boolean anySegment = passed >= SegmentDirectory.HASHES;
@@ -148,13 +152,22 @@ final class TenantBound<K, V> {
       long now = tenant.now();
       long idle =
           tenant.locked(
-              cursor, this, (segment, self) -> evictFrom(segment, node, growth, anySegment, now));
+              cursor,
+              this,
+              (segment, self) ->
+                  evictFrom(segment, node, growthNow(node, weight, growth), anySegment, now));
       if (idle < 0) {
         return true;
       }
       passed = idle == 0 ? 0 : passed + idle;
     }
     return false;
+  }
+
+  /** Another writer may have stored the key since, and this write will take over its bytes. */
+  private long growthNow(@Nullable Node<K, V> node, long weight, long growth) {
+    int held = node == null || node.is(Node.PINNED) ? 0 : Math.max(0, node.weight);
+    return Math.min(growth, Math.max(0, weight - held));
   }
 
   /** Returns -1 if there is room, 0 after some steps, and otherwise the segment's hashes. */

@@ -6,7 +6,9 @@ import io.shrinker.api.internal.CacheAccount;
 import io.shrinker.lru.cache.CacheCounters.CacheCounter;
 import io.shrinker.lru.expiry.ExpiringNode;
 import io.shrinker.lru.expiry.ExpiryScheduler;
-import io.shrinker.lru.removal.RemovalQueue;
+import io.shrinker.lru.expiry.ExpirySettings;
+import io.shrinker.lru.removal.DirectDelivery;
+import io.shrinker.lru.removal.RemovalDelivery;
 import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.removal.RemovalSink;
 import io.shrinker.lru.table.Node;
@@ -56,9 +58,14 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
 
   public final Group group;
   final Account account;
-  final @Nullable ExpiryScheduler expiry;
-  final @Nullable RemovalQueue<K, V> removalQueue;
+  final @Nullable RemovalDelivery<K, V> removalQueue;
   final @Nullable TenantBound<K, V> bound;
+
+  /**
+   * In a cache with no expiry, null until a put brings a lifetime. Set once, under the context's
+   * monitor, before any node that needs it is published.
+   */
+  @Nullable ExpiryScheduler expiry;
 
   /**
    * Advancing this supersedes all loads in flight, in constant time. Under the context's monitor.
@@ -84,8 +91,7 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
     this.account = context.registration().account(group);
     this.expiry = context.expiry();
     RemovalSink<K, V> listener = context.listener();
-    this.removalQueue =
-        listener == null ? null : new RemovalQueue<>(context.dispatcher(), listener, group);
+    this.removalQueue = listener == null ? null : context.dispatcher().newDelivery(listener, group);
     this.bound = context.isBounded() ? new TenantBound<>(this) : null;
     start(new Segment<>(this, 0, 0));
   }
@@ -93,7 +99,10 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
   /** Returns a node's value unless it has left or expired. Does not count as a use. */
   public final @Nullable V peek(Node<K, V> node) {
     V value = node.value;
-    return value == null || (expiry != null && !expiry.isFresh((ExpiringNode<K, V>) node, false))
+    return value == null
+            || (expiry != null
+                && node instanceof ExpiringNode<K, V> timed
+                && !expiry.isFresh(timed, false))
         ? null
         : value;
   }
@@ -104,15 +113,37 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
    * room.
    *
    * @param condition {@link #ANYTHING}, the very value that the key must have, null if it must have
-   *     none, or a {@link KeyLoad} that must still be wanted, and is unregistered if the value is
-   *     stored
+   *     none, or a {@link Reload} or {@link KeyLoad} that must still be wanted; a load is
+   *     unregistered if the value is stored
    */
-  @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
   public final WriteOutcome write(K key, V value, @Nullable Object condition) {
+    return write(
+        key, value, condition, context.lifetime(key, Objects.requireNonNull(value, "value")));
+  }
+
+  /** Stores a value with a lifetime of its own, in nanoseconds. */
+  public final WriteOutcome writeFor(K key, V value, long lifetime) {
+    if (expiry == null) {
+      ExpiryScheduler made = new ExpiryScheduler(context.registration(), ExpirySettings.NONE);
+      synchronized (context) {
+        expiry = expiry == null ? made : expiry;
+      }
+    }
+    return write(key, Objects.requireNonNull(value, "value"), ANYTHING, lifetime);
+  }
+
+  private WriteOutcome write(K key, V value, @Nullable Object condition, long lifetime) {
+    return removalQueue instanceof DirectDelivery<K, V> direct
+        ? direct.deliverAfter(() -> store(key, value, condition, lifetime))
+        : store(key, value, condition, lifetime);
+  }
+
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
+  private WriteOutcome store(K key, V value, @Nullable Object condition, long lifetime) {
     KeyLoad<K, V> ownLoad = asLoad(condition);
     boolean loaded = ownLoad != null && ownLoad.kind != KeyLoad.LoadKind.COMPUTE;
     int hash = ownLoad != null ? ownLoad.hash : Node.spread(key.hashCode());
-    long weight = context.weigh(key, Objects.requireNonNull(value, "value"));
+    long weight = context.weigh(key, value);
     // A removed group's account forwards to its parent, where the charge would evict for nothing.
     boolean admitted =
         !group.isRemoved() && (removalQueue == null || !removalQueue.awaitBacklogOrStall());
@@ -124,12 +155,12 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
     // Only the growth is charged, or replacing a large value would evict others for nothing.
     long shortfall = present == null ? weight : Math.max(0, weight - WeightTracker.atMost(present));
     // A full heap blocks an allocation, which under the lock would keep reclaim out too.
-    Node<K, V> fresh = present == null ? newNode(key, hash, value) : null;
+    Node<K, V> fresh = present == null ? newNode(key, hash, value, lifetime) : null;
     boolean inPlace = fresh != null && admitted && segmentFor(hash).shouldEvictInPlace(weight);
     KeyLoad<K, V> conflicting;
     for (boolean again = false; ; again = true, inPlace = false) {
       if (bound != null && admitted) {
-        admitted = again ? bound.makeRoom(key, hash, shortfall) : bound.admits(weight);
+        admitted = again ? bound.makeRoom(key, hash, weight, shortfall) : bound.admits(weight);
       }
       boolean granted =
           admitted && (inPlace || shortfall == 0 || account.tryGrow(weight - shortfall, weight));
@@ -179,10 +210,15 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
         resolveLoads(segment, ownLoad, conflicting);
         entries = entries == null ? segment.createEntries() : entries;
         if (node != null) {
-          entries.update(node, value, weight, now);
+          entries.update(node, value, weight, now, lifetime);
           return WriteOutcome.STORED;
         }
-        entries.add(fresh != null ? fresh : newNode(key, hash, value), weight, now);
+        node = fresh != null ? fresh : newNode(key, hash, value, lifetime);
+        if (ownLoad instanceof PinningLoad<K, V> pinning) {
+          pinning.add(entries, node, weight, now, lifetime);
+        } else {
+          entries.add(node, weight, now, lifetime);
+        }
       } finally {
         long released;
         try {
@@ -203,8 +239,10 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
     return WriteOutcome.SKIPPED;
   }
 
-  private Node<K, V> newNode(K key, int hash, V value) {
-    return expiry == null ? new Node<>(hash, key, value) : expiry.newNode(hash, key, value);
+  private Node<K, V> newNode(K key, int hash, V value, long lifetime) {
+    return expiry == null
+        ? new Node<>(hash, key, value)
+        : expiry.newNode(hash, key, value, lifetime);
   }
 
   /**
@@ -250,7 +288,10 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
   private boolean conditionHolds(@Nullable Object condition, @Nullable V value) {
     return condition instanceof KeyLoad<?, ?> load
         ? isWanted(load)
-        : condition == ANYTHING || condition == LATEST || condition == value;
+        : condition == ANYTHING
+            || condition == LATEST
+            || condition == value
+            || (condition instanceof Reload<?, ?> reload && reload.isWanted());
   }
 
   /** Returns whether the load's result is still to be stored. */
@@ -292,6 +333,7 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
    * @return the load to run or to wait for; null if a load is needless because there is a value
    */
   final @Nullable KeyLoad<K, V> begin(KeyLoad<K, V> attempt) {
+    TenantSweeps.expireBeforeLoad(this, attempt);
     return this.<KeyLoad<K, V>, @Nullable KeyLoad<K, V>>locked(
         attempt.hash, attempt, (segment, load) -> segment.loads().begin(load));
   }

@@ -6,6 +6,7 @@ import io.shrinker.lru.cache.KeyLoad.LoadKind;
 import io.shrinker.lru.concurrent.InFlightLoad;
 import io.shrinker.lru.expiry.ExpiringNode;
 import io.shrinker.lru.expiry.ExpiryQueue;
+import io.shrinker.lru.expiry.ExpirySettings;
 import io.shrinker.lru.policy.EvictionPolicy;
 import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.table.Node;
@@ -48,6 +49,7 @@ public class TenantReader<K, V> extends TenantCache<K, V> {
               SegmentEntries.class,
               TenantStrength.class,
               ExpiryQueue.class,
+              ExpirySettings.class,
               ExpiringNode.class,
               RemovalReason.class,
               CompletableFuture.class,
@@ -83,7 +85,10 @@ public class TenantReader<K, V> extends TenantCache<K, V> {
     while (entries != null) {
       Node<K, V> node = entries.find(key, hash);
       if (node != null) {
-        return use ? use(entries, node) : peek(node);
+        V value = use ? use(entries, node) : peek(node);
+        // A node without a value may have handed its entry to another; see NodeUpgrade.
+        boolean moved = value == null && node.value == null && !node.equals(find(key, hash));
+        return moved ? read(key, use) : value;
       }
       SegmentEntries<K, V> searched = entries;
       entries = entriesFor(hash); // As in find.
@@ -96,7 +101,10 @@ public class TenantReader<K, V> extends TenantCache<K, V> {
 
   private @Nullable V use(SegmentEntries<K, V> entries, Node<K, V> node) {
     V value = node.value;
-    if (value == null || (expiry != null && !expiry.isFresh((ExpiringNode<K, V>) node, true))) {
+    if (value == null
+        || (expiry != null
+            && node instanceof ExpiringNode<K, V> timed
+            && !expiry.isFresh(timed, true))) {
       return null;
     }
     EvictionPolicy.touch(node, entries.epoch);
@@ -154,7 +162,7 @@ public class TenantReader<K, V> extends TenantCache<K, V> {
     }
   }
 
-  private @Nullable V runLoader(
+  @Nullable V runLoader(
       KeyLoad<K, V> load, K key, Function<? super K, ? extends @Nullable V> loader) {
     V value;
     try {
@@ -182,6 +190,7 @@ public class TenantReader<K, V> extends TenantCache<K, V> {
     Throwable failure = thrown;
     try {
       load.stopClock();
+      applyFilter(load, value);
       if (value != null && write(load.key, value, load) == TenantCache.WriteOutcome.SKIPPED) {
         load.superseded = true;
       }
@@ -200,6 +209,29 @@ public class TenantReader<K, V> extends TenantCache<K, V> {
     return failure;
   }
 
+  /** Supersedes a load whose value an {@code invalidateIf} in the meantime would have removed. */
+  final void applyFilter(KeyLoad<K, V> load, @Nullable V value) {
+    if (value != null && isFilteredOut(load, value)) {
+      load.superseded = true;
+    }
+  }
+
+  private boolean isFilteredOut(KeyLoad<K, V> load, V value) {
+    LoadFilter<K, V> filter = load.filter;
+    return filter != null && filter.matches(this, load.key, value);
+  }
+
+  /** Returns what to tell the listener of a loaded value that was never stored. */
+  final RemovalReason reasonNotStored(KeyLoad<K, V> load) {
+    if (refusesPuts()) {
+      return group.isRemoved() ? RemovalReason.GROUP_REMOVED : RemovalReason.CLOSED;
+    }
+    if (!load.superseded) {
+      return RemovalReason.RECLAIMED;
+    }
+    return read(load.key, false) == null ? RemovalReason.EXPLICIT : RemovalReason.REPLACED;
+  }
+
   /** Runs the function once, under no lock, while no other function can run for the key. */
   public @Nullable V compute(
       K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
@@ -214,8 +246,9 @@ public class TenantReader<K, V> extends TenantCache<K, V> {
         V value = function.apply(key, attempt.value);
         if (value == null) {
           remove(key, attempt);
-        } else {
-          write(key, value, attempt);
+        } else if (write(key, value, attempt) == WriteOutcome.STORED
+            && isFilteredOut(attempt, value)) {
+          remove(key, value); // Merely skipping the write would keep the old value.
         }
         return value;
       } finally {

@@ -22,7 +22,8 @@ final class TenantStrength {
       long protection = tenant.strongBytes();
       Object snapshot = tenant.snapshot();
       long softBytes = choose(tenant, snapshot, protection);
-      // This thread may have overwritten a newer choice, and a new segment may have copied an older.
+      // This thread may have overwritten a newer choice, and a new segment may have copied an
+      // older.
       if (protection == tenant.strongBytes()
           && snapshot.equals(tenant.snapshot())
           && isCovered(tenant, snapshot, protection)) {
@@ -31,7 +32,9 @@ final class TenantStrength {
     }
   }
 
-  /** Returns whether the floors of the strong segments add up to the protection, or none is soft. */
+  /**
+   * Returns whether the floors of the strong segments add up to the protection, or none is soft.
+   */
   private static boolean isCovered(TenantCache<?, ?> tenant, Object snapshot, long protection) {
     long floors = 0;
     boolean allStrong = true;

@@ -1,6 +1,7 @@
 package io.shrinker.lru.cache;
 
 import com.google.common.math.LongMath;
+import io.shrinker.lru.removal.DirectDelivery;
 import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.table.Node;
 import java.util.ArrayList;
@@ -21,6 +22,9 @@ public final class TenantSweeps {
   public static <K, V> void removeAll(TenantCache<K, V> tenant, RemovalReason reason) {
     synchronized (tenant.context) {
       tenant.generation++;
+    }
+    if (reason == RemovalReason.EXPLICIT) {
+      expire(tenant, 0, SegmentDirectory.HASHES, false); // Those had left already, for that cause.
     }
     BulkRemoval<K, V> removal = new BulkRemoval<>(reason);
     while (removal.position < SegmentDirectory.HASHES) {
@@ -53,6 +57,20 @@ public final class TenantSweeps {
         tenant.segmentFor((int) at).yieldToWaiters();
       }
       at = next;
+    }
+  }
+
+  /** Lets a listener on this thread hear of the key's expiry while it can still use the key. */
+  static <K, V> void expireBeforeLoad(TenantCache<K, V> tenant, KeyLoad<K, V> load) {
+    if (tenant.removalQueue instanceof DirectDelivery && tenant.find(load.key, load.hash) != null) {
+      tenant.change(
+          load.hash,
+          segment -> {
+            SegmentEntries<K, V> entries = segment.entries();
+            if (entries != null) {
+              entries.findFresh(load.key, load.hash);
+            }
+          });
     }
   }
 

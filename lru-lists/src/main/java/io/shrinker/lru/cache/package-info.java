@@ -16,6 +16,9 @@
  *       where {@code TenantStrength} allows.
  * </ol>
  *
+ * <p>The optional features each have a class beside these: {@code TenantBound}, {@code BulkLoad},
+ * {@code PinningLoad}, {@code ConditionalInvalidation} and {@code Refresher}.
+ *
  * <p>May use {@code removal}, {@code expiry}, {@code table}, {@code policy} and {@code concurrent}.
  */
 @NullMarked

@@ -36,13 +36,13 @@ public final class ExpiryQueue<K, V> {
   private long horizon = ExpiryScheduler.NEVER;
 
   /** Takes in a node that is new, or whose time has moved earlier. */
-  public void add(ExpiringNode<K, V> node) {
-    long time = node.expires;
+  public void add(Node<K, V> node) {
+    long time = ExpiringNode.expiryOf(node);
     if (time < horizon) {
       if (heap == null) {
         horizon = time;
       } else {
-        heap.add(new Deadline<>(time, node));
+        heap.add(new Deadline<>(time, (ExpiringNode<K, V>) node));
       }
     }
   }
@@ -92,7 +92,7 @@ public final class ExpiryQueue<K, V> {
     int seen = 0;
     for (Node<K, V> node : table) {
       if (seen++ % stride == 0 && sampled < SAMPLES) {
-        sample[sampled++] = ((ExpiringNode<K, V>) node).expires;
+        sample[sampled++] = ExpiringNode.expiryOf(node);
       }
     }
     Arrays.sort(sample, 0, sampled);
@@ -100,7 +100,7 @@ public final class ExpiryQueue<K, V> {
     horizon = LongMath.saturatedAdd(Math.max(now, last), 1);
     heap = new PriorityQueue<>(SOONEST_FIRST);
     for (Node<K, V> node : table) {
-      add((ExpiringNode<K, V>) node);
+      add(node);
     }
   }
 }

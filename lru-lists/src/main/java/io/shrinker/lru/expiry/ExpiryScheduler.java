@@ -1,9 +1,13 @@
 package io.shrinker.lru.expiry;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.math.LongMath;
 import io.shrinker.api.Registration;
 import io.shrinker.api.internal.CoarseClock;
 import io.shrinker.lru.expiry.ExpiringNode.BoundedNode;
+import io.shrinker.lru.expiry.ExpiringNode.RefreshingNode;
+import io.shrinker.lru.table.Node;
 import java.time.Duration;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -16,6 +20,9 @@ import java.util.function.LongSupplier;
 public final class ExpiryScheduler {
   public static final long NEVER = Long.MAX_VALUE;
 
+  /** The lifetime of a write that has none of its own, and so follows the cache's settings. */
+  public static final long DEFAULT_LIFETIME = -1;
+
   /** Half a tick of the manager's timer thread: expiry may be this late without harm. */
   private static final long TOLERANCE_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
@@ -25,8 +32,11 @@ public final class ExpiryScheduler {
   private final long origin;
   private final long afterWrite;
   private final long afterAccess;
+  private final long refreshAfter;
+  private final Class<?> defaultNode;
+  private final Class<?> nodeWithLifetime;
 
-  public ExpiryScheduler(Registration registration, long afterWrite, long afterAccess) {
+  public ExpiryScheduler(Registration registration, ExpirySettings settings) {
     this.registration = registration;
     this.clock = registration.clock();
     this.coarseClock =
@@ -34,11 +44,14 @@ public final class ExpiryScheduler {
             ? owner.coarseClock()
             : new CoarseClock();
     this.origin = clock.getAsLong();
-    this.afterWrite = afterWrite;
-    this.afterAccess = afterAccess;
+    this.afterWrite = settings.afterWrite();
+    this.afterAccess = settings.afterAccess();
+    this.refreshAfter = settings.refreshAfter();
+    this.defaultNode = settings.nodeClass(false);
+    this.nodeWithLifetime = settings.nodeClass(true);
   }
 
-  /** Returns the nanoseconds since the cache was made, which do not wrap as the clock may. */
+  /** Returns the nanoseconds since this object was made, which do not wrap as the clock may. */
   public long now() {
     return at(clock.getAsLong());
   }
@@ -48,27 +61,59 @@ public final class ExpiryScheduler {
     return reading - origin;
   }
 
-  /** Returns the class of a cache's nodes, given its settings. */
-  public static Class<?> nodeClass(long afterWrite, long afterAccess) {
-    return afterWrite == NEVER || afterAccess == NEVER ? ExpiringNode.class : BoundedNode.class;
+  public <K, V> Node<K, V> newNode(int hash, K key, V value, long lifetime) {
+    Class<?> type = lifetime == DEFAULT_LIFETIME ? defaultNode : nodeWithLifetime;
+    if (type == ExpiringNode.class) {
+      return new ExpiringNode<>(hash, key, value);
+    }
+    if (type == BoundedNode.class) {
+      return new BoundedNode<>(hash, key, value);
+    }
+    return type == Node.class
+        ? new Node<>(hash, key, value)
+        : new RefreshingNode<>(hash, key, value);
   }
 
-  public <K, V> ExpiringNode<K, V> newNode(int hash, K key, V value) {
-    return afterWrite == NEVER || afterAccess == NEVER
-        ? new ExpiringNode<>(hash, key, value)
-        : new BoundedNode<>(hash, key, value);
+  public boolean hasRoomForLifetime(Node<?, ?> node) {
+    return node.getClass() == nodeWithLifetime;
   }
 
-  /** Restarts a node's lifetime after a write. */
-  public void written(ExpiringNode<?, ?> node, long now) {
+  /** Returns a new node with the key, the value and the deadline of one that lacks that room. */
+  public <K, V> ExpiringNode<K, V> copyWithRoomForLifetime(Node<K, V> node) {
+    ExpiringNode<K, V> copy =
+        (ExpiringNode<K, V>)
+            newNode(node.hash, requireNonNull(node.key), requireNonNull(node.value), NEVER);
+    copy.expires = ExpiringNode.expiryOf(node);
+    if (copy instanceof BoundedNode<K, V> bounded) {
+      bounded.expiresAtLatest = NEVER;
+    }
+    return copy;
+  }
+
+  /** Restarts a node's times after a write. A lifetime takes the place of expireAfterWrite. */
+  public void written(ExpiringNode<?, ?> node, long now, long lifetime) {
+    long latest = after(now, lifetime == DEFAULT_LIFETIME ? afterWrite : lifetime);
     if (afterAccess == NEVER) {
-      node.expireAt(LongMath.saturatedAdd(now, afterWrite));
-      return;
+      node.expireAt(latest);
+    } else if (node instanceof BoundedNode<?, ?> bounded) {
+      bounded.expiresAtLatest = latest;
+      bounded.extendTo(Math.min(latest, after(now, afterAccess)));
+      bounded.keepBound();
+    } else {
+      node.extendTo(after(now, afterAccess));
     }
-    if (node instanceof BoundedNode<?, ?> bounded) {
-      bounded.expiresAtLatest = LongMath.saturatedAdd(now, afterWrite);
+    if (refreshAfter != NEVER) {
+      ((RefreshingNode<?, ?>) node).refreshAt = after(now, refreshAfter);
     }
-    node.extendTo(LongMath.saturatedAdd(now, Math.min(afterWrite, afterAccess)));
+  }
+
+  private static long after(long now, long nanos) {
+    return nanos == NEVER ? NEVER : LongMath.saturatedAdd(now, nanos);
+  }
+
+  /** Returns whether it is later than that time. Reads no clock for a time that is far off. */
+  public boolean hasPassed(long time) {
+    return time < coarseClock.atMostSince(origin) && time < now();
   }
 
   /** Returns whether the node has not expired. A use extends the node's life. */
@@ -81,9 +126,11 @@ public final class ExpiryScheduler {
     if (now >= node.expires) {
       return false;
     }
-    if (extend) {
-      long latest = node instanceof BoundedNode<?, ?> bounded ? bounded.expiresAtLatest : NEVER;
-      node.extendTo(Math.min(latest, LongMath.saturatedAdd(now, afterAccess)));
+    if (extend && node instanceof BoundedNode<?, ?> bounded) {
+      bounded.extendTo(Math.min(bounded.expiresAtLatest, after(now, afterAccess)));
+      bounded.keepBound();
+    } else if (extend) {
+      node.extendTo(after(now, afterAccess));
     }
     return true;
   }

@@ -6,13 +6,15 @@ import io.shrinker.api.Registration;
 import io.shrinker.lru.concurrent.ThrottledLogger;
 import java.security.PrivilegedAction;
 import java.time.Duration;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Runs one cache's listener on the manager's executor, for the cache's tenants round-robin.
+ * Runs one cache's listener on an executor, for the cache's tenants round-robin.
  *
  * <p>Invariant: a task is not tied to a tenant, but takes the {@link RemovalQueue} that has waited
  * longest. So a task that the executor rejects, drops or delays loses nothing, and a spare task
@@ -49,6 +51,7 @@ public final class RemovalDispatcher implements Runnable {
   volatile int ready;
 
   private final Registration registration;
+  private final @Nullable Executor ownExecutor;
   final RemovalBacklog backlog;
   final Object lock;
   private final ThrottledLogger stalls = new ThrottledLogger(LOG);
@@ -61,10 +64,54 @@ public final class RemovalDispatcher implements Runnable {
   /** Whether a timer will submit again. Until then writers leave the executor alone. */
   private volatile boolean retrying;
 
-  public RemovalDispatcher(Registration registration, Group root) {
+  /** Whether the listener's own executor runs its tasks on the calling thread. */
+  private volatile boolean direct;
+
+  /** Takes the listener's own executor, or null for the manager's. */
+  public RemovalDispatcher(Registration registration, Group root, @Nullable Executor ownExecutor) {
     this.registration = registration;
+    this.ownExecutor = ownExecutor;
     this.backlog = new RemovalBacklog(RemovalBacklog.ofManager(root));
     this.lock = backlog.manager;
+  }
+
+  /**
+   * Finds out whether the listener's own executor is direct. {@code Runnable::run} has no identity
+   * to compare with, so this gives the executor a spare task, and sees where that runs.
+   */
+  public void probeExecutor() {
+    if (ownExecutor != null) {
+      AtomicReference<@Nullable Thread> caller = new AtomicReference<>(Thread.currentThread());
+      try {
+        ownExecutor.execute(
+            () -> {
+              if (Thread.currentThread().equals(caller.get())) {
+                direct = true;
+              } else {
+                run();
+              }
+            });
+      } catch (RuntimeException rejected) {
+        // Later tasks are retried, as on any executor.
+      } finally {
+        caller.set(null);
+      }
+    }
+  }
+
+  /** Returns the way to the listener for a new tenant. */
+  public <K, V> RemovalDelivery<K, V> newDelivery(RemovalSink<K, V> listener, Group group) {
+    return direct
+        ? new DirectDelivery<>(this, listener, group)
+        : new RemovalQueue<>(this, listener, group);
+  }
+
+  Executor executor() {
+    return ownExecutor != null ? ownExecutor : registration.executor();
+  }
+
+  boolean isClosed() {
+    return registration.isClosed();
   }
 
   /** Returns how often the listener has thrown, in all groups. */
@@ -99,7 +146,7 @@ public final class RemovalDispatcher implements Runnable {
 
   private void submit() {
     try {
-      registration.executor().execute(this);
+      executor().execute(this);
     } catch (RuntimeException rejected) {
       if (!registration.isClosed()) {
         throw rejected;

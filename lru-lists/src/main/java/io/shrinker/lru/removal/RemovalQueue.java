@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * makes its method calls before its first write, so an {@code Error} leaves the change whole or not
  * begun.
  */
-public final class RemovalQueue<K, V> {
+public final class RemovalQueue<K, V> implements RemovalDelivery<K, V> {
   /** The queue whose listener this thread is running. */
   static final ThreadLocal<@Nullable RemovalQueue<?, ?>> CURRENT = new ThreadLocal<>();
 
@@ -47,9 +47,7 @@ public final class RemovalQueue<K, V> {
     this.backlog = new RemovalBacklog(dispatcher.backlog);
   }
 
-  /**
-   * Queues a removal. Runs no user code; call {@link #flush} after releasing the segment's lock.
-   */
+  @Override
   @SuppressWarnings("NonAtomicVolatileUpdate") // Under the lock.
   public void add(K key, V value, long weight, RemovalReason reason) {
     PendingRemoval<K, V> removal =
@@ -74,18 +72,14 @@ public final class RemovalQueue<K, V> {
     }
   }
 
-  /** Starts a delivery task if the queued removals need one. */
+  @Override
   public void flush() {
     if (head != null) {
       dispatcher.dispatch();
     }
   }
 
-  /**
-   * Waits while the backlog is too large and the listener makes progress. Call under no lock.
-   *
-   * @return whether the listener has stalled, so that the write must be refused
-   */
+  @Override
   public boolean awaitBacklogOrStall() {
     for (int polls = 0; ; polls++) {
       RemovalBacklog level = backlog.bottleneck();
@@ -132,6 +126,7 @@ public final class RemovalQueue<K, V> {
     return bytes > bytesAtFirstWrite;
   }
 
+  @Override
   public long failures() {
     return failures.get();
   }
@@ -168,21 +163,6 @@ public final class RemovalQueue<K, V> {
         tail = head == null ? null : tail;
       }
       return tail != null;
-    }
-  }
-
-  private static final class PendingRemoval<K, V> {
-    final K key;
-    final V value;
-    final long cost;
-    final RemovalReason reason;
-    @Nullable PendingRemoval<K, V> next;
-
-    PendingRemoval(K key, V value, long cost, RemovalReason reason) {
-      this.key = key;
-      this.value = value;
-      this.cost = cost;
-      this.reason = reason;
     }
   }
 }

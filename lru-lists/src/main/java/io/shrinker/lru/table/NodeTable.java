@@ -112,13 +112,29 @@ public class NodeTable<K, V> implements Iterable<Node<K, V>> {
       removeFromOverflow(node);
       return;
     }
+    relink(node, node.chain);
+  }
+
+  /** Puts a new node with the same key in the place of one that is in the table. */
+  public final void replace(Node<K, V> node, Node<K, V> heir) {
+    if (node.is(Node.OVERFLOWED)) {
+      heir.set(Node.OVERFLOWED, true);
+      Objects.requireNonNull(overflow).replace(Objects.requireNonNull(node.key), heir);
+    } else {
+      heir.setChain(node.chain);
+      relink(node, heir);
+    }
+  }
+
+  /** Points the link that leads to a node at another. */
+  private void relink(Node<K, V> node, @Nullable Node<K, V> next) {
     @Nullable Node<K, V>[] array = buckets;
     int index = index(array, node.hash);
     Node<K, V> before = null;
     for (Node<K, V> other = head(array, index); other != node; other = before.chain) {
       before = Objects.requireNonNull(other);
     }
-    link(array, index, before, node.chain);
+    link(array, index, before, next);
   }
 
   /** Gives back most of an array that is nearly empty. */

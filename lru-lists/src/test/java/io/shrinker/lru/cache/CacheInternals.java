@@ -53,6 +53,6 @@ public final class CacheInternals {
   }
 
   public static <K, V> RemovalQueue<K, V> removalQueueOf(CacheView<K, V> view) {
-    return tenantOf(view).removalQueue;
+    return (RemovalQueue<K, V>) tenantOf(view).removalQueue;
   }
 }

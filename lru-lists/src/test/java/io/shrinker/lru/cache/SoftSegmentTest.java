@@ -6,13 +6,13 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.testing.GcFinalization;
-import java.lang.ref.WeakReference;
 import io.shrinker.api.Limits;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.lru.CacheFixture;
 import io.shrinker.lru.CacheView;
 import io.shrinker.lru.ShrinkableCache;
+import java.lang.ref.WeakReference;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Random;

@@ -1,0 +1,258 @@
+package io.shrinker.lru.cache;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.shrinker.api.Registration;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One tenant's reloads, at most one for each key, and the tasks that run them on the manager's
+ * executor within the cache's {@link ReloadBudget}.
+ *
+ * <p>Dropping a reload is always safe: its entry stays due, and the next read starts another. That
+ * is the answer to a full budget, a rejected task and an error. While there are reloads, a timer
+ * replaces the tasks that the executor has lost, and drops the reloads whose futures never end.
+ *
+ * <p>Invariant: {@link #pending} counts the reloads that are claimed and not released, and the
+ * budget sums those counts. No user code runs, and no segment's lock is taken, under the lock.
+ */
+@SuppressWarnings("NonAtomicVolatileUpdate") // Written under the lock.
+final class ReloadQueue<K, V> {
+  private static final Duration CHECK_PERIOD = Duration.ofNanos(KeyLoad.TIMEOUT_NANOS);
+
+  /** After this long a task goes to the back of the executor's queue. */
+  private static final long TIME_SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+
+  /** One call of a loader. */
+  private static final class ReloadJob<K, V> {
+    final List<Reload<K, V>> reloads;
+    final Runnable work;
+    @Nullable ReloadJob<K, V> next;
+
+    ReloadJob(List<Reload<K, V>> reloads, Runnable work) {
+      this.reloads = reloads;
+      this.work = work;
+    }
+  }
+
+  private final TenantReader<K, V> reader;
+  private final Registration registration;
+  private final ReloadBudget budget;
+
+  /** Null while none is pending, since a map keeps the table of its largest size. */
+  private volatile @Nullable Map<K, Reload<K, V>> byKey;
+
+  private volatile int pending;
+
+  @GuardedBy("budget")
+  private @Nullable ReloadJob<K, V> head;
+
+  @GuardedBy("budget")
+  private @Nullable ReloadJob<K, V> tail;
+
+  /** The tasks that the executor has accepted and not started. */
+  @GuardedBy("budget")
+  private int submitted;
+
+  @GuardedBy("budget")
+  private int running;
+
+  @GuardedBy("budget")
+  private @Nullable Future<?> timer;
+
+  ReloadQueue(TenantReader<K, V> reader, ReloadBudget budget) {
+    this.reader = reader;
+    this.registration = reader.context.registration();
+    this.budget = budget;
+  }
+
+  /** Returns whether the key's reload is under way, or there is no room for one. Takes no lock. */
+  boolean isBusy(K key, long dueTime) {
+    Map<K, Reload<K, V>> all = byKey;
+    Reload<K, V> present = all == null ? null : all.get(key);
+    return (present != null && present.covers(dueTime)) || !budget.allowsReload(pending);
+  }
+
+  Collection<Reload<K, V>> reloads() {
+    Map<K, Reload<K, V>> all = byKey;
+    return all == null ? List.of() : all.values();
+  }
+
+  /** Claims the keys of these reloads, drops those that are taken, and queues the work. */
+  void start(List<Reload<K, V>> reloads, Runnable work) {
+    ReloadJob<K, V> job = new ReloadJob<>(reloads, work);
+    boolean claimed = false;
+    for (Reload<K, V> reload : reloads) {
+      claimed |= tryClaim(reload);
+    }
+    if (claimed) {
+      synchronized (budget) {
+        if (tail == null) {
+          head = job;
+        } else {
+          tail.next = job;
+        }
+        tail = job;
+      }
+      dispatch();
+    }
+  }
+
+  private boolean tryClaim(Reload<K, V> reload) {
+    Map<K, Reload<K, V>> all;
+    synchronized (budget) {
+      if (!budget.allowsReload(pending)) {
+        reload.released = true;
+        return false;
+      }
+      if (timer == null) {
+        timer = registration.schedule(CHECK_PERIOD, this::check);
+      }
+      all = byKey;
+      all = all != null ? all : new ConcurrentHashMap<>();
+      byKey = all;
+      pending++;
+      budget.reloads++;
+    }
+    try {
+      Reload<K, V> present = all.putIfAbsent(reload.load.key, reload);
+      if (present == null
+          || (!present.covers(reload.dueTime) && all.replace(reload.load.key, present, reload))) {
+        return true;
+      }
+    } catch (Throwable failure) {
+      synchronized (budget) { // As in release, but with no call: the stack may be full.
+        pending -= reload.released ? 0 : 1;
+        budget.reloads -= reload.released ? 0 : 1;
+        reload.released = true;
+      }
+      throw failure;
+    }
+    release(reload);
+    return false;
+  }
+
+  /** Frees a reload's key and its room. A second call does nothing. */
+  void release(Reload<K, V> reload) {
+    Map<K, Reload<K, V>> all;
+    synchronized (budget) {
+      if (reload.released) {
+        return;
+      }
+      reload.released = true;
+      budget.reloads--;
+      all = byKey;
+      if (--pending == 0) {
+        byKey = null;
+        cancelTimer();
+        return;
+      }
+    }
+    if (all != null) {
+      all.remove(reload.load.key, reload);
+    }
+  }
+
+  @GuardedBy("budget")
+  private void cancelTimer() {
+    Future<?> set = timer;
+    timer = null;
+    submitted = 0;
+    if (set != null) {
+      set.cancel(false);
+    }
+  }
+
+  /** Submits a task, unless one that has yet to start will do. That task submits the next. */
+  private void dispatch() {
+    synchronized (budget) {
+      if (head == null || submitted > 0 || (running > 0 && !budget.allowsThread(running))) {
+        return;
+      }
+      submitted++;
+    }
+    try {
+      registration.executor().execute(this::work);
+    } catch (Throwable rejected) {
+      synchronized (budget) {
+        submitted = 0;
+      }
+      dropIfUnserved();
+      if (!registration.isClosed()) {
+        reader.context.warn(
+            "A refresh of {} found no thread in group {} ({} so far)", reader, rejected);
+      }
+    }
+  }
+
+  private void work() {
+    boolean allowed;
+    synchronized (budget) {
+      submitted = Math.max(0, submitted - 1);
+      allowed = budget.allowsThread(running);
+      running += allowed ? 1 : 0;
+      budget.threads += allowed ? 1 : 0;
+    }
+    if (!allowed) {
+      dropIfUnserved();
+      return;
+    }
+    try {
+      long start = System.nanoTime();
+      for (ReloadJob<K, V> job = poll(true); job != null; ) {
+        dispatch(); // This job may block.
+        job.work.run();
+        job = System.nanoTime() - start < TIME_SLICE_NANOS ? poll(true) : null;
+      }
+    } finally {
+      synchronized (budget) {
+        running--;
+        budget.threads--;
+      }
+      dispatch();
+    }
+  }
+
+  private @Nullable ReloadJob<K, V> poll(boolean evenIfServed) {
+    synchronized (budget) {
+      ReloadJob<K, V> job = evenIfServed || running == 0 ? head : null;
+      if (job != null) {
+        head = job.next;
+        job.next = null;
+        tail = head == null ? null : tail;
+      }
+      return job;
+    }
+  }
+
+  private void dropIfUnserved() {
+    for (ReloadJob<K, V> job = poll(false); job != null; job = poll(false)) {
+      job.reloads.forEach(this::release);
+    }
+  }
+
+  private void check() {
+    synchronized (budget) {
+      cancelTimer();
+      timer = pending == 0 ? null : registration.schedule(CHECK_PERIOD, this::check);
+    }
+    for (Reload<K, V> reload : reloads()) {
+      if (!reload.inLoader && reload.load.age() > AsyncLoads.LOST_NANOS) {
+        release(reload);
+      }
+    }
+    // Jobs behind loaders that hang would otherwise pile up, as their keys are claimed again.
+    synchronized (budget) {
+      while (head != null && head.reloads.stream().allMatch(reload -> reload.released)) {
+        poll(true);
+      }
+    }
+    dispatch();
+  }
+}
