@@ -8,6 +8,7 @@ import io.shrinker.benchmarks.heap.HeapSuite;
 import io.shrinker.benchmarks.heap.SteadySuite;
 import io.shrinker.benchmarks.hibernate.HibernateSuite;
 import io.shrinker.benchmarks.hitrate.HitRates;
+import io.shrinker.benchmarks.hitrate.SharingSuite;
 import io.shrinker.benchmarks.lrumap.LruMapSuite;
 import io.shrinker.benchmarks.reply.ReplySuite;
 import java.util.ArrayList;
@@ -37,6 +38,11 @@ public final class Bench {
               false,
               "hit rates; takes the traces' folder",
               (quick, words) -> HitRates.main(words.toArray(String[]::new))),
+          new Listed(
+              "sharing",
+              false,
+              "hit rates of unlike tenants and sizes; takes the traces' folder",
+              SharingSuite::run),
           new Listed(
               "footprint", true, "bytes for an entry and a tenant; see --help", Footprint::run));
 

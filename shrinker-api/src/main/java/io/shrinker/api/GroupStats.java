@@ -26,6 +26,22 @@ public interface GroupStats {
    */
   Map<String, Long> bytesByShrinker();
 
+  /**
+   * Returns the lookups that hit in this very group, in the open caches that have {@code
+   * recordStats()}.
+   */
+  long hits();
+
+  /** Returns the lookups that missed, counted as {@link #hits} are. */
+  long misses();
+
+  /**
+   * Estimates the extra hits a second that one more MiB would bring this very group, in the cache
+   * that would gain most. It is an average over about a minute, and 0 unless a limit has made a
+   * shrinker that {@linkplain Shrinker#reportWorth reports its worth} evict.
+   */
+  double worth();
+
   /** Returns the objects scanned. */
   long objectsScanned();
 

@@ -31,6 +31,15 @@ public interface Shrinker {
   ScanResult scan(ScanRequest request);
 
   /**
+   * Tells reclaim what this shrinker earns with its memory in that very group. Reclaim presses less
+   * where one more byte would save more, and guards a share for a group that uses its objects. A
+   * shrinker that reports nothing, as by default, is scanned in plain proportion to its count.
+   *
+   * <p>This is called now and then between a count and a scan; answer from counters.
+   */
+  default void reportWorth(Group group, WorthReport report) {}
+
+  /**
    * Forgets a removed group in which this shrinker has an account. Reclaim has normally scanned the
    * group urgently by now. The charge for what survives has moved to the group's parent, so {@link
    * #count} and {@link #scan} must find the survivors there. Children are removed before parents.

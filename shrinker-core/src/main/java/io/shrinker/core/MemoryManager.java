@@ -68,7 +68,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     Executor workExecutor =
         executor(settings, "worker", Math.max(2, Runtime.getRuntime().availableProcessors()));
     reclaimer = new Reclaimer(watchdog, reclaimExecutor);
-    tree = new GroupTree(reclaimer);
+    tree = new GroupTree(reclaimer, settings.reclaimByWorth);
     maintenance = new MaintenanceScheduler(settings.clock, workExecutor);
     shrinkers = new ShrinkerTable(tree, watchdog, settings.clock, workExecutor, maintenance);
     pressure = new PressureMonitor(tree, settings.clock, workExecutor, settings.allSources());
@@ -201,6 +201,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     private boolean jmx = true;
     private boolean watchHeap = true;
     private double heapTarget = 0.75;
+    private boolean reclaimByWorth = true;
     private LongSupplier clock = SYSTEM_CLOCK;
     private @Nullable Executor executor;
     private Duration callbackDeadline = Duration.ofSeconds(1);
@@ -260,6 +261,16 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
      */
     public Builder watchContainer(boolean watchContainer) {
       this.watchContainer = watchContainer;
+      return this;
+    }
+
+    /**
+     * Sets whether reclaim presses less on the caches and tenants that would earn most with more
+     * memory, and guards a share for each tenant. On by default. When off, reclaim scans the same
+     * fraction of everything unprotected, and makes room for any entry that can fit.
+     */
+    public Builder reclaimByWorth(boolean reclaimByWorth) {
+      this.reclaimByWorth = reclaimByWorth;
       return this;
     }
 

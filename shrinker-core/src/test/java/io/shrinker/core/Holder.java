@@ -8,12 +8,14 @@ import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.api.ShrinkerRegistry;
+import io.shrinker.api.WorthReport;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongUnaryOperator;
@@ -47,6 +49,9 @@ final class Holder implements Shrinker {
   /** Replaces the scan; {@link #free} is the true one. */
   volatile Function<ScanRequest, ScanResult> onScan;
 
+  /** Reports a group's worth; by default, nothing. */
+  volatile BiConsumer<Group, WorthReport> onReport;
+
   /** Runs after a removed group's survivors have moved. */
   volatile Consumer<Group> onRemoved;
 
@@ -67,6 +72,7 @@ final class Holder implements Shrinker {
   void behave() {
     onCount = count -> count;
     onScan = this::free;
+    onReport = (group, report) -> {};
     onRemoved = group -> {};
   }
 
@@ -122,6 +128,11 @@ final class Holder implements Shrinker {
   public ScanResult scan(ScanRequest request) {
     scans.incrementAndGet();
     return onScan.apply(request);
+  }
+
+  @Override
+  public void reportWorth(Group group, WorthReport report) {
+    onReport.accept(group, report);
   }
 
   /** Frees from the old end, and rotates what is in use. */

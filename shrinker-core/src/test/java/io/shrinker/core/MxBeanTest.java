@@ -66,6 +66,19 @@ public class MxBeanTest {
   }
 
   @Test
+  void aGroupNamesItsTwentyLargestHoldersAndHasNoHitRateWithoutLookups() {
+    for (int i = 1; i <= 25; i++) {
+      new Holder(manager, "cache" + i, ShrinkerOptions.defaults()).force(root, i, false);
+    }
+    CompositeData row = bean.largestGroups("/", 1)[0];
+    CompositeData[] holders = (CompositeData[]) row.get("bytesByShrinker");
+    assertThat(column(holders, "name")).hasSize(20).startsWith("cache25", "cache24");
+    assertThat(column(holders, "bytes")).startsWith(25L, 24L);
+    assertThat(row.getAll(new String[] {"hits", "misses", "hitRate", "worth"}))
+        .containsExactly(0L, 0L, Double.NaN, 0.0);
+  }
+
+  @Test
   void everyAttributeIsOfItsDeclaredOpenType() throws JMException {
     try (MemoryManager watching = MemoryManager.builder().name("watching").build()) {
       new Holder(watching, "cache", ShrinkerOptions.defaults()).force(watching.root(), 10, false);

@@ -41,7 +41,8 @@ public final class Formats {
     return (unit == 0 ? count(amount) : threeDigits(value)) + " " + units.get(unit);
   }
 
-  private static String threeDigits(double value) {
+  /** Returns a number, as in {@code 0.25}, {@code 12.5} or {@code 1,250}. */
+  public static String threeDigits(double value) {
     if (Math.abs(value) >= 99.95) {
       return String.format(Locale.ROOT, "%,.0f", value);
     }

@@ -2,9 +2,11 @@ package io.shrinker.examples.operate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.collect.ImmutableMap;
 import io.shrinker.examples.cli.Text;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class FrameTextTest {
@@ -36,6 +38,30 @@ class FrameTextTest {
         .matches("group +usage +freed/s +low +max");
     assertThat(TreeText.of(List.of(refusing), 80).lines().get(0))
         .matches("group +usage +freed/s +refused");
+  }
+
+  private static GroupRow tenant(long hits, long misses) {
+    Map<String, Long> held = ImmutableMap.of("pages\n", 3072L, "users", 1024L);
+    double rate = (double) hits / (hits + misses);
+    return new GroupRow(
+        "/a", 4096, 0, null, null, null, null, 0, 0, 0, 0, 0L, hits, misses, rate, 12.5, held);
+  }
+
+  @Test
+  void aTenantShowsItsHitRateItsWorthAndAsManyOfItsCachesAsFit() {
+    List<String> wide = TreeText.of(List.of(tenant(3, 1)), 120).lines();
+    assertThat(wide.get(0)).matches("group +usage +freed/s +hits +\\+hits/s/MiB +held by");
+    assertThat(wide.get(1)).containsPattern("75.0% +12.5 +pages\\S+ 3.00 KiB, users 1.00 KiB");
+    assertThat(TreeText.of(List.of(tenant(3, 1)), 76).lines())
+        .allMatch(line -> Text.width(line) <= 76)
+        .anyMatch(line -> line.contains("pages"));
+    assertThat(TreeText.of(List.of(tenant(3, 1)), 60).lines().get(0)).doesNotContain("held by");
+  }
+
+  @Test
+  void theHitRateIsOfTheIntervalUnlessThatHadNoLookups() {
+    assertThat(tenant(4, 4).since(tenant(3, 1), 1).hitRate()).isEqualTo(0.25);
+    assertThat(tenant(3, 1).since(tenant(3, 1), 1).hitRate()).isEqualTo(0.75);
   }
 
   @Test

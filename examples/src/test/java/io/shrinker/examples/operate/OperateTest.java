@@ -16,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -109,6 +110,16 @@ class OperateTest {
         .containsPattern("(?m)^    \\(9,9\\d\\d more\\) +97\\d KiB")
         .doesNotContain("\033");
     assertThat(text.lines()).hasSizeLessThan(50);
+  }
+
+  @Test
+  void topShowsWhatEachTenantHoldsAndGetsForIt() {
+    GroupRow steady = frame("/steady", 1).groups().get(0);
+    assertThat(steady.hits()).isEqualTo(3);
+    assertThat(steady.misses()).isEqualTo(1);
+    assertThat(steady.hitRate()).isEqualTo(0.75);
+    assertThat(steady.worth()).isZero();
+    assertThat(steady.bytesByShrinker()).isEqualTo(Map.of("pages\033[31m", 4L << 20));
   }
 
   @Test

@@ -38,6 +38,7 @@ final class TenantsProgram {
         ShrinkableCache.<Integer, Long>builder(memory, "pages\033[31m")
             .weigher((key, weight) -> weight)
             .entryOverhead(0)
+            .recordStats()
             .build();
     Group root = memory.root();
     for (int i = 0; i < 10_000; i++) {
@@ -47,6 +48,9 @@ final class TenantsProgram {
       for (int key = 0; key < 64; key++) {
         cache.in(root.child(name)).put(key, 64L << 10);
       }
+    }
+    for (int key = 61; key < 65; key++) {
+      cache.in(root.child("steady")).getIfPresent(key);
     }
     root.child("limited").setLimits(Limits.none().withLow(1 << 20));
     Group busy = root.child("busy");

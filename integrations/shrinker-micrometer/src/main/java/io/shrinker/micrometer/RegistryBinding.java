@@ -4,7 +4,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.shrinker.api.Group;
-import io.shrinker.api.GroupListener;
+import io.shrinker.api.internal.AccountListener;
 import io.shrinker.core.MemoryManager;
 import java.util.ArrayDeque;
 import java.util.HashMap;
@@ -24,15 +24,14 @@ import java.util.Set;
  * <p>Lock order: this monitor, then the registry's locks. No meter takes the monitor, so a scrape
  * never waits for it.
  */
-final class RegistryBinding implements GroupListener {
-  private record MeteredGroup(Group group, MeterSet meters) {}
-
+final class RegistryBinding implements AccountListener {
   private final MemoryManager manager;
   private final int maxGroups;
   private final MeterSet managerMeters;
+  private final GroupMeters rootMeters;
 
   @GuardedBy("this")
-  private final Map<String, MeteredGroup> metered = new HashMap<>();
+  private final Map<String, GroupMeters> metered = new HashMap<>();
 
   @GuardedBy("this")
   private Set<Group> waiting = new LinkedHashSet<>();
@@ -49,6 +48,7 @@ final class RegistryBinding implements GroupListener {
     this.manager = manager;
     this.maxGroups = maxGroups;
     this.managerMeters = new MeterSet(registry, tags);
+    this.rootMeters = new GroupMeters(managerMeters, manager.root());
   }
 
   /** Adds the meters: all of them or, if the registry refuses one, none. */
@@ -59,7 +59,7 @@ final class RegistryBinding implements GroupListener {
     }
     try {
       ManagerMeters.add(managerMeters, manager);
-      GroupMeters.add(managerMeters, manager.root());
+      rootMeters.addAll();
       managerMeters.gauge(
           "shrinker.groups.unmetered",
           null,
@@ -83,7 +83,7 @@ final class RegistryBinding implements GroupListener {
       return;
     }
     String path = group.path();
-    MeteredGroup samePath = metered.get(path);
+    GroupMeters samePath = metered.get(path);
     if (samePath != null && samePath.group().equals(group)) {
       return; // The first walk met it before it was announced.
     }
@@ -96,12 +96,20 @@ final class RegistryBinding implements GroupListener {
   public synchronized void groupRemoved(Group group) {
     if (!waiting.remove(group)) {
       String path = group.path();
-      MeteredGroup entry = metered.get(path);
+      GroupMeters entry = metered.get(path);
       if (entry != null && entry.group().equals(group)) {
         removeMeters(path);
       }
     }
     meterWaitingGroups();
+  }
+
+  @Override
+  public synchronized void accountsChanged(Group group) {
+    GroupMeters meters = group.parent().isEmpty() ? rootMeters : metered.get(group.path());
+    if (!closed && meters != null) {
+      meters.followAccounts();
+    }
   }
 
   @Override
@@ -113,16 +121,17 @@ final class RegistryBinding implements GroupListener {
     closed = true;
     manager.removeGroupListener(this);
     waiting = new LinkedHashSet<>();
-    metered.values().forEach(entry -> entry.meters().remove());
+    metered.values().forEach(GroupMeters::remove);
+    rootMeters.remove();
     metered.clear();
     managerMeters.remove();
   }
 
   @GuardedBy("this")
   private void removeMeters(String path) {
-    MeteredGroup entry = metered.remove(path);
+    GroupMeters entry = metered.remove(path);
     if (entry != null) {
-      entry.meters().remove();
+      entry.remove();
     }
   }
 
@@ -133,9 +142,9 @@ final class RegistryBinding implements GroupListener {
       Group group = oldest.next();
       oldest.remove();
       if (!group.isRemoved()) {
-        MeterSet meters = managerMeters.sibling();
-        metered.put(group.path(), new MeteredGroup(group, meters));
-        GroupMeters.add(meters, group);
+        GroupMeters meters = new GroupMeters(managerMeters, group);
+        metered.put(group.path(), meters);
+        meters.addAll();
       }
     }
     unmetered = waiting.size();

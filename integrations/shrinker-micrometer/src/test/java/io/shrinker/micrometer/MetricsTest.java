@@ -124,6 +124,38 @@ class MetricsTest {
   }
 
   @Test
+  void aTenantShowsItsLookupsItsWorthAndItsBytesInEachOpenCache() {
+    Group acme = root.child("acme");
+    pages.in(acme).put(1, "page");
+    new ShrinkerMetrics(memory).bindTo(registry);
+    ShrinkableCache<Integer, String> users =
+        ShrinkableCache.<Integer, String>builder(memory, "users")
+            .weigher((key, value) -> 10)
+            .entryOverhead(0)
+            .recordStats()
+            .build();
+    for (int i = 0; i < 4; i++) {
+      users.in(acme).get(1, key -> "user");
+    }
+    assertThat(series())
+        .contains(
+            "shrinker_group_cache_usage_bytes{cache=\"pages\",group=\"/acme\"} 100.0",
+            "shrinker_group_cache_usage_bytes{cache=\"users\",group=\"/acme\"} 10.0",
+            "shrinker_group_gets_total{group=\"/acme\",result=\"hit\"} 3.0",
+            "shrinker_group_gets_total{group=\"/acme\",result=\"miss\"} 1.0",
+            "shrinker_group_worth{group=\"/acme\"} 0.0");
+    users.close();
+    assertThat(series()).noneMatch(line -> line.contains("users"));
+
+    for (int i = 0; i < 30; i++) {
+      cache("cache" + i).in(acme).put(1, "page");
+    }
+    assertThat(registry.find("shrinker.group.cache.usage").gauges()).hasSize(20);
+    acme.remove();
+    assertThat(series()).noneMatch(line -> line.contains("/acme"));
+  }
+
+  @Test
   void groupsThatExistAtBindingTakeTheirPlacesLevelByLevel() {
     root.child("a").child("deep");
     root.child("b").child("deep");
@@ -141,13 +173,13 @@ class MetricsTest {
       tenants.add(root.child("tenant" + i));
       pages.in(tenants.get(i)).put(i, "page");
     }
-    assertThat(series()).hasSize(base + 100 * 12).contains("shrinker_groups_unmetered 9900.0");
+    assertThat(series()).hasSize(base + 100 * 16).contains("shrinker_groups_unmetered 9900.0");
 
     Collections.shuffle(tenants, new Random(1));
     for (int i = 0; i < 10_000; i++) {
       tenants.get(i).remove();
       if (i % 2500 == 0) {
-        assertThat(series()).hasSize(base + 100 * 12).noneMatch(line -> line.endsWith("NaN"));
+        assertThat(series()).hasSize(base + 100 * 16).noneMatch(line -> line.endsWith("NaN"));
         assertThat(metered()).allMatch(path -> root.findChild(path.substring(1)).isPresent());
       }
     }

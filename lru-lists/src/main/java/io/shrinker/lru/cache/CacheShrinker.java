@@ -4,6 +4,8 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Group;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
+import io.shrinker.api.WorthReport;
+import io.shrinker.api.internal.CacheTotals;
 import io.shrinker.api.internal.SoftShrinker;
 import io.shrinker.lru.concurrent.PerGroupMap;
 import io.shrinker.lru.removal.RemovalReason;
@@ -21,7 +23,8 @@ import org.jspecify.annotations.Nullable;
  * so the totals never fall. Lookups take no lock. The monitor comes before that of {@link #views},
  * and is never held together with a segment's lock.
  */
-public final class CacheShrinker<T extends TenantReader<?, ?>> implements SoftShrinker {
+public final class CacheShrinker<T extends TenantReader<?, ?>>
+    implements SoftShrinker, CacheTotals {
   private final PerGroupMap<T> views = new PerGroupMap<>();
 
   @GuardedBy("this")
@@ -118,6 +121,26 @@ public final class CacheShrinker<T extends TenantReader<?, ?>> implements SoftSh
   public ScanResult scan(ScanRequest request) {
     TenantCache<?, ?> view = find(request.group());
     return view == null ? ScanResult.of(0, 0) : TenantScanner.scan(view, request);
+  }
+
+  @Override
+  public void reportWorth(Group group, WorthReport report) {
+    T view = find(group);
+    if (view != null) {
+      TenantWorth.sum(view, report);
+    }
+  }
+
+  @Override
+  public long extraHits(Group group) {
+    T view = find(group);
+    return view == null ? 0 : TenantWorth.sum(view, null);
+  }
+
+  @Override
+  public long lookups(Group group, boolean hit) {
+    T view = find(group);
+    return view == null ? 0 : view.recorded(hit);
   }
 
   @Override

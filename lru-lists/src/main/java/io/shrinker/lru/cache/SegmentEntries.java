@@ -225,6 +225,9 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
       boolean urgent, long maxBytes, long now, RemovalReason reason, @Nullable Node<K, V> spared) {
     WeightTracker weights = segment.weights;
     segment.damaged = true;
+    // Where entries are counted, a small one takes as much room as a large one.
+    TenantBound<K, V> bound = segment.tenant.bound;
+    policy.setTotalWeight(bound != null && bound.isFullByCount() ? 0 : weights.sum());
     Node<K, V> victim = policy.scanOne(urgent, weights, maxBytes);
     long weight = -1;
     if (victim != null && victim.is(Node.PINNED)) {

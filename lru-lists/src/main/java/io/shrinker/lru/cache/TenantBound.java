@@ -49,6 +49,10 @@ final class TenantBound<K, V> {
     return maxSize > 0 && weight <= maxBytes;
   }
 
+  boolean isFullByCount() {
+    return totalSize.get() >= maxSize;
+  }
+
   /**
    * Raises a locked segment's quota for a write, evicting from that segment if it is its turn. If
    * this fails, unlock and call {@link #makeRoom}.

@@ -162,8 +162,7 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
       if (bound != null && admitted) {
         admitted = again ? bound.makeRoom(key, hash, weight, shortfall) : bound.admits(weight);
       }
-      boolean granted =
-          admitted && (inPlace || shortfall == 0 || account.tryGrow(weight - shortfall, weight));
+      boolean granted = admitted && (inPlace || shortfall == 0 || charge(fresh, shortfall, weight));
       long charged = granted && !inPlace ? shortfall : 0;
       Segment<K, V> segment;
       long now;
@@ -237,6 +236,13 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
       conflicting.awaitEnd();
     }
     return WriteOutcome.SKIPPED;
+  }
+
+  /** Charges the bytes that an entry of that weight lacks. A new entry may be declined. */
+  private boolean charge(@Nullable Node<K, V> fresh, long shortfall, long weight) {
+    return (fresh != null && shortfall == weight && account instanceof CacheAccount own)
+        ? own.tryAdmit(weight, fresh.hash)
+        : account.tryGrow(weight - shortfall, weight);
   }
 
   private Node<K, V> newNode(K key, int hash, V value, long lifetime) {

@@ -111,6 +111,12 @@ public class TenantReader<K, V> extends TenantCache<K, V> {
     return value;
   }
 
+  /** Returns the hits or the misses so far. Takes no lock. */
+  final long recorded(boolean hit) {
+    LongAdder counter = hit ? hits : misses;
+    return counter == null ? 0 : counter.sum();
+  }
+
   protected void record(boolean hit) {
     LongAdder counter = hit ? hits : misses;
     if (counter != null) {

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * <p>As in S3-FIFO, new nodes wait in a FIFO <em>probation</em> queue, and those used there move to
  * the <em>main</em> queue. The main queue is a CLOCK: the hand decrements the frequency of each
  * node that it passes, and stops at the first with none, the next victim. An evicted key leaves a
- * ghost in the {@link GhostTable}. Three rules join these parts.
+ * ghost in the {@link GhostTable}. Four rules join these parts.
  *
  * <ol>
  *   <li>As in LIRS, a ghost hit enters the main queue only if the key's previous use is later than
@@ -24,6 +24,9 @@ import org.jspecify.annotations.Nullable;
  *       pure recency.
  *   <li>A node unused for very long gives way to any new node, so that loops too long for the ghost
  *       table still replace a dead working set.
+ *   <li>A small node earns a hit with fewer bytes. So rule 1 compares ages times weights, and a
+ *       scan {@linkplain ReuseStats#spares may spare} a node below the mean weight. Among equal
+ *       weights this rule changes nothing.
  * </ol>
  *
  * <p>The policy has no capacity. Every length is a fraction of the present size, and time is
@@ -78,6 +81,9 @@ public final class EvictionPolicy<E extends PolicyNode> {
   private @Nullable PolicyNode main;
   private @Nullable GhostTable ghosts;
 
+  /** Null until the first eviction. */
+  private @Nullable ReuseStats stats;
+
   /** The live node of {@link #purgeQueue} after which the next purge goes on, if there is one. */
   private @Nullable PolicyNode purgeCursor;
 
@@ -111,10 +117,17 @@ public final class EvictionPolicy<E extends PolicyNode> {
     int frequency = 0;
     if (ghosts != null) {
       int ghost = ghosts.take(node.hash);
+      if (stats != null) {
+        stats.countAddition(node, size, ghost != GhostEntry.NONE);
+      }
       if (ghost != GhostEntry.NONE) {
         node.setGhostHits(Math.min(GhostEntry.ghostHits(ghost) + 1, GhostEntry.MAX_GHOST_HITS));
-        boolean outranks = GhostEntry.age(ghost, epoch) < ageAtHand();
-        adapt(ghost, ghosts.depth(ghost), outranks);
+        boolean outranks = outranksHand(node, GhostEntry.age(ghost, epoch));
+        int depth = ghosts.depth(ghost);
+        adapt(ghost, depth, outranks);
+        if (stats != null) {
+          stats.countGhostHit(depth);
+        }
         if (outranks || mainHasRoom()) {
           queue = PolicyNode.MAIN;
           frequency = GhostEntry.ghostHits(ghost);
@@ -138,6 +151,13 @@ public final class EvictionPolicy<E extends PolicyNode> {
     }
   }
 
+  /** Gives rule 4 the sum of the nodes' weights, before a scan. A sum of 0 turns the rule off. */
+  public void setTotalWeight(long total) {
+    if (stats != null) {
+      stats.totalWeight = total;
+    }
+  }
+
   /**
    * Takes one step of reclaim. A victim that weighs too much goes to the back of the main queue and
    * leaves no ghost, so that one rotation reaches every node.
@@ -156,7 +176,7 @@ public final class EvictionPolicy<E extends PolicyNode> {
     boolean fromProbation = onProbation > (urgent ? 0 : probationShare * size);
     if (!urgent) {
       // The hand moves even while probation supplies the victims: rule 1 needs it on a cold node.
-      boolean moved = advanceHand();
+      boolean moved = advanceHand(!fromProbation);
       if (fromProbation ? promoteIfEarned() : moved) {
         return null;
       }
@@ -198,6 +218,7 @@ public final class EvictionPolicy<E extends PolicyNode> {
     dead = 0;
     purgeCursor = null;
     ghosts = null;
+    stats = null;
     probationShare = MIN_SHARE;
   }
 
@@ -249,12 +270,21 @@ public final class EvictionPolicy<E extends PolicyNode> {
     return size;
   }
 
+  /** Returns what has been seen of reuse, or null before the first eviction. Needs no lock. */
+  public @Nullable ReuseStats stats() {
+    return stats;
+  }
+
   long ghostSlots() {
     return ghosts == null ? 0 : ghosts.slots();
   }
 
-  /** Moves the hand past a node whose frequency is not zero, and decrements the frequency. */
-  private boolean advanceHand() {
+  /**
+   * Moves the hand past a node that is spared or else has a frequency to decrement.
+   *
+   * @param evicting whether the node would be the victim; if not, an unused one holds the hand
+   */
+  private boolean advanceHand(boolean evicting) {
     if (main == null) {
       return false;
     }
@@ -262,19 +292,31 @@ public final class EvictionPolicy<E extends PolicyNode> {
     short accessBits = node.accessBits;
     int frequency = AccessBits.frequency(accessBits);
     if (frequency == 0) {
-      return false;
+      if (!evicting || !isSpared(node)) {
+        return false;
+      }
+    } else if (!isSpared(node)) {
+      node.accessBits = AccessBits.withFrequency(accessBits, frequency - 1);
+      if (stats != null) {
+        stats.countUse();
+      }
     }
-    node.accessBits = AccessBits.withFrequency(accessBits, frequency - 1);
     main = node;
     dropDeadHeads();
     return true;
   }
 
-  /** Moves the oldest node on probation to the main queue, if used or under rule 3. */
+  private boolean isSpared(PolicyNode node) {
+    return stats != null && stats.spares(node, size);
+  }
+
+  /** Moves the oldest node on probation to the main queue, if used or under rule 3 or 4. */
   private boolean promoteIfEarned() {
     PolicyNode node = PolicyNode.oldest(requireNonNull(probation));
     short accessBits = node.accessBits;
-    if (AccessBits.frequency(accessBits) == 0 && (main == null || ageAtHand() <= STALE_EPOCHS)) {
+    if (AccessBits.frequency(accessBits) == 0
+        && (main == null || ageAtHand() <= STALE_EPOCHS)
+        && !isSpared(node)) {
       return false;
     }
     node.accessBits = AccessBits.withFrequency(accessBits, 0);
@@ -319,6 +361,9 @@ public final class EvictionPolicy<E extends PolicyNode> {
       ghosts.growIfTooSmall(size);
     }
     if (ghosts != null) {
+      if (stats == null && !urgent) {
+        stats = new ReuseStats();
+      }
       ghosts.record(victim, epoch, size);
     }
     detach(victim);
@@ -348,6 +393,15 @@ public final class EvictionPolicy<E extends PolicyNode> {
   /** Returns whether the main queue is short of its share, as it is after the tenant has grown. */
   private boolean mainHasRoom() {
     return onProbation - size / OVERSHOOT_DIVISOR - 1 > probationShare * size;
+  }
+
+  /** Rule 1. Each age has an eighth of an epoch added, so that weights count at age 0 too. */
+  private boolean outranksHand(PolicyNode node, int age) {
+    if (main == null || stats == null || stats.totalWeight <= 0) {
+      return age < ageAtHand();
+    }
+    return (8L * age + 1) * node.rankedWeight()
+        < (8L * ageAtHand() + 1) * PolicyNode.oldest(main).rankedWeight();
   }
 
   private int ageAtHand() {

@@ -5,12 +5,15 @@ import static java.util.Objects.requireNonNull;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What an {@link EvictionPolicy} keeps in each node: a hash, a link and three bytes. A queue is a
- * circular list of these links, and its newest node is its handle.
+ * What an {@link EvictionPolicy} keeps in each node: a hash, a weight, a link and three bytes. A
+ * queue is a circular list of these links, and its newest node is its handle.
  */
 public class PolicyNode {
   /** The key's hash, which stands for the key once the node is evicted. */
   public final int hash;
+
+  /** The bytes charged, or a negative number if they do not fit. The cache writes this field. */
+  public int weight;
 
   /** The next younger node of the same queue. Guarded by the segment's lock. */
   @Nullable PolicyNode next;
@@ -33,6 +36,11 @@ public class PolicyNode {
   /** Creates a node that no policy holds yet. */
   protected PolicyNode(int hash) {
     this.hash = hash;
+  }
+
+  /** Returns the weight to rank by, from 1 to the largest int. */
+  final long rankedWeight() {
+    return Math.max(1, weight & Integer.MAX_VALUE);
   }
 
   /** Returns the queue that counts this node. A removed node may be detached yet still linked. */

@@ -33,9 +33,6 @@ public class Node<K, V> extends PolicyNode {
   public volatile @Nullable V value;
   volatile @Nullable Node<K, V> chain;
 
-  /** The bytes charged; see {@link WeightTracker} for those that do not fit. */
-  public int weight;
-
   private byte flags;
 
   public Node(int hash, K key, V value) {

@@ -6,13 +6,44 @@ import com.sun.management.ThreadMXBean;
 import io.shrinker.lru.policy.ModelCache.Entry;
 import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 
 class EvictionPolicyTest {
   private final EvictionPolicy<Entry> policy = new EvictionPolicy<>();
+
+  @Test
+  void equalWeightsGiveTheOrderThatNoWeightsDo() {
+    assertThat(victims(1000)).hasSizeGreaterThan(1000).isEqualTo(victims(0));
+  }
+
+  private static List<Integer> victims(int weight) {
+    EvictionPolicy<ModelCache.Entry> weighed = new EvictionPolicy<>();
+    Map<Integer, ModelCache.Entry> held = new HashMap<>();
+    List<Integer> victims = new ArrayList<>();
+    for (int key : new Random(1).ints(10_000, 0, 400).toArray()) {
+      if (held.containsKey(key)) {
+        weighed.touch(held.get(key));
+        continue;
+      }
+      while (held.size() == 200) {
+        weighed.setTotalWeight(200L * weight);
+        ModelCache.Entry victim = weighed.scanOne(false, node -> weight, Long.MAX_VALUE);
+        if (victim != null) {
+          victims.add(held.remove(victim.key).key);
+        }
+      }
+      ModelCache.Entry entry = new ModelCache.Entry(key);
+      entry.weight = weight;
+      held.put(key, entry);
+      weighed.add(entry);
+    }
+    return victims;
+  }
 
   @Test
   void anEmptyPolicyHasNoVictim() {

@@ -4,6 +4,12 @@ import io.shrinker.api.Account;
 
 /** An account whose holder can evict in place, and can hold its objects softly. Thread-safe. */
 public interface CacheAccount extends Account {
+  /**
+   * Like {@link #tryCharge} for an object whose key is absent, but declines a large one that would
+   * evict many objects in use, unless that key was declined lately.
+   */
+  boolean tryAdmit(long bytes, int hash);
+
   /** Returns the bytes charged. */
   long bytes();
 

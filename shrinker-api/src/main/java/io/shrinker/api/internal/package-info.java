@@ -1,7 +1,7 @@
 /**
- * What the engine and {@code ShrinkableCache} say to each other beyond the public contract. It is
- * exported to those two modules only, and may change in any release. The cache works without it, on
- * a registry that is a test double. May use the API.
+ * What the engine and {@code ShrinkableCache} say to each other beyond the public contract, and
+ * what the meters ask of the engine. It is exported to those three modules only, and may change in
+ * any release. The cache works without it, on a registry that is a test double. May use the API.
  */
 @NullMarked
 package io.shrinker.api.internal;

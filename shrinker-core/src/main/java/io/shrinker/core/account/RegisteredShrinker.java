@@ -71,7 +71,13 @@ public final class RegisteredShrinker implements Registration, CoarseClock.Clock
 
   @Override
   public Account account(Group group) {
-    return accountIn(table.tree.own(group));
+    GroupNode own = table.tree.own(group);
+    ShrinkerAccount account = find(own);
+    if (account == null) {
+      account = create(own);
+      table.tree.announceAccounts(account.group());
+    }
+    return account;
   }
 
   /** Finds or makes the account in a group or, if the group is offline, its nearest ancestor. */
@@ -217,6 +223,7 @@ public final class RegisteredShrinker implements Registration, CoarseClock.Clock
     }
     for (ShrinkerAccount account = firstAccount(); account != null; account = firstAccount()) {
       account.close();
+      table.tree.announceAccounts(account.group());
     }
     table.release(this);
     actions.forEach(action -> runGuarded(action, "an action on close"));

@@ -5,6 +5,7 @@ import static java.lang.invoke.MethodHandles.lookup;
 
 import io.shrinker.core.thread.Backoff;
 import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An account's scan lock, and the state that one visit leaves for the next.
@@ -36,6 +37,9 @@ public final class ScanState extends ScanCounters {
   public long unchargedInScan;
 
   public int visits;
+
+  /** Null unless the shrinker reports its worth, and a lap has visited the account. */
+  public volatile @Nullable WorthEstimate worth;
 
   /**
    * The owner's thread ID, negated while it {@linkplain #allowPreemption allows preemption}, or 0.

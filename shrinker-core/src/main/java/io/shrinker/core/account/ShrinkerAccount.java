@@ -5,12 +5,14 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Limits;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.internal.CacheAccount;
+import io.shrinker.api.internal.CacheTotals;
 import io.shrinker.api.internal.InPlaceReclaim;
 import io.shrinker.core.group.AccountView;
 import io.shrinker.core.group.GroupEvent;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.GroupTree;
 import io.shrinker.core.group.MemoryType;
+import io.shrinker.core.group.ReclaimHooks;
 import io.shrinker.core.group.SaturatingCounter;
 import io.shrinker.core.report.NameEscaper;
 import java.lang.invoke.VarHandle;
@@ -70,7 +72,7 @@ public final class ShrinkerAccount implements CacheAccount, AccountView {
 
   @Override
   public boolean tryCharge(long bytes) {
-    return tryCharge(group.checkSize(bytes), bytes);
+    return tryCharge(group.checkSize(bytes), bytes, ReclaimHooks.NO_KEY);
   }
 
   @Override
@@ -79,10 +81,15 @@ public final class ShrinkerAccount implements CacheAccount, AccountView {
       throw new IllegalArgumentException(
           "an object cannot grow from " + fromBytes + " to " + toBytes + " bytes");
     }
-    return tryCharge(toBytes - fromBytes, toBytes);
+    return tryCharge(toBytes - fromBytes, toBytes, ReclaimHooks.NO_KEY);
   }
 
-  private boolean tryCharge(long bytes, long objectBytes) {
+  @Override
+  public boolean tryAdmit(long bytes, int hash) {
+    return tryCharge(group.checkSize(bytes), bytes, Integer.toUnsignedLong(hash));
+  }
+
+  private boolean tryCharge(long bytes, long objectBytes, long key) {
     ShrinkerAccount account = live();
     if (account == null || bytes == 0) {
       return account != null;
@@ -93,7 +100,7 @@ public final class ShrinkerAccount implements CacheAccount, AccountView {
     tree.budgets().noticeCollection();
     boolean charged =
         account.group.counter().chargeOrFindFull(type, bytes, true) == null
-            || tree.reclaimHooks().reclaimAndCharge(account.group, type, bytes, objectBytes);
+            || tree.reclaimHooks().reclaimAndCharge(account.group, type, bytes, objectBytes, key);
     try {
       return charged && account.deposit(bytes);
     } catch (StackOverflowError overflow) {
@@ -368,6 +375,26 @@ public final class ShrinkerAccount implements CacheAccount, AccountView {
   @Override
   public long bytes() {
     return balance.get();
+  }
+
+  @Override
+  public long lookups(boolean hit) {
+    CacheTotals totals = shrinker.guarded.totals();
+    return totals == null ? 0 : totals.lookups(group, hit);
+  }
+
+  @Override
+  public double worth() {
+    WorthEstimate worth = scanState.worth;
+    if (worth == null) {
+      return 0;
+    }
+    long now = shrinker.clock().getAsLong();
+    CacheTotals totals = shrinker.guarded.totals();
+    if (totals != null) { // A cache that evicts in place may not be visited for a long time.
+      worth.rate.add(totals.extraHits(group), bytes(), now);
+    }
+    return worth.rate.get(now);
   }
 
   @Override

@@ -2,6 +2,7 @@ package io.shrinker.core.callback;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Shrinker;
+import io.shrinker.api.internal.CacheTotals;
 import io.shrinker.core.report.NameEscaper;
 import io.shrinker.core.report.RateLimitedLogger;
 import java.util.function.Supplier;
@@ -67,6 +68,11 @@ public final class GuardedShrinker {
   /** Logs what the shrinker did, without counting it as a fault. */
   public void warn(Supplier<String> message) {
     warnings.warn(() -> "Shrinker " + NameEscaper.escape(name) + " " + message.get(), null);
+  }
+
+  /** Returns the shrinker if it is the library's own cache, whose totals need no guard. */
+  public @Nullable CacheTotals totals() {
+    return shrinker instanceof CacheTotals totals ? totals : null;
   }
 
   @Nullable Shrinker shrinker() {

@@ -1,5 +1,7 @@
 package io.shrinker.core.group;
 
+import static com.google.common.collect.ImmutableSet.toImmutableSet;
+
 import com.google.common.collect.ImmutableList;
 import com.google.common.math.LongMath;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
@@ -8,6 +10,7 @@ import io.shrinker.api.GroupListener;
 import io.shrinker.api.GroupStats;
 import io.shrinker.api.Limits;
 import io.shrinker.api.Reservation;
+import io.shrinker.api.internal.AccountListener.AccountNames;
 import io.shrinker.core.bitmap.SparseBitmap;
 import io.shrinker.core.report.NameEscaper;
 import io.shrinker.core.thread.StackCheck;
@@ -15,6 +18,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.function.LongBinaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -31,7 +35,7 @@ import org.jspecify.annotations.Nullable;
  * reclaim.
  */
 @SuppressWarnings("EnumOrdinal") // The array of events never leaves memory.
-public final class GroupNode implements Group {
+public final class GroupNode implements Group, AccountNames {
   /** Far more than a tree of tenants needs, and little enough for a recursive walk. */
   private static final int MAX_DEPTH = 256;
 
@@ -285,6 +289,11 @@ public final class GroupNode implements Group {
       }
       return open;
     }
+  }
+
+  @Override
+  public Set<String> shrinkerNames() {
+    return accounts.values().stream().map(AccountView::shrinkerName).collect(toImmutableSet());
   }
 
   /** Takes an account out, and keeps its counts. */

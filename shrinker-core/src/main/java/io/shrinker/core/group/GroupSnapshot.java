@@ -14,6 +14,9 @@ record GroupSnapshot(
     long reserved,
     long offHeap,
     Map<String, Long> bytesByShrinker,
+    long hits,
+    long misses,
+    double worth,
     long objectsScanned,
     long objectsFreed,
     long bytesFreed,
@@ -29,12 +32,23 @@ record GroupSnapshot(
     group.tree().deferredCounts().flush();
     MemoryCounter counter = group.counter();
     long usage = group.usage();
+    long hits = 0;
+    long misses = 0;
+    double worth = 0;
+    for (AccountView account : group.accounts().values()) {
+      hits += account.lookups(true);
+      misses += account.lookups(false);
+      worth = Math.max(worth, account.worth());
+    }
     return new GroupSnapshot(
         usage,
         Math.max(usage, counter.peak()),
         Math.min(usage, counter.reserved()),
         Math.min(usage, counter.offHeap()),
         bytesByShrinker(group),
+        hits,
+        misses,
+        worth,
         withAccounts(group, GroupEvent.OBJECTS_SCANNED),
         withAccounts(group, GroupEvent.OBJECTS_FREED),
         withAccounts(group, GroupEvent.BYTES_FREED),

@@ -2,6 +2,7 @@ package io.shrinker.core.group;
 
 import io.shrinker.api.Group;
 import io.shrinker.api.GroupListener;
+import io.shrinker.api.internal.AccountListener;
 import io.shrinker.core.bitmap.SparseBitmap;
 import io.shrinker.core.report.LoggerNames;
 import io.shrinker.core.report.RateLimitedLogger;
@@ -24,7 +25,15 @@ public final class GroupTree {
   private volatile @Nullable ReclaimListener reclaimListener;
   private volatile boolean closed;
 
+  /** Whether reclaim heeds what shrinkers report of their worth. */
+  public final boolean reclaimsByWorth;
+
   public GroupTree(ReclaimHooks reclaimHooks) {
+    this(reclaimHooks, true);
+  }
+
+  public GroupTree(ReclaimHooks reclaimHooks, boolean reclaimsByWorth) {
+    this.reclaimsByWorth = reclaimsByWorth;
     this.reclaimHooks = reclaimHooks;
     // The root has a mark like any other group, so one read shows that the whole tree is empty.
     SparseBitmap<GroupNode> top = new SparseBitmap<>();
@@ -89,6 +98,19 @@ public final class GroupTree {
       } catch (Throwable failure) {
         warnings.warn(() -> "A group listener failed when the manager closed", failure);
       }
+    }
+  }
+
+  /** Tells the listeners that care that an account has opened or closed in a group. */
+  public void announceAccounts(GroupNode group) {
+    if (!listeners.isEmpty()) {
+      announce(group, GroupTree::accountsChanged);
+    }
+  }
+
+  private static void accountsChanged(GroupListener listener, Group group) {
+    if (listener instanceof AccountListener interested) {
+      interested.accountsChanged(group);
     }
   }
 

@@ -29,6 +29,8 @@ public final class ReclaimCursor {
   /** 0 until the lap has a rate. */
   private double rate;
 
+  public final LapWorth worth = new LapWorth();
+
   /** Starts at a random child, so that short-lived cursors do not all press on the first ones. */
   static ReclaimCursor somewhereIn(GroupNode top) {
     ReclaimCursor cursor = new ReclaimCursor();
@@ -63,6 +65,7 @@ public final class ReclaimCursor {
   public void moveToChild(int level, int slot) {
     if (account(level) != PAST_ACCOUNTS || child(level) != slot) {
       move(level, PAST_ACCOUNTS, slot);
+      worth.enterGroup();
     }
   }
 
@@ -107,6 +110,7 @@ public final class ReclaimCursor {
     visits = 0;
     objectsLastLap = objects;
     objects = 0;
+    worth.endLap();
   }
 
   private void move(int level, int account, int child) {

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Serves {@link MBeanSchema} to the MBean server. It is dynamic because JMX calls an MXBean
  * interface by reflection, which on the module path would need that interface exported to everyone.
- * Reading calls no shrinker. Thread-safe.
+ * Reading calls no user's shrinker. Thread-safe.
  */
 record ManagerBean(
     String name, GroupTree tree, ShrinkerTable shrinkers, @Nullable HeapMonitor heapMonitor)

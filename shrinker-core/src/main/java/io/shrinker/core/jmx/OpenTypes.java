@@ -10,7 +10,10 @@ import io.shrinker.api.Limits;
 import io.shrinker.api.ShrinkerStats;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.heap.HeapSnapshot;
+import io.shrinker.core.jmx.CompositeMapper.CompositeItem;
 import java.util.List;
+import java.util.Map;
+import javax.management.openmbean.CompositeData;
 import javax.management.openmbean.SimpleType;
 
 /** The composite types of the MXBean. Clients read items by name, so items are only ever added. */
@@ -27,6 +30,13 @@ final class OpenTypes {
       return new GroupRow(group.path(), group.limits(), group.stats(), children, childUsage);
     }
   }
+
+  /** Of a group's shrinkers, a row names at most this many, the largest. */
+  private static final int MAX_HOLDERS = 20;
+
+  private static final CompositeMapper<Map.Entry<String, Long>> HOLDER =
+      new CompositeMapper<>(
+          "Holder", List.of(text("name", Map.Entry::getKey), number("bytes", Map.Entry::getValue)));
 
   static final CompositeMapper<GroupRow> GROUP =
       new CompositeMapper<>(
@@ -50,7 +60,12 @@ final class OpenTypes {
               number("lowEvents", row -> row.stats().lowEvents()),
               number("highEvents", row -> row.stats().highEvents()),
               number("maxEvents", row -> row.stats().maxEvents()),
-              number("refusals", row -> row.stats().refusals())));
+              number("refusals", row -> row.stats().refusals()),
+              number("hits", row -> row.stats().hits()),
+              number("misses", row -> row.stats().misses()),
+              new CompositeItem<>("hitRate", SimpleType.DOUBLE, row -> hitRate(row.stats())),
+              new CompositeItem<>("worth", SimpleType.DOUBLE, row -> row.stats().worth()),
+              new CompositeItem<>("bytesByShrinker", HOLDER.many, row -> holders(row.stats()))));
 
   static final CompositeMapper<ShrinkerStats> SHRINKER =
       new CompositeMapper<>(
@@ -76,9 +91,18 @@ final class OpenTypes {
               number("budget", HeapSnapshot::budget),
               number("charged", HeapSnapshot::charged),
               number("applicationBytes", HeapSnapshot::applicationBytes),
-              new CompositeMapper.CompositeItem<>("drift", SimpleType.DOUBLE, HeapSnapshot::drift),
+              new CompositeItem<>("drift", SimpleType.DOUBLE, HeapSnapshot::drift),
               number("emergencies", HeapSnapshot::emergencies),
               flag("exhausted", HeapSnapshot::exhausted)));
 
   private OpenTypes() {}
+
+  /** Returns NaN if there were no lookups. */
+  private static double hitRate(GroupStats stats) {
+    return (double) stats.hits() / (stats.hits() + stats.misses());
+  }
+
+  private static CompositeData[] holders(GroupStats stats) {
+    return HOLDER.rows(stats.bytesByShrinker().entrySet().stream().limit(MAX_HOLDERS).toList());
+  }
 }

@@ -9,6 +9,7 @@ import io.shrinker.core.group.LimitedCounter;
 import io.shrinker.core.group.LimitedCounter.HeldRoom;
 import io.shrinker.core.group.MemoryType;
 import io.shrinker.core.thread.Backoff;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +21,8 @@ import org.jspecify.annotations.Nullable;
  * <ol>
  *   <li>If the object could never fit, refuse it, and evict nothing.
  *   <li>Reclaim from the full subtree. If other threads took the room that an earlier round freed,
- *       first take a {@link HeldRoom}, which lowers their limit until this charge is in.
+ *       first take a {@link HeldRoom}, which lowers their limit until this charge is in. A large
+ *       object with a new key is declined if its {@link Admission} fails.
  *   <li>If a budget is still full and the charge lies under a min, let it in regardless.
  *   <li>If unprotected memory is left but cannot be had yet, wait for it briefly. A charger whose
  *       min is full skips this wait, as it has no right to more.
@@ -40,6 +42,11 @@ final class DirectReclaim {
   private boolean keepBudget;
   private @Nullable HeldRoom held;
   private int pauses;
+  private long key;
+  private @Nullable DeclinedKeys declinedKeys;
+
+  /** Whether the charge could have fitted, but was not worth its room. */
+  boolean declined;
 
   DirectReclaim(
       CallbackWatchdog watchdog,
@@ -53,6 +60,12 @@ final class DirectReclaim {
     this.bytes = bytes;
     this.reclaim = reclaim;
     this.keepBudget = type != MemoryType.RESERVED;
+  }
+
+  /** Lets the charge be declined, unless its key has been before. */
+  void mayDecline(long key, DeclinedKeys declinedKeys) {
+    this.key = key;
+    this.declinedKeys = declinedKeys;
   }
 
   /** Adds the charge to the counters and returns null, or returns the limit that is full. */
@@ -123,9 +136,17 @@ final class DirectReclaim {
     // A charge under a min may be larger than the whole budget, so reclaim frees what it can.
     boolean reclaims = !inCallback && (targetUsage >= 0 || (budget && !roomIsHeld));
     if (reclaims) {
-      if (reclaim.run(
-              ReclaimTarget.forCharge(full, Math.max(0, targetUsage), type == MemoryType.RESERVED))
-          > 0) {
+      Admission admission = admission(full);
+      long freed =
+          reclaim.run(
+              ReclaimTarget.forCharge(full, Math.max(0, targetUsage), type == MemoryType.RESERVED),
+              admission);
+      if (admission != null && admission.isDeclined()) {
+        Objects.requireNonNull(declinedKeys).add(group, key);
+        declined = true;
+        return false;
+      }
+      if (freed > 0) {
         reclaim.waiting.reset();
         return true;
       }
@@ -156,6 +177,14 @@ final class DirectReclaim {
         || exchangeInUnfilledGroups(full, over, busy)
         || ((reclaim.foundBusyMemory() || full.wasEverChargedByOthers())
             && reclaim.waiting.pause(full.group()));
+  }
+
+  private @Nullable Admission admission(LimitedCounter full) {
+    if (declinedKeys == null) {
+      return null;
+    }
+    Admission admission = Admission.ifLarge(group, bytes, full);
+    return admission == null || declinedKeys.contains(group, key) ? null : admission;
   }
 
   /** Asks the groups that the charge would take past their protection. */

@@ -59,8 +59,14 @@ final class ProportionalReclaim extends SubtreeWalk {
 
   /** Returns the bytes freed. */
   long run(ReclaimTarget target) {
+    return run(target, null);
+  }
+
+  /** Returns the bytes freed, and ends early if the admission is declined. */
+  long run(ReclaimTarget target, @Nullable Admission admission) {
     GroupNode top = target.top();
     scanner = new ShrinkerScanner(target, context, scanner);
+    scanner.admission = admission;
     context.bytesFreed = 0;
     context.bytesPending = 0;
     if (!isMet() && top.isMarked()) {

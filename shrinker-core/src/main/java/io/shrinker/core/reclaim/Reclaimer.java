@@ -27,6 +27,7 @@ public final class Reclaimer implements ReclaimHooks {
   private final BackgroundReclaim background;
   private final GroupRemoval removal;
   private final EmergencyReclaim[] emergencies;
+  private final DeclinedKeys declinedKeys = new DeclinedKeys();
 
   public Reclaimer(CallbackWatchdog watchdog, Executor executor) {
     this.watchdog = watchdog;
@@ -40,15 +41,21 @@ public final class Reclaimer implements ReclaimHooks {
   }
 
   @Override
-  public boolean reclaimAndCharge(GroupNode group, MemoryType type, long bytes, long objectBytes) {
+  public boolean reclaimAndCharge(
+      GroupNode group, MemoryType type, long bytes, long objectBytes, long key) {
     reclaimIfEmergency(group.tree(), type);
     ProportionalReclaim reclaim = new ProportionalReclaim(watchdog);
-    LimitedCounter full =
-        new DirectReclaim(watchdog, reclaim, group, type, bytes).chargeOrFindFull(objectBytes);
+    DirectReclaim direct = new DirectReclaim(watchdog, reclaim, group, type, bytes);
+    if (key != NO_KEY) {
+      direct.mayDecline(key, declinedKeys);
+    }
+    LimitedCounter full = direct.chargeOrFindFull(objectBytes);
     if (full == null) {
       return true;
     }
-    if (full.memoryType() == null) {
+    if (direct.declined) {
+      group.countUpwards(GroupEvent.REFUSAL, 1); // Not logged: no limit is at fault.
+    } else if (full.memoryType() == null) {
       enforcer.refuse(group, () -> LimitEnforcer.noRoom(group, bytes, full.group()));
     } else {
       // Not logged: the source that set the budget says once why it is so low.

@@ -6,6 +6,7 @@ import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
 import io.shrinker.core.account.ScanState;
 import io.shrinker.core.account.ShrinkerAccount;
+import io.shrinker.core.account.WorthSample;
 import io.shrinker.core.callback.GuardedShrinker;
 import io.shrinker.core.group.AccountView;
 import io.shrinker.core.group.GroupNode;
@@ -156,6 +157,29 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     }
     lastCount = count;
     return count;
+  }
+
+  /** Asks for a report of worth, and returns whether a sound one is now in the sample. */
+  boolean askWorth(WorthSample sample) {
+    Shrinker shrinker = enter();
+    if (shrinker == null) {
+      return false;
+    }
+    try {
+      sample.clear();
+      shrinker.reportWorth(account().group(), sample);
+      sample.nanos = sample.isReported() ? account().shrinker.clock().getAsLong() : 0;
+    } catch (Throwable failure) {
+      report("threw from reportWorth", failure);
+      return false;
+    } finally {
+      context.callbackContext.leave();
+    }
+    if (sample.hasNegative()) {
+      report("reported a negative total of worth", null);
+      return false;
+    }
+    return sample.isReported();
   }
 
   /**
@@ -362,11 +386,16 @@ final class ShrinkerInvoker implements AutoCloseable, Predicate<AccountView> {
     }
     account().scanState.scanBudget = 0;
     account().scanState.deferred = 0;
+    account().scanState.worth = null;
     return true;
   }
 
   private void fail(String fault, @Nullable Throwable cause) {
     account().scanState.backOff();
+    report(fault, cause);
+  }
+
+  private void report(String fault, @Nullable Throwable cause) {
     GroupNode group = account().group();
     account().shrinker.guarded.report(() -> fault + " in group " + group.path(), cause);
   }

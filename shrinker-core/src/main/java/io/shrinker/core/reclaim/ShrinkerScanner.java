@@ -3,6 +3,7 @@ package io.shrinker.core.reclaim;
 import com.google.common.math.LongMath;
 import io.shrinker.core.account.ScanState;
 import io.shrinker.core.account.ShrinkerAccount;
+import io.shrinker.core.account.WorthEstimate;
 import io.shrinker.core.group.GroupEvent;
 import io.shrinker.core.group.ReclaimCursor;
 import io.shrinker.core.reclaim.ReclaimTarget.Mode;
@@ -16,9 +17,9 @@ import org.jspecify.annotations.Nullable;
  * Decides how many objects of one account a pass scans, and in what batches, as Linux's {@code
  * do_shrink_slab} does. Used by one thread, under the account's scan lock.
  *
- * <p>Each lap adds count x rate x unprotected fraction x 2 / seeks to the account's scan budget,
- * and some of its deferred work. Scanned objects use up the budget, freed or not. A fraction
- * carries over to the next lap, so a small list gives its share and no more.
+ * <p>Each lap adds count x rate x unprotected fraction x 2 / seeks x {@link WorthFactor} to the
+ * account's scan budget, and some of its deferred work. Scanned objects use up the budget, freed or
+ * not. A fraction carries over to the next lap, so a small list gives its share and no more.
  */
 final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
   /** How long to wait for a scan lock. Skipping a busy account shifts its share onto others. */
@@ -74,10 +75,14 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
    */
   boolean foundBusy;
 
+  /** Set if the pass is for a large new object, and may give up rather than evict many in use. */
+  @Nullable Admission admission;
+
   final ReclaimTarget target;
   private final ReclaimContext context;
 
   private final long timeoutMillis;
+  private final WorthFactor worthFactor = new WorthFactor();
 
   /**
    * The accounts that this charge has scanned urgently from end to end in vain. A waiting charge
@@ -114,6 +119,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
   void beginLap(
       double rate, ReclaimCursor cursor, long exposed, boolean urgent, boolean honourLow) {
     this.rate = rate;
+    worthFactor.beginLap(cursor.worth);
     this.urgent = urgent;
     this.honourLow = honourLow;
     // A lap past many protected groups, or many small accounts, must yield enough to pay its way.
@@ -131,7 +137,9 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
   }
 
   boolean hasEnough() {
-    return (unmet() <= 0 && slackLeft() <= 0) || isOutOfTime();
+    return (unmet() <= 0 && slackLeft() <= 0)
+        || isOutOfTime()
+        || (admission != null && admission.isDeclined());
   }
 
   /** Returns whether background reclaim has made progress, and used up its time slice. */
@@ -198,7 +206,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     if (objectBytes <= 0 || protection.excess() <= 0 || protection.firmExcess() < objectBytes) {
       return VisitResult.NOTHING;
     }
-    addScanBudget(account, count);
+    addScanBudget(invoker, account, count);
     long bytesBefore = context.bytesFreed + context.bytesPending;
     ScanOutcome outcome = invoker.scanWithinBudget(count, this);
     foundBusy |= outcome == ScanOutcome.PREEMPTED || outcome == ScanOutcome.DEFERRED;
@@ -214,7 +222,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     return finishVisit(invoker, account, count, outcome);
   }
 
-  private void addScanBudget(ShrinkerAccount account, long count) {
+  private void addScanBudget(ShrinkerInvoker invoker, ShrinkerAccount account, long count) {
     ScanState state = account.scanState;
     if (urgent && rate == 1) {
       state.scanBudget = (double) count + Math.min(count, MAX_EXTRA_OBJECTS);
@@ -225,6 +233,7 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
       double work =
           protection.exposure() * (seeks == 0 ? Math.max(due, count / 2.0) : due * 2 / seeks);
       if (!urgent) {
+        work *= worthFactor.of(invoker, account, protection.exposure(), rate, work / count);
         double left = gentleScanLimit(count) - (double) state.scannedSinceLastFree;
         work = Math.min(work, Math.max(left, Math.max(1, count * ProportionalReclaim.STEADY_RATE)));
       }
@@ -296,6 +305,8 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     }
     long bound = Math.min(firm, account.bytes());
     tightestBound = Math.min(tightestBound, firm);
+    long scannedBefore = invoker.scanned;
+    long freedBefore = invoker.freed;
     ScanOutcome outcome;
     if (excess == Long.MAX_VALUE) {
       outcome = invoker.scan(objects, bytes, urgent || emergency, Long.MAX_VALUE);
@@ -303,6 +314,10 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
       outcome = protection.scanAboveProtection(invoker, objects, bytes, urgent || emergency, bound);
     } else {
       outcome = ScanOutcome.DONE;
+    }
+    if (admission != null && unmet() > 0) {
+      admission.count(
+          lastCount, objectBytes, invoker.scanned - scannedBefore, invoker.freed - freedBefore);
     }
     return outcome == ScanOutcome.MORE && hasEnough() ? ScanOutcome.ENOUGH : outcome;
   }
@@ -312,6 +327,8 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
     ScanState state = account.scanState;
     // A lap at a raised rate must not leave a budget that makes this account serve later passes.
     double steady = Math.max(count * ProportionalReclaim.STEADY_RATE, extra(account, count));
+    WorthEstimate worth = state.worth;
+    steady *= worth == null ? 1 : Math.max(1, worth.factor);
     state.scanBudget = Math.min(state.scanBudget, Math.max(1, steady));
     boolean idle = outcome == ScanOutcome.DONE && invoker.scanned == 0;
     long limit = gentleScanLimit(count);

@@ -11,7 +11,8 @@
  *   <li>{@link DirectReclaim} makes a {@link ReclaimTarget} for the full group.
  *   <li>{@link ProportionalReclaim} picks a rate, and {@link SubtreeWalk} follows the bitmaps down
  *       to the accounts, skipping groups within their {@link EffectiveProtection}.
- *   <li>{@link ShrinkerScanner} turns an account's count into a scan budget, and sizes the batches.
+ *   <li>{@link ShrinkerScanner} turns an account's count into a scan budget, by its {@link
+ *       WorthFactor}, and sizes the batches.
  *   <li>{@link ShrinkerInvoker} calls {@code Shrinker.scan}, in which the holder evicts and
  *       uncharges.
  *   <li>The walk stops when the target is met, and {@code DirectReclaim} tries the charge again.
