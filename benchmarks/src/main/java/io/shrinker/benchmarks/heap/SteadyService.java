@@ -33,8 +33,9 @@ public final class SteadyService {
   private static final double EXPONENT = 0.85;
   private static final int ROWS = 16;
 
-  /** A value with its key and the cache's node, under compressed pointers. */
-  private static final int ENTRY_BYTES = 2850;
+  /** A value with its key and the cache's node. ZGC has no compressed pointers. */
+  private static final int ENTRY_BYTES =
+      System.getProperty("java.vm.compressedOopsMode") == null ? 3190 : 2850;
 
   private static final int GARBAGE_BYTES = 8 << 10;
 

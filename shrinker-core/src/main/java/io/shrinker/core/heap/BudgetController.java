@@ -81,6 +81,7 @@ final class BudgetController {
   private final LiveSetEstimator estimate;
   private final WeightErrorEstimator drift;
   private volatile long softReserve;
+  private long releasedAtSample;
   private double ceiling;
   private double surge;
   private long surgeNanos;
@@ -133,9 +134,13 @@ final class BudgetController {
     }
     usable = now.usable();
     ceiling = ceiling(now.used() - now.floating(), now.charged());
+    // What the caches evicted while a cycle ran fills the heap too, but the next cycle frees it.
+    long released = now.everCharged() - now.charged();
+    double evicted = real(released - releasedAtSample);
+    releasedAtSample = released;
     boolean violent =
         layout.concurrent()
-            && estimate.surge() > layout.share(VIOLENT_SURGE)
+            && estimate.surge() - evicted > layout.share(VIOLENT_SURGE)
             && isLarge(now.charged());
     return new Decision(
         (whole && isFull(estimate.confirmedLive() + real(now.charged()), now.usable()))
@@ -170,9 +175,11 @@ final class BudgetController {
    * Returns whether the loss of the soft reserve to a concurrent collector is an emergency. An
    * explicit collection, or one moment's stall, clears it too; neither is worth the caches.
    * Thread-safe.
+   *
+   * @param used the heap in use once the cycle that cleared the reserve has ended
    */
   boolean isEmergencyWithoutReserve(long used, long charged) {
-    return isFull((double) used, layout.capacity()) && isLarge(charged);
+    return isFull((double) (used - softReserve), layout.capacity()) && isLarge(charged);
   }
 
   /** Takes in that a reservation has been closed, and so has probably become an allocation. */

@@ -72,7 +72,8 @@ final class LiveSetEstimator {
     if (now.type().isWhole()) {
       double beside = Math.max(0, now.used() - weightError * now.chargedBefore());
       boolean exact = now.type() == GcType.FULL;
-      upperEstimate = exact ? beside : follow(upperEstimate, beside);
+      // A cycle may have freed what was evicted as it began, so only the cap below shows a fall.
+      upperEstimate = exact ? beside : Math.max(upperEstimate, follow(upperEstimate, beside));
       confirmedLive = exact ? beside : follow(confirmedLive, Math.max(0, beside - now.floating()));
       System.arraycopy(lastConfirmed, 0, lastConfirmed, 1, lastConfirmed.length - 1);
       lastConfirmed[0] = confirmedLive;

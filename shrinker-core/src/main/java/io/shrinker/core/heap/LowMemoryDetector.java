@@ -21,6 +21,7 @@ final class LowMemoryDetector {
   private final GcStallDetector stallDetector;
   private final AtomicBoolean stallDetectorInUse = new AtomicBoolean();
   private final AtomicLong stalledAt = new AtomicLong(NO_STALL);
+  private volatile long cyclesWithReserve;
   private volatile long chargedAtStall;
   private volatile long fullCollectionsSeen;
 
@@ -39,10 +40,15 @@ final class LowMemoryDetector {
 
   /** Raises the emergency on a sign that takes no memory to see, and returns whether it is on. */
   boolean checkWithoutAllocating(long charged) {
-    if (softReserve.isCleared()) {
+    boolean concurrent = collectors.layout().concurrent();
+    long cycles = concurrent ? collectors.collections(GcType.CYCLE) : 0;
+    if (!softReserve.isCleared()) {
+      cyclesWithReserve = cycles;
+    } else if (!concurrent || collectors.canStall() || cycles != cyclesWithReserve) {
+      // ZGC clears references before it frees garbage, so its heap is judged when the cycle ends.
       // The JVM also clears a soft reference for its age, and after one stall. Its last resort
       // before an OutOfMemoryError differs: that is a second full collection right after the first.
-      if (collectors.layout().concurrent()
+      if (concurrent
           ? controller.isEmergencyWithoutReserve(GcBeans.usedWithoutAllocating(), charged)
           : collectors.collections(GcType.FULL) - fullCollectionsSeen > 1) {
         emergencyState.raise();

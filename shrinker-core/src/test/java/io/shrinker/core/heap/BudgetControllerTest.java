@@ -254,6 +254,25 @@ class BudgetControllerTest {
   }
 
   @Test
+  void aHeapThatEvictedEntriesFillDuringACycleIsNoEmergency() {
+    start(CONCURRENT);
+    charge(680);
+    collect(GcType.CYCLE, 700);
+    everCharged += 250;
+    assertThat(collect(GcType.CYCLE, 950, 250, 0).emergency()).isFalse();
+  }
+
+  @Test
+  void aCycleThatMayHaveFreedEvictedEntriesDoesNotLowerTheEstimate() {
+    start(CONCURRENT);
+    charge(500);
+    collect(GcType.CYCLE, 800);
+    long before = controller.applicationBytes();
+    controller.observe(new GcSample(now, GcType.CYCLE, 600, usable, 0, 0, 300, 500, everCharged));
+    assertThat(controller.applicationBytes()).isEqualTo(before);
+  }
+
+  @Test
   void aClearedReserveIsAnEmergencyOnlyInAFullHeap() {
     start(CONCURRENT);
     assertThat(controller.isEmergencyWithoutReserve(600, 580)).isFalse();
