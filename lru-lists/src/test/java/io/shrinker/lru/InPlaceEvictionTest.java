@@ -3,10 +3,14 @@ package io.shrinker.lru;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shrinker.api.Limits;
+import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.MemoryCounter;
 import java.time.Duration;
 import java.util.Random;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class InPlaceEvictionTest extends CacheFixture {
@@ -73,6 +77,23 @@ class InPlaceEvictionTest extends CacheFixture {
         assertThat(view.bytes()).isLessThanOrEqualTo(10_000);
       }
     }
+  }
+
+  /** The root's counter is what all threads share. A put that changes it has written it. */
+  @ParameterizedTest
+  @CsvSource({"1,1,0.001", "1,200,0.001", "16,1,0.1", "16,200,0.1"})
+  void fewPutsIntoAFullLimitWriteTheRoot(int tenants, int maxWeight, double bound) {
+    max(root, 20_000L * (maxWeight + 1) / 2);
+    var views = IntStream.range(0, tenants).mapToObj(i -> cache.in(root.child("t" + i))).toList();
+    MemoryCounter counter = ((GroupNode) root).counter();
+    Random random = new Random(1);
+    int writes = 0;
+    for (int key = -100_000; key < 100_000; key++) {
+      long before = counter.get();
+      views.get(random.nextInt(tenants)).put(key, 1L + random.nextInt(maxWeight));
+      writes += key >= 0 && counter.get() != before ? 1 : 0;
+    }
+    assertThat(writes / 100_000.0).isLessThan(bound);
   }
 
   @Test

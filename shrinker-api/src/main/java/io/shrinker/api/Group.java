@@ -62,7 +62,10 @@ public interface Group {
    */
   void setChildDefaults(Limits limits);
 
-  /** Returns the bytes charged and reserved in the subtree: lock-free, and exact at rest. */
+  /**
+   * Returns the bytes charged and reserved in the subtree: exact at rest, and never waits for a
+   * callback.
+   */
   long usage();
 
   /** Returns a snapshot of this group's counters. */

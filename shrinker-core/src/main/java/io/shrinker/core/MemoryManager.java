@@ -89,7 +89,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     steps.add(jfr::tick);
     steps.add(LogWriter.INSTANCE::flush);
     pools.forEach(pool -> steps.add(pool::tick));
-    steps.add(tree.deferredCounts()::flush);
+    steps.add(tree.deferredCounts()::flushIfGrown);
     if (settings.clock.equals(SYSTEM_CLOCK)) {
       steps.add(0, maintenance.coarseClock::withdraw);
       steps.add(maintenance.coarseClock::advance);

@@ -1,9 +1,13 @@
 package io.shrinker.lru.cache;
 
+import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
+import static java.lang.invoke.MethodHandles.lookup;
+
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.lru.concurrent.InFlightLoad;
 import io.shrinker.lru.table.Node;
 import java.io.InterruptedIOException;
+import java.lang.invoke.VarHandle;
 import java.net.SocketTimeoutException;
 import java.nio.channels.ClosedByInterruptException;
 import java.util.LinkedHashSet;
@@ -28,6 +32,11 @@ public class KeyLoad<K, V> extends InFlightLoad<V> {
 
   /** Ends the search of a chain of causes that forms a cycle. */
   private static final int MAX_CAUSES = 16;
+
+  private static final VarHandle DECIDED =
+      fieldVarHandle(lookup(), "decided", VarHandle.class, KeyLoad.class, boolean.class);
+  private static final VarHandle START_NANOS =
+      fieldVarHandle(lookup(), "startNanos", VarHandle.class, KeyLoad.class, long.class);
 
   public enum LoadKind {
     GET,
@@ -79,7 +88,8 @@ public class KeyLoad<K, V> extends InFlightLoad<V> {
     this.hash = Node.spread(key.hashCode());
     this.kind = kind;
     this.clock = clock;
-    this.startNanos = kind == LoadKind.COMPUTE ? 0 : clock.getAsLong();
+    // The segment's lock publishes the load, so this write needs no fence.
+    START_NANOS.set(this, kind == LoadKind.COMPUTE ? 0L : clock.getAsLong());
   }
 
   /** Notes that the deciding attempt's loader has returned. */
@@ -100,14 +110,13 @@ public class KeyLoad<K, V> extends InFlightLoad<V> {
   /** Returns whether this thread's attempt is the first to finish. */
   boolean tryDecide() {
     Thread self = Thread.currentThread();
-    synchronized (this) {
-      if (decided) {
-        return false;
-      }
-      decided = true;
-      loader = self; // The weigher, or a listener, may ask for the key on this thread.
-      return true;
+    if (!DECIDED.compareAndSet(this, false, true)) {
+      return false;
     }
+    if (!self.equals(loader)) {
+      loader = self; // The weigher, or a listener, may ask for the key on this thread.
+    }
+    return true;
   }
 
   /** Has {@link #end} run a callback. The caller must check {@link #ended} afterwards. */

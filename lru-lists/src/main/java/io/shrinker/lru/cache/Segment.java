@@ -152,8 +152,8 @@ final class Segment<K, V> extends SegmentLock {
   /**
    * Returns whether a put of a new entry is to make its own room here. Takes no lock.
    *
-   * <p>Such a put takes a little more than it needs, and the room goes to any segment. So that the
-   * segments do not drift apart, one that has fallen behind leaves its puts to ordinary reclaim.
+   * <p>Such puts keep a segment's size, whatever chance has made it. So that the segments do not
+   * drift apart, one that has fallen behind leaves its puts to ordinary reclaim.
    */
   boolean shouldEvictInPlace(long weight) {
     InPlaceReclaim reclaim = inPlace;
@@ -176,6 +176,14 @@ final class Segment<K, V> extends SegmentLock {
       reclaimable = Math.max(1, reclaimable);
       tenant.account.markNonEmpty();
       markedNonEmpty = true;
+    }
+  }
+
+  /** Adds the stock of bytes from evictions in place to the surplus. */
+  void takeStock() {
+    if (inPlace != null) {
+      long stock = inPlace.takeStock();
+      charged += stock;
     }
   }
 
@@ -216,6 +224,7 @@ final class Segment<K, V> extends SegmentLock {
     if (entries != null) {
       clear(RemovalReason.RECLAIMED);
     }
+    takeStock();
     inPlace = null;
     if (loads != null && loads.isEmpty()) {
       loads = null;

@@ -261,18 +261,24 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
     int sizeBefore = segment.size;
     // Not the fall in the weights: a pinned entry that expires takes its charge with it.
     long before = segment.surplus();
-    long freed = 0;
+    long stock = reclaim.takeStock();
+    segment.charged += stock;
+    long room = stock;
     int steps = 0;
-    for (; steps < MAX_IN_PLACE_STEPS && policy.size() > 0 && freed < needed; steps++) {
+    for (; steps < MAX_IN_PLACE_STEPS && policy.size() > 0 && room < needed; steps++) {
       if (isExpiryDue(now)) {
         expireSome(now, 1);
       } else {
         evictOne(false, Long.MAX_VALUE, now, RemovalReason.RECLAIMED);
       }
-      freed = segment.surplus() - before;
+      room = segment.surplus() - before;
     }
-    reclaim.record(steps, sizeBefore - segment.size, freed);
-    return freed >= needed;
+    // Uncharging the rest would write every ancestor, and so would the put that then took it.
+    long rest = room - needed;
+    long kept = rest > 0 && rest <= segment.weights.sum() / MAX_VICTIMS ? rest : 0;
+    reclaim.record(steps, sizeBefore - segment.size, room - stock, kept);
+    segment.charged -= kept;
+    return rest >= 0;
   }
 
   /** Adds a pin. Counting it is the last step, so a caller that stores the result loses none. */

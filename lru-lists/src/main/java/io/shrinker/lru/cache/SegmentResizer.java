@@ -193,6 +193,7 @@ final class SegmentResizer {
   private static <K, V> void move(
       SegmentEntries<K, V> from, SegmentEntries<K, V> lower, SegmentEntries<K, V> upper) {
     Segment<K, V> old = from.segment;
+    old.takeStock();
     lower.segment.charged += old.charged;
     lower.segment.counters.addAll(old.counters);
     if (old.tenant.bound != null) {

@@ -13,6 +13,14 @@ public interface InPlaceReclaim {
    */
   boolean isDue(long bytes, long objects);
 
-  /** Counts what one put did. Calls must not overlap. */
-  void record(int scanned, int freed, long bytes);
+  /**
+   * Takes the stock: bytes that earlier puts freed beyond their need, and that are still charged.
+   */
+  long takeStock();
+
+  /**
+   * Counts what one put did, after {@link #takeStock}. Calls must not overlap. If this throws, it
+   * has not taken the stock.
+   */
+  void record(int scanned, int freed, long bytes, long stock);
 }

@@ -1,11 +1,15 @@
 package io.shrinker.core.account;
 
+import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
+import static java.lang.invoke.MethodHandles.lookup;
+
 import io.shrinker.api.Limits;
 import io.shrinker.api.internal.InPlaceReclaim;
 import io.shrinker.core.group.DeferredCounts;
 import io.shrinker.core.group.GroupEvent;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.LimitedCounter;
+import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +34,9 @@ final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceRe
   /** Scans are borrowed in batches, so that an account's writers seldom share a write. */
   private static final int BATCH = 32;
 
+  private static final VarHandle STOCK =
+      fieldVarHandle(lookup(), "stock", VarHandle.class, InPlaceScans.class, long.class);
+
   private final ShrinkerAccount account;
   private int credit;
   private @Nullable LimitedCounter limit;
@@ -38,11 +45,14 @@ final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceRe
   private int puts;
   private int scanned;
   private int freed;
-  private volatile long bytes;
+  private long bytes;
   private int flushedPuts;
   private int flushedScanned;
   private int flushedFreed;
   private long flushedBytes;
+
+  /** Its write publishes the counts. */
+  private volatile long stock;
 
   InPlaceScans(ShrinkerAccount account) {
     this.account = account;
@@ -87,18 +97,33 @@ final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceRe
   }
 
   @Override
-  @SuppressWarnings("NonAtomicVolatileUpdate") // Under the holder's lock.
-  public void record(int moreScanned, int moreFreed, long moreBytes) {
+  public long takeStock() {
+    return stock == 0 ? 0 : (long) STOCK.getAndSet(this, 0L);
+  }
+
+  @Override
+  public void record(int moreScanned, int moreFreed, long moreBytes, long newStock) {
+    DeferredCounts deferred = account.group().tree().deferredCounts();
     credit = Math.max(0, credit - moreScanned);
     puts++;
     scanned += moreScanned;
     freed += moreFreed;
     bytes += moreBytes;
-    queueIn(account.group().tree().deferredCounts());
+    stock = newStock;
+    try {
+      queueIn(deferred);
+    } catch (StackOverflowError ignored) {
+      // The next put takes the stock, or the segment does as it empties.
+    }
   }
 
   @Override
-  protected void flush() {
+  protected boolean flush(boolean returnStock) {
+    long returned = returnStock ? takeStock() : 0;
+    if (returned > 0) {
+      account.uncharge(returned);
+    }
+    boolean stocked = stock != 0;
     long newBytes = bytes - flushedBytes;
     int newPuts = puts - flushedPuts;
     int newScanned = scanned - flushedScanned;
@@ -107,11 +132,15 @@ final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceRe
     flushedPuts += newPuts;
     flushedScanned += newScanned;
     flushedFreed += newFreed;
+    if ((newPuts | newScanned | newFreed | newBytes | returned) == 0) {
+      return stocked;
+    }
     account.countFreed(newScanned, newFreed, newBytes);
-    account.group().tree().budgets().noteRelease(account.shrinker.memoryType, newBytes);
+    account.group().tree().budgets().noteRelease(account.shrinker.memoryType, newBytes - returned);
     LimitedCounter full = limit;
     if (full != null && full.memoryType() == null) {
       full.group().countUpwards(GroupEvent.MAX, newPuts);
     }
+    return stocked;
   }
 }

@@ -67,7 +67,7 @@ public final class ShrinkerTable {
   }
 
   public List<ShrinkerStats> stats() {
-    tree.deferredCounts().flush();
+    tree.deferredCounts().flushAndReturnStocks();
     return byId.values().stream()
         .map(RegisteredShrinker::stats)
         .collect(ImmutableList.toImmutableList());

@@ -199,7 +199,8 @@ public final class GroupNode implements Group, AccountNames {
 
   @Override
   public long usage() {
-    return isRemoved() ? 0 : counter.get();
+    tree.deferredCounts().flushAndReturnStocks();
+    return counter.usage();
   }
 
   @Override

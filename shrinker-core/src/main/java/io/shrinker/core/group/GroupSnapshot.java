@@ -29,9 +29,8 @@ record GroupSnapshot(
     implements GroupStats {
 
   static GroupSnapshot of(GroupNode group) {
-    group.tree().deferredCounts().flush();
     MemoryCounter counter = group.counter();
-    long usage = group.usage();
+    long usage = group.usage(); // First, as it flushes the deferred counts.
     long hits = 0;
     long misses = 0;
     double worth = 0;

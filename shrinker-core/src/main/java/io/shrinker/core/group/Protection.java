@@ -89,7 +89,7 @@ public final class Protection {
     private long due() {
       long own = setting;
       long cap = own > 0 ? own : ofChildren.get();
-      return cap == 0 ? 0 : Math.min(group.usage(), cap);
+      return cap == 0 ? 0 : Math.min(group.counter().usage(), cap);
     }
 
     private void refresh() {

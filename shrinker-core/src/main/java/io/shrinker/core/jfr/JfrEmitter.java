@@ -140,7 +140,7 @@ final class JfrEmitter implements ReclaimListener {
           event.objectsScanned = objectsScanned;
           event.objectsFreed = objectsFreed;
           event.bytesFreed = bytesFreed;
-          event.usage = top.usage();
+          event.usage = top.counter().usage();
           event.omittedPasses = quota.omitted.sumThenReset();
           event.commit();
         } else {

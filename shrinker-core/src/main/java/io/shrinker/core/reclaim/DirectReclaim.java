@@ -215,7 +215,7 @@ final class DirectReclaim {
     }
     Limits limits = own.limits();
     long floor = Math.max(limits.min(), lowHolds ? limits.low() : 0);
-    long usage = own.usage();
+    long usage = own.counter().usage();
     if (floor == 0 || filled != (bytes > floor - usage) || over > usage) {
       return false;
     }

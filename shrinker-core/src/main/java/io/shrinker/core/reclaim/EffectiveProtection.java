@@ -64,7 +64,7 @@ record EffectiveProtection(
     long childKept = Math.max(keptPart(own.min, childMin), keptPart(own.low, childLow));
     long childFirm = Math.max(firmPart(own.min, childMin), firmPart(own.low, childLow));
     // The group's excess must come from the bytes that its children leave unprotected.
-    long usage = child.usage();
+    long usage = child.counter().usage();
     long keptBelow =
         Math.max(
             Math.min(own.min.ofChildren(), childMin), Math.min(own.low.ofChildren(), childLow));
@@ -119,7 +119,9 @@ record EffectiveProtection(
           }
         }
         leaving = LongMath.saturatedAdd(leaving, at.group.counter().pendingFrees());
-        least = Math.min(least, LongMath.saturatedSubtract(at.group.usage() - floor, leaving));
+        least =
+            Math.min(
+                least, LongMath.saturatedSubtract(at.group.counter().usage() - floor, leaving));
       }
     }
     return least;
@@ -163,7 +165,7 @@ record EffectiveProtection(
 
   boolean isUnderLow() {
     for (EffectiveProtection at = this; at != null && at.group != null; at = at.above) {
-      if (at.group.usage() < at.group.limits().low()) {
+      if (at.group.counter().usage() < at.group.limits().low()) {
         return true;
       }
     }

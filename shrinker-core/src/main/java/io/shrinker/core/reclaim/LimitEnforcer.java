@@ -50,7 +50,7 @@ final class LimitEnforcer {
 
   boolean isOver(GroupNode group) {
     Budgets budgets = group.tree().budgets();
-    return group.usage() > group.counter().threshold()
+    return group.counter().usage() > group.counter().threshold()
         || (group.parentNode() == null
             && (budgets.isExceeded(MemoryType.HEAP) || budgets.isExceeded(MemoryType.OFF_HEAP)));
   }
@@ -68,7 +68,7 @@ final class LimitEnforcer {
   private EnforcementResult enforceLimits(GroupNode group, Mode mode) {
     MemoryCounter counter = group.counter();
     long limit = counter.threshold();
-    long usage = group.usage() - counter.pendingFrees();
+    long usage = group.counter().usage() - counter.pendingFrees();
     if (usage > group.limits().high()) {
       group.countUpwards(GroupEvent.HIGH, 1);
     }
@@ -120,7 +120,7 @@ final class LimitEnforcer {
             (name, bytes) -> holders.add(Map.entry("shrinker " + NameEscaper.escape(name), bytes)));
     holders.add(Map.entry("reservations", group.counter().reserved()));
     group.childSlots().values().stream()
-        .map(child -> Map.entry(child, child.usage()))
+        .map(child -> Map.entry(child, child.counter().usage()))
         .sorted(Map.Entry.<GroupNode, Long>comparingByValue().reversed())
         .limit(HOLDERS_NAMED)
         .forEach(child -> holders.add(Map.entry(label(child.getKey()), child.getValue())));
@@ -133,7 +133,11 @@ final class LimitEnforcer {
             .collect(Collectors.joining(", "));
     return "group %s uses %s bytes, and its %s is %s; largest holders: %s"
         .formatted(
-            group.path(), group.usage(), limitName, limit, largest.isEmpty() ? "none" : largest);
+            group.path(),
+            group.counter().usage(),
+            limitName,
+            limit,
+            largest.isEmpty() ? "none" : largest);
   }
 
   private static String label(GroupNode child) {

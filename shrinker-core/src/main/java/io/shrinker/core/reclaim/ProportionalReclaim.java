@@ -128,7 +128,13 @@ final class ProportionalReclaim extends SubtreeWalk {
 
   /** Returns whether the pass can end. */
   private boolean runStages() {
-    return (!scanner().target.isEmergency() && runStage(false)) || runStage(true);
+    if (!scanner().target.isEmergency()) {
+      if (runStage(false)) {
+        return true;
+      }
+      scanner().target.top().tree().deferredCounts().flushAndReturnStocks();
+    }
+    return isMet() || runStage(true);
   }
 
   private boolean runStage(boolean urgent) {
@@ -140,7 +146,7 @@ final class ProportionalReclaim extends SubtreeWalk {
     // The first lap starts wherever the cursor stood, so it proves nothing if it frees nothing.
     for (boolean whole = false; ; whole = true) {
       long kept = ProtectedBytes.atLeast(top, honourLow);
-      long exposed = Math.min(scanner().target.counter().usage(), top.usage() - kept);
+      long exposed = Math.min(scanner().target.counter().usage(), top.counter().usage() - kept);
       if (exposed <= 0) {
         break;
       }

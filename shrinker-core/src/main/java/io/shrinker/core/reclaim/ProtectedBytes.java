@@ -58,7 +58,10 @@ public final class ProtectedBytes {
       if (min > 0 && objectBytes > min) {
         fits = false; // A parent's min caps its children's.
       } else if (min > 0 && !fits) {
-        long room = min - objectBytes - Math.max(0, level.usage() - level.counter().charged(type));
+        long room =
+            min
+                - objectBytes
+                - Math.max(0, level.counter().usage() - level.counter().charged(type));
         fits =
             room >= underOtherMins(level, charger)
                 || room >= below(level, Long.MAX_VALUE, 0, type, charger) - reserved(level, type);
@@ -83,7 +86,7 @@ public final class ProtectedBytes {
 
   /** Returns whether bytes of that type are charged where no group on the way has a min or low. */
   static boolean hasUnprotected(GroupNode top, @Nullable MemoryType type) {
-    return top.usage() > atLeast(top, true) && outsideProtectedGroups(top, type) > 0;
+    return top.counter().usage() > atLeast(top, true) && outsideProtectedGroups(top, type) > 0;
   }
 
   /** Returns whether the group itself has a min or a low. */
@@ -165,7 +168,7 @@ public final class ProtectedBytes {
     // Bytes that this reclaim cannot take count against a min or low first; only the rest of the
     // protection is left for bytes that it could take.
     long charged = child.counter().charged(type);
-    long ownPart = charged - Math.max(0, Math.max(charged, child.usage()) - floor);
+    long ownPart = charged - Math.max(0, Math.max(charged, child.counter().usage()) - floor);
     long ofChildren = below(child, childMin, childLow, type, charger) - reserved(child, type);
     return Math.max(0, Math.max(ownPart, ofChildren));
   }

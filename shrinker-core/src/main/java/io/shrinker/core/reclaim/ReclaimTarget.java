@@ -41,7 +41,7 @@ record ReclaimTarget(
   /** Asks for that many bytes, but no more than there are, or busy writers could prolong it. */
   static ReclaimTarget of(GroupNode top, long bytes) {
     return new ReclaimTarget(
-        top, null, Math.min(bytes, top.usage()), -1, 0, ReclaimCause.REQUEST, Mode.PLAIN);
+        top, null, Math.min(bytes, top.counter().usage()), -1, 0, ReclaimCause.REQUEST, Mode.PLAIN);
   }
 
   /** Asks a charger's own group for the room that the charge needs. */

@@ -145,6 +145,7 @@ public final class Reclaimer implements ReclaimHooks {
 
   @Override
   public void enforceNow(GroupNode group) {
+    group.tree().deferredCounts().flushAndReturnStocks();
     if (group.tree().budgets().isSoft()) {
       refreshSoft(group); // A new min or low must hold against the collector too.
     }
@@ -172,6 +173,7 @@ public final class Reclaimer implements ReclaimHooks {
 
   @Override
   public void offline(GroupNode group) {
+    group.tree().deferredCounts().flushAndReturnStocks();
     removal.run(group);
   }
 

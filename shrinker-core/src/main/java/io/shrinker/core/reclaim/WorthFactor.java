@@ -129,7 +129,7 @@ final class WorthFactor {
   private double mostAboveFloor(ShrinkerAccount account, WorthEstimate worth, double plainBytes) {
     GroupNode group = account.group();
     // A group's caches share one floor. A parent's usage would count its children's bytes too.
-    long held = group.childSlots().nextMarked(0) < 0 ? group.usage() : account.bytes();
+    long held = group.childSlots().nextMarked(0) < 0 ? group.counter().usage() : account.bytes();
     boolean misses = worth.misses() >= MIN_MISSES;
     boolean scans = misses && worth.hits() < MIN_HITS_PER_MISS * worth.misses();
     double excess = (double) held - lap.evenShare() * (scans ? SCAN_FLOOR : FLOOR);
