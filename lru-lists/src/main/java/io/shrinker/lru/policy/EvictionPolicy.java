@@ -33,11 +33,6 @@ import org.jspecify.annotations.Nullable;
  * counted in <em>epochs</em>, each a fixed fraction of a <em>turnover</em>: as many additions as
  * there are nodes.
  *
- * <p><b>Invariants.</b> The queues link {@code size} live nodes, {@code onProbation} of them in
- * probation, and {@code dead} removed ones, about a quarter as many at most. The oldest node of
- * each queue is live, except while a long run of removed nodes is being unlinked in steps. An empty
- * policy refers to nothing.
- *
  * <p><b>Locking.</b> The segment's lock guards every field. Only {@link #touch} and {@link
  * #rebuildGhostTable} run without the lock. {@code touch} races with the hand for {@link
  * PolicyNode#accessBits}: a lost write misjudges one node, and no link or count depends on those
@@ -45,7 +40,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param <E> the cache's node
  */
-public final class EvictionPolicy<E extends PolicyNode> {
+public final class EvictionPolicy<E extends PolicyNode> extends PolicyQueues {
   /** Fine enough to compare ages; coarse enough that hits on a hot node seldom write. */
   private static final int EPOCHS_PER_TURNOVER = 16;
 
@@ -71,26 +66,7 @@ public final class EvictionPolicy<E extends PolicyNode> {
   /** Probation overshoots by a batch of evictions, up to 1/256 of the nodes. Allow twice that. */
   private static final int OVERSHOOT_DIVISOR = 128;
 
-  /** Removed nodes stay linked until there is one for this many live ones. */
-  private static final int LIVE_PER_DEAD = 4;
-
-  /** Bounds the nodes that one call passes to unlink removed ones: some tens of microseconds. */
-  private static final int MAX_PURGE_STEPS = 512;
-
-  private @Nullable PolicyNode probation;
-  private @Nullable PolicyNode main;
   private @Nullable GhostTable ghosts;
-
-  /** Null until the first eviction. */
-  private @Nullable ReuseStats stats;
-
-  /** The live node of {@link #purgeQueue} after which the next purge goes on, if there is one. */
-  private @Nullable PolicyNode purgeCursor;
-
-  private byte purgeQueue;
-  private int size;
-  private int onProbation;
-  private int dead;
   private int epoch;
   private int addedInEpoch;
   private double probationShare = MIN_SHARE;
@@ -117,17 +93,13 @@ public final class EvictionPolicy<E extends PolicyNode> {
     int frequency = 0;
     if (ghosts != null) {
       int ghost = ghosts.take(node.hash);
-      if (stats != null) {
-        stats.countAddition(node, size, ghost != GhostEntry.NONE);
-      }
+      ghosts.countAddition(node, size, ghost != GhostEntry.NONE);
       if (ghost != GhostEntry.NONE) {
         node.setGhostHits(Math.min(GhostEntry.ghostHits(ghost) + 1, GhostEntry.MAX_GHOST_HITS));
         boolean outranks = outranksHand(node, GhostEntry.age(ghost, epoch));
         int depth = ghosts.depth(ghost);
+        ghosts.countGhostHit(depth);
         adapt(ghost, depth, outranks);
-        if (stats != null) {
-          stats.countGhostHit(depth);
-        }
         if (outranks || mainHasRoom()) {
           queue = PolicyNode.MAIN;
           frequency = GhostEntry.ghostHits(ghost);
@@ -145,16 +117,15 @@ public final class EvictionPolicy<E extends PolicyNode> {
   /** Forgets a node that was invalidated or has expired, in constant time. */
   public void remove(E node) {
     if (node.queue() != PolicyNode.DETACHED) {
-      detach(node);
-      dead++;
+      markDead(node);
       cleanUp();
     }
   }
 
   /** Gives rule 4 the sum of the nodes' weights, before a scan. A sum of 0 turns the rule off. */
   public void setTotalWeight(long total) {
-    if (stats != null) {
-      stats.totalWeight = total;
+    if (ghosts != null) {
+      ghosts.totalWeight = total;
     }
   }
 
@@ -211,14 +182,8 @@ public final class EvictionPolicy<E extends PolicyNode> {
 
   /** Forgets every node at once. None of them may be passed in again, except to {@link #touch}. */
   public void clear() {
-    probation = null;
-    main = null;
-    size = 0;
-    onProbation = 0;
-    dead = 0;
-    purgeCursor = null;
+    clearQueues();
     ghosts = null;
-    stats = null;
     probationShare = MIN_SHARE;
   }
 
@@ -270,9 +235,9 @@ public final class EvictionPolicy<E extends PolicyNode> {
     return size;
   }
 
-  /** Returns what has been seen of reuse, or null before the first eviction. Needs no lock. */
+  /** Returns what has been seen of reuse, or null with no ghost table. Needs no lock. */
   public @Nullable ReuseStats stats() {
-    return stats;
+    return ghosts;
   }
 
   long ghostSlots() {
@@ -297,8 +262,8 @@ public final class EvictionPolicy<E extends PolicyNode> {
       }
     } else if (!isSpared(node)) {
       node.accessBits = AccessBits.withFrequency(accessBits, frequency - 1);
-      if (stats != null) {
-        stats.countUse();
+      if (ghosts != null) {
+        ghosts.countUse();
       }
     }
     main = node;
@@ -307,7 +272,7 @@ public final class EvictionPolicy<E extends PolicyNode> {
   }
 
   private boolean isSpared(PolicyNode node) {
-    return stats != null && stats.spares(node, size);
+    return ghosts != null && ghosts.spares(node, size);
   }
 
   /** Moves the oldest node on probation to the main queue, if used or under rule 3 or 4. */
@@ -324,31 +289,6 @@ public final class EvictionPolicy<E extends PolicyNode> {
     return true;
   }
 
-  private void promote() {
-    PolicyNode node = unlinkOldest(PolicyNode.PROBATION);
-    detach(node);
-    link(node, PolicyNode.MAIN);
-    dropDeadHeads();
-  }
-
-  private PolicyNode unlinkOldest(int queue) {
-    PolicyNode newest = requireNonNull(queue == PolicyNode.PROBATION ? probation : main);
-    PolicyNode oldest = PolicyNode.oldest(newest);
-    setNewest(queue, PolicyNode.dropOldest(newest));
-    if (oldest == purgeCursor) {
-      purgeCursor = null;
-    }
-    return oldest;
-  }
-
-  private void setNewest(int queue, @Nullable PolicyNode newest) {
-    if (queue == PolicyNode.PROBATION) {
-      probation = newest;
-    } else {
-      main = newest;
-    }
-  }
-
   private PolicyNode evict(int queue, boolean urgent) {
     PolicyNode victim = unlinkOldest(queue);
     if (urgent) {
@@ -361,9 +301,6 @@ public final class EvictionPolicy<E extends PolicyNode> {
       ghosts.growIfTooSmall(size);
     }
     if (ghosts != null) {
-      if (stats == null && !urgent) {
-        stats = new ReuseStats();
-      }
       ghosts.record(victim, epoch, size);
     }
     detach(victim);
@@ -397,7 +334,7 @@ public final class EvictionPolicy<E extends PolicyNode> {
 
   /** Rule 1. Each age has an eighth of an epoch added, so that weights count at age 0 too. */
   private boolean outranksHand(PolicyNode node, int age) {
-    if (main == null || stats == null || stats.totalWeight <= 0) {
+    if (main == null || ghosts == null || ghosts.totalWeight <= 0) {
       return age < ageAtHand();
     }
     return (8L * age + 1) * node.rankedWeight()
@@ -410,30 +347,9 @@ public final class EvictionPolicy<E extends PolicyNode> {
         : AccessBits.age(PolicyNode.oldest(main).accessBits, epoch);
   }
 
-  private void link(PolicyNode node, int queue) {
-    node.setQueue(queue);
-    size++;
-    if (queue == PolicyNode.PROBATION) {
-      probation = PolicyNode.append(probation, node);
-      onProbation++;
-    } else {
-      main = PolicyNode.append(main, node);
-    }
-  }
-
-  private void detach(PolicyNode node) {
-    if (node.queue() == PolicyNode.PROBATION) {
-      onProbation--;
-    }
-    node.setQueue(PolicyNode.DETACHED);
-    size--;
-  }
-
   /** Restores the invariants, and gives back memory, after a node has left. */
   private void cleanUp() {
-    if (dropDeadHeads() && dead > size / LIVE_PER_DEAD) {
-      purge();
-    }
+    dropDead();
     if (size == 0) {
       clear();
     } else if (ghosts != null && ghosts.isTooLargeFor(size)) {
@@ -443,51 +359,5 @@ public final class EvictionPolicy<E extends PolicyNode> {
         ghosts.resize(size);
       }
     }
-  }
-
-  /** Returns whether the oldest node of each queue is now live. */
-  private boolean dropDeadHeads() {
-    for (int steps = 0; steps < MAX_PURGE_STEPS; steps++) {
-      if (dead > 0 && startsDead(probation)) {
-        unlinkOldest(PolicyNode.PROBATION);
-      } else if (dead > 0 && startsDead(main)) {
-        unlinkOldest(PolicyNode.MAIN);
-      } else {
-        return true;
-      }
-      dead--;
-    }
-    return false;
-  }
-
-  private static boolean startsDead(@Nullable PolicyNode newest) {
-    return newest != null && PolicyNode.oldest(newest).queue() == PolicyNode.DETACHED;
-  }
-
-  /** Unlinks the removed nodes in the next stretch of the queues, whose oldest must be live. */
-  private void purge() {
-    PolicyNode before = purgeCursor;
-    for (int steps = 0; steps < MAX_PURGE_STEPS && dead > 0; steps++) {
-      if (before == null) {
-        purgeQueue =
-            (byte) (purgeQueue == PolicyNode.MAIN ? PolicyNode.PROBATION : PolicyNode.MAIN);
-      }
-      PolicyNode newest = purgeQueue == PolicyNode.MAIN ? main : probation;
-      if (newest == null) {
-        continue;
-      }
-      PolicyNode node = PolicyNode.oldest(before == null ? newest : before);
-      if (before == null || node.queue() != PolicyNode.DETACHED) {
-        before = node;
-      } else {
-        PolicyNode.dropOldest(before);
-        dead--;
-      }
-      if (node == newest) {
-        setNewest(purgeQueue, before);
-        before = null;
-      }
-    }
-    purgeCursor = before;
   }
 }

@@ -10,7 +10,7 @@ import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
  * every operation reads 32 adjacent bytes, whatever the keys. About one lookup in a thousand finds
  * another key's ghost, which costs at worst one undeserved place in the main queue.
  */
-final class GhostTable {
+final class GhostTable extends ReuseStats {
   /** Ticks that a queue's clock advances while it evicts as many nodes as the tenant holds. */
   static final int TICKS_PER_TURNOVER = 16;
 

@@ -3,8 +3,10 @@ package io.shrinker.lru.policy;
 /**
  * What a policy has seen of the reuse of its keys since its first eviction, all of it on the way of
  * writes and scans. Guarded by the policy's lock, except that reclaim reads the totals racily.
+ *
+ * <p>{@link GhostTable} extends this class, so that a put touches no further object.
  */
-public final class ReuseStats {
+public abstract class ReuseStats {
   /** The fixed-point unit of {@link #extraHits}. */
   private static final int ONE_HIT = 1024;
 

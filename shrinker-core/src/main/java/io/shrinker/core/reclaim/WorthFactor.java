@@ -1,6 +1,5 @@
 package io.shrinker.core.reclaim;
 
-import com.google.common.primitives.Doubles;
 import io.shrinker.core.account.ShrinkerAccount;
 import io.shrinker.core.account.WorthEstimate;
 import io.shrinker.core.account.WorthSample;
@@ -91,7 +90,8 @@ final class WorthFactor {
     double wanted = 1;
     if (!Double.isNaN(lap.meanWorth())) {
       double expected = lap.meanWorth() * worth.byteRotations();
-      double ratio = bound((expected + PRIOR_HITS) / (savings + PRIOR_HITS), MAX_WORTH_RATIO);
+      double ratio = (expected + PRIOR_HITS) / (savings + PRIOR_HITS);
+      ratio = clamp(ratio, 1 / MAX_WORTH_RATIO, MAX_WORTH_RATIO);
       pressure = ratio * ratio * ratio;
       wanted = pressure / lap.meanPressure();
     }
@@ -122,7 +122,7 @@ final class WorthFactor {
 
   private double relativeCost(WorthEstimate worth) {
     double log = worth.logCost() - lap.meanLogCost();
-    return Double.isNaN(log) ? 1 : Doubles.constrainToRange(Math.exp(log), MIN_COST, MAX_COST);
+    return Double.isNaN(log) ? 1 : clamp(Math.exp(log), MIN_COST, MAX_COST);
   }
 
   /** Returns the largest factor that leaves the floor, where a factor of 1 takes those bytes. */
@@ -137,7 +137,8 @@ final class WorthFactor {
     return Math.max(misses ? 0 : 1, excess / plainBytes);
   }
 
-  private static double bound(double ratio, double most) {
-    return Doubles.constrainToRange(ratio, 1 / most, most);
+  /** Guava's would initialise a class, which a stack overflow could leave unusable. */
+  private static double clamp(double value, double least, double most) {
+    return Math.max(least, Math.min(most, value));
   }
 }
