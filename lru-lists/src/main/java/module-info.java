@@ -5,7 +5,11 @@ module io.shrinker.lru {
   requires transitive io.shrinker.api;
   requires com.google.common;
   requires org.slf4j;
+  requires static java.desktop;
+  requires static java.xml;
   requires static jdk.management;
+
+  uses io.shrinker.api.TypeWeigher;
 
   exports io.shrinker.lru;
   exports io.shrinker.lru.weight to

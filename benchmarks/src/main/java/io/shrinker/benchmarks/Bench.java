@@ -11,6 +11,7 @@ import io.shrinker.benchmarks.hitrate.HitRates;
 import io.shrinker.benchmarks.hitrate.SharingSuite;
 import io.shrinker.benchmarks.lrumap.LruMapSuite;
 import io.shrinker.benchmarks.reply.ReplySuite;
+import io.shrinker.benchmarks.weigher.WeigherSuite;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -31,6 +32,7 @@ public final class Bench {
               false,
               "the second-level cache; takes read, write or memory",
               HibernateSuite::run),
+          new Listed("weigher", false, "speed of the default weigher", WeigherSuite::run),
           new Listed("heap", false, "survival under heap pressure; see --help", HeapSuite::run),
           new Listed("steady", false, "a service with no size set; see --help", SteadySuite::run),
           new Listed(

@@ -184,12 +184,13 @@ class CacheDocsTest extends CacheFixture {
   }
 
   @Test
-  void anObjectThatEntriesShareIsChargedToEach() {
+  void anObjectThatEntriesShareIsChargedOnlyToTheFirstOnes() {
     var view = build(ShrinkableCache.<Integer, Wrapper>builder(manager, "shared")).in(acme);
     byte[] shared = new byte[10_000];
-    view.put(1, new Wrapper(shared));
-    view.put(2, new Wrapper(shared));
-    assertThat(view.bytes()).isGreaterThan(20_000);
+    for (int key = 0; key < 100; key++) {
+      view.put(key, new Wrapper(shared));
+    }
+    assertThat(view.bytes()).isBetween(15_000L, 80_000L);
   }
 
   @Test

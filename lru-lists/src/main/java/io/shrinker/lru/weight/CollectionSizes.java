@@ -1,7 +1,7 @@
 package io.shrinker.lru.weight;
 
-import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.ImmutableSet;
+import java.lang.reflect.Field;
 import java.nio.Buffer;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
@@ -9,6 +9,7 @@ import java.nio.DoubleBuffer;
 import java.nio.LongBuffer;
 import java.nio.ShortBuffer;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.EnumMap;
@@ -35,25 +36,32 @@ final class CollectionSizes {
   private static final long ORDERED_NODE = VmLayout.object(5, 4);
 
   private static final long LIST_NODE = VmLayout.object(3, 0);
+  private static final long HASH_MAP = VmLayout.object(4, 16);
   private static final int MIN_TABLE = 16;
   private static final Class<?> COPIES = Collections.nCopies(2, "").getClass();
+
+  private static final Set<String> INDEX_FIELDS =
+      Set.of("table", "keyTable", "valueTable", "nextInKeyBucket", "nextInValueBucket");
 
   private CollectionSizes() {}
 
   /**
-   * Whether this is a large container known to list its elements twice. Read by its fields, each
-   * table would be sampled by itself, and the elements counted twice.
+   * Whether a field is part of a hash index in one of Guava's immutable collections. Another field
+   * lists the same elements, and two samples of a large collection would count them twice.
    */
-  static boolean keepsTwoTables(Object object) {
-    return object instanceof ImmutableMap<?, ?> map
-        ? map.size() > MIN_TABLE
-        : object instanceof ImmutableSet<?> set && set.size() > MIN_TABLE;
+  static boolean isIndex(Field field) {
+    String owner = field.getDeclaringClass().getName();
+    return (owner.startsWith("com.google.common.collect.RegularImmutable")
+            || owner.startsWith("com.google.common.collect.ImmutableMapEntry"))
+        && INDEX_FIELDS.contains(field.getName());
   }
 
   /** The bytes between a map and its keys and values. */
   static long structureOf(Map<?, ?> map, int size) {
     if (size == 0) {
       return 0;
+    } else if (map instanceof HashMap) {
+      return hashed(size, map instanceof LinkedHashMap);
     } else if (map instanceof SortedMap) {
       return size * ORDERED_NODE;
     } else if (map instanceof EnumMap) {
@@ -63,19 +71,21 @@ final class CollectionSizes {
     } else if (isCompact(map)) {
       return size == 1 ? 0 : VmLayout.references(4L * size);
     }
-    return hashed(size, map instanceof LinkedHashMap);
+    return hashed(size, false);
   }
 
   /** The bytes between a collection and its elements. */
   static long structureOf(Collection<?> collection, int size) {
     if (size == 0 || collection instanceof EnumSet || collection.getClass() == COPIES) {
       return 0;
+    } else if (collection instanceof ArrayList) {
+      return grownArray(size);
     } else if (isCompact(collection)) {
       return size <= 2 ? 0 : VmLayout.references(collection instanceof Set ? 2L * size : size);
     } else if (collection instanceof ImmutableSet) {
       return VmLayout.references(size) + VmLayout.references(hashSlots(size));
     } else if (collection instanceof Set) {
-      long backingMap = ClassLayouts.SHALLOW_SIZE.get(HashMap.class);
+      long backingMap = HASH_MAP;
       return backingMap
           + (collection instanceof SortedSet
               ? size * ORDERED_NODE
@@ -89,7 +99,11 @@ final class CollectionSizes {
     } else if (collection instanceof ArrayDeque && size <= MIN_TABLE) {
       return VmLayout.references(MIN_TABLE + 1);
     }
-    // An array that grows by half is between full and two thirds full, and starts at ten slots.
+    return grownArray(size);
+  }
+
+  /** An array that grows by half is between full and two thirds full, and starts at ten slots. */
+  private static long grownArray(int size) {
     return VmLayout.references(size < 10 ? (size + 10) / 2 : size + size / 5L);
   }
 
@@ -103,7 +117,9 @@ final class CollectionSizes {
     } else if (buffer instanceof LongBuffer || buffer instanceof DoubleBuffer) {
       width = 8;
     }
-    return VmLayout.array(buffer.capacity(), width);
+    return buffer.isDirect()
+        ? (long) buffer.capacity() * width
+        : VmLayout.array(buffer.capacity(), width);
   }
 
   /** Whether it came from {@code List.of}, {@code Collections.singleton} or their like. */

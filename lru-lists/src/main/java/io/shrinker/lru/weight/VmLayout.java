@@ -22,14 +22,47 @@ final class VmLayout {
   private static final int ARRAY_BASE =
       Runtime.version().feature() >= 23 ? HEADER + 4 : (HEADER + 4 + 7) & -8;
 
+  private static final long MIB = 1 << 20;
+
+  /** An array above this size takes whole regions, and no other object may use their remainder. */
+  private static final long LARGE_ARRAY;
+
+  private static final long REGION;
+
+  static {
+    long heap = Long.parseLong(option("MaxHeapSize", "0"));
+    long g1Region = Long.parseLong(option("G1HeapRegionSize", "0"));
+    if (flag("UseG1GC", false) && g1Region > 0) {
+      REGION = g1Region;
+      LARGE_ARRAY = REGION / 2;
+    } else if (flag("UseZGC", false)) {
+      // An object above an eighth of the medium page gets a page of its own, in 2 MiB granules.
+      REGION = 2 * MIB;
+      LARGE_ARRAY = powerOfTwoWithin(heap / 32, REGION, 32 * MIB) / 8;
+    } else if (flag("UseShenandoahGC", false)) {
+      // Shenandoah aims at 2,048 regions, and has no public option that gives their size.
+      REGION = powerOfTwoWithin(heap / 2048, MIB / 4, 32 * MIB);
+      LARGE_ARRAY = REGION;
+    } else {
+      REGION = ALIGNMENT;
+      LARGE_ARRAY = Long.MAX_VALUE;
+    }
+  }
+
   private VmLayout() {}
+
+  private static long powerOfTwoWithin(long bytes, long least, long most) {
+    return Long.highestOneBit(Math.max(least, Math.min(most, bytes)));
+  }
 
   static long align(long bytes) {
     return (bytes + ALIGNMENT - 1) & -ALIGNMENT;
   }
 
+  /** The heap that an array takes, with the collector's rounding. */
   static long array(long length, int elementBytes) {
-    return align(ARRAY_BASE + length * elementBytes);
+    long bytes = align(ARRAY_BASE + length * elementBytes);
+    return bytes > LARGE_ARRAY ? (bytes + REGION - 1) & -REGION : bytes;
   }
 
   static long references(long length) {

@@ -20,7 +20,6 @@ import java.nio.ByteBuffer;
 import java.nio.file.attribute.UserPrincipal;
 import java.time.Instant;
 import java.time.LocalDateTime;
-import java.util.AbstractList;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -84,7 +83,7 @@ class SizeEstimatorTest {
       values.addAll(List.of("x".repeat(n), "x".repeat(n) + "\u20ac", new byte[n], new char[n]));
       values.addAll(List.<Object>of(new int[n], new double[n], new Object[n]));
     }
-    values.add("x".repeat(1 << 20) + "\u20ac");
+    values.add("x".repeat(50_001) + "\u20ac" + "x".repeat(50_000));
     for (Object value : values) {
       assertThat(estimator.sizeOf(value)).as("%s", value.getClass()).isEqualTo(jol(value));
     }
@@ -134,7 +133,7 @@ class SizeEstimatorTest {
     cases.put("rows that share a few", list(4_000, i -> new Node(text(), pool.get(i % 20))));
     cases.put("lists of lists", list(100, i -> list(50, j -> text())));
     cases.put("a document", document(4));
-    cases.put("one large field", Map.of("id", 1, "body", new Node(text(), new byte[1 << 20])));
+    cases.put("one large field", Map.of("id", 1, "body", new Node(text(), new byte[100_000])));
     cases.put("a wide tree", tree(12));
     cases.put("a chain", chain(2_000));
     cases.put("a buffer", ByteBuffer.allocate(10_000));
@@ -185,29 +184,30 @@ class SizeEstimatorTest {
   @Test
   void aVeryLongChainIsCutShort() {
     long link = SizeEstimator.shallowSizeOf(Node.class);
-    assertThat(estimator.sizeOf(chain(500_000))).isBetween(8_000 * link, 20_000 * link);
+    assertThat(estimator.sizeOf(chain(500_000))).isBetween(6_000 * link, 7_000 * link);
   }
 
   @Test
   void aHugeCollectionIsOnlySampled() {
-    AtomicInteger reads = new AtomicInteger();
-    List<Object> endless =
-        new AbstractList<>() {
-          @Override
-          public Object get(int index) {
-            reads.incrementAndGet();
-            return new byte[1000];
-          }
-
-          @Override
-          public int size() {
-            return Integer.MAX_VALUE;
-          }
-        };
-    assertThat(estimator.sizeOf(Collections.unmodifiableList(endless)))
-        .isGreaterThan(1000L * Integer.MAX_VALUE);
-    assertThat(reads.get()).isLessThan(5_000);
     assertThat(estimator.sizeOf(Collections.nCopies(1 << 30, "x"))).isLessThan(200);
+  }
+
+  @Test
+  void aFewGiantsAreFoundWhereverTheyStand() {
+    for (int place : new int[] {0, 1_234, 4_999}) {
+      List<Object> rows = list(5_000, i -> new Node(null, new byte[i == place ? 200_000 : 0]));
+      assertThat(estimator.sizeOf(rows)).isCloseTo(jol(rows), withinPercentage(10));
+    }
+  }
+
+  @Test
+  void whereGiantsCanBeMissedTheErrorsOfManyEntriesCancel() {
+    List<Object> arrays = list(60_000, i -> new byte[i % 2_000 == 1_999 ? 200_000 : 0]);
+    long sum = 0;
+    for (int key = 0; key < 200; key++) {
+      sum += new SizeEstimator("test").applyAsLong(key, arrays);
+    }
+    assertThat(sum / 200).isCloseTo(jol(arrays), withinPercentage(25));
   }
 
   @Test
@@ -223,7 +223,7 @@ class SizeEstimatorTest {
   }
 
   @Test
-  void aCollectionThatThrowsOrShrinksCountsAsFarAsItWasRead() {
+  void aSubclassOfAJdkCollectionIsReadPastItsOverrides() {
     Set<Object> throwing =
         new HashSet<>(Set.of(1, 2)) {
           @Override

@@ -1,0 +1,5 @@
+/** The default weigher's speed. */
+@NullMarked
+package io.shrinker.benchmarks.weigher;
+
+import org.jspecify.annotations.NullMarked;
