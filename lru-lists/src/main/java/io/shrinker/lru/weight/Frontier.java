@@ -142,7 +142,7 @@ final class Frontier implements ReferenceVisitor, ElementSampler.Sink {
 
   private int affordableReads() {
     int left = Math.max(MIN_ELEMENTS, scanBudget * 7 / 8);
-    return sampled ? Math.min(left, SAMPLED_READS) : left;
+    return sampled ? Math.max(MIN_ELEMENTS, Math.min(left / 4, SAMPLED_READS)) : left;
   }
 
   /**

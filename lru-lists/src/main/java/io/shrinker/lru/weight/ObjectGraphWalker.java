@@ -11,10 +11,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class ObjectGraphWalker {
   /** The most time for a walk. Only a graph that is thousands of levels deep is cut short. */
-  private static final int MAX_COST = 6_144 * (Frontier.FOLLOW_COST + 2);
+  private static final int MAX_COST = 5_376 * (Frontier.FOLLOW_COST + 2);
 
   /** The time for following references that the levels share, each taking a part of the rest. */
-  private static final int WIDTH_BUDGET = 2_304 * Frontier.FOLLOW_COST;
+  private static final int WIDTH_BUDGET = 2_048 * Frontier.FOLLOW_COST;
 
   private static final int LEVEL_PARTS = 3;
 

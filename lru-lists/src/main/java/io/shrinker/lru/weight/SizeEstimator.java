@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
  * <p>This may call methods of the JDK's collections and of a {@code TypeWeigher}, so hold no lock.
  * What they throw is logged once. Thread-safe.
  */
-public final class SizeEstimator implements ToLongBiFunction<@Nullable Object, @Nullable Object>, NotWeighed {
+public final class SizeEstimator
+    implements ToLongBiFunction<@Nullable Object, @Nullable Object>, NotWeighed {
   private final String cacheName;
   private final WeakReference<ClassLoader> providerLoader =
       new WeakReference<>(Thread.currentThread().getContextClassLoader());

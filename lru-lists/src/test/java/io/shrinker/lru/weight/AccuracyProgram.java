@@ -46,14 +46,14 @@ final class AccuracyProgram {
     Object[] held = new Object[kind.entries()];
     long charged = fill(held, kind, estimator);
     try {
-    System.gc(); // Some garbage takes two collections.
-    long real = liveBytes();
-    Arrays.fill(held, null);
-    return (double) charged / (real - liveBytes());
+      System.gc(); // Some garbage takes two collections.
+      long real = liveBytes();
+      Arrays.fill(held, null);
+      return (double) charged / (real - liveBytes());
     } finally {
-    Reference.reachabilityFence(held);
-    Reference.reachabilityFence(estimator);
-    Reference.reachabilityFence(kind);
+      Reference.reachabilityFence(held);
+      Reference.reachabilityFence(estimator);
+      Reference.reachabilityFence(kind);
     }
   }
 

@@ -184,7 +184,7 @@ class SizeEstimatorTest {
   @Test
   void aVeryLongChainIsCutShort() {
     long link = SizeEstimator.shallowSizeOf(Node.class);
-    assertThat(estimator.sizeOf(chain(500_000))).isBetween(6_000 * link, 7_000 * link);
+    assertThat(estimator.sizeOf(chain(500_000))).isBetween(5_000 * link, 6_000 * link);
   }
 
   @Test
