@@ -116,6 +116,20 @@ class CacheSharingTest extends CacheFixture {
   }
 
   @Test
+  void slightlyUnlikeSizesCostNoHits() {
+    max(root, Limits.UNLIMITED);
+    max(acme, 30_000);
+    max(bolt, 30_000);
+    for (int i = 0; i < 60_000; i++) {
+      int key = (int) Math.pow(20_000, random.nextDouble());
+      request(acme, key, 100, Duration.ZERO);
+      request(bolt, key, 60 + key * 7919L % 81, Duration.ZERO);
+    }
+    assertThat(cache.in(bolt).stats().hitRate())
+        .isGreaterThan(cache.in(acme).stats().hitRate() - 0.004);
+  }
+
+  @Test
   void underMaximumSizeTheWeightsPlayNoPart() {
     max(root, Limits.UNLIMITED);
     var like = build(weighed().maximumSize(200).recordStats()).in(acme);

@@ -32,6 +32,12 @@ public abstract class ReuseStats {
   /** Bounds the rounds that an unused node survives, however small it is. */
   private static final double MIN_EVICTION_CHANCE = 1.0 / 64;
 
+  /**
+   * Probation keeps one-off keys out of the main queue, which is worth more than a small difference
+   * in weight. So a node skips that test only if others have been this many times as heavy.
+   */
+  private static final int PROBATION_WEIGHT_RATIO = 4;
+
   private long hits;
   private long misses;
   private long extraHits;
@@ -42,6 +48,9 @@ public abstract class ReuseStats {
   // The share of additions that were ghost hits, below the mean weight and from it on.
   private float smallReturns;
   private float largeReturns;
+
+  /** The largest weight of an addition, which fades over the window. */
+  private float heaviest;
 
   private int random;
 
@@ -75,6 +84,8 @@ public abstract class ReuseStats {
 
   void countAddition(PolicyNode node, int size, boolean ghostHit) {
     misses++;
+    float faded = heaviest * (1 - 1 / RETURN_WINDOW);
+    heaviest = node.rankedWeight() > faded ? (float) node.rankedWeight() : faded;
     // A mean that fell towards 0 would reach the subnormal numbers, which are slow to multiply.
     float sample = ghostHit ? 1 : 1e-9f;
     if (isSmall(node, size)) {
@@ -91,7 +102,9 @@ public abstract class ReuseStats {
    * if small keys seldom come back. A higher power wins few more hits, and loses byte hits.
    */
   boolean spares(PolicyNode node, int size) {
-    if (!isSmall(node, size)) {
+    if (!isSmall(node, size)
+        || (node.queue() == PolicyNode.PROBATION
+            && node.rankedWeight() * PROBATION_WEIGHT_RATIO > heaviest)) {
       return false;
     }
     double ratio = (double) node.rankedWeight() * size / (double) totalWeight;
