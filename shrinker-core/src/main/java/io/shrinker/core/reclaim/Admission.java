@@ -38,7 +38,7 @@ final class Admission {
     }
     for (GroupNode at = group; at != null && !at.equals(full.group()); at = at.parentNode()) {
       Limits limits = at.limits();
-      if (bytes <= Math.max(limits.min(), limits.low()) - at.usage()) {
+      if (bytes <= Math.max(limits.min(), limits.low()) - at.counter().usage()) {
         return null;
       }
     }
