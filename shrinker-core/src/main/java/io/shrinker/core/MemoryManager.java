@@ -91,7 +91,10 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     pools.forEach(pool -> steps.add(pool::tick));
     steps.add(tree.deferredCounts()::flushIfGrown);
     if (settings.clock.equals(SYSTEM_CLOCK)) {
-      steps.add(0, maintenance.coarseClock::withdraw);
+      if (settings.executor != null) { // It may run a task on the timer's thread, and so block it.
+        steps.add(0, maintenance.coarseClock::withdraw);
+      }
+      maintenance.coarseClock.advance();
       steps.add(maintenance.coarseClock::advance);
     }
     long period =

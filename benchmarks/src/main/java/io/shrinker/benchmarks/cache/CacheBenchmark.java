@@ -28,7 +28,7 @@ public class CacheBenchmark {
   /** Makes the cost of the shared counter negligible, even beside reads. */
   private static final int BATCH = 4096;
 
-  private static final int BURSTS = 16;
+  private static final int BURSTS = 40;
   private static final long BURST_MILLIS = 30;
 
   @Param("service")

@@ -1,5 +1,6 @@
 package io.shrinker.lru.cache;
 
+import io.shrinker.api.internal.CacheAccount;
 import io.shrinker.lru.table.Node;
 import java.util.HashMap;
 import java.util.List;
@@ -176,6 +177,9 @@ final class SegmentResizer {
     Segment<K, V> segment = new Segment<>(old.tenant, depth, hash);
     SegmentEntries<K, V> entries = SegmentEntries.create(segment);
     segment.strong = entries;
+    if (old.inPlace != null && old.tenant.account instanceof CacheAccount account) {
+      segment.inPlace = account.newInPlaceReclaim();
+    }
     segment.unprotected = old.unprotected;
     segment.strongFloor = old.strongFloor - old.strongFloor / 2;
     return entries;

@@ -138,16 +138,80 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
         : store(key, value, condition, lifetime);
   }
 
-  @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
+  /**
+   * A full cache's usual write has a path of its own. The compiler then keeps it apart from the
+   * general one, whose many rare branches would each throw the code of both away.
+   */
   private WriteOutcome store(K key, V value, @Nullable Object condition, long lifetime) {
     KeyLoad<K, V> ownLoad = asLoad(condition);
     boolean loaded = ownLoad != null && ownLoad.kind != KeyLoad.LoadKind.COMPUTE;
     int hash = ownLoad != null ? ownLoad.hash : Node.spread(key.hashCode());
     long weight = context.weigh(key, value);
+    Node<K, V> present = loaded ? null : find(key, hash);
+    boolean plain = loaded ? !(ownLoad instanceof PinningLoad) : condition == ANYTHING;
+    return present == null && plain && tryAddInPlace(key, hash, value, weight, ownLoad, lifetime)
+        ? WriteOutcome.STORED
+        : chargeAndStore(key, hash, value, weight, condition, present, lifetime);
+  }
+
+  /** Adds a new key in the place of its segment's victims, unless anything else is in the way. */
+  private boolean tryAddInPlace(
+      K key, int hash, V value, long weight, @Nullable KeyLoad<K, V> ownLoad, long lifetime) {
+    if (bound != null
+        || (removalQueue != null && removalQueue.awaitBacklogOrStall())
+        || !segmentFor(hash).shouldEvictInPlace(weight)) {
+      return false;
+    }
+    Node<K, V> node = newNode(key, hash, value, lifetime);
+    long now = expiry == null ? 0 : ownLoad != null ? expiry.at(ownLoad.endNanos) : now();
+    Segment<K, V> segment = lock(hash);
+    try {
+      SegmentEntries<K, V> entries = recover(segment);
+      if (entries == null
+          || entries.find(key, hash) != null
+          || (ownLoad != null ? !isWanted(ownLoad) : findConflicting(segment, key, hash) != null)
+          || refusesPuts()
+          || !entries.evictInPlace(weight, now)) {
+        return false;
+      }
+      resolveLoads(segment, ownLoad, null);
+      entries.add(node, weight, now, lifetime);
+    } finally {
+      long released;
+      try {
+        released = segment.beforeUnlock();
+      } finally {
+        segment.held = false;
+      }
+      afterUnlock(segment, released);
+    }
+    rebuildGhostTable(segment);
+    return true;
+  }
+
+  /** Only a segment that could not be split is too large to do this under its lock. */
+  private void rebuildGhostTable(Segment<K, V> segment) {
+    SegmentEntries<K, V> entries =
+        segment.size > SegmentResizer.MAX_ENTRIES ? entriesFor(segment.firstHash) : null;
+    if (entries != null && !inEmergency()) {
+      entries.policy.rebuildGhostTable();
+    }
+  }
+
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
+  private WriteOutcome chargeAndStore(
+      K key,
+      int hash,
+      V value,
+      long weight,
+      @Nullable Object condition,
+      @Nullable Node<K, V> present,
+      long lifetime) {
+    KeyLoad<K, V> ownLoad = asLoad(condition);
+    boolean loaded = ownLoad != null && ownLoad.kind != KeyLoad.LoadKind.COMPUTE;
     // A removed group's account forwards to its parent, where the charge would evict for nothing.
     boolean admitted =
         !group.isRemoved() && (removalQueue == null || !removalQueue.awaitBacklogOrStall());
-    Node<K, V> present = loaded ? null : find(key, hash);
     if (!conditionHolds(
         condition, present == null || condition == ANYTHING ? null : peek(present))) {
       return WriteOutcome.SKIPPED;
@@ -156,14 +220,13 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
     long shortfall = present == null ? weight : Math.max(0, weight - WeightTracker.atMost(present));
     // A full heap blocks an allocation, which under the lock would keep reclaim out too.
     Node<K, V> fresh = present == null ? newNode(key, hash, value, lifetime) : null;
-    boolean inPlace = fresh != null && admitted && segmentFor(hash).shouldEvictInPlace(weight);
     KeyLoad<K, V> conflicting;
-    for (boolean again = false; ; again = true, inPlace = false) {
+    for (boolean again = false; ; again = true) {
       if (bound != null && admitted) {
         admitted = again ? bound.makeRoom(key, hash, weight, shortfall) : bound.admits(weight);
       }
-      boolean granted = admitted && (inPlace || shortfall == 0 || charge(fresh, shortfall, weight));
-      long charged = granted && !inPlace ? shortfall : 0;
+      boolean granted = admitted && (shortfall == 0 || charge(fresh, shortfall, weight));
+      long charged = granted ? shortfall : 0;
       Segment<K, V> segment;
       long now;
       try {
@@ -175,10 +238,9 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
         }
         throw failure;
       }
-      SegmentEntries<K, V> entries;
       try {
         segment.charged += charged;
-        entries = recover(segment);
+        SegmentEntries<K, V> entries = recover(segment);
         Node<K, V> node = entries == null ? null : entries.findFresh(key, hash);
         conflicting = ownLoad != null ? null : findConflicting(segment, key, hash);
         if (mustWaitFor(conflicting, condition)
@@ -196,9 +258,8 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
         long released =
             entries == null || node == null ? 0 : entries.releasedBy(node, value, ownLoad);
         shortfall = Math.max(0, weight - released);
-        if (shortfall > charged
-            && !(inPlace && entries != null && node == null && entries.evictInPlace(weight, now))) {
-          continue; // No room was made, or the old value has shrunk, left or been pinned.
+        if (shortfall > charged) {
+          continue; // The old value has shrunk, left or been pinned since the charge.
         }
         if (bound != null && !bound.tryReserve(segment, entries, node, shortfall, now)) {
           continue;
@@ -227,9 +288,7 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
         }
         afterUnlock(segment, released);
       }
-      if (segment.size > SegmentResizer.MAX_ENTRIES && !inEmergency()) {
-        entries.policy.rebuildGhostTable();
-      }
+      rebuildGhostTable(segment);
       return WriteOutcome.STORED;
     }
     if (conflicting != null && isRunningCompute(conflicting)) {

@@ -6,9 +6,9 @@ import java.util.concurrent.TimeUnit;
  * An upper bound on the present time. Reading the clock costs more than the rest of a cache hit, so
  * a reader compares a far deadline with this bound instead.
  *
- * <p>The manager's timer sets the bound just before it sleeps, and withdraws it while it works, as
- * that work may block. So the bound fails only if the JVM does not run the sleeping timer for
- * longer than the margin. With an injected clock there is never a bound. Thread-safe.
+ * <p>The manager's timer advances the bound at each tick, and withdraws it before any work that may
+ * block. So the bound fails only if the JVM does not run the timer for longer than the margin. With
+ * an injected clock there is never a bound. Thread-safe.
  */
 public final class CoarseClock {
   /** Hundreds of the timer's periods, and longer than the pauses that a service survives. */

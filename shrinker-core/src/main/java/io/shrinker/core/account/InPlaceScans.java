@@ -3,6 +3,7 @@ package io.shrinker.core.account;
 import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
 import static java.lang.invoke.MethodHandles.lookup;
 
+import io.shrinker.core.group.Budgets;
 import io.shrinker.api.Limits;
 import io.shrinker.api.internal.InPlaceReclaim;
 import io.shrinker.core.group.DeferredCounts;
@@ -61,7 +62,10 @@ final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceRe
   @Override
   public boolean isDue(long needed, long objects) {
     GroupNode group = account.group();
-    group.tree().budgets().noticeCollection();
+    Budgets budgets = group.tree().budgets();
+    if (budgets.isSoft()) { // The caches are large enough to matter to the heap.
+      budgets.noticeCollection();
+    }
     LimitedCounter full = null;
     for (GroupNode level = group; level != null; level = level.parentNode()) {
       long room = level.counter().room();
@@ -74,7 +78,7 @@ final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceRe
         return false; // Its neighbours must give first.
       }
     }
-    LimitedCounter budget = group.tree().budgets().counter(account.shrinker.memoryType);
+    LimitedCounter budget = budgets.counter(account.shrinker.memoryType);
     long room = budget.room();
     full = full == null && room < needed ? budget : full;
     if (full == null || room < 0 || account.isSealed()) {
