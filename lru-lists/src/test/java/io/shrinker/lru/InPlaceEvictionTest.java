@@ -97,6 +97,27 @@ class InPlaceEvictionTest extends CacheFixture {
   }
 
   @Test
+  void bytesFreedBeyondAPutsNeedDoNotCountAsProtected() {
+    max(root, 150_000);
+    acme.setLimits(Limits.none().withMin(50_000).withMax(100_000));
+    var view = cache.in(acme);
+    for (int key = 0; key < 1500; key++) {
+      view.put(key, 100L);
+    }
+    view.put("large", 10_000L);
+    view.put("large", 10_001L);
+    for (int key = 1500; view.asMap().containsKey("large") && key < 100_000; key++) {
+      view.put(key, 100L);
+      view.getIfPresent(key);
+    }
+    assertThat(view.asMap()).doesNotContainKey("large");
+    for (int key = 0; key < 20_000; key++) {
+      cache.in(bolt).put(key, 100L);
+    }
+    assertThat(view.bytes()).isGreaterThanOrEqualTo(50_000);
+  }
+
+  @Test
   void variedSizesKeepTheLimitFullAndUnpassed() {
     max(acme, 2_000_000);
     Random random = new Random(1);

@@ -147,18 +147,20 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
     boolean loaded = ownLoad != null && ownLoad.kind != KeyLoad.LoadKind.COMPUTE;
     int hash = ownLoad != null ? ownLoad.hash : Node.spread(key.hashCode());
     long weight = context.weigh(key, value);
+    // A removed group's account forwards to its parent, where the charge would evict for nothing.
+    boolean admitted =
+        !group.isRemoved() && (removalQueue == null || !removalQueue.awaitBacklogOrStall());
     Node<K, V> present = loaded ? null : find(key, hash);
     boolean plain = loaded ? !(ownLoad instanceof PinningLoad) : condition == ANYTHING;
-    return present == null && plain && tryAddInPlace(key, hash, value, weight, ownLoad, lifetime)
+    return present == null && plain && admitted && tryAddInPlace(key, hash, value, weight, ownLoad, lifetime)
         ? WriteOutcome.STORED
-        : chargeAndStore(key, hash, value, weight, condition, present, lifetime);
+        : chargeAndStore(key, hash, value, weight, condition, present, admitted, lifetime);
   }
 
   /** Adds a new key in the place of its segment's victims, unless anything else is in the way. */
   private boolean tryAddInPlace(
       K key, int hash, V value, long weight, @Nullable KeyLoad<K, V> ownLoad, long lifetime) {
     if (bound != null
-        || (removalQueue != null && removalQueue.awaitBacklogOrStall())
         || !segmentFor(hash).shouldEvictInPlace(weight)) {
       return false;
     }
@@ -206,12 +208,10 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
       long weight,
       @Nullable Object condition,
       @Nullable Node<K, V> present,
+      boolean admitted,
       long lifetime) {
     KeyLoad<K, V> ownLoad = asLoad(condition);
     boolean loaded = ownLoad != null && ownLoad.kind != KeyLoad.LoadKind.COMPUTE;
-    // A removed group's account forwards to its parent, where the charge would evict for nothing.
-    boolean admitted =
-        !group.isRemoved() && (removalQueue == null || !removalQueue.awaitBacklogOrStall());
     if (!conditionHolds(
         condition, present == null || condition == ANYTHING ? null : peek(present))) {
       return WriteOutcome.SKIPPED;

@@ -13,6 +13,9 @@ public interface InPlaceReclaim {
    */
   boolean isDue(long bytes, long objects);
 
+  /** Returns whether {@link #record} may be given a stock. */
+  boolean mayKeepStock();
+
   /**
    * Takes the stock: bytes that earlier puts freed beyond their need, and that are still charged.
    */

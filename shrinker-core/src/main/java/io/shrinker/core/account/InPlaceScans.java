@@ -42,14 +42,13 @@ final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceRe
   private int credit;
   private @Nullable LimitedCounter limit;
 
-  // The ints may wrap: only their growth between two flushes is used.
-  private int puts;
-  private int scanned;
-  private int freed;
+  private long puts;
+  private long scanned;
+  private long freed;
   private long bytes;
-  private int flushedPuts;
-  private int flushedScanned;
-  private int flushedFreed;
+  private long flushedPuts;
+  private long flushedScanned;
+  private long flushedFreed;
   private long flushedBytes;
 
   /** Its write publishes the counts. */
@@ -100,6 +99,17 @@ final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceRe
     return limits.min() > 0 || limits.low() > 0;
   }
 
+  /** Reclaim would take a stock for protected bytes, and evict real ones down to the protection. */
+  @Override
+  public boolean mayKeepStock() {
+    for (GroupNode level = account.group(); level != null; level = level.parentNode()) {
+      if (level.parentNode() != null && isProtected(level)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
   @Override
   public long takeStock() {
     return stock == 0 ? 0 : (long) STOCK.getAndSet(this, 0L);
@@ -129,9 +139,9 @@ final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceRe
     }
     boolean stocked = stock != 0;
     long newBytes = bytes - flushedBytes;
-    int newPuts = puts - flushedPuts;
-    int newScanned = scanned - flushedScanned;
-    int newFreed = freed - flushedFreed;
+    long newPuts = puts - flushedPuts;
+    long newScanned = scanned - flushedScanned;
+    long newFreed = freed - flushedFreed;
     flushedBytes += newBytes;
     flushedPuts += newPuts;
     flushedScanned += newScanned;
