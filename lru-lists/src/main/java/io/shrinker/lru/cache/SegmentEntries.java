@@ -275,7 +275,10 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
     }
     // Uncharging the rest would write every ancestor, and so would the put that then took it.
     long rest = room - needed;
-    long kept = rest > 0 && rest <= segment.weights.sum() / MAX_VICTIMS && reclaim.mayKeepStock() ? rest : 0;
+    long kept =
+        rest > 0 && rest <= segment.weights.sum() / MAX_VICTIMS && reclaim.mayKeepStock()
+            ? rest
+            : 0;
     reclaim.record(steps, sizeBefore - segment.size, room - stock, kept);
     segment.charged -= kept;
     return rest >= 0;

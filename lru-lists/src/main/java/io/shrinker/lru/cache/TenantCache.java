@@ -152,7 +152,10 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
         !group.isRemoved() && (removalQueue == null || !removalQueue.awaitBacklogOrStall());
     Node<K, V> present = loaded ? null : find(key, hash);
     boolean plain = loaded ? !(ownLoad instanceof PinningLoad) : condition == ANYTHING;
-    return present == null && plain && admitted && tryAddInPlace(key, hash, value, weight, ownLoad, lifetime)
+    return present == null
+            && plain
+            && admitted
+            && tryAddInPlace(key, hash, value, weight, ownLoad, lifetime)
         ? WriteOutcome.STORED
         : chargeAndStore(key, hash, value, weight, condition, present, admitted, lifetime);
   }
@@ -160,8 +163,7 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
   /** Adds a new key in the place of its segment's victims, unless anything else is in the way. */
   private boolean tryAddInPlace(
       K key, int hash, V value, long weight, @Nullable KeyLoad<K, V> ownLoad, long lifetime) {
-    if (bound != null
-        || !segmentFor(hash).shouldEvictInPlace(weight)) {
+    if (bound != null || !segmentFor(hash).shouldEvictInPlace(weight)) {
       return false;
     }
     Node<K, V> node = newNode(key, hash, value, lifetime);

@@ -3,9 +3,9 @@ package io.shrinker.core.account;
 import static java.lang.invoke.ConstantBootstraps.fieldVarHandle;
 import static java.lang.invoke.MethodHandles.lookup;
 
-import io.shrinker.core.group.Budgets;
 import io.shrinker.api.Limits;
 import io.shrinker.api.internal.InPlaceReclaim;
+import io.shrinker.core.group.Budgets;
 import io.shrinker.core.group.DeferredCounts;
 import io.shrinker.core.group.GroupEvent;
 import io.shrinker.core.group.GroupNode;

@@ -31,6 +31,12 @@ final class WorthFactor {
   /** Added to an account's extra hits and to those expected of it, so a few count for little. */
   private static final double PRIOR_HITS = 2;
 
+  /**
+   * The prior grows by this for each miss. A history of fingerprints mistakes about one miss in a
+   * thousand for an extra hit, and memory must not move back and forth on that noise.
+   */
+  private static final double PRIOR_PER_MISS = 0.005;
+
   /** Worths further than this from the mean make no more difference. */
   private static final double MAX_WORTH_RATIO = 16;
 
@@ -90,7 +96,8 @@ final class WorthFactor {
     double wanted = 1;
     if (!Double.isNaN(lap.meanWorth())) {
       double expected = lap.meanWorth() * worth.byteRotations();
-      double ratio = (expected + PRIOR_HITS) / (savings + PRIOR_HITS);
+      double prior = PRIOR_HITS + PRIOR_PER_MISS * worth.misses();
+      double ratio = (expected + prior) / (savings + prior);
       ratio = clamp(ratio, 1 / MAX_WORTH_RATIO, MAX_WORTH_RATIO);
       pressure = ratio * ratio * ratio;
       wanted = pressure / lap.meanPressure();
