@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -26,6 +27,12 @@ final class RefreshingView<K, V> extends TenantView<K, V> {
 
   @Override
   public @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader) {
+    Objects.requireNonNull(loader, "loader");
+    V young = refresher.hitIfYoung(key);
+    return young != null ? young : getAndReload(key, loader);
+  }
+
+  private @Nullable V getAndReload(K key, Function<? super K, ? extends @Nullable V> loader) {
     long dueTime = refresher.dueTime(key);
     V value = super.get(key, loader);
     if (dueTime != Refresher.NOT_DUE) {

@@ -144,6 +144,20 @@ class CacheLifetimeTest extends CacheFixture {
   }
 
   @Test
+  void expiryStaysExactUnderHeavyEviction() {
+    var view = build(weighed().maximumSize(200).expireAfter((k, v) -> ofSeconds(v))).in(acme);
+    Random random = new Random(17);
+    for (int key = 0; key < 20_000; key++) {
+      view.put(key, 1L << random.nextInt(16));
+      if (key % 100 == 0) {
+        advance(ofSeconds(1));
+        assertThat(view.size()).isEqualTo(List.copyOf(view.asMap().keySet()).size());
+      }
+    }
+    assertThat(view.stats().removals(EXPIRED)).isPositive();
+  }
+
+  @Test
   void entriesWithAndWithoutLifetimesExpireExactlyThroughSplitsAndMerges() {
     var view = build(weighed()).in(acme);
     Random random = new Random(17);

@@ -34,6 +34,24 @@ public final class Refresher<K, V> {
     this.queue = new ReloadQueue<>(reader, budget);
   }
 
+  /**
+   * Counts a hit and returns the value, if its entry is not yet due. This spares a second lookup.
+   */
+  public @Nullable V hitIfYoung(K key) {
+    int hash = Node.spread(key.hashCode());
+    SegmentEntries<K, V> entries = reader.entriesFor(hash);
+    if (entries != null
+        && entries.find(key, hash) instanceof RefreshingNode<K, V> node
+        && !expiry.hasPassed(node.refreshAt)) {
+      V value = reader.use(entries, node);
+      if (value != null) {
+        reader.record(true);
+      }
+      return value;
+    }
+    return null;
+  }
+
   /** Returns when the key's entry became due, if it is to be reloaded now. Takes no lock. */
   public long dueTime(K key) {
     if (reader.find(key, Node.spread(key.hashCode())) instanceof RefreshingNode<K, V> node) {

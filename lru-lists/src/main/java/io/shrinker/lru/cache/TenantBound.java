@@ -54,6 +54,16 @@ final class TenantBound<K, V> {
   }
 
   /**
+   * Returns whether a new entry will evict, and its victim will probably weigh as much. The put can
+   * then take over the victim's charge, and write no group's counter. Takes no lock.
+   */
+  boolean shouldReuseCharge(int hash, long weight) {
+    Segment<K, V> segment = tenant.segmentFor(hash);
+    return (maxBytes != Long.MAX_VALUE && weight > roomBeside(totalBytes.get()))
+        || (totalSize.get() >= maxSize && (double) weight * segment.size <= segment.weights.sum());
+  }
+
+  /**
    * Raises a locked segment's quota for a write, evicting from that segment if it is its turn. If
    * this fails, unlock and call {@link #makeRoom}.
    *
@@ -69,6 +79,7 @@ final class TenantBound<K, V> {
     for (int steps = 0; !tryRaise(segment, node == null ? 1 : 0, growth); steps++) {
       if (entries == null
           || steps == TenantCache.STEPS_PER_HOLD
+          || !admits(growth)
           || (steps == 0 && isBehind(segment, SHORTFALL_DIVISOR))
           || !evictStep(entries, node, now)) {
         return false;
@@ -153,6 +164,9 @@ final class TenantBound<K, V> {
     while (passed <= 2 * SegmentDirectory.HASHES) {
       boolean anySegment = passed >= SegmentDirectory.HASHES;
       Node<K, V> node = tenant.find(key, hash);
+      if (hasRoom(node, growthNow(node, weight, growth))) {
+        return true;
+      }
       long now = tenant.now();
       long idle =
           tenant.locked(
@@ -168,6 +182,11 @@ final class TenantBound<K, V> {
     return false;
   }
 
+  private boolean hasRoom(@Nullable Node<K, V> node, long growth) {
+    return (node != null || totalSize.get() < maxSize)
+        && (maxBytes == Long.MAX_VALUE || growth <= roomBeside(totalBytes.get()));
+  }
+
   /** Another writer may have stored the key since, and this write will take over its bytes. */
   private long growthNow(@Nullable Node<K, V> node, long weight, long growth) {
     int held = node == null || node.is(Node.PINNED) ? 0 : Math.max(0, node.weight);
@@ -181,8 +200,7 @@ final class TenantBound<K, V> {
     SegmentEntries<K, V> entries = segment.entries();
     for (int steps = 0; steps < TenantCache.STEPS_PER_HOLD; steps++) {
       settle(segment);
-      if ((node != null || totalSize.get() < maxSize)
-          && (maxBytes == Long.MAX_VALUE || growth <= roomBeside(totalBytes.get()))) {
+      if (hasRoom(node, growth)) {
         return -1;
       }
       if (entries == null

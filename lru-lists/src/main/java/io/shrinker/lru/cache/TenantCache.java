@@ -163,7 +163,8 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
   /** Adds a new key in the place of its segment's victims, unless anything else is in the way. */
   private boolean tryAddInPlace(
       K key, int hash, V value, long weight, @Nullable KeyLoad<K, V> ownLoad, long lifetime) {
-    if (bound != null || !segmentFor(hash).shouldEvictInPlace(weight)) {
+    boolean atBound = bound != null && bound.shouldReuseCharge(hash, weight);
+    if (!atBound && !segmentFor(hash).shouldEvictInPlace(weight)) {
       return false;
     }
     Node<K, V> node = newNode(key, hash, value, lifetime);
@@ -175,7 +176,8 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
           || entries.find(key, hash) != null
           || (ownLoad != null ? !isWanted(ownLoad) : findConflicting(segment, key, hash) != null)
           || refusesPuts()
-          || !entries.evictInPlace(weight, now)) {
+          || (bound != null && !bound.tryReserve(segment, entries, null, weight, now))
+          || !(atBound ? segment.surplus() >= weight : entries.evictInPlace(weight, now))) {
         return false;
       }
       resolveLoads(segment, ownLoad, null);

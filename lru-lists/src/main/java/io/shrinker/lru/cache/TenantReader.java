@@ -99,7 +99,7 @@ public class TenantReader<K, V> extends TenantCache<K, V> {
     return null;
   }
 
-  private @Nullable V use(SegmentEntries<K, V> entries, Node<K, V> node) {
+  final @Nullable V use(SegmentEntries<K, V> entries, Node<K, V> node) {
     V value = node.value;
     if (value == null
         || (expiry != null

@@ -2,8 +2,10 @@ package io.shrinker.lru.expiry;
 
 import com.google.common.math.LongMath;
 import io.shrinker.lru.table.Node;
+import io.shrinker.lru.table.NodeTable;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.Iterator;
 import java.util.PriorityQueue;
 import org.jspecify.annotations.Nullable;
 
@@ -15,6 +17,10 @@ import org.jspecify.annotations.Nullable;
  * eighth of the nodes, so the sweeps take constant time for each node whose time has come. The size
  * of a segment bounds both a sweep and the heap's depth.
  *
+ * <p>Under heavy eviction, long-lived nodes stay and push the horizon out, and the heap would fill
+ * with new nodes that are soon evicted. There the additions pay for the sweeps, so the horizon is
+ * kept within a few turnovers of the segment.
+ *
  * <p>Invariant: each live node that expires before the horizon is in the heap, at a time no later
  * than its own. A removed or extended node stays in the heap until it reaches the top. Guarded by
  * the segment's lock.
@@ -25,6 +31,9 @@ public final class ExpiryQueue<K, V> {
   /** The times that a sweep samples to place the horizon. A smaller table is ordered whole. */
   private static final int SAMPLES = 32;
 
+  /** A sweep then costs each addition the visit of a quarter of a node. */
+  private static final int TURNOVERS_PER_SWEEP = 4;
+
   private record Deadline<K, V>(long time, ExpiringNode<K, V> node) {}
 
   private static final Comparator<Deadline<?, ?>> SOONEST_FIRST =
@@ -34,9 +43,16 @@ public final class ExpiryQueue<K, V> {
   private @Nullable PriorityQueue<Deadline<K, V>> heap;
 
   private long horizon = ExpiryScheduler.NEVER;
+  private long sweptAt = ExpiryScheduler.NEVER;
+  private long addedSinceSweep;
 
   /** Takes in a node that is new, or whose time has moved earlier. */
   public void add(Node<K, V> node) {
+    addedSinceSweep++;
+    enqueue(node);
+  }
+
+  private void enqueue(Node<K, V> node) {
     long time = ExpiringNode.expiryOf(node);
     if (time < horizon) {
       if (heap == null) {
@@ -69,7 +85,7 @@ public final class ExpiryQueue<K, V> {
    * Takes one step, if {@link #nextDue} has come. Returns an expired node, which stays queued until
    * it is removed from the table, or null if this step found none.
    */
-  public @Nullable ExpiringNode<K, V> step(long now, Iterable<Node<K, V>> table, int size) {
+  public @Nullable ExpiringNode<K, V> step(long now, NodeTable<K, V> table, int size) {
     if (heap == null || heap.isEmpty()) {
       sweep(now, table, size);
       return null;
@@ -80,27 +96,28 @@ public final class ExpiryQueue<K, V> {
     }
     heap.remove();
     if (node.value != null) {
-      add(node);
+      enqueue(node);
     }
     return null;
   }
 
-  private void sweep(long now, Iterable<Node<K, V>> table, int size) {
+  private void sweep(long now, NodeTable<K, V> table, int size) {
     long[] sample = new long[SAMPLES];
-    int stride = size / SAMPLES + 1;
     int sampled = 0;
-    int seen = 0;
-    for (Node<K, V> node : table) {
-      if (seen++ % stride == 0 && sampled < SAMPLES) {
-        sample[sampled++] = ExpiringNode.expiryOf(node);
-      }
+    // The table is in the order of its hashes, so its first nodes are a random sample.
+    for (Iterator<Node<K, V>> nodes = table.iterator(); sampled < SAMPLES && nodes.hasNext(); ) {
+      sample[sampled++] = ExpiringNode.expiryOf(nodes.next());
     }
     Arrays.sort(sample, 0, sampled);
-    long last = sample[stride == 1 ? Math.max(0, sampled - 1) : sampled / SWEEP_DIVISOR];
+    long last = sample[size < SAMPLES ? Math.max(0, sampled - 1) : sampled / SWEEP_DIVISOR];
+    if (addedSinceSweep > size && sweptAt < now) {
+      double turnover = (double) (now - sweptAt) * size / (double) addedSinceSweep;
+      last = Math.min(last, LongMath.saturatedAdd(now, (long) (TURNOVERS_PER_SWEEP * turnover)));
+    }
+    sweptAt = now;
+    addedSinceSweep = 0;
     horizon = LongMath.saturatedAdd(Math.max(now, last), 1);
     heap = new PriorityQueue<>(SOONEST_FIRST);
-    for (Node<K, V> node : table) {
-      add(node);
-    }
+    table.forEachLocked(this::enqueue);
   }
 }

@@ -111,9 +111,9 @@ public final class ExpiryScheduler {
     return nanos == NEVER ? NEVER : LongMath.saturatedAdd(now, nanos);
   }
 
-  /** Returns whether it is later than that time. Reads no clock for a time that is far off. */
+  /** Returns whether a refresh is due. Reads no clock until that is near, so may say so late. */
   public boolean hasPassed(long time) {
-    return time < coarseClock.atMostSince(origin) && time < now();
+    return time < coarseClock.usuallyAtMostSince(origin) && time < now();
   }
 
   /** Returns whether the node has not expired. A use extends the node's life. */

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -268,6 +269,16 @@ public class NodeTable<K, V> implements Iterable<Node<K, V>> {
   @Override
   public Iterator<Node<K, V>> iterator() {
     return Iterators.concat(new HashOrderIterator(), overflowed().iterator());
+  }
+
+  /** Visits each node, several times faster than the iterator. Only for the table's writer. */
+  public final void forEachLocked(Consumer<Node<K, V>> action) {
+    for (Node<K, V> first : buckets) {
+      for (Node<K, V> node = first; node != null; node = node.chain) {
+        action.accept(node);
+      }
+    }
+    overflowed().forEach(action);
   }
 
   private int index(@Nullable Node<?, ?>[] array, int hash) {

@@ -14,6 +14,9 @@ public final class CoarseClock {
   /** Hundreds of the timer's periods, and longer than the pauses that a service survives. */
   private static final long MARGIN_NANOS = TimeUnit.MINUTES.toNanos(1);
 
+  /** More than two of the timer's periods. */
+  private static final long USUAL_MARGIN_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+
   private static final long UNKNOWN = Long.MIN_VALUE;
 
   private volatile long bound = UNKNOWN;
@@ -28,6 +31,14 @@ public final class CoarseClock {
   public long atMostSince(long origin) {
     long present = bound;
     return present == UNKNOWN ? Long.MAX_VALUE : present - origin;
+  }
+
+  /** A tighter bound, which fails while the timer is late. For work that may be late too. */
+  public long usuallyAtMostSince(long origin) {
+    long present = bound;
+    return present == UNKNOWN
+        ? Long.MAX_VALUE
+        : present - MARGIN_NANOS + USUAL_MARGIN_NANOS - origin;
   }
 
   /** Sets the bound from the present time. */
