@@ -2,6 +2,7 @@ package io.shrinker.benchmarks;
 
 import io.shrinker.benchmarks.cache.CacheSuite;
 import io.shrinker.benchmarks.cache.Footprint;
+import io.shrinker.benchmarks.features.FeatureSuite;
 import io.shrinker.benchmarks.front.FrontSuite;
 import io.shrinker.benchmarks.harness.Suite;
 import io.shrinker.benchmarks.heap.HeapSuite;
@@ -20,6 +21,11 @@ public final class Bench {
   private static final List<Listed> SUITES =
       List.of(
           new Listed("cache", true, "speed of the cache; see --help", CacheSuite::run),
+          new Listed(
+              "features",
+              false,
+              "speed of expiry for each entry, refresh and getAll; takes names of rows",
+              FeatureSuite::run),
           new Listed("lru-map", false, "speed of LruMap; takes names of rows", LruMapSuite::run),
           new Listed("reply", false, "speed of ReplyCache", ReplySuite::run),
           new Listed(

@@ -24,6 +24,7 @@ class ArchitectureTest {
               "benchmarks",
               List.of(
                   "benchmarks.cache",
+                  "benchmarks.features",
                   "benchmarks.front",
                   "benchmarks.harness",
                   "benchmarks.heap",
@@ -33,6 +34,7 @@ class ArchitectureTest {
                   "benchmarks.reply",
                   "benchmarks.weigher")),
           Map.entry("benchmarks.cache", List.of("benchmarks.harness")),
+          Map.entry("benchmarks.features", List.of("benchmarks.harness")),
           Map.entry("benchmarks.front", List.of("benchmarks.harness")),
           Map.entry("benchmarks.hibernate", List.of("benchmarks.harness", "hibernate")),
           Map.entry("benchmarks.lrumap", List.of("benchmarks.harness", "lru.map")),

@@ -1,14 +1,21 @@
 package io.shrinker.benchmarks.soak;
 
+import com.google.common.collect.Maps;
 import io.shrinker.api.Group;
 import io.shrinker.lru.CacheView;
+import io.shrinker.lru.RemovalListener;
 import io.shrinker.lru.ShrinkableCache;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link ShrinkableCache} that lasts for the whole soak, through all its operations. */
@@ -19,25 +26,39 @@ final class CacheSubject implements Subject {
 
   private final SoakContext context;
   private final ShrinkableCache<Integer, Value> cache;
+  private final long maximumSize;
   private final LongAdder heard = new LongAdder();
+  private final LongAdder pinLoads = new LongAdder();
+  private final LongAdder pinLoadsHeard = new LongAdder();
 
   /** Negative keys are dealt to one action at a time, which so knows what they must hold. */
   private final Set<Integer> dealt = ConcurrentHashMap.newKeySet();
 
   CacheSubject(SoakContext context, ShrinkableCache.Builder<Integer, Value> builder) {
+    this(context, builder, Long.MAX_VALUE, null);
+  }
+
+  CacheSubject(
+      SoakContext context,
+      ShrinkableCache.Builder<Integer, Value> builder,
+      long maximumSize,
+      @Nullable Executor listenerExecutor) {
     this.context = context;
+    this.maximumSize = maximumSize;
+    RemovalListener<Integer, Value> listener =
+        (group, key, value, cause) -> hear(group, key, value);
+    builder.weigher((key, value) -> context.weigh(value)).entryOverhead(0).maximumSize(maximumSize);
     cache =
-        builder
-            .weigher((key, value) -> context.weigh(value))
-            .entryOverhead(0)
-            .removalListener((group, key, value, cause) -> hear(group, key, value))
+        (listenerExecutor == null
+                ? builder.removalListener(listener)
+                : builder.removalListener(listener, listenerExecutor))
             .build();
   }
 
   private void hear(Group group, int key, Value value) {
     context.checkOrigin(value, Long.parseLong(group.name()), key);
     context.failures().check(!value.removed.getAndSet(true), "removal heard twice", value);
-    heard.increment();
+    (value.pinLoaded ? pinLoadsHeard : heard).increment();
     context.faults().strike();
   }
 
@@ -47,7 +68,7 @@ final class CacheSubject implements Subject {
     CacheView<Integer, Value> view = cache.in(tenant.group());
     long id = tenant.id();
     int key = faults.random().nextInt(faults.oneIn(2) ? BUSY_KEYS : KEYS);
-    switch (faults.random().nextInt(16)) {
+    switch (faults.random().nextInt(19)) {
       case 0, 1, 2, 3 -> view.put(key, context.value(id, key));
       case 4, 5, 6 -> {
         Value value = view.get(key, k -> context.load(id, k));
@@ -62,8 +83,22 @@ final class CacheSubject implements Subject {
       case 12 -> {
         if (faults.oneIn(50)) {
           view.invalidateAll();
+        } else if (faults.oneIn(20)) {
+          view.invalidateIf((k, value) -> context.weigh(value) % 4 == 0);
         } else if (faults.oneIn(10)) {
           view.asMap().forEach((k, value) -> context.checkOrigin(value, id, k));
+        }
+      }
+      case 13 -> {
+        view.put(key, context.value(id, key), Duration.ofMillis(faults.random().nextInt(2000)));
+        if (maximumSize != Long.MAX_VALUE) {
+          context.failures().check(view.size() <= maximumSize, "over its maximumSize", view);
+        }
+      }
+      case 14 -> loadAll(view, id, key);
+      case 15 -> {
+        if (maximumSize != Long.MAX_VALUE) { // In the other caches, the count of puts stays exact.
+          pinOrLoad(view, id, key);
         }
       }
       default -> context.checkOrigin(view.getIfPresent(key), id, key);
@@ -93,6 +128,28 @@ final class CacheSubject implements Subject {
         Thread.yield();
         context.failures().check(!pin.value().removed.get(), "heard of while pinned", pin.value());
       }
+    }
+  }
+
+  private void loadAll(CacheView<Integer, Value> view, long id, int key) {
+    List<Integer> keys = List.of(key, context.faults().random().nextInt(BUSY_KEYS), key / 2);
+    Map<Integer, Value> values =
+        view.getAll(keys, missing -> Maps.toMap(missing, k -> context.load(id, k)));
+    keys.forEach(k -> context.checkOrigin(Objects.requireNonNull(values.get(k)), id, k));
+  }
+
+  private void pinOrLoad(CacheView<Integer, Value> view, long id, int key) {
+    Function<Integer, Value> loader =
+        k -> {
+          Value value = context.load(id, k);
+          value.pinLoaded = true;
+          pinLoads.increment();
+          return value;
+        };
+    try (CacheView.Pin<Value> pin = Objects.requireNonNull(view.pin(key, loader))) {
+      context.checkOrigin(pin.value(), id, key);
+      Thread.yield();
+      context.failures().check(!pin.value().removed.get(), "heard of while pinned", pin.value());
     }
   }
 
@@ -128,10 +185,15 @@ final class CacheSubject implements Subject {
   @Override
   public Optional<String> faultWhenEmpty() {
     long puts = cache.stats().puts();
-    return puts == heard.sum() && cache.size() == 0
+    // The puts include some of the values that pins loaded, and the listener hears of all those.
+    boolean balanced =
+        pinLoads.sum() == pinLoadsHeard.sum()
+            && heard.sum() <= puts
+            && puts <= heard.sum() + pinLoads.sum();
+    return balanced && cache.size() == 0
         ? Optional.empty()
         : Optional.of(
-            "%s stored %s values and holds %s, but its listener heard of %s"
-                .formatted(cache.name(), puts, cache.size(), heard));
+            "%s stored %s values and holds %s; its listener heard of %s of the %s that pins loaded, and of %s others"
+                .formatted(cache.name(), puts, cache.size(), pinLoadsHeard, pinLoads, heard));
   }
 }

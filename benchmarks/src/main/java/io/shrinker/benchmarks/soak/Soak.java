@@ -97,7 +97,21 @@ public final class Soak {
                 .expireAfterWrite(Duration.ofMillis(300))
                 .expireAfterAccess(Duration.ofMillis(100))
                 .recordStats());
+    Subject bounded =
+        new CacheSubject(
+            context,
+            ShrinkableCache.<Integer, Value>builder(context.manager(), "bounded")
+                .maximumBytes(64 << 10)
+                .expireAfter(
+                    (key, value) -> {
+                      context.faults().strike();
+                      return Duration.ofMillis(value.serial % 500);
+                    })
+                .refreshAfterWrite(Duration.ofMillis(20)),
+            12,
+            Runnable::run);
     List<Subject> all = new ArrayList<>(Collections.nCopies(12, lasting));
+    all.addAll(Collections.nCopies(3, bounded));
     all.addAll(
         List.of(
             expiring,

@@ -15,6 +15,10 @@ final class Value {
   final long serial = serials.incrementAndGet();
   final long madeAt = System.nanoTime();
   final AtomicBoolean removed = new AtomicBoolean();
+
+  /** Whether a pin's loader made it, so that the listener must hear of it even if never stored. */
+  volatile boolean pinLoaded;
+
   private final byte[] payload;
 
   Value(long owner, int key, int bytes) {
