@@ -101,7 +101,8 @@ class CacheGetAllTest extends CacheFixture {
   private static CompletableFuture<Long> fromAnotherThread(
       CacheView<Object, Long> view, String key) {
     return CompletableFuture.supplyAsync(
-            () -> List.of(view.getAsync(key, same -> completedFuture(9L))))
+            () -> List.of(view.getAsync(key, same -> completedFuture(9L))),
+            task -> new Thread(task).start())
         .join()
         .get(0);
   }

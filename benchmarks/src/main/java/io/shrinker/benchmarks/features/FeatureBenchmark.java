@@ -89,6 +89,7 @@ public class FeatureBenchmark {
     }
   }
 
+  @SuppressWarnings("UnnecessaryMethodReference") // It hides the pool's identity.
   private void buildCaffeine() {
     Caffeine<Object, Object> builder = Caffeine.newBuilder().maximumSize(ENTRIES);
     if (feature.equals("refresh")) {

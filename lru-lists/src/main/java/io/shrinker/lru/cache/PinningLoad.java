@@ -58,6 +58,11 @@ public final class PinningLoad<K, V> extends KeyLoad<K, V> {
         reader.releasePin(owner);
       } catch (Throwable failure) {
         if (attempt.isLeader && !attempt.ended) {
+          if (!attempt.unregistered && attempt.generation == reader.generation) {
+            // The stack may be too full to close the pin, so whoever unregisters the load does it.
+            attempt.pin.pinCount = owner.pinCount;
+            owner.pinCount = null;
+          }
           attempt.ended = true;
           reader.abandonedLoads++;
         }
