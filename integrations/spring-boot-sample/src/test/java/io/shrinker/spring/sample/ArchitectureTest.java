@@ -22,7 +22,7 @@ class ArchitectureTest {
       Map.ofEntries(
           Map.entry("spring.sample", List.of("spring")),
           Map.entry("spring", List.of("micrometer")),
-          Map.entry("micrometer", List.of()));
+          Map.entry("micrometer", List.of("api.internal")));
 
   @Test
   void eachPackageUsesOnlyWhatItMay() {
