@@ -12,6 +12,9 @@ import org.jspecify.annotations.Nullable;
  * its own removals were heard of. So each thread gathers a batch of its own, and delivers it after
  * unlocking. Nothing waits, so there is no backlog. A batch that an error has left behind goes with
  * the next flush. The monitor comes after a segment's lock, and is never held over user code.
+ *
+ * <p>Inside reclaim a listener would keep other threads from making room, and could make none
+ * itself. So a flush in a shrinker's callback is put off until the thread's pass has ended.
  */
 public final class DirectDelivery<K, V> implements RemovalDelivery<K, V> {
   /** The tenant that a thread is writing to. An array, which a full stack can still reset. */
@@ -22,6 +25,7 @@ public final class DirectDelivery<K, V> implements RemovalDelivery<K, V> {
   private final RemovalSink<K, V> listener;
   private final Group group;
   private final AtomicLong failures = new AtomicLong();
+  private final Runnable flush = this::flush;
 
   /** Written under the monitor. */
   private volatile @Nullable RemovalBatch first;
@@ -53,8 +57,8 @@ public final class DirectDelivery<K, V> implements RemovalDelivery<K, V> {
   }
 
   /**
-   * Runs a write, and only then delivers its removals. A write at a limit evicts inside reclaim,
-   * where a listener would keep other writers from making room, and could make none itself.
+   * Runs a write, and only then delivers its removals. The listener could otherwise take the room
+   * that the write has made, or find the write's key still being loaded.
    */
   public <T> T deliverAfter(Supplier<T> write) {
     @Nullable Object[] writing = WRITING.get();
@@ -70,7 +74,7 @@ public final class DirectDelivery<K, V> implements RemovalDelivery<K, V> {
 
   @Override
   public void flush() {
-    while (first != null && !equals(WRITING.get()[0])) {
+    while (first != null && !equals(WRITING.get()[0]) && !dispatcher.deferIfInCallback(flush)) {
       RemovalBatch batch = take(Thread.currentThread(), dispatcher.isClosed());
       if (batch == null) {
         return;
@@ -89,10 +93,16 @@ public final class DirectDelivery<K, V> implements RemovalDelivery<K, V> {
   }
 
   private void submit(RemovalBatch batch) {
+    // The listener's own calls are no part of a neighbour's write that has evicted from here.
+    @Nullable Object[] writing = WRITING.get();
+    Object outer = writing[0];
+    writing[0] = null;
     try {
       dispatcher.executor().execute(batch);
     } catch (RuntimeException rejected) {
       batch.run(); // The executor would have used this thread anyway.
+    } finally {
+      writing[0] = outer;
     }
   }
 

@@ -3,6 +3,7 @@ package io.shrinker.lru.removal;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
+import io.shrinker.api.internal.CacheRegistration;
 import io.shrinker.lru.concurrent.ThrottledLogger;
 import java.security.PrivilegedAction;
 import java.time.Duration;
@@ -108,6 +109,11 @@ public final class RemovalDispatcher implements Runnable {
 
   Executor executor() {
     return ownExecutor != null ? ownExecutor : registration.executor();
+  }
+
+  /** Returns whether this thread is inside reclaim, and will run the work when it has left. */
+  boolean deferIfInCallback(Runnable work) {
+    return registration instanceof CacheRegistration own && own.deferIfInCallback(work);
   }
 
   boolean isClosed() {

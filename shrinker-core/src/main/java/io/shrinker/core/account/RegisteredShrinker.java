@@ -4,9 +4,9 @@ import com.google.common.math.LongMath;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
-import io.shrinker.api.Registration;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.api.ShrinkerStats;
+import io.shrinker.api.internal.CacheRegistration;
 import io.shrinker.api.internal.CoarseClock;
 import io.shrinker.core.callback.GuardedShrinker;
 import io.shrinker.core.group.GroupNode;
@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * that ID inherits nothing. The lock is the monitor of {@link #closedCounters}, because users can
  * lock this object. Lock order: this lock, then an account's or a group's.
  */
-public final class RegisteredShrinker implements Registration, CoarseClock.ClockOwner {
+public final class RegisteredShrinker implements CacheRegistration, CoarseClock.ClockOwner {
   /** A constant, because a literal's first use allocates, and a full heap would lose the task. */
   private static final String UPKEEP = "its upkeep";
 
@@ -153,6 +153,11 @@ public final class RegisteredShrinker implements Registration, CoarseClock.Clock
   @Override
   public Executor executor() {
     return table.executor;
+  }
+
+  @Override
+  public boolean deferIfInCallback(Runnable work) {
+    return table.watchdog.deferIfInCallback(work);
   }
 
   @Override

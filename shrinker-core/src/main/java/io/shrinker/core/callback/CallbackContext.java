@@ -5,6 +5,8 @@ import static java.lang.invoke.MethodHandles.lookup;
 
 import io.shrinker.api.Shrinker;
 import java.lang.invoke.VarHandle;
+import java.util.LinkedHashSet;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,6 +39,9 @@ public final class CallbackContext implements AutoCloseable {
 
   /** The number of callbacks that have ended, and so the number of the one that is running. */
   volatile long call;
+
+  /** The work that callbacks have left for {@link #close}. Only the context's thread uses it. */
+  private @Nullable Set<Runnable> deferred;
 
   // Used only by the timer thread, in CallbackWatchdog.tick.
   long watchedCall = -1;
@@ -83,12 +88,29 @@ public final class CallbackContext implements AutoCloseable {
     return call == thatCall && thread != null;
   }
 
+  void defer(Runnable work) {
+    deferred = deferred == null ? new LinkedHashSet<>() : deferred;
+    deferred.add(work);
+  }
+
+  /** Leaves the context, and then runs the deferred work. */
   @Override
   public void close() {
+    Set<Runnable> work = deferred;
+    deferred = null;
     if (watchdog == null) {
       thread = null;
     } else {
       watchdog.closed(this);
+    }
+    try {
+      if (work != null) {
+        for (Runnable next : work) {
+          next.run();
+        }
+      }
+    } catch (VirtualMachineError noHeapOrStack) {
+      // The holder still has its work. The pass must not fail: a standby may have a new thread.
     }
   }
 }

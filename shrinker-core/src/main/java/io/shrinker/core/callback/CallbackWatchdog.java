@@ -74,6 +74,15 @@ public final class CallbackWatchdog {
     return contextOf(Thread.currentThread()) != null;
   }
 
+  /** If this thread is in a callback, leaves the work to its context's close, and returns true. */
+  public boolean deferIfInCallback(Runnable work) {
+    CallbackContext context = contextOf(Thread.currentThread());
+    if (context != null) {
+      context.defer(work);
+    }
+    return context != null;
+  }
+
   private @Nullable CallbackContext contextOf(Thread thread) {
     CallbackContext context = innermostOpen(thread);
     for (int i = 0; context == null && i < STANDBYS; i++) {
