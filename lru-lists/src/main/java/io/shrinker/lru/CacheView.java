@@ -103,7 +103,8 @@ public interface CacheView<K, V> {
    * Removes the entries that pass a test, which runs under no lock and visits every entry.
    *
    * <p>This does not wait for loads that are under way. Their values are tested as they arrive, on
-   * the loading thread and perhaps after this call has returned, and are not kept if they pass.
+   * the loading thread and perhaps after this call has returned, and are not kept if they pass. A
+   * later read of such a key waits for the load, and loads again only if the value was not kept.
    */
   void invalidateIf(BiPredicate<? super K, ? super V> test);
 

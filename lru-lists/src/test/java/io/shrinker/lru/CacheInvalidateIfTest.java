@@ -31,8 +31,9 @@ class CacheInvalidateIfTest extends CacheFixture {
     var thrown = view.getAsync("thrown", key -> source.thenApply(value -> 0L));
     var joined = view.getAsync("joined", key -> source);
     view.invalidateIf((key, value) -> 1 / value == 1);
-    assertThat(view.get("joined", key -> 5L)).as("a caller that comes afterwards").isEqualTo(5);
+    var late = view.getAsync("joined", key -> CompletableFuture.completedFuture(5L));
     source.complete(1L);
+    assertThat(late.join()).as("a caller that comes afterwards").isEqualTo(5);
     assertThat(List.of(stale.join(), kept.join(), thrown.join(), joined.join()))
         .containsExactly(1L, 2L, 0L, 1L);
     assertThat(view.asMap()).isEqualTo(Map.of("kept", 2L, "joined", 5L));

@@ -104,6 +104,9 @@ final class AsyncLoads<K, V> {
 
     private volatile boolean isLeader;
 
+    /** See {@link KeyLoad#isLateFor}. */
+    private volatile boolean isLate;
+
     /** Whether this call has a result of its own. Publishes the next two fields. */
     private volatile boolean hasOwnResult;
 
@@ -126,6 +129,7 @@ final class AsyncLoads<K, V> {
           return;
         }
         isLeader = attempt.isLeader;
+        isLate = attempt.isLateFor(current);
         if (!isLeader) {
           current.refuseCycle();
         }
@@ -209,7 +213,8 @@ final class AsyncLoads<K, V> {
       if (current == null) {
         return future.isDone();
       }
-      if (current.ended && current.hasResult) {
+      boolean late = isLate; // A restart clears the load before it changes this.
+      if (current.ended && current.hasResult && !late && current.equals(load)) {
         complete(current.value, current.failure);
         return true;
       }

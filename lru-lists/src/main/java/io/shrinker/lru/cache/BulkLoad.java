@@ -22,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  * nobody waits for a call that is itself waiting, and overlapping calls cannot deadlock.
  */
 public final class BulkLoad<K, V> {
+  private record JoinedLoad<K, V>(KeyLoad<K, V> load, boolean late) {}
+
   private final TenantReader<K, V> reader;
   private final Function<? super Set<K>, ? extends Map<? extends K, ? extends @Nullable V>> loader;
 
@@ -79,13 +81,13 @@ public final class BulkLoad<K, V> {
     return missing;
   }
 
-  /** Returns the keys whose loads, led by other threads, were overdue or gave no result. */
+  /** Returns the keys whose loads, led by other threads, were overdue or had no result for it. */
   @SuppressWarnings("NonAtomicVolatileUpdate") // Any change of abandonedLoads will do.
   private List<K> load(List<K> keys) {
     @SuppressWarnings("unchecked") // An array, because a failing thread may be unable to call.
     KeyLoad<K, V>[] led = (KeyLoad<K, V>[]) new KeyLoad<?, ?>[keys.size()];
     int count = 0;
-    List<KeyLoad<K, V>> awaited = new ArrayList<>();
+    List<JoinedLoad<K, V>> awaited = new ArrayList<>();
     try {
       for (K key : keys) {
         KeyLoad<K, V> attempt = reader.newLoad(key, LoadKind.GET);
@@ -99,7 +101,7 @@ public final class BulkLoad<K, V> {
           led[count - 1] = load;
         } else {
           count--;
-          awaited.add(load);
+          awaited.add(new JoinedLoad<>(load, attempt.isLateFor(load)));
         }
       }
       if (count > 0) {
@@ -113,8 +115,9 @@ public final class BulkLoad<K, V> {
       throw failure;
     }
     List<K> again = new ArrayList<>();
-    for (KeyLoad<K, V> load : awaited) {
-      if (load.awaitEnd() && load.hasResult) {
+    for (JoinedLoad<K, V> joined : awaited) {
+      KeyLoad<K, V> load = joined.load();
+      if (load.awaitEnd() && load.hasResult && !joined.late()) {
         settle(load.key, load.result());
       } else {
         again.add(load.key);

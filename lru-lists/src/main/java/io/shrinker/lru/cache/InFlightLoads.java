@@ -47,6 +47,7 @@ final class InFlightLoads<K, V> {
         compute ? findForWrite(attempt.key, attempt.hash) : find(attempt.key, attempt.hash);
     if (running != null) {
       if (running.kind == LoadKind.COMPUTE || (!compute && tryJoin(running, attempt))) {
+        attempt.filter = compute ? null : running.filter;
         return running;
       }
       discard(running);
@@ -62,8 +63,7 @@ final class InFlightLoads<K, V> {
 
   /** Returns whether the caller is to wait for the running load, or to lead it if it is overdue. */
   private boolean tryJoin(KeyLoad<K, V> running, KeyLoad<K, V> attempt) {
-    // A caller that comes after invalidateIf must not get a value that the test would reject.
-    if (!segment.tenant.isWanted(running) || running.filter != null) {
+    if (!segment.tenant.isWanted(running)) {
       return false;
     }
     if (!running.isOverdue() || Thread.currentThread().equals(running.loader)) {

@@ -64,7 +64,9 @@ public class KeyLoad<K, V> extends InFlightLoad<V> {
   /** False for all but one of the loads that share a call of a bulk loader. */
   boolean counted = true;
 
-  /** Written under the segment's lock. */
+  /**
+   * Written under the segment's lock. An attempt that joins another load notes that load's filter.
+   */
   volatile @Nullable LoadFilter<K, V> filter;
 
   // Written by the deciding attempt.
@@ -90,6 +92,15 @@ public class KeyLoad<K, V> extends InFlightLoad<V> {
     this.clock = clock;
     // The segment's lock publishes the load, so this write needs no fence.
     START_NANOS.set(this, kind == LoadKind.COMPUTE ? 0L : clock.getAsLong());
+  }
+
+  /**
+   * Returns whether this attempt came to the load after an {@code invalidateIf}, and so must not
+   * take a result that the test may reject. It waits and begins again, and finds a value that was
+   * kept. A load of its own would never let a slow key be stored between two such calls.
+   */
+  boolean isLateFor(KeyLoad<K, V> load) {
+    return filter != null && !equals(load);
   }
 
   /** Notes that the deciding attempt's loader has returned. */

@@ -8,8 +8,11 @@ import org.jspecify.annotations.Nullable;
  * its value. Immutable.
  */
 final class LoadFilter<K, V> {
-  /** A load that hangs must not gather tests for ever. With more than these, it always matches. */
-  private static final int MAX_TESTS = 16;
+  /**
+   * A load that hangs must not gather tests for ever. With more than these, it always matches. They
+   * take 24 KiB, and last a load of ten seconds through a hundred calls a second.
+   */
+  private static final int MAX_TESTS = 1024;
 
   private final BiPredicate<? super K, ? super V> test;
   private final @Nullable LoadFilter<K, V> older;

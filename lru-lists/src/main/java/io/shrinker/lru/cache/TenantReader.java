@@ -150,10 +150,10 @@ public class TenantReader<K, V> extends TenantCache<K, V> {
         V value;
         if (attempt.isLeader) {
           value = runLoader(load, key, loader);
-        } else if (load.awaitEnd() && load.hasResult) {
+        } else if (load.awaitEnd() && load.hasResult && !attempt.isLateFor(load)) {
           value = load.result();
         } else {
-          continue; // The load is overdue or has no result, so this caller may lead next.
+          continue; // The load is overdue or has no result for this caller, who may lead next.
         }
         // computeIfAbsent must return the mapped value, which may be that of a concurrent put.
         V winner = kind == LoadKind.COMPUTE_IF_ABSENT && load.superseded ? read(key, true) : null;
