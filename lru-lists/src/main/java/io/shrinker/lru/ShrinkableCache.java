@@ -210,7 +210,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
 
     /**
      * Bounds each group's {@link CacheView#bytes}, as {@link #maximumSize} bounds its entries. An
-     * entry that is larger than the bound is refused, and evicts nothing.
+     * entry that cannot fit beside the pinned values is refused, and evicts nothing.
      *
      * @throws IllegalArgumentException if negative
      */

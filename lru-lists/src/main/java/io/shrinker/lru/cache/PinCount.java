@@ -20,6 +20,7 @@ public final class PinCount<K, V> {
   /** Set once the value has left. The uncharge and the listener then wait for the last pin. */
   @Nullable RemovalReason reason;
 
+  /** Set once the value has left, and under a {@link TenantBound} from its first pin. */
   long weight;
 
   /** Whether a compute has stored the value again after it expired, so that it has not left. */

@@ -123,5 +123,6 @@ public final class PinningLoad<K, V> extends KeyLoad<K, V> {
         stored = true;
       }
     }
+    entries.setPinnedWeight(pins ? pinCount : null, weight);
   }
 }

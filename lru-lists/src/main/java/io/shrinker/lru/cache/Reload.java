@@ -1,5 +1,6 @@
 package io.shrinker.lru.cache;
 
+import io.shrinker.api.MemoryLimitException;
 import io.shrinker.lru.cache.CacheCounters.CacheCounter;
 import io.shrinker.lru.cache.TenantCache.WriteOutcome;
 import io.shrinker.lru.expiry.ExpiringNode.RefreshingNode;
@@ -68,7 +69,11 @@ final class Reload<K, V> {
         });
   }
 
-  /** Replaces the old value if the entry is still as it was. Null removes the entry. */
+  /**
+   * Replaces the old value if the entry is still as it was. Null removes the entry.
+   *
+   * @throws MemoryLimitException if the new value is refused; the old one then stays
+   */
   void store(@Nullable V value) {
     if (value == null) {
       if (isWanted()) {
@@ -87,6 +92,9 @@ final class Reload<K, V> {
         load.superseded = outcome == WriteOutcome.SKIPPED;
         tellListener(value);
       }
+    }
+    if (outcome == WriteOutcome.REFUSED && !reader.refusesPuts()) {
+      throw new MemoryLimitException("no room for the new value");
     }
   }
 

@@ -103,6 +103,7 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
     }
     if (node.value == value) {
       setWeight(node, weight);
+      setPinnedWeight(pinCountOf(node), weight);
     } else {
       replaceValue(node, value, weight, RemovalReason.REPLACED);
       unpark(node);
@@ -162,6 +163,7 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
     PinCount<K, V> pinCount = pinCountOf(node);
     long oldWeight = segment.weights.of(node);
     int oldField = node.weight;
+    setPinnedWeight(pinCount, oldWeight);
     try {
       setWeight(node, weight);
       node.setValue(value);
@@ -295,8 +297,15 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
       attachPinCount(node, pinCount);
       segment.damaged = false;
     }
+    setPinnedWeight(pinCount, segment.weights.of(node));
     pinCount.pins++;
     return pinCount;
+  }
+
+  final void setPinnedWeight(@Nullable PinCount<K, V> pinCount, long weight) {
+    if (pinCount != null && segment.tenant.bound != null) {
+      segment.tenant.bound.setPinnedWeight(pinCount, weight);
+    }
   }
 
   final void attachPinCount(Node<K, V> node, PinCount<K, V> pinCount) {
@@ -307,6 +316,7 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
   }
 
   /** Releases the owner's pin, if it still has one. After a failure this can be called again. */
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
   static <K, V> void unpin(Segment<K, V> segment, PinCount.PinOwner<K, V> owner) {
     PinCount<K, V> pinCount = owner.pinCount;
     if (pinCount == null) {
@@ -331,6 +341,12 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
     owner.pinCount = null;
     if (--pinCount.pins > 0) {
       return;
+    }
+    TenantBound<K, V> bound = tenant.bound;
+    if (bound != null) {
+      synchronized (bound) { // With no call, or a full stack would keep the bytes for good.
+        bound.pinnedBytes -= pinCount.weight;
+      }
     }
     if (node == null) {
       synchronized (tenant.context) {

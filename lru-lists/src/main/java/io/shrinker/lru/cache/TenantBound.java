@@ -35,6 +35,12 @@ final class TenantBound<K, V> {
   /** Stays 0 without a bound on bytes, since the sum of the weights could then overflow. */
   private final AtomicLong totalBytes = new AtomicLong();
 
+  /**
+   * The sum of {@link PinCount#weight} over the values that have pins, present or removed. Written
+   * under this object's monitor, which comes after a segment's lock.
+   */
+  volatile long pinnedBytes;
+
   /** The hash at which {@link #makeRoom} goes on. A hint, read and written racily. */
   private int cursor;
 
@@ -47,6 +53,22 @@ final class TenantBound<K, V> {
   /** Returns whether an entry of that weight would fit if it were alone. */
   boolean admits(long weight) {
     return maxSize > 0 && weight <= maxBytes;
+  }
+
+  /** Returns whether that many more bytes would fit if all that has no pin were evicted. */
+  boolean fitsBesidePins(long bytes) {
+    return maxBytes == Long.MAX_VALUE || bytes <= maxBytes - pinnedBytes;
+  }
+
+  /** Counts a pinned value at its present weight. Call under the lock of its segment. */
+  @SuppressWarnings("NonAtomicVolatileUpdate") // Under the monitor.
+  void setPinnedWeight(PinCount<K, V> pinCount, long weight) {
+    if (pinCount.weight != weight) {
+      synchronized (this) {
+        pinnedBytes += weight - pinCount.weight;
+        pinCount.weight = weight;
+      }
+    }
   }
 
   boolean isFullByCount() {
@@ -76,6 +98,10 @@ final class TenantBound<K, V> {
       @Nullable Node<K, V> node,
       long growth,
       long now) {
+    long unpinned = node == null || node.is(Node.PINNED) ? 0 : segment.weights.of(node);
+    if (!fitsBesidePins(growth + unpinned)) {
+      return false;
+    }
     for (int steps = 0; !tryRaise(segment, node == null ? 1 : 0, growth); steps++) {
       if (entries == null
           || steps == TenantCache.STEPS_PER_HOLD
@@ -168,6 +194,9 @@ final class TenantBound<K, V> {
         return true;
       }
       long now = tenant.now();
+      if (!fitsBesidePins(node != null && node.is(Node.PINNED) ? growth : weight)) {
+        return false;
+      }
       long idle =
           tenant.locked(
               cursor,

@@ -227,7 +227,12 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
     KeyLoad<K, V> conflicting;
     for (boolean again = false; ; again = true) {
       if (bound != null && admitted) {
-        admitted = again ? bound.makeRoom(key, hash, weight, shortfall) : bound.admits(weight);
+        // A compute, or a put of the same value, takes over the bytes of a pinned value.
+        boolean takesOver = present != null && (ownLoad != null || present.value == value);
+        admitted =
+            again
+                ? bound.makeRoom(key, hash, weight, shortfall)
+                : bound.admits(weight) && bound.fitsBesidePins(takesOver ? shortfall : weight);
       }
       boolean granted = admitted && (shortfall == 0 || charge(fresh, shortfall, weight));
       long charged = granted ? shortfall : 0;
@@ -254,8 +259,9 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
         if (!granted || refusesPuts()) {
           resolveLoads(segment, ownLoad, conflicting);
           segment.counters.add(CacheCounter.REFUSALS, 1);
-          if (entries != null && node != null) {
-            entries.remove(node, RemovalReason.REPLACED); // The old value is out of date.
+          // The old value is out of date, but a refresh that fails keeps it.
+          if (entries != null && node != null && !(condition instanceof Reload)) {
+            entries.remove(node, RemovalReason.REPLACED);
           }
           return WriteOutcome.REFUSED;
         }
