@@ -132,11 +132,26 @@ final class TenantBound<K, V> {
     while (maxBytes != Long.MAX_VALUE && quota.bytes - bytesOf(segment) < growth) {
       long more = growth - (quota.bytes - bytesOf(segment));
       long total = totalBytes.get();
-      if (more > roomBeside(total)) {
+      if (more > roomBeside(total) || !raiseBytesFrom(total, segment, more)) {
         return false;
       }
-      if (totalBytes.compareAndSet(total, total + more)) {
-        quota.bytes += more;
+    }
+    return true;
+  }
+
+  /**
+   * Raises a quota unless the total has changed. An equal total does not prove that the room is
+   * still there: a pinned value may have been replaced by one as heavy. So this checks again.
+   *
+   * @return false if the room has gone, and the raise was taken back
+   */
+  boolean raiseBytesFrom(long total, Segment<K, V> segment, long more) {
+    SegmentQuota quota = segment.quota();
+    if (totalBytes.compareAndSet(total, total + more)) {
+      quota.bytes += more;
+      if (roomBeside(total + more) < 0) {
+        settle(segment);
+        return false;
       }
     }
     return true;

@@ -50,6 +50,26 @@ class TenantBoundPinTest extends CacheFixture {
   }
 
   @Test
+  void aRaiseFromATotalThatHasComeBackSeesThePinnedValueThatLeft() {
+    var view = build(weighed().maximumBytes(100)).in(acme);
+    var tenant = CacheInternals.tenantOf(view);
+    view.put("pinned", 10L);
+    view.put("other", 80L);
+    long totalSeen = 90; // A writer has found room for 10 beside this, and pauses.
+    try (var unused = view.pin("pinned")) {
+      view.put("pinned", 9L);
+      view.put("one", 1L);
+      assertThat(view.bytes()).isEqualTo(100);
+      tenant.change(
+          0,
+          segment -> {
+            assertThat(tenant.bound.raiseBytesFrom(totalSeen, segment, 10)).isFalse();
+            assertThat(segment.quota().bytes).isEqualTo(90);
+          });
+    }
+  }
+
+  @Test
   void aComputeMayTakeTheBytesOfItsOwnPin() {
     var view = build(weighed().maximumBytes(100)).in(acme);
     view.put("k", 60L);
