@@ -17,7 +17,7 @@ class CacheListenerReclaimTest extends CacheFixture {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"cache", "listened", "map", "reserve", "reclaim", "drop", "max", "remove"})
+  @ValueSource(strings = {"cache", "listened", "holder", "reserve", "reclaim", "drop", "max", "remove"})
   void theListenerCanPutIntoAFullCacheBeforeTheCallReturns(String remover) {
     var full = build(weighed()).in(bolt);
     max(bolt, 10);
@@ -35,7 +35,7 @@ class CacheListenerReclaimTest extends CacheFixture {
     switch (remover) {
       case "cache" -> assertThat(build(weighed()).in(acme).put("new", 10L)).isTrue();
       case "listened" -> heardBy((group, key, value, cause) -> {}).put("new", 10L);
-      case "map" -> chargeAsAnotherHolder();
+      case "holder" -> chargeAsAnotherHolder();
       case "reserve" -> acme.reserve(10).close();
       case "reclaim" -> acme.reclaim(10);
       case "drop" -> acme.dropCaches();
@@ -49,7 +49,7 @@ class CacheListenerReclaimTest extends CacheFixture {
   private void chargeAsAnotherHolder() {
     try (GroupLru<GroupLru.Node> lru =
         GroupLru.create(manager, "items", (item, urgent) -> GroupLru.Verdict.REMOVE, item -> {})) {
-      lru.add(acme, new GroupLru.Node() {}, 10);
+      assertThat(lru.tryAdd(acme, new GroupLru.Node() {}, 10)).isTrue();
     }
   }
 
