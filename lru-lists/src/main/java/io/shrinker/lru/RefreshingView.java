@@ -3,7 +3,7 @@ package io.shrinker.lru;
 import io.shrinker.api.Group;
 import io.shrinker.lru.cache.CacheContext;
 import io.shrinker.lru.cache.Refresher;
-import io.shrinker.lru.cache.ReloadBudget;
+import io.shrinker.lru.cache.ReloadBudget.ReloadShare;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -20,9 +20,9 @@ import org.jspecify.annotations.Nullable;
 final class RefreshingView<K, V> extends TenantView<K, V> {
   private final Refresher<K, V> refresher;
 
-  RefreshingView(CacheContext<K, V> context, Group group, ReloadBudget budget) {
+  RefreshingView(CacheContext<K, V> context, Group group, ReloadShare share) {
     super(context, group);
-    this.refresher = new Refresher<>(this, budget);
+    this.refresher = new Refresher<>(this, share);
   }
 
   @Override

@@ -9,6 +9,7 @@ import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.lru.cache.CacheContext;
 import io.shrinker.lru.cache.CacheShrinker;
 import io.shrinker.lru.cache.ReloadBudget;
+import io.shrinker.lru.cache.ReloadBudget.ReloadShare;
 import io.shrinker.lru.concurrent.ThrottledLogger;
 import io.shrinker.lru.expiry.ExpiryScheduler;
 import io.shrinker.lru.expiry.ExpirySettings;
@@ -43,7 +44,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
   private final String name;
   private final CacheShrinker<TenantView<K, V>> tenants = new CacheShrinker<>();
   private final CacheContext<K, V> context;
-  private final @Nullable ReloadBudget reloadBudget;
+  private final @Nullable ReloadShare reloadShare;
 
   private ShrinkableCache(Builder<K, V> settings) {
     this.name = settings.name;
@@ -53,7 +54,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
         settings.nodeClass() == Node.class
             ? null
             : new ExpiryScheduler(registration, settings.times());
-    this.reloadBudget = settings.refreshAfter == ExpiryScheduler.NEVER ? null : new ReloadBudget();
+    this.reloadShare = settings.refreshAfter == ExpiryScheduler.NEVER ? null : ReloadBudget.forNewCache(root);
     this.context =
         new CacheContext<>(
             registration,
@@ -96,9 +97,9 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
   }
 
   private TenantView<K, V> newView(Group group) {
-    return reloadBudget == null
+    return reloadShare == null
         ? new TenantView<>(context, group)
-        : new RefreshingView<>(context, group, reloadBudget);
+        : new RefreshingView<>(context, group, reloadShare);
   }
 
   /** Returns the number of entries in all groups. */
@@ -253,7 +254,7 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
 
     /**
      * Has a read with a loader reload an entry that was written longer ago than this. The read
-     * returns the old value at once, and its loader runs on the manager's executor, once at a time
+     * returns the old value at once, and its loader runs on a thread that the manager keeps for reloads, once at a time
      * for each key. A failure keeps the old value and is logged, and null removes the entry. A
      * write or a removal of the key in the meantime wins.
      *

@@ -31,7 +31,7 @@ class CacheRefreshTest {
       MemoryManager.builder().watchHeap(false).clock(clock::get).executor(this::submit).build();
   private final List<String> heard = Collections.synchronizedList(new ArrayList<>());
   private final ShrinkableCache<Integer, Long> cache =
-      ShrinkableCache.<Integer, Long>builder(manager, "refreshed")
+      ShrinkableCache.<Integer, Long>builder(new ReloadsOnExecutor(manager), "refreshed")
           .refreshAfterWrite(ofSeconds(10))
           .removalListener(
               (group, key, value, cause) -> heard.add(value + " " + cause), Runnable::run)

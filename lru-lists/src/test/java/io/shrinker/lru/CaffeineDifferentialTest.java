@@ -78,7 +78,7 @@ class CaffeineDifferentialTest {
   private void build(Setting setting) {
     theirLog.setLevel(Level.OFF);
     var our =
-        ShrinkableCache.<Integer, Long>builder(manager, "ours")
+        ShrinkableCache.<Integer, Long>builder(new ReloadsOnExecutor(manager), "ours")
             .recordStats()
             .removalListener(
                 (group, key, value, cause) -> ourCauses.merge(value, cause.name(), String::concat),

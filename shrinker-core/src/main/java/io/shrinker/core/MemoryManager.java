@@ -65,12 +65,14 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     CallbackWatchdog watchdog = new CallbackWatchdog(deadlineNanos);
     // Reclaim has a pool to itself, so that it never queues behind holders' tasks.
     Executor reclaimExecutor = executor(settings, "reclaim", 1);
-    Executor workExecutor =
-        executor(settings, "worker", Math.max(2, Runtime.getRuntime().availableProcessors()));
+    int cores = Math.max(2, Runtime.getRuntime().availableProcessors());
+    Executor workExecutor = executor(settings, "worker", cores);
+    // A few reloads that hang would take all the threads of a user's executor.
+    Executor reloadExecutor = newPool("reload", cores);
     reclaimer = new Reclaimer(watchdog, reclaimExecutor);
     tree = new GroupTree(reclaimer, settings.reclaimByWorth);
     maintenance = new MaintenanceScheduler(settings.clock, workExecutor);
-    shrinkers = new ShrinkerTable(tree, watchdog, settings.clock, workExecutor, maintenance);
+    shrinkers = new ShrinkerTable(tree, watchdog, settings.clock, workExecutor, reloadExecutor, maintenance);
     pressure = new PressureMonitor(tree, settings.clock, workExecutor, settings.allSources());
 
     List<Runnable> steps =
@@ -103,9 +105,10 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
   }
 
   private Executor executor(Builder settings, String role, int threads) {
-    if (settings.executor != null) {
-      return settings.executor;
-    }
+    return settings.executor != null ? settings.executor : newPool(role, threads);
+  }
+
+  private Executor newPool(String role, int threads) {
     WorkerPool pool = new WorkerPool(role, threads);
     pools.add(pool);
     return pool;
@@ -312,6 +315,7 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
      * Sets the executor for background reclaim, maintenance and holders' tasks. It must not run a
      * task on the thread that submits it, which may hold a holder's lock. The manager does not shut
      * it down. By default the manager starts threads on demand, and adds more while tasks block.
+     * The reloads of {@code refreshAfterWrite} always run on threads of the manager's own.
      */
     public Builder executor(Executor executor) {
       this.executor = Objects.requireNonNull(executor, "executor");

@@ -1,5 +1,6 @@
 package io.shrinker.lru.cache;
 
+import io.shrinker.lru.cache.ReloadBudget.ReloadShare;
 import io.shrinker.lru.expiry.ExpiringNode.RefreshingNode;
 import io.shrinker.lru.expiry.ExpiryScheduler;
 import io.shrinker.lru.table.Node;
@@ -28,10 +29,10 @@ public final class Refresher<K, V> {
   private final ExpiryScheduler expiry;
   private final ReloadQueue<K, V> queue;
 
-  public Refresher(TenantReader<K, V> reader, ReloadBudget budget) {
+  public Refresher(TenantReader<K, V> reader, ReloadShare share) {
     this.reader = reader;
     this.expiry = Objects.requireNonNull(reader.expiry);
-    this.queue = new ReloadQueue<>(reader, budget);
+    this.queue = new ReloadQueue<>(reader, share);
   }
 
   /**
@@ -64,7 +65,7 @@ public final class Refresher<K, V> {
   }
 
   /**
-   * Reloads a key on the executor.
+   * Reloads a key on another thread.
    *
    * @param pinned the old value, if the loader is a pin's
    */
@@ -75,7 +76,7 @@ public final class Refresher<K, V> {
         wanted -> finishOne(wanted, loader.apply(key), null));
   }
 
-  /** Calls the loader on the executor too, since it may block before it returns its future. */
+  /** Calls the loader on another thread too, since it may block before it returns its future. */
   public void reloadAsync(
       K key,
       long dueTime,

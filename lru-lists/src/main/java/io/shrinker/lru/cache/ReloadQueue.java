@@ -2,25 +2,28 @@ package io.shrinker.lru.cache;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Registration;
+import io.shrinker.api.internal.CacheRegistration;
+import io.shrinker.lru.cache.ReloadBudget.ReloadShare;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One tenant's reloads, at most one for each key, and the tasks that run them on the manager's
- * executor within the cache's {@link ReloadBudget}.
+ * threads for reloads, within its {@link ReloadBudget}.
  *
  * <p>Dropping a reload is always safe: its entry stays due, and the next read starts another. That
  * is the answer to a full budget, a rejected task and an error. While there are reloads, a timer
  * replaces the tasks that the executor has lost, and drops the reloads whose futures never end.
  *
  * <p>Invariant: {@link #pending} counts the reloads that are claimed and not released, and the
- * budget sums those counts. No user code runs, and no segment's lock is taken, under the lock.
+ * budget and its shares sum those counts. No user code runs, and no segment's lock is taken, under the lock.
  */
 @SuppressWarnings("NonAtomicVolatileUpdate") // Written under the lock.
 final class ReloadQueue<K, V> {
@@ -44,6 +47,8 @@ final class ReloadQueue<K, V> {
   private final TenantReader<K, V> reader;
   private final Registration registration;
   private final ReloadBudget budget;
+  private final ReloadShare cache;
+  private final ReloadShare group;
 
   /** Null while none is pending, since a map keeps the table of its largest size. */
   private volatile @Nullable Map<K, Reload<K, V>> byKey;
@@ -66,17 +71,25 @@ final class ReloadQueue<K, V> {
   @GuardedBy("budget")
   private @Nullable Future<?> timer;
 
-  ReloadQueue(TenantReader<K, V> reader, ReloadBudget budget) {
+  ReloadQueue(TenantReader<K, V> reader, ReloadShare cache) {
     this.reader = reader;
     this.registration = reader.context.registration();
-    this.budget = budget;
+    this.budget = cache.budget;
+    this.cache = cache;
+    this.group = budget.shareOf(reader.group);
+  }
+
+  private Executor executor() {
+    return registration instanceof CacheRegistration own
+        ? own.reloadExecutor()
+        : registration.executor();
   }
 
   /** Returns whether the key's reload is under way, or there is no room for one. Takes no lock. */
   boolean isBusy(K key, long dueTime) {
     Map<K, Reload<K, V>> all = byKey;
     Reload<K, V> present = all == null ? null : all.get(key);
-    return (present != null && present.covers(dueTime)) || !budget.allowsReload(pending);
+    return (present != null && present.covers(dueTime)) || !budget.allowsReload(pending, cache, group);
   }
 
   Collection<Reload<K, V>> reloads() {
@@ -107,7 +120,7 @@ final class ReloadQueue<K, V> {
   private boolean tryClaim(Reload<K, V> reload) {
     Map<K, Reload<K, V>> all;
     synchronized (budget) {
-      if (!budget.allowsReload(pending)) {
+      if (!budget.allowsReload(pending, cache, group)) {
         reload.released = true;
         return false;
       }
@@ -118,7 +131,9 @@ final class ReloadQueue<K, V> {
       all = all != null ? all : new ConcurrentHashMap<>();
       byKey = all;
       pending++;
-      budget.reloads++;
+      budget.total.reloads++;
+      cache.reloads++;
+      group.reloads++;
     }
     try {
       Reload<K, V> present = all.putIfAbsent(reload.load.key, reload);
@@ -129,7 +144,9 @@ final class ReloadQueue<K, V> {
     } catch (Throwable failure) {
       synchronized (budget) { // As in release, but with no call: the stack may be full.
         pending -= reload.released ? 0 : 1;
-        budget.reloads -= reload.released ? 0 : 1;
+        budget.total.reloads -= reload.released ? 0 : 1;
+        cache.reloads -= reload.released ? 0 : 1;
+        group.reloads -= reload.released ? 0 : 1;
         reload.released = true;
       }
       throw failure;
@@ -146,7 +163,9 @@ final class ReloadQueue<K, V> {
         return;
       }
       reload.released = true;
-      budget.reloads--;
+      budget.total.reloads--;
+      cache.reloads--;
+      group.reloads--;
       all = byKey;
       if (--pending == 0) {
         byKey = null;
@@ -172,13 +191,13 @@ final class ReloadQueue<K, V> {
   /** Submits a task, unless one that has yet to start will do. That task submits the next. */
   private void dispatch() {
     synchronized (budget) {
-      if (head == null || submitted > 0 || (running > 0 && !budget.allowsThread(running))) {
+      if (head == null || submitted > 0 || (running > 0 && !budget.allowsThread(running, cache, group))) {
         return;
       }
       submitted++;
     }
     try {
-      registration.executor().execute(this::work);
+      executor().execute(this::work);
     } catch (Throwable rejected) {
       synchronized (budget) {
         submitted = 0;
@@ -195,9 +214,11 @@ final class ReloadQueue<K, V> {
     boolean allowed;
     synchronized (budget) {
       submitted = Math.max(0, submitted - 1);
-      allowed = budget.allowsThread(running);
+      allowed = budget.allowsThread(running, cache, group);
       running += allowed ? 1 : 0;
-      budget.threads += allowed ? 1 : 0;
+      budget.total.threads += allowed ? 1 : 0;
+      cache.threads += allowed ? 1 : 0;
+      group.threads += allowed ? 1 : 0;
     }
     if (!allowed) {
       dropIfUnserved();
@@ -213,7 +234,9 @@ final class ReloadQueue<K, V> {
     } finally {
       synchronized (budget) {
         running--;
-        budget.threads--;
+        budget.total.threads--;
+        cache.threads--;
+        group.threads--;
       }
       dispatch();
     }

@@ -1,6 +1,7 @@
 package io.shrinker.api.internal;
 
 import io.shrinker.api.Registration;
+import java.util.concurrent.Executor;
 
 /** A registration that keeps a cache's user code out of reclaim's way. Thread-safe. */
 public interface CacheRegistration extends Registration {
@@ -11,4 +12,10 @@ public interface CacheRegistration extends Registration {
    * @return false, having done nothing, if this thread is in no callback
    */
   boolean deferIfInCallback(Runnable work);
+
+  /**
+   * Returns the manager's own pool for reloads. They may hang in any number, and so must not share
+   * the {@link #executor} with reclaim, timers and listeners.
+   */
+  Executor reloadExecutor();
 }

@@ -156,6 +156,11 @@ public final class RegisteredShrinker implements CacheRegistration, CoarseClock.
   }
 
   @Override
+  public Executor reloadExecutor() {
+    return table.reloadExecutor;
+  }
+
+  @Override
   public boolean deferIfInCallback(Runnable work) {
     return table.watchdog.deferIfInCallback(work);
   }

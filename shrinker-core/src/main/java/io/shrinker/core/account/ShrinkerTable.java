@@ -22,6 +22,7 @@ public final class ShrinkerTable {
   final CallbackWatchdog watchdog;
   final LongSupplier clock;
   final Executor executor;
+  final Executor reloadExecutor;
   final MaintenanceScheduler maintenance;
 
   @GuardedBy("this")
@@ -38,10 +39,21 @@ public final class ShrinkerTable {
       LongSupplier clock,
       Executor executor,
       MaintenanceScheduler maintenance) {
+    this(tree, watchdog, clock, executor, executor, maintenance);
+  }
+
+  public ShrinkerTable(
+      GroupTree tree,
+      CallbackWatchdog watchdog,
+      LongSupplier clock,
+      Executor executor,
+      Executor reloadExecutor,
+      MaintenanceScheduler maintenance) {
     this.tree = tree;
     this.watchdog = watchdog;
     this.clock = clock;
     this.executor = executor;
+    this.reloadExecutor = reloadExecutor;
     this.maintenance = maintenance;
   }
 
