@@ -54,7 +54,8 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
         settings.nodeClass() == Node.class
             ? null
             : new ExpiryScheduler(registration, settings.times());
-    this.reloadShare = settings.refreshAfter == ExpiryScheduler.NEVER ? null : ReloadBudget.forNewCache(root);
+    this.reloadShare =
+        settings.refreshAfter == ExpiryScheduler.NEVER ? null : ReloadBudget.forNewCache(root);
     this.context =
         new CacheContext<>(
             registration,
@@ -254,9 +255,9 @@ public final class ShrinkableCache<K, V> implements AutoCloseable {
 
     /**
      * Has a read with a loader reload an entry that was written longer ago than this. The read
-     * returns the old value at once, and its loader runs on a thread that the manager keeps for reloads, once at a time
-     * for each key. A failure keeps the old value and is logged, and null removes the entry. A
-     * write or a removal of the key in the meantime wins.
+     * returns the old value at once, and its loader runs on a thread that the manager keeps for
+     * reloads, once at a time for each key. A failure keeps the old value and is logged, and null
+     * removes the entry. A write or a removal of the key in the meantime wins.
      *
      * @throws IllegalArgumentException unless positive
      */

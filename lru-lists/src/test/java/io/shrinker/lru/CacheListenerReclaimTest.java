@@ -17,7 +17,8 @@ class CacheListenerReclaimTest extends CacheFixture {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"cache", "listened", "holder", "reserve", "reclaim", "drop", "max", "remove"})
+  @ValueSource(
+      strings = {"cache", "listened", "holder", "reserve", "reclaim", "drop", "max", "remove"})
   void theListenerCanPutIntoAFullCacheBeforeTheCallReturns(String remover) {
     var full = build(weighed()).in(bolt);
     max(bolt, 10);
@@ -94,7 +95,8 @@ class CacheListenerReclaimTest extends CacheFixture {
 
   @Test
   void whatAListenerRemovesFromTheWritersCacheIsHeardOfAtOnce() {
-    var writer = heardBy((group, key, value, cause) -> removed.add(new Removed(group, key, 0, cause)));
+    var writer =
+        heardBy((group, key, value, cause) -> removed.add(new Removed(group, key, 0, cause)));
     writer.put("weightless", 0L);
     Queue<Integer> heardByThen = new ConcurrentLinkedQueue<>();
     var victim =

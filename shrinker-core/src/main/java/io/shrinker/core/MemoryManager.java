@@ -72,7 +72,9 @@ public final class MemoryManager implements ShrinkerRegistry, AutoCloseable {
     reclaimer = new Reclaimer(watchdog, reclaimExecutor);
     tree = new GroupTree(reclaimer, settings.reclaimByWorth);
     maintenance = new MaintenanceScheduler(settings.clock, workExecutor);
-    shrinkers = new ShrinkerTable(tree, watchdog, settings.clock, workExecutor, reloadExecutor, maintenance);
+    shrinkers =
+        new ShrinkerTable(
+            tree, watchdog, settings.clock, workExecutor, reloadExecutor, maintenance);
     pressure = new PressureMonitor(tree, settings.clock, workExecutor, settings.allSources());
 
     List<Runnable> steps =

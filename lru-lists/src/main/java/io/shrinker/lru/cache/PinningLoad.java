@@ -75,7 +75,8 @@ public final class PinningLoad<K, V> extends KeyLoad<K, V> {
     SegmentEntries<K, V> entries = segment.entries();
     KeyLoad<K, V> load = segment.loads().begin(this);
     // With no pin left, the leader has lost to another attempt, and its value has been heard of.
-    if (load instanceof PinningLoad<K, V> pinning && (isLeader || (pinning.pinCount.pins > 0 && !isLateFor(load)))) {
+    if (load instanceof PinningLoad<K, V> pinning
+        && (isLeader || (pinning.pinCount.pins > 0 && !isLateFor(load)))) {
       pinning.pinCount.pins++;
       owner.pinCount = pinning.pinCount;
     } else if (load == null && entries != null) {

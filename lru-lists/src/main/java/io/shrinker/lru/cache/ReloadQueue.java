@@ -23,7 +23,8 @@ import org.jspecify.annotations.Nullable;
  * replaces the tasks that the executor has lost, and drops the reloads whose futures never end.
  *
  * <p>Invariant: {@link #pending} counts the reloads that are claimed and not released, and the
- * budget and its shares sum those counts. No user code runs, and no segment's lock is taken, under the lock.
+ * budget and its shares sum those counts. No user code runs, and no segment's lock is taken, under
+ * the lock.
  */
 @SuppressWarnings("NonAtomicVolatileUpdate") // Written under the lock.
 final class ReloadQueue<K, V> {
@@ -89,7 +90,8 @@ final class ReloadQueue<K, V> {
   boolean isBusy(K key, long dueTime) {
     Map<K, Reload<K, V>> all = byKey;
     Reload<K, V> present = all == null ? null : all.get(key);
-    return (present != null && present.covers(dueTime)) || !budget.allowsReload(pending, cache, group);
+    return (present != null && present.covers(dueTime))
+        || !budget.allowsReload(pending, cache, group);
   }
 
   Collection<Reload<K, V>> reloads() {
@@ -191,7 +193,9 @@ final class ReloadQueue<K, V> {
   /** Submits a task, unless one that has yet to start will do. That task submits the next. */
   private void dispatch() {
     synchronized (budget) {
-      if (head == null || submitted > 0 || (running > 0 && !budget.allowsThread(running, cache, group))) {
+      if (head == null
+          || submitted > 0
+          || (running > 0 && !budget.allowsThread(running, cache, group))) {
         return;
       }
       submitted++;

@@ -82,7 +82,10 @@ class TenantBoundPinTest extends CacheFixture {
   void aPinnedValueThatIsWeighedAgainCountsWithItsNewWeight() {
     AtomicLong weight = new AtomicLong(60);
     var view =
-        build(weighed().weigher((key, value) -> value == 0 ? weight.get() : value).maximumBytes(100))
+        build(
+                weighed()
+                    .weigher((key, value) -> value == 0 ? weight.get() : value)
+                    .maximumBytes(100))
             .in(acme);
     view.put("pinned", 0L);
     try (var pin = view.pin("pinned")) {
