@@ -25,8 +25,8 @@ public record CacheContext<K, V>(
     @Nullable ToLongBiFunction<? super K, ? super V> lifetimes,
     ThrottledLogger failures) {
 
-  /** Logs the failure of user code that has no caller to throw to. Never throws. */
-  void warn(String format, TenantCache<K, V> tenant, Throwable failure) {
+  /** Logs a failure that has no caller to throw to. Never throws. */
+  void warn(String format, TenantCache<K, V> tenant, @Nullable Throwable failure) {
     failures.warn(format, registration, tenant.group, failure);
   }
 

@@ -174,8 +174,8 @@ public final class Refresher<K, V> {
   private void store(Reload<K, V> reload, Function<K, ? extends @Nullable V> values) {
     try {
       reload.store(values.apply(reload.load.key));
-    } catch (Throwable notStored) {
-      warn(notStored);
+    } catch (Throwable weigherFailure) {
+      warn(weigherFailure);
     }
   }
 

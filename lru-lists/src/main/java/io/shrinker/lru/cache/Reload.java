@@ -1,6 +1,5 @@
 package io.shrinker.lru.cache;
 
-import io.shrinker.api.MemoryLimitException;
 import io.shrinker.lru.cache.CacheCounters.CacheCounter;
 import io.shrinker.lru.cache.TenantCache.WriteOutcome;
 import io.shrinker.lru.expiry.ExpiringNode.RefreshingNode;
@@ -69,11 +68,7 @@ final class Reload<K, V> {
         });
   }
 
-  /**
-   * Replaces the old value if the entry is still as it was. Null removes the entry.
-   *
-   * @throws MemoryLimitException if the new value is refused; the old one then stays
-   */
+  /** Replaces the old value if the entry is still as it was. Null removes the entry. */
   void store(@Nullable V value) {
     if (value == null) {
       if (isWanted()) {
@@ -94,7 +89,10 @@ final class Reload<K, V> {
       }
     }
     if (outcome == WriteOutcome.REFUSED && !reader.refusesPuts()) {
-      throw new MemoryLimitException("no room for the new value");
+      reader.context.warn(
+          "A refresh of {} found no room in group {}, and the old value stays ({} so far)",
+          reader,
+          null);
     }
   }
 

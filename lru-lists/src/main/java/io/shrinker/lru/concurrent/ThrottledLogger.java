@@ -37,7 +37,7 @@ public final class ThrottledLogger {
    *
    * @param format has placeholders for the subject, the group's path and the count
    */
-  public void warn(String format, Object subject, Group group, Throwable failure) {
+  public void warn(String format, Object subject, Group group, @Nullable Throwable failure) {
     long total = countAndSample();
     try {
       if (total > 0) {
