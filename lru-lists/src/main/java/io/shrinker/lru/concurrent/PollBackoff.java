@@ -40,6 +40,11 @@ public final class PollBackoff {
    */
   public void park(long extraNanos) {
     boolean interrupted = Thread.interrupted();
+    if (interrupted) {
+      // An interrupt also grants a permit, which would end the park at once. A virtual thread would
+      // then poll without ever leaving its carrier, which the awaited thread may need.
+      LockSupport.parkNanos(1);
+    }
     LockSupport.parkNanos(Math.min(maxParkNanos, minParkNanos + extraNanos));
     if (interrupted) {
       Thread.currentThread().interrupt();
