@@ -5,8 +5,8 @@ import static com.google.common.base.Preconditions.checkState;
 import com.google.common.collect.Iterators;
 import com.google.common.primitives.Ints;
 import io.shrinker.lru.cache.KeyLoad;
-import io.shrinker.lru.cache.TenantCache;
 import io.shrinker.lru.cache.TenantSweeps;
+import io.shrinker.lru.cache.TenantWriter;
 import io.shrinker.lru.table.Node;
 import java.util.AbstractCollection;
 import java.util.AbstractMap;
@@ -95,7 +95,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
 
   @Override
   public @Nullable V remove(Object key) {
-    return view.remove(key, TenantCache.LATEST);
+    return view.remove(key, TenantWriter.LATEST);
   }
 
   @Override
@@ -163,7 +163,7 @@ final class AsMapView<K, V> extends AbstractMap<K, V> implements ConcurrentMap<K
 
   /** Returns false if the key no longer has the old value. Null stands for none. */
   private boolean swap(K key, @Nullable V old, V value) {
-    return view.write(key, value, old) != TenantCache.WriteOutcome.SKIPPED;
+    return view.write(key, value, old) != TenantWriter.WriteOutcome.SKIPPED;
   }
 
   /** Removes matching entries. Spares a value that was put after the filter saw the one before. */

@@ -7,9 +7,9 @@ import io.shrinker.lru.cache.ConditionalInvalidation;
 import io.shrinker.lru.cache.KeyLoad.LoadKind;
 import io.shrinker.lru.cache.PinCount;
 import io.shrinker.lru.cache.PinningLoad;
-import io.shrinker.lru.cache.TenantCache;
 import io.shrinker.lru.cache.TenantReader;
 import io.shrinker.lru.cache.TenantSweeps;
+import io.shrinker.lru.cache.TenantWriter;
 import io.shrinker.lru.expiry.ExpirySettings;
 import io.shrinker.lru.removal.RemovalReason;
 import io.shrinker.lru.weight.NotWeighed;
@@ -56,12 +56,12 @@ sealed class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K,
     long nanos =
         ExpirySettings.lifetimeNanos(
             "the lifetime of a put", Objects.requireNonNull(lifetime, "lifetime"));
-    return writeFor(key, value, nanos) == TenantCache.WriteOutcome.STORED;
+    return writeFor(key, value, nanos) == TenantWriter.WriteOutcome.STORED;
   }
 
   @Override
   public boolean put(K key, V value) {
-    return write(key, value, TenantCache.ANYTHING) == TenantCache.WriteOutcome.STORED;
+    return write(key, value, TenantWriter.ANYTHING) == TenantWriter.WriteOutcome.STORED;
   }
 
   @Override
@@ -97,7 +97,7 @@ sealed class TenantView<K, V> extends TenantReader<K, V> implements CacheView<K,
 
   @Override
   public void invalidate(K key) {
-    remove(key, TenantCache.ANYTHING);
+    remove(key, TenantWriter.ANYTHING);
   }
 
   @Override

@@ -1,7 +1,7 @@
 package io.shrinker.lru.cache;
 
 import io.shrinker.lru.cache.CacheCounters.CacheCounter;
-import io.shrinker.lru.cache.TenantCache.WriteOutcome;
+import io.shrinker.lru.cache.TenantWriter.WriteOutcome;
 import io.shrinker.lru.expiry.ExpiringNode.RefreshingNode;
 import org.jspecify.annotations.Nullable;
 

@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Loads are single-flight, as in Go's {@code singleflight} and Guava's {@code LoadingCache}: the
  * first caller of a key <em>leads</em>, and later callers wait for the leader's result. A load has
  * four steps. {@link TenantCache#begin} registers the {@link KeyLoad}; the leader runs the loader
- * under no lock; {@link TenantCache#write} stores the value and unregisters the load; and {@link
+ * under no lock; {@link TenantWriter#write} stores the value and unregisters the load; and {@link
  * KeyLoad#complete} releases the waiters.
  *
  * <p>A leader whose stack overflows can call nothing. So a failing leader sets {@link
@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
  * thread to take the segment's lock unregisters the load.
  */
 @SuppressWarnings("NonAtomicVolatileUpdate") // Any change of abandonedLoads will do.
-public class TenantReader<K, V> extends TenantCache<K, V> {
+public class TenantReader<K, V> extends TenantWriter<K, V> {
   static {
     // A class whose initialiser overflows the stack stays unusable, so initialise these early.
     try {
@@ -43,7 +43,7 @@ public class TenantReader<K, V> extends TenantCache<K, V> {
           List.of(
               KeyLoad.class,
               LoadKind.class,
-              TenantCache.WriteOutcome.class,
+              TenantWriter.WriteOutcome.class,
               TenantScanner.class,
               SegmentResizer.class,
               SegmentEntries.class,
@@ -197,7 +197,7 @@ public class TenantReader<K, V> extends TenantCache<K, V> {
     try {
       load.stopClock();
       applyFilter(load, value);
-      if (value != null && write(load.key, value, load) == TenantCache.WriteOutcome.SKIPPED) {
+      if (value != null && write(load.key, value, load) == TenantWriter.WriteOutcome.SKIPPED) {
         load.superseded = true;
       }
     } catch (Throwable weigherFailure) {

@@ -7,10 +7,11 @@
  * <ol>
  *   <li>{@code SegmentDirectory} finds a key's segment, and {@code SegmentResizer} splits and
  *       merges.
- *   <li>{@code TenantCache} adds the changes to one key: charge, lock, change, unlock, uncharge.
- *       {@code TenantSweeps} covers all keys, and reclaim enters through {@code TenantScanner}.
+ *   <li>{@code TenantCache} adds the critical section, and {@code TenantWriter} the changes to one
+ *       key: charge, lock, change, unlock, uncharge. {@code TenantSweeps} covers all keys, and
+ *       reclaim enters through {@code TenantScanner}.
  *   <li>{@code TenantReader} adds reads without a lock, and the single-flight loads. A view is one
- *       object of all three classes, so that a call follows few pointers.
+ *       object of all four classes, so that a call follows few pointers.
  *   <li>{@code Segment} is a lock and its books. {@code SegmentEntries} keeps the table, the
  *       eviction policy, the expiry queue and the pins in step, and is what the collector may take
  *       where {@code TenantStrength} allows.

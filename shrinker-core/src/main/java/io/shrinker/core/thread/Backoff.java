@@ -46,6 +46,9 @@ public final class Backoff {
       return;
     }
     boolean interrupted = Thread.interrupted();
+    if (interrupted) {
+      LockSupport.parkNanos(1); // Uses up the permit that an interrupt also grants.
+    }
     LockSupport.parkNanos(Math.min(MAX_PARK_NANOS, MIN_PARK_NANOS * (attempt - YIELDS + 1)));
     if (interrupted) {
       Thread.currentThread().interrupt();
