@@ -60,7 +60,10 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
   int scanCursor;
   int scanQuota;
 
-  /** Bytes that a failed thread could not uncharge. Written under the context's monitor. */
+  /**
+   * Bytes that a failed thread could not uncharge. Written under the context's monitor, unless
+   * entering that overflows the stack too.
+   */
   volatile long strandedBytes;
 
   TenantCache(CacheContext<K, V> context, Group group) {
@@ -204,7 +207,11 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
         account.uncharge(released);
       }
     } catch (StackOverflowError nothingUncharged) {
-      synchronized (context) {
+      try {
+        synchronized (context) {
+          strandedBytes += released;
+        }
+      } catch (StackOverflowError onEntry) {
         strandedBytes += released;
       }
       throw nothingUncharged;

@@ -173,7 +173,11 @@ public abstract class TenantWriter<K, V> extends TenantCache<K, V> {
         now = expiry == null ? 0 : ownLoad != null && loaded ? expiry.at(ownLoad.endNanos) : now();
         segment = lock(hash);
       } catch (Throwable failure) {
-        synchronized (context) {
+        try {
+          synchronized (context) {
+            strandedBytes += charged;
+          }
+        } catch (StackOverflowError onEntry) {
           strandedBytes += charged;
         }
         throw failure;

@@ -32,6 +32,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Lock order: an account's lock, the parent account's, then the counters' monitors.
  */
+@SuppressWarnings("NonAtomicVolatileUpdate") // See stranded.
 public final class ShrinkerAccount implements CacheAccount, AccountView {
   private static final BigInteger MAX_STEP = BigInteger.valueOf(Long.MAX_VALUE);
 
@@ -51,7 +52,9 @@ public final class ShrinkerAccount implements CacheAccount, AccountView {
   /**
    * Bytes that a stack overflow left in the counters but not in the balance. Compiled code can fit
    * one of the two changes on the stack and not the other, nor any call that would undo the first.
-   * So the bytes are noted here, under the account's lock, and the next charge releases them.
+   * So the bytes are noted here, under the account's lock, and the next charge releases them. The
+   * interpreter checks the stack as it enters a monitor too. If even that overflows, the bytes are
+   * added without the lock: a race there is far less likely than their loss would be.
    */
   private volatile long stranded;
 
@@ -104,7 +107,11 @@ public final class ShrinkerAccount implements CacheAccount, AccountView {
     try {
       return charged && account.deposit(bytes);
     } catch (StackOverflowError overflow) {
-      synchronized (account.scanState) {
+      try {
+        synchronized (account.scanState) {
+          account.stranded += bytes;
+        }
+      } catch (StackOverflowError onEntry) {
         account.stranded += bytes;
       }
       throw overflow;
@@ -123,7 +130,11 @@ public final class ShrinkerAccount implements CacheAccount, AccountView {
       try {
         account.deposit(bytes);
       } catch (StackOverflowError overflow) {
-        synchronized (account.scanState) {
+        try {
+          synchronized (account.scanState) {
+            account.stranded += bytes;
+          }
+        } catch (StackOverflowError onEntry) {
           account.stranded += bytes;
         }
         throw overflow;
@@ -169,7 +180,11 @@ public final class ShrinkerAccount implements CacheAccount, AccountView {
       try {
         balance.add(bytes); // No level has changed, so the account must not either.
       } catch (StackOverflowError again) {
-        synchronized (scanState) {
+        try {
+          synchronized (scanState) {
+            stranded += bytes;
+          }
+        } catch (StackOverflowError onEntry) {
           stranded += bytes;
         }
         return true;

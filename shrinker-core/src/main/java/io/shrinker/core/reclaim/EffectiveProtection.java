@@ -134,6 +134,7 @@ record EffectiveProtection(
    * accounts under the same protection must not count on the same bytes, so each scan holds the
    * bytes of its bound until it returns.
    */
+  @SuppressWarnings("GuardedBy") // See the last handler.
   ScanOutcome scanAboveProtection(
       ShrinkerInvoker invoker, int objects, long bytesWanted, boolean urgent, long bound) {
     // The two loops make no call, so that a stack overflow cannot leave bytes held for good.
@@ -155,8 +156,12 @@ record EffectiveProtection(
       for (EffectiveProtection at = this; at != null; at = at.above) {
         Protection own = at.protection;
         if (own != null) {
-          synchronized (own) {
-            own.heldByScans -= bound;
+          try {
+            synchronized (own) {
+              own.heldByScans -= bound;
+            }
+          } catch (StackOverflowError onEntry) {
+            own.heldByScans -= bound; // The interpreter checks the stack as it enters a monitor.
           }
         }
       }

@@ -47,6 +47,17 @@ class HeapLogTest {
   }
 
   @Test
+  void aLossThatIsFoundPieceByPieceIsLoggedOnce() {
+    long[] collected = {100, 300, 300, 300, 300};
+    for (int second = 0; second < collected.length; second++) {
+      log.note(
+          new HeapSnapshot(1000, 0, 0, 0, 1, 0, false, 0, collected[second]),
+          SECONDS.toNanos(second));
+    }
+    assertThat(logged.lines()).singleElement().asString().contains("took 300 bytes");
+  }
+
+  @Test
   void aLeakIsWarnedOfAgainOnlyAfterAMinuteOfRoom() {
     note(0, true);
     note(100, false);
