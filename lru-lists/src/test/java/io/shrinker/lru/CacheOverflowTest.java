@@ -79,6 +79,7 @@ class CacheOverflowTest extends CacheFixture {
           new Thread(null, new Diver(spare, () -> view.invalidate("k"))::dive, "deep", 1);
       thread.start();
       thread.join();
+      view.put(spare, 1L); // Bytes that the overflow left with the account go at its next charge.
       assertThat(view.bytes()).isEqualTo(acme.usage());
     }
   }
