@@ -3,6 +3,8 @@ package io.shrinker.core.heap;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
 import io.shrinker.core.LogLines;
 import io.shrinker.core.report.LogWriter;
 import io.shrinker.core.thread.DaemonThreadFactory;
@@ -13,6 +15,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.slf4j.LoggerFactory;
 
 class HeapLogTest {
   @RegisterExtension final LogLines logged = new LogLines("io.shrinker.core.heap.HeapWatch");
@@ -48,12 +51,15 @@ class HeapLogTest {
 
   @Test
   void aLossThatIsFoundPieceByPieceIsLoggedOnce() {
+    Logger logger = (Logger) LoggerFactory.getLogger("io.shrinker.core.heap.HeapWatch");
+    logger.setLevel(Level.INFO);
     long[] collected = {100, 300, 300, 300, 300};
     for (int second = 0; second < collected.length; second++) {
       log.note(
           new HeapSnapshot(1000, 0, 0, 0, 1, 0, false, 0, collected[second]),
           SECONDS.toNanos(second));
     }
+    logger.setLevel(null);
     assertThat(logged.lines()).singleElement().asString().contains("took 300 bytes");
   }
 
