@@ -1,7 +1,7 @@
 package io.shrinker.examples.squeeze;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.concurrent.TimeUnit.SECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import com.google.gson.Gson;
 import java.io.BufferedReader;
@@ -10,6 +10,7 @@ import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -22,8 +23,14 @@ final class ChildJvm {
   /** The status that {@code -XX:+ExitOnOutOfMemoryError} gives. */
   private static final int OUT_OF_MEMORY = 3;
 
-  /** Far longer than any collection: a JVM this silent does nothing but collect. */
-  private static final long SILENCE_SECONDS = 60;
+  /**
+   * A JVM whose heap is full may collect without end instead of failing, and still print. So a run
+   * is given up once it is this far behind its plan.
+   */
+  private static final Duration OVERTIME = Duration.ofSeconds(60);
+
+  /** The slowest rate, in bytes a second, at which a healthy JVM takes its share of the heap. */
+  private static final long SLOWEST_TAKE = 50 << 20;
 
   /** These would override the child's options, and this JVM's own options already hold them. */
   private static final List<String> OPTION_VARIABLES =
@@ -41,7 +48,7 @@ final class ChildJvm {
   private final View view;
   private String collector = "unknown";
 
-  private ChildJvm(Plan plan, View view) {
+  ChildJvm(Plan plan, View view) {
     this.plan = plan;
     this.view = view;
   }
@@ -53,7 +60,8 @@ final class ChildJvm {
     builder.environment().keySet().removeAll(OPTION_VARIABLES);
     Process process = builder.start();
     try {
-      return new ChildJvm(plan, view).follow(process);
+      return new ChildJvm(plan, view)
+          .follow(process, OVERTIME.plusMillis(plan.millis()).plusSeconds(plan.takeBytes() / SLOWEST_TAKE));
     } finally {
       process.destroyForcibly();
     }
@@ -75,13 +83,16 @@ final class ChildJvm {
     return command;
   }
 
-  private SqueezeResult follow(Process process) throws InterruptedException {
+  /** Returns when the process has ended, or has run for longer than the limit. */
+  SqueezeResult follow(Process process, Duration limit) throws InterruptedException {
+    long deadline = System.nanoTime() + limit.toNanos();
     drain(process.getInputStream());
     drain(process.getErrorStream());
     for (int open = 2; open > 0; ) {
-      Optional<String> line = lines.poll(SILENCE_SECONDS, SECONDS);
+      long left = deadline - System.nanoTime();
+      Optional<String> line = left > 0 ? lines.poll(left, NANOSECONDS) : null;
       if (line == null) {
-        return outcome("the JVM stalled for " + SILENCE_SECONDS + " s");
+        return outcome("the JVM stalled, and was ended after " + limit.toSeconds() + " s");
       } else if (line.isPresent()) {
         accept(line.get());
       } else {

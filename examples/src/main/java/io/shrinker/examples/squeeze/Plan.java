@@ -37,6 +37,11 @@ record Plan(
         .toList();
   }
 
+  /** Returns the length of the whole run: the release lasts two phases. */
+  long millis() {
+    return spikeMillis + 4 * phaseMillis;
+  }
+
   long takeBytes() {
     return heapBytes / 100 * takePercent;
   }
