@@ -14,6 +14,12 @@ import org.springframework.cache.support.AbstractValueAdaptingCache;
 /**
  * A {@link ShrinkableCache} as Spring's cache. Each operation asks for the tenant once, as it
  * begins, so an instance may be kept and shared. Thread-safe.
+ *
+ * <p>With {@code refreshAfterWrite}, the cache calls the loader of a hit later, on another thread.
+ * Spring's loader is the rest of the caller's invocation, and relies on the caller's thread-locals:
+ * the application's tenant, its request and its user. Only the application could carry those over,
+ * and without them the method would store a value that is not this tenant's. So a reload is
+ * answered with null, which removes the entry, and the next call runs the method itself.
  */
 final class TenantAwareCache extends AbstractValueAdaptingCache {
   private final ShrinkableCache<Object, Object> cache;
@@ -52,7 +58,17 @@ final class TenantAwareCache extends AbstractValueAdaptingCache {
   @Override
   public <T> @Nullable T get(Object key, Callable<T> loader) {
     CacheView<Object, Object> view = view();
-    return userValue(view == null ? load(key, loader) : view.get(key, unused -> load(key, loader)));
+    return userValue(view == null ? load(key, loader) : getOrLoad(view, key, loader));
+  }
+
+  private @Nullable Object getOrLoad(
+      CacheView<Object, Object> view, Object key, Callable<?> loader) {
+    CallInProgress call = new CallInProgress();
+    try {
+      return view.get(key, unused -> call.isOnThisThread() ? load(key, loader) : null);
+    } finally {
+      call.end();
+    }
   }
 
   private Object load(Object key, Callable<?> loader) {
@@ -73,12 +89,35 @@ final class TenantAwareCache extends AbstractValueAdaptingCache {
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
     CacheView<Object, Object> view = view();
     CompletableFuture<Object> stored =
-        view == null
-            ? loadAsync(key, loader)
-            : view.getAsync(key, unused -> loadAsync(key, loader));
+        view == null ? loadAsync(key, loader) : getOrLoadAsync(view, key, loader);
     return stored
         .exceptionallyCompose(failure -> CompletableFuture.failedFuture(loadersOwn(failure)))
         .thenApply(this::userValue);
+  }
+
+  /** A caller whose future is incomplete is a waiter, whose loader may yet be needed. */
+  private <T> CompletableFuture<Object> getOrLoadAsync(
+      CacheView<Object, Object> view, Object key, Supplier<CompletableFuture<T>> loader) {
+    CallInProgress call = new CallInProgress();
+    CompletableFuture<Boolean> waiting = new CompletableFuture<>();
+    CompletableFuture<Object> stored = null;
+    try {
+      stored =
+          view.getAsync(
+              key,
+              unused ->
+                  call.isOnThisThread()
+                      ? loadAsync(key, loader)
+                      : waiting.thenCompose(
+                          waits ->
+                              waits
+                                  ? loadAsync(key, loader)
+                                  : CompletableFuture.completedFuture(null)));
+      return stored;
+    } finally {
+      call.end();
+      waiting.complete(stored != null && !stored.isDone());
+    }
   }
 
   /** Fails as {@link #load} does, since a caller of either kind may be waiting for this load. */
@@ -174,5 +213,19 @@ final class TenantAwareCache extends AbstractValueAdaptingCache {
   @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
   private <T> @Nullable T userValue(@Nullable Object stored) {
     return (T) fromStoreValue(stored);
+  }
+
+  /** The thread alone does not identify a call, since a thread for reloads may be a caller too. */
+  private static final class CallInProgress {
+    /** Not volatile: no other thread can find itself here, whichever value it reads. */
+    private @Nullable Thread thread = Thread.currentThread();
+
+    boolean isOnThisThread() {
+      return Thread.currentThread().equals(thread);
+    }
+
+    void end() {
+      thread = null;
+    }
   }
 }
