@@ -12,11 +12,16 @@ import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
 import io.shrinker.core.account.ShrinkerAccount;
+import io.shrinker.core.group.Budgets;
 import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.group.MemoryCounter;
+import io.shrinker.core.group.MemoryType;
+import java.util.List;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Each way into the engine is made to overflow at each depth in turn, and must leave it usable. */
@@ -127,11 +132,59 @@ class StackOverflowTest {
     tenant.setLimits(Limits.none().withMin(100));
     assertThat(account.tryCharge(1_000)).isTrue();
     account.markNonEmpty();
-    assertThat(manager.root().usage())
-        .isEqualTo(((ShrinkerAccount) account).bytes())
-        .isEqualTo(1_000);
+    assertThat(((ShrinkerAccount) account).bytes()).isEqualTo(1_000);
+    checkEveryLevel(1_000, 0);
     assertThat(parent.reclaim(1_000)).isEqualTo(900);
     assertThat(parent.dropCaches()).isEqualTo(10);
     assertThat(((GroupNode) parent).childSlots().values()).hasSize(1);
+    checkEveryLevel(0, 0);
+  }
+
+  private void checkEveryLevel(long heap, long offHeap) {
+    for (GroupNode level = (GroupNode) tenant; level != null; level = level.parentNode()) {
+      assertThat(level.usage()).as(level.path()).isEqualTo(heap + offHeap);
+      assertThat(level.stats().offHeap()).as(level.path()).isEqualTo(offHeap);
+      assertThat(level.stats().reserved()).as(level.path()).isZero();
+    }
+    Budgets budgets = ((GroupNode) tenant).tree().budgets();
+    assertThat(budgets.used(MemoryType.HEAP)).isEqualTo(heap);
+    assertThat(budgets.used(MemoryType.OFF_HEAP)).isEqualTo(offHeap);
+  }
+
+  /**
+   * A sum at its ceiling is changed by much deeper calls than any other. So with the upper levels
+   * there, the stack overflows between two levels whatever has been compiled.
+   */
+  @ParameterizedTest
+  @EnumSource(names = {"HEAP", "OFF_HEAP"})
+  void anOverflowBetweenTwoLevelsLeavesThemAgreeing(MemoryType type) throws Exception {
+    MemoryCounter counter = ((GroupNode) tenant).counter();
+    MemoryCounter above = ((GroupNode) parent).counter();
+    long[] held = {100_000};
+    counter.charge(type, held[0]);
+    above.charge(MemoryType.RESERVED, Long.MAX_VALUE);
+    Runnable charge =
+        () -> {
+          counter.charge(type, 10);
+          held[0] += 10;
+        };
+    Runnable uncharge =
+        () -> {
+          counter.uncharge(type, 7);
+          held[0] -= 7;
+        };
+    for (Runnable action : List.of(charge, uncharge)) {
+      action.run(); // Loads the classes.
+      FutureTask<?> deep = new FutureTask<>(() -> climb(action));
+      new Thread(null, deep, "deep", 256 << 10).start();
+      deep.get(1, TimeUnit.MINUTES);
+    }
+    above.uncharge(MemoryType.RESERVED, Long.MAX_VALUE);
+    checkEveryLevel(type == MemoryType.HEAP ? held[0] : 0, type == MemoryType.HEAP ? 0 : held[0]);
+
+    parent.setLimits(Limits.none().withMax(held[0] + 1));
+    assertThat(counter.chargeOrFindFull(type, 1, true)).isNull();
+    assertThat(counter.uncharge(type, held[0] + 1)).isTrue();
+    checkEveryLevel(0, 0);
   }
 }

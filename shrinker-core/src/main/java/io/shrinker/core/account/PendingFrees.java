@@ -1,6 +1,7 @@
 package io.shrinker.core.account;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import io.shrinker.core.thread.StackCheck;
 import java.time.Duration;
 import java.util.concurrent.Future;
 
@@ -61,6 +62,7 @@ final class PendingFrees {
   @GuardedBy("this")
   private void change(long change) {
     if (change != 0) {
+      StackCheck.requireRoom(); // An overflow halfway would leave the levels disagreeing.
       account.group().counter().addPendingFrees(account.shrinker.memoryType, change);
       bytes += change;
     }

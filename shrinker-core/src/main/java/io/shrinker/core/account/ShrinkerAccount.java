@@ -198,7 +198,11 @@ public final class ShrinkerAccount implements CacheAccount, AccountView {
         shrinker.unchargesInScans = true;
       }
     } else if (pending != null) {
-      pending.arrived(bytes);
+      try {
+        pending.arrived(bytes);
+      } catch (StackOverflowError ignored) {
+        // The uncharge stands, so it must not look failed. Pending bytes time out.
+      }
     }
     return true;
   }
@@ -295,10 +299,15 @@ public final class ShrinkerAccount implements CacheAccount, AccountView {
     return emergencyRequest;
   }
 
+  /** Takes bytes off every level or, if it overflows the stack, off none. */
   private void release(long bytes) {
     if (!group.counter().uncharge(shrinker.memoryType, bytes)) {
-      shrinker.guarded.report(
-          () -> "would have made the usage of " + group.path() + " negative", null);
+      try {
+        shrinker.guarded.report(
+            () -> "would have made the usage of " + group.path() + " negative", null);
+      } catch (StackOverflowError ignored) {
+        // The caller would release the bytes again.
+      }
     }
   }
 

@@ -62,12 +62,12 @@ public final class Budgets {
   }
 
   public long used(MemoryType type) {
-    return counter(type).get();
+    return counter(type).net();
   }
 
   /** Returns what heap shrinkers have charged, leaving out the reservations. */
   public long heapCharged() {
-    return Math.max(0, heap.get() - heap.group.counter().reserved());
+    return Math.max(0, heap.net() - heap.group.counter().reserved());
   }
 
   /** Returns whether the usage is above the budget, after updating the budget for any new GC. */

@@ -12,10 +12,10 @@ import org.jspecify.annotations.Nullable;
  * works on this class, so it treats both alike.
  *
  * <p>A CAS against {@link #ceiling} keeps a refusable charge from passing the limit. The monitor
- * serializes writes to {@link #charger} and {@link #pendingFrees}; only counters are locked under
- * it.
+ * serializes writes to {@link #charger}, {@link #pendingFrees} and {@link #stranded}; only counters
+ * are locked under it.
  */
-public abstract class LimitedCounter extends SaturatingCounter {
+public abstract class LimitedCounter extends ChargeCounter {
   private static final VarHandle HELD_ROOM =
       fieldVarHandle(lookup(), "heldRoom", VarHandle.class, LimitedCounter.class, HeldRoom.class);
 
@@ -53,7 +53,7 @@ public abstract class LimitedCounter extends SaturatingCounter {
 
   /** Returns the bytes counted; 0 for a removed group. */
   public final long usage() {
-    return group.isRemoved() ? 0 : get();
+    return group.isRemoved() ? 0 : net();
   }
 
   /** Returns the part of the usage that shrinkers have evicted, but will uncharge only later. */
@@ -79,11 +79,16 @@ public abstract class LimitedCounter extends SaturatingCounter {
   /** Returns the bytes that this thread may still add; negative if the limit is passed. */
   public final long room() {
     long ceiling = ceiling();
-    return ceiling == Limits.UNLIMITED ? Long.MAX_VALUE : ceiling - get();
+    return ceiling == Limits.UNLIMITED ? Long.MAX_VALUE : ceiling - net();
   }
 
   /** Adds bytes, unless the limit is to be kept and leaves no room. */
   final boolean tryAdd(long bytes, boolean keepLimit) {
+    if (stranded != 0) {
+      synchronized (this) {
+        subtractStranded();
+      }
+    }
     long known = charger;
     if (known != SEVERAL
         && threshold() != Limits.UNLIMITED

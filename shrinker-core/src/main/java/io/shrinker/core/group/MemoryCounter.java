@@ -15,13 +15,15 @@ import org.jspecify.annotations.Nullable;
  * max because of the charge, though a lower level may show it for a moment. A removed group's
  * counter passes charges through, and its own sum means nothing.
  *
- * <p>A caller may be about to overflow its stack, and a charge that reached only some levels would
- * be lost for good. So the sums are all changed by loops that make the same shallow calls: if the
- * first call fits on the stack, the others do too.
+ * <p>Any call may overflow the stack, even where the same call has just fitted, since compiled and
+ * interpreted frames differ in size. A level that kept bytes which the others lack would be wrong
+ * for good. So a charge or an uncharge that throws has changed no level's usage, and one that
+ * returns has changed all: bytes that cannot be subtracted are noted as {@link #stranded}.
  *
  * <p>Heap charges do not lock. The monitor makes the off-heap and reserved parts change together
  * with the sum, and is held for one level at a time.
  */
+@SuppressWarnings("NonAtomicVolatileUpdate") // See stranded.
 public final class MemoryCounter extends LimitedCounter {
   private static final VarHandle PEAK =
       fieldVarHandle(lookup(), "peak", VarHandle.class, MemoryCounter.class, long.class);
@@ -33,8 +35,8 @@ public final class MemoryCounter extends LimitedCounter {
   private volatile long threshold = Limits.UNLIMITED;
 
   private volatile long peak;
-  private volatile @Nullable SaturatingCounter offHeap;
-  private volatile @Nullable SaturatingCounter reserved;
+  private volatile @Nullable ChargeCounter offHeap;
+  private volatile @Nullable ChargeCounter reserved;
   private volatile @Nullable Protection protection;
 
   MemoryCounter(GroupNode group, @Nullable MemoryCounter parent) {
@@ -64,27 +66,11 @@ public final class MemoryCounter extends LimitedCounter {
     if (type != MemoryType.HEAP) {
       part(type); // Made first, so that a full heap fails the charge before any level has it.
     }
-    // The budget comes first: an off-heap charge that its budget refuses must not show under a max
-    // that heap entries share, even for a moment.
-    LimitedCounter budget = group.tree().budgets().counter(type);
-    if (!budget.tryAdd(bytes, keepBudget)) {
-      return budget;
-    }
-    MemoryCounter full = this;
+    LimitedCounter full = changeLevels(type, bytes, true, keepMax, keepBudget);
     try {
-      while (full != null && full.tryAdd(type, bytes, keepMax)) {
-        full = full.parent;
-      }
-    } finally {
-      if (full != null) {
-        for (MemoryCounter level = this; level != null && level != full; level = level.parent) {
-          level.subtract(type, bytes);
-        }
-        budget.subtract(bytes);
-      }
-    }
-    try {
-      for (MemoryCounter level = this; level != null; level = level.parent) {
+      // A charge that its budget has refused has reached no level.
+      boolean reached = full == null || full instanceof MemoryCounter;
+      for (MemoryCounter level = this; reached && level != null; level = level.parent) {
         level.refreshProtection();
         if (full == null) {
           level.afterCharge();
@@ -96,28 +82,114 @@ public final class MemoryCounter extends LimitedCounter {
     return full;
   }
 
+  /**
+   * Adds or subtracts at every level and in the budget, and returns null or a counter that refused.
+   * One method does both, because a charge that fails must subtract and may be unable to call.
+   */
+  private @Nullable LimitedCounter changeLevels(
+      MemoryType type, long bytes, boolean add, boolean keepMax, boolean keepBudget) {
+    LimitedCounter budget = group.tree().budgets().counter(type);
+    MemoryCounter end = null;
+    VirtualMachineError failure = null;
+    if (add) {
+      // The budget comes first: an off-heap charge that its budget refuses must not show under a
+      // max that heap entries share, even for a moment.
+      if (!budget.tryAdd(bytes, keepBudget)) {
+        return budget;
+      }
+      end = this;
+      try {
+        while (end != null && end.tryAdd(type, bytes, keepMax)) {
+          end = end.parent;
+        }
+      } catch (VirtualMachineError noStackOrHeap) {
+        failure = noStackOrHeap;
+      }
+      if (end == null) {
+        return null;
+      }
+    }
+    LimitedCounter refused = end;
+    for (MemoryCounter level = this; level != null && level != end; level = level.parent) {
+      try {
+        refused = level.subtract(type, bytes) || add ? refused : level;
+      } catch (VirtualMachineError noStackOrHeap) {
+        ChargeCounter part = type == MemoryType.OFF_HEAP ? level.offHeap : level.reserved;
+        part = type == MemoryType.HEAP ? null : part;
+        try {
+          synchronized (level) {
+            level.stranded += bytes;
+            if (part != null) {
+              part.stranded += bytes;
+            }
+          }
+        } catch (StackOverflowError onEntry) {
+          level.stranded += bytes;
+          if (part != null) {
+            part.stranded += bytes;
+          }
+        }
+      }
+    }
+    try {
+      refused = budget.subtract(bytes) != REFUSED || add ? refused : budget;
+    } catch (VirtualMachineError noStackOrHeap) {
+      try {
+        synchronized (budget) {
+          budget.stranded += bytes;
+        }
+      } catch (StackOverflowError onEntry) {
+        budget.stranded += bytes;
+      }
+    }
+    if (failure != null) {
+      throw failure;
+    }
+    return refused;
+  }
+
+  /** Changes nothing if it throws. */
   private boolean tryAdd(MemoryType type, long bytes, boolean keepMax) {
     if (type == MemoryType.HEAP) {
       return tryAdd(bytes, keepMax);
     }
-    SaturatingCounter part = part(type);
+    ChargeCounter part = part(type);
     synchronized (this) {
-      return tryAdd(bytes, keepMax) && part.add(bytes) != REFUSED;
+      part.subtractStranded();
+      if (!tryAdd(bytes, keepMax)) {
+        return false;
+      }
+      try {
+        part.add(bytes);
+      } catch (VirtualMachineError noStackOrHeap) {
+        stranded += bytes;
+        throw noStackOrHeap;
+      }
+      return true;
     }
   }
 
+  /** Changes nothing if it throws. */
   private boolean subtract(MemoryType type, long bytes) {
     if (type == MemoryType.HEAP) {
       return subtract(bytes) != REFUSED;
     }
-    SaturatingCounter part = part(type);
+    ChargeCounter part = part(type);
     synchronized (this) {
-      return part.subtract(bytes) != REFUSED && subtract(bytes) != REFUSED;
+      if (part.subtract(bytes) == REFUSED) {
+        return false;
+      }
+      try {
+        return subtract(bytes) != REFUSED;
+      } catch (VirtualMachineError noStackOrHeap) {
+        stranded += bytes;
+        return true;
+      }
     }
   }
 
   private void afterCharge() {
-    long usage = get();
+    long usage = net();
     long old = peak;
     while (usage > old && !PEAK.compareAndSet(this, old, usage)) {
       old = peak;
@@ -130,17 +202,12 @@ public final class MemoryCounter extends LimitedCounter {
 
   /** Takes bytes off every level, and returns false if a sum would have gone negative. */
   public boolean uncharge(MemoryType type, long bytes) {
-    Budgets budgets = group.tree().budgets();
-    boolean balanced = true;
-    for (MemoryCounter level = this; level != null; level = level.parent) {
-      balanced &= level.subtract(type, bytes);
-    }
-    balanced &= budgets.counter(type).subtract(bytes) != REFUSED;
+    boolean balanced = changeLevels(type, bytes, false, false, false) == null;
     try {
       for (MemoryCounter level = this; level != null; level = level.parent) {
         level.refreshProtection();
       }
-      budgets.noteRelease(type, bytes);
+      group.tree().budgets().noteRelease(type, bytes);
     } catch (StackOverflowError ignored) {
       // The uncharge stands, so it must not look failed.
     }
@@ -181,13 +248,13 @@ public final class MemoryCounter extends LimitedCounter {
   }
 
   public long offHeap() {
-    SaturatingCounter part = offHeap;
-    return part == null ? 0 : part.get();
+    ChargeCounter part = offHeap;
+    return part == null ? 0 : part.net();
   }
 
   public long reserved() {
-    SaturatingCounter part = reserved;
-    return part == null ? 0 : part.get();
+    ChargeCounter part = reserved;
+    return part == null ? 0 : part.net();
   }
 
   /** Returns null unless this group, or one below it, has ever had a min or a low. */
@@ -229,8 +296,8 @@ public final class MemoryCounter extends LimitedCounter {
     }
   }
 
-  private SaturatingCounter part(MemoryType type) {
-    SaturatingCounter part = type == MemoryType.OFF_HEAP ? offHeap : reserved;
+  private ChargeCounter part(MemoryType type) {
+    ChargeCounter part = type == MemoryType.OFF_HEAP ? offHeap : reserved;
     if (part != null) {
       return part;
     }
@@ -239,10 +306,10 @@ public final class MemoryCounter extends LimitedCounter {
     }
     synchronized (this) {
       if (type == MemoryType.OFF_HEAP) {
-        offHeap = offHeap == null ? new SaturatingCounter() : offHeap;
+        offHeap = offHeap == null ? new ChargeCounter() : offHeap;
         return offHeap;
       }
-      reserved = reserved == null ? new SaturatingCounter() : reserved;
+      reserved = reserved == null ? new ChargeCounter() : reserved;
       return reserved;
     }
   }

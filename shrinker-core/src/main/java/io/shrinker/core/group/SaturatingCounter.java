@@ -12,7 +12,8 @@ import java.math.BigInteger;
  * that the sum is right again once huge charges are uncharged.
  *
  * <p>Below that ceiling it is one compare-and-set. It reaches and leaves the ceiling only under its
- * monitor, which guards the surplus and is the last lock in every order.
+ * monitor, which guards the surplus and is the last lock in every order. No call follows a change,
+ * so an update that overflows the stack has changed nothing.
  */
 public class SaturatingCounter {
   /** What {@link #add} and the other updates return when they change nothing. */
@@ -95,9 +96,10 @@ public class SaturatingCounter {
       }
       BigInteger shown = sum.min(BIG_CEILING);
       BigInteger rest = sum.subtract(shown);
-      if (VALUE.compareAndSet(this, old, shown.longValue())) {
+      long next = shown.longValue();
+      if (VALUE.compareAndSet(this, old, next)) {
         surplus = rest;
-        return shown.longValue();
+        return next;
       }
     }
   }

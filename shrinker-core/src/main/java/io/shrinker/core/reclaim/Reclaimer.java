@@ -13,8 +13,8 @@ import io.shrinker.core.group.ReclaimCause;
 import io.shrinker.core.group.ReclaimHooks;
 import io.shrinker.core.reclaim.LimitEnforcer.EnforcementResult;
 import io.shrinker.core.reclaim.ReclaimTarget.Mode;
+import io.shrinker.core.thread.StackCheck;
 import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -97,17 +97,16 @@ public final class Reclaimer implements ReclaimHooks {
 
   @Override
   public Reservation reserve(GroupNode group, long bytes) {
+    StackCheck.requireRoom(); // A reservation that fails after its charge must be able to close.
     Budgets budgets = group.tree().budgets();
-    AtomicBoolean open = new AtomicBoolean(true);
+    boolean[] open = {true};
     Reservation reservation =
         () -> {
-          if (open.getAndSet(false)) {
-            try {
+          synchronized (open) {
+            if (open[0]) {
               budgets.noteReservation(bytes, true);
               group.counter().uncharge(MemoryType.RESERVED, bytes);
-            } catch (StackOverflowError overflow) {
-              open.set(true); // Nothing was given back, so a later close must try again.
-              throw overflow;
+              open[0] = false; // Last, so that a close that overflows the stack can be repeated.
             }
           }
         };
