@@ -61,7 +61,9 @@ final class ChildJvm {
     Process process = builder.start();
     try {
       return new ChildJvm(plan, view)
-          .follow(process, OVERTIME.plusMillis(plan.millis()).plusSeconds(plan.takeBytes() / SLOWEST_TAKE));
+          .follow(
+              process,
+              OVERTIME.plusMillis(plan.millis()).plusSeconds(plan.takeBytes() / SLOWEST_TAKE));
     } finally {
       process.destroyForcibly();
     }
