@@ -1,5 +1,6 @@
 package io.shrinker.benchmarks.soak;
 
+import io.shrinker.core.HeapStats;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -17,6 +18,9 @@ final class WorkerThreads {
 
   /** A spike takes a quarter of the heap: all the room that the default target leaves. */
   private static final int SPIKE_CHUNKS = 512;
+
+  /** A spike grows by 1/256 of the heap a step. */
+  private static final int CHUNKS_PER_STEP = 8;
 
   private static final int STEPS_BETWEEN_SPIKES = 100;
 
@@ -92,15 +96,28 @@ final class WorkerThreads {
     while (System.nanoTime() - end < 0) {
       LockSupport.parkNanos(STEP_NANOS);
       threads.get(faults.random().nextInt(threads.size())).interrupt();
-      if (spike.isEmpty() && faults.oneIn(STEPS_BETWEEN_SPIKES)) {
-        spikes.increment();
-        while (spike.size() < SPIKE_CHUNKS) {
+      if (spike.size() == SPIKE_CHUNKS) {
+        if (faults.oneIn(STEPS_BETWEEN_SPIKES / 4)) {
+          spike.clear();
+        }
+      } else if ((!spike.isEmpty() || faults.oneIn(STEPS_BETWEEN_SPIKES)) && isWithinBudget()) {
+        for (int i = 0; i < CHUNKS_PER_STEP; i++) {
           spike.add(new byte[chunk]);
         }
-      } else if (faults.oneIn(STEPS_BETWEEN_SPIKES / 4)) {
-        spike.clear();
+        if (spike.size() == SPIKE_CHUNKS) {
+          spikes.increment();
+        }
       }
     }
+  }
+
+  /**
+   * The collector cannot take the entries of a cache with a listener, so a spike that outran
+   * reclaim would exhaust the heap. A spike therefore grows only while reclaim has caught up.
+   */
+  private boolean isWithinBudget() {
+    HeapStats heap = context.manager().heapStats().orElseThrow();
+    return heap.charged() <= heap.budget();
   }
 
   private static Optional<ThreadFactory> virtualThreads() {
