@@ -7,6 +7,7 @@ import io.shrinker.core.HeapStats;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.CacheView;
 import io.shrinker.lru.ShrinkableCache;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.List;
@@ -57,7 +58,10 @@ public final class SteadyService {
   private SteadyService(String contender) {
     Function<Integer, Row[]> loader = this::load;
     if (contender.equals("shrinker")) {
-      MemoryManager memory = MemoryManager.create();
+      // On a loaded machine a scan can outlast the default deadline, which would count as a
+      // warning.
+      MemoryManager memory =
+          MemoryManager.builder().callbackDeadline(Duration.ofMinutes(1)).build();
       CacheView<Integer, Row[]> view =
           ShrinkableCache.<Integer, Row[]>builder(memory, "rows")
               .weigher((key, value) -> ENTRY_BYTES)
