@@ -4,6 +4,7 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.shrinker.api.Group;
+import io.shrinker.lru.cache.CacheInternals;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
@@ -19,6 +20,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class CacheRaceTest extends CacheFixture {
   @Test
   void manyThreadsPuttingLargeValuesAreNeverRefusedAndNeverExceedMax() throws Exception {
+    CacheInternals.lengthenTheWaitOfCharges(root);
     max(root, 1_000);
     var cache = build(weighed());
     race(

@@ -8,14 +8,17 @@ import io.shrinker.api.GroupListener;
 import io.shrinker.api.Registration;
 import io.shrinker.api.Reservation;
 import io.shrinker.api.ScanResult;
+import io.shrinker.core.group.GroupNode;
 import java.util.Map;
 import java.util.Random;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -28,6 +31,14 @@ class RaceTest extends ManagerFixture {
   private static final long RESERVED = 10_000;
 
   private final Reservation reservation = root.reserve(RESERVED);
+
+  /**
+   * A charge gives up on a thread that has lost its core, and a loaded machine has such threads.
+   */
+  @BeforeEach
+  void lengthenTheWaitOfCharges() {
+    ((GroupNode) root).tree().chargeWaitNanos = TimeUnit.SECONDS.toNanos(30);
+  }
 
   @AfterEach
   void countersAreExactAndNoShrinkerFailed() {

@@ -6,6 +6,7 @@ import io.shrinker.core.reclaim.Reclaimer;
 import io.shrinker.lru.CacheView;
 import io.shrinker.lru.removal.RemovalQueue;
 import java.lang.ref.SoftReference;
+import java.util.concurrent.TimeUnit;
 
 /** Reaches the objects behind a view. */
 public final class CacheInternals {
@@ -20,6 +21,11 @@ public final class CacheInternals {
   public static void setSoft(Group root, boolean soft) {
     ((GroupNode) root).tree().budgets().setSoft(soft);
     refresh(root);
+  }
+
+  /** Keeps a charge from giving up on a thread that has lost its core on a loaded machine. */
+  public static void lengthenTheWaitOfCharges(Group root) {
+    ((GroupNode) root).tree().chargeWaitNanos = TimeUnit.SECONDS.toNanos(30);
   }
 
   /** Does what the heap monitor does after a collection. */

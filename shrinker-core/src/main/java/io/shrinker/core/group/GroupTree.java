@@ -9,6 +9,7 @@ import io.shrinker.core.report.RateLimitedLogger;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +28,12 @@ public final class GroupTree {
 
   /** Whether reclaim heeds what shrinkers report of their worth. */
   public final boolean reclaimsByWorth;
+
+  /**
+   * How long a charge waits for another thread: longer than a runnable thread usually goes without
+   * a core. Only tests change it.
+   */
+  public volatile long chargeWaitNanos = TimeUnit.MILLISECONDS.toNanos(250);
 
   public GroupTree(ReclaimHooks reclaimHooks) {
     this(reclaimHooks, true);

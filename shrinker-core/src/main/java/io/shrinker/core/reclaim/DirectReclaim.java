@@ -10,7 +10,6 @@ import io.shrinker.core.group.LimitedCounter.HeldRoom;
 import io.shrinker.core.group.MemoryType;
 import io.shrinker.core.thread.Backoff;
 import java.util.Objects;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,8 +30,8 @@ import org.jspecify.annotations.Nullable;
  * </ol>
  */
 final class DirectReclaim {
-  /** The bound on one charge's effort, however much other threads keep changing the group. */
-  private static final long MAX_EFFORT_NANOS = TimeUnit.SECONDS.toNanos(5);
+  /** One charge lasts at most this many wait timeouts, however other threads change the group. */
+  private static final int MAX_EFFORT_TIMEOUTS = 20;
 
   private final CallbackWatchdog watchdog;
   private final GroupNode group;
@@ -100,7 +99,7 @@ final class DirectReclaim {
       if (round > 0) {
         long now = System.nanoTime();
         startNanos = round == 1 ? now : startNanos;
-        if (now - startNanos > MAX_EFFORT_NANOS) {
+        if (now - startNanos > MAX_EFFORT_TIMEOUTS * group.tree().chargeWaitNanos) {
           return full;
         }
         holdRoom(full, now);
@@ -239,7 +238,7 @@ final class DirectReclaim {
   private boolean holdRoom(LimitedCounter limit, long now) {
     HeldRoom previous = held;
     HeldRoom next = new HeldRoom(bytes, now);
-    held = limit.tryHold(next, ReclaimWait.TIMEOUT_NANOS) ? next : null;
+    held = limit.tryHold(next, group.tree().chargeWaitNanos) ? next : null;
     if (previous != null) {
       previous.owner = null;
     }

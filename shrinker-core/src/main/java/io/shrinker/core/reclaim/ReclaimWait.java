@@ -11,9 +11,6 @@ import java.util.concurrent.TimeUnit;
  * thread pauses and scans again. The pauses grow, which keeps the scans few.
  */
 final class ReclaimWait {
-  /** Longer than a runnable thread goes without a core. */
-  static final long TIMEOUT_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
-
   /** A wait also lasts this many pauses: a GC uses up the time, yet lets no thread finish. */
   private static final int MIN_PAUSES = 64;
 
@@ -37,7 +34,7 @@ final class ReclaimWait {
     }
     if (pauses == 0) {
       startNanos = now;
-    } else if (pauses >= MIN_PAUSES && now - startNanos >= TIMEOUT_NANOS) {
+    } else if (pauses >= MIN_PAUSES && now - startNanos >= top.tree().chargeWaitNanos) {
       state.noWaitUntil = now + NO_WAIT_NANOS;
       return false;
     }
