@@ -249,6 +249,7 @@ class BackgroundWorkTest {
 
     Appender(Consumer<ILoggingEvent> action) {
       this.action = action;
+      LogLines.awaitWriter();
       start();
       logger.addAppender(this);
       logger.setAdditive(false);
@@ -261,7 +262,7 @@ class BackgroundWorkTest {
 
     @Override
     public void close() {
-      LogWriter.INSTANCE.flush();
+      LogLines.awaitWriter();
       logger.detachAppender(this);
       logger.setAdditive(true);
     }

@@ -2,9 +2,6 @@ package io.shrinker.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import ch.qos.logback.classic.Logger;
-import ch.qos.logback.classic.spi.ILoggingEvent;
-import ch.qos.logback.core.read.ListAppender;
 import io.shrinker.api.Group;
 import io.shrinker.api.MemoryLimitException;
 import io.shrinker.api.ScanResult;
@@ -13,13 +10,15 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.slf4j.LoggerFactory;
 
 /** A shrinker that throws, lies, re-enters or closes itself is reported, and the rest carry on. */
 class BadShrinkerTest extends ManagerFixture {
+  @RegisterExtension final LogLines log = new LogLines("io.shrinker");
+
   private final Group tenant = child(root, "tenant", max(10_000));
   private final Holder bad = holder("bad");
   private final Holder good = holder("good");
@@ -215,22 +214,13 @@ class BadShrinkerTest extends ManagerFixture {
 
   @Test
   void faultsAreLoggedSparinglyAndNamesStayText() {
-    Logger logger = (Logger) LoggerFactory.getLogger("io.shrinker");
-    ListAppender<ILoggingEvent> log = new ListAppender<>();
-    log.start();
-    logger.addAppender(log);
-    try {
-      Holder forger = holder("forger\nERROR");
-      forger.fill(tenant.child("line\nbreak"), 10, 100);
-      forger.onScan = request -> raise(new IllegalStateException("broken"));
-      for (int i = 0; i < 100; i++) {
-        root.dropCaches();
-      }
-    } finally {
-      logger.detachAppender(log);
+    Holder forger = holder("forger\nERROR");
+    forger.fill(tenant.child("line\nbreak"), 10, 100);
+    forger.onScan = request -> raise(new IllegalStateException("broken"));
+    for (int i = 0; i < 100; i++) {
+      root.dropCaches();
     }
-    assertThat(log.list)
-        .extracting(ILoggingEvent::getFormattedMessage)
+    assertThat(log.lines())
         .hasSizeBetween(1, 10)
         .allSatisfy(line -> assertThat(line).contains("forger").doesNotContain("\n"));
   }

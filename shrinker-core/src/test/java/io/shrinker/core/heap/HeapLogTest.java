@@ -10,7 +10,6 @@ import io.shrinker.core.report.LogWriter;
 import io.shrinker.core.thread.DaemonThreadFactory;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -35,17 +34,12 @@ class HeapLogTest {
       Thread heap = new DaemonThreadFactory("heap").newThread(() -> note(0, true));
       heap.start();
       heap.join();
-      assertThat(logged.lines()).isEmpty();
+      assertThat(logged.linesWrittenSoFar()).isEmpty();
       assertThat(IntStream.range(0, 1_000).filter(i -> writer.write(() -> {})).count())
           .isBetween(1L, 254L);
     } finally {
       release.complete(true);
     }
-    CountDownLatch drained = new CountDownLatch(1);
-    while (!writer.write(drained::countDown)) {
-      Thread.onSpinWait();
-    }
-    drained.await();
     assertThat(logged.lines()).singleElement().asString().contains("look for a leak");
   }
 
@@ -59,8 +53,10 @@ class HeapLogTest {
           new HeapSnapshot(1000, 0, 0, 0, 1, 0, false, 0, collected[second]),
           SECONDS.toNanos(second));
     }
+    List<String> lines = logged.lines(); // The log thread reads the level as it writes.
     logger.setLevel(null);
-    assertThat(logged.lines()).singleElement().asString().contains("took 300 bytes");
+
+    assertThat(lines).singleElement().asString().contains("took 300 bytes");
   }
 
   @Test
