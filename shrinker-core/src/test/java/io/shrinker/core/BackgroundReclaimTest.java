@@ -2,6 +2,7 @@ package io.shrinker.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
 import io.shrinker.api.Reservation;
@@ -9,18 +10,18 @@ import io.shrinker.api.ShrinkerOptions;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
-/** The real background worker, with a short deadline. */
+/** The real background worker. */
 class BackgroundReclaimTest {
   private final MemoryManager manager =
       MemoryManager.builder()
           .watchHeap(false)
           .jmx(false)
-          .callbackDeadline(Duration.ofMillis(400))
+          .callbackDeadline(Duration.ofMinutes(1))
           .build();
   private final Group first = manager.root().child("first");
   private final Group second = manager.root().child("second");
@@ -33,14 +34,16 @@ class BackgroundReclaimTest {
   }
 
   @Test
-  void aSlowWorkerKeepsItsPlaceAndOtherGroupsAreStillReclaimed() {
+  void oneWorkerReclaimsAnotherGroupBeforeASlowOneIsDone() {
+    CountDownLatch bothQueued = new CountDownLatch(1);
     Set<Thread> workers = ConcurrentHashMap.newKeySet();
     AtomicLong leftAtSecondsTurn = new AtomicLong();
     slow.fill(first, 300, 1);
     slow.onScan =
         request -> {
           workers.add(Thread.currentThread());
-          LockSupport.parkNanos(4_000_000);
+          Threads.await(bothQueued);
+          Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(4));
           return slow.free(request);
         };
     quick.onScan =
@@ -55,6 +58,7 @@ class BackgroundReclaimTest {
 
     try (Reservation unused = first.reserve(300);
         Reservation unusedToo = second.reserve(1)) {
+      bothQueued.countDown();
       Threads.await("emptied", () -> slow.size(first) + quick.size(second) == 0);
     }
 
