@@ -21,15 +21,16 @@ class OwnJvmTest {
 
   @Test
   void squeezeTakesTheJvmsOptionsAndReportsADeathInTheReleasedFields() throws Exception {
+    // Not Parallel, which can collect a full heap for minutes before it gives up.
     CommandRun run =
         run(
-            List.of("-Xmx64m", "-XX:+UseParallelGC", "-Dshrinker.log=debug"),
+            List.of("-Xmx64m", "-XX:+UseSerialGC", "-Dshrinker.log=debug"),
             "squeeze --take=100 --spike=0 --phase=0 --json",
             "");
 
     assertThat(run.status()).isEqualTo(1);
     assertThat(run.err()).contains("at io.shrinker.examples.squeeze.SqueezeCommand");
-    assertThat(run.out()).contains("\"heapBytes\":67108864", "PS MarkSweep");
+    assertThat(run.out()).contains("\"heapBytes\":67108864", "MarkSweepCompact");
     JsonFields.of(run.out())
         .has("", "survived:boolean failure:string collector:string heapBytes takeBytes")
         .has("", "tenants[]:string protectedLostBytes")

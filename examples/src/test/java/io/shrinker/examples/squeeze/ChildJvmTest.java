@@ -2,12 +2,14 @@ package io.shrinker.examples.squeeze;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PrintWriter;
 import java.io.Writer;
 import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -25,6 +27,18 @@ class ChildJvmTest {
 
     assertThat(result.survived()).isFalse();
     assertThat(result.failure()).isEqualTo("the JVM stalled, and was ended after 1 s");
+  }
+
+  @Test
+  @Tag("slow")
+  void childThatExhaustsItsHeapRanOutOfMemory() throws IOException, InterruptedException {
+    PrintWriter nowhere = new PrintWriter(Writer.nullWriter());
+    // The first value is larger than the heap, so no collection can put off the error.
+    Plan plan = new Plan(64 << 20, 2, 128 << 20, 0, 0, 0);
+
+    SqueezeResult result = ChildJvm.run(plan, "Serial", new PlainView(nowhere, nowhere));
+
+    assertThat(result.failure()).isEqualTo("the JVM ran out of memory");
   }
 
   /** Prints empty lines until it is destroyed. */

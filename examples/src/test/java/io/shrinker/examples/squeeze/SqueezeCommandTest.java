@@ -14,11 +14,13 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** The runs here are safe, or doomed, at any speed. Survival has tests of its own. */
+@Timeout(value = 180, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class SqueezeCommandTest {
   @Test
   @Tag("slow")
@@ -71,7 +73,8 @@ class SqueezeCommandTest {
 
     assertThat(run.status()).isEqualTo(1);
     assertThat(run.out()).contains("Heap used", "0.0 s  fill", "Did not survive");
-    assertThat(run.err()).contains("shrinker: the JVM ran out of memory");
+    // A JVM whose heap is full may collect without end instead. ChildJvmTest tells the two apart.
+    assertThat(run.err()).containsPattern("shrinker: the JVM (ran out of memory|stalled)");
     assertThat(run.out() + run.err()).doesNotContain("\033");
   }
 
