@@ -38,15 +38,24 @@ import org.junit.jupiter.api.Test;
 class GuavaAdapterTest {
   private final AtomicLong nanos = new AtomicLong();
   private final AtomicLong heap = new AtomicLong(Limits.UNLIMITED);
-  private final MemoryManager memory =
-      MemoryManager.builder()
-          .watchHeap(false)
-          .clock(nanos::get)
-          .callbackDeadline(Duration.ofMinutes(1))
-          .heapSource("test", charged -> heap.get())
-          .build();
-  private final Group group = memory.root().child("acme");
+  private MemoryManager memory = builder().build();
+  private Group group = memory.root().child("acme");
   private final Cache<Integer, Long> cache = CacheBuilder.newBuilder().recordStats().build();
+
+  private MemoryManager.Builder builder() {
+    return MemoryManager.builder()
+        .watchHeap(false)
+        .clock(nanos::get)
+        .callbackDeadline(Duration.ofMinutes(1))
+        .heapSource("test", charged -> heap.get());
+  }
+
+  /** For a test that needs every batch: a scan gives up on one that a busy machine delays. */
+  private void runBatchesOnTheScanningThread() {
+    memory.close();
+    memory = builder().executor(Runnable::run).build();
+    group = memory.root().child("acme");
+  }
 
   @AfterEach
   void closingReleasesEveryCharge() {
@@ -89,6 +98,7 @@ class GuavaAdapterTest {
 
   @Test
   void oneRotationFindsTheOnlyEntryWithinTheBound() {
+    runBatchesOnTheScanningThread();
     Shrinker shrinker = attachAndSpy(fill(fill(cache, 0, 3000, 1000), 1234, 1235, 1));
     long before = group.usage();
     for (int left = 3000; left > 0 && cache.size() == 3000; ) {
@@ -102,6 +112,7 @@ class GuavaAdapterTest {
 
   @Test
   void emptyingACacheWhoseEstimateIsTooHighKeepsToTheBound() {
+    runBatchesOnTheScanningThread();
     Shrinker shrinker = attachAndSpy(fill(cache, 0, 10, 1000));
     fill(cache, 0, 10, 1); // The clock stands still, so no survey sees this.
     waitFor(() -> scan(shrinker, 128, 50).freed() > 0 || cache.size() == 0);
@@ -218,6 +229,7 @@ class GuavaAdapterTest {
 
   @Test
   void noPartOfTheTableBearsTheEvictionsAlone() {
+    runBatchesOnTheScanningThread();
     attach(group, fill(cache, 0, 10_000, 1));
     List<Integer> order = List.copyOf(cache.asMap().keySet());
     until(() -> group.reclaim(Math.max(0, cache.size() - 5000)) == 0 && cache.size() <= 5000);
@@ -228,6 +240,7 @@ class GuavaAdapterTest {
 
   @Test
   void keysThatLeftSinceTheyWereDrawnDoNotEndADrop() {
+    runBatchesOnTheScanningThread();
     attach(group, fill(cache, 0, 10_000, 1));
     group.reclaim(1);
     cache.invalidateAll();
@@ -262,7 +275,12 @@ class GuavaAdapterTest {
             .build();
     attach(group, fill(hanging, 0, 10, 10));
     try {
-      assertThat(group.dropCaches()).isZero();
+      // A batch that gets no core in time is given up before it meets the listener.
+      waitFor(
+          () -> {
+            assertThat(group.dropCaches()).isZero();
+            return hanging.size() < 10;
+          });
       assertThat(memory.shrinkerStats().get(0).debt()).isPositive();
     } finally {
       release.countDown();

@@ -20,6 +20,7 @@ import io.shrinker.api.Shrinker;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.ShrinkableCache;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -30,7 +31,11 @@ import org.junit.jupiter.api.Test;
 
 class MetricsTest {
   private final MemoryManager memory =
-      MemoryManager.builder().watchHeap(false).heapSource("test", charged -> 1L << 30).build();
+      MemoryManager.builder()
+          .watchHeap(false)
+          .callbackDeadline(Duration.ofMinutes(1))
+          .heapSource("test", charged -> 1L << 30)
+          .build();
   private final Group root = memory.root();
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT).throwExceptionOnRegistrationFailure();
