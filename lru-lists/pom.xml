@@ -13,6 +13,11 @@
   <name>Shrinker LRU lists</name>
   <description>Reclaimable lists, caches and maps.</description>
 
+  <properties>
+    <!-- Tests measure the heap, and by default a full collection leaves some dead objects in place. -->
+    <argLine>-Xmx1g -XX:MarkSweepDeadRatio=0</argLine>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.shrinker</groupId>

@@ -6,6 +6,7 @@ import static io.shrinker.lru.RemovalCause.REPLACED;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shrinker.api.Group;
 import io.shrinker.core.MemoryManager;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -67,7 +68,7 @@ class CacheExpiryTest extends CacheFixture {
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void entriesLeaveAnIdleGroup(boolean afterWrite) {
-    var view = build(expiring(afterWrite)).in(acme);
+    var view = build(expiring(weighed(), afterWrite)).in(acme);
     for (int key = 0; key < 20_000; key++) {
       view.put(key, 1L);
     }
@@ -79,24 +80,31 @@ class CacheExpiryTest extends CacheFixture {
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void expiredEntriesGoBeforeLiveOnes(boolean afterWrite) {
-    max(acme, 1_000);
-    var view = build(expiring(afterWrite)).in(acme);
-    for (int key = 0; key < 1_000; key++) {
-      view.put(key, 1L);
+    // No timer runs: one that had removed entries and not yet uncharged them would cost live ones.
+    try (var idle = managerBuilder().clock(clock::get).executor(task -> {}).build()) {
+      Group tenant = idle.root().child("acme");
+      max(tenant, 1_000);
+      var view = expiring(weighed(idle), afterWrite).build().in(tenant);
+      for (int key = 0; key < 1_000; key++) {
+        view.put(key, 1L);
+      }
+      for (int key = 500; key < 1_000; key++) {
+        assertThat(view.getIfPresent(key)).isNotNull();
+      }
+      advance(ofSeconds(50));
+      for (int key = 0; key < 500; key++) {
+        assertThat(afterWrite ? view.put(key, 1L) : view.getIfPresent(key) != null).isTrue();
+      }
+      advance(ofSeconds(51));
+      for (int key = 1_000; key < 1_500; key++) {
+        view.put(key, 1L);
+      }
+      assertThat(view.stats().removals(RECLAIMED)).isZero();
+      assertThat(view.stats().removals(EXPIRED)).isEqualTo(500);
+      assertThat(tenant.usage()).isEqualTo(view.bytes());
+      tenant.dropCaches();
+      assertThat(idle.root().usage()).isZero();
     }
-    for (int key = 500; key < 1_000; key++) {
-      assertThat(view.getIfPresent(key)).isNotNull();
-    }
-    advance(ofSeconds(50));
-    for (int key = 0; key < 500; key++) {
-      assertThat(afterWrite ? view.put(key, 1L) : view.getIfPresent(key) != null).isTrue();
-    }
-    advance(ofSeconds(51));
-    for (int key = 1_000; key < 1_500; key++) {
-      view.put(key, 1L);
-    }
-    assertThat(view.stats().removals(RECLAIMED)).isZero();
-    assertThat(view.stats().removals(EXPIRED)).isEqualTo(500);
   }
 
   @Test
@@ -126,8 +134,9 @@ class CacheExpiryTest extends CacheFixture {
     }
   }
 
-  private ShrinkableCache.Builder<Object, Long> expiring(boolean afterWrite) {
+  private static ShrinkableCache.Builder<Object, Long> expiring(
+      ShrinkableCache.Builder<Object, Long> builder, boolean afterWrite) {
     Duration life = ofSeconds(100);
-    return afterWrite ? weighed().expireAfterWrite(life) : weighed().expireAfterAccess(life);
+    return afterWrite ? builder.expireAfterWrite(life) : builder.expireAfterAccess(life);
   }
 }

@@ -30,8 +30,7 @@ public abstract class CacheFixture {
   /** Starts just short of the wrap-around, as System.nanoTime may. */
   protected final AtomicLong clock = new AtomicLong(Long.MAX_VALUE - 1_000_000_000);
 
-  protected final MemoryManager manager =
-      MemoryManager.builder().watchHeap(false).clock(clock::get).build();
+  protected final MemoryManager manager = managerBuilder().clock(clock::get).build();
   protected final Group root = manager.root();
   protected final Group acme = root.child("acme");
   protected final Group bolt = root.child("bolt");
@@ -40,9 +39,18 @@ public abstract class CacheFixture {
 
   public record Removed(Group group, Object key, Object value, RemovalCause cause) {}
 
+  /** Sets a deadline that no pause of a loaded machine reaches, as a late callback is a failure. */
+  static MemoryManager.Builder managerBuilder() {
+    return MemoryManager.builder().watchHeap(false).callbackDeadline(Duration.ofMinutes(1));
+  }
+
   /** A builder for caches in which a value is its own weight. */
   protected ShrinkableCache.Builder<Object, Long> weighed() {
-    return ShrinkableCache.<Object, Long>builder(manager, "cache" + caches.size())
+    return weighed(manager);
+  }
+
+  ShrinkableCache.Builder<Object, Long> weighed(MemoryManager owner) {
+    return ShrinkableCache.<Object, Long>builder(owner, "cache" + caches.size())
         .weigher((key, value) -> value)
         .entryOverhead(0);
   }
@@ -144,28 +152,33 @@ public abstract class CacheFixture {
   @AfterEach
   void theCountersBalanceAndReclaimReachesEverything() {
     try {
-      eventually(() -> root.usage() == heldBeneath(root) || !mayStillChange());
-      checkUsage(root);
+      eventuallyPasses(() -> checkUsage(root));
       root.dropCaches();
       for (ShrinkableCache<?, ?> cache : caches) {
         assertThat(cache.size()).as("entries that a drop missed").isZero();
       }
-      eventually(() -> root.usage() == 0 || !mayStillChange());
-      assertThat(root.usage()).as("bytes charged for nothing").isZero();
+      eventuallyPasses(() -> assertThat(root.usage()).as("bytes charged for nothing").isZero());
       assertThat(manager.shrinkerStats()).allMatch(stats -> stats.failures() == 0);
     } finally {
       manager.close();
     }
   }
 
-  private long firstCheck;
-
-  /** Background work gets some seconds to end before the counters are declared wrong. */
-  private boolean mayStillChange() {
-    if (firstCheck == 0) {
-      firstCheck = System.nanoTime();
+  /** Background work may be between a removal and its uncharge, so a fault is one that lasts. */
+  private void eventuallyPasses(Runnable check) {
+    long start = System.nanoTime();
+    while (true) {
+      try {
+        check.run();
+        return;
+      } catch (AssertionError fault) {
+        if (System.nanoTime() - start > TimeUnit.SECONDS.toNanos(TIMEOUT_SECONDS)) {
+          throw fault;
+        }
+      }
+      manager.maintain();
+      LockSupport.parkNanos(200_000);
     }
-    return System.nanoTime() - firstCheck < TimeUnit.SECONDS.toNanos(10);
   }
 
   private void checkUsage(Group group) {

@@ -17,10 +17,17 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class CacheFootprintTest extends CacheFixture {
-  /** The heap in use after a full collection. */
+  /**
+   * The heap in use after a full collection, which leaves no dead object: see this module's
+   * argLine. Another thread may allocate before a reading, so the least of three counts.
+   */
   private static long heap() {
-    System.gc();
-    return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+    long least = Long.MAX_VALUE;
+    for (int reading = 0; reading < 3; reading++) {
+      System.gc();
+      least = Math.min(least, ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
+    }
+    return least;
   }
 
   @ParameterizedTest

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.google.common.testing.GcFinalization;
 import io.shrinker.lru.cache.TenantSweeps;
 import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadInfo;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.List;
@@ -390,10 +391,18 @@ class CacheLoadTest extends CacheFixture {
               }));
     }
     long[] both = {ids.get(0), ids.get(1)};
-    for (var info : ManagementFactory.getThreadMXBean().getThreadInfo(both, true, true)) {
+    // The waiter wakes now and then, so a snapshot may find it running.
+    AtomicReference<List<ThreadInfo>> snapshot = new AtomicReference<>();
+    eventually(
+        () -> {
+          snapshot.set(
+              List.of(ManagementFactory.getThreadMXBean().getThreadInfo(both, true, true)));
+          return snapshot.get().stream()
+              .allMatch(info -> info.getStackTrace()[0].getMethodName().equals("park"));
+        });
+    for (ThreadInfo info : snapshot.get()) {
       assertThat(info.getLockedMonitors()).isEmpty();
       assertThat(info.getLockedSynchronizers()).isEmpty();
-      assertThat(info.getStackTrace()[0].getMethodName()).isEqualTo("park");
     }
     release.countDown();
     for (var caller : callers) {

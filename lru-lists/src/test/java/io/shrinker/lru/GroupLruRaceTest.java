@@ -47,8 +47,7 @@ class GroupLruRaceTest {
   }
 
   private final ExecutorService threads = Executors.newFixedThreadPool(THREADS);
-  private final MemoryManager manager =
-      MemoryManager.builder().watchHeap(false).executor(task -> {}).build();
+  private final MemoryManager manager = CacheFixture.managerBuilder().executor(task -> {}).build();
   private final Group top = manager.root().child("top");
   private final List<Item> items = IntStream.range(0, 48).mapToObj(Item::new).toList();
   private List<GroupLru<Item>> lists = open();

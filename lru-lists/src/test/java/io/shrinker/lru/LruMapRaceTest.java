@@ -31,7 +31,7 @@ class LruMapRaceTest {
   @ParameterizedTest
   @CsvSource({"SHARED,1", "SHARED,7", "SHARED,300", "ISOLATED,3", "ISOLATED,300"})
   void valuesSizeAndChargeStayRight(Mode mode, int capacity) throws Exception {
-    try (MemoryManager manager = MemoryManager.builder().watchHeap(false).build()) {
+    try (MemoryManager manager = CacheFixture.managerBuilder().build()) {
       Group group = manager.root();
       var builder =
           LruMap.<Long, Value>builder(manager, "map").weigher((k, v) -> v.weight).entryOverhead(0);

@@ -18,7 +18,7 @@ abstract class ReplyFixture {
   final AtomicLong clock = new AtomicLong(Long.MAX_VALUE - 1_000_000_000);
 
   /** Its own clock stands still, so that maintenance runs only in the test that asks for it. */
-  final MemoryManager manager = MemoryManager.builder().watchHeap(false).clock(() -> 0).build();
+  final MemoryManager manager = CacheFixture.managerBuilder().clock(() -> 0).build();
 
   final Group root = manager.root();
   final Group acme = root.child("acme");

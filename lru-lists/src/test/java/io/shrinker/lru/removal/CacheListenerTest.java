@@ -138,6 +138,7 @@ class CacheListenerTest extends CacheFixture {
 
   @Test
   void aBlockedTenantOverTheWholeBoundRefusesNoNeighboursPuts() {
+    stallAfterMillis(60_000);
     var cache =
         build(
             weighed()
@@ -200,6 +201,7 @@ class CacheListenerTest extends CacheFixture {
 
   @Test
   void aLaggingListenerRefusesNothingAndHearsEachTenantInOrder() throws Exception {
+    stallAfterMillis(60_000);
     Map<Group, List<Object>> keys = new ConcurrentHashMap<>();
     AtomicLong peak = new AtomicLong();
     var cache =
@@ -296,7 +298,8 @@ class CacheListenerTest extends CacheFixture {
               .build();
       int accepted = churn(cache.in(dead.root()), HEAVY, 1_000);
       assertThat(accepted).isBetween(16, 64);
-      RemovalBacklog.ofManager(dead.root()).stallNanos = backlog.stallNanos;
+      // Closing first gives the executor 1/32 of this time.
+      RemovalBacklog.ofManager(dead.root()).stallNanos = TimeUnit.SECONDS.toNanos(20);
       cache.close();
       assertThat(heard).hasValue(accepted);
     }
@@ -305,6 +308,7 @@ class CacheListenerTest extends CacheFixture {
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void closingTheCacheOrItsManagerWaitsForEveryRemoval(boolean wholeManager) {
+    stallAfterMillis(60_000);
     var cache = cache(() -> LockSupport.parkNanos(100_000));
     for (int tenant = 0; tenant < 100; tenant++) {
       cache.in(root.child("tenant" + tenant)).put("k", 1L);
@@ -320,16 +324,31 @@ class CacheListenerTest extends CacheFixture {
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void aListenerMayCloseItsCacheOrManager(boolean wholeManager) {
-    List<Runnable> close = new ArrayList<>();
-    var cache = cache(() -> close.get(0).run());
-    close.add(wholeManager ? manager::close : cache::close);
-    for (int key = 0; key < 10; key++) {
-      cache.in(acme).put(key, 1L);
-      cache.in(bolt).put(key, 1L);
+    // The default deadline: two listeners that close a manager wait that long for each other.
+    try (var own = MemoryManager.builder().watchHeap(false).build()) {
+      RemovalBacklog ownBacklog = RemovalBacklog.ofManager(own.root());
+      ownBacklog.stallNanos = TimeUnit.MINUTES.toNanos(1);
+      List<Runnable> close = new ArrayList<>();
+      var cache =
+          ShrinkableCache.<Object, Long>builder(own, "cache")
+              .removalListener(
+                  (group, key, value, cause) -> {
+                    close.get(0).run();
+                    heard.incrementAndGet();
+                  })
+              .build();
+      close.add(wholeManager ? own::close : cache::close);
+      var first = cache.in(own.root().child("first"));
+      var second = cache.in(own.root().child("second"));
+      for (int key = 0; key < 10; key++) {
+        first.put(key, 1L);
+        second.put(key, 1L);
+      }
+      first.invalidate(0);
+      eventually(() -> heard.get() == 20 && ownBacklog.removals == 0 && own.root().usage() == 0);
+      assertThat(ownBacklog.bytes).isZero();
+      assertThat(logged).isEmpty();
     }
-    cache.in(acme).invalidate(0);
-    eventually(() -> heard.get() == 20);
-    assertThat(logged).isEmpty();
   }
 
   @Test
