@@ -5,6 +5,7 @@ module io.shrinker.api {
 
   exports io.shrinker.api;
   exports io.shrinker.api.internal to
+      io.shrinker.adapter,
       io.shrinker.core,
       io.shrinker.lru,
       io.shrinker.micrometer;

@@ -7,9 +7,9 @@ import io.shrinker.api.Group;
 import io.shrinker.api.Registration;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
-import io.shrinker.api.Shrinker;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.api.ShrinkerRegistry;
+import io.shrinker.api.internal.AllocatingShrinker;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.Callable;
@@ -18,7 +18,6 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeoutException;
-import java.util.function.BooleanSupplier;
 import java.util.function.ToLongBiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -29,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * changing the cache could corrupt or deadlock it. So the cache is changed only on the manager's
  * executor, one batch at a time, and the scanning thread waits for a bounded time.
  */
-public final class AdapterShrinker implements Shrinker {
+public final class AdapterShrinker implements AllocatingShrinker {
   /**
    * The shortest period there is: each tick of the manager's timer, and each maintain(). Neither
    * library reports a put, so any longer pause would let an idle cache fill unseen for that long.
@@ -46,11 +45,7 @@ public final class AdapterShrinker implements Shrinker {
   private static final ShrinkerOptions OPTIONS = ShrinkerOptions.defaults().withBatch(1 << 20);
 
   /** What exists only after registration. */
-  private record Link(
-      Registration registration,
-      Account account,
-      SampledAccount<?, ?> sampled,
-      BooleanSupplier inEmergency) {}
+  private record Link(Registration registration, Account account, SampledAccount<?, ?> sampled) {}
 
   private final Group group;
   private final ForeignCache<?, ?> cache;
@@ -83,8 +78,9 @@ public final class AdapterShrinker implements Shrinker {
     try {
       Account account = registration.account(group);
       SampledAccount<K, V> sampled =
-          new SampledAccount<>(name, cache, weigher, account, registration.clock());
-      shrinker.link = new Link(registration, account, sampled, registration::inEmergency);
+          new SampledAccount<>(
+              name, cache, weigher, account, registration.clock(), registration::inEmergency);
+      shrinker.link = new Link(registration, account, sampled);
       // The account and the link come first, so a removal that this check misses calls
       // groupRemoved.
       if (group.isRemoved()) {
@@ -119,7 +115,7 @@ public final class AdapterShrinker implements Shrinker {
       timedOutBatch = null;
       await(earlier); // So that what it threw is reported.
     }
-    SampledAccount<?, ?>.Batch batch = present.sampled().newBatch(request, present.inEmergency());
+    SampledAccount<?, ?>.Batch batch = present.sampled().newBatch(request);
     Future<ScanResult> running = submit(present.registration().executor(), batch);
     ScanResult result = await(running);
     if (result == null) {

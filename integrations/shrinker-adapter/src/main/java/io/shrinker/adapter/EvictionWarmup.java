@@ -7,6 +7,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * Evicts from a small cache of the library's own, so that the first real batch is quick.
@@ -15,8 +16,10 @@ import java.util.concurrent.ConcurrentHashMap;
  * longer than a spike takes to fill the heap, and in a full heap it cannot finish at all.
  */
 final class EvictionWarmup implements Account {
-  /** Enough calls for the JIT to compile what runs for each victim. */
-  private static final int ENTRIES = 2048;
+  /** Enough calls for the JIT to optimize what an emergency runs for each victim. */
+  private static final int ENTRIES = 16_384;
+
+  private static final int ENTRIES_IN_ORDER = 1024;
 
   private static final Set<Class<?>> LIBRARIES = ConcurrentHashMap.newKeySet();
 
@@ -31,14 +34,20 @@ final class EvictionWarmup implements Account {
     for (int key = 0; key < ENTRIES; key++) {
       entries.put(key, key);
     }
+    AtomicBoolean inEmergency = new AtomicBoolean();
     SampledAccount<Integer, Integer> sampled =
         new SampledAccount<>(
-            "warm-up", cache.newScratch(entries), null, new EvictionWarmup(), () -> 0);
+            "warm-up",
+            cache.newScratch(entries),
+            null,
+            new EvictionWarmup(),
+            () -> 0,
+            inEmergency::get);
     sampled.sample();
-    ScanRequest half = ScanRequest.of(group, ENTRIES / 2, Long.MAX_VALUE, false);
-    for (boolean inEmergency : new boolean[] {false, true}) {
-      AdapterShrinker.await(
-          AdapterShrinker.submit(Runnable::run, sampled.newBatch(half, () -> inEmergency)));
+    ScanRequest request = ScanRequest.of(group, ENTRIES_IN_ORDER, Long.MAX_VALUE, false);
+    for (int batch = 0; batch < 2; batch++) {
+      AdapterShrinker.await(AdapterShrinker.submit(Runnable::run, sampled.newBatch(request)));
+      inEmergency.set(true);
     }
   }
 

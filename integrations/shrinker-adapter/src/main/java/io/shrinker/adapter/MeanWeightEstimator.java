@@ -1,8 +1,10 @@
 package io.shrinker.adapter;
 
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
 
 /** Finds the mean weight of a cache's entries, as often as that stays cheap. Not thread-safe. */
@@ -44,8 +46,10 @@ final class MeanWeightEstimator<K, V> {
    * Updates the mean, and returns the number of values. The first entries in hash order would be
    * the same each time, and a saved iterator would keep evicted values alive. So each estimate
    * walks the whole cache and weighs one random entry of each equal run (stratified sampling).
+   *
+   * @return empty if an emergency ended the walk, since its evictions must not wait for one
    */
-  long run() {
+  OptionalLong run(BooleanSupplier inEmergency) {
     long start = clock.getAsLong();
     cache.cleanUp();
     long size = cache.size();
@@ -56,6 +60,9 @@ final class MeanWeightEstimator<K, V> {
     double sum = 0;
     for (Map.Entry<K, V> entry : cache.asMap().entrySet()) {
       if (position++ == next) {
+        if (meanBytes > 0 && inEmergency.getAsBoolean()) {
+          return OptionalLong.empty();
+        }
         sum += (double) weigher.applyAsLong(entry.getKey(), entry.getValue());
         next = ++weighed * stratum + random.nextLong(stratum);
       }
@@ -64,7 +71,7 @@ final class MeanWeightEstimator<K, V> {
     lastSize = size;
     endNanos = clock.getAsLong();
     pauseNanos = Math.min(endNanos - start, MAX_PAUSE_NANOS / PAUSE_RATIO) * PAUSE_RATIO;
-    return cache.countsLoads() ? position : size;
+    return OptionalLong.of(cache.countsLoads() ? position : size);
   }
 
   /** Makes the next estimate due as soon as there is an entry. */

@@ -53,13 +53,14 @@ final class SampledAccount<K, V> {
   private final ForeignCache<K, V> cache;
   private final GuardedWeigher<K, V> weigher;
   private final Account account;
+  private final BooleanSupplier inEmergency;
   private final MeanWeightEstimator<K, V> estimator;
   private final RandomVictimSelector<K, V> randomVictims;
 
   @GuardedBy("this")
   private long charged;
 
-  @GuardedBy("this")
+  /** Used by one batch at a time. */
   private int victimIndex;
 
   /** The entries that the charge stands for. */
@@ -71,7 +72,9 @@ final class SampledAccount<K, V> {
       ForeignCache<K, V> cache,
       @Nullable ToLongBiFunction<? super K, ? super V> userWeigher,
       Account account,
-      LongSupplier clock) {
+      LongSupplier clock,
+      BooleanSupplier inEmergency) {
+    this.inEmergency = inEmergency;
     this.cache = cache;
     this.weigher = new GuardedWeigher<>(name, userWeigher, cache.asMap());
     this.account = account;
@@ -103,8 +106,11 @@ final class SampledAccount<K, V> {
     }
     boolean countsLoads = cache.countsLoads();
     if (estimator.isDue(entries) || (countsLoads && entries - before > before / UNCOUNTED_ONE_IN)) {
-      entries = estimator.run();
-      return Math.round(entries * estimator.meanBytes());
+      OptionalLong values = estimator.run(inEmergency);
+      if (values.isPresent()) {
+        entries = values.getAsLong();
+        return Math.round(entries * estimator.meanBytes());
+      }
     }
     if (countsLoads) {
       entries = Math.min(entries, before);
@@ -114,8 +120,8 @@ final class SampledAccount<K, V> {
   }
 
   /** Returns the work for one scan, which has not begun. */
-  Batch newBatch(ScanRequest request, BooleanSupplier inEmergency) {
-    return new Batch(request, inEmergency);
+  Batch newBatch(ScanRequest request) {
+    return new Batch(request);
   }
 
   /**
@@ -127,9 +133,9 @@ final class SampledAccount<K, V> {
    */
   final class Batch implements Callable<ScanResult> {
     private final ScanRequest request;
-    private final BooleanSupplier inEmergency;
     private final long startNanos = System.nanoTime();
     private final boolean bounded;
+    private final long size;
     private final int maxObjects;
     private final LongPredicate approval = this::approve;
     private long chargedBefore;
@@ -145,10 +151,10 @@ final class SampledAccount<K, V> {
     private volatile boolean begun;
     private volatile boolean givenUp;
 
-    private Batch(ScanRequest request, BooleanSupplier inEmergency) {
-      this.inEmergency = inEmergency;
+    private Batch(ScanRequest request) {
       this.request = request;
-      this.maxObjects = (int) Math.min(request.maxObjects(), cache.size());
+      this.size = cache.size();
+      this.maxObjects = (int) Math.min(request.maxObjects(), size);
       this.bounded = request.maxBytes() < Long.MAX_VALUE;
     }
 
@@ -185,7 +191,7 @@ final class SampledAccount<K, V> {
       return freed + skipped < maxObjects && bytes < request.bytesWanted() && !givenUp && hasTime();
     }
 
-    /** In an emergency the time goes to GC pauses, and a next batch might never start. */
+    /** In an emergency the time goes to GC pauses. */
     private boolean hasTime() {
       return freed + skipped < CHUNK
           || System.nanoTime() - startNanos < BATCH_NANOS
@@ -193,13 +199,11 @@ final class SampledAccount<K, V> {
     }
 
     /** Tries one list of victims, and returns whether another list may give more. */
-    @GuardedBy("SampledAccount.this")
     private boolean evictSome() {
       int wanted = Math.min(CHUNK, maxObjects - freed - skipped);
-      int freedBefore = freed;
       // The order costs allocations, which an emergency has no time for.
       if (inEmergency.getAsBoolean()) {
-        cache.inBulk(this::evictAllAtRandom);
+        cache.inBulk(bounded ? this::evictAllAtRandom : this::evictEverything);
         return false;
       }
       Optional<List<K>> coldest = orderBlocked ? Optional.empty() : cache.coldest(wanted);
@@ -207,23 +211,40 @@ final class SampledAccount<K, V> {
         evictAllAtRandom();
         return false;
       }
+      int freedBefore = freed;
+      evictInOrder(coldest.get());
+      return freed > freedBefore || orderBlocked;
+    }
+
+    private void evictInOrder(List<K> coldest) {
       boolean stale = cache.orderIsStale();
-      for (K key : coldest.get()) {
-        if (!wantsMore()) {
-          break;
-        }
+      for (int i = 0; i < coldest.size() && !orderBlocked && wantsMore(); i++) {
         victimIndex = (victimIndex + 1) % RANDOM_ONE_IN;
         int skippedBefore = skipped;
         if (!(stale && victimIndex == 0 && evictAtRandom())) {
-          evict(key, null);
+          evict(coldest.get(i), null);
         }
-        if (skipped > skippedBefore) {
-          skipped = skippedBefore; // The entry counts when it is drawn.
-          orderBlocked = true;
-          return true;
+        orderBlocked = skipped > skippedBefore;
+        skipped = skippedBefore; // The entry counts when it is drawn.
+      }
+    }
+
+    /**
+     * In a full heap the application uses up what each GC frees, and this thread runs only until
+     * then. So it must free faster than the application allocates: it estimates no weights, and
+     * goes on past the request, as another batch might never start.
+     */
+    private void evictEverything() {
+      ToLongBiFunction<K, V> quick = weigher.orConstant(Math.round(estimator.meanBytes()));
+      for (Map.Entry<K, V> entry : cache.asMap().entrySet()) {
+        if (freed + skipped >= size || !inEmergency.getAsBoolean()) {
+          return;
+        }
+        OptionalLong weight = cache.evict(entry.getKey(), entry.getValue(), quick, w -> w > 0);
+        if (!count(weight)) {
+          skipped++;
         }
       }
-      return freed > freedBefore;
     }
 
     private void evictAllAtRandom() {
@@ -249,7 +270,10 @@ final class SampledAccount<K, V> {
     }
 
     private boolean evict(K key, @Nullable V seen) {
-      OptionalLong weight = cache.evict(key, seen, weigher, approval);
+      return count(cache.evict(key, seen, weigher, approval));
+    }
+
+    private boolean count(OptionalLong weight) {
       if (weight.isPresent()) {
         freed++;
         bytes = LongMath.saturatedAdd(bytes, weight.getAsLong());

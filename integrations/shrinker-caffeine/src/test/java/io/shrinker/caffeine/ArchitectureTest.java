@@ -17,7 +17,8 @@ class ArchitectureTest {
   /** Each package under {@code io.shrinker}, and the others that it may use besides the API. */
   private static final Map<String, List<String>> MAY_USE =
       Map.ofEntries(
-          Map.entry("caffeine", List.of("adapter")), Map.entry("adapter", List.of("lru.weight")));
+          Map.entry("caffeine", List.of("adapter")),
+          Map.entry("adapter", List.of("api.internal", "lru.weight")));
 
   @Test
   void eachPackageUsesOnlyWhatItMay() {

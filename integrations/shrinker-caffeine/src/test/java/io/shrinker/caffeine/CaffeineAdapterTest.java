@@ -142,6 +142,55 @@ class CaffeineAdapterTest {
   }
 
   @Test
+  void inAnEmergencyOneBatchTakesAllThatIsNotPinned() {
+    Cache<Integer, Integer> cache = fill(weighted(), 1000, 100);
+    cache.put(-1, 0);
+    Shrinker shrinker = attachInEmergency(cache);
+
+    scanOnce(shrinker, ScanRequest.of(group, 1, 1, false));
+
+    waitFor(() -> group.usage() == 0);
+    assertThat(cache.asMap()).containsOnlyKeys(-1);
+  }
+
+  @Test
+  void inAnEmergencyABatchKeepsToItsBound() {
+    Cache<Integer, Integer> cache = fill(weighted(), 1000, 100);
+    Shrinker shrinker = attachInEmergency(cache);
+
+    scanOnce(shrinker, ScanRequest.of(group, 1000, Long.MAX_VALUE, true).withMaxBytes(250));
+
+    assertThat(cache.asMap().size()).isBetween(998, 999);
+    assertThat(group.usage()).isEqualTo(100L * cache.asMap().size());
+  }
+
+  /** A scan stops waiting for a batch that gets no core, and may then have freed nothing. */
+  private void scanOnce(Shrinker shrinker, ScanRequest request) {
+    long before = group.usage();
+    waitFor(() -> group.usage() < before || !shrinker.scan(request).isStop());
+  }
+
+  /** Returns the shrinker of a cache whose registration says that the heap is about to run out. */
+  private Shrinker attachInEmergency(Cache<Integer, Integer> cache) {
+    List<Shrinker> registered = new ArrayList<>();
+    Object registry =
+        Proxy.newProxyInstance(
+            ShrinkerRegistry.class.getClassLoader(),
+            new Class<?>[] {ShrinkerRegistry.class},
+            (self, register, args) -> {
+              registered.add((Shrinker) args[1]);
+              Object real = register.invoke(memory, args);
+              return Proxy.newProxyInstance(
+                  Registration.class.getClassLoader(),
+                  new Class<?>[] {Registration.class},
+                  (proxy, method, values) ->
+                      method.getName().equals("inEmergency") ? true : method.invoke(real, values));
+            });
+    CaffeineAdapter.attachWeighted((ShrinkerRegistry) registry, group, "test", cache);
+    return registered.get(0);
+  }
+
+  @Test
   void ownWeightsAreChargedExactlyAndZeroPins() {
     Cache<Integer, Integer> cache = fill(weighted(), 5000, 1);
     cache.put(-1, 1_000_000);

@@ -161,7 +161,7 @@ final class GcBeans {
     return pauses == null ? 0 : pauses.getCollectionTime();
   }
 
-  /** Returns what the last full collection left, far sooner than {@link #next}. Thread-safe. */
+  /** Returns what the last full collection left, far sooner than {@link #finished}. Thread-safe. */
   long leftByFullCollection() {
     long used = 0;
     for (int i = 0; i < heapPools.size(); i++) {
@@ -187,20 +187,18 @@ final class GcBeans {
     return Math.min(layout.capacity(), Math.max(layout.oldCapacity(), usable));
   }
 
-  /** Returns the earliest unreported of each collector's latest collections, if there is one. */
-  @Nullable FinishedGc next() {
-    CollectorBean earliest = null;
-    FinishedGc found = null;
-    for (int i = 0; i < sources.size(); i++) {
-      CollectorBean source = sources.get(i);
+  /**
+   * Returns each collector's latest collection if it is new, earliest first. In a spike the next
+   * collection may come before one has been read, so no collector is asked twice.
+   */
+  List<FinishedGc> finished() {
+    List<FinishedGc> found = new ArrayList<>();
+    for (CollectorBean source : sources) {
       FinishedGc latest = source.unreported();
-      if (latest != null && (found == null || latest.endMillis() < found.endMillis())) {
-        earliest = source;
-        found = latest;
+      if (latest != null) {
+        boolean earliest = !found.isEmpty() && latest.endMillis() < found.get(0).endMillis();
+        found.add(earliest ? 0 : found.size(), latest);
       }
-    }
-    if (earliest != null) {
-      earliest.pending = null;
     }
     return found;
   }
@@ -239,7 +237,6 @@ final class GcBeans {
     long seen;
     long lastStart;
     long lastEnd;
-    @Nullable FinishedGc pending;
 
     CollectorBean(GarbageCollectorMXBean bean, GcType type) {
       this.bean = bean;
@@ -249,23 +246,21 @@ final class GcBeans {
     }
 
     @Nullable FinishedGc unreported() {
-      long count = pending == null ? bean.getCollectionCount() : seen;
-      if (count != seen) {
-        boolean missedSome = count - seen > 1;
-        seen = count;
-        GcInfo info = bean.getLastGcInfo();
-        long used = info == null ? 0 : heapIn(info.getMemoryUsageAfterGc());
-        if (info != null && used > 0) {
-          boolean resumed =
-              resumesCycles && (missedSome || info.getStartTime() - lastEnd < RESUMED_MILLIS);
-          long millis = info.getEndTime() - (resumed ? lastStart : info.getStartTime());
-          long nanos = TimeUnit.MILLISECONDS.toNanos(Math.max(0, millis));
-          pending = new FinishedGc(type, used, nanos, info.getEndTime());
-          lastStart = info.getStartTime();
-          lastEnd = info.getEndTime();
-        }
+      long count = bean.getCollectionCount();
+      GcInfo info = count == seen ? null : bean.getLastGcInfo();
+      long used = info == null ? 0 : heapIn(info.getMemoryUsageAfterGc());
+      boolean missedSome = count - seen > 1;
+      seen = count;
+      if (info == null || used == 0) {
+        return null;
       }
-      return pending;
+      boolean resumed =
+          resumesCycles && (missedSome || info.getStartTime() - lastEnd < RESUMED_MILLIS);
+      long millis = info.getEndTime() - (resumed ? lastStart : info.getStartTime());
+      lastStart = info.getStartTime();
+      lastEnd = info.getEndTime();
+      return new FinishedGc(
+          type, used, TimeUnit.MILLISECONDS.toNanos(Math.max(0, millis)), lastEnd);
     }
 
     private long heapIn(Map<String, MemoryUsage> pools) {

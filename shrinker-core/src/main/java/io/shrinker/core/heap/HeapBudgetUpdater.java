@@ -145,7 +145,7 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
       recent.forgetCharged(charged); // What the collector took was not in the heap that it left.
       collectedSeen = collected;
     }
-    for (var done = collectors.next(); done != null; done = collectors.next()) {
+    for (GcBeans.FinishedGc done : collectors.finished()) {
       GcSample sample = read(done, now, charged);
       BudgetController.Decision decision = controller.observe(sample);
       excessShare = Math.max(excessShare, decision.excessShare());

@@ -34,7 +34,8 @@ public final class HeapMonitor {
   private static final long TOUCH_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   /**
-   * An emergency outlasts an account that was busy, but must end though some bytes can never go.
+   * An emergency outlasts an account that was busy, but must end though some bytes can never go. So
+   * it ends after this many steps in vain with no full collection, which would show it to be real.
    */
   static final int MAX_FAILED_STEPS = 10;
 
@@ -53,6 +54,7 @@ public final class HeapMonitor {
   private final HeapThread emergencyThread;
   private final NotificationListener listener = (notification, handback) -> wake();
   private final AtomicInteger failedSteps = new AtomicInteger();
+  private volatile long fullCollectionsAtStep;
   private volatile boolean emergencyThreadIdle;
   private volatile long touchedNanos = System.nanoTime();
   private volatile boolean warmedUp;
@@ -138,6 +140,11 @@ public final class HeapMonitor {
     boolean relieved = reclaimer.enforceHeapBudget(root);
     reclaimer.reclaimUncharged(root, updater.takeExcessShare());
     if (emergency) {
+      long full = updater.collectors.collections(GcType.FULL);
+      if (full != fullCollectionsAtStep) {
+        fullCollectionsAtStep = full;
+        failedSteps.set(0);
+      }
       if (relieved || failedSteps.incrementAndGet() >= MAX_FAILED_STEPS) {
         failedSteps.set(0);
         updater.emergencyState.markHandled(generation);
@@ -153,8 +160,9 @@ public final class HeapMonitor {
   private void tendReserve(HeapSnapshot status) {
     HeapLayout layout = updater.layout;
     SoftReserve softReserve = updater.softReserve;
+    SoftHolders holders = updater.softHolders;
     // A concurrent collector keeps the segments that are in use, even when it must clear them all.
-    softReserve.setWanted(layout.concurrent() ? 1 : 1 - updater.softHolders.softShare());
+    softReserve.setWanted(layout.concurrent() ? 1 : 1 - holders.softShare(), holders.slowBytes());
     double held = Math.max(status.surelyUsed(), status.charged());
     if (held < layout.share(RELEASE_BELOW) || (softReserve.bytes() > 0 && !root.isMarked())) {
       softReserve.release();

@@ -48,9 +48,11 @@ final class LowMemoryDetector {
       // ZGC clears references before it frees garbage, so its heap is judged when the cycle ends.
       // The JVM also clears a soft reference for its age, and after one stall. Its last resort
       // before an OutOfMemoryError differs: that is a second full collection right after the first.
+      // Slow holders need all the room that the reserve has left, and cannot wait for that.
+      int fullCollections = softReserve.isForSlowHolders() ? 1 : 2;
       if (concurrent
           ? controller.isEmergencyWithoutReserve(GcBeans.usedWithoutAllocating(), charged)
-          : collectors.collections(GcType.FULL) - fullCollectionsSeen > 1) {
+          : collectors.collections(GcType.FULL) - fullCollectionsSeen >= fullCollections) {
         emergencyState.raise();
       }
       // Only now, so that a thread that loses its core above hides the sign from no other.

@@ -2,6 +2,7 @@ package io.shrinker.core.heap;
 
 import io.shrinker.core.group.Budgets;
 import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.reclaim.HeldBytes;
 import io.shrinker.core.reclaim.Reclaimer;
 import java.lang.ref.SoftReference;
 
@@ -40,7 +41,8 @@ final class SoftHolders {
 
   private long refreshedAtCollections;
   private long notBeforeNanos = System.nanoTime();
-  private double softShare;
+  private HeldBytes held = HeldBytes.NONE;
+  private long charged;
 
   SoftHolders(GroupNode root, Reclaimer reclaimer, HeapLayout layout) {
     this.root = root;
@@ -59,9 +61,10 @@ final class SoftHolders {
   }
 
   /** Refreshes the holders if that is due, given the heap bytes that they hold. */
-  void step(long collections, double held) {
+  void step(long collections, double heapBytes) {
     Budgets budgets = root.tree().budgets();
-    boolean soft = referencesLast && held > layout.share(SOFT_ABOVE) / (budgets.isSoft() ? 2 : 1);
+    boolean soft =
+        referencesLast && heapBytes > layout.share(SOFT_ABOVE) / (budgets.isSoft() ? 2 : 1);
     long start = System.nanoTime();
     if (soft != budgets.isSoft()
         || unfinished
@@ -70,11 +73,10 @@ final class SoftHolders {
       SoftReference<Object> next = new SoftReference<>(new Object());
       unfinished = true;
       budgets.setSoft(soft);
-      long softBytes = reclaimer.refreshSoft(root);
+      held = reclaimer.refreshSoft(root);
       unfinished = false;
       canary = next;
-      long charged = budgets.heapCharged();
-      softShare = charged == 0 ? 0 : Math.min(1, (double) softBytes / charged);
+      charged = Math.min(layout.capacity(), budgets.heapCharged());
       refreshedAtCollections = collections;
       long end = System.nanoTime();
       notBeforeNanos = end + Math.min(MAX_PAUSE_NANOS, IDLE_RATIO * (end - start));
@@ -83,6 +85,11 @@ final class SoftHolders {
 
   /** Returns the share of the charged bytes that the collector could take at the last refresh. */
   double softShare() {
-    return softShare;
+    return charged == 0 ? 0 : Math.min(1, (double) held.soft() / charged);
+  }
+
+  /** Returns the bytes that were slow to free at the last refresh. */
+  long slowBytes() {
+    return Math.min(charged, held.slow());
   }
 }

@@ -15,7 +15,17 @@ import org.jspecify.annotations.Nullable;
  * strongly. Thread-safe.
  */
 final class SoftReserve {
+  /** The chunks of the usual reserve. */
   private static final int CHUNKS = 16;
+
+  /** The usual reserve, and the most that slow holders can add to it: a fifth of the heap. */
+  private static final int MAX_CHUNKS = 5 * CHUNKS;
+
+  /**
+   * While the application uses up the reserve, a holder that allocates frees about half as much. So
+   * the reserve grows by its bytes over this.
+   */
+  private static final int SLOW_BYTES_DIVISOR = 3;
 
   /** Small enough to be an ordinary object for every collector. */
   private static final int MIN_ARRAY_BYTES = 16 << 10;
@@ -34,7 +44,7 @@ final class SoftReserve {
   private volatile int wantedChunks = CHUNKS;
   private final int arrayBytes;
   private final int arraysPerChunk;
-  final AtomicReferenceArray<SoftReference<Object>> chunks = new AtomicReferenceArray<>(CHUNKS);
+  final AtomicReferenceArray<SoftReference<Object>> chunks = new AtomicReferenceArray<>(MAX_CHUNKS);
 
   /**
    * Makes an empty soft reserve, whose chunks go to that queue when they are cleared.
@@ -51,12 +61,23 @@ final class SoftReserve {
     this.arraysPerChunk = Math.max(1, (int) (chunk / arrayBytes));
   }
 
-  /** Sets the share of the full reserve to keep, and lets go of the rest. */
-  void setWanted(double share) {
-    wantedChunks = (int) Math.round(share * CHUNKS);
-    for (int i = wantedChunks; i < CHUNKS; i++) {
+  /**
+   * Sets how much to keep, and lets go of the rest.
+   *
+   * @param strongShare the share of the charged bytes that only a scan can free
+   * @param slowBytes the bytes whose holders allocate as they free them
+   */
+  void setWanted(double strongShare, long slowBytes) {
+    long extra = slowBytes / SLOW_BYTES_DIVISOR / chunkBytes();
+    wantedChunks = (int) Math.min(MAX_CHUNKS, Math.round(strongShare * CHUNKS) + extra);
+    for (int i = wantedChunks; i < MAX_CHUNKS; i++) {
       chunks.set(i, null);
     }
+  }
+
+  /** Returns whether most of the reserve is for slow holders. */
+  boolean isForSlowHolders() {
+    return wantedChunks > 2 * CHUNKS;
   }
 
   long wantedBytes() {
@@ -70,7 +91,7 @@ final class SoftReserve {
   /** Returns what the chunks hold now. Allocates nothing, as do the next three. */
   long bytes() {
     long bytes = 0;
-    for (int i = 0; i < CHUNKS; i++) {
+    for (int i = 0; i < MAX_CHUNKS; i++) {
       bytes += chunks.get(i) == null || isCleared(chunks.get(i)) ? 0 : chunkBytes();
     }
     return bytes;
@@ -83,7 +104,7 @@ final class SoftReserve {
 
   /** Returns whether the JVM has cleared a chunk since {@link #forgetCleared}. */
   boolean isCleared() {
-    for (int i = 0; i < CHUNKS; i++) {
+    for (int i = 0; i < MAX_CHUNKS; i++) {
       if (isCleared(chunks.get(i))) {
         return true;
       }
@@ -92,7 +113,7 @@ final class SoftReserve {
   }
 
   void forgetCleared() {
-    for (int i = 0; i < CHUNKS; i++) {
+    for (int i = 0; i < MAX_CHUNKS; i++) {
       SoftReference<Object> chunk = chunks.get(i);
       if (isCleared(chunk)) {
         chunks.compareAndSet(i, chunk, null);
@@ -118,7 +139,7 @@ final class SoftReserve {
 
   /** Marks the chunks as in use, so that the JVM does not clear them for their age. */
   void touch() {
-    for (int i = 0; i < CHUNKS; i++) {
+    for (int i = 0; i < MAX_CHUNKS; i++) {
       SoftReference<Object> chunk = chunks.get(i);
       if (chunk != null) {
         Object unused = chunk.get();
@@ -127,7 +148,7 @@ final class SoftReserve {
   }
 
   void release() {
-    for (int i = 0; i < CHUNKS; i++) {
+    for (int i = 0; i < MAX_CHUNKS; i++) {
       chunks.set(i, null);
     }
   }

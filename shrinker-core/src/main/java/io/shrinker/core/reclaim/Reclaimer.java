@@ -189,9 +189,9 @@ public final class Reclaimer implements ReclaimHooks {
     }
   }
 
-  /** Refreshes the soft holders of a subtree, and returns the bytes that the collector may take. */
-  public long refreshSoft(GroupNode top) {
-    return top.isMarked() ? SoftRefresh.run(watchdog, top) : 0;
+  /** Refreshes the soft holders of a subtree, and returns how its bytes are held. */
+  public HeldBytes refreshSoft(GroupNode top) {
+    return top.isMarked() ? SoftRefresh.run(watchdog, top) : HeldBytes.NONE;
   }
 
   public CallbackWatchdog watchdog() {

@@ -1,6 +1,8 @@
 package io.shrinker.core.reclaim;
 
 import com.google.common.math.LongMath;
+import io.shrinker.api.Shrinker;
+import io.shrinker.api.internal.AllocatingShrinker;
 import io.shrinker.api.internal.SoftShrinker;
 import io.shrinker.core.account.ShrinkerAccount;
 import io.shrinker.core.callback.CallbackContext;
@@ -14,29 +16,32 @@ import io.shrinker.core.thread.StackCheck;
  */
 final class SoftRefresh extends SubtreeWalk {
   private long softBytes;
+  private long slowBytes;
 
   private SoftRefresh(CallbackWatchdog watchdog) {
     super(new ReclaimContext(watchdog));
   }
 
-  /** Returns the bytes in the subtree that the collector may take. */
-  static long run(CallbackWatchdog watchdog, GroupNode top) {
+  static HeldBytes run(CallbackWatchdog watchdog, GroupNode top) {
     StackCheck.requireRoom();
     SoftRefresh refresh = new SoftRefresh(watchdog);
     try (CallbackContext unused = refresh.context.callbackContext.open()) {
       refresh.walk(top);
     }
-    return refresh.softBytes;
+    return new HeldBytes(refresh.softBytes, refresh.slowBytes);
   }
 
   @Override
   boolean visit(ShrinkerAccount account, EffectiveProtection protection) {
     try {
-      if (context.callbackContext.enter(account.shrinker.guarded) instanceof SoftShrinker holder) {
-        softBytes = LongMath.saturatedAdd(softBytes, holder.refresh(account.group()));
-      } else {
+      Shrinker shrinker = context.callbackContext.enter(account.shrinker.guarded);
+      if (shrinker instanceof AllocatingShrinker) {
+        slowBytes = LongMath.saturatedAdd(slowBytes, account.bytes());
+      }
+      if (!(shrinker instanceof SoftShrinker holder)) {
         return true;
       }
+      softBytes = LongMath.saturatedAdd(softBytes, holder.refresh(account.group()));
     } finally {
       context.callbackContext.leave();
     }

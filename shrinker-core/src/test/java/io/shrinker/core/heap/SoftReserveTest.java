@@ -30,6 +30,19 @@ class SoftReserveTest {
   }
 
   @ParameterizedTest
+  @CsvSource({"0,0,0", "1,0,5", "1,6,7", "0.5,30,12.5", "1,60,25", "1,100,25"})
+  void itGrowsWithTheStrongShareAndByAThirdOfTheSlowBytes(
+      double strongShare, long slowPercent, double percent) {
+    SoftReserve reserve = reserve(1000, 0);
+    long onePercent = 10 * KIB * KIB;
+
+    reserve.setWanted(strongShare, slowPercent * onePercent);
+
+    assertThat((double) reserve.wantedBytes() / onePercent).isBetween(percent - 0.4, percent);
+    assertThat(reserve.isForSlowHolders()).isEqualTo(percent > 10);
+  }
+
+  @ParameterizedTest
   @CsvSource({"8", "16", "32"})
   void regionsNeverTakeItPastATenthOfATinyHeap(long heapMib) {
     long heap = heapMib * KIB * KIB;
