@@ -25,6 +25,9 @@ import org.jspecify.annotations.Nullable;
  * <p>Invariant: {@link #pending} counts the reloads that are claimed and not released, and the
  * budget and its shares sum those counts. No user code runs, and no segment's lock is taken, under
  * the lock.
+ *
+ * <p>After a stack overflow any call may overflow again, and so may entering a monitor. Clean-up
+ * then makes plain writes without the lock: a race there is far less likely than a stuck reload.
  */
 @SuppressWarnings("NonAtomicVolatileUpdate") // Written under the lock.
 final class ReloadQueue<K, V> {
@@ -38,6 +41,7 @@ final class ReloadQueue<K, V> {
     final List<Reload<K, V>> reloads;
     final Runnable work;
     @Nullable ReloadJob<K, V> next;
+    @Nullable ReloadJob<K, V> nextAbandoned;
 
     ReloadJob(List<Reload<K, V>> reloads, Runnable work) {
       this.reloads = reloads;
@@ -62,12 +66,16 @@ final class ReloadQueue<K, V> {
   @GuardedBy("budget")
   private @Nullable ReloadJob<K, V> tail;
 
-  /** The tasks that the executor has accepted and not started. */
-  @GuardedBy("budget")
-  private int submitted;
+  /** Jobs that will not run. If an error leaves some here, a reader or the timer drops them. */
+  private volatile @Nullable ReloadJob<K, V> abandoned;
 
-  @GuardedBy("budget")
-  private int running;
+  /** The tasks that the executor has accepted and not started. Too low a count does no harm. */
+  private volatile int submitted;
+
+  private volatile int running;
+
+  /** Whether an error came between queueing a job and submitting a task. */
+  private volatile boolean dispatchDue;
 
   @GuardedBy("budget")
   private @Nullable Future<?> timer;
@@ -86,8 +94,23 @@ final class ReloadQueue<K, V> {
         : registration.executor();
   }
 
-  /** Returns whether the key's reload is under way, or there is no room for one. Takes no lock. */
+  /**
+   * Returns whether the key's reload is under way, or there is no room for one. Takes no lock,
+   * except to finish what an error has cut short.
+   */
   boolean isBusy(K key, long dueTime) {
+    if (abandoned != null) {
+      dropAbandoned();
+    }
+    if (dispatchDue) {
+      dispatchDue = false;
+      try {
+        dispatch();
+      } catch (Throwable again) {
+        dispatchDue = true;
+        throw again;
+      }
+    }
     Map<K, Reload<K, V>> all = byKey;
     Reload<K, V> present = all == null ? null : all.get(key);
     return (present != null && present.covers(dueTime))
@@ -102,20 +125,56 @@ final class ReloadQueue<K, V> {
   /** Claims the keys of these reloads, drops those that are taken, and queues the work. */
   void start(List<Reload<K, V>> reloads, Runnable work) {
     ReloadJob<K, V> job = new ReloadJob<>(reloads, work);
-    boolean claimed = false;
     for (Reload<K, V> reload : reloads) {
-      claimed |= tryClaim(reload);
+      reload.released = true; // Until it is claimed, there is nothing to release.
     }
-    if (claimed) {
-      synchronized (budget) {
-        if (tail == null) {
-          head = job;
-        } else {
-          tail.next = job;
-        }
-        tail = job;
+    boolean queued = false;
+    try {
+      boolean claimed = false;
+      for (Reload<K, V> reload : reloads) {
+        claimed |= tryClaim(reload);
       }
-      dispatch();
+      if (claimed) {
+        synchronized (budget) {
+          if (tail == null) {
+            head = job;
+          } else {
+            tail.next = job;
+          }
+          tail = job;
+          queued = true;
+        }
+        dispatch();
+      }
+    } catch (Throwable failure) {
+      if (queued) {
+        dispatchDue = true;
+      } else {
+        try {
+          synchronized (budget) {
+            job.nextAbandoned = abandoned;
+            abandoned = job;
+          }
+        } catch (StackOverflowError onEntry) {
+          job.nextAbandoned = abandoned;
+          abandoned = job;
+        }
+      }
+      throw failure;
+    }
+  }
+
+  /** Unlinks each job only after its reloads are released, since this may overflow too. */
+  private void dropAbandoned() {
+    for (ReloadJob<K, V> job = abandoned; job != null; job = abandoned) {
+      for (Reload<K, V> reload : job.reloads) {
+        release(reload);
+      }
+      synchronized (budget) {
+        if (job.equals(abandoned)) {
+          abandoned = job.nextAbandoned;
+        }
+      }
     }
   }
 
@@ -123,7 +182,6 @@ final class ReloadQueue<K, V> {
     Map<K, Reload<K, V>> all;
     synchronized (budget) {
       if (!budget.allowsReload(pending, cache, group)) {
-        reload.released = true;
         return false;
       }
       if (timer == null) {
@@ -136,22 +194,12 @@ final class ReloadQueue<K, V> {
       budget.total.reloads++;
       cache.reloads++;
       group.reloads++;
+      reload.released = false;
     }
-    try {
-      Reload<K, V> present = all.putIfAbsent(reload.load.key, reload);
-      if (present == null
-          || (!present.covers(reload.dueTime) && all.replace(reload.load.key, present, reload))) {
-        return true;
-      }
-    } catch (Throwable failure) {
-      synchronized (budget) { // As in release, but with no call: the stack may be full.
-        pending -= reload.released ? 0 : 1;
-        budget.total.reloads -= reload.released ? 0 : 1;
-        cache.reloads -= reload.released ? 0 : 1;
-        group.reloads -= reload.released ? 0 : 1;
-        reload.released = true;
-      }
-      throw failure;
+    Reload<K, V> present = all.putIfAbsent(reload.load.key, reload);
+    if (present == null
+        || (!present.covers(reload.dueTime) && all.replace(reload.load.key, present, reload))) {
+      return true;
     }
     release(reload);
     return false;
@@ -203,9 +251,7 @@ final class ReloadQueue<K, V> {
     try {
       executor().execute(this::work);
     } catch (Throwable rejected) {
-      synchronized (budget) {
-        submitted = 0;
-      }
+      submitted = 0;
       dropIfUnserved();
       if (!registration.isClosed()) {
         reader.context.warn(
@@ -230,13 +276,20 @@ final class ReloadQueue<K, V> {
     }
     try {
       long start = System.nanoTime();
-      for (ReloadJob<K, V> job = poll(true); job != null; ) {
+      for (ReloadJob<K, V> job = poll(); job != null; ) {
         dispatch(); // This job may block.
         job.work.run();
-        job = System.nanoTime() - start < TIME_SLICE_NANOS ? poll(true) : null;
+        job = System.nanoTime() - start < TIME_SLICE_NANOS ? poll() : null;
       }
     } finally {
-      synchronized (budget) {
+      try {
+        synchronized (budget) {
+          running--;
+          budget.total.threads--;
+          cache.threads--;
+          group.threads--;
+        }
+      } catch (StackOverflowError onEntry) {
         running--;
         budget.total.threads--;
         cache.threads--;
@@ -246,9 +299,9 @@ final class ReloadQueue<K, V> {
     }
   }
 
-  private @Nullable ReloadJob<K, V> poll(boolean evenIfServed) {
+  private @Nullable ReloadJob<K, V> poll() {
     synchronized (budget) {
-      ReloadJob<K, V> job = evenIfServed || running == 0 ? head : null;
+      ReloadJob<K, V> job = head;
       if (job != null) {
         head = job.next;
         job.next = null;
@@ -259,9 +312,16 @@ final class ReloadQueue<K, V> {
   }
 
   private void dropIfUnserved() {
-    for (ReloadJob<K, V> job = poll(false); job != null; job = poll(false)) {
-      job.reloads.forEach(this::release);
+    synchronized (budget) {
+      for (ReloadJob<K, V> job = head; job != null && running == 0; job = head) {
+        job.nextAbandoned = abandoned;
+        abandoned = job;
+        head = job.next;
+        job.next = null;
+        tail = head == null ? null : tail;
+      }
     }
+    dropAbandoned();
   }
 
   private void check() {
@@ -269,6 +329,7 @@ final class ReloadQueue<K, V> {
       cancelTimer();
       timer = pending == 0 ? null : registration.schedule(CHECK_PERIOD, this::check);
     }
+    dropAbandoned();
     for (Reload<K, V> reload : reloads()) {
       if (!reload.inLoader && reload.load.age() > AsyncLoads.LOST_NANOS) {
         release(reload);
@@ -277,7 +338,7 @@ final class ReloadQueue<K, V> {
     // Jobs behind loaders that hang would otherwise pile up, as their keys are claimed again.
     synchronized (budget) {
       while (head != null && head.reloads.stream().allMatch(reload -> reload.released)) {
-        poll(true);
+        poll();
       }
     }
     dispatch();

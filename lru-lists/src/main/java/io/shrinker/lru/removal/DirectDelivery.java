@@ -82,9 +82,14 @@ public final class DirectDelivery<K, V> implements RemovalDelivery<K, V> {
       try {
         submit(batch);
       } catch (Throwable noStackOrHeap) {
-        synchronized (this) {
-          batch.owner = null;
-          batch.next = first;
+        batch.owner = null;
+        try {
+          synchronized (this) {
+            batch.next = first;
+            first = batch;
+          }
+        } catch (StackOverflowError onEntry) {
+          batch.next = first; // A race here is far less likely than the batch's loss would be.
           first = batch;
         }
         throw noStackOrHeap;

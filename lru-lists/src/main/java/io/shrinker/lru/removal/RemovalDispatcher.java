@@ -21,6 +21,10 @@ import org.slf4j.LoggerFactory;
  * longest. So a task that the executor rejects, drops or delays loses nothing, and a spare task
  * does no harm. {@link #lock} is the removal lock of {@link RemovalBacklog}. The volatile counts
  * are written under that lock and read without it.
+ *
+ * <p>An executor may run a task on a caller's nearly full stack, where even entering a monitor can
+ * overflow. Clean-up then writes without the lock: a race there is far less likely than a stuck
+ * queue.
  */
 @SuppressWarnings("NonAtomicVolatileUpdate") // Written under the lock.
 public final class RemovalDispatcher implements Runnable {
@@ -137,8 +141,12 @@ public final class RemovalDispatcher implements Runnable {
       try {
         submit();
       } catch (Throwable rejected) {
-        synchronized (lock) {
-          submitted = submitted > 0 ? submitted - 1 : 0;
+        try {
+          synchronized (lock) {
+            submitted = submitted > 0 ? submitted - 1 : 0;
+          }
+        } catch (StackOverflowError onEntry) {
+          submitted = 0; // At worst this makes spare tasks.
         }
         retryLater();
         return;
@@ -199,6 +207,7 @@ public final class RemovalDispatcher implements Runnable {
   }
 
   @Override
+  @SuppressWarnings("GuardedBy") // See the class comment.
   public void run() {
     synchronized (lock) {
       submitted = Math.max(0, submitted - 1);
@@ -220,14 +229,32 @@ public final class RemovalDispatcher implements Runnable {
           if (queue.advance(now)) {
             addReady(queue);
           }
+          queue = null; // No longer this task's to put back, should the next call overflow.
           queue = takeReady();
         }
       }
     } finally {
-      synchronized (lock) {
+      // Linked here and not by addReady, which could overflow the stack and lose the queue.
+      try {
+        synchronized (lock) {
+          running--;
+          if (queue != null) {
+            if (lastReady == null) {
+              firstReady = queue;
+            } else {
+              lastReady.nextReady = queue;
+            }
+            lastReady = queue;
+            ready++;
+          }
+        }
+      } catch (StackOverflowError onEntry) {
         running--;
         if (queue != null) {
-          addReady(queue);
+          queue.nextReady = firstReady;
+          firstReady = queue;
+          lastReady = lastReady == null ? queue : lastReady;
+          ready++;
         }
       }
       dispatch();

@@ -37,6 +37,9 @@ public final class RemovalQueue<K, V> implements RemovalDelivery<K, V> {
 
   private volatile boolean calling;
 
+  /** Whether the listener has had the oldest removal, which an error may have left in the queue. */
+  private boolean headDelivered;
+
   /** The manager's backlog when the running call first wrote over a threshold; -1 before that. */
   private long bytesAtFirstWrite;
 
@@ -134,7 +137,7 @@ public final class RemovalQueue<K, V> implements RemovalDelivery<K, V> {
   /** Calls the listener for the oldest removal. Only for the task that holds this queue. */
   void callListener(long now) {
     PendingRemoval<K, V> removal = head;
-    if (removal == null) {
+    if (removal == null || headDelivered) {
       return;
     }
     bytesAtFirstWrite = -1;
@@ -148,6 +151,7 @@ public final class RemovalQueue<K, V> implements RemovalDelivery<K, V> {
       dispatcher.onFailure(group, failure);
     } finally {
       calling = false;
+      headDelivered = true;
       CURRENT.remove();
     }
   }
@@ -159,6 +163,7 @@ public final class RemovalQueue<K, V> implements RemovalDelivery<K, V> {
       if (removal != null) {
         backlog.change(-removal.cost, now);
         head = removal.next;
+        headDelivered = false;
         removal.next = null; // A dead node in the old generation would keep its successors alive.
         tail = head == null ? null : tail;
       }
