@@ -45,10 +45,10 @@ public interface GroupStats {
   /** Returns the objects scanned. */
   long objectsScanned();
 
-  /** Returns the objects that scans freed. */
+  /** Returns the objects that scans freed, or that the garbage collector took from a cache. */
   long objectsFreed();
 
-  /** Returns the bytes that scans freed. */
+  /** Returns the bytes of the {@linkplain #objectsFreed objects freed}. */
   long bytesFreed();
 
   /** Returns the time spent in reclaim that was aimed at this group or a descendant. */

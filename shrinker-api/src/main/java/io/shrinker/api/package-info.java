@@ -10,9 +10,9 @@
  * When a limit demands memory, reclaim calls the shrinker's {@code count} and {@code scan}; the
  * holder frees objects and uncharges them.
  *
- * <p>All sizes are bytes. Users implement {@code Shrinker} and {@link
- * io.shrinker.api.GroupListener}. The manager implements the other interfaces, which may gain
- * methods.
+ * <p>All sizes are bytes. Users implement {@code Shrinker}, {@link io.shrinker.api.GroupListener}
+ * and {@link io.shrinker.api.TypeWeigher}. The manager implements the other interfaces, which may
+ * gain methods.
  */
 @NullMarked
 package io.shrinker.api;
