@@ -33,75 +33,27 @@ record GroupRow(
     @Nullable Double worth,
     @Nullable Map<String, Long> bytesByShrinker) {
 
-  /** Makes the row of a group that holds nothing itself. */
-  GroupRow(
-      String path,
-      long usage,
-      long peak,
-      @Nullable Long min,
-      @Nullable Long low,
-      @Nullable Long high,
-      @Nullable Long max,
-      long children,
-      long childUsage,
-      long refusals,
-      long bytesFreed,
-      @Nullable Long bytesFreedPerSecond) {
-    this(
-        path,
-        usage,
-        peak,
-        min,
-        low,
-        high,
-        max,
-        children,
-        childUsage,
-        refusals,
-        bytesFreed,
-        bytesFreedPerSecond,
-        null,
-        null,
-        null,
-        null,
-        null);
-  }
-
   static GroupRow of(CompositeData data) {
-    GroupRow row =
-        new GroupRow(
-            (String) data.get("path"),
-            (Long) data.get("usage"),
-            (Long) data.get("peak"),
-            unless(0, (Long) data.get("min")),
-            unless(0, (Long) data.get("low")),
-            unless(Limits.UNLIMITED, (Long) data.get("high")),
-            unless(Limits.UNLIMITED, (Long) data.get("max")),
-            (Long) data.get("children"),
-            (Long) data.get("childUsage"),
-            (Long) data.get("refusals"),
-            (Long) data.get("bytesFreed"),
-            null);
-    if (!data.containsKey("worth")) {
-      return row;
-    }
     Map<String, Long> holders = new LinkedHashMap<>();
-    for (CompositeData holder : (CompositeData[]) data.get("bytesByShrinker")) {
-      holders.put((String) holder.get("name"), (Long) holder.get("bytes"));
+    boolean counted = false;
+    if (data.containsKey("worth")) {
+      for (CompositeData holder : (CompositeData[]) data.get("bytesByShrinker")) {
+        holders.put((String) holder.get("name"), (Long) holder.get("bytes"));
+      }
+      counted = !((Double) data.get("hitRate")).isNaN();
     }
-    boolean counted = !((Double) data.get("hitRate")).isNaN();
     return new GroupRow(
-        row.path,
-        row.usage,
-        row.peak,
-        row.min,
-        row.low,
-        row.high,
-        row.max,
-        row.children,
-        row.childUsage,
-        row.refusals,
-        row.bytesFreed,
+        (String) data.get("path"),
+        (Long) data.get("usage"),
+        (Long) data.get("peak"),
+        unless(0, (Long) data.get("min")),
+        unless(0, (Long) data.get("low")),
+        unless(Limits.UNLIMITED, (Long) data.get("high")),
+        unless(Limits.UNLIMITED, (Long) data.get("max")),
+        (Long) data.get("children"),
+        (Long) data.get("childUsage"),
+        (Long) data.get("refusals"),
+        (Long) data.get("bytesFreed"),
         null,
         counted ? (Long) data.get("hits") : null,
         counted ? (Long) data.get("misses") : null,

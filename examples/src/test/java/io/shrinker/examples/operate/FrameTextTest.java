@@ -11,7 +11,9 @@ import org.junit.jupiter.api.Test;
 
 class FrameTextTest {
   private static GroupRow row(String path, long usage, long children) {
-    return new GroupRow(path, usage, usage, 1L, 2L, 3L, 4L, children, usage, 0, 0, 0L);
+    return new GroupRow(
+        path, usage, usage, 1L, 2L, 3L, 4L, children, usage, 0, 0, 0L, null, null, null, null,
+        null);
   }
 
   @Test
@@ -31,8 +33,11 @@ class FrameTextTest {
 
   @Test
   void aLimitOrRefusalsHaveAColumnOnlyIfAGroupOnShowHasAValue() {
-    GroupRow limited = new GroupRow("/", 0, 0, null, 1L, null, 2L, 0, 0, 0, 0, 0L);
-    GroupRow refusing = new GroupRow("/", 0, 0, null, null, null, null, 0, 0, 3, 0, 0L);
+    GroupRow limited =
+        new GroupRow("/", 0, 0, null, 1L, null, 2L, 0, 0, 0, 0, 0L, null, null, null, null, null);
+    GroupRow refusing =
+        new GroupRow(
+            "/", 0, 0, null, null, null, null, 0, 0, 3, 0, 0L, null, null, null, null, null);
 
     assertThat(TreeText.of(List.of(limited), 80).lines().get(0))
         .matches("group +usage +freed/s +low +max");
@@ -67,7 +72,9 @@ class FrameTextTest {
   @Test
   void theRateIsPerSecondAndAbsentForAGroupThatWasMadeAgain() {
     GroupRow earlier = row("/a", 0, 0);
-    GroupRow later = new GroupRow("/a", 0, 0, null, null, null, null, 0, 0, 0, 300, null);
+    GroupRow later =
+        new GroupRow(
+            "/a", 0, 0, null, null, null, null, 0, 0, 0, 300, null, null, null, null, null, null);
 
     assertThat(later.since(earlier, 1_500_000_000).bytesFreedPerSecond()).isEqualTo(200);
     assertThat(earlier.since(later, 1).bytesFreedPerSecond()).isNull();
