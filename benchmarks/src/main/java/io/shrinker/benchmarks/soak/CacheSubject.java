@@ -13,7 +13,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +25,7 @@ final class CacheSubject implements Subject {
 
   private final SoakContext context;
   private final ShrinkableCache<Integer, Value> cache;
+  private final Listening listening;
   private final long maximumSize;
   private final LongAdder heard = new LongAdder();
   private final LongAdder pinLoads = new LongAdder();
@@ -34,25 +34,35 @@ final class CacheSubject implements Subject {
   /** Negative keys are dealt to one action at a time, which so knows what they must hold. */
   private final Set<Integer> dealt = ConcurrentHashMap.newKeySet();
 
-  CacheSubject(SoakContext context, ShrinkableCache.Builder<Integer, Value> builder) {
-    this(context, builder, Long.MAX_VALUE, null);
+  /** How the listener is called. Only a cache without one leaves its entries to the collector. */
+  enum Listening {
+    QUEUED,
+    DIRECT,
+    NONE
+  }
+
+  CacheSubject(
+      SoakContext context, ShrinkableCache.Builder<Integer, Value> builder, Listening listening) {
+    this(context, builder, listening, Long.MAX_VALUE);
   }
 
   CacheSubject(
       SoakContext context,
       ShrinkableCache.Builder<Integer, Value> builder,
-      long maximumSize,
-      @Nullable Executor listenerExecutor) {
+      Listening listening,
+      long maximumSize) {
     this.context = context;
+    this.listening = listening;
     this.maximumSize = maximumSize;
     RemovalListener<Integer, Value> listener =
         (group, key, value, cause) -> hear(group, key, value);
     builder.weigher((key, value) -> context.weigh(value)).entryOverhead(0).maximumSize(maximumSize);
     cache =
-        (listenerExecutor == null
-                ? builder.removalListener(listener)
-                : builder.removalListener(listener, listenerExecutor))
-            .build();
+        switch (listening) {
+          case QUEUED -> builder.removalListener(listener).build();
+          case DIRECT -> builder.removalListener(listener, Runnable::run).build();
+          case NONE -> builder.build();
+        };
   }
 
   private void hear(Group group, int key, Value value) {
@@ -190,7 +200,7 @@ final class CacheSubject implements Subject {
         pinLoads.sum() == pinLoadsHeard.sum()
             && heard.sum() <= puts
             && puts <= heard.sum() + pinLoads.sum();
-    return balanced && cache.size() == 0
+    return (balanced || listening == Listening.NONE) && cache.size() == 0
         ? Optional.empty()
         : Optional.of(
             "%s stored %s values and holds %s; its listener heard of %s of the %s that pins loaded, and of %s others"

@@ -1,6 +1,7 @@
 package io.shrinker.benchmarks.soak;
 
 import com.google.common.primitives.Longs;
+import io.shrinker.benchmarks.soak.CacheSubject.Listening;
 import io.shrinker.core.MemoryManager;
 import io.shrinker.lru.ShrinkableCache;
 import java.time.Duration;
@@ -82,21 +83,29 @@ public final class Soak {
           charged >> 20,
           empty ? "; emptied to " + (audit.empty() >> 10) + " KiB of heap" : "");
     }
+    System.out.printf(
+        "The collector took %d MiB of soft entries, and %,d checks found a group with a worth%n",
+        manager.heapStats().orElseThrow().collectedBytes() >> 20, tenantSubject.worthsSeen.sum());
     audit.close();
     System.out.println("No fault with seed " + seed);
   }
 
-  /** Each is as likely to act as the next, so the cache that fills the heap is listed often. */
+  /** Each is as likely to act as the next, so the caches that fill the heap are listed often. */
   private static List<Subject> subjects(SoakContext context, TenantSubject tenantSubject) {
     Subject lasting =
-        new CacheSubject(context, ShrinkableCache.builder(context.manager(), "lasting"));
+        new CacheSubject(
+            context, ShrinkableCache.builder(context.manager(), "lasting"), Listening.QUEUED);
+    Subject soft =
+        new CacheSubject(
+            context, ShrinkableCache.builder(context.manager(), "soft"), Listening.NONE);
     Subject expiring =
         new CacheSubject(
             context,
             ShrinkableCache.<Integer, Value>builder(context.manager(), "expiring")
                 .expireAfterWrite(Duration.ofMillis(300))
                 .expireAfterAccess(Duration.ofMillis(100))
-                .recordStats());
+                .recordStats(),
+            Listening.QUEUED);
     Subject bounded =
         new CacheSubject(
             context,
@@ -108,9 +117,10 @@ public final class Soak {
                       return Duration.ofMillis(value.serial % 500);
                     })
                 .refreshAfterWrite(Duration.ofMillis(20)),
-            12,
-            Runnable::run);
-    List<Subject> all = new ArrayList<>(Collections.nCopies(12, lasting));
+            Listening.DIRECT,
+            12);
+    List<Subject> all = new ArrayList<>(Collections.nCopies(6, lasting));
+    all.addAll(Collections.nCopies(6, soft));
     all.addAll(Collections.nCopies(3, bounded));
     all.addAll(
         List.of(
@@ -121,6 +131,7 @@ public final class Soak {
             new LruMapSubject(context)));
     all.addAll(List.of(new ReplyCacheSubject(context), new FrontCacheSubject(context)));
     all.addAll(List.of(new ReservationSubject(context), new FaultyShrinker(context)));
+    all.add(new SoftClearingSubject(context.leaks()));
     return all;
   }
 }

@@ -2,6 +2,7 @@ package io.shrinker.benchmarks.soak;
 
 import io.shrinker.api.Group;
 import io.shrinker.api.GroupListener;
+import io.shrinker.api.GroupStats;
 import io.shrinker.api.Limits;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicLong;
@@ -19,6 +20,9 @@ final class TenantSubject implements Subject {
 
   private static final long TENANT_SCALE = 512 << 10;
   private static final long REGION_SCALE = 32 << 20;
+
+  /** The checks that found a worth above zero, which reclaim by worth goes by. */
+  final LongAdder worthsSeen = new LongAdder();
 
   private final SoakContext context;
   private final AtomicReferenceArray<@Nullable Tenant> seats = new AtomicReferenceArray<>(TENANTS);
@@ -84,11 +88,19 @@ final class TenantSubject implements Subject {
         case 2, 3 -> group.reclaim(faults.random().nextLong(scale / 16));
         case 4, 5, 6 -> group.setLimits(limits(scale));
         case 7 -> group.setChildDefaults(limits(TENANT_SCALE));
-        default -> context.failures().check(group.stats().usage() >= 0, "negative usage", group);
+        default -> checkStats(group);
       }
     } catch (IllegalStateException e) {
       expectRemoved(group, e);
     }
+  }
+
+  private void checkStats(Group group) {
+    GroupStats stats = group.stats();
+    context.failures().check(stats.usage() >= 0, "negative usage", group);
+    double worth = stats.worth();
+    context.failures().check(Double.isFinite(worth) && worth >= 0, "a worth of " + worth, group);
+    worthsSeen.add(worth > 0 ? 1 : 0);
   }
 
   private void expectRemoved(Group group, IllegalStateException refusal) {
