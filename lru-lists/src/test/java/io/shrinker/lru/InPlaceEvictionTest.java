@@ -81,7 +81,7 @@ class InPlaceEvictionTest extends CacheFixture {
 
   /** The root's counter is what all threads share. A put that changes it has written it. */
   @ParameterizedTest
-  @CsvSource({"1,1,0.001", "1,200,0.001", "16,1,0.2", "16,200,0.2"})
+  @CsvSource({"1,1,0.001", "1,200,0.001", "16,1,0.2", "16,200,0.2", "1250,1,0.05", "1250,200,0.5"})
   void fewPutsIntoAFullLimitWriteTheRoot(int tenants, int maxWeight, double bound) {
     max(root, 20_000L * (maxWeight + 1) / 2);
     var views = IntStream.range(0, tenants).mapToObj(i -> cache.in(root.child("t" + i))).toList();

@@ -29,8 +29,13 @@ final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceRe
   /** The bound on the advance is the account's objects over this: how far its size may lag. */
   private static final int ADVANCE_DIVISOR = 8;
 
-  /** A small account may borrow up to half of its objects, or a lap would come every other put. */
-  private static final int SMALL_ADVANCE = 16;
+  /**
+   * Puts come at random, so a small account's advance would often hit so low a bound by chance. It
+   * may borrow this many scans, but no more than a few times its objects.
+   */
+  private static final int SMALL_ADVANCE = 64;
+
+  private static final int SMALL_TURNOVERS = 4;
 
   /** Scans are borrowed in batches, so that an account's writers seldom share a write. */
   private static final int BATCH = 32;
@@ -89,7 +94,8 @@ final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceRe
     if (credit > 0 || account.bytes() >= full.get()) {
       return true;
     }
-    long bound = Math.max(objects / ADVANCE_DIVISOR, Math.min(objects / 2, SMALL_ADVANCE));
+    long bound =
+        Math.max(objects / ADVANCE_DIVISOR, Math.min(SMALL_TURNOVERS * objects, SMALL_ADVANCE));
     credit = account.scanState.borrow(BATCH, bound);
     return credit > 0;
   }

@@ -116,13 +116,14 @@ public final class ScanState extends ScanCounters {
     return granted > 0 && ADVANCE.compareAndSet(this, present, present + granted) ? granted : 0;
   }
 
-  /** Takes the scans that were made in advance off the scan budget. */
-  public void repayAdvance() {
+  /** Takes the scans that were made in advance off the scan budget; false if there are none. */
+  public boolean repayAdvance() {
     int repaid = (int) Math.min(advance, scanBudget);
     if (repaid > 0) {
       ADVANCE.getAndAdd(this, -repaid);
       scanBudget -= repaid;
     }
+    return repaid > 0;
   }
 
   /** Doubles the number of gentle visits that skip the account. */

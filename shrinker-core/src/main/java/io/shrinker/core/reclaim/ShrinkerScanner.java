@@ -243,9 +243,8 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
               Math.max(account.shrinker.options.batch(), (long) (state.deferred * rate)));
       state.deferred -= resumed;
       state.scanBudget += work + resumed;
-      if (!urgent) {
-        state.repayAdvance();
-      }
+      // Slack would go to puts that could have evicted in place, and each writes every ancestor.
+      skipSlack |= !urgent && state.repayAdvance();
     }
     state.scanBudget = Math.min(state.scanBudget, 2.0 * count);
   }
