@@ -43,6 +43,10 @@ public final class ExpiryQueue<K, V> {
   private @Nullable PriorityQueue<Deadline<K, V>> heap;
 
   private long horizon = ExpiryScheduler.NEVER;
+
+  /** The top of the heap, or else the horizon. Each put asks, and the top is three loads away. */
+  private long nextDue = ExpiryScheduler.NEVER;
+
   private long sweptAt = ExpiryScheduler.NEVER;
   private long addedSinceSweep;
 
@@ -55,6 +59,7 @@ public final class ExpiryQueue<K, V> {
   private void enqueue(Node<K, V> node) {
     long time = ExpiringNode.expiryOf(node);
     if (time < horizon) {
+      nextDue = Math.min(nextDue, time);
       if (heap == null) {
         horizon = time;
       } else {
@@ -65,13 +70,14 @@ public final class ExpiryQueue<K, V> {
 
   /** Returns a time before which no node expires. */
   public long nextDue() {
-    return heap == null || heap.isEmpty() ? horizon : heap.element().time();
+    return nextDue;
   }
 
   /** Forgets the order. No node may expire before that time. */
   public void reset(long due) {
     heap = null;
     horizon = due;
+    nextDue = due;
   }
 
   /** Gives up a heap that holds mostly removed nodes, given the number of live ones. */
@@ -95,6 +101,7 @@ public final class ExpiryQueue<K, V> {
       return node;
     }
     heap.remove();
+    nextDue = heap.isEmpty() ? horizon : heap.element().time();
     if (node.value != null) {
       enqueue(node);
     }
@@ -118,6 +125,7 @@ public final class ExpiryQueue<K, V> {
     addedSinceSweep = 0;
     horizon = LongMath.saturatedAdd(Math.max(now, last), 1);
     heap = new PriorityQueue<>(SOONEST_FIRST);
+    nextDue = horizon;
     table.forEachLocked(this::enqueue);
   }
 }
