@@ -16,10 +16,8 @@ import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.infra.BenchmarkParams;
 
 /**
- * One contender on one {@link CacheRow}.
- *
- * <p>Threads that each walked the requests alone would overtake one another, and hit on what the
- * thread ahead had just loaded. So all take their requests from one sequence, in batches.
+ * One contender on a {@link CacheRow} that is about latency or a cold JVM. The threads share their
+ * requests as in {@link TimedLoad}.
  */
 @State(Scope.Benchmark)
 @OutputTimeUnit(TimeUnit.MICROSECONDS)

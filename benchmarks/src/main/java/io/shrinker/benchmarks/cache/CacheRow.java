@@ -7,17 +7,11 @@ import static io.shrinker.benchmarks.cache.StoreSpec.Features.PLAIN;
 import static io.shrinker.benchmarks.cache.StoreSpec.Features.WEIGHTED;
 
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
-/**
- * One load of the cache suite.
- *
- * @param baseline the row that this one varies, if any
- */
+/** One load of the cache suite. */
 record CacheRow(
     String name,
     String title,
-    @Nullable CacheRow baseline,
     Operation operation,
     int threads,
     StoreSpec spec,
@@ -82,14 +76,11 @@ record CacheRow(
                     "no row '" + name + "' among " + ALL.stream().map(CacheRow::name).toList()));
   }
 
-  /** Returns what decides the contender's figure. Rows that differ in tenants share a peer's. */
-  List<Object> conditionsFor(String contender) {
-    StoreSpec seen = contender.equals(Store.OURS) ? spec : spec.withTenants(StoreSpec.HELD_VIEW);
-    return List.of(contender, operation, threads, seen, keys, figure);
-  }
-
-  /** The bare map neither evicts nor expires. */
+  /** The bare map neither evicts nor expires, and a cache for each tenant needs tenants. */
   boolean suits(String contender) {
+    if (contender.equals(Store.CAFFEINE_FOR_EACH)) {
+      return spec.tenants() > 1;
+    }
     return !contender.equals(Store.MAP)
         || ((operation == Operation.READ || operation == Operation.MIXED)
             && spec.features() == PLAIN);
@@ -99,7 +90,6 @@ record CacheRow(
     return new CacheRow(
         name,
         title + ", " + threads + (threads == 1 ? " thread" : " threads"),
-        null,
         operation,
         threads,
         new StoreSpec(ENTRIES, StoreSpec.HELD_VIEW, PLAIN),
@@ -108,8 +98,7 @@ record CacheRow(
   }
 
   private CacheRow vary(String newName, String difference) {
-    return new CacheRow(
-        newName, title + ", " + difference, this, operation, threads, spec, keys, figure);
+    return new CacheRow(newName, title + ", " + difference, operation, threads, spec, keys, figure);
   }
 
   private CacheRow entries(int entries) {
@@ -125,14 +114,14 @@ record CacheRow(
   }
 
   private CacheRow with(StoreSpec newSpec) {
-    return new CacheRow(name, title, baseline, operation, threads, newSpec, keys, figure);
+    return new CacheRow(name, title, operation, threads, newSpec, keys, figure);
   }
 
   private CacheRow with(KeyPattern newKeys) {
-    return new CacheRow(name, title, baseline, operation, threads, spec, newKeys, figure);
+    return new CacheRow(name, title, operation, threads, spec, newKeys, figure);
   }
 
   private CacheRow with(Figure newFigure) {
-    return new CacheRow(name, title, baseline, operation, threads, spec, keys, newFigure);
+    return new CacheRow(name, title, operation, threads, spec, keys, newFigure);
   }
 }

@@ -3,8 +3,8 @@ package io.shrinker.benchmarks.cache;
 import io.shrinker.benchmarks.cache.CacheRow.Figure;
 import io.shrinker.benchmarks.harness.Arguments;
 import io.shrinker.benchmarks.harness.Jmh;
+import java.io.IOException;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -22,7 +22,7 @@ import org.openjdk.jmh.runner.options.TimeValue;
 /** Runs the chosen contenders on the chosen {@link CacheRow}s, each in JVMs of its own. */
 public final class CacheSuite {
   private static final List<String> CONTENDERS =
-      Stream.of(List.of(Store.OURS), Store.PEERS, List.of(Store.MAP))
+      Stream.of(List.of(Store.OURS), Store.PEERS, List.of(Store.MAP, Store.CAFFEINE_FOR_EACH))
           .flatMap(List::stream)
           .toList();
 
@@ -39,9 +39,6 @@ public final class CacheSuite {
 
   private final boolean quick;
   private final List<String> contenders;
-  private final Map<List<Object>, Measurement> measured = new HashMap<>();
-
-  private record Measurement(double figure, double bytesAllocated) {}
 
   private CacheSuite(boolean quick, List<String> contenders) {
     this.quick = quick;
@@ -49,7 +46,8 @@ public final class CacheSuite {
   }
 
   /** Runs the suite; {@code --help} lists its rows and arguments. */
-  public static void run(boolean quick, List<String> words) throws RunnerException {
+  public static void run(boolean quick, List<String> words)
+      throws RunnerException, IOException, InterruptedException {
     if (words.contains("--help")) {
       printUsage();
       return;
@@ -76,18 +74,15 @@ public final class CacheSuite {
     }
   }
 
-  private void compare(CacheRow row) throws RunnerException {
+  private void compare(CacheRow row) throws RunnerException, IOException, InterruptedException {
     boolean isLatency = row.figure() == Figure.LATENCY;
     System.out.printf(
         "%n%s: %s; %s%n",
         row.name(), row.title(), isLatency ? "microseconds" : "millions a second");
     Map<String, Double> figures = new LinkedHashMap<>();
-    for (String contender : contenders.stream().filter(row::suits).toList()) {
-      Measurement result = measured.get(row.conditionsFor(contender));
-      if (result == null) {
-        result = measure(row, contender);
-        measured.put(row.conditionsFor(contender), result);
-      }
+    for (var entry : measure(row).entrySet()) {
+      String contender = entry.getKey();
+      Measurement result = entry.getValue();
       figures.put(contender, result.figure());
       System.out.printf(
           Locale.ROOT,
@@ -109,20 +104,26 @@ public final class CacheSuite {
     if (map != null) {
       printRatio(ours, map, "the bare map");
     }
-    CacheRow baseline = row.baseline();
-    if (baseline != null && !isLatency) {
-      Measurement usual = measured.get(baseline.conditionsFor(Store.OURS));
-      if (usual != null) {
-        printRatio(ours, usual.figure(), "its own figure in " + baseline.name());
-      }
-    }
   }
 
   private static void printRatio(double ours, double other, String what) {
     System.out.printf(Locale.ROOT, "  %s: %.2f x %s%n", Store.OURS, ours / other, what);
   }
 
-  private Measurement measure(CacheRow row, String contender) throws RunnerException {
+  private Map<String, Measurement> measure(CacheRow row)
+      throws RunnerException, IOException, InterruptedException {
+    List<String> suited = contenders.stream().filter(row::suits).toList();
+    if (row.figure() == Figure.RATE) {
+      return Turns.run(row, suited, quick);
+    }
+    Map<String, Measurement> results = new LinkedHashMap<>();
+    for (String contender : suited) {
+      results.put(contender, measureWithJmh(row, contender));
+    }
+    return results;
+  }
+
+  private Measurement measureWithJmh(CacheRow row, String contender) throws RunnerException {
     ChainedOptionsBuilder options =
         new Jmh(CacheBenchmark.class, "request", quick)
             .options()

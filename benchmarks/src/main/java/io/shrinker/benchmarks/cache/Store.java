@@ -37,6 +37,9 @@ record Store(
   /** A bare ConcurrentHashMap. It has no bound, so it is a ceiling for reads and not a peer. */
   static final String MAP = "map";
 
+  /** What tenants get without a shared budget: a Caffeine each, with an even share. Not a peer. */
+  static final String CAFFEINE_FOR_EACH = "caffeine-for-each";
+
   static final Integer VALUE = 1000;
   static final Duration EXPIRY = Duration.ofMinutes(10);
 
@@ -48,6 +51,7 @@ record Store(
       case "cache2k" -> cache2k(spec);
       case "guava" -> guava(spec);
       case MAP -> map();
+      case CAFFEINE_FOR_EACH -> caffeineForEach(spec);
       default -> throw new IllegalArgumentException("no such contender: " + contender);
     };
   }
@@ -82,8 +86,8 @@ record Store(
         () -> {});
   }
 
-  private static Group pick(Group[] groups, int key) {
-    return groups[(int) ((Integer.toUnsignedLong(key * 0x85EBCA6B) * groups.length) >>> 32)];
+  private static <T> T pick(T[] tenants, int key) {
+    return tenants[(int) ((Integer.toUnsignedLong(key * 0x85EBCA6B) * tenants.length) >>> 32)];
   }
 
   /** Unless the values are weighted, the default estimator weighs each put. */
@@ -119,6 +123,20 @@ record Store(
     Cache<Integer, Object> cache = builder.build();
     return new Store(
         cache::getIfPresent, key -> cache.get(key, Store::valueOf), cache::put, cache::cleanUp);
+  }
+
+  private static Store caffeineForEach(StoreSpec spec) {
+    StoreSpec share =
+        new StoreSpec(spec.entries() / spec.tenants(), StoreSpec.HELD_VIEW, spec.features());
+    Store[] stores = new Store[spec.tenants()];
+    for (int i = 0; i < stores.length; i++) {
+      stores[i] = caffeine(Caffeine.newBuilder().executor(Runnable::run), share);
+    }
+    return new Store(
+        key -> pick(stores, key).get().apply(key),
+        key -> pick(stores, key).load().apply(key),
+        (key, value) -> pick(stores, key).put().accept(key, value),
+        () -> {});
   }
 
   private static Store cache2k(StoreSpec spec) {

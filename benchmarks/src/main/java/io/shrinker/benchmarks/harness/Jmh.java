@@ -1,6 +1,7 @@
 package io.shrinker.benchmarks.harness;
 
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.ToDoubleFunction;
 import java.util.regex.Pattern;
@@ -14,9 +15,18 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 
 /** Runs one JMH method for several values of a parameter, each in JVMs of its own. */
 public final class Jmh {
+  /** G1, with a 1 GiB heap that takes no page faults. */
+  public static final List<String> JVM_OPTIONS =
+      List.of(
+          "-Xms1g",
+          "-Xmx1g",
+          "-XX:+UseG1GC",
+          "-XX:+AlwaysPreTouch",
+          "-XX:+UseTransparentHugePages");
+
   private final ChainedOptionsBuilder options = new OptionsBuilder();
 
-  /** Prepares a run on two threads, under G1 with a 1 GiB heap that takes no page faults. */
+  /** Prepares a run on two threads. */
   public Jmh(Class<?> benchmark, String method, boolean quick) {
     TimeValue iteration = TimeValue.milliseconds(quick ? 400 : 1000);
     options
@@ -28,12 +38,7 @@ public final class Jmh {
         .warmupTime(iteration)
         .measurementIterations(quick ? 4 : 5)
         .measurementTime(iteration)
-        .jvmArgs(
-            "-Xms1g",
-            "-Xmx1g",
-            "-XX:+UseG1GC",
-            "-XX:+AlwaysPreTouch",
-            "-XX:+UseTransparentHugePages")
+        .jvmArgs(JVM_OPTIONS.toArray(String[]::new))
         .shouldFailOnError(true)
         .verbosity(VerboseMode.SILENT);
   }
