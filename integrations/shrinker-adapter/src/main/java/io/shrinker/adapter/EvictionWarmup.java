@@ -44,8 +44,8 @@ final class EvictionWarmup implements Account {
             () -> 0,
             inEmergency::get);
     sampled.sample();
-    ScanRequest request = ScanRequest.of(group, ENTRIES_IN_ORDER, Long.MAX_VALUE, false);
-    for (int batch = 0; batch < 2; batch++) {
+    for (int objects : new int[] {ENTRIES_IN_ORDER, ENTRIES}) {
+      ScanRequest request = ScanRequest.of(group, objects, Long.MAX_VALUE, false);
       AdapterShrinker.await(AdapterShrinker.submit(Runnable::run, sampled.newBatch(request)));
       inEmergency.set(true);
     }

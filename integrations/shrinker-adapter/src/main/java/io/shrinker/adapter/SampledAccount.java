@@ -60,7 +60,7 @@ final class SampledAccount<K, V> {
   @GuardedBy("this")
   private long charged;
 
-  /** Used by one batch at a time. */
+  @GuardedBy("this")
   private int victimIndex;
 
   /** The entries that the charge stands for. */
@@ -135,7 +135,6 @@ final class SampledAccount<K, V> {
     private final ScanRequest request;
     private final long startNanos = System.nanoTime();
     private final boolean bounded;
-    private final long size;
     private final int maxObjects;
     private final LongPredicate approval = this::approve;
     private long chargedBefore;
@@ -153,8 +152,7 @@ final class SampledAccount<K, V> {
 
     private Batch(ScanRequest request) {
       this.request = request;
-      this.size = cache.size();
-      this.maxObjects = (int) Math.min(request.maxObjects(), size);
+      this.maxObjects = (int) Math.min(request.maxObjects(), cache.size());
       this.bounded = request.maxBytes() < Long.MAX_VALUE;
     }
 
@@ -187,11 +185,15 @@ final class SampledAccount<K, V> {
       }
     }
 
-    private boolean wantsMore() {
-      return freed + skipped < maxObjects && bytes < request.bytesWanted() && !givenUp && hasTime();
+    private boolean isMet() {
+      return freed + skipped >= maxObjects || bytes >= request.bytesWanted();
     }
 
-    /** In an emergency the time goes to GC pauses. */
+    private boolean wantsMore() {
+      return !isMet() && !givenUp && hasTime();
+    }
+
+    /** In an emergency the time goes to GC pauses, and a next batch might never start. */
     private boolean hasTime() {
       return freed + skipped < CHUNK
           || System.nanoTime() - startNanos < BATCH_NANOS
@@ -199,11 +201,12 @@ final class SampledAccount<K, V> {
     }
 
     /** Tries one list of victims, and returns whether another list may give more. */
+    @GuardedBy("SampledAccount.this")
     private boolean evictSome() {
       int wanted = Math.min(CHUNK, maxObjects - freed - skipped);
       // The order costs allocations, which an emergency has no time for.
       if (inEmergency.getAsBoolean()) {
-        cache.inBulk(bounded ? this::evictAllAtRandom : this::evictEverything);
+        cache.inBulk(bounded ? this::evictAllAtRandom : this::evictQuickly);
         return false;
       }
       Optional<List<K>> coldest = orderBlocked ? Optional.empty() : cache.coldest(wanted);
@@ -216,6 +219,7 @@ final class SampledAccount<K, V> {
       return freed > freedBefore || orderBlocked;
     }
 
+    @GuardedBy("SampledAccount.this")
     private void evictInOrder(List<K> coldest) {
       boolean stale = cache.orderIsStale();
       for (int i = 0; i < coldest.size() && !orderBlocked && wantsMore(); i++) {
@@ -231,13 +235,13 @@ final class SampledAccount<K, V> {
 
     /**
      * In a full heap the application uses up what each GC frees, and this thread runs only until
-     * then. So it must free faster than the application allocates: it estimates no weights, and
-     * goes on past the request, as another batch might never start.
+     * then. So it takes entries as they come, and the mean stands in for the default weigher. It
+     * does not ask again whether the emergency is on: reclaim may stop waiting for a slow batch.
      */
-    private void evictEverything() {
+    private void evictQuickly() {
       ToLongBiFunction<K, V> quick = weigher.orConstant(Math.round(estimator.meanBytes()));
       for (Map.Entry<K, V> entry : cache.asMap().entrySet()) {
-        if (freed + skipped >= size || !inEmergency.getAsBoolean()) {
+        if (isMet()) {
           return;
         }
         OptionalLong weight = cache.evict(entry.getKey(), entry.getValue(), quick, w -> w > 0);

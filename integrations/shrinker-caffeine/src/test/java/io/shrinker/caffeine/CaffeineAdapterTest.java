@@ -147,10 +147,22 @@ class CaffeineAdapterTest {
     cache.put(-1, 0);
     Shrinker shrinker = attachInEmergency(cache);
 
-    scanOnce(shrinker, ScanRequest.of(group, 1, 1, false));
+    scanOnce(shrinker, ScanRequest.of(group, 2000, Long.MAX_VALUE, true));
 
     waitFor(() -> group.usage() == 0);
     assertThat(cache.asMap()).containsOnlyKeys(-1);
+  }
+
+  /** A pass for the group's own limit has no bound, although the group may have a min. */
+  @Test
+  void inAnEmergencyABatchTakesNoMoreThanItIsAskedFor() {
+    Cache<Integer, Integer> cache = fill(weighted(), 1000, 100);
+    Shrinker shrinker = attachInEmergency(cache);
+
+    scanOnce(shrinker, ScanRequest.of(group, 10, Long.MAX_VALUE, true));
+    waitFor(() -> group.usage() < 100_000);
+
+    assertThat(cache.asMap()).hasSize(990);
   }
 
   @Test

@@ -37,7 +37,10 @@ final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceRe
 
   private static final int SMALL_TURNOVERS = 4;
 
-  /** Scans are borrowed in batches, so that an account's writers seldom share a write. */
+  /**
+   * Scans are borrowed in batches, so that an account's writers seldom share a write. Laps repay
+   * the unused ones too, so a batch is at most half of the account.
+   */
   private static final int BATCH = 32;
 
   private static final VarHandle STOCK =
@@ -96,7 +99,7 @@ final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceRe
     }
     long bound =
         Math.max(objects / ADVANCE_DIVISOR, Math.min(SMALL_TURNOVERS * objects, SMALL_ADVANCE));
-    credit = account.scanState.borrow(BATCH, bound);
+    credit = account.scanState.borrow((int) Math.min(BATCH, objects / 2 + 1), bound);
     return credit > 0;
   }
 

@@ -62,7 +62,12 @@ final class PendingFrees {
   @GuardedBy("this")
   private void change(long change) {
     if (change != 0) {
-      StackCheck.requireRoom(); // An overflow halfway would leave the levels disagreeing.
+      // An overflow halfway would leave the levels disagreeing. But a close that has begun cannot
+      // be
+      // repeated, and has made this check already.
+      if (!ended) {
+        StackCheck.requireRoom();
+      }
       account.group().counter().addPendingFrees(account.shrinker.memoryType, change);
       bytes += change;
     }

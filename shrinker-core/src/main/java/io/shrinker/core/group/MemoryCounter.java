@@ -112,7 +112,9 @@ public final class MemoryCounter extends LimitedCounter {
     LimitedCounter refused = end;
     for (MemoryCounter level = this; level != null && level != end; level = level.parent) {
       try {
-        refused = level.subtract(type, bytes) || add ? refused : level;
+        if (!level.subtract(type, bytes) && !add) {
+          refused = level;
+        }
       } catch (VirtualMachineError noStackOrHeap) {
         ChargeCounter part = type == MemoryType.OFF_HEAP ? level.offHeap : level.reserved;
         part = type == MemoryType.HEAP ? null : part;
@@ -132,7 +134,9 @@ public final class MemoryCounter extends LimitedCounter {
       }
     }
     try {
-      refused = budget.subtract(bytes) != REFUSED || add ? refused : budget;
+      if (budget.subtract(bytes) == REFUSED && !add) {
+        refused = budget;
+      }
     } catch (VirtualMachineError noStackOrHeap) {
       try {
         synchronized (budget) {
@@ -208,7 +212,7 @@ public final class MemoryCounter extends LimitedCounter {
         level.refreshProtection();
       }
       group.tree().budgets().noteRelease(type, bytes);
-    } catch (StackOverflowError ignored) {
+    } catch (VirtualMachineError ignored) {
       // The uncharge stands, so it must not look failed.
     }
     return balanced;

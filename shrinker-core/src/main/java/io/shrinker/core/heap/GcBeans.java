@@ -247,10 +247,13 @@ final class GcBeans {
 
     @Nullable FinishedGc unreported() {
       long count = bean.getCollectionCount();
-      GcInfo info = count == seen ? null : bean.getLastGcInfo();
-      long used = info == null ? 0 : heapIn(info.getMemoryUsageAfterGc());
+      if (count == seen) {
+        return null;
+      }
       boolean missedSome = count - seen > 1;
-      seen = count;
+      seen = count; // First, so that a record which cannot be read does not fail every later poll.
+      GcInfo info = bean.getLastGcInfo();
+      long used = info == null ? 0 : heapIn(info.getMemoryUsageAfterGc());
       if (info == null || used == 0) {
         return null;
       }

@@ -30,12 +30,13 @@ public final class HeapMonitor {
    */
   private static final long EMERGENCY_POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(4);
 
-  /** The JVM keeps a soft reference for a second per free megabyte after its last use. */
-  private static final long TOUCH_NANOS = TimeUnit.SECONDS.toNanos(2);
+  /**
+   * A touch keeps the soft reserve through a concurrent cycle, which may be the one that needs it.
+   */
+  private static final long CONCURRENT_TOUCH_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   /**
-   * An emergency outlasts an account that was busy, but must end though some bytes can never go. So
-   * it ends after this many steps in vain with no full collection, which would show it to be real.
+   * An emergency outlasts an account that was busy, but must end though some bytes can never go.
    */
   static final int MAX_FAILED_STEPS = 10;
 
@@ -54,9 +55,8 @@ public final class HeapMonitor {
   private final HeapThread emergencyThread;
   private final NotificationListener listener = (notification, handback) -> wake();
   private final AtomicInteger failedSteps = new AtomicInteger();
-  private volatile long fullCollectionsAtStep;
   private volatile boolean emergencyThreadIdle;
-  private volatile long touchedNanos = System.nanoTime();
+  private volatile long touchedAtCollections;
   private volatile boolean warmedUp;
 
   /** Makes a monitor that has not started, and aims at that share of the heap. */
@@ -128,7 +128,9 @@ public final class HeapMonitor {
 
   void step() {
     if (!updater.emergencyState.isOn()) {
-      updater.softHolders.step(updater.collectors.collections(null), updater.heldBytes());
+      long collections = updater.collectors.collections(null);
+      touchReserve(collections);
+      updater.softHolders.step(collections, updater.heldBytes());
     }
     updater.poll();
     wakeEmergencyThread();
@@ -140,11 +142,6 @@ public final class HeapMonitor {
     boolean relieved = reclaimer.enforceHeapBudget(root);
     reclaimer.reclaimUncharged(root, updater.takeExcessShare());
     if (emergency) {
-      long full = updater.collectors.collections(GcType.FULL);
-      if (full != fullCollectionsAtStep) {
-        fullCollectionsAtStep = full;
-        failedSteps.set(0);
-      }
       if (relieved || failedSteps.incrementAndGet() >= MAX_FAILED_STEPS) {
         failedSteps.set(0);
         updater.emergencyState.markHandled(generation);
@@ -162,7 +159,10 @@ public final class HeapMonitor {
     SoftReserve softReserve = updater.softReserve;
     SoftHolders holders = updater.softHolders;
     // A concurrent collector keeps the segments that are in use, even when it must clear them all.
-    softReserve.setWanted(layout.concurrent() ? 1 : 1 - holders.softShare(), holders.slowBytes());
+    double strongShare = layout.concurrent() ? 1 : 1 - holders.softShare();
+    long dropped = softReserve.setWanted(strongShare, holders.slowBytes());
+    // Otherwise the dropped chunks would pass for growth of the application.
+    root.tree().budgets().noteRelease(MemoryType.HEAP, dropped);
     double held = Math.max(status.surelyUsed(), status.charged());
     if (held < layout.share(RELEASE_BELOW) || (softReserve.bytes() > 0 && !root.isMarked())) {
       softReserve.release();
@@ -184,11 +184,15 @@ public final class HeapMonitor {
         wake();
       }
     }
-    // A touch keeps the soft reserve through a concurrent cycle, which may be the one that needs
-    // it.
-    long now = System.nanoTime();
-    if (now - touchedNanos > TOUCH_NANOS && GcBeans.usedNow() < layout.share(FILL_UP_TO)) {
-      touchedNanos = now;
+  }
+
+  /** A touch stamps the time of the last collection, so only one after a collection counts. */
+  private void touchReserve(long collections) {
+    SoftReserve softReserve = updater.softReserve;
+    if (collections != touchedAtCollections
+        && (!updater.layout.concurrent() || softReserve.nanosSinceTouch() > CONCURRENT_TOUCH_NANOS)
+        && GcBeans.usedNow() < updater.layout.share(FILL_UP_TO)) {
+      touchedAtCollections = collections;
       softReserve.touch();
     }
   }

@@ -14,6 +14,9 @@ final class LowMemoryDetector {
   /** In {@link #stalledAt}: no stall is waiting to be learned from. */
   private static final long NO_STALL = -1;
 
+  /** HotSpot clears a soft reference of this age only with under ten megabytes free. */
+  private static final long LATELY_NANOS = 10_000_000_000L;
+
   private final GcBeans collectors;
   private final BudgetController controller;
   private final SoftReserve softReserve;
@@ -48,11 +51,9 @@ final class LowMemoryDetector {
       // ZGC clears references before it frees garbage, so its heap is judged when the cycle ends.
       // The JVM also clears a soft reference for its age, and after one stall. Its last resort
       // before an OutOfMemoryError differs: that is a second full collection right after the first.
-      // Slow holders need all the room that the reserve has left, and cannot wait for that.
-      int fullCollections = softReserve.isForSlowHolders() ? 1 : 2;
       if (concurrent
           ? controller.isEmergencyWithoutReserve(GcBeans.usedWithoutAllocating(), charged)
-          : collectors.collections(GcType.FULL) - fullCollectionsSeen >= fullCollections) {
+          : collectors.collections(GcType.FULL) - fullCollectionsSeen > 1 || cannotWait()) {
         emergencyState.raise();
       }
       // Only now, so that a thread that loses its core above hides the sign from no other.
@@ -62,6 +63,14 @@ final class LowMemoryDetector {
       emergencyState.raise();
     }
     return emergencyState.isOn();
+  }
+
+  /**
+   * Slow holders need all the room that the reserve has left, so they cannot wait for the last
+   * resort. A reserve that was touched lately was not cleared for its age.
+   */
+  private boolean cannotWait() {
+    return softReserve.isForSlowHolders() && softReserve.nanosSinceTouch() < LATELY_NANOS;
   }
 
   /**

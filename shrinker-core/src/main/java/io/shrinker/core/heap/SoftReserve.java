@@ -18,14 +18,14 @@ final class SoftReserve {
   /** The chunks of the usual reserve. */
   private static final int CHUNKS = 16;
 
-  /** The usual reserve, and the most that slow holders can add to it: a fifth of the heap. */
-  private static final int MAX_CHUNKS = 5 * CHUNKS;
+  /** Slow holders can make the reserve this large. */
+  private static final int MAX_CHUNKS = 6 * CHUNKS;
 
   /**
-   * While the application uses up the reserve, a holder that allocates frees about half as much. So
-   * the reserve grows by its bytes over this.
+   * A holder that allocates frees more slowly than a spike allocates, and gets hardly any time in a
+   * nearly full heap. A reserve of its bytes over this lets it work before that.
    */
-  private static final int SLOW_BYTES_DIVISOR = 3;
+  private static final int SLOW_BYTES_DIVISOR = 2;
 
   /** Small enough to be an ordinary object for every collector. */
   private static final int MIN_ARRAY_BYTES = 16 << 10;
@@ -42,6 +42,7 @@ final class SoftReserve {
 
   private final ReferenceQueue<Object> queue;
   private volatile int wantedChunks = CHUNKS;
+  volatile long touchedNanos = System.nanoTime();
   private final int arrayBytes;
   private final int arraysPerChunk;
   final AtomicReferenceArray<SoftReference<Object>> chunks = new AtomicReferenceArray<>(MAX_CHUNKS);
@@ -62,20 +63,23 @@ final class SoftReserve {
   }
 
   /**
-   * Sets how much to keep, and lets go of the rest.
+   * Sets how much to keep, lets go of the rest, and returns the bytes of that rest.
    *
    * @param strongShare the share of the charged bytes that only a scan can free
    * @param slowBytes the bytes whose holders allocate as they free them
    */
-  void setWanted(double strongShare, long slowBytes) {
+  long setWanted(double strongShare, long slowBytes) {
     long extra = slowBytes / SLOW_BYTES_DIVISOR / chunkBytes();
     wantedChunks = (int) Math.min(MAX_CHUNKS, Math.round(strongShare * CHUNKS) + extra);
+    long dropped = 0;
     for (int i = wantedChunks; i < MAX_CHUNKS; i++) {
-      chunks.set(i, null);
+      SoftReference<Object> chunk = chunks.getAndSet(i, null);
+      dropped += chunk == null || isCleared(chunk) ? 0 : chunkBytes();
     }
+    return dropped;
   }
 
-  /** Returns whether most of the reserve is for slow holders. */
+  /** Returns whether slow holders have made the reserve more than twice its usual size. */
   boolean isForSlowHolders() {
     return wantedChunks > 2 * CHUNKS;
   }
@@ -139,12 +143,17 @@ final class SoftReserve {
 
   /** Marks the chunks as in use, so that the JVM does not clear them for their age. */
   void touch() {
+    touchedNanos = System.nanoTime();
     for (int i = 0; i < MAX_CHUNKS; i++) {
       SoftReference<Object> chunk = chunks.get(i);
       if (chunk != null) {
         Object unused = chunk.get();
       }
     }
+  }
+
+  long nanosSinceTouch() {
+    return System.nanoTime() - touchedNanos;
   }
 
   void release() {

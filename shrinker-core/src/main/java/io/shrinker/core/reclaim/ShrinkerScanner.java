@@ -243,8 +243,10 @@ final class ShrinkerScanner implements ShrinkerInvoker.BatchSizer {
               Math.max(account.shrinker.options.batch(), (long) (state.deferred * rate)));
       state.deferred -= resumed;
       state.scanBudget += work + resumed;
-      // Slack would go to puts that could have evicted in place, and each writes every ancestor.
-      skipSlack |= !urgent && state.repayAdvance();
+      if (!urgent && state.repayAdvance()) {
+        // A put that finds room charges every ancestor, which costs more than evicting in place.
+        skipSlack = true;
+      }
     }
     state.scanBudget = Math.min(state.scanBudget, 2.0 * count);
   }

@@ -36,7 +36,8 @@ final class SoftRefresh extends SubtreeWalk {
     try {
       Shrinker shrinker = context.callbackContext.enter(account.shrinker.guarded);
       if (shrinker instanceof AllocatingShrinker) {
-        slowBytes = LongMath.saturatedAdd(slowBytes, account.bytes());
+        long unprotected = Math.max(0, account.bytes() - account.strongBytes());
+        slowBytes = LongMath.saturatedAdd(slowBytes, unprotected);
       }
       if (!(shrinker instanceof SoftShrinker holder)) {
         return true;

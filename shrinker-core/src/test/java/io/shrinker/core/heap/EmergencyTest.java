@@ -117,18 +117,6 @@ class EmergencyTest {
   }
 
   @Test
-  void anEmergencyGoesOnWhileFullCollectionsDo() {
-    new Pile(tenant("plain", 0, 0), 1000, false).refuses = true;
-    watch.updater.emergencyState.raise();
-    for (int step = 1; step < HeapMonitor.MAX_FAILED_STEPS; step++) {
-      watch.step();
-    }
-    System.gc();
-    watch.step();
-    assertThat(watch.updater.emergencyState.isOn()).isTrue();
-  }
-
-  @Test
   void oneTenantsMinAndAnothersLowBothHold() {
     Pile min = new Pile(tenant("min", 300, 0), 1000, false);
     Pile low = new Pile(tenant("low", 0, 400), 1000, false);
