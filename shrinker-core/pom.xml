@@ -55,6 +55,12 @@
       <artifactId>jazzer-junit</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>com.google.guava</groupId>
+      <artifactId>guava-testlib</artifactId>
+      <version>${guava.version}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <profiles>
@@ -77,7 +83,13 @@
                 <artifactId>pitest-junit5-plugin</artifactId>
                 <version>1.2.3</version>
               </dependency>
-            </dependencies>
+              <dependency>
+      <groupId>com.google.guava</groupId>
+      <artifactId>guava-testlib</artifactId>
+      <version>${guava.version}</version>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
             <configuration>
               <targetClasses>${pit.classes}</targetClasses>
               <targetTests>${pit.tests}</targetTests>

@@ -144,9 +144,9 @@ public final class CacheShrinker<T extends TenantReader<?, ?>>
   }
 
   @Override
-  public long refresh(Group group) {
+  public long refresh(Group group, Retainer retainer) {
     TenantCache<?, ?> view = find(group);
-    return view == null ? 0 : TenantStrength.refresh(view);
+    return view == null ? 0 : TenantStrength.refresh(view, retainer);
   }
 
   @Override

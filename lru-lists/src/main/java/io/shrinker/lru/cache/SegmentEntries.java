@@ -84,6 +84,7 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
     policy.add(node);
     if (epoch != policy.epoch()) {
       epoch = policy.epoch();
+      policy.limitPromotion(segment.inPlace == null ? 0 : segment.inPlace.excessChurn());
     }
     schedule(node);
     segment.damaged = false;

@@ -3,6 +3,7 @@ package io.shrinker.lru.cache;
 import io.shrinker.api.Account;
 import io.shrinker.api.Group;
 import io.shrinker.api.internal.CacheAccount;
+import io.shrinker.api.internal.SoftShrinker.Retainer;
 import io.shrinker.lru.expiry.ExpiringNode;
 import io.shrinker.lru.expiry.ExpiryScheduler;
 import io.shrinker.lru.removal.RemovalDelivery;
@@ -222,7 +223,7 @@ public abstract class TenantCache<K, V> extends SegmentDirectory<K, V> {
     if (segment.strongFloor > 0
         && segment.weights.sum() < segment.strongFloor
         && !segment.retired) {
-      TenantStrength.refresh(this);
+      TenantStrength.refresh(this, Retainer.NONE);
     }
     if (SegmentResizer.isDue(segment) && !inEmergency()) {
       SegmentResizer.resize(segment);

@@ -1,6 +1,7 @@
 package io.shrinker.lru.cache;
 
 import com.google.common.math.LongMath;
+import io.shrinker.api.internal.SoftShrinker.Retainer;
 import java.lang.ref.SoftReference;
 
 /**
@@ -17,19 +18,35 @@ final class TenantStrength {
    * Makes the choice, touches the soft references so that the JVM does not clear them for their
    * age, and settles the books of those that it has cleared. Returns the bytes that are soft.
    */
-  static <K, V> long refresh(TenantCache<K, V> tenant) {
+  static <K, V> long refresh(TenantCache<K, V> tenant, Retainer retainer) {
     while (true) {
       long protection = tenant.strongBytes();
       Object snapshot = tenant.snapshot();
-      long softBytes = choose(tenant, snapshot, protection);
+      choose(tenant, snapshot, protection);
       // This thread may have overwritten a newer choice, and a new segment may have copied an
       // older.
       if (protection == tenant.strongBytes()
           && snapshot.equals(tenant.snapshot())
           && isCovered(tenant, snapshot, protection)) {
-        return softBytes;
+        return offer(tenant, snapshot, retainer);
       }
     }
+  }
+
+  /** Offers the soft segments to the retainer, and returns their bytes. */
+  private static long offer(TenantCache<?, ?> tenant, Object snapshot, Retainer retainer) {
+    long softBytes = 0;
+    for (long at = 0; at < SegmentDirectory.HASHES; ) {
+      Segment<?, ?> segment = tenant.segmentIn(snapshot, (int) at);
+      at = segment.end();
+      Object entries = segment.strong == null ? tenant.entriesFor(segment.firstHash) : null;
+      if (entries != null) {
+        long bytes = Math.max(0, segment.weights.sum());
+        retainer.offer(entries, bytes);
+        softBytes += bytes;
+      }
+    }
+    return softBytes;
   }
 
   /**
@@ -47,9 +64,8 @@ final class TenantStrength {
     return floors >= protection || allStrong;
   }
 
-  private static <K, V> long choose(TenantCache<K, V> tenant, Object snapshot, long protection) {
+  private static <K, V> void choose(TenantCache<K, V> tenant, Object snapshot, long protection) {
     long uncovered = LongMath.saturatedMultiply(protection, 2);
-    long softBytes = 0;
     for (long at = 0; at < SegmentDirectory.HASHES; ) {
       Segment<K, V> segment = tenant.segmentIn(snapshot, (int) at);
       at = segment.end();
@@ -71,8 +87,6 @@ final class TenantStrength {
       if (!unprotected && protection != Long.MAX_VALUE) {
         uncovered -= bytes;
       }
-      softBytes += unprotected && segment.strong == null ? bytes : 0;
     }
-    return softBytes;
   }
 }

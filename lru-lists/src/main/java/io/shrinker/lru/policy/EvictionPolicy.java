@@ -67,6 +67,10 @@ public final class EvictionPolicy<E extends PolicyNode> extends PolicyQueues {
   private static final int OVERSHOOT_DIVISOR = 128;
 
   private @Nullable GhostTable ghosts;
+
+  /** See {@link #limitPromotion}. */
+  private byte promoteOneIn;
+
   private int epoch;
   private int addedInEpoch;
   private double probationShare = MIN_SHARE;
@@ -100,7 +104,7 @@ public final class EvictionPolicy<E extends PolicyNode> extends PolicyQueues {
         int depth = ghosts.depth(ghost);
         ghosts.countGhostHit(depth);
         adapt(ghost, depth, outranks);
-        if (outranks || mainHasRoom()) {
+        if ((outranks && mayPromote(node)) || mainHasRoom()) {
           queue = PolicyNode.MAIN;
           frequency = GhostEntry.ghostHits(ghost);
         }
@@ -120,6 +124,16 @@ public final class EvictionPolicy<E extends PolicyNode> extends PolicyQueues {
       markDead(node);
       cleanUp();
     }
+  }
+
+  /**
+   * Promotes one in that many of the nodes that earn it; 0 lifts the limit. To free victims that
+   * lie scattered over the old generation, G1 must copy several times their size. So probation
+   * becomes short enough for its victims to die young, and the main queue turns over more slowly.
+   */
+  public void limitPromotion(int oneIn) {
+    promoteOneIn = (byte) Math.min(oneIn, Byte.MAX_VALUE);
+    probationShare = oneIn > 0 ? MIN_SHARE : probationShare;
   }
 
   /** Gives rule 4 the sum of the nodes' weights, before a scan. A sum of 0 turns the rule off. */
@@ -279,14 +293,19 @@ public final class EvictionPolicy<E extends PolicyNode> extends PolicyQueues {
   private boolean promoteIfEarned() {
     PolicyNode node = PolicyNode.oldest(requireNonNull(probation));
     short accessBits = node.accessBits;
-    if (AccessBits.frequency(accessBits) == 0
-        && (main == null || ageAtHand() <= STALE_EPOCHS)
-        && !isSpared(node)) {
+    int frequency = AccessBits.frequency(accessBits);
+    boolean earned =
+        frequency > 0 || (main != null && ageAtHand() > STALE_EPOCHS) || isSpared(node);
+    if (!earned || (frequency < 2 && !mayPromote(node))) {
       return false;
     }
     node.accessBits = AccessBits.withFrequency(accessBits, 0);
     promote();
     return true;
+  }
+
+  private boolean mayPromote(PolicyNode node) {
+    return promoteOneIn == 0 || (node.hash + epoch) % promoteOneIn == 0;
   }
 
   private PolicyNode evict(int queue, boolean urgent) {
@@ -324,7 +343,8 @@ public final class EvictionPolicy<E extends PolicyNode> extends PolicyQueues {
   }
 
   private void moveShare(double entries) {
-    probationShare = Math.max(MIN_SHARE, Math.min(MAX_SHARE, probationShare + entries / size));
+    double most = promoteOneIn > 0 ? MIN_SHARE : MAX_SHARE;
+    probationShare = Math.max(MIN_SHARE, Math.min(most, probationShare + entries / size));
   }
 
   /** Returns whether the main queue is short of its share, as it is after the tenant has grown. */

@@ -1,6 +1,7 @@
 package io.shrinker.lru.cache;
 
 import io.shrinker.api.Group;
+import io.shrinker.api.internal.SoftShrinker.Retainer;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.reclaim.Reclaimer;
 import io.shrinker.lru.CacheView;
@@ -30,7 +31,8 @@ public final class CacheInternals {
 
   /** Does what the heap monitor does after a collection. */
   public static void refresh(Group root) {
-    ((Reclaimer) ((GroupNode) root).tree().reclaimHooks()).refreshSoft((GroupNode) root);
+    ((Reclaimer) ((GroupNode) root).tree().reclaimHooks())
+        .refreshSoft((GroupNode) root, Retainer.NONE);
   }
 
   /** Clears the soft references that the collector could clear, and returns their number. */

@@ -9,11 +9,13 @@ import com.google.common.testing.GcFinalization;
 import io.shrinker.api.Limits;
 import io.shrinker.api.ShrinkerOptions;
 import io.shrinker.core.group.GroupNode;
+import io.shrinker.core.reclaim.Reclaimer;
 import io.shrinker.lru.CacheFixture;
 import io.shrinker.lru.CacheView;
 import io.shrinker.lru.ShrinkableCache;
 import java.lang.ref.WeakReference;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
@@ -52,6 +54,24 @@ class SoftSegmentTest extends CacheFixture {
     assertThat(view.stats().removals(RECLAIMED)).isEqualTo(20_000);
     assertThat(fill(view, 10).size()).isEqualTo(10);
     assertThat(CacheInternals.segments(view)).isEqualTo(1);
+  }
+
+  @Test
+  void aRefreshOffersEachSoftSegmentOnceAndNoStrongOne() {
+    bolt.setLimits(Limits.none().withLow(100));
+    fill(build(weighed()).in(bolt), 10);
+    fill(build(weighed()).in(acme), 20_000);
+    var offered = new IdentityHashMap<Object, Long>();
+    var reclaimer = (Reclaimer) ((GroupNode) root).tree().reclaimHooks();
+
+    var held =
+        reclaimer.refreshSoft(
+            (GroupNode) root, (entries, bytes) -> offered.merge(entries, bytes, Long::sum));
+
+    assertThat(offered).hasSize(4);
+    assertThat(offered.values().stream().mapToLong(Long::longValue).sum())
+        .isEqualTo(200_000)
+        .isEqualTo(held.soft());
   }
 
   @Test

@@ -46,6 +46,38 @@ class EvictionPolicyTest {
   }
 
   @Test
+  void aLimitOnPromotionLetsMostVictimsDieYoung() {
+    assertThat(oldVictims(8)).isPositive().isLessThan(oldVictims(0) / 3);
+  }
+
+  /** Counts the victims that have outlived a tenth of a turnover, under uniform traffic. */
+  private static int oldVictims(int promoteOneIn) {
+    EvictionPolicy<Entry> limited = new EvictionPolicy<>();
+    limited.limitPromotion(promoteOneIn);
+    Map<Integer, Entry> held = new HashMap<>();
+    Map<Integer, Integer> addedAt = new HashMap<>();
+    int added = 0;
+    int old = 0;
+    for (int key : new Random(1).ints(100_000, 0, 4000).toArray()) {
+      if (held.containsKey(key)) {
+        limited.touch(held.get(key));
+        continue;
+      }
+      while (held.size() == 2000) {
+        Entry victim = limited.scanOne(false, node -> 1, Long.MAX_VALUE);
+        if (victim != null) {
+          held.remove(victim.key);
+          old += added - addedAt.get(victim.key) > 200 ? 1 : 0;
+        }
+      }
+      held.put(key, new Entry(key));
+      addedAt.put(key, added++);
+      limited.add(held.get(key));
+    }
+    return old;
+  }
+
+  @Test
   void anEmptyPolicyHasNoVictim() {
     assertThat(scanOne(false)).isNull();
     assertThat(scanOne(true)).isNull();

@@ -26,4 +26,7 @@ public interface InPlaceReclaim {
    * has not taken the stock.
    */
   void record(int scanned, int freed, long bytes, long stock);
+
+  /** Returns how many times too fast for the collector objects are being replaced, or 0. */
+  int excessChurn();
 }

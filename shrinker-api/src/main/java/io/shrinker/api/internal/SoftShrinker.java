@@ -10,7 +10,16 @@ public interface SoftShrinker extends Shrinker {
    * CacheAccount#strongBytes}. Called after collections and after a change of limits, perhaps while
    * a scan runs.
    *
-   * @return the bytes that the collector may take now
+   * @param retainer is offered each referent
+   * @return the bytes behind soft references
    */
-  long refresh(Group group);
+  long refresh(Group group, Retainer retainer);
+
+  /** Keeps some soft referents strongly reachable for a time. */
+  interface Retainer {
+    Retainer NONE = (referent, bytes) -> {};
+
+    /** Offers a referent that holds that many bytes. */
+    void offer(Object referent, long bytes);
+  }
 }

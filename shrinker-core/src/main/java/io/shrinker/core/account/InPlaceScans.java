@@ -10,6 +10,7 @@ import io.shrinker.core.group.DeferredCounts;
 import io.shrinker.core.group.GroupEvent;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.LimitedCounter;
+import io.shrinker.core.group.MemoryType;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
@@ -117,6 +118,13 @@ final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceRe
       }
     }
     return true;
+  }
+
+  @Override
+  public int excessChurn() {
+    return account.shrinker.memoryType == MemoryType.HEAP
+        ? account.group().tree().budgets().excessChurn()
+        : 0;
   }
 
   @Override

@@ -30,6 +30,7 @@ public final class Budgets {
   private final AtomicLong collectedBytes = new AtomicLong();
   private volatile boolean emergency;
   private volatile boolean soft;
+  private volatile int excessChurn;
   private volatile @Nullable Watcher watcher;
   private volatile @Nullable Reference<Object> gcSentinel;
 
@@ -83,6 +84,15 @@ public final class Budgets {
 
   public void setSoft(boolean soft) {
     this.soft = soft;
+  }
+
+  /** Returns how many times too fast for the collector holders replace heap objects, or 0. */
+  public int excessChurn() {
+    return excessChurn;
+  }
+
+  public void setExcessChurn(int times) {
+    excessChurn = times;
   }
 
   /** Returns the sum of the bytes that the collector has taken from holders. */

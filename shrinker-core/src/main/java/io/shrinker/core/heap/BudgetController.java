@@ -76,6 +76,7 @@ final class BudgetController {
   /** Only another stall can show that the waste is still there, so it is forgotten slowly. */
   private static final double WASTE_HALF_LIFE_NANOS = 1800e9;
 
+  final G1Limits g1Limits;
   private final HeapLayout layout;
   private final double target;
   private final LiveSetEstimator estimate;
@@ -108,6 +109,7 @@ final class BudgetController {
     this.usable = layout.capacity();
     this.surgeNanos = nanos;
     this.freshNanos = nanos;
+    this.g1Limits = new G1Limits(layout, this.target, nanos, used);
     this.ceiling = ceiling(used, 0);
   }
 
@@ -138,6 +140,7 @@ final class BudgetController {
     long released = now.everCharged() - now.charged();
     double evicted = real(released - releasedAtSample);
     releasedAtSample = released;
+    g1Limits.observe(now, estimate.upperEstimate(), evicted);
     boolean violent =
         layout.concurrent()
             && estimate.surge() - evicted > layout.share(VIOLENT_SURGE)

@@ -47,6 +47,7 @@ final class GcBeans {
   private final List<CollectorBean> sources = new ArrayList<>();
   private final List<MemoryPoolMXBean> heapPools = new ArrayList<>();
   private final HeapLayout layout;
+  private final boolean canFillEveryRegion;
   private @Nullable GarbageCollectorMXBean pauses;
 
   GcBeans() {
@@ -73,6 +74,11 @@ final class GcBeans {
     }
     boolean concurrent =
         sources.stream().anyMatch(source -> source.bean.getName().endsWith(" Cycles"));
+    // Until JDK 21, shared class data has regions of its own, which always leave a megabyte unused.
+    canFillEveryRegion =
+        names().startsWith("G1 ")
+            && (Runtime.version().feature() >= 21
+                || !System.getProperty("java.vm.info", "").contains("sharing"));
     long softMax = concurrent ? vmOption("SoftMaxHeapSize") : 0;
     layout =
         new HeapLayout(
@@ -131,6 +137,11 @@ final class GcBeans {
       count += type == null || source.type == type ? source.bean.getCollectionCount() : 0;
     }
     return count;
+  }
+
+  /** Returns whether this is a G1 whose young collections can leave no megabyte free. */
+  boolean canFillEveryRegion() {
+    return canFillEveryRegion;
   }
 
   /** Returns whether this is a concurrent collector that falls back on long pauses. */

@@ -80,6 +80,8 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
 
   private volatile long activeUntil = System.nanoTime() + ACTIVE_AFTER_COLLECTION_NANOS;
   private volatile double drift = 1;
+  private volatile double retainable;
+  private volatile long sampledFullCollections;
   private volatile boolean closed;
 
   /** Makes an updater whose references go to that queue, so that a thread can wait for a GC. */
@@ -103,6 +105,7 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
   @Override
   public void poll() {
     try {
+      releaseRetained();
       StackCheck.requireRoom(); // An overflow inside a ReentrantLock can leave it held.
       // A full sample takes time and memory, so in an emergency it waits until after the reclaim.
       // And it would be wrong while bytes that the collector has taken are still charged.
@@ -126,7 +129,30 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
 
   @Override
   public boolean checkWithoutAllocating() {
+    releaseRetained();
     return !closed && detector.checkWithoutAllocating(charged());
+  }
+
+  private void releaseRetained() {
+    if (emergencyState.isOn()) {
+      softHolders.retained.release();
+    } else if (softHolders.retained.isOn()) {
+      softHolders.retained.releaseUnless(collectors.collections(GcType.FULL));
+    }
+  }
+
+  /** For the watcher thread alone. */
+  void refreshSoftHolders() {
+    long full = sampledFullCollections;
+    // Something must stay soft, for the moment between a full collection and the release.
+    double most = Math.min(retainable, heldBytes() - softReserve.shortfall());
+    long toRetain = full == collectors.collections(GcType.FULL) ? (long) (most / drift) : 0;
+    softHolders.step(collectors.collections(null), heldBytes(), toRetain, full);
+  }
+
+  /** Returns whether too few entries are beyond those to retain to stand in for the reserve. */
+  boolean retainsNearlyAll() {
+    return retainable > 0 && heldBytes() - retainable < softReserve.usualBytes();
   }
 
   @GuardedBy("lock")
@@ -145,6 +171,7 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
       recent.forgetCharged(charged); // What the collector took was not in the heap that it left.
       collectedSeen = collected;
     }
+    long fullCollections = collectors.collections(GcType.FULL);
     for (GcBeans.FinishedGc done : collectors.finished()) {
       GcSample sample = read(done, now, charged);
       BudgetController.Decision decision = controller.observe(sample);
@@ -166,6 +193,11 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
     detector.reportStall(now);
     controller.observeUsage(softReserve.without(used), charged);
     drift = controller.drift();
+    if (collectors.canFillEveryRegion()) {
+      retainable = controller.g1Limits.retainable(drift * softHolders.strongBytes());
+      budgets.setExcessChurn(controller.g1Limits.excessChurn());
+    }
+    sampledFullCollections = fullCollections;
     publish(now);
     recent.sample(now, charged, idle);
     surelyUsed = Math.min(surelyUsed, used);
@@ -244,7 +276,7 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
   }
 
   /** Returns the heap that the charged bytes seem to take. */
-  double heldBytes() {
+  private double heldBytes() {
     return drift * charged();
   }
 
@@ -287,5 +319,6 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
   void close() {
     closed = true;
     softReserve.release();
+    softHolders.retained.release();
   }
 }

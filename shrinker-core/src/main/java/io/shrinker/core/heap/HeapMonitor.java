@@ -128,9 +128,8 @@ public final class HeapMonitor {
 
   void step() {
     if (!updater.emergencyState.isOn()) {
-      long collections = updater.collectors.collections(null);
-      touchReserve(collections);
-      updater.softHolders.step(collections, updater.heldBytes());
+      touchReserve(updater.collectors.collections(null));
+      updater.refreshSoftHolders();
     }
     updater.poll();
     wakeEmergencyThread();
@@ -138,6 +137,8 @@ public final class HeapMonitor {
     boolean emergency = updater.emergencyState.isOn();
     if (emergency) {
       updater.emergencyState.cutBudget(); // Whoever raised the emergency may not have got that far.
+    } else {
+      updater.refreshSoftHolders(); // The sample may have changed what to retain.
     }
     boolean relieved = reclaimer.enforceHeapBudget(root);
     reclaimer.reclaimUncharged(root, updater.takeExcessShare());
@@ -149,6 +150,7 @@ public final class HeapMonitor {
       }
       return;
     }
+    updater.refreshSoftHolders(); // So may the reclaim.
     HeapSnapshot status = updater.status();
     tendReserve(status);
     log.note(status, System.nanoTime());
@@ -159,7 +161,8 @@ public final class HeapMonitor {
     SoftReserve softReserve = updater.softReserve;
     SoftHolders holders = updater.softHolders;
     // A concurrent collector keeps the segments that are in use, even when it must clear them all.
-    double strongShare = layout.concurrent() ? 1 : 1 - holders.softShare();
+    double strongShare =
+        layout.concurrent() || updater.retainsNearlyAll() ? 1 : 1 - holders.softShare();
     long dropped = softReserve.setWanted(strongShare, holders.slowBytes());
     // Otherwise the dropped chunks would pass for growth of the application.
     root.tree().budgets().noteRelease(MemoryType.HEAP, dropped);

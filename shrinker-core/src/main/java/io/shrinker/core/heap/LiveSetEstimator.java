@@ -21,6 +21,11 @@ final class LiveSetEstimator {
   /** The evicted entries that a heap carries between old cycles. More is the application's. */
   private static final double GARBAGE_ALLOWANCE = 0.08;
 
+  /**
+   * A heap this full cannot copy live objects out from among garbage, so a cycle proves nothing.
+   */
+  private static final double NO_ROOM_TO_COPY = 0.92;
+
   private final HeapLayout layout;
 
   /** Newest first. Large arrays that live for a moment seldom show in this many in a row. */
@@ -87,7 +92,9 @@ final class LiveSetEstimator {
         unexplained = 0;
       }
       double beside = Math.max(0, now.used() - weightError * uncollected);
-      lowest = Math.min(lowest, beside);
+      if (now.used() < layout.share(NO_ROOM_TO_COPY)) {
+        lowest = Math.min(lowest, beside);
+      }
       // Churn can hide a rise. A young collection says nothing, as garbage fills a fixed old space.
       if (now.type() == GcType.PARTIAL) {
         upperEstimate = Math.max(upperEstimate, beside - layout.share(GARBAGE_ALLOWANCE));
@@ -95,6 +102,9 @@ final class LiveSetEstimator {
     }
     capAt(Math.max(0, now.used() - weightError * now.charged()));
     double rise = upperEstimate - before;
+    if (!now.type().isWhole()) {
+      rise = Math.min(rise, (double) (now.used() - last.used())); // The rest corrects an old error.
+    }
     surge = rise > layout.share(SURGE) ? rise : 0;
     last = now;
   }

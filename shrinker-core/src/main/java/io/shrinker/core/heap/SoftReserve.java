@@ -88,6 +88,15 @@ final class SoftReserve {
     return wantedChunks * chunkBytes();
   }
 
+  long usualBytes() {
+    return CHUNKS * chunkBytes();
+  }
+
+  /** Returns the bytes by which the chunks fall short of the usual reserve. */
+  long shortfall() {
+    return Math.max(0, usualBytes() - bytes());
+  }
+
   long chunkBytes() {
     return (long) arraysPerChunk * arrayBytes;
   }

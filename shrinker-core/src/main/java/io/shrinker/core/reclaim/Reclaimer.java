@@ -2,6 +2,7 @@ package io.shrinker.core.reclaim;
 
 import io.shrinker.api.MemoryLimitException;
 import io.shrinker.api.Reservation;
+import io.shrinker.api.internal.SoftShrinker.Retainer;
 import io.shrinker.core.callback.CallbackWatchdog;
 import io.shrinker.core.group.Budgets;
 import io.shrinker.core.group.GroupEvent;
@@ -146,7 +147,8 @@ public final class Reclaimer implements ReclaimHooks {
   public void enforceNow(GroupNode group) {
     group.tree().deferredCounts().flushAndReturnStocks();
     if (group.tree().budgets().isSoft()) {
-      refreshSoft(group); // A new min or low must hold against the collector too.
+      // A new min or low must hold against the collector too.
+      refreshSoft(group, Retainer.NONE);
     }
     if (enforcer.isOver(group)
         && (watchdog.isInCallback()
@@ -190,8 +192,8 @@ public final class Reclaimer implements ReclaimHooks {
   }
 
   /** Refreshes the soft holders of a subtree, and returns how its bytes are held. */
-  public HeldBytes refreshSoft(GroupNode top) {
-    return top.isMarked() ? SoftRefresh.run(watchdog, top) : HeldBytes.NONE;
+  public HeldBytes refreshSoft(GroupNode top, Retainer retainer) {
+    return top.isMarked() ? SoftRefresh.run(watchdog, top, retainer) : HeldBytes.NONE;
   }
 
   public CallbackWatchdog watchdog() {

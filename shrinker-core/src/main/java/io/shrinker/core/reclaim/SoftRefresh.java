@@ -4,6 +4,7 @@ import com.google.common.math.LongMath;
 import io.shrinker.api.Shrinker;
 import io.shrinker.api.internal.AllocatingShrinker;
 import io.shrinker.api.internal.SoftShrinker;
+import io.shrinker.api.internal.SoftShrinker.Retainer;
 import io.shrinker.core.account.ShrinkerAccount;
 import io.shrinker.core.callback.CallbackContext;
 import io.shrinker.core.callback.CallbackWatchdog;
@@ -15,16 +16,18 @@ import io.shrinker.core.thread.StackCheck;
  * those that the collector has emptied. It is no reclaim pass, and is not counted as one.
  */
 final class SoftRefresh extends SubtreeWalk {
+  private final Retainer retainer;
   private long softBytes;
   private long slowBytes;
 
-  private SoftRefresh(CallbackWatchdog watchdog) {
+  private SoftRefresh(CallbackWatchdog watchdog, Retainer retainer) {
     super(new ReclaimContext(watchdog));
+    this.retainer = retainer;
   }
 
-  static HeldBytes run(CallbackWatchdog watchdog, GroupNode top) {
+  static HeldBytes run(CallbackWatchdog watchdog, GroupNode top, Retainer retainer) {
     StackCheck.requireRoom();
-    SoftRefresh refresh = new SoftRefresh(watchdog);
+    SoftRefresh refresh = new SoftRefresh(watchdog, retainer);
     try (CallbackContext unused = refresh.context.callbackContext.open()) {
       refresh.walk(top);
     }
@@ -42,7 +45,7 @@ final class SoftRefresh extends SubtreeWalk {
       if (!(shrinker instanceof SoftShrinker holder)) {
         return true;
       }
-      softBytes = LongMath.saturatedAdd(softBytes, holder.refresh(account.group()));
+      softBytes = LongMath.saturatedAdd(softBytes, holder.refresh(account.group(), retainer));
     } finally {
       context.callbackContext.leave();
     }

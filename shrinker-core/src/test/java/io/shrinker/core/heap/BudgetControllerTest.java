@@ -100,6 +100,66 @@ class BudgetControllerTest {
   }
 
   @Test
+  void aRiseThatOnlyCorrectsTheEstimateIsNoSurge() {
+    start(REGIONS);
+    charge(600);
+    collect(GcType.PARTIAL, 620);
+    everCharged += 500;
+    collect(GcType.PARTIAL, 800);
+    budgetAfter(30_000);
+    collect(GcType.PARTIAL, 800);
+    controller.oldCycleEnded(now, charged); // Its lowest use dates from before the churn.
+    assertThat(controller.applicationBytes()).isEqualTo(20);
+    everCharged += 10;
+    collect(GcType.PARTIAL, 810);
+    assertThat(budgetAfter(0)).isEqualTo(700 - 130);
+  }
+
+  @Test
+  void anOldCycleInAHeapWithNoRoomToCopyProvesNothing() {
+    start(REGIONS);
+    charge(250);
+    for (int cycle = 0; cycle < 5; cycle++) {
+      collect(GcType.PARTIAL, 990);
+      controller.oldCycleEnded(now, charged);
+    }
+    assertThat(budgetAfter(0)).isEqualTo(250);
+  }
+
+  @Test
+  void whatIsRetainedLeavesHalfOfTheHeapBesideDataThatLasts() {
+    start(REGIONS);
+    charge(300);
+    collect(GcType.PARTIAL, 320);
+    collect(GcType.PARTIAL, 900);
+    assertThat(controller.g1Limits.retainable(0)).isBetween(333.0, 334.0);
+    for (int i = 0; i < 40; i++) {
+      collect(GcType.PARTIAL, 600);
+    }
+    assertThat(controller.g1Limits.retainable(0)).isEqualTo(150);
+    assertThat(controller.g1Limits.retainable(100)).isEqualTo(50);
+    collect(GcType.FULL, 800);
+    assertThat(controller.g1Limits.retainable(0)).isNegative();
+  }
+
+  @Test
+  void churnIsInExcessFromWhenItFillsTheHeapUntilItEbbs() {
+    start(REGIONS);
+    charge(600);
+    for (long used : new long[] {700, 780, 700}) {
+      for (int i = 0; i < 40; i++) {
+        everCharged += 20;
+        collect(GcType.PARTIAL, used);
+      }
+      assertThat(controller.g1Limits.excessChurn()).isEqualTo(everCharged < 1500 ? 0 : 4);
+    }
+    for (int i = 0; i < 40; i++) {
+      collect(GcType.PARTIAL, 780);
+    }
+    assertThat(controller.g1Limits.excessChurn()).isZero();
+  }
+
+  @Test
   void aSurgeIsExpectedToGoOnAndThenForgotten() {
     start(REGIONS);
     charge(500);
