@@ -55,6 +55,11 @@ public interface ForeignCache<K, V> {
     return OptionalLong.empty();
   }
 
+  /** Returns whether the cache pins no entry, and {@link #clear} allocates nothing for each. */
+  default boolean clearsQuickly() {
+    return false;
+  }
+
   /** Removes every entry. */
   void clear();
 

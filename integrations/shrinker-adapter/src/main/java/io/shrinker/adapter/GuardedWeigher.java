@@ -59,9 +59,9 @@ final class GuardedWeigher<K, V> implements ToLongBiFunction<K, V> {
     return LongMath.saturatedAdd(bytes, ENTRY_OVERHEAD + (weakKeys ? WEAK_REFERENCE : 0));
   }
 
-  /** Returns this if the weights are the user's, which may pin entries, or else that constant. */
-  ToLongBiFunction<K, V> orConstant(long bytes) {
-    return weigher != null ? this : (key, value) -> Math.max(1, bytes);
+  /** Returns whether the weights are the user's, which may pin entries. */
+  boolean mayPin() {
+    return weigher != null;
   }
 
   /** Throws the weigher's latest failure, once. */

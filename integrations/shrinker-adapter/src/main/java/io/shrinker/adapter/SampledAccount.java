@@ -1,10 +1,12 @@
 package io.shrinker.adapter;
 
 import com.google.common.math.LongMath;
+import com.google.common.primitives.Ints;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import io.shrinker.api.Account;
 import io.shrinker.api.ScanRequest;
 import io.shrinker.api.ScanResult;
+import io.shrinker.api.internal.CacheAccount;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -137,6 +139,10 @@ final class SampledAccount<K, V> {
     private final boolean bounded;
     private final int maxObjects;
     private final LongPredicate approval = this::approve;
+
+    /** Made in advance, as an allocation in a full heap waits for a GC. */
+    private final Runnable emergencyWork;
+
     private long chargedBefore;
     private long bytes;
     private int freed;
@@ -154,6 +160,7 @@ final class SampledAccount<K, V> {
       this.request = request;
       this.maxObjects = (int) Math.min(request.maxObjects(), cache.size());
       this.bounded = request.maxBytes() < Long.MAX_VALUE;
+      this.emergencyWork = bounded ? this::evictAllAtRandom : this::evictQuickly;
     }
 
     /** Notes that the scan no longer waits, and returns whether the batch has begun. */
@@ -174,7 +181,7 @@ final class SampledAccount<K, V> {
           if (freed == 0) {
             cache.cleanUp();
           }
-          return ScanResult.of(freed + skipped, freed);
+          return ScanResult.of(Math.min(maxObjects, freed + skipped), Math.min(maxObjects, freed));
         } finally {
           boolean empty = cache.size() == 0;
           randomVictims.endBatch();
@@ -206,7 +213,7 @@ final class SampledAccount<K, V> {
       int wanted = Math.min(CHUNK, maxObjects - freed - skipped);
       // The order costs allocations, which an emergency has no time for.
       if (inEmergency.getAsBoolean()) {
-        cache.inBulk(bounded ? this::evictAllAtRandom : this::evictQuickly);
+        cache.inBulk(emergencyWork);
         return false;
       }
       Optional<List<K>> coldest = orderBlocked ? Optional.empty() : cache.coldest(wanted);
@@ -237,11 +244,22 @@ final class SampledAccount<K, V> {
      * In a full heap the application uses up what each GC frees, and this thread runs only until
      * then. So it takes entries as they come, and the mean stands in for the default weigher. It
      * does not ask again whether the emergency is on: reclaim may stop waiting for a slow batch.
+     * And as a next batch may come too late, it goes past the request unless that could breach a
+     * protection.
      */
     private void evictQuickly() {
-      ToLongBiFunction<K, V> quick = weigher.orConstant(Math.round(estimator.meanBytes()));
+      boolean takesAll = account instanceof CacheAccount own && own.strongBytes() == 0;
+      long left = cache.size(); // Writers could keep the iterator going.
+      if (takesAll && !weigher.mayPin() && cache.clearsQuickly()) {
+        cache.clear();
+        freed = Ints.saturatedCast(freed + left);
+        bytes = chargedBefore;
+        return;
+      }
+      long mean = Math.max(1, Math.round(estimator.meanBytes()));
+      ToLongBiFunction<K, V> quick = weigher.mayPin() ? weigher : (key, value) -> mean;
       for (Map.Entry<K, V> entry : cache.asMap().entrySet()) {
-        if (isMet()) {
+        if (takesAll ? left-- == 0 : isMet()) {
           return;
         }
         OptionalLong weight = cache.evict(entry.getKey(), entry.getValue(), quick, w -> w > 0);

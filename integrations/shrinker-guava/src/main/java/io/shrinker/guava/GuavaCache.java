@@ -55,6 +55,13 @@ final class GuavaCache<K, V> implements ForeignCache<K, V> {
     }
   }
 
+  /** The weigher of a cache that was built with none is a constant of Guava's own. */
+  @Override
+  public boolean clearsQuickly() {
+    return ownWeigher instanceof Enum<?> constant
+        && constant.getDeclaringClass().getEnclosingClass() == CacheBuilder.class;
+  }
+
   @Override
   public void clear() {
     cache.invalidateAll();

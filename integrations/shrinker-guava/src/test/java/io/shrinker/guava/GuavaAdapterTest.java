@@ -21,6 +21,7 @@ import io.shrinker.api.ScanResult;
 import io.shrinker.api.Shrinker;
 import io.shrinker.api.ShrinkerRegistry;
 import io.shrinker.core.MemoryManager;
+import io.shrinker.core.group.GroupNode;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -33,6 +34,8 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Also covers what both adapters share. A value is its own weight. */
 class GuavaAdapterTest {
@@ -61,6 +64,46 @@ class GuavaAdapterTest {
   void closingReleasesEveryCharge() {
     memory.close();
     assertThat(memory.root().usage()).isZero();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"0,false,0", "0,true,1", "1,false,990"})
+  void inAnEmergencyOneBatchTakesAllThatNoProtectionOrWeightKeeps(
+      long min, boolean weighed, int left) {
+    runBatchesOnTheScanningThread();
+    ((GroupNode) group).tree().budgets().setSoft(true); // As when the caches matter to the heap.
+    group.setLimits(Limits.none().withMin(min));
+    Cache<Integer, Long> victim =
+        weighed
+            ? CacheBuilder.newBuilder()
+                .maximumWeight(1_000_000)
+                .<Integer, Long>weigher((key, value) -> value.intValue())
+                .build()
+            : cache;
+    for (int key = 0; key < 1000; key++) {
+      victim.put(key, Math.min(key, 1L));
+    }
+    List<Shrinker> registered = new ArrayList<>();
+    Object registry =
+        Proxy.newProxyInstance(
+            ShrinkerRegistry.class.getClassLoader(),
+            new Class<?>[] {ShrinkerRegistry.class},
+            (self, register, args) -> {
+              registered.add((Shrinker) args[1]);
+              Object real = register.invoke(memory, args);
+              return Proxy.newProxyInstance(
+                  Registration.class.getClassLoader(),
+                  new Class<?>[] {Registration.class},
+                  (proxy, method, values) ->
+                      method.getName().equals("inEmergency") ? true : method.invoke(real, values));
+            });
+    GuavaAdapter.attach((ShrinkerRegistry) registry, group, "test", victim);
+
+    ScanResult result = registered.get(0).scan(ScanRequest.of(group, 10, Long.MAX_VALUE, true));
+
+    assertThat(result.examined()).isEqualTo(10);
+    assertThat(victim.size()).isEqualTo(left);
+    assertThat(new GuavaCache<>(victim).clearsQuickly()).isEqualTo(!weighed);
   }
 
   @Test

@@ -19,13 +19,13 @@ final class SoftReserve {
   private static final int CHUNKS = 16;
 
   /** Slow holders can make the reserve this large. */
-  private static final int MAX_CHUNKS = 6 * CHUNKS;
+  private static final int MAX_CHUNKS = 7 * CHUNKS;
 
   /**
    * A holder that allocates frees more slowly than a spike allocates, and gets hardly any time in a
-   * nearly full heap. A reserve of its bytes over this lets it work before that.
+   * nearly full heap. A reserve of this share of its bytes lets it work before that.
    */
-  private static final int SLOW_BYTES_DIVISOR = 2;
+  private static final double SLOW_SHARE = 0.75;
 
   /** Small enough to be an ordinary object for every collector. */
   private static final int MIN_ARRAY_BYTES = 16 << 10;
@@ -69,7 +69,7 @@ final class SoftReserve {
    * @param slowBytes the bytes whose holders allocate as they free them
    */
   long setWanted(double strongShare, long slowBytes) {
-    long extra = slowBytes / SLOW_BYTES_DIVISOR / chunkBytes();
+    long extra = (long) (SLOW_SHARE * (double) slowBytes) / chunkBytes();
     wantedChunks = (int) Math.min(MAX_CHUNKS, Math.round(strongShare * CHUNKS) + extra);
     long dropped = 0;
     for (int i = wantedChunks; i < MAX_CHUNKS; i++) {

@@ -30,8 +30,8 @@ class SoftReserveTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"0,0,0", "1,0,5", "1,6,8", "0.5,30,17.5", "1,50,30", "1,100,30"})
-  void itGrowsWithTheStrongShareAndByHalfOfTheSlowBytes(
+  @CsvSource({"0,0,0", "1,0,5", "1,4,8", "0.5,20,17.5", "1,40,35", "1,100,35"})
+  void itGrowsWithTheStrongShareAndByThreeQuartersOfTheSlowBytes(
       double strongShare, long slowPercent, double percent) {
     SoftReserve reserve = reserve(1000, 0);
     long onePercent = 10 * KIB * KIB;
