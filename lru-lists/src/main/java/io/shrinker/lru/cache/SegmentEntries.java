@@ -33,8 +33,11 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
   /** Bounds the lock's hold when many entries in a row are in use. */
   private static final int MAX_IN_PLACE_STEPS = 256;
 
+  /** The copies then cost each put a few bytes. */
+  private static final int TURNOVERS_PER_RENEWAL = 4;
+
   final Segment<K, V> segment;
-  final EvictionPolicy<Node<K, V>> policy = new EvictionPolicy<>();
+  EvictionPolicy<Node<K, V>> policy = new EvictionPolicy<>();
   @Nullable ExpiryQueue<K, V> expiryQueue;
   @Nullable Map<Node<K, V>, PinCount<K, V>> pinCounts;
 
@@ -74,6 +77,10 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
     segment.markNonEmpty();
     if (!segment.tenant.inEmergency()) {
       growIfFull(segment.size);
+      if (policy.beginsTurnover(TURNOVERS_PER_RENEWAL)
+          && segment.size <= SegmentResizer.MAX_ENTRIES) {
+        renew();
+      }
     }
     written(node, now, lifetime);
     segment.damaged = true;
@@ -88,6 +95,19 @@ class SegmentEntries<K, V> extends NodeTable<K, V> {
     }
     schedule(node);
     segment.damaged = false;
+  }
+
+  /**
+   * Replaces the objects that each put points at its new node with copies. G1 must track and rescan
+   * each store into an old object, which among thousands of segments costs as much as the put. The
+   * copies are young, and so exempt until the next collection.
+   */
+  private void renew() {
+    renewBuckets();
+    policy = policy.copy();
+    if (segment.loads != null && segment.loads.isEmpty()) {
+      segment.loads = null;
+    }
   }
 
   /** Gives a node a value and a weight. Any growth must have been charged. */

@@ -40,7 +40,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param <E> the cache's node
  */
-public final class EvictionPolicy<E extends PolicyNode> extends PolicyQueues {
+public final class EvictionPolicy<E extends PolicyNode> extends PolicyQueues implements Cloneable {
   /** Fine enough to compare ages; coarse enough that hits on a hot node seldom write. */
   private static final int EPOCHS_PER_TURNOVER = 16;
 
@@ -237,6 +237,21 @@ public final class EvictionPolicy<E extends PolicyNode> extends PolicyQueues {
           target.link(node, queue);
         }
       }
+    }
+  }
+
+  /** Returns true before one addition in that many turnovers, once nodes have been evicted. */
+  public boolean beginsTurnover(int oneIn) {
+    return addedInEpoch == 0 && epoch % (oneIn * EPOCHS_PER_TURNOVER) == 0 && ghosts != null;
+  }
+
+  /** Returns a policy to use instead of this one. */
+  @SuppressWarnings("unchecked") // A clone has the same type.
+  public EvictionPolicy<E> copy() {
+    try {
+      return (EvictionPolicy<E>) clone();
+    } catch (CloneNotSupportedException impossible) {
+      throw new AssertionError(impossible);
     }
   }
 

@@ -84,6 +84,13 @@ public class NodeTable<K, V> implements Iterable<Node<K, V>> {
     }
   }
 
+  /** Replaces the array with a copy. */
+  public final void renewBuckets() {
+    if (buckets != EMPTY) {
+      buckets = buckets.clone();
+    }
+  }
+
   /** Adds a node whose key is absent. */
   public final void add(Node<K, V> node) {
     if (buckets == EMPTY) {
