@@ -34,6 +34,10 @@ final class EvictionWarmup implements Account {
     for (int key = 0; key < ENTRIES; key++) {
       entries.put(key, key);
     }
+    ForeignCache<Integer, Integer> toClear = cache.newScratch(entries);
+    if (toClear.clearsQuickly()) {
+      toClear.clear();
+    }
     AtomicBoolean inEmergency = new AtomicBoolean();
     SampledAccount<Integer, Integer> sampled =
         new SampledAccount<>(

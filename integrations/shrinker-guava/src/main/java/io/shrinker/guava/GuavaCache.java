@@ -15,10 +15,13 @@ import org.jspecify.annotations.Nullable;
 final class GuavaCache<K, V> implements ForeignCache<K, V> {
   private final Cache<K, V> cache;
   private final @Nullable Weigher<K, V> ownWeigher;
+  private final boolean plain;
 
   GuavaCache(Cache<K, V> cache) {
     this.cache = Objects.requireNonNull(cache, "cache");
-    this.ownWeigher = WeigherFinder.find(cache);
+    SettingsFinder.GuavaSettings<K, V> settings = SettingsFinder.find(cache);
+    this.ownWeigher = settings.weigher();
+    this.plain = settings.plain();
   }
 
   @Override
@@ -55,11 +58,10 @@ final class GuavaCache<K, V> implements ForeignCache<K, V> {
     }
   }
 
-  /** The weigher of a cache that was built with none is a constant of Guava's own. */
+  /** For a listener, Guava makes a notification of each entry before it removes any. */
   @Override
   public boolean clearsQuickly() {
-    return ownWeigher instanceof Enum<?> constant
-        && constant.getDeclaringClass().getEnclosingClass() == CacheBuilder.class;
+    return plain;
   }
 
   @Override

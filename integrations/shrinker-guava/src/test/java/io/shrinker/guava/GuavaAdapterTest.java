@@ -107,6 +107,12 @@ class GuavaAdapterTest {
   }
 
   @Test
+  void aCacheWithAListenerIsNotClearedWhole() {
+    Cache<Integer, Long> heard = CacheBuilder.newBuilder().removalListener(removal -> {}).build();
+    assertThat(new GuavaCache<>(heard).clearsQuickly()).isFalse();
+  }
+
+  @Test
   void tenCachesShareOneMaxAndGiveWayToTheHeap() {
     memory.root().setLimits(Limits.none().withMax(2_000_000));
     List<Cache<Integer, Long>> caches = new ArrayList<>();

@@ -188,6 +188,7 @@ final class BudgetController {
   /** Takes in that a reservation has been closed, and so has probably become an allocation. */
   void allocated(long nanos, long bytes, long used, long charged) {
     estimate.add(bytes);
+    g1Limits.add(bytes);
     ceiling = Math.min(ceiling, ceiling(used, charged));
     freshNanos = nanos;
     observeUsage(used, charged);
@@ -220,6 +221,12 @@ final class BudgetController {
     }
     double room = Math.max(0, Math.max(steady, floor(probe))) / (1 + wasteAt(nanos));
     return (long) (Math.min(ceiling, room) / drift.factor());
+  }
+
+  /** Returns {@link G1Limits#retainable} as of that time. */
+  double retainable(long nanos, double strong) {
+    g1Limits.follow(nanos, estimate.upperEstimate());
+    return g1Limits.retainable(strong);
   }
 
   /** Returns what the caches may hold beside that much, in that share of a fixed old space. */

@@ -43,14 +43,24 @@ final class G1Limits {
    * @param evicted the heap that the caches have given up since the last one
    */
   void observe(GcSample now, double application, double evicted) {
-    double rise = layout.share(RISE_PER_NANO) * (now.nanos() - sampledNanos);
-    live = now.type() == GcType.FULL ? application : Math.min(application, live + rise);
-    sampledNanos = now.nanos();
+    live = now.type() == GcType.FULL ? application : live;
+    follow(now.nanos(), application);
     churn += (evicted - churn) * CHURN_SMOOTHING;
     behind =
         behind
             ? churn > layout.share(HEAVY_CHURN) / 2
             : churn > layout.share(HEAVY_CHURN) && now.used() > layout.share(target);
+  }
+
+  /** Takes in the most that the application may hold, with or without a collection. */
+  void follow(long nanos, double application) {
+    live = Math.min(application, live + layout.share(RISE_PER_NANO) * (nanos - sampledNanos));
+    sampledNanos = nanos;
+  }
+
+  /** Takes the application's word that it has allocated that much. */
+  void add(long bytes) {
+    live += (double) bytes;
   }
 
   /** Returns the heap that soft entries may keep through a full collection, beside strong ones. */

@@ -31,6 +31,9 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
    */
   private static final double HUGE_RESERVATION = 0.25;
 
+  /** Retaining less is not worth a walk over the caches each time that the figure moves. */
+  private static final double MIN_RETAINED = 0.02;
+
   /** Less movement between two polls is taken for an idle heap. */
   private static final long QUIET_BYTES = 1 << 20;
 
@@ -143,16 +146,22 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
 
   /** For the watcher thread alone. */
   void refreshSoftHolders() {
+    releaseRetained();
     long full = sampledFullCollections;
     // Something must stay soft, for the moment between a full collection and the release.
-    double most = Math.min(retainable, heldBytes() - softReserve.shortfall());
-    long toRetain = full == collectors.collections(GcType.FULL) ? (long) (most / drift) : 0;
-    softHolders.step(collectors.collections(null), heldBytes(), toRetain, full);
+    double most = Math.min(retainable, softBytes() - softReserve.shortfall());
+    boolean retains =
+        most > layout.share(MIN_RETAINED) && full == collectors.collections(GcType.FULL);
+    softHolders.step(
+        collectors.collections(null), drift * charged(), retains ? (long) (most / drift) : 0, full);
+    if (closed) {
+      softHolders.retained.release(); // No thread would be left to do it.
+    }
   }
 
   /** Returns whether too few entries are beyond those to retain to stand in for the reserve. */
   boolean retainsNearlyAll() {
-    return retainable > 0 && heldBytes() - retainable < softReserve.usualBytes();
+    return retainable > 0 && softBytes() - retainable < softReserve.usualBytes();
   }
 
   @GuardedBy("lock")
@@ -194,7 +203,7 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
     controller.observeUsage(softReserve.without(used), charged);
     drift = controller.drift();
     if (collectors.canFillEveryRegion()) {
-      retainable = controller.g1Limits.retainable(drift * softHolders.strongBytes());
+      retainable = controller.retainable(now, drift * softHolders.strongBytes());
       budgets.setExcessChurn(controller.g1Limits.excessChurn());
     }
     sampledFullCollections = fullCollections;
@@ -275,9 +284,9 @@ final class HeapBudgetUpdater implements Budgets.Watcher {
     return Math.min(layout.capacity(), budgets.heapCharged());
   }
 
-  /** Returns the heap that the charged bytes seem to take. */
-  private double heldBytes() {
-    return drift * charged();
+  /** Returns the heap that the soft entries seem to take. */
+  private double softBytes() {
+    return drift * (charged() - softHolders.strongBytes());
   }
 
   /** Returns whether the heap has lately moved. One long pause must not pass for idleness. */

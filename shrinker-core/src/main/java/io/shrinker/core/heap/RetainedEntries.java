@@ -29,7 +29,7 @@ final class RetainedEntries implements Retainer {
 
   /** Starts anew, to keep up to that many bytes while the count of full collections is that. */
   void begin(long bytes, long fullCollections) {
-    previous = referents;
+    previous = bytes > 0 ? referents : null;
     this.fullCollections = fullCollections;
     wanted = bytes;
     bytesLeft = bytes;

@@ -132,14 +132,24 @@ class BudgetControllerTest {
     charge(300);
     collect(GcType.PARTIAL, 320);
     collect(GcType.PARTIAL, 900);
-    assertThat(controller.g1Limits.retainable(0)).isBetween(333.0, 334.0);
+    assertThat(controller.retainable(now, 0)).isBetween(333.0, 334.0);
     for (int i = 0; i < 40; i++) {
       collect(GcType.PARTIAL, 600);
     }
-    assertThat(controller.g1Limits.retainable(0)).isEqualTo(150);
-    assertThat(controller.g1Limits.retainable(100)).isEqualTo(50);
+    assertThat(controller.retainable(now, 0)).isEqualTo(150);
+    assertThat(controller.retainable(now, 100)).isEqualTo(50);
     collect(GcType.FULL, 800);
-    assertThat(controller.g1Limits.retainable(0)).isNegative();
+    assertThat(controller.retainable(now, 0)).isNegative();
+  }
+
+  @Test
+  void lessIsRetainedBesideARiseThatLastsWithNoCollectionOrWasReserved() {
+    start(REGIONS);
+    charge(300);
+    collect(GcType.PARTIAL, 600);
+    assertThat(controller.retainable(now + 5000 * MILLIS, 0)).isEqualTo(150);
+    controller.allocated(now + 5000 * MILLIS, 100, 700, charged);
+    assertThat(controller.retainable(now + 5000 * MILLIS, 0)).isEqualTo(50);
   }
 
   @Test

@@ -45,6 +45,16 @@ class RetainedEntriesTest {
   }
 
   @Test
+  void aChoiceOfNothingEndsTheLastAtOnce() {
+    retained.begin(100, 0);
+    var old = offer(100);
+    retained.end();
+    retained.begin(0, 0);
+    GcFinalization.awaitClear(old);
+    assertThat(retained.isOn()).isFalse();
+  }
+
+  @Test
   void aReleaseHalfwayEndsBothChoices() {
     retained.begin(100, 0);
     var old = offer(100);
