@@ -114,7 +114,7 @@ public final class CacheSuite {
       throws RunnerException, IOException, InterruptedException {
     List<String> suited = contenders.stream().filter(row::suits).toList();
     if (row.figure() == Figure.RATE) {
-      return Turns.run(row, suited, quick);
+      return AlternatingRuns.run(row, suited, quick);
     }
     Map<String, Measurement> results = new LinkedHashMap<>();
     for (String contender : suited) {

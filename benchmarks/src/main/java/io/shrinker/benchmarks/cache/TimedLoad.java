@@ -15,8 +15,8 @@ import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The JVM of one contender in {@link Turns}. For each line of its input, which is a number of
- * milliseconds, it runs a row's load for that long and prints the result.
+ * The JVM of one contender in {@link AlternatingRuns}. For each line of its input, which is a
+ * number of milliseconds, it runs a row's load for that long and prints the result.
  *
  * <p>Threads that each walked the requests alone would overtake one another, and hit on what the
  * thread ahead had just loaded. So all take their requests from one sequence, in batches.

@@ -19,7 +19,7 @@ import java.util.Map;
  * speed severalfold from one minute to the next, which spoils a comparison of consecutive runs. So
  * the JVMs all stay alive and take short turns, and each sees the same minutes.
  */
-final class Turns {
+final class AlternatingRuns {
   private static final int TURN_MILLIS = 100;
 
   /** Busy threads starve the compiler of a small machine, so each warm-up turn ends in a pause. */
@@ -31,7 +31,7 @@ final class Turns {
   private long calls;
   private long allocated;
 
-  private Turns(CacheRow row, String contender) throws IOException {
+  private AlternatingRuns(CacheRow row, String contender) throws IOException {
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     command.addAll(Jmh.JVM_OPTIONS);
@@ -44,20 +44,20 @@ final class Turns {
   /** Returns the median rate of each contender's turns, in millions a second. */
   static Map<String, Measurement> run(CacheRow row, List<String> contenders, boolean quick)
       throws IOException, InterruptedException {
-    Map<String, Turns> jvms = new LinkedHashMap<>();
+    Map<String, AlternatingRuns> jvms = new LinkedHashMap<>();
     try {
       for (String contender : contenders) {
-        jvms.put(contender, new Turns(row, contender));
+        jvms.put(contender, new AlternatingRuns(row, contender));
       }
       // G1 takes some dozens of collections to adapt its handling of stores into old objects.
       for (int round = quick ? 30 : 250; round > 0; round--) {
-        for (Turns jvm : jvms.values()) {
+        for (AlternatingRuns jvm : jvms.values()) {
           jvm.takeTurn(false);
           Thread.sleep(PAUSE_MILLIS);
         }
       }
       for (int round = quick ? 20 : 50; round > 0; round--) {
-        for (Turns jvm : jvms.values()) {
+        for (AlternatingRuns jvm : jvms.values()) {
           jvm.takeTurn(true);
         }
       }
