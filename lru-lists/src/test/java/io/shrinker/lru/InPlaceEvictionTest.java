@@ -2,11 +2,15 @@ package io.shrinker.lru;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.shrinker.api.Group;
 import io.shrinker.api.Limits;
+import io.shrinker.core.group.Budgets;
 import io.shrinker.core.group.GroupNode;
 import io.shrinker.core.group.MemoryCounter;
+import io.shrinker.core.group.MemoryType;
 import java.time.Duration;
 import java.util.Random;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -36,6 +40,28 @@ class InPlaceEvictionTest extends CacheFixture {
     assertThat(acme.stats().bytesFreed()).isEqualTo(10 * evicted);
     assertThat(manager.shrinkerStats().get(0).objectsFreed()).isEqualTo(evicted);
     assertThat(acme.stats().maxEvents()).isGreaterThan(45_000);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void excessChurnChangesTheOrderOnlyUnderTheHeapBudget(boolean ownMax) {
+    Budgets budgets = ((GroupNode) root).tree().budgets();
+    budgets.set(MemoryType.HEAP, ownMax ? 1_000_000 : 500);
+    if (ownMax) {
+      max(acme, 500);
+      max(bolt, 500);
+    }
+    Set<Object> calm = keysLeftByRandomTraffic(acme);
+    budgets.setExcessChurn(8);
+    assertThat(keysLeftByRandomTraffic(bolt).equals(calm)).isEqualTo(ownMax);
+  }
+
+  private Set<Object> keysLeftByRandomTraffic(Group group) {
+    var view = cache.in(group);
+    new Random(1).ints(20_000, 0, 1000).forEach(key -> view.get(key, absent -> 1L));
+    Set<Object> keys = Set.copyOf(view.asMap().keySet());
+    view.invalidateAll();
+    return keys;
   }
 
   @Test

@@ -112,17 +112,25 @@ final class InPlaceScans extends DeferredCounts.CountBuffer implements InPlaceRe
   /** Reclaim would take a stock for protected bytes, and evict real ones down to the protection. */
   @Override
   public boolean mayKeepStock() {
-    for (GroupNode level = account.group(); level != null; level = level.parentNode()) {
-      if (level.parentNode() != null && isProtected(level)) {
-        return false;
-      }
-    }
-    return true;
+    return !isUnderProtection();
   }
 
+  private boolean isUnderProtection() {
+    for (GroupNode level = account.group(); level != null; level = level.parentNode()) {
+      if (level.parentNode() != null && isProtected(level)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * A tenant that has a limit or a protection of its own must not pay for its neighbours' churn.
+   */
   @Override
   public int excessChurn() {
-    return account.shrinker.memoryType == MemoryType.HEAP
+    LimitedCounter full = limit;
+    return full != null && full.memoryType() == MemoryType.HEAP && !isUnderProtection()
         ? account.group().tree().budgets().excessChurn()
         : 0;
   }

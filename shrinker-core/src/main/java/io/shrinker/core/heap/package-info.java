@@ -6,7 +6,8 @@
  * clears the {@code SoftReserve}, the heap is full, and {@code LowMemoryDetector} begins an
  * emergency.
  *
- * <p>{@code LiveSetEstimator} holds the main idea of the budget.
+ * <p>{@code LiveSetEstimator} holds the main idea of the budget, and {@code SoftHolders} decides
+ * what the collector may take by itself.
  *
  * <p>This package may move the root's heap budget and ask {@code Reclaimer} to enforce it. It calls
  * no shrinker itself, and only {@code MemoryManager} and {@code jmx} may use it.
