@@ -32,6 +32,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -83,23 +84,9 @@ class GuavaAdapterTest {
     for (int key = 0; key < 1000; key++) {
       victim.put(key, Math.min(key, 1L));
     }
-    List<Shrinker> registered = new ArrayList<>();
-    Object registry =
-        Proxy.newProxyInstance(
-            ShrinkerRegistry.class.getClassLoader(),
-            new Class<?>[] {ShrinkerRegistry.class},
-            (self, register, args) -> {
-              registered.add((Shrinker) args[1]);
-              Object real = register.invoke(memory, args);
-              return Proxy.newProxyInstance(
-                  Registration.class.getClassLoader(),
-                  new Class<?>[] {Registration.class},
-                  (proxy, method, values) ->
-                      method.getName().equals("inEmergency") ? true : method.invoke(real, values));
-            });
-    GuavaAdapter.attach((ShrinkerRegistry) registry, group, "test", victim);
+    Shrinker shrinker = spy(true, registry -> GuavaAdapter.attach(registry, group, "test", victim));
 
-    ScanResult result = registered.get(0).scan(ScanRequest.of(group, 10, Long.MAX_VALUE, true));
+    ScanResult result = scan(shrinker, 10, Long.MAX_VALUE);
 
     assertThat(result.examined()).isEqualTo(10);
     assertThat(victim.size()).isEqualTo(left);
@@ -216,8 +203,13 @@ class GuavaAdapterTest {
     return value < 0 ? 0 : 1 + weighForEver(key, value);
   }
 
-  /** Attaches a cache, and returns the shrinker that the adapter registers. */
   private Shrinker attachAndSpy(Cache<Integer, Long> attached) {
+    return spy(
+        false, registry -> GuavaAdapter.attach(registry, group, "test", attached, (k, v) -> v));
+  }
+
+  /** Returns the shrinker that an attachment registers, which may be told of an emergency. */
+  private Shrinker spy(boolean inEmergency, Consumer<ShrinkerRegistry> attach) {
     List<Shrinker> registered = new ArrayList<>();
     Object registry =
         Proxy.newProxyInstance(
@@ -225,10 +217,19 @@ class GuavaAdapterTest {
             new Class<?>[] {ShrinkerRegistry.class},
             (self, method, args) -> {
               registered.add((Shrinker) args[1]);
-              return method.invoke(memory, args);
+              Object real = method.invoke(memory, args);
+              return inEmergency ? alwaysInEmergency(real) : real;
             });
-    GuavaAdapter.attach((ShrinkerRegistry) registry, group, "test", attached, (k, v) -> v);
+    attach.accept((ShrinkerRegistry) registry);
     return registered.get(0);
+  }
+
+  private static Object alwaysInEmergency(Object registration) {
+    return Proxy.newProxyInstance(
+        Registration.class.getClassLoader(),
+        new Class<?>[] {Registration.class},
+        (self, method, args) ->
+            method.getName().equals("inEmergency") ? true : method.invoke(registration, args));
   }
 
   private ScanResult scan(Shrinker shrinker, int maxObjects, long maxBytes) {
